@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.18)
+project(MimeticAdvection VERSION 0.1.0 LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+endif()
+set(MIMETIC_ARCH native CACHE STRING
+  "The processor that the kernels are built for, as -march names it")
+option(MIMETIC_WERROR "Treat warnings in the library as errors" OFF)
+option(MIMETIC_TESTS "Build the tests" ON)
+
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+list(FILTER sources EXCLUDE REGEX "/program/main\\.cc$")
+add_library(mimetic SHARED ${sources})
+add_library(MimeticAdvection::mimetic ALIAS mimetic)
+target_include_directories(mimetic PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(mimetic PUBLIC cxx_std_17)
+target_compile_definitions(mimetic PRIVATE
+  MIMETIC_VERSION="${PROJECT_VERSION}")
+target_link_libraries(mimetic PUBLIC MimeticAdvection::deal_II
+                              PRIVATE ${MIMETIC_PRIVATE_LIBRARIES})
+mimetic_set_compile_options(mimetic)
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/source/program/main.cc)
+  add_executable(mimetic-advection source/program/main.cc)
+  target_link_libraries(mimetic-advection PRIVATE mimetic)
+  mimetic_set_compile_options(mimetic-advection)
+endif()
+
+if(MIMETIC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <mimetic/advection/velocity.h>
+#include <mimetic/base/field.h>
+#include <mimetic/base/form.h>
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+
+namespace Mimetic
+{
+  /// The equation ∂α/∂t + L_v α = source, with its boundary data.
+  struct Problem
+  {
+    /// The kind of α.
+    Form form = Form::density;
+    /// v.
+    std::shared_ptr<const Velocity> velocity;
+    /// From this time on, the velocity has the opposite sign.
+    std::optional<double> reverse_at;
+    /// A form of the same kind as α. Absent: zero.
+    Field source;
+    /// The field of α wherever the flow enters. Absent: zero.
+    Field inflow;
+    /// The same for single boundary ids, in place of #inflow.
+    std::map<unsigned int, Field> inflow_by_boundary;
+    /// Boundary ids that take no inflow, and that no mass crosses.
+    std::set<unsigned int> walls;
+    /// A promise that dα = 0 at all times, so that L_v α = d ι_v α.
+    bool closed = false;
+  };
+
+  /// The discrete interior products.
+  enum class Product
+  {
+    galerkin, ///< The adjoint of the wedge product in L2.
+    central,  ///< Reversible and stable.
+    upwind    ///< Dissipative and stable.
+  };
+
+  /// The families of time integrators.
+  enum class Integrator
+  {
+    gauss,               ///< Gauss collocation.
+    explicit_runge_kutta ///< An explicit Runge-Kutta method.
+  };
+
+  /// The ways to solve for the stages of Gauss collocation.
+  enum class Solver
+  {
+    automatic,  ///< Direct where its factors are cheap, else matrix-free.
+    direct,     ///< Sparse factors of the condensed Trilinos matrices.
+    krylov,     ///< GMRES on those matrices, with incomplete factors.
+    matrix_free ///< Iterations on the sum-factorized operators.
+  };
+
+  /// Bounds for the sub-cell means of a density.
+  struct Bounds
+  {
+    std::optional<double> lower; ///< Absent: from initial and inflow data.
+    std::optional<double> upper; ///< Absent: from initial and inflow data.
+  };
+
+  /// How a Problem is discretized, given the mesh and the polynomial degree.
+  struct Scheme
+  {
+    /// The interior product.
+    Product product = Product::galerkin;
+    /// The integrator.
+    Integrator integrator = Integrator::gauss;
+    /// The number of Gauss points in a step, 1 to 12.
+    unsigned int stages = 2;
+    /// The order of the explicit method, 3 to 8.
+    unsigned int order = 4;
+    /// The solver for the Gauss stages.
+    Solver solver = Solver::automatic;
+    /// The relative residual at which iterations stop.
+    double tolerance = 1e-13;
+    /// A solve that needs more iterations is an error.
+    unsigned int max_iterations = 2000;
+    /// If present, flux-corrected transport keeps a density within them.
+    std::optional<Bounds> bounds;
+  };
+
+  /// The mass of a density that crossed the boundary or came from sources.
+  struct Budget
+  {
+    double entered  = 0; ///< What came in.
+    double left     = 0; ///< What went out.
+    double produced = 0; ///< The integral of the source.
+  };
+} // namespace Mimetic

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+#include <mimetic/forms/cell_complex.h>
+#include <mimetic/forms/form_space.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace Mimetic
+{
+  /**
+   * Transports a form on a fixed mesh. The caller sets a state and drives the
+   * steps. All members are collective, and report failure by an Error.
+   */
+  class Transport
+  {
+  public:
+    /// What a run carries from step to step besides the form itself.
+    struct History
+    {
+      /// The budget of a density since the start.
+      Budget budget;
+      /// The bounds that the limiter has collected so far.
+      Bounds bounds;
+      /// The largest norm that divergence, inflow and sources can explain.
+      double allowed_norm = 0;
+      /// Whether the norm has outgrown that.
+      bool has_outgrown = false;
+    };
+
+    /// The @p complex has to outlive this object.
+    Transport(const CellComplex &complex, Problem problem, Scheme scheme);
+
+    ~Transport();
+
+    /// Starts from @p state at @p time.
+    void
+    start(const Cochain &state, double time = 0);
+
+    /// Continues a run that stopped, or that was on another mesh.
+    void
+    resume(const Cochain &state, double time, const History &history);
+
+    /**
+     * Advances from @p time by @p step_size, and returns the solver's
+     * iterations. A reversal inside the step splits it. A state that is no
+     * longer finite throws a RunError, within a few steps.
+     */
+    unsigned int
+    step(double time, double step_size);
+
+    /// The present state.
+    const Cochain &
+    state() const;
+
+    /// The history up to the present state.
+    History
+    history() const;
+
+    /// The L2 norm; with the central product, the discrete one that it keeps.
+    double
+    l2_norm() const;
+
+    /**
+     * A step size for the span from @p time to @p end_time, from an estimate of
+     * the spectrum: a stable one for explicit steps, and for Gauss collocation
+     * one at which the stages converge in few iterations.
+     */
+    double
+    suggested_step_size(double time, double end_time) const;
+
+    /// The warnings that arose since the last call. Each is given once.
+    std::vector<std::string>
+    take_warnings();
+
+    /// The method and solver in use, in a few words.
+    std::string
+    description() const;
+
+  private:
+    struct Implementation;
+    std::unique_ptr<Implementation> implementation;
+  };
+} // namespace Mimetic

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <mimetic/base/field.h>
+#include <mimetic/forms/cell_complex.h>
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+namespace Mimetic
+{
+  /**
+   * A velocity v(x, t) = amplitude(t) shape(x, t). The operators see it as the
+   * (n-1)-form ι_v vol, that is, as volume fluxes through the sub-faces, so a
+   * solenoidal velocity stays solenoidal on the mesh.
+   */
+  class Velocity
+  {
+  public:
+    /**
+     * Writes the fluxes of one cell, in the order and with the orientation of
+     * `Lattice(dim, dim - 1, degree)`. It does not communicate.
+     */
+    using CellFluxes = std::function<void(unsigned int cell, double *fluxes)>;
+
+    virtual ~Velocity() = default;
+
+    /**
+     * The shape at @p time on a sub-cell grid of polynomial @p degree, which is
+     * at least that of the complex. Collective. The result is valid until the
+     * next call.
+     */
+    virtual CellFluxes
+    shape(const CellComplex &complex,
+          unsigned int       degree,
+          double             time) const = 0;
+
+    /// Whether the shape is the same at all times.
+    virtual bool
+    has_fixed_shape() const = 0;
+
+    /// The factor of the shape.
+    virtual double
+    amplitude(double /*time*/) const
+    {
+      return 1;
+    }
+
+    /// Whether shape and amplitude are both the same at all times.
+    virtual bool
+    is_steady() const
+    {
+      return has_fixed_shape();
+    }
+  };
+
+  /// The velocity with these Cartesian components.
+  std::shared_ptr<const Velocity>
+  velocity_from_field(Field components);
+
+  /// v = (∂ψ/∂y, -∂ψ/∂x); on a surface with unit normal n, v = ∇ψ × n.
+  std::shared_ptr<const Velocity>
+  velocity_from_stream_function(Field stream_function);
+
+  /// One term g(t) v(x) of a velocity.
+  struct VelocityTerm
+  {
+    std::function<double(double)>   amplitude; ///< g; if absent, one.
+    std::shared_ptr<const Velocity> shape;     ///< v, which is steady.
+  };
+
+  /// A sum of terms g(t) v(x). Each v is evaluated once for each mesh.
+  std::shared_ptr<const Velocity>
+  velocity_from_terms(std::vector<VelocityTerm> terms);
+} // namespace Mimetic
