@@ -1,0 +1,53 @@
+#pragma once
+
+#include <mimetic/base/field.h>
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace Mimetic
+{
+  /// Formulas in x, y, z and t, with ';' between components.
+  struct Expression
+  {
+    /// The formulas, such as "-y; x".
+    std::string text;
+    /// What an error about them begins with, such as their file, line and key.
+    std::string origin = "Expression";
+    /// The names that they may use besides pi.
+    std::map<std::string, double> constants = {};
+    /**
+     * Whether points lie on a sphere about the origin. Then lon and lat exist,
+     * and a vector with two components is eastward; northward.
+     */
+    bool on_sphere = false;
+  };
+
+  /**
+   * The field with @p n_components that @p expression describes. Bad syntax or
+   * another number of components throws an InputError at once. Evaluating the
+   * field throws one where a value is not finite.
+   */
+  Field
+  make_field(const Expression &expression, unsigned int n_components);
+
+  /// The value of an @p expression without x, y, z or t, such as "2*pi".
+  double
+  evaluate_constant(const Expression &expression);
+
+  /// One term g(t) v(x) of a field.
+  struct SeparatedTerm
+  {
+    std::function<double(double)> amplitude; ///< g; if absent, one.
+    Field                         shape;     ///< v, which is steady.
+  };
+
+  /**
+   * The field of make_field() as a sum with one term for each g. Empty if the
+   * formulas do not show such a form with few terms.
+   */
+  std::vector<SeparatedTerm>
+  separate_time(const Expression &expression, unsigned int n_components);
+} // namespace Mimetic

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "parameters.h"
+
+#include <mpi.h>
+
+namespace Mimetic
+{
+  /// What the program was asked to do.
+  struct CommandLine
+  {
+    enum class Action
+    {
+      run,
+      validate,
+      print_parameters, ///< Parameters::to_prm(true); the file is optional.
+      print_reference,  ///< Parameters::to_markdown().
+      version,
+      help ///< usage().
+    };
+
+    Action                action = Action::run;
+    std::filesystem::path file;
+    /// Those of --set, and the one that --overwrite stands for.
+    std::vector<std::string> assignments;
+    bool                     resume = false;
+  };
+
+  /// Reads the @p arguments after the program's name, or throws an InputError.
+  CommandLine
+  parse_command_line(const std::vector<std::string> &arguments);
+
+  /// The text of --help.
+  std::string
+  usage();
+
+  /**
+   * all_parameters() with the file and the assignments, checked. The first rank
+   * reads the file. Collective: all ranks throw alike.
+   */
+  Parameters
+  load_parameters(const CommandLine &command_line, MPI_Comm communicator);
+} // namespace Mimetic
