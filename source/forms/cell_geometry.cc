@@ -1,0 +1,220 @@
+#include <mimetic/basis/polynomials.h>
+#include <mimetic/basis/quadrature.h>
+#include <mimetic/forms/cell_geometry.h>
+#include <mimetic/kernels/simd.h>
+#include <mimetic/kernels/tensor_product.h>
+
+#include <cmath>
+
+#include "position.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The lowest direction in a set.
+    unsigned int
+    first_direction(const unsigned int directions)
+    {
+      return __builtin_ctz(directions);
+    }
+
+    /// det J ∇ξ_a: the area vector of a face across direction a.
+    Position
+    area_vector(const Frame &frame, const unsigned int a)
+    {
+      return cross(frame.tangents[(a + 1) % 3], frame.tangents[(a + 2) % 3]);
+    }
+
+    Extents
+    extents_of(const Grid &grid, const unsigned int dim)
+    {
+      Extents extents{1, 1, 1};
+      for (unsigned int a = 0; a < dim; ++a)
+        extents[a] = grid[a].size();
+      return extents;
+    }
+  } // namespace
+
+  Position
+  Frame::pull_back(const Form         form,
+                   const unsigned int dim,
+                   const unsigned int edges) const
+  {
+    if (form == Form::circulation)
+      return tangents[first_direction(edges)];
+    if (form == Form::flux)
+      {
+        const unsigned int a = first_direction(~edges & ((1U << dim) - 1));
+        return scaled(wedge_sign(a, edges), area_vector(*this, a));
+      }
+    return {form == Form::density ? volume : 1., 0, 0};
+  }
+
+  Position
+  Frame::push_forward(const Form         form,
+                      const unsigned int dim,
+                      const unsigned int edges) const
+  {
+    if (form == Form::circulation)
+      return scaled(1 / volume, area_vector(*this, first_direction(edges)));
+    if (form == Form::flux)
+      {
+        const unsigned int a = first_direction(~edges & ((1U << dim) - 1));
+        return scaled(wedge_sign(a, edges) / volume, tangents[a]);
+      }
+    return {form == Form::density ? 1 / volume : 1., 0, 0};
+  }
+
+  CellGeometry::CellGeometry(const CellComplex &complex,
+                             const Grid        &grid,
+                             const bool         with_frames)
+    : extents(extents_of(grid, complex.dim))
+    , points(n_entries(extents))
+    , complex(complex)
+    , result(points.size())
+  {
+    const auto   support = gauss_lobatto(complex.geometry_degree + 1).points;
+    unsigned int n_nodes = 1;
+    for (unsigned int a = 0; a < complex.dim; ++a)
+      {
+        values[a] = lagrange_values(support, grid[a]);
+        if (with_frames)
+          derivatives[a] = lagrange_values(support, grid[a], 1);
+        n_nodes *= support.size();
+      }
+    nodes.resize(n_nodes);
+    coordinates.resize(n_nodes);
+    if (with_frames)
+      {
+        Frame frame{};
+        for (unsigned int a = complex.dim; a < 3; ++a)
+          frame.tangents[a][a] = 1;
+        frames.assign(points.size(), frame);
+      }
+  }
+
+  void
+  CellGeometry::reinit(const unsigned int cell)
+  {
+    complex.geometry_nodes(cell, nodes.data());
+    Extents node_extents{1, 1, 1};
+    Factors factors{};
+    for (unsigned int a = 0; a < complex.dim; ++a)
+      {
+        node_extents[a] = values[a].columns;
+        factors[a]      = &values[a];
+      }
+
+    for (unsigned int i = 0; i < complex.spacedim; ++i)
+      {
+        // Relative to a corner, so small cells far from the origin keep digits.
+        const double origin = nodes[0][i];
+        for (unsigned int j = 0; j < nodes.size(); ++j)
+          coordinates[j] = nodes[j][i] - origin;
+        apply_tensor(factors, node_extents, coordinates.data(), result.data());
+        for (unsigned int q = 0; q < points.size(); ++q)
+          points[q][i] = origin + result[q];
+
+        for (unsigned int a = 0; a < complex.dim && !frames.empty(); ++a)
+          {
+            Factors slope = factors;
+            slope[a]      = &derivatives[a];
+            apply_tensor(slope,
+                         node_extents,
+                         coordinates.data(),
+                         result.data());
+            for (unsigned int q = 0; q < frames.size(); ++q)
+              frames[q].tangents[a][i] = result[q];
+          }
+      }
+
+    for (Frame &frame : frames)
+      {
+        const Position normal = area_vector(frame, 2);
+        if (complex.spacedim > complex.dim)
+          frame.tangents[2] =
+            scaled(1 / std::sqrt(dot(normal, normal)), normal);
+        frame.volume = dot(normal, frame.tangents[2]);
+      }
+  }
+
+  FormEvaluator::FormEvaluator(const Lattice &lattice, const Grid &grid)
+    : lattice(lattice)
+    , extents(extents_of(grid, lattice.dim))
+    , n_points(n_entries(extents))
+  {
+    const auto nodes = sub_cell_nodes(lattice.p);
+    for (unsigned int a = 0; a < lattice.dim; ++a)
+      {
+        bases[a]      = {lagrange_values(nodes, grid[a]),
+                         edge_values(nodes, grid[a])};
+        transposes[a] = {transpose(bases[a][0]), transpose(bases[a][1])};
+      }
+  }
+
+  template <typename Number>
+  void
+  FormEvaluator::evaluate(const Number *dofs, Number *values) const
+  {
+    for (const auto &component : lattice.components)
+      {
+        Factors factors{};
+        for (unsigned int a = 0; a < lattice.dim; ++a)
+          factors[a] = &bases[a][component.is_edge(a)];
+        apply_tensor(factors,
+                     component.extents,
+                     dofs + component.offset,
+                     values);
+        values += n_points;
+      }
+  }
+
+  template <typename Number>
+  void
+  FormEvaluator::integrate(const Number *values, Number *dofs) const
+  {
+    for (const auto &component : lattice.components)
+      {
+        Factors factors{};
+        for (unsigned int a = 0; a < lattice.dim; ++a)
+          factors[a] = &transposes[a][component.is_edge(a)];
+        apply_tensor(factors, extents, values, dofs + component.offset);
+        values += n_points;
+      }
+  }
+
+  template void
+  FormEvaluator::evaluate(const double *, double *) const;
+  template void
+  FormEvaluator::evaluate(const Simd *, Simd *) const;
+  template void
+  FormEvaluator::integrate(const double *, double *) const;
+  template void
+  FormEvaluator::integrate(const Simd *, Simd *) const;
+
+  Grid
+  tensor_grid(const unsigned int dim, const std::vector<double> &points)
+  {
+    Grid grid;
+    for (unsigned int a = 0; a < dim; ++a)
+      grid[a] = points;
+    return grid;
+  }
+
+  std::vector<double>
+  tensor_weights(const unsigned int dim, const std::vector<double> &weights)
+  {
+    std::vector<double> result{1.};
+    for (unsigned int a = 0; a < dim; ++a)
+      {
+        std::vector<double> next;
+        next.reserve(result.size() * weights.size());
+        for (const double slow : weights)
+          for (const double fast : result)
+            next.push_back(slow * fast);
+        result.swap(next);
+      }
+    return result;
+  }
+} // namespace Mimetic

@@ -1,0 +1,241 @@
+#include "cell_loop.h"
+
+#include <mimetic/base/collective.h>
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// Keeps the ghost entries of a cochain up to date while it lives.
+    class ReadGhosts
+    {
+    public:
+      explicit ReadGhosts(const Cochain &cochain)
+        : cochain(cochain)
+      {
+        cochain.update_ghost_values();
+      }
+
+      ~ReadGhosts() { cochain.zero_out_ghost_values(); }
+
+    private:
+      const Cochain &cochain;
+    };
+
+    /// Calls `action(i, lane, index, sign)` for each value of a batch.
+    template <typename Action>
+    void
+    for_batch_entries(const CellComplex &complex,
+                      const FormSpace   &space,
+                      const unsigned int batch,
+                      const Action      &action)
+    {
+      const unsigned int  size    = space.lattice.size;
+      const std::size_t   first   = std::size_t(batch) * simd_width * size;
+      const unsigned int *indices = space.indices.data() + first;
+      const signed char  *signs   = space.signs.data() + first;
+      const unsigned int  lanes   = n_lanes(complex, batch);
+      for (unsigned int lane = 0; lane < lanes; ++lane)
+        {
+          for (unsigned int i = 0; i < size; ++i)
+            action(i, lane, indices[i], static_cast<double>(signs[i]));
+          indices += size;
+          signs += size;
+        }
+    }
+
+    void
+    gather_batch(const CellComplex &complex,
+                 const FormSpace   &space,
+                 const Cochain     &cochain,
+                 const unsigned int batch,
+                 Simd              *out,
+                 const Signs        signs = Signs::apply)
+    {
+      if (n_lanes(complex, batch) < simd_width)
+        std::fill_n(out, space.lattice.size, Simd{});
+      const double *entries = cochain.begin();
+      auto         *lanes   = reinterpret_cast<double *>(out);
+      if (signs == Signs::apply)
+        for_batch_entries(
+          complex, space, batch, [=](auto i, auto lane, auto index, auto sign) {
+            lanes[i * simd_width + lane] = sign * entries[index];
+          });
+      else
+        for_batch_entries(complex,
+                          space,
+                          batch,
+                          [=](auto i, auto lane, auto index, auto) {
+                            lanes[i * simd_width + lane] = entries[index];
+                          });
+    }
+
+    void
+    scatter_batch(const CellComplex &complex,
+                  const FormSpace   &space,
+                  const Simd        *in,
+                  const unsigned int batch,
+                  Cochain           &cochain,
+                  const Write        write,
+                  const Signs        signs = Signs::apply)
+    {
+      double     *entries = cochain.begin();
+      const auto *lanes   = reinterpret_cast<const double *>(in);
+      if (write == Write::assign)
+        for_batch_entries(
+          complex, space, batch, [=](auto i, auto lane, auto index, auto sign) {
+            entries[index] = sign * lanes[i * simd_width + lane];
+          });
+      else if (signs == Signs::apply)
+        for_batch_entries(
+          complex, space, batch, [=](auto i, auto lane, auto index, auto sign) {
+            entries[index] += sign * lanes[i * simd_width + lane];
+          });
+      else
+        for_batch_entries(complex,
+                          space,
+                          batch,
+                          [=](auto i, auto lane, auto index, auto) {
+                            entries[index] += lanes[i * simd_width + lane];
+                          });
+    }
+
+    void
+    finish_writing(Cochain &cochain, const Write write)
+    {
+      // The owner of an entry has a cell that assigned it too.
+      if (write == Write::assign)
+        cochain.zero_out_ghost_values();
+      else
+        cochain.compress(dealii::VectorOperation::add);
+    }
+  } // namespace
+
+  void
+  cell_loop(const CellComplex &complex,
+            const FormSpace   &from,
+            const Cochain     &in,
+            const FormSpace   &to,
+            Cochain           &out,
+            const Write        write,
+            const BatchKernel &kernel)
+  {
+    std::vector<Simd> result(to.lattice.size);
+    if (write == Write::add)
+      out = 0.;
+    visit_batches(
+      complex, from, in, [&](const unsigned int batch, const Simd *values) {
+        kernel(batch, values, result.data());
+        scatter_batch(complex, to, result.data(), batch, out, write);
+      });
+    finish_writing(out, write);
+  }
+
+  void
+  visit_batches(const CellComplex                                     &complex,
+                const FormSpace                                       &space,
+                const Cochain                                         &cochain,
+                const std::function<void(unsigned int, const Simd *)> &visit)
+  {
+    const ReadGhosts  ghosts(cochain);
+    std::vector<Simd> values(space.lattice.size);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        gather_batch(complex, space, cochain, batch, values.data());
+        visit(batch, values.data());
+      }
+  }
+
+  void
+  visit_cells(const CellComplex                                       &complex,
+              const FormSpace                                         &space,
+              const Cochain                                           &cochain,
+              const std::function<void(unsigned int, const double *)> &visit)
+  {
+    const ReadGhosts    ghosts(cochain);
+    std::vector<double> values(space.lattice.size);
+    collectively(complex.communicator, [&] {
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          space.gather(cochain, cell, values.data());
+          visit(cell, values.data());
+        }
+    });
+  }
+
+  Cochain
+  assign_cells(const CellComplex                                 &complex,
+               const FormSpace                                   &space,
+               const std::function<void(unsigned int, double *)> &fill)
+  {
+    Cochain             cochain = space.make_cochain();
+    std::vector<double> values(space.lattice.size);
+    std::vector<Simd>   lanes(space.lattice.size);
+    collectively(complex.communicator, [&] {
+      for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+        {
+          for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
+            {
+              fill(batch * simd_width + lane, values.data());
+              for (unsigned int i = 0; i < values.size(); ++i)
+                lanes[i][lane] = values[i];
+            }
+          scatter_batch(
+            complex, space, lanes.data(), batch, cochain, Write::assign);
+        }
+    });
+    finish_writing(cochain, Write::assign);
+    return cochain;
+  }
+
+  CellValues
+  gather_cells(const CellComplex &complex,
+               const FormSpace   &space,
+               const Cochain     &cochain,
+               const Signs        signs)
+  {
+    const ReadGhosts ghosts(cochain);
+    CellValues       values(complex, space.lattice.size);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      gather_batch(complex, space, cochain, batch, values.batch(batch), signs);
+    return values;
+  }
+
+  Cochain
+  sum_cells(const CellComplex &complex,
+            const FormSpace   &space,
+            const CellValues  &values,
+            const Signs        signs)
+  {
+    Cochain cochain = space.make_cochain();
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      scatter_batch(
+        complex, space, values.batch(batch), batch, cochain, Write::add, signs);
+    finish_writing(cochain, Write::add);
+    return cochain;
+  }
+
+  CellValues
+  partition_of_unity(const CellComplex &complex,
+                     const FormSpace   &space,
+                     CellValues         scores)
+  {
+    const CellValues sums =
+      gather_cells(complex,
+                   space,
+                   sum_cells(complex, space, scores, Signs::ignore),
+                   Signs::ignore);
+    for (std::size_t i = 0; i < sums.values.size(); ++i)
+      scores.values[i] =
+        sums.values[i] > 0 ? scores.values[i] / sums.values[i] : Simd{};
+    return scores;
+  }
+
+  CellValues
+  equal_shares(const CellComplex &complex, const FormSpace &space)
+  {
+    CellValues ones(complex, space.lattice.size);
+    std::fill(ones.values.begin(), ones.values.end(), Simd{} + 1);
+    return partition_of_unity(complex, space, std::move(ones));
+  }
+} // namespace Mimetic

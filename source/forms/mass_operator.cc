@@ -1,0 +1,104 @@
+#include "mass_operator.h"
+
+#include <cmath>
+
+#include "position.h"
+
+namespace Mimetic
+{
+  double
+  metric_entry(const Frame       &frame,
+               const Lattice     &lattice,
+               const unsigned int edges_a,
+               const unsigned int edges_b)
+  {
+    const Form form = lattice.k == 0           ? Form::scalar :
+                      lattice.k == lattice.dim ? Form::density :
+                      lattice.k == 1           ? Form::circulation :
+                                                 Form::flux;
+    return frame.volume * dot(frame.push_forward(form, lattice.dim, edges_a),
+                              frame.push_forward(form, lattice.dim, edges_b));
+  }
+
+  MassOperator::MassOperator(const CellComplex &complex, const unsigned int k)
+    : complex(complex)
+    , evaluator(Lattice(complex.dim, k, complex.degree),
+                tensor_grid(complex.dim, l2_rule(complex.degree).points))
+  {
+    const Rule         rule       = l2_rule(complex.degree);
+    const auto         weights    = tensor_weights(complex.dim, rule.weights);
+    const auto        &components = evaluator.lattice.components;
+    const unsigned int n          = components.size();
+    metric = CellValues(complex, evaluator.n_points * n * (n + 1) / 2);
+    scratch.resize(evaluator.n_points * n);
+
+    CellGeometry geometry(complex, tensor_grid(complex.dim, rule.points));
+    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+      {
+        geometry.reinit(cell);
+        unsigned int entry = 0;
+        for (unsigned int q = 0; q < evaluator.n_points; ++q)
+          for (unsigned int a = 0; a < n; ++a)
+            for (unsigned int b = a; b < n; ++b)
+              metric.set(cell,
+                         entry++,
+                         weights[q] * metric_entry(geometry.frames[q],
+                                                   evaluator.lattice,
+                                                   components[a].edges,
+                                                   components[b].edges));
+      }
+  }
+
+  void
+  MassOperator::test(const unsigned int batch, Simd *values, Simd *out) const
+  {
+    const unsigned int n_components = evaluator.lattice.components.size();
+    const unsigned int n            = evaluator.n_points;
+    const Simd        *g            = metric.batch(batch);
+    if (n_components == 1)
+      for (unsigned int q = 0; q < n; ++q)
+        values[q] *= g[q];
+    else if (n_components == 2)
+      for (unsigned int q = 0; q < n; ++q, g += 3)
+        {
+          const Simd x = values[q], y = values[n + q];
+          values[q]     = g[0] * x + g[1] * y;
+          values[n + q] = g[1] * x + g[2] * y;
+        }
+    else
+      for (unsigned int q = 0; q < n; ++q, g += 6)
+        {
+          const Simd x = values[q], y = values[n + q], z = values[2 * n + q];
+          values[q]         = g[0] * x + g[1] * y + g[2] * z;
+          values[n + q]     = g[1] * x + g[3] * y + g[4] * z;
+          values[2 * n + q] = g[2] * x + g[4] * y + g[5] * z;
+        }
+    evaluator.integrate(values, out);
+  }
+
+  void
+  MassOperator::apply(const unsigned int batch, const Simd *in, Simd *out) const
+  {
+    evaluator.evaluate(in, scratch.data());
+    test(batch, scratch.data(), out);
+  }
+
+  double
+  MassOperator::norm(const Cochain &cochain) const
+  {
+    std::vector<Simd> product(evaluator.lattice.size);
+    double            square = 0;
+    visit_batches(complex,
+                  complex.space(evaluator.lattice.k),
+                  cochain,
+                  [&](const unsigned int batch, const Simd *values) {
+                    apply(batch, values, product.data());
+                    Simd sum{};
+                    for (unsigned int i = 0; i < product.size(); ++i)
+                      sum += values[i] * product[i];
+                    for (unsigned int lane = 0; lane < simd_width; ++lane)
+                      square += sum[lane];
+                  });
+    return std::sqrt(dealii::Utilities::MPI::sum(square, complex.communicator));
+  }
+} // namespace Mimetic
