@@ -16,4 +16,6 @@ set_target_properties(MimeticAdvection::deal_II PROPERTIES
   INTERFACE_LINK_LIBRARIES "${DEAL_II_LIBRARIES_${flavour}}")
 
 find_library(MIMETIC_NETCDF netcdf REQUIRED)
-set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF})
+find_package(jsoncpp REQUIRED)
+find_package(ZLIB REQUIRED)
+set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} JsonCpp::JsonCpp ZLIB::ZLIB)

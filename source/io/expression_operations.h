@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+namespace Mimetic::Expressions
+{
+  /// An operator or a function of the expression language.
+  struct Operation
+  {
+    /**
+     * Writes @p n results. If @p n is a multiple of #batch_granularity, a
+     * result does not depend on its place in the batch, to the last bit.
+     */
+    using Apply = void (*)(const double *a,
+                           const double *b,
+                           const double *c,
+                           double       *result,
+                           std::size_t   n);
+
+    std::string_view name;
+    unsigned int     n_arguments;
+    Apply            apply;
+  };
+
+  /// The most lanes that a SIMD register has.
+  constexpr std::size_t batch_granularity = 8;
+
+  /// All of them. Negation is called "0-".
+  const std::vector<Operation> &
+  operations();
+
+  /// The one with this @p name, or null.
+  const Operation *
+  find_operation(std::string_view name);
+} // namespace Mimetic::Expressions
