@@ -1,0 +1,100 @@
+#pragma once
+
+#include <deal.II/base/config.h>
+
+#include <deal.II/base/geometry_info.h>
+#include <deal.II/base/qprojector.h>
+#include <deal.II/grid/reference_cell.h>
+
+/**
+ * @file
+ * All that differs between the versions of deal.II. The branches for versions
+ * after 9.4 follow their sources, and have not been compiled.
+ */
+namespace Mimetic::Compat
+{
+  /// Whether a 2D cell reverses the degrees of freedom of a reversed line.
+  constexpr bool permutes_lines_in_2d = DEAL_II_VERSION_GTE(9, 6, 0);
+
+  /// The column of an orientation in an element's table of quad permutations.
+  constexpr unsigned int
+  quad_table_column(const bool orientation,
+                    const bool flip,
+                    const bool rotation)
+  {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    return (orientation ? 0 : 1) + 2 * rotation + 4 * flip;
+#elif DEAL_II_VERSION_GTE(9, 6, 0)
+    return orientation + 2 * rotation + 4 * flip;
+#else
+    return 4 * orientation + 2 * flip + rotation;
+#endif
+  }
+
+  /// The vertex of a periodic face that matches @p vertex of its partner.
+  template <int dim, typename Orientation>
+  unsigned int
+  periodic_vertex(const unsigned int vertex, const Orientation &orientation)
+  {
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    const bool standard =
+      ((orientation & 1) != 0) != DEAL_II_VERSION_GTE(9, 7, 0);
+    const bool rotation = (orientation & 2) != 0;
+    const bool flip     = dim == 2 ? !standard : (orientation & 4) != 0;
+#else
+    const bool standard = orientation[0];
+    const bool flip     = orientation[1];
+    const bool rotation = orientation[2];
+#endif
+    if constexpr (dim == 3)
+      return dealii::GeometryInfo<3>::real_to_standard_face_vertex(vertex,
+                                                                   standard,
+                                                                   flip,
+                                                                   rotation);
+    else
+      return flip ? 1 - vertex : vertex;
+  }
+
+  /// Where a face's @p n_points begin among the points of all faces.
+  template <int dim, typename Cell>
+  unsigned int
+  first_face_point(const Cell        &cell,
+                   const unsigned int face,
+                   const unsigned int n_points)
+  {
+    return dealii::QProjector<dim>::DataSetDescriptor::face(
+      cell->reference_cell(),
+      face,
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+      cell->combined_face_orientation(face),
+#else
+      cell->face_orientation(face),
+      cell->face_flip(face),
+      cell->face_rotation(face),
+#endif
+      n_points);
+  }
+
+  /// Where a subface's @p n_points begin among the points of all subfaces.
+  template <int dim, typename Cell>
+  unsigned int
+  first_subface_point(const Cell        &cell,
+                      const unsigned int face,
+                      const unsigned int subface,
+                      const unsigned int n_points)
+  {
+    return dealii::QProjector<dim>::DataSetDescriptor::subface(
+      cell->reference_cell(),
+      face,
+      subface,
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+      cell->combined_face_orientation(face),
+#else
+      cell->face_orientation(face),
+      cell->face_flip(face),
+      cell->face_rotation(face),
+#endif
+      n_points,
+      cell->subface_case(face));
+  }
+} // namespace Mimetic::Compat
