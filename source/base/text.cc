@@ -94,6 +94,36 @@ namespace Mimetic
     return text.substr(first, text.find_last_not_of(white_space) + 1 - first);
   }
 
+  std::string_view
+  unquoted(std::string_view text)
+  {
+    // The first and last characters, which have up to four bytes.
+    const auto front = [&text] {
+      std::size_t n = 1;
+      while (n < text.size() && (text[n] & 0xc0) == 0x80)
+        ++n;
+      return text.substr(0, n);
+    };
+    const auto back = [&text] {
+      std::size_t first = text.size() - 1;
+      while (first > 0 && (text[first] & 0xc0) == 0x80)
+        --first;
+      return text.substr(first);
+    };
+    while (!text.empty() && trim(plain_punctuation(front())).empty())
+      text.remove_prefix(front().size());
+    while (!text.empty() && trim(plain_punctuation(back())).empty())
+      text.remove_suffix(back().size());
+
+    const std::string plain = plain_punctuation(text);
+    if (plain.size() < 2 || (plain[0] != '"' && plain[0] != '\'') ||
+        plain.find(plain[0], 1) != plain.size() - 1)
+      return text;
+    text.remove_prefix(front().size());
+    text.remove_suffix(back().size());
+    return text;
+  }
+
   std::vector<std::string>
   split(std::string_view text, const char separator)
   {

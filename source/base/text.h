@@ -46,6 +46,10 @@ namespace Mimetic
   std::string_view
   trim(std::string_view text);
 
+  /// UTF-8 @p text without spaces of any kind or a pair of quotes around it.
+  std::string_view
+  unquoted(std::string_view text);
+
   /// The trimmed pieces between each @p separator. Blank text has none.
   std::vector<std::string>
   split(std::string_view text, char separator);

@@ -8,6 +8,11 @@
 
 namespace Mimetic
 {
+  struct Statement;
+
+  /// Larger files are refused.
+  constexpr std::size_t max_parameter_file_bytes = std::size_t{4} << 20;
+
   /**
    * The keys of a run, such as "Time/End time", and their values. Each topic
    * has a file that declares its keys and reads them into a struct. Nothing
@@ -89,10 +94,32 @@ namespace Mimetic
     std::string
     to_markdown() const;
 
+    /// canonical() of every value, by key.
+    std::map<std::string, std::string>
+    canonical_values() const;
+
   private:
+    /// The declaration of a key as typed, and the key's proper spelling.
+    std::pair<const Declaration &, std::string>
+    look_up(const Statement &statement) const;
+
+    void
+    assign(const Statement             &statement,
+           const std::filesystem::path &directory,
+           bool                         may_repeat);
+
+    /// The value of a key, or the rows of a table.
+    std::vector<Value>
+    values_of(const Declaration &declaration) const;
+
+    /// The declarations, with those of a subsection next to each other.
+    std::vector<Declaration>
+    in_section_order() const;
+
     std::vector<Declaration> declarations;
     /// The values that were set, by key.
-    std::map<std::string, Value> values;
+    std::map<std::string, Value>  values;
+    std::map<std::string, double> constants;
   };
 
   /// Every key of the program, with its default.

@@ -12,10 +12,9 @@ namespace Mimetic
     unsigned int dim = 2;
     /// 3 with a dim of 2 is a surface, on which lon and lat exist.
     unsigned int spacedim = 2;
-    /// The ids of all ranks' boundary faces that are not periodic.
-    std::set<unsigned int> boundary_ids = {};
-    /// The ids that each physical name of a mesh file stands for.
-    std::map<std::string, std::set<unsigned int>> boundary_names = {};
+    /// The ids of the boundary with a name or number, or an InputError.
+    std::function<std::set<unsigned int>(const std::string &)> boundary_ids =
+      {};
   };
 
   /// The section Problem.

@@ -20,6 +20,7 @@ namespace Mimetic
       names,
       path,
       expression,
+      constants,
       choice,
       boolean,
       number,
@@ -48,6 +49,10 @@ namespace Mimetic
     static ValueType
     expression();
 
+    /// Definitions such as "c = 0.15, T = 8", for all numbers and formulas.
+    static ValueType
+    constants();
+
     /// One of @p words, in any letter case.
     static ValueType
     choice(std::vector<std::string> words);
@@ -68,7 +73,7 @@ namespace Mimetic
     static ValueType
     integer(int lowest, int highest = std::numeric_limits<int>::max());
 
-    /// Numbers or integers of this type with commas between them.
+    /// Numbers, integers or paths of this type with commas between them.
     ValueType
     list() const;
 
@@ -135,9 +140,17 @@ namespace Mimetic
     std::vector<std::string>
     names() const;
 
+    /// What a value of the type ValueType::constants() defines.
+    std::map<std::string, double>
+    definitions() const;
+
     /// The path to open; empty if the text is.
     std::filesystem::path
     path() const;
+
+    /// A list of paths, in which one that has a comma stands in quotes.
+    std::vector<std::filesystem::path>
+    paths() const;
 
     Expression
     expression(bool on_sphere) const;

@@ -1,0 +1,16 @@
+#include "problem_parameters.h"
+#include "scheme_parameters.h"
+
+namespace Mimetic
+{
+  Parameters
+  all_parameters()
+  {
+    Parameters parameters;
+    declare_discretization_parameters(parameters);
+    declare_problem_parameters(parameters);
+    declare_time_parameters(parameters);
+    declare_solver_parameters(parameters);
+    return parameters;
+  }
+} // namespace Mimetic

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace Mimetic
+{
+  /// What one line of a parameter file says, before its key is looked up.
+  struct Statement
+  {
+    /// As typed, after its subsections and a '/' each.
+    std::string key;
+    /// The value, or the entries of a JSON array. None opens a subsection.
+    std::vector<std::string> entries;
+    /// Such as "a.prm:7".
+    std::string location;
+  };
+
+  /// Subsections go no deeper in a file.
+  constexpr unsigned int max_section_nesting = 16;
+
+  /// The statements of @p text, in deal.II's .prm syntax, from the file @p
+  /// name.
+  std::vector<Statement>
+  parse_prm(const std::string &text, const std::string &name);
+
+  /// The same for JSON, also in the forms that deal.II writes.
+  std::vector<Statement>
+  parse_json(const std::string &text, const std::string &name);
+
+  /// @p text as it has to stand in a .prm file.
+  std::string
+  escaped_for_prm(const std::string &text);
+} // namespace Mimetic

@@ -1,0 +1,198 @@
+#include "problem_parameters.h"
+
+#include <mimetic/base/exceptions.h>
+
+#include "../base/text.h"
+#include "scheme_parameters.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    bool
+    is_surface(const Domain &domain)
+    {
+      return domain.dim < domain.spacedim;
+    }
+
+    /// The ids that @p name, which @p value mentions, stands for.
+    std::set<unsigned int>
+    boundary_ids_of(const std::string &name,
+                    const Value       &value,
+                    const Domain      &domain)
+    {
+      try
+        {
+          return domain.boundary_ids(name);
+        }
+      catch (const InputError &error)
+        {
+          value.reject(error.what());
+        }
+    }
+
+    void
+    read_boundaries(const Parameters &parameters,
+                    const Domain     &domain,
+                    Problem          &problem)
+    {
+      const unsigned int n = n_field_components(problem.form, domain.spacedim);
+      problem.inflow =
+        parameters["Problem/Inflow values"].field(n, is_surface(domain));
+
+      std::map<unsigned int, std::string> claimed_by;
+      const Value                         walls = parameters["Problem/Walls"];
+      for (const std::string &name : walls.names())
+        for (const unsigned int id : boundary_ids_of(name, walls, domain))
+          {
+            problem.walls.insert(id);
+            claimed_by[id] = walls.mention();
+          }
+      for (const auto &[name, value] :
+           parameters.table("Problem/Inflow by boundary"))
+        for (const unsigned int id : boundary_ids_of(name, value, domain))
+          {
+            if (!claimed_by.emplace(id, value.mention()).second)
+              value.reject("Boundary " + std::to_string(id) + " is also in " +
+                           claimed_by[id] + ". Remove it from one.");
+            problem.inflow_by_boundary[id] = value.field(n, is_surface(domain));
+          }
+    }
+
+    /// Where it can, as terms g(t) v(x), so that v is evaluated only once.
+    std::shared_ptr<const Velocity>
+    velocity_from_expression(const Expression  &expression,
+                             const unsigned int n_components,
+                             std::shared_ptr<const Velocity> (*make)(Field))
+    {
+      std::vector<VelocityTerm> terms;
+      for (SeparatedTerm &term : separate_time(expression, n_components))
+        terms.push_back(
+          {std::move(term.amplitude), make(std::move(term.shape))});
+      if (terms.empty())
+        return make(make_field(expression, n_components));
+      if (terms.size() == 1 && !terms[0].amplitude)
+        return terms[0].shape;
+      return velocity_from_terms(std::move(terms));
+    }
+
+    std::shared_ptr<const Velocity>
+    read_velocity(const Parameters &parameters, const Domain &domain)
+    {
+      const std::string key = parameters.at_most_one_of(
+        {"Problem/Velocity", "Problem/Stream function"});
+      if (key == "Problem/Stream function")
+        {
+          if (domain.dim != 2)
+            parameters[key].reject(
+              "A stream function needs a mesh of dimension "
+              "2. Use \"Problem/Velocity\".");
+          return velocity_from_expression(parameters[key].expression(
+                                            is_surface(domain)),
+                                          1,
+                                          velocity_from_stream_function);
+        }
+      Expression expression =
+        parameters["Problem/Velocity"].expression(is_surface(domain));
+      if (key.empty())
+        expression.text =
+          join(std::vector<std::string>(domain.spacedim, "0"), "; ");
+      return velocity_from_expression(expression,
+                                      domain.spacedim,
+                                      velocity_from_field);
+    }
+
+    void
+    read_initial_state(const Parameters  &parameters,
+                       const Domain      &domain,
+                       ProblemParameters &result)
+    {
+      const Form        form = result.problem.form;
+      const std::string key  = parameters.at_most_one_of(
+        {"Problem/Initial condition", "Problem/Initial potential"});
+      if (key == "Problem/Initial potential")
+        {
+          if (form_degree(form, domain.dim) == 0)
+            parameters[key].reject(parameters["Discretization/Form"].mention() +
+                                   " is a 0-form, which has no potential. Use "
+                                   "\"Problem/Initial condition\".");
+          result.initial_potential =
+            parameters[key].field(n_field_components(potential_form(form,
+                                                                    domain.dim),
+                                                     domain.spacedim),
+                                  is_surface(domain));
+          return;
+        }
+      const unsigned int n     = n_field_components(form, domain.spacedim);
+      Value              value = parameters["Problem/Initial condition"];
+      if (key.empty())
+        value.text = join(std::vector<std::string>(n, "0"), "; ");
+      result.initial_condition = value.field(n, is_surface(domain));
+    }
+  } // namespace
+
+  ProblemParameters
+  read_problem(const Parameters &parameters, const Domain &domain)
+  {
+    ProblemParameters result;
+    Problem          &problem = result.problem;
+    problem.form              = read_discretization(parameters).form;
+    problem.velocity          = read_velocity(parameters, domain);
+    problem.reverse_at        = parameters["Time/Reverse at"].optional_number();
+
+    const unsigned int n = n_field_components(problem.form, domain.spacedim);
+    problem.source = parameters["Problem/Source"].field(n, is_surface(domain));
+    result.exact_solution =
+      parameters["Problem/Exact solution"].field(n, is_surface(domain));
+    read_boundaries(parameters, domain, problem);
+    read_initial_state(parameters, domain, result);
+    problem.closed = result.initial_potential && !problem.source;
+    return result;
+  }
+
+  void
+  declare_problem_parameters(Parameters &parameters)
+  {
+    const auto declare_expression = [&](const std::string &key,
+                                        const std::string &documentation) {
+      parameters.declare(key, "", ValueType::expression(), documentation);
+    };
+    parameters.declare("Problem/Constants",
+                       "",
+                       ValueType::constants(),
+                       "Names for use in all expressions and numbers, such as "
+                       "`c = 0.15, T = 2*pi`. Each may use those before it.");
+    declare_expression("Problem/Velocity",
+                       "The Cartesian components of v; on the sphere also "
+                       "eastward; northward. With no kind of velocity, v = 0.");
+    declare_expression(
+      "Problem/Stream function",
+      "Instead of `Velocity`, in 2D: v = (dψ/dy, -dψ/dx). On a "
+      "surface with normal n, v = grad ψ × n.");
+    declare_expression("Problem/Initial condition",
+                       "The field at time 0: one component for a scalar or a "
+                       "density, else the Cartesian ones. Empty: zero.");
+    declare_expression(
+      "Problem/Initial potential",
+      "Instead of `Initial condition`: the form is the exterior derivative of "
+      "this, so it is exactly closed. A circulation is its gradient; a flux is "
+      "(dA/dy, -dA/dx) in 2D and its curl in 3D; a density is its divergence.");
+    declare_expression(
+      "Problem/Exact solution",
+      "If given, the diagnostics report the errors against it.");
+    declare_expression("Problem/Inflow values",
+                       "The field wherever the flow enters. Empty: zero.");
+    declare_expression("Problem/Source",
+                       "The right-hand side of the equation. Empty: zero.");
+    parameters.declare("Problem/Walls",
+                       "",
+                       ValueType::names(),
+                       "The boundary ids or physical names that take no inflow "
+                       "and that no mass crosses.");
+    parameters.declare_table("Problem/Inflow by boundary",
+                             ValueType::expression(),
+                             "Each key is a boundary id or a physical name, as "
+                             "in `set inlet = 1 - y^2`. It replaces `Inflow "
+                             "values` there.");
+  }
+} // namespace Mimetic

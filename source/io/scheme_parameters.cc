@@ -1,0 +1,169 @@
+#include "scheme_parameters.h"
+
+#include "../base/text.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    constexpr double max_time_steps = 1e9;
+
+    std::optional<Bounds>
+    read_bounds(const Parameters &parameters)
+    {
+      const Value limiter = parameters["Discretization/Limiter"];
+      if (limiter.is("none"))
+        return {};
+      if (read_discretization(parameters).form != Form::density)
+        limiter.reject("Only a density can be limited, but " +
+                       parameters["Discretization/Form"].mention() +
+                       " is another form.");
+      const Value  lower = parameters["Discretization/Lower bound"];
+      const Value  upper = parameters["Discretization/Upper bound"];
+      const Bounds bounds{lower.optional_number(), upper.optional_number()};
+      if (bounds.lower && bounds.upper && *bounds.upper < *bounds.lower)
+        upper.reject("It is below " + lower.mention() + ".");
+      return bounds;
+    }
+  } // namespace
+
+  void
+  declare_discretization_parameters(Parameters &parameters)
+  {
+    parameters.declare(
+      "Discretization/Form",
+      "density",
+      ValueType::choice({"scalar", "circulation", "flux", "density"}),
+      "What is transported: a 0-form, a 1-form, an (n-1)-form or an n-form.");
+    parameters.declare("Discretization/Polynomial degree",
+                       "3",
+                       ValueType::integer(0, 32),
+                       "The degree p of the edge polynomials. A cell has p+1 "
+                       "sub-cells in each direction.");
+    parameters.declare(
+      "Discretization/Interior product",
+      "galerkin",
+      ValueType::choice({"galerkin", "central", "upwind"}),
+      "`galerkin` is the published one; it can grow on curved meshes and in "
+      "varying flows. `central` is stable and reversible, `upwind` stable and "
+      "dissipative.");
+    parameters.declare("Discretization/Limiter",
+                       "none",
+                       ValueType::choice({"none", "bounds"}),
+                       "`bounds` keeps the sub-cell means of a density between "
+                       "the two bounds, by flux-corrected transport.");
+    parameters.declare("Discretization/Lower bound",
+                       "",
+                       ValueType::number(),
+                       "For the limiter. Empty: the least of the initial and "
+                       "inflow values.");
+    parameters.declare(
+      "Discretization/Upper bound",
+      "",
+      ValueType::number(),
+      "For the limiter. Empty: the greatest of the initial and "
+      "inflow values.");
+  }
+
+  void
+  declare_time_parameters(Parameters &parameters)
+  {
+    parameters.declare("Time/Integrator",
+                       "gauss",
+                       ValueType::choice({"gauss", "explicit"}),
+                       "Gauss collocation, or an explicit Runge-Kutta method.");
+    parameters.declare("Time/Stages",
+                       std::to_string(Scheme().stages),
+                       ValueType::integer(1, 12),
+                       "For `gauss`: the collocation points in a step. The "
+                       "order is twice this.");
+    parameters.declare("Time/Order",
+                       std::to_string(Scheme().order),
+                       ValueType::integer(3, 8),
+                       "For `explicit`: the order of the method.");
+    parameters.declare("Time/Step size",
+                       "auto",
+                       ValueType::positive().or_word("auto"),
+                       "The length of a step. `auto` takes it from an estimate "
+                       "of the spectrum.");
+    parameters.declare("Time/End time",
+                       "1",
+                       ValueType::number(0),
+                       "The run goes from 0 to exactly this time.");
+    parameters.declare("Time/Reverse at",
+                       "",
+                       ValueType::number(0),
+                       "The velocity changes sign at this time. Empty: never.");
+    parameters.declare("Time/Wall time limit",
+                       "0",
+                       ValueType::number(0),
+                       "In seconds, such as `12*3600`. The run then writes a "
+                       "checkpoint and stops. 0: no limit.");
+  }
+
+  void
+  declare_solver_parameters(Parameters &parameters)
+  {
+    parameters.declare(
+      "Solver/Type",
+      "auto",
+      ValueType::choice({"auto", "direct", "krylov", "matrix-free"}),
+      "How the Gauss stages are solved: by sparse factors, by GMRES on "
+      "assembled matrices, or by iterations without matrices. `auto` chooses "
+      "by "
+      "the problem's size.");
+    parameters.declare("Solver/Tolerance",
+                       format_number(Scheme().tolerance),
+                       ValueType::number(ValueType::positive().lowest, 0.1),
+                       "The relative residual at which iterations stop. "
+                       "Conservation does not depend on it.");
+    parameters.declare("Solver/Maximum iterations",
+                       std::to_string(Scheme().max_iterations),
+                       ValueType::integer(1),
+                       "A solve that needs more ends the run with an error.");
+  }
+
+  Discretization
+  read_discretization(const Parameters &parameters)
+  {
+    Discretization discretization;
+    discretization.form = parameters["Discretization/Form"].choice<Form>();
+    discretization.degree =
+      parameters["Discretization/Polynomial degree"].integer();
+    return discretization;
+  }
+
+  TimeParameters
+  read_time(const Parameters &parameters)
+  {
+    const Value    step = parameters["Time/Step size"];
+    const Value    end  = parameters["Time/End time"];
+    TimeParameters time;
+    time.step_size = step.optional_number();
+    time.end_time  = end.number();
+    if (time.step_size && time.end_time / *time.step_size > max_time_steps)
+      step.reject("Reaching " + end.mention() +
+                  " takes more than the limit of " +
+                  format_number(max_time_steps) + " steps.");
+    if (const double limit = parameters["Time/Wall time limit"].number();
+        limit > 0)
+      time.wall_time_limit = limit;
+    return time;
+  }
+
+  Scheme
+  read_scheme(const Parameters &parameters)
+  {
+    Scheme scheme;
+    scheme.product =
+      parameters["Discretization/Interior product"].choice<Product>();
+    scheme.integrator     = parameters["Time/Integrator"].choice<Integrator>();
+    scheme.stages         = parameters["Time/Stages"].integer();
+    scheme.order          = parameters["Time/Order"].integer();
+    scheme.solver         = parameters["Solver/Type"].choice<Solver>();
+    scheme.tolerance      = parameters["Solver/Tolerance"].number();
+    scheme.max_iterations = parameters["Solver/Maximum iterations"].integer();
+    scheme.bounds         = read_bounds(parameters);
+    return scheme;
+  }
+} // namespace Mimetic
