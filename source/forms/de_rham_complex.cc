@@ -101,7 +101,10 @@ namespace Mimetic
     collectively(communicator, [&] { check_cells(triangulation); });
     for (const auto &cell : triangulation.active_cell_iterators())
       if (cell->is_locally_owned())
-        cells.emplace_back(cell->level(), cell->index());
+        {
+          cells.emplace_back(cell->level(), cell->index());
+          addresses.push_back(address_of<dim_>(cell));
+        }
     n_cells = cells.size();
 
     collect_faces();

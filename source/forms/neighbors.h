@@ -5,6 +5,7 @@
 #include <deal.II/grid/tria_iterator.h>
 
 #include <mimetic/base/compat.h>
+#include <mimetic/forms/cell_complex.h>
 
 #include <array>
 #include <optional>
@@ -33,6 +34,16 @@ namespace Mimetic
     while (parent->child_index(child) != cell->index())
       ++child;
     return child;
+  }
+
+  template <int dim, typename Cell>
+  CellAddress
+  address_of(const Cell &cell)
+  {
+    if (cell->level() == 0)
+      return {cell->id().get_coarse_cell_id(), 1};
+    const CellAddress parent = address_of<dim>(cell->parent());
+    return {parent.root, (parent.path << unsigned(dim)) + child_number(cell)};
   }
 
   /// The neighbor of a cell of the coarse mesh, unless the face is a boundary.

@@ -4,6 +4,7 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <vector>
 
 namespace Mimetic
@@ -42,6 +43,22 @@ namespace Mimetic
     signed char level_difference;
     /// Bit i: the fine face is in the upper half of the coarse coordinate i.
     unsigned char subface;
+  };
+
+  /// Where a cell is in the forest of refinements, whichever rank owns it.
+  struct CellAddress
+  {
+    /// The id of its ancestor in the coarse mesh.
+    std::uint64_t root;
+    /// A one, followed by dim bits for the number of each child on the way.
+    std::uint64_t path;
+
+    /// The number of refinements that lead to it.
+    unsigned int
+    level(const unsigned int dim) const
+    {
+      return (63 - __builtin_clzll(path)) / dim;
+    }
   };
 
   /**
@@ -83,5 +100,7 @@ namespace Mimetic
     std::vector<BoundaryFace> boundary_faces;
     /// The other faces of this rank's cells, ordered by cell and face.
     std::vector<FaceLink> face_links;
+    /// The address of each of this rank's cells.
+    std::vector<CellAddress> addresses;
   };
 } // namespace Mimetic
