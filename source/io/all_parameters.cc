@@ -1,3 +1,4 @@
+#include "output_parameters.h"
 #include "problem_parameters.h"
 #include "scheme_parameters.h"
 
@@ -11,6 +12,7 @@ namespace Mimetic
     declare_problem_parameters(parameters);
     declare_time_parameters(parameters);
     declare_solver_parameters(parameters);
+    declare_output_parameters(parameters);
     return parameters;
   }
 } // namespace Mimetic

@@ -6,6 +6,15 @@
 
 namespace Mimetic
 {
+  /// What changes from level to level of a convergence study.
+  enum class Refinement
+  {
+    cells,         ///< The cells are halved.
+    degree,        ///< The polynomial degree rises by one.
+    step,          ///< The step is halved.
+    cells_and_step ///< Both are halved.
+  };
+
   /// What the program was asked to do.
   struct CommandLine
   {
@@ -13,6 +22,7 @@ namespace Mimetic
     {
       run,
       validate,
+      convergence,
       print_parameters, ///< Parameters::to_prm(true); the file is optional.
       print_reference,  ///< Parameters::to_markdown().
       version,
@@ -23,7 +33,10 @@ namespace Mimetic
     std::filesystem::path file;
     /// Those of --set, and the one that --overwrite stands for.
     std::vector<std::string> assignments;
-    bool                     resume = false;
+    bool                     resume     = false;
+    Refinement               refinement = Refinement::cells;
+    /// The number of runs in a convergence study.
+    unsigned int levels = 4;
   };
 
   /// Reads the @p arguments after the program's name, or throws an InputError.

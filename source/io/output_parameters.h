@@ -4,18 +4,37 @@
 
 namespace Mimetic
 {
-  /// The section Output.
+  /// What becomes of the results that a new run finds in its directory.
+  enum class EarlierResults
+  {
+    keep, ///< They move to a folder earlier-N.
+    overwrite,
+    refuse
+  };
+
+  /// What field files hold.
+  enum class FieldValues
+  {
+    polynomial,
+    sub_cell_means
+  };
+
+  /// The section Output, and the memory that a run may plan with.
   struct OutputParameters
   {
     std::filesystem::path directory;
-    /// Whether earlier results in the directory may be replaced.
-    bool overwrite = false;
+    EarlierResults        earlier_results = EarlierResults::keep;
     /// In units of time. Zero: no field files.
-    double field_interval = 0;
+    double      field_interval = 0;
+    FieldValues field_values   = FieldValues::polynomial;
+    /// The degree of the Lagrange cells. Zero: automatic.
+    unsigned int field_degree = 0;
     /// In steps. Zero: only the first and the last.
     unsigned int diagnostics_interval = 1;
     /// In steps. Zero: none.
     unsigned int checkpoint_interval = 0;
+    /// In bytes, on each node. Absent: what the system reports.
+    std::optional<double> memory_limit;
   };
 
   void

@@ -1,0 +1,201 @@
+#include "command_line.h"
+
+#include <mimetic/base/collective.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "../base/text.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    using Action = CommandLine::Action;
+
+    const std::map<std::string, Action> &
+    action_options()
+    {
+      static const std::map<std::string, Action> options{
+        {"--validate", Action::validate},
+        {"--convergence", Action::convergence},
+        {"--print-parameters", Action::print_parameters},
+        {"--print-reference", Action::print_reference},
+        {"--version", Action::version},
+        {"--help", Action::help}};
+      return options;
+    }
+
+    InputError
+    unknown_option(const std::string &option)
+    {
+      std::vector<std::string> known{"--set",
+                                     "--resume",
+                                     "--overwrite",
+                                     "--levels"};
+      for (const auto &entry : action_options())
+        known.push_back(entry.first);
+      const std::optional<std::string> nearest = nearest_name(option, known);
+      return InputError(
+        "There is no option " + in_quotes(option) + ". " +
+        (nearest ? "Did you mean " + *nearest + "?" : "See --help."));
+    }
+
+    Refinement
+    parse_refinement(const std::string &word)
+    {
+      const std::vector<std::string> words{"cells",
+                                           "degree",
+                                           "step",
+                                           "cellsandstep"};
+      const auto found = std::find(words.begin(), words.end(), name_key(word));
+      if (found == words.end())
+        throw InputError(
+          "--convergence takes cells, degree, step or cells-and-step, not " +
+          in_quotes(word) + ".");
+      return static_cast<Refinement>(found - words.begin());
+    }
+
+    unsigned int
+    parse_levels(const std::string &word)
+    {
+      const std::optional<long long> levels = parse_integer(word);
+      if (!levels || *levels < 2 || *levels > 30)
+        throw InputError("--levels takes a number from 2 to 30, not " +
+                         in_quotes(word) + ".");
+      return static_cast<unsigned int>(*levels);
+    }
+  } // namespace
+
+  CommandLine
+  parse_command_line(const std::vector<std::string> &arguments)
+  {
+    CommandLine command;
+    std::string action_option;
+    bool        has_levels = false;
+    for (std::size_t i = 0; i < arguments.size(); ++i)
+      {
+        const std::string &argument = arguments[i];
+        if (argument.size() < 2 || argument[0] != '-')
+          {
+            if (!command.file.empty())
+              throw InputError(
+                "There are two parameter files, " +
+                in_quotes(command.file.string()) + " and " +
+                in_quotes(argument) +
+                ". Put quotes around an argument that has spaces.");
+            command.file = argument;
+            continue;
+          }
+
+        const std::size_t equals = argument.find('=');
+        const std::string option =
+          argument == "-h" ? "--help" : argument.substr(0, equals);
+        bool       has_spare_value = equals != std::string::npos;
+        const auto value           = [&] {
+          if (std::exchange(has_spare_value, false))
+            return argument.substr(equals + 1);
+          if (++i == arguments.size())
+            throw InputError(option + " needs a value. See --help.");
+          return arguments[i];
+        };
+
+        if (option == "--set")
+          command.assignments.push_back(value());
+        else if (option == "--overwrite")
+          command.assignments.emplace_back("Output/Earlier results=overwrite");
+        else if (option == "--resume")
+          command.resume = true;
+        else if (option == "--levels")
+          {
+            command.levels = parse_levels(value());
+            has_levels     = true;
+          }
+        else if (action_options().count(option) == 0)
+          throw unknown_option(option);
+        else if (option == "--help" || option == "--version")
+          {
+            command.action = action_options().at(option);
+            return command;
+          }
+        else
+          {
+            if (!action_option.empty() && action_option != option)
+              throw InputError(
+                join({"Give either", action_option, "or", option + '.'}, " "));
+            action_option  = option;
+            command.action = action_options().at(option);
+            if (command.action == Action::convergence)
+              command.refinement = parse_refinement(value());
+          }
+        if (has_spare_value)
+          throw InputError(option + " takes no value.");
+      }
+
+    if (has_levels && command.action != Action::convergence)
+      throw InputError("--levels belongs to --convergence.");
+    if (command.resume && command.action == Action::convergence)
+      throw InputError(
+        "A convergence study cannot be resumed. Leave out --resume.");
+    if (command.file.empty() && command.action != Action::print_parameters &&
+        command.action != Action::print_reference)
+      throw InputError(
+        "Name a parameter file: mimetic-advection FILE.prm. See --help.");
+    return command;
+  }
+
+  std::string
+  usage()
+  {
+    return R"(Usage: [mpirun -np N] mimetic-advection FILE [OPTIONS]
+
+Transports a differential form as the parameter FILE (.prm or JSON) describes.
+
+  --set "SECTION/KEY=VALUE"  Override a key. May be repeated.
+  --resume                   Go on from the checkpoint in the output directory.
+  --overwrite                Delete earlier results there, instead of moving
+                             them to a folder earlier-N.
+  --validate                 Check the input, and print the unknowns, the steps
+                             and the memory to expect. Write nothing.
+  --convergence WHAT         Refine cells, degree, step or cells-and-step, and
+                             print the errors with their orders.
+  --levels N                 The number of runs in that study (default 4).
+  --print-parameters         Print every key with its value and its meaning.
+                             Without a FILE, print the defaults.
+  --print-reference          Print the reference of the keys in Markdown.
+  --version                  Print the version.
+  --help                     Print this text.
+
+SIGTERM or SIGUSR1 stops a run with a checkpoint.
+Exit status: 0 done or stopped, 2 bad input, 1 a run that failed.
+)";
+  }
+
+  Parameters
+  load_parameters(const CommandLine &command_line, MPI_Comm communicator)
+  {
+    int rank = 0;
+    MPI_Comm_rank(communicator, &rank);
+    std::string text;
+    collectively(communicator, [&] {
+      if (rank == 0 && !command_line.file.empty())
+        text = read_text(command_line.file,
+                         "parameter file",
+                         max_parameter_file_bytes);
+    });
+    int length = static_cast<int>(text.size());
+    MPI_Bcast(&length, 1, MPI_INT, 0, communicator);
+    text.resize(length);
+    MPI_Bcast(text.data(), length, MPI_CHAR, 0, communicator);
+
+    Parameters parameters = all_parameters();
+    collectively(communicator, [&] {
+      if (!command_line.file.empty())
+        parameters.read(text, command_line.file);
+      for (const std::string &assignment : command_line.assignments)
+        parameters.set(assignment);
+      parameters.check();
+    });
+    return parameters;
+  }
+} // namespace Mimetic

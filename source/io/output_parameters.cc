@@ -1,0 +1,86 @@
+#include "output_parameters.h"
+
+namespace Mimetic
+{
+  void
+  declare_output_parameters(Parameters &parameters)
+  {
+    parameters.declare(
+      "Solver/Memory limit",
+      "auto",
+      ValueType::positive().or_word("auto"),
+      "The memory of each node in GB. A run that is expected to need more is "
+      "refused at once. `auto` takes what the system and the batch job allow.");
+    parameters.declare(
+      "Output/Directory",
+      "output",
+      ValueType::output_path(),
+      "Where the results go, relative to the working directory. It is created "
+      "if it does not exist.");
+    parameters.declare(
+      "Output/Earlier results",
+      "keep",
+      ValueType::choice({"keep", "overwrite", "refuse"}),
+      "What a new run does with results that it finds in the directory: `keep` "
+      "moves them to a folder `earlier-N` there, `overwrite` deletes them, and "
+      "`refuse` ends with an error.");
+    parameters.declare(
+      "Output/Field interval",
+      "0",
+      ValueType::number(0),
+      "The time between field files. They are written at the start, after the "
+      "first step that reaches each multiple, and at the end. 0 writes none.");
+    parameters.declare(
+      "Output/Field values",
+      "polynomial",
+      ValueType::choice({"polynomial", "sub-cell means"}),
+      "What field files hold: the field as high-order cells, or the means of a "
+      "density over its sub-cells. The means are what the limiter bounds.");
+    parameters.declare(
+      "Output/Field degree",
+      "auto",
+      ValueType::integer(1, 30).or_word("auto"),
+      "The degree of the high-order cells in field files. `auto` is that of "
+      "the solution, and more where curved cells need it.");
+    parameters.declare(
+      "Output/Diagnostics interval",
+      "1",
+      ValueType::integer(0),
+      "The number of steps between rows of `diagnostics.csv`. The first and "
+      "the last step always have a row; with 0, they alone do.");
+    parameters.declare(
+      "Output/Checkpoint interval",
+      "0",
+      ValueType::integer(0),
+      "The number of steps between checkpoints, which are then also written at "
+      "the start and the end. With 0, only a signal or the wall time limit "
+      "writes one.");
+  }
+
+  OutputParameters
+  read_output(const Parameters &parameters)
+  {
+    OutputParameters output;
+    output.directory = parameters["Output/Directory"].path();
+    output.earlier_results =
+      parameters["Output/Earlier results"].choice<EarlierResults>();
+    output.field_interval = parameters["Output/Field interval"].number();
+    output.field_values =
+      parameters["Output/Field values"].choice<FieldValues>();
+    output.field_degree = static_cast<unsigned int>(
+      parameters["Output/Field degree"].optional_number().value_or(0));
+    output.diagnostics_interval =
+      parameters["Output/Diagnostics interval"].integer();
+    output.checkpoint_interval =
+      parameters["Output/Checkpoint interval"].integer();
+    if (const auto gigabytes =
+          parameters["Solver/Memory limit"].optional_number())
+      output.memory_limit = *gigabytes * 1e9;
+
+    if (output.field_values == FieldValues::sub_cell_means &&
+        !parameters["Discretization/Form"].is("density"))
+      parameters["Output/Field values"].reject(
+        "Only a density has sub-cell means. Choose \"polynomial\".");
+    return output;
+  }
+} // namespace Mimetic

@@ -1,0 +1,191 @@
+#include "field_series.h"
+
+#include <mimetic/basis/polynomials.h>
+
+#include <charconv>
+
+#include "field_sampler.h"
+#include "format.h"
+#include "output_file.h"
+#include "ranks.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    constexpr std::string_view snapshot_prefix = "solution-";
+
+    std::string
+    snapshot_name(const std::size_t number)
+    {
+      return std::string(snapshot_prefix) + format_padded(number, 5);
+    }
+
+    std::string
+    snapshot_piece_name(const std::size_t number, const unsigned int rank)
+    {
+      return snapshot_name(number) + "." + std::to_string(rank) + ".vtu";
+    }
+
+    void
+    remove_snapshots_from(const std::filesystem::path &directory,
+                          const std::size_t            first)
+    {
+      for (const auto &entry : std::filesystem::directory_iterator(directory))
+        {
+          const std::string name      = entry.path().filename();
+          const std::string extension = entry.path().extension();
+          std::size_t       number    = 0;
+          if (name.rfind(snapshot_prefix, 0) == 0 &&
+              (extension == ".vtu" || extension == ".pvtu") &&
+              std::from_chars(name.data() + snapshot_prefix.size(),
+                              name.data() + name.size(),
+                              number)
+                  .ec == std::errc() &&
+              number >= first)
+            std::filesystem::remove(entry.path());
+        }
+    }
+
+    std::string
+    array_name(const Form form)
+    {
+      return form == Form::scalar      ? "scalar" :
+             form == Form::circulation ? "circulation" :
+             form == Form::flux        ? "flux" :
+                                         "density";
+    }
+  } // namespace
+
+  FieldSeries::FieldSeries(std::filesystem::path path,
+                           MPI_Comm              communicator,
+                           std::vector<double>   times)
+    : directory(std::move(path))
+    , communicator(communicator)
+    , snapshot_times(std::move(times))
+  {
+    on_first_rank(communicator, [&] {
+      write_index();
+      remove_snapshots_from(directory, snapshot_times.size());
+    });
+  }
+
+  void
+  FieldSeries::add_field(const double       time,
+                         const CellComplex &complex,
+                         const Form         form,
+                         const Cochain     &cochain,
+                         unsigned int       degree)
+  {
+    const CellValues cells =
+      gather_cells(complex,
+                   complex.space(form_degree(form, complex.dim)),
+                   cochain,
+                   Signs::apply);
+    if (degree == 0)
+      degree = faithful_degree(complex, form, cells);
+    const std::vector<double> points = equidistant_points(degree);
+    FieldSampler              sampler(complex, form, points);
+    add(time,
+        complex,
+        {complex.dim, degree, true, array_name(form), sampler.n_components},
+        points,
+        [&](const unsigned int cell, std::vector<double> &values) {
+          sampler.sample(cells, cell, values);
+        });
+  }
+
+  void
+  FieldSeries::add_means(const double       time,
+                         const CellComplex &complex,
+                         const Cochain     &density,
+                         const Cochain     &volumes)
+  {
+    // Sub-cells lie inside cells, so no ghost entries are needed.
+    const FormSpace    &space = complex.space(complex.dim);
+    std::vector<double> sizes(space.lattice.size);
+    add(time,
+        complex,
+        {complex.dim, complex.degree + 1, false, array_name(Form::density), 1},
+        sub_cell_nodes(complex.degree),
+        [&](const unsigned int cell, std::vector<double> &means) {
+          space.gather(density, cell, means.data());
+          space.gather(volumes, cell, sizes.data());
+          for (std::size_t i = 0; i < sizes.size(); ++i)
+            means[i] /= sizes[i];
+        });
+  }
+
+  void
+  FieldSeries::add(const double               time,
+                   const CellComplex         &complex,
+                   const VtuLayout           &layout,
+                   const std::vector<double> &points,
+                   const PatchData           &values)
+  {
+    const std::size_t number = snapshot_times.size();
+    CellGeometry geometry(complex, tensor_grid(complex.dim, points), false);
+    const auto   coordinates = [&](const unsigned int   cell,
+                                 std::vector<double> &numbers) {
+      geometry.reinit(cell);
+      for (std::size_t i = 0; i < numbers.size(); ++i)
+        numbers[i] = geometry.points[i / 3][i % 3];
+    };
+    collectively(communicator, [&] {
+      if (complex.n_cells == 0)
+        return;
+      unsynced.push_back(directory /
+                         snapshot_piece_name(number, this_rank(communicator)));
+      write_vtu(unsynced.back(), layout, complex.n_cells, coordinates, values);
+    });
+
+    // The lists come last, so that they name only whole files.
+    std::vector<unsigned int> n_cells(rank_count(communicator));
+    MPI_Gather(&complex.n_cells,
+               1,
+               MPI_UNSIGNED,
+               n_cells.data(),
+               1,
+               MPI_UNSIGNED,
+               0,
+               communicator);
+    snapshot_times.push_back(time);
+    on_first_rank(communicator, [&] {
+      std::vector<std::string> pieces;
+      for (unsigned int rank = 0; rank < n_cells.size(); ++rank)
+        if (n_cells[rank] > 0)
+          pieces.push_back(snapshot_piece_name(number, rank));
+      unsynced.push_back(directory / (snapshot_name(number) + ".pvtu"));
+      replace_file(unsynced.back(), pvtu_text(layout, pieces));
+      write_index();
+    });
+  }
+
+  void
+  FieldSeries::write_index() const
+  {
+    const std::filesystem::path path = directory / "solution.pvd";
+    if (snapshot_times.empty())
+      {
+        std::filesystem::remove(path);
+        return;
+      }
+    std::string text = "<?xml version=\"1.0\"?>\n"
+                       "<VTKFile type=\"Collection\" version=\"1.0\">\n"
+                       "<Collection>\n";
+    for (std::size_t number = 0; number < snapshot_times.size(); ++number)
+      text += "<DataSet timestep=\"" + format_number(snapshot_times[number]) +
+              "\" part=\"0\" file=\"" + snapshot_name(number) + ".pvtu\"/>\n";
+    replace_file(path, text + "</Collection>\n</VTKFile>\n");
+  }
+
+  void
+  FieldSeries::sync()
+  {
+    collectively(communicator, [&] {
+      for (const std::filesystem::path &path : unsynced)
+        sync_path(path);
+      unsynced.clear();
+    });
+  }
+} // namespace Mimetic

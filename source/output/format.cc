@@ -1,0 +1,115 @@
+#include "format.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The length of the UTF-8 sequence that begins @p text, or zero.
+    std::size_t
+    sequence_length(const std::string_view text)
+    {
+      const auto        lead   = static_cast<unsigned char>(text[0]);
+      const std::size_t length = lead < 0x80 ? 1 :
+                                 lead < 0xc2 ? 0 :
+                                 lead < 0xe0 ? 2 :
+                                 lead < 0xf0 ? 3 :
+                                 lead < 0xf5 ? 4 :
+                                               0;
+      if (length > text.size())
+        return 0;
+      // The second byte's range excludes overlong forms and surrogates.
+      unsigned int low  = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+      unsigned int high = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+      for (std::size_t i = 1; i < length; ++i, low = 0x80, high = 0xbf)
+        if (const auto byte = static_cast<unsigned char>(text[i]);
+            byte < low || byte > high)
+          return 0;
+      return length;
+    }
+  } // namespace
+
+  std::string
+  format_decimals(const double value, const int decimals)
+  {
+    std::array<char, 400> text{};
+    return {text.data(),
+            std::to_chars(text.begin(),
+                          text.end(),
+                          value,
+                          std::chars_format::fixed,
+                          decimals)
+              .ptr};
+  }
+
+  std::string
+  format_padded(const std::uint64_t value, const unsigned int width)
+  {
+    const std::string digits = std::to_string(value);
+    return std::string(width - std::min<std::size_t>(width, digits.size()),
+                       '0') +
+           digits;
+  }
+
+  std::string
+  right_aligned(const std::string &text, const std::size_t width)
+  {
+    return std::string(width - std::min(width, text.size()), ' ') + text;
+  }
+
+  std::string
+  format_bytes(double bytes)
+  {
+    const std::array<const char *, 6> units{"B", "kB", "MB", "GB", "TB", "PB"};
+    std::size_t                       unit = 0;
+    for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit)
+      bytes /= 1000;
+    return format_number(bytes, 3) + " " + units[unit];
+  }
+
+  std::string
+  format_duration(const double seconds)
+  {
+    if (seconds < 60)
+      return format_decimals(seconds, seconds < 10 ? 2 : 1) + " s";
+    if (!(seconds < 100 * 3600))
+      return format_number(seconds / 86400, 3) + " days";
+    const auto whole = static_cast<std::uint64_t>(seconds);
+    if (whole < 3600)
+      return std::to_string(whole / 60) + " min " +
+             format_padded(whole % 60, 2) + " s";
+    return std::to_string(whole / 3600) + " h " +
+           format_padded(whole / 60 % 60, 2) + " min";
+  }
+
+  std::string
+  json_string(std::string_view text)
+  {
+    std::string result = "\"";
+    while (!text.empty())
+      {
+        const std::size_t length = sequence_length(text);
+        const auto        byte   = static_cast<unsigned char>(text[0]);
+        if (length == 0)
+          result += "\\ufffd";
+        else if (byte < 0x20)
+          result.append(byte < 0x10 ? "\\u000" : "\\u001")
+            .push_back("0123456789abcdef"[byte % 16]);
+        else
+          result.append(byte == '"' || byte == '\\' ? "\\" : "")
+            .append(text.substr(0, length));
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+      }
+    return result + '"';
+  }
+
+  std::string
+  json_number(const double value)
+  {
+    return std::isfinite(value) ? format_number(value) : "null";
+  }
+} // namespace Mimetic

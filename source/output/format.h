@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "../base/text.h"
+
+/**
+ * @file
+ * Numbers and text for files and messages, the same in every locale.
+ */
+namespace Mimetic
+{
+  /// @p value with this many @p decimals.
+  std::string
+  format_decimals(double value, int decimals);
+
+  /// @p value with leading zeros up to @p width.
+  std::string
+  format_padded(std::uint64_t value, unsigned int width);
+
+  /// @p text with leading spaces up to @p width.
+  std::string
+  right_aligned(const std::string &text, std::size_t width);
+
+  /// A size such as "1.5 GB".
+  std::string
+  format_bytes(double bytes);
+
+  /// A duration such as "0.25 s" or "2 h 05 min".
+  std::string
+  format_duration(double seconds);
+
+  /// A JSON string with its quotes. Bytes that are not UTF-8 become U+FFFD.
+  std::string
+  json_string(std::string_view text);
+
+  /// A JSON number, or null if @p value is not finite.
+  std::string
+  json_number(double value);
+} // namespace Mimetic

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <mimetic/advection/transport.h>
+#include <mimetic/base/exceptions.h>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace Mimetic
+{
+  /// All that a run needs in order to go on, besides the form itself.
+  struct RunRecord
+  {
+    std::uint64_t step       = 0; ///< The number of steps taken.
+    std::uint64_t iterations = 0; ///< Those of the last step.
+    /// With the next three, the TimeGrid.
+    double             step_size   = 0;
+    double             end_time    = 0;
+    double             origin      = 0;
+    std::uint64_t      origin_step = 0;
+    Transport::History history;
+    /// The step of the last row of diagnostics.csv that belongs to the run.
+    std::uint64_t       last_row = 0;
+    std::vector<double> snapshot_times;
+    std::uint64_t       mesh_fingerprint = 0;
+    /// The text of parameters.prm.
+    std::string parameters;
+  };
+
+  /// The text file of a checkpoint, which describes its binary pieces.
+  struct Manifest
+  {
+    RunRecord     run;
+    std::uint64_t values_in_cell = 0;
+    /// The number of cells that each rank wrote.
+    std::vector<std::uint64_t> piece_sizes;
+    /// The sum of all cells' checksums, which ties the pieces to the manifest.
+    std::uint64_t checksum_sum = 0;
+  };
+
+  /// The CRC-32 of zlib and PNG.
+  std::uint32_t
+  checksum(std::string_view bytes);
+
+  /// The text of the file, from the format version to its own checksum.
+  std::string
+  manifest_text(Manifest manifest);
+
+  /// Reads that text, or throws an InputError that says what is wrong with it.
+  Manifest
+  parse_manifest(std::string_view text);
+} // namespace Mimetic
