@@ -1,0 +1,171 @@
+"""Runs mimetic-advection and reads its output directory, with numpy alone."""
+
+import base64
+import csv
+import json
+import os
+import subprocess
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Mapping, Optional, Sequence
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = Path(os.environ.get("MIMETIC_ADVECTION",
+                              ROOT / "build" / "mimetic-advection"))
+
+
+def command(parameter_file: Path, directory: Path,
+            settings: Optional[Mapping[str, object]] = None, ranks: int = 1,
+            options: Sequence[str] = ()) -> list[str]:
+    """The command line of a run that overrides the keys in `settings`."""
+    words = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
+    words += [str(PROGRAM), str(parameter_file), *options]
+    for key, value in {"Output/Directory": directory,
+                       **(settings or {})}.items():
+        words += ["--set", f"{key}={value}"]
+    return words
+
+
+def run(parameter_file: Path, directory: Path,
+        settings: Optional[Mapping[str, object]] = None, ranks: int = 1,
+        options: Sequence[str] = ("--overwrite",)) -> Path:
+    """Runs the program quietly, and returns the output directory."""
+    words = command(parameter_file, directory, settings, ranks, options)
+    result = subprocess.run(words, capture_output=True, text=True)
+    if result.returncode != 0:
+        raise RuntimeError(f"{words} failed:\n{result.stderr}")
+    return directory
+
+
+def read_table(path: Path) -> dict[str, Array]:
+    """The columns of a CSV file of numbers. Empty cells become NaN."""
+    with open(path, newline="") as file:
+        header, *rows = csv.reader(file)
+    return {name: np.array([float(row[i] or "nan") for row in rows])
+            for i, name in enumerate(header)}
+
+
+def read_diagnostics(directory: Path) -> dict[str, Array]:
+    """The columns of diagnostics.csv."""
+    return read_table(directory / "diagnostics.csv")
+
+
+def read_summary(directory: Path) -> dict[str, Any]:
+    """The content of summary.json."""
+    return dict(json.loads((directory / "summary.json").read_text("utf-8")))
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """One field file. Both arrays are indexed [cell, (z, (y,)) x, component].
+
+    `values` are given at the `points`, which are equidistant on the unit cell,
+    or else they are the means between the points.
+    """
+
+    time: float
+    name: str
+    points: Array
+    values: Array
+
+    @property
+    def dim(self) -> int:
+        """The dimension of the cells."""
+        return self.points.ndim - 2
+
+    @property
+    def has_means(self) -> bool:
+        """Whether the values are sub-cell means."""
+        return self.values.shape[1] < self.points.shape[1]
+
+    def resampled(self, nodes: Array) -> "Snapshot":
+        """The polynomials at these `nodes` of [0, 1] in each direction."""
+        return replace(self, points=_evaluate(self.points, nodes),
+                       values=_evaluate(self.values, nodes))
+
+    def quadrature(self, n: int) -> tuple["Snapshot", Array]:
+        """The polynomials at `n` Gauss points a direction, and the weights."""
+        roots, weights = legendre.leggauss(n)
+        nodes = (roots + 1) / 2
+        tangents = np.stack([_evaluate(self.points, nodes, axis)
+                             for axis in range(1, self.dim + 1)], axis=-2)
+        volumes = np.sqrt(np.linalg.det(tangents @ tangents.swapaxes(-1, -2)))
+        for axis in range(self.dim):
+            volumes = volumes * (weights / 2).reshape([n] + [1] * axis)
+        return self.resampled(nodes), volumes
+
+    def section(self, axis: int, position: float) -> "Snapshot":
+        """The faces of a 3D mesh in the plane x[axis] = position, in 2D."""
+        points, values = [], []
+        for direction in (1, 2, 3):
+            for side in (0, -1):
+                faces = self.points.take(side, direction)
+                offsets = np.abs(faces[..., axis] - position).max(axis=(1, 2))
+                inside = offsets <= 1e-9 * np.ptp(self.points)
+                points.append(faces[inside])
+                values.append(self.values.take(side, direction)[inside])
+        order = [a for a in range(3) if a != axis] + [axis]
+        flat = np.concatenate(points)[..., order] * [1, 1, 0]
+        if len(flat) == 0:
+            raise ValueError(f"No cell has a face at {position}.")
+        return replace(self, points=flat, values=np.concatenate(values))
+
+
+def _evaluate(data: Array, nodes: Array, derivative_axis: int = 0) -> Array:
+    degree = data.shape[1] - 1
+    coefficients = np.linalg.inv(
+        legendre.legvander(np.linspace(-1, 1, degree + 1), degree))
+    for axis in range(1, data.ndim - 1):
+        basis = legendre.legval(
+            2 * nodes - 1,
+            legendre.legder(coefficients, int(axis == derivative_axis), 2))
+        data = np.moveaxis(np.tensordot(data, basis, (axis, 0)), -1, axis)
+    return data
+
+
+def _read_piece(path: Path, time: float) -> Snapshot:
+    types = {"Float64": "<f8", "Int64": "<i8", "UInt8": "u1"}
+    arrays = {}
+    for element in ElementTree.parse(path).iter("DataArray"):
+        numbers = np.frombuffer(base64.b64decode(element.text or "")[8:],
+                                types[element.attrib["type"]])
+        arrays[element.attrib["Name"]] = numbers.reshape(
+            -1, int(element.get("NumberOfComponents", "1")))
+    name = list(arrays)[-1]
+    cell_type = int(arrays["types"][0, 0])
+    dim = {3: 1, 9: 2, 12: 3, 68: 1, 70: 2, 72: 3}[cell_type]
+    if cell_type >= 68:
+        n = n_values = round(int(arrays["offsets"][0, 0]) ** (1 / dim))
+    else:
+        ratio = len(arrays["points"]) / len(arrays["types"])
+        n_values = round(1 / (ratio ** (1 / dim) - 1))
+        n = n_values + 1
+    values = arrays[name]
+    return Snapshot(time, name, arrays["points"].reshape(-1, *[n] * dim, 3),
+                    values.reshape(-1, *[n_values] * dim, values.shape[1]))
+
+
+def snapshot_files(directory: Path) -> list[tuple[float, Path]]:
+    """The times and the .pvtu files that solution.pvd lists."""
+    index = ElementTree.parse(directory / "solution.pvd")
+    return [(float(entry.attrib["timestep"]), directory / entry.attrib["file"])
+            for entry in index.iter("DataSet")]
+
+
+def read_snapshot(directory: Path, time: Optional[float] = None) -> Snapshot:
+    """The snapshot nearest to `time`, or the last one."""
+    files = snapshot_files(directory)
+    found, path = files[-1] if time is None else min(
+        files, key=lambda entry: abs(entry[0] - (time or 0)))
+    pieces = [_read_piece(directory / piece.attrib["Source"], found)
+              for piece in ElementTree.parse(path).iter("Piece")]
+    return replace(pieces[0],
+                   points=np.concatenate([p.points for p in pieces]),
+                   values=np.concatenate([p.values for p in pieces]))
