@@ -88,7 +88,9 @@ namespace Mimetic
     std::string escaped;
     for (const char c : text)
       escaped.append(c == '#' ? "\\" : "") += c;
-    if (unquoted(text) != text || (!text.empty() && text.back() == '\\'))
+    // A list of paths brings its own quotes.
+    if (!text.empty() && text.front() != '"' &&
+        (unquoted(text) != text || text.back() == '\\'))
       {
         const char quote = text.find('"') == std::string::npos ? '"' : '\'';
         return quote + escaped + quote;
