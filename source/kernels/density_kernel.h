@@ -1,0 +1,126 @@
+#pragma once
+
+#include <mimetic/kernels/simd.h>
+
+#include <vector>
+
+/**
+ * @file
+ * The transport of a density u on a batch of cells, collocated at n Gauss
+ * points in each direction. Along each line of points, in split form,
+ *
+ *   M u_t = ½ (Dᵀ P - P D) u - ½ w (div F) u - Σ_ends l (flux - ½ G u),
+ *
+ * where D differentiates, l extrapolates to an end, P is the velocity's flux F
+ * times the weights w, and G is the outward F times the weights of the face.
+ */
+namespace Mimetic
+{
+  /// What a pass does with the term T = scale M⁻¹ (right-hand side).
+  enum class TermUse
+  {
+    keep,       ///< Stores T and its traces.
+    accumulate, ///< The same, adds to the sum, and measures T.
+    finish      ///< Adds to the sum, and stores the traces of the sum.
+  };
+
+  /// The coefficients of a pass. The sum grows by α u + β T.
+  struct TermWeights
+  {
+    TermUse use   = TermUse::keep;
+    double  scale = 1;
+    double  alpha = 0;
+    double  beta  = 0;
+  };
+
+  /// The arrays of one batch. Points are ordered with x running fastest.
+  struct DensityBatch
+  {
+    const Simd *u;            ///< The input. It may be #term.
+    const Simd *velocity;     ///< P, by direction, line, and point on the line.
+    const Simd *inverse_mass; ///< M⁻¹.
+    const Simd *reaction;     ///< -½ w div F, or null.
+    const Simd *source;       ///< An addition to the right-hand side, or null.
+    double      source_factor; ///< Its factor.
+    const Simd *face_terms;    ///< flux - ½ G u, by face and point.
+    Simd       *term;          ///< T.
+    Simd       *sum;           ///< The sum.
+    Simd       *traces;        ///< The new traces, by face and point.
+    Simd       *scratch;       ///< Room for n^dim + n numbers.
+    Simd       *square; ///< Grows by the squares of T, when accumulating.
+  };
+
+  /// The cell kernel for one dimension and number of points.
+  class DensityKernel
+  {
+  public:
+    /// The largest n for which there is a kernel.
+    static constexpr unsigned int
+    max_points(const unsigned int dim)
+    {
+      return dim == 3 ? 13 : 17;
+    }
+
+    DensityKernel(unsigned int dim, unsigned int n);
+
+    /// One pass over a batch.
+    void
+    apply(const DensityBatch &batch, const TermWeights &weights) const
+    {
+      functions.apply(table.data(), batch, weights);
+    }
+
+    /// Extrapolates @p u to all faces.
+    void
+    extrapolate(const Simd *u, Simd *traces) const
+    {
+      functions.extrapolate(table.data(), u, traces);
+    }
+
+    /// The instances of the templates. They take the table first.
+    struct Functions
+    {
+      void (*apply)(const double *, const DensityBatch &, const TermWeights &);
+      void (*extrapolate)(const double *, const Simd *, Simd *);
+    };
+
+  private:
+    Functions functions;
+    /**
+     * Rows of (n+1)/2 pairs, an even and an odd part: first l at the lower
+     * end, then the upper half of ½ D.
+     */
+    std::vector<double> table;
+  };
+
+  /// The values that a flux takes on a face between two cells.
+  enum class FaceValue
+  {
+    mean,    ///< The mean of both traces.
+    upwind,  ///< The trace on the side that G comes from.
+    downwind ///< The other, which is upwind for the reversed velocity.
+  };
+
+  /// One number for each lane: all bits set for true, and none for false.
+  using LaneMask = decltype(Simd{} < Simd{});
+
+  /// One face of a batch.
+  struct FaceBatch
+  {
+    unsigned int n_points;
+    const Simd  *velocity; ///< G.
+    /// The neighbors' G, or null if that is -G.
+    const Simd *neighbor_velocity;
+    const Simd *traces; ///< u.
+    /// The lanes whose neighbors' values are fluxes already.
+    LaneMask is_flux;
+  };
+
+  /**
+   * Turns the neighbors' traces in @p values into flux - ½ G u, and returns the
+   * sum of the fluxes. Where the velocity is continuous, both cells at a face
+   * get the same fluxes to the last bit.
+   */
+  Simd
+  face_terms(FaceValue choice, const FaceBatch &face, Simd *values);
+} // namespace Mimetic

@@ -1,0 +1,330 @@
+#pragma once
+
+#include "density_kernel.h"
+
+#include <array>
+#include <utility>
+
+// Fully unrolled loops keep a line in registers.
+#define MIMETIC_UNROLL _Pragma("GCC unroll 32")
+
+/// The templates behind DensityKernel.
+namespace Mimetic::Sweeps
+{
+  /// The sums and differences of the mirrored entries of a line.
+  template <int n>
+  struct EvenOdd
+  {
+    static constexpr int pairs = n / 2;
+    static constexpr int half  = (n + 1) / 2;
+
+    EvenOdd() = default;
+
+    [[gnu::always_inline]] EvenOdd(const Simd *line, const int stride)
+    {
+      MIMETIC_UNROLL
+      for (int j = 0; j < pairs; ++j)
+        {
+          even[j] = line[j * stride] + line[(n - 1 - j) * stride];
+          odd[j]  = line[j * stride] - line[(n - 1 - j) * stride];
+        }
+      if constexpr (half > pairs)
+        even[pairs] = line[pairs * stride];
+    }
+
+    Simd even[half];
+    Simd odd[half];
+  };
+
+  /// Extrapolates a line to its two ends, which lie @p face_size apart.
+  template <int n, int face_size>
+  [[gnu::always_inline]] inline void
+  extrapolate_line(const double *table, const EvenOdd<n> &u, Simd *ends)
+  {
+    Simd even = table[0] * u.even[0], odd{};
+    if constexpr (n > 1)
+      odd = table[1] * u.odd[0];
+    MIMETIC_UNROLL
+    for (int j = 1; j < u.half; ++j)
+      {
+        even += table[2 * j] * u.even[j];
+        if (j < u.pairs)
+          odd += table[2 * j + 1] * u.odd[j];
+      }
+    ends[0]         = even + odd;
+    ends[face_size] = even - odd;
+  }
+
+  /// The same for @p stride lines that lie side by side.
+  template <int n, int stride, int face_size>
+  [[gnu::noinline]] void
+  extrapolate_lines(const double *table, const Simd *u, Simd *ends)
+  {
+    for (int line = 0; line < stride; ++line)
+      extrapolate_line<n, face_size>(table,
+                                     EvenOdd<n>(u + line, stride),
+                                     ends + line);
+  }
+
+  /**
+   * Adds a line's share of the right-hand side to @p r. Each entry of D is
+   * loaded once, and serves both D and its transpose.
+   */
+  template <int n, int stride, int face_size>
+  [[gnu::always_inline]] inline void
+  transport_line(const double *table,
+                 const Simd   *line,
+                 const Simd   *p,
+                 const Simd   *ends,
+                 Simd (&r)[n])
+  {
+    constexpr int    pairs = n / 2, half = (n + 1) / 2;
+    const EvenOdd<n> u(line, stride);
+
+    EvenOdd<n> t;
+    const Simd ends_even = -ends[face_size] - ends[0];
+    const Simd ends_odd  = ends[face_size] - ends[0];
+    MIMETIC_UNROLL
+    for (int j = 0; j < half; ++j)
+      {
+        t.even[j] = table[2 * j] * ends_even;
+        t.odd[j]  = table[2 * j + 1] * ends_odd;
+      }
+
+    MIMETIC_UNROLL
+    for (int i = 0; i < pairs; ++i)
+      {
+        const double *row    = table + 2 * half * (i + 1);
+        const int     mirror = n - 1 - i;
+        const Simd    upper  = p[mirror] * line[mirror * stride];
+        const Simd    v_even = p[i] * line[i * stride] + upper;
+        const Simd    v_odd  = p[i] * line[i * stride] - upper;
+        Simd          a = row[0] * u.even[0], b = row[1] * u.odd[0];
+        MIMETIC_UNROLL
+        for (int j = 0; j < half; ++j)
+          {
+            if (j > 0)
+              a += row[2 * j] * u.even[j];
+            t.even[j] += row[2 * j] * v_odd;
+            if (j > 0 && j < pairs)
+              b += row[2 * j + 1] * u.odd[j];
+            if (j < pairs)
+              t.odd[j] += row[2 * j + 1] * v_even;
+          }
+        r[i] -= p[i] * (b + a);
+        r[mirror] -= p[mirror] * (b - a);
+      }
+
+    if constexpr (half > pairs)
+      {
+        const double *row = table + 2 * half * half;
+        const Simd    v   = p[pairs] * u.even[pairs];
+        Simd          b{};
+        MIMETIC_UNROLL
+        for (int j = 0; j < pairs; ++j)
+          {
+            b += row[2 * j + 1] * u.odd[j];
+            t.odd[j] += row[2 * j + 1] * v;
+          }
+        r[pairs] += t.even[pairs] - p[pairs] * b;
+      }
+
+    MIMETIC_UNROLL
+    for (int j = 0; j < pairs; ++j)
+      {
+        r[j] += t.even[j] + t.odd[j];
+        r[n - 1 - j] += t.even[j] - t.odd[j];
+      }
+  }
+
+  /// Writes or adds the shares of @p stride lines that lie side by side.
+  template <int n, int stride, int r_stride, int face_size, bool add>
+  [[gnu::noinline]] void
+  transport_lines(const double *table,
+                  const Simd   *u,
+                  const Simd   *p,
+                  const Simd   *ends,
+                  Simd         *right_side)
+  {
+    for (int line = 0; line < stride; ++line)
+      {
+        // The compiler drops an addition to -0, but not one to +0.
+        Simd r[n];
+        MIMETIC_UNROLL
+        for (int i = 0; i < n; ++i)
+          r[i] = add ? right_side[line + i * r_stride] : -Simd{};
+        transport_line<n, stride, face_size>(
+          table, u + line, p + line * n, ends + line, r);
+        MIMETIC_UNROLL
+        for (int i = 0; i < n; ++i)
+          right_side[line + i * r_stride] = r[i];
+      }
+  }
+
+  /// The lines along x from @p first on: their share, the update and the ends.
+  template <int n, int n_lines, int face_size>
+  [[gnu::noinline]] void
+  complete_lines(const double       *table,
+                 const DensityBatch &batch,
+                 const TermWeights  &weights,
+                 const int           first,
+                 const Simd         *right_side)
+  {
+    for (int line = first; line < first + n_lines; ++line, right_side += n)
+      {
+        const Simd *u            = batch.u + line * n;
+        const Simd *inverse_mass = batch.inverse_mass + line * n;
+        Simd       *term         = batch.term + line * n;
+        Simd       *sum          = batch.sum + line * n;
+
+        Simd r[n];
+        MIMETIC_UNROLL
+        for (int i = 0; i < n; ++i)
+          r[i] = right_side[i];
+        transport_line<n, 1, face_size>(
+          table, u, batch.velocity + line * n, batch.face_terms + line, r);
+
+        const auto [use, scale, alpha, beta] = weights;
+        MIMETIC_UNROLL
+        for (int i = 0; i < n; ++i)
+          r[i] *= scale * inverse_mass[i];
+
+        if (use == TermUse::finish)
+          {
+            MIMETIC_UNROLL
+            for (int i = 0; i < n; ++i)
+              sum[i] = r[i] = sum[i] + (alpha * u[i] + beta * r[i]);
+          }
+        else
+          {
+            if (use == TermUse::accumulate)
+              {
+                Simd square{};
+                MIMETIC_UNROLL
+                for (int i = 0; i < n; ++i)
+                  {
+                    sum[i] += alpha * u[i] + beta * r[i];
+                    square += r[i] * r[i];
+                  }
+                *batch.square += square;
+              }
+            MIMETIC_UNROLL
+            for (int i = 0; i < n; ++i)
+              term[i] = r[i];
+          }
+        extrapolate_line<n, face_size>(table,
+                                       EvenOdd<n>(r, 1),
+                                       batch.traces + line);
+      }
+  }
+
+  /// The sizes of a cell. It is worked on in layers of constant z.
+  template <int dim, int n>
+  struct Shape
+  {
+    static constexpr int layers = dim == 3 ? n : 1;
+    static constexpr int lines  = dim == 1 ? 1 : n;
+    static constexpr int layer  = lines * n;
+    static constexpr int face   = layers * lines;
+    static constexpr int cell   = layers * layer;
+  };
+
+  template <int dim, int n>
+  void
+  apply(const double       *table,
+        const DensityBatch &batch,
+        const TermWeights  &weights)
+  {
+    using S = Shape<dim, n>;
+    // An odd distance spreads the layers over the sets of the cache.
+    constexpr int r_layer = S::layer | 1;
+    const Simd   *result =
+      weights.use == TermUse::finish ? batch.sum : batch.term;
+
+    if constexpr (dim == 3)
+      transport_lines<n, S::layer, r_layer, S::face, false>(table,
+                                                            batch.u,
+                                                            batch.velocity +
+                                                              2 * S::cell,
+                                                            batch.face_terms +
+                                                              4 * S::face,
+                                                            batch.scratch);
+
+    for (int z = 0; z < S::layers; ++z)
+      {
+        const int first = z * S::layer;
+        Simd     *r     = batch.scratch + z * r_layer;
+        if constexpr (dim == 1)
+          for (int i = 0; i < n; ++i)
+            r[i] = Simd{};
+        else
+          transport_lines<n, n, n, S::face, dim == 3>(table,
+                                                      batch.u + first,
+                                                      batch.velocity + S::cell +
+                                                        first,
+                                                      batch.face_terms +
+                                                        2 * S::face + z * n,
+                                                      r);
+        if (const Simd *reaction = batch.reaction)
+          for (int i = 0; i < S::layer; ++i)
+            r[i] += reaction[first + i] * batch.u[first + i];
+        if (const Simd *source = batch.source)
+          for (int i = 0; i < S::layer; ++i)
+            r[i] += batch.source_factor * source[first + i];
+        complete_lines<n, S::lines, S::face>(
+          table, batch, weights, z * S::lines, r);
+        if constexpr (dim > 1)
+          extrapolate_lines<n, n, S::face>(table,
+                                           result + first,
+                                           batch.traces + 2 * S::face + z * n);
+      }
+
+    if constexpr (dim == 3)
+      extrapolate_lines<n, S::layer, S::face>(table,
+                                              result,
+                                              batch.traces + 4 * S::face);
+  }
+
+  template <int dim, int n>
+  void
+  extrapolate(const double *table, const Simd *u, Simd *traces)
+  {
+    using S = Shape<dim, n>;
+    for (int line = 0; line < S::face; ++line)
+      extrapolate_lines<n, 1, S::face>(table, u + line * n, traces + line);
+    if constexpr (dim > 1)
+      for (int z = 0; z < S::layers; ++z)
+        extrapolate_lines<n, n, S::face>(table,
+                                         u + z * S::layer,
+                                         traces + 2 * S::face + z * n);
+    if constexpr (dim == 3)
+      extrapolate_lines<n, S::layer, S::face>(table, u, traces + 4 * S::face);
+  }
+
+  /// The instances for n = 1, 2, and so on.
+  template <int dim, int... degrees>
+  constexpr std::array<DensityKernel::Functions, sizeof...(degrees)>
+  instances(std::integer_sequence<int, degrees...>)
+  {
+    return {{{apply<dim, degrees + 1>, extrapolate<dim, degrees + 1>}...}};
+  }
+
+  /// The instance for @p n points. Each dimension has its own source file.
+  template <int dim>
+  DensityKernel::Functions
+  instance(const unsigned int n)
+  {
+    return instances<dim>(
+             std::make_integer_sequence<int, DensityKernel::max_points(dim)>())
+      .at(n - 1);
+  }
+
+  extern template DensityKernel::Functions
+  instance<1>(unsigned int);
+  extern template DensityKernel::Functions
+  instance<2>(unsigned int);
+  extern template DensityKernel::Functions
+  instance<3>(unsigned int);
+} // namespace Mimetic::Sweeps
+
+#undef MIMETIC_UNROLL
