@@ -1,0 +1,326 @@
+#include "fused_stepper.h"
+
+#include <mimetic/basis/quadrature.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "../time/power_series.h"
+#include "fused_operator.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// What the explicit and the Gauss stepper share.
+    class SeriesStepper : public Stepper
+    {
+    public:
+      SeriesStepper(const CellComplex &complex,
+                    const Problem     &problem,
+                    const Scheme      &scheme)
+        : fused(complex, problem)
+        , velocity(problem.velocity)
+        , scheme(scheme)
+        , cochain(complex.space(complex.dim).make_cochain())
+      {}
+
+      void
+      load(const Cochain &state) override
+      {
+        cochain.copy_locally_owned_data_from(state);
+        cochain_is_current = true;
+        fused.load(cochain);
+      }
+
+      const Cochain &
+      state() override
+      {
+        if (!cochain_is_current)
+          fused.store(cochain);
+        cochain_is_current = true;
+        return cochain;
+      }
+
+      double
+      spectral_radius(const double time) override
+      {
+        return std::abs(velocity->amplitude(time)) *
+               shape_radius(scheme.product);
+      }
+
+    protected:
+      double
+      shape_radius(const Product product) const
+      {
+        auto &radius =
+          product == Product::upwind ? upwind_radius : central_radius;
+        if (!radius)
+          radius = fused.spectral_radius(product);
+        return *radius;
+      }
+
+      /// Begins a step, unless nothing moves in it.
+      bool
+      begin_step(const double time,
+                 const double step_size,
+                 const double direction)
+      {
+        // ∂α/∂t = -g(t) L_v α is autonomous in the time ∫ g dt.
+        double mean = 0;
+        if (velocity->is_steady())
+          mean = velocity->amplitude(time);
+        else
+          for (unsigned int q = 0; q < time_rule.points.size(); ++q)
+            mean += time_rule.weights[q] *
+                    velocity->amplitude(time + time_rule.points[q] * step_size);
+        const double span = direction * step_size * mean;
+        if (span != 0)
+          fused.begin_step(scheme.product, step_size, span);
+        return span != 0;
+      }
+
+      /**
+       * Forms term @p j. The terms join the sum in pairs, which halves the
+       * traffic to the state.
+       */
+      double
+      add_term(const PowerSeries &series,
+               const unsigned int j,
+               const bool         is_last)
+      {
+        const bool is_second = j % 2 == 1;
+        return fused.add_term({{is_last   ? TermUse::finish :
+                                is_second ? TermUse::accumulate :
+                                            TermUse::keep,
+                                series.ratios[j],
+                                is_second ? series.weights[j - 1] : 0,
+                                series.weights[j]},
+                               j == 0});
+      }
+
+      StepReport
+      end_step(const unsigned int iterations)
+      {
+        cochain_is_current = false;
+        return {iterations, fused.end_step()};
+      }
+
+      /// An estimate of the spectrum leaves its state as it was.
+      mutable FusedOperator           fused;
+      std::shared_ptr<const Velocity> velocity;
+      Scheme                          scheme;
+
+    private:
+      Rule                          time_rule = gauss(5);
+      Cochain                       cochain;
+      bool                          cochain_is_current = true;
+      mutable std::optional<double> upwind_radius, central_radius;
+    };
+
+    class FusedExplicitStepper : public SeriesStepper
+    {
+    public:
+      using SeriesStepper::SeriesStepper;
+
+      StepReport
+      step(const double time,
+           const double step_size,
+           const double direction) override
+      {
+        if (!begin_step(time, step_size, direction))
+          return {};
+        const unsigned int n_terms = polynomial.series.ratios.size();
+        for (unsigned int j = 0; j < n_terms; ++j)
+          add_term(polynomial.series, j, j + 1 == n_terms);
+        return end_step(0);
+      }
+
+      double
+      stability_limit() const override
+      {
+        // The central operator is the skew part of the upwind one, and so
+        // bounds the imaginary parts of its eigenvalues.
+        const double height = StabilityPolynomial::height;
+        const double skew   = shape_radius(Product::central);
+        const double whole  = shape_radius(scheme.product);
+        return polynomial.radius *
+               (skew > height * whole && whole > 0 ? height * whole / skew : 1);
+      }
+
+      std::string
+      description() const override
+      {
+        return "explicit, order " + std::to_string(scheme.order) + " in " +
+               std::to_string(polynomial.series.ratios.size()) +
+               " stages, fused kernel";
+      }
+
+    private:
+      StabilityPolynomial polynomial = stability_polynomial(scheme.order);
+    };
+
+    class FusedGaussStepper : public SeriesStepper
+    {
+    public:
+      FusedGaussStepper(const CellComplex &complex,
+                        const Problem     &problem,
+                        const Scheme      &scheme,
+                        StepperFactory     make_general)
+        : SeriesStepper(complex, problem, scheme)
+        , communicator(complex.communicator)
+        , has_data(problem.source || problem.inflow ||
+                   !problem.inflow_by_boundary.empty())
+        , series(gauss_series(scheme.stages,
+                              std::min(scheme.max_iterations, most_terms) + 1))
+        , make_general(std::move(make_general))
+      {}
+
+      void
+      load(const Cochain &state) override
+      {
+        SeriesStepper::load(state);
+        general_has_state = false;
+      }
+
+      const Cochain &
+      state() override
+      {
+        return general_has_state ? general->state() : SeriesStepper::state();
+      }
+
+      StepReport
+      step(const double time,
+           const double step_size,
+           const double direction) override
+      {
+        if (std::abs(step_size) < too_long)
+          {
+            if (general_has_state)
+              load(general->state());
+            if (!begin_step(time, step_size, direction))
+              return {};
+            if (const auto iterations = sum_series())
+              return end_step(*iterations);
+            fused.restore();
+            too_long = 0.5 * std::abs(step_size);
+          }
+
+        if (!general)
+          general = make_general();
+        if (!general_has_state)
+          general->load(SeriesStepper::state());
+        general_has_state = true;
+        return general->step(time, step_size, direction);
+      }
+
+      double
+      stability_limit() const override
+      {
+        return std::numeric_limits<double>::infinity();
+      }
+
+      std::string
+      description() const override
+      {
+        return general_has_state ?
+                 general->description() :
+                 "Gauss collocation, " + std::to_string(scheme.stages) +
+                   " stages, fixed-point iteration on the fused kernel";
+      }
+
+    private:
+      /// Returns the number of terms, or nothing if they do not decay.
+      std::optional<unsigned int>
+      sum_series()
+      {
+        std::array<double, 2> squares{0, fused.save()};
+        double                reference = 0;
+        for (unsigned int j = 0; j + 2 < series.ratios.size(); j += 2)
+          {
+            add_term(series, j, false);
+            squares[0] = add_term(series, j + 1, false);
+            MPI_Allreduce(MPI_IN_PLACE,
+                          squares.data(),
+                          j == 0 ? 2 : 1,
+                          MPI_DOUBLE,
+                          MPI_SUM,
+                          communicator);
+            const double residual = std::sqrt(squares[0]);
+            // Inflow and sources set the scale while the state is still small.
+            if (j == 0)
+              reference =
+                std::max(std::sqrt(squares[1]), has_data ? residual : 0);
+            if (!(residual <= largest_growth * reference))
+              break;
+            if (residual <= scheme.tolerance * reference)
+              {
+                add_term(series, j + 2, true);
+                return j + 3;
+              }
+          }
+        return std::nullopt;
+      }
+
+      /// Beyond this many, a preconditioned solver is faster.
+      static constexpr unsigned int most_terms = 160;
+      /// Terms that exceed the state by more would cancel too many digits.
+      static constexpr double largest_growth = 50;
+
+      MPI_Comm                 communicator;
+      bool                     has_data;
+      PowerSeries              series;
+      StepperFactory           make_general;
+      std::unique_ptr<Stepper> general;
+      bool                     general_has_state = false;
+      /// Steps of this size and longer are not tried.
+      double too_long = std::numeric_limits<double>::infinity();
+    };
+
+    bool
+    changes_in_time(const Field &field)
+    {
+      return field && field.depends_on_time;
+    }
+
+    bool
+    is_a_power_series(const Problem &problem, const Scheme &scheme)
+    {
+      const Velocity &velocity = *problem.velocity;
+      if (!velocity.has_fixed_shape() || changes_in_time(problem.source) ||
+          changes_in_time(problem.inflow))
+        return false;
+      for (const auto &[id, inflow] : problem.inflow_by_boundary)
+        if (changes_in_time(inflow))
+          return false;
+      if (problem.source &&
+          (!velocity.is_steady() || velocity.amplitude(0) == 0))
+        return false;
+      return scheme.integrator != Integrator::gauss ||
+             (velocity.is_steady() && (scheme.solver == Solver::automatic ||
+                                       scheme.solver == Solver::matrix_free));
+    }
+  } // namespace
+
+  std::unique_ptr<Stepper>
+  make_fused_stepper(const CellComplex &complex,
+                     const Problem     &problem,
+                     const Scheme      &scheme,
+                     StepperFactory     make_general)
+  {
+    if (problem.form != Form::density || scheme.product == Product::galerkin ||
+        scheme.bounds ||
+        complex.degree >= DensityKernel::max_points(complex.dim) ||
+        !is_a_power_series(problem, scheme))
+      return nullptr;
+
+    if (scheme.integrator == Integrator::gauss)
+      return std::make_unique<FusedGaussStepper>(complex,
+                                                 problem,
+                                                 scheme,
+                                                 std::move(make_general));
+    return std::make_unique<FusedExplicitStepper>(complex, problem, scheme);
+  }
+} // namespace Mimetic

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+#include <mimetic/advection/stepper.h>
+#include <mimetic/forms/cell_complex.h>
+
+#include <functional>
+#include <memory>
+
+namespace Mimetic
+{
+  /// Builds a stepper when it is first needed. Collective.
+  using StepperFactory = std::function<std::unique_ptr<Stepper>()>;
+
+  /**
+   * The fast path for a density with a local product and no limiter, where a
+   * step is a power series in one operator: the velocity has a fixed shape, and
+   * inflow and source do not depend on time. For anything else the result is
+   * null on every rank. Collective.
+   *
+   * Gauss steps too long for their series go to the stepper of @p make_general.
+   */
+  std::unique_ptr<Stepper>
+  make_fused_stepper(const CellComplex &complex,
+                     const Problem     &problem,
+                     const Scheme      &scheme,
+                     StepperFactory     make_general);
+} // namespace Mimetic

@@ -1,0 +1,121 @@
+#include "trace_exchange.h"
+
+#include <algorithm>
+
+namespace Mimetic
+{
+  TraceExchange::TraceExchange(const CellComplex &complex)
+    : n_slots(n_batches_for(complex.n_cells) * 2 * complex.dim)
+    , communicator(complex.communicator)
+    , n_faces(2 * complex.dim)
+    , rim(n_batches_for(complex.n_cells))
+    , packing(complex.dim, complex.degree + 1)
+  {
+    int rank = 0;
+    MPI_Comm_rank(communicator, &rank);
+    // Both cells list a link, so both ranks find the same lists.
+    for (const FaceLink &link : complex.face_links)
+      if (link.neighbor_rank != static_cast<unsigned int>(rank))
+        {
+          Neighbor &neighbor = neighbors[link.neighbor_rank];
+          neighbor.sent.emplace_back(link.face, link.cell);
+          neighbor.received.emplace_back(link.neighbor_face,
+                                         link.neighbor_cell);
+          rim[link.cell / simd_width] = true;
+        }
+
+    for (auto &[other_rank, neighbor] : neighbors)
+      {
+        for (Faces *faces : {&neighbor.sent, &neighbor.received})
+          {
+            std::sort(faces->begin(), faces->end());
+            faces->erase(std::unique(faces->begin(), faces->end()),
+                         faces->end());
+          }
+        neighbor.first_slot = n_slots;
+        n_slots += n_batches_for(neighbor.received.size());
+
+        const Faces &sent = neighbor.sent;
+        for (std::size_t first = 0; first < sent.size(); first += simd_width)
+          {
+            std::array<TracePlace, simd_width> places;
+            for (unsigned int lane = 0; lane < simd_width; ++lane)
+              {
+                const auto [face, cell] =
+                  sent[std::min(first + lane, sent.size() - 1)];
+                places[lane] = place(cell, face);
+              }
+            packing.append(places);
+            outgoing.resize(outgoing.size() + packing.n_points);
+          }
+      }
+  }
+
+  TracePlace
+  TraceExchange::place(const unsigned int cell, const unsigned int face) const
+  {
+    return {cell / simd_width * n_faces + face,
+            static_cast<unsigned char>(cell % simd_width),
+            0};
+  }
+
+  TracePlace
+  TraceExchange::place_behind(const FaceLink &link) const
+  {
+    TracePlace result = place(link.neighbor_cell, link.neighbor_face);
+    if (const auto it = neighbors.find(link.neighbor_rank);
+        it != neighbors.end())
+      {
+        const Faces       &faces = it->second.received;
+        const unsigned int index =
+          std::lower_bound(faces.begin(),
+                           faces.end(),
+                           std::pair(link.neighbor_face, link.neighbor_cell)) -
+          faces.begin();
+        result.slot = it->second.first_slot + index / simd_width;
+        result.lane = index % simd_width;
+      }
+    result.orientation = link.orientation;
+    return result;
+  }
+
+  void
+  TraceExchange::start(Simd *traces)
+  {
+    constexpr int     tag       = 7101;
+    const std::size_t slot_size = packing.n_points;
+    for (const auto &[rank, neighbor] : neighbors)
+      MPI_Irecv(traces + neighbor.first_slot * slot_size,
+                n_batches_for(neighbor.received.size()) * slot_size *
+                  simd_width,
+                MPI_DOUBLE,
+                rank,
+                tag,
+                communicator,
+                &requests.emplace_back());
+
+    std::size_t recipe = 0;
+    for (const auto &[rank, neighbor] : neighbors)
+      {
+        const unsigned int slots   = n_batches_for(neighbor.sent.size());
+        Simd              *message = &outgoing[recipe * slot_size];
+        for (unsigned int slot = 0; slot < slots; ++slot)
+          packing.collect(recipe++, traces, message + slot * slot_size);
+        MPI_Isend(message,
+                  slots * slot_size * simd_width,
+                  MPI_DOUBLE,
+                  rank,
+                  tag,
+                  communicator,
+                  &requests.emplace_back());
+      }
+  }
+
+  void
+  TraceExchange::finish()
+  {
+    if (!requests.empty())
+      MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);
+    requests.clear();
+  }
+} // namespace Mimetic

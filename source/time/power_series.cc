@@ -1,0 +1,91 @@
+#include "power_series.h"
+
+#include <mimetic/basis/polynomials.h>
+#include <mimetic/basis/quadrature.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace Mimetic
+{
+  StabilityPolynomial
+  stability_polynomial(const unsigned int order)
+  {
+    struct Design
+    {
+      double              radius;
+      std::vector<double> factors; ///< Of z^j / j!, for j above the order.
+    };
+    // From scripts/design_stability_polynomials.py.
+    static const std::array<Design, 6> designs{{
+      {4.5, {0.8115747358203308, 0.4029259367779375}},
+      {5.05, {0.7803255012344769, 0.34499549911518634}},
+      {6.45,
+       {1.00026058216368,
+        1.021842630594014,
+        1.040153567858818,
+        0.8797138647671918,
+        0.43505458852694834}},
+      {8.5,
+       {1.001092530964438,
+        1.0031453741821128,
+        0.9739174444033762,
+        0.8279879459585995,
+        0.5190885202992103,
+        0.17511494743081396}},
+      {8.5,
+       {0.9971757142329585,
+        0.9597695928177069,
+        0.8084194226302832,
+        0.5029826756285728,
+        0.1687192161923696}},
+      {8.45,
+       {0.968236168369598,
+        0.8146888599438461,
+        0.49941519196979356,
+        0.16071859724786575}},
+    }};
+    const Design                      &design = designs.at(order - 3);
+
+    PowerSeries series;
+    series.weights.assign(order, 1);
+    series.weights.insert(series.weights.end(),
+                          design.factors.begin(),
+                          design.factors.end());
+    for (unsigned int j = 1; j <= series.weights.size(); ++j)
+      series.ratios.push_back(1. / j);
+    return {series, design.radius};
+  }
+
+  PowerSeries
+  gauss_series(const unsigned int stages, const unsigned int n_terms)
+  {
+    const Rule          rule = gauss(stages);
+    std::vector<double> breaks{0};
+    breaks.insert(breaks.end(), rule.points.begin(), rule.points.end());
+    // Row i of A is the sum of the rows of these integrals up to i.
+    const Matrix pieces = lagrange_integrals(rule.points, breaks);
+
+    PowerSeries              series;
+    std::vector<long double> power(stages, 1), next(stages);
+    for (unsigned int j = 0; j < n_terms; ++j)
+      {
+        long double update = 0, sum = 0, largest = 0;
+        for (unsigned int i = 0; i < stages; ++i)
+          {
+            update += rule.weights[i] * power[i];
+            for (unsigned int k = 0; k < stages; ++k)
+              sum += pieces(i, k) * power[k];
+            next[i] = sum;
+            largest = std::max(largest, std::abs(sum));
+          }
+        const auto ratio = static_cast<double>(largest);
+        series.ratios.push_back(ratio);
+        series.weights.push_back(static_cast<double>(update / ratio));
+        for (unsigned int i = 0; i < stages; ++i)
+          power[i] = next[i] / ratio;
+      }
+    return series;
+  }
+} // namespace Mimetic

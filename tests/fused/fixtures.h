@@ -1,0 +1,183 @@
+#pragma once
+
+#include <mimetic/advection/velocity.h>
+#include <mimetic/forms/norms.h>
+#include <mimetic/forms/reduction.h>
+
+#include <support/meshes.h>
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "../../source/advection/fused_stepper.h"
+
+namespace Mimetic::Testing
+{
+  /// The steady field with the first @p n components of a function.
+  inline Field
+  steady_vector(const unsigned int n, Position (*function)(const Position &))
+  {
+    return {n,
+            false,
+            [=](const Position *x, std::size_t size, double, double *out) {
+              for (std::size_t i = 0; i < size; ++i)
+                std::copy_n(function(x[i]).begin(), n, out + i * n);
+            }};
+  }
+
+  inline Field
+  steady_scalar(const std::function<double(const Position &)> &function)
+  {
+    return {1,
+            false,
+            [=](const Position *x, std::size_t size, double, double *out) {
+              std::transform(x, x + size, out, function);
+            }};
+  }
+
+  /// A velocity with period 2 that compresses, and crosses every face.
+  inline std::shared_ptr<const Velocity>
+  wavy_velocity(const CellComplex &complex)
+  {
+    return velocity_from_field(
+      steady_vector(complex.spacedim, [](const Position &x) {
+        return Position{0.6 + 0.3 * std::sin(M_PI * (x[0] + x[1])),
+                        0.2 - 0.5 * std::cos(M_PI * (x[0] - x[2])),
+                        0.1 + 0.4 * std::sin(M_PI * (x[1] + x[2]))};
+      }));
+  }
+
+  inline std::shared_ptr<const Velocity>
+  uniform_velocity(const CellComplex &complex)
+  {
+    return velocity_from_field(
+      steady_vector(complex.spacedim, [](const Position &) {
+        return Position{1, 0.5, 0.25};
+      }));
+  }
+
+  /// A wave with period 2, after the uniform velocity has moved it for a time.
+  inline Field
+  moved_wave(const unsigned int dim, const double time)
+  {
+    return steady_scalar([=](const Position &x) {
+      double value = 1;
+      for (unsigned int a = 0; a < dim; ++a)
+        value *= std::sin(M_PI * (x[a] - time / (1U << a)) + 0.3);
+      return 0.5 + value;
+    });
+  }
+
+  inline Scheme
+  explicit_scheme(const Product product, const unsigned int order)
+  {
+    Scheme scheme;
+    scheme.product    = product;
+    scheme.integrator = Integrator::explicit_runge_kutta;
+    scheme.order      = order;
+    return scheme;
+  }
+
+  inline Scheme
+  gauss_scheme(const Product product, const unsigned int stages)
+  {
+    Scheme scheme;
+    scheme.product = product;
+    scheme.stages  = stages;
+    return scheme;
+  }
+
+  /// A fused stepper that may not hand over its steps, with a wave loaded.
+  inline std::unique_ptr<Stepper>
+  started_stepper(const CellComplex &complex,
+                  const Problem     &problem,
+                  const Scheme      &scheme)
+  {
+    auto stepper = make_fused_stepper(
+      complex, problem, scheme, []() -> std::unique_ptr<Stepper> {
+        throw std::runtime_error("The series did not converge.");
+      });
+    if (!stepper)
+      throw std::runtime_error("The fused stepper declined.");
+    stepper->load(
+      reduce(complex, Form::density, moved_wave(complex.spacedim, 0)));
+    return stepper;
+  }
+
+  /// Takes equal steps from time zero, and returns the budget of all ranks.
+  inline Budget
+  take_steps(const CellComplex &complex,
+             Stepper           &stepper,
+             const unsigned int n,
+             const double       step_size,
+             const double       direction = 1)
+  {
+    long double sums[3] = {};
+    for (unsigned int i = 0; i < n; ++i)
+      {
+        const Budget budget =
+          stepper.step(i * step_size, step_size, direction).budget;
+        sums[0] += budget.entered;
+        sums[1] += budget.left;
+        sums[2] += budget.produced;
+      }
+    MPI_Allreduce(
+      MPI_IN_PLACE, sums, 3, MPI_LONG_DOUBLE, MPI_SUM, complex.communicator);
+    return {double(sums[0]), double(sums[1]), double(sums[2])};
+  }
+
+  /// The largest difference of two cochains, relative to the second.
+  inline double
+  relative_difference(Cochain a, const Cochain &b)
+  {
+    a -= b;
+    return a.l2_norm() / b.l2_norm();
+  }
+
+  struct NamedMesh
+  {
+    std::string                        name;
+    std::shared_ptr<const CellComplex> complex;
+  };
+
+  /// One mesh of every kind.
+  inline std::vector<NamedMesh>
+  mesh_gallery(const unsigned int p, MPI_Comm communicator = MPI_COMM_WORLD)
+  {
+    const auto corner = [](const Position &x) {
+      return x[0] > 0.1 && x[1] > -0.1 && x[2] > -0.1;
+    };
+    std::vector<NamedMesh> meshes;
+    for (unsigned int dim = 1; dim <= 3; ++dim)
+      {
+        const auto add = [&](const std::string &name, auto complex) {
+          meshes.push_back(
+            {name + " in " + std::to_string(dim) + "D", complex});
+        };
+        Box box;
+        box.dim          = dim;
+        box.p            = p;
+        box.communicator = communicator;
+        box.cells        = {1, 1, 1};
+        add("one cell", make_box(box));
+        box.cells     = {5, 3, 2};
+        box.curvature = 0.05;
+        add("periodic box", make_box(box));
+        box.periodic = {false, true, false};
+        add("channel", make_box(box));
+        box.local_refinements = 1;
+        box.refined           = corner;
+        add("refined channel", make_box(box));
+        if (dim > 1)
+          add("refined ball", make_ball(dim, p, 3 - dim, communicator, corner));
+      }
+    meshes.push_back({"sphere", make_sphere(p, 1, communicator)});
+    for (unsigned int orientation = 0; orientation < 8; ++orientation)
+      for (unsigned int split = 0; split < 3; ++split)
+        meshes.push_back({"pair " + std::to_string(orientation) + ", split " +
+                            std::to_string(split),
+                          make_oriented_pair(p, orientation, split)});
+    return meshes;
+  }
+} // namespace Mimetic::Testing
