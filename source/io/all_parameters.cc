@@ -1,3 +1,4 @@
+#include "mesh_parameters.h"
 #include "output_parameters.h"
 #include "problem_parameters.h"
 #include "scheme_parameters.h"
@@ -8,6 +9,7 @@ namespace Mimetic
   all_parameters()
   {
     Parameters parameters;
+    declare_mesh_parameters(parameters);
     declare_discretization_parameters(parameters);
     declare_problem_parameters(parameters);
     declare_time_parameters(parameters);

@@ -72,6 +72,19 @@ namespace Mimetic
      */
     virtual void
     refine_to(const std::vector<CellKey> &cells) = 0;
+
+    /// The level of the cells of the description. None is ever coarser.
+    virtual unsigned int
+    base_level() const = 0;
+
+    /**
+     * Refines (+1), keeps (0) or coarsens (-1) each of this rank's cells, as
+     * far as neighbors may differ by one level, and repartitions. Collective.
+     * If no cell changes, it returns false and the complex lives on. A cell
+     * above the base level has the shape of its part of its ancestor.
+     */
+    virtual bool
+    adapt(const std::vector<int> &changes) = 0;
   };
 
   /// What is known of a mesh before it is built.

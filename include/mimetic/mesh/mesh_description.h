@@ -45,7 +45,5 @@ namespace Mimetic
     std::string generator_arguments;
     /// How often every cell is halved in each direction.
     unsigned int global_refinements = 0;
-    /// The number of further levels that adaptation may add.
-    unsigned int adaptive_refinements = 0;
   };
 } // namespace Mimetic

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <mimetic/mesh/mesh.h>
+
+#include "parameters.h"
+
+namespace Mimetic
+{
+  /// The section Mesh, and what is known of that mesh before it is built.
+  struct MeshInput
+  {
+    MeshDescription description;
+    MeshSurvey      survey;
+  };
+
+  void
+  declare_mesh_parameters(Parameters &parameters);
+
+  /// Reads the mesh file too, if there is one. It does not communicate.
+  MeshInput
+  read_mesh(const Parameters &parameters);
+} // namespace Mimetic

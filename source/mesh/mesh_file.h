@@ -1,0 +1,91 @@
+#pragma once
+
+#include "coarse_mesh.h"
+#include "periodicity.h"
+#include "scanner.h"
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+// The readers take data only: they open no other file and run nothing. They
+// exist because deal.II's GridIn drops curved nodes, periodicity and names, and
+// trusts the counts in a file, while Gmsh's library executes scripts.
+namespace Mimetic
+{
+  /// What a mesh file says, whatever its format.
+  struct MeshFile
+  {
+    /// A point, a line, a quadrilateral or a hexahedron.
+    struct Element
+    {
+      unsigned int dim   = 0;
+      unsigned int order = 1;
+      /// Places in #points, x running fastest; no_node for those left out.
+      std::vector<unsigned int> nodes;
+      /// The numbers of the groups that it belongs to.
+      std::vector<unsigned int> groups;
+
+      /// A vertex. Bit a of @p corner is its coordinate in direction a.
+      unsigned int
+      vertex(unsigned int corner) const;
+    };
+
+    /// Adds a node, which the file calls @p tag.
+    void
+    add_node(const Scanner &in, long long tag, const Position &x);
+
+    /// The place of that node in #points.
+    unsigned int
+    node(const Scanner &in, long long tag) const;
+
+    /// Adds an element whose i-th node, `tags[i]`, belongs at `places[i]`.
+    Element &
+    add_element(const Scanner                   &in,
+                unsigned int                     dim,
+                unsigned int                     order,
+                const std::vector<unsigned int> &places,
+                const std::vector<long long>    &tags);
+
+    std::vector<Position>                       points;
+    std::unordered_map<long long, unsigned int> places_by_tag;
+    std::vector<Element>                        elements;
+    /// The names of groups, by dimension and number.
+    std::map<std::pair<unsigned int, unsigned int>, std::string> names;
+    std::vector<PeriodicLink>                                    links;
+    std::vector<std::string>                                     warnings;
+  };
+
+  /// The largest number of a group.
+  constexpr long long largest_group = 1000000000;
+
+  /// Throws the message for triangles, tetrahedra, prisms or pyramids.
+  [[noreturn]] void
+  refuse_simplices(const Scanner &in, const std::string &kind);
+
+  /// The warning for a file that refers to deal.II's manifolds.
+  extern const char *const manifold_warning;
+
+  MeshFile
+  read_gmsh(Scanner &in);
+
+  MeshFile
+  read_vtk(Scanner &in);
+
+  MeshFile
+  read_ucd(Scanner &in);
+
+  MeshFile
+  read_abaqus(Scanner &in);
+
+  /// Reads the @p bytes of the file @p name, whose format they tell.
+  MeshFile
+  parse_mesh_file(std::string bytes, const std::string &name);
+
+  /// The cells of a @p file, checked, oriented and joined.
+  CoarseMesh
+  make_coarse_mesh(MeshFile file, const MeshDescription &description);
+} // namespace Mimetic

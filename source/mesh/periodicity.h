@@ -1,0 +1,44 @@
+#pragma once
+
+#include "coarse_mesh.h"
+#include "topology.h"
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace Mimetic
+{
+  /// A file's statement that one part of the mesh is a copy of another.
+  struct PeriodicLink
+  {
+    /// What the file calls the two parts, for messages.
+    std::string label;
+    /// The dimension of the parts.
+    unsigned int dim = 0;
+    /// The map from the original to the copy, if the file gives it.
+    std::optional<Motion> motion;
+    /// For nodes of the original, their copies.
+    std::map<unsigned int, unsigned int> copies;
+  };
+
+  /**
+   * Joins the boundary faces that the @p links pair up, and moves the copies'
+   * nodes exactly onto the images of the originals. A link that cannot be
+   * honoured leaves its faces on the boundary, with a warning.
+   */
+  void
+  join_linked_faces(CoarseMesh &mesh, const std::vector<PeriodicLink> &links);
+
+  /**
+   * Joins the flat ends of the mesh along the chosen @p axes. Ends that do not
+   * match are an InputError.
+   */
+  void
+  join_ends(CoarseMesh &mesh, const std::array<bool, 3> &axes);
+
+  /// Warns of boundary faces that touch, which a user will take for interior.
+  void
+  warn_of_slits(CoarseMesh &mesh);
+} // namespace Mimetic

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <mimetic/mesh/mesh.h>
+
+#include <functional>
+#include <string>
+
+namespace Mimetic::Testing
+{
+  /// ∫ det J over all ranks, by a Gauss rule.
+  double
+  volume_of(const Mesh &mesh);
+
+  /**
+   * The largest gap between the two sides of any face link, after taking out a
+   * rigid motion: in the distances between the nodes. It needs one rank.
+   */
+  double
+  largest_face_misfit(const Mesh &mesh);
+
+  /// The message of the InputError that @p work throws; "" if it throws none.
+  std::string
+  refusal_of(const std::function<void()> &work);
+
+  /// The same for making a mesh of degree 2 on all ranks.
+  std::string
+  refusal_of(const MeshDescription &description);
+
+  /// The deformation that moves each point by @p map.
+  Field
+  deformation_by(unsigned int                                     spacedim,
+                 const std::function<Position(const Position &)> &map);
+
+  /// The description of a mesh file among the test data.
+  MeshDescription
+  data_file(const std::string &name, unsigned int dim);
+} // namespace Mimetic::Testing
+
+#define EXPECT_CONTAINS(text, part)                                            \
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
