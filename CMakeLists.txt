@@ -1,13 +1,15 @@
-cmake_minimum_required(VERSION 3.18)
-project(MimeticAdvection VERSION 0.1.0 LANGUAGES C CXX)
+cmake_minimum_required(VERSION 3.21)
+project(MimeticAdvection VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Mimetic spectral element advection of differential forms")
 
-if(NOT CMAKE_BUILD_TYPE)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
 endif()
 set(MIMETIC_ARCH native CACHE STRING
   "The processor that the kernels are built for, as -march names it")
 option(MIMETIC_WERROR "Treat warnings in the library as errors" OFF)
-option(MIMETIC_TESTS "Build the tests" ON)
+option(MIMETIC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(MIMETIC_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
@@ -25,10 +27,22 @@ target_link_libraries(mimetic PUBLIC MimeticAdvection::deal_II
                               PRIVATE ${MIMETIC_PRIVATE_LIBRARIES})
 mimetic_set_compile_options(mimetic)
 
+# A kernel is compiled alone, so that other code does not change what is
+# inlined. So is the file that declares the SIMD versions of sin and cos.
+set(alone ${sources})
+list(FILTER alone INCLUDE REGEX "/kernels/[^/]*$|/expression_operations\\.cc$")
+set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+mimetic_unite_by_folder(mimetic)
+
 if(EXISTS ${PROJECT_SOURCE_DIR}/source/program/main.cc)
   add_executable(mimetic-advection source/program/main.cc)
   target_link_libraries(mimetic-advection PRIVATE mimetic)
   mimetic_set_compile_options(mimetic-advection)
+  include(cmake/install.cmake)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/package.cmake)
 endif()
 
 if(MIMETIC_TESTS)

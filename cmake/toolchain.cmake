@@ -1,7 +1,20 @@
-# Compiler cache, linker and warnings.
+# Compiler cache, linker, warnings, sanitizers and unity builds.
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+if(NOT CMAKE_BUILD_TYPE)
+  # Inside a project that names no build type.
+  add_compile_options(-O2)
+endif()
+
+# Parsing deal.II's headers takes longer than compiling most files. Those who
+# bring a launcher of their own cache or distribute single files.
+if(CMAKE_CXX_COMPILER_LAUNCHER)
+  set(unity_by_default OFF)
+else()
+  set(unity_by_default ON)
+endif()
+option(MIMETIC_UNITY "Compile each folder as one file" ${unity_by_default})
 
 find_program(MIMETIC_CCACHE ccache)
 if(MIMETIC_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -15,8 +28,25 @@ if(MIMETIC_LLD)
   add_link_options(-fuse-ld=lld)
 endif()
 
+if(MIMETIC_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
+    -fno-omit-frame-pointer -g1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 function(mimetic_set_compile_options target)
   target_compile_options(${target} PRIVATE -Wall -Wextra
     -march=${MIMETIC_ARCH} -fno-semantic-interposition
     $<$<BOOL:${MIMETIC_WERROR}>:-Werror>)
+endfunction()
+
+function(mimetic_unite_by_folder target)
+  set_target_properties(${target} PROPERTIES
+    UNITY_BUILD ${MIMETIC_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
+  endforeach()
 endfunction()

@@ -10,12 +10,18 @@ set(MIMETIC_TEST_ENVIRONMENT
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader)
+if(MIMETIC_SANITIZE)
+  # Open MPI does not free what it allocates at its start.
+  list(APPEND MIMETIC_TEST_ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+endif()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cc)
 add_library(test_support STATIC ${support})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC mimetic GTest::gtest)
+target_link_libraries(test_support PUBLIC mimetic GTest::gtest
+  ${MIMETIC_NETCDF} ZLIB::ZLIB)
 target_compile_options(test_support PUBLIC -O1 -march=${MIMETIC_ARCH})
+mimetic_unite_by_folder(test_support)
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders support)
@@ -32,6 +38,7 @@ foreach(folder ${folders})
   target_link_libraries(test_${folder} PRIVATE test_support)
   target_compile_definitions(test_${folder} PRIVATE
     MIMETIC_TEST_DATA="${folder}/data")
+  mimetic_unite_by_folder(test_${folder})
   add_test(NAME ${folder} COMMAND test_${folder})
   set(names ${folder})
   foreach(test ${tests})

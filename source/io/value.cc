@@ -216,6 +216,8 @@ namespace Mimetic
   std::vector<std::filesystem::path>
   Value::paths() const
   {
+    if (std::error_code ignored; is_regular_file(path(), ignored))
+      return {path()};
     std::vector<std::filesystem::path> result;
     std::string                        entry;
     bool                               is_quoted = false;

@@ -148,7 +148,7 @@ namespace Mimetic
     std::filesystem::path
     path() const;
 
-    /// A list of paths, in which one that has a comma stands in quotes.
+    /// A list of paths. One with a comma stands in quotes, or alone.
     std::vector<std::filesystem::path>
     paths() const;
 

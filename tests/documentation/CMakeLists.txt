@@ -1,0 +1,21 @@
+# The shipped parameter files are valid, and their reference is up to date.
+if(NOT TARGET mimetic-advection)
+  return()
+endif()
+file(GLOB_RECURSE parameter_files CONFIGURE_DEPENDS
+  RELATIVE ${PROJECT_SOURCE_DIR}
+  ${PROJECT_SOURCE_DIR}/parameter_files/*.prm ${PROJECT_SOURCE_DIR}/doc/*.prm)
+foreach(file IN LISTS parameter_files)
+  add_test(NAME validate:${file}
+    COMMAND mimetic-advection ${PROJECT_SOURCE_DIR}/${file} --validate)
+endforeach()
+
+add_test(NAME parameter_reference
+  COMMAND sh -c [["$0" --print-reference | diff -u "$1" - || {
+    echo "Run: build/mimetic-advection --print-reference > doc/parameters.md"
+    exit 1; }]]
+    $<TARGET_FILE:mimetic-advection> ${PROJECT_SOURCE_DIR}/doc/parameters.md)
+
+get_directory_property(names TESTS)
+set_tests_properties(${names} PROPERTIES TIMEOUT 300
+  ENVIRONMENT "${MIMETIC_TEST_ENVIRONMENT}")

@@ -1,0 +1,17 @@
+# What a user's configure step sees. scripts/check-install tests the rest.
+add_test(NAME deal_ii_without_features
+  COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B without_features
+          -Ddeal.II_DIR=${CMAKE_CURRENT_SOURCE_DIR}/bare_deal_ii)
+set_tests_properties(deal_ii_without_features PROPERTIES PASS_REGULAR_EXPRESSION
+  "lacks[ \n]+DEAL_II_WITH_P4EST,[ \n]+DEAL_II_WITH_TRILINOS")
+
+add_test(NAME fetch_content_configures
+  COMMAND ${CMAKE_COMMAND} -S ${CMAKE_CURRENT_SOURCE_DIR}/fetch_content
+          -B fetch_content -G ${CMAKE_GENERATOR} -Ddeal.II_DIR=${deal.II_DIR}
+          -DFETCHCONTENT_SOURCE_DIR_MIMETICADVECTION=${PROJECT_SOURCE_DIR})
+
+# Never built here: it tells scripts/tidy and editors how to compile the
+# programs that are projects of their own.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/*/*.cc)
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples} fetch_content/user.cc)
+target_link_libraries(examples PRIVATE mimetic)

@@ -1,0 +1,7 @@
+#include <mimetic/io/expression.h>
+
+int
+main()
+{
+  return Mimetic::evaluate_constant({"2**10"}) == 1024 ? 0 : 1;
+}
