@@ -121,8 +121,7 @@ namespace Mimetic
             const BatchKernel &kernel)
   {
     std::vector<Simd> result(to.lattice.size);
-    if (write == Write::add)
-      out = 0.;
+    out = 0.;
     visit_batches(
       complex, from, in, [&](const unsigned int batch, const Simd *values) {
         kernel(batch, values, result.data());

@@ -1,0 +1,198 @@
+#include "interior_product.h"
+
+#include <mimetic/forms/exterior_derivative.h>
+
+namespace Mimetic
+{
+  std::unique_ptr<ProductFactory>
+  make_product_factory(const CellComplex &complex,
+                       const Problem     &problem,
+                       const Product      product,
+                       const unsigned int k)
+  {
+    const bool is_mass_flux =
+      k == complex.dim && form_degree(problem.form, complex.dim) > 0;
+    const ProductSetting setting{complex, k, is_mass_flux, problem.walls};
+
+    std::unique_ptr<ProductFactory> factory;
+    if (is_mass_flux && product != Product::galerkin)
+      factory = make_density_factory(setting, product == Product::upwind);
+    else if (product == Product::upwind)
+      factory = make_upwind_factory(setting);
+    else
+      // This is the central product too: with mean traces, the local one is
+      // unstable for these forms.
+      factory = make_galerkin_factory(setting);
+    factory->flow_degree = complex.degree + (is_mass_flux ? 0 : 1);
+    return factory;
+  }
+
+  InteriorProduct::InteriorProduct(const CellComplex &complex,
+                                   const unsigned int k)
+    : complex(complex)
+    , from(complex.space(k))
+    , to(complex.space(k - 1))
+    , prescribed_by_batch(n_batches(complex))
+    , derivative(from.lattice.size)
+  {}
+
+  void
+  InteriorProduct::prescribe(const CellValues &flags)
+  {
+    if (!complex.has_boundary)
+      return;
+    Cochain mask = sum_cells(complex, to, flags, Signs::ignore);
+    for (unsigned int i = 0; i < mask.locally_owned_size(); ++i)
+      if (mask.local_element(i) != 0)
+        prescribed_entries.push_back(i);
+
+    const CellValues cells = gather_cells(complex, to, mask, Signs::ignore);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      for (unsigned int i = 0; i < cells.size; ++i)
+        for (unsigned int lane = 0; lane < simd_width; ++lane)
+          if (cells.batch(batch)[i][lane] != 0)
+            {
+              prescribed_by_batch[batch].resize(cells.size);
+              prescribed_by_batch[batch][i][lane] = 1;
+            }
+  }
+
+  const Simd *
+  InteriorProduct::prescribed(const unsigned int batch) const
+  {
+    const auto &mask = prescribed_by_batch[batch];
+    return mask.empty() ? nullptr : mask.data();
+  }
+
+  void
+  InteriorProduct::contract_free_rows(const unsigned int batch,
+                                      const Simd        *form,
+                                      Simd              *out) const
+  {
+    contract_batch(batch, form, out);
+    if (const Simd *mask = prescribed(batch))
+      for (unsigned int i = 0; i < to.lattice.size; ++i)
+        out[i] *= 1 - mask[i];
+  }
+
+  void
+  InteriorProduct::contract_derivative_batch(const unsigned int batch,
+                                             const Simd        *flux,
+                                             Simd              *out) const
+  {
+    exterior_derivative(to.lattice, from.lattice, flux, derivative.data());
+    contract_free_rows(batch, derivative.data(), out);
+  }
+
+  void
+  InteriorProduct::contract(const Cochain &form, Cochain &moments) const
+  {
+    cell_loop(complex, from, form, to, moments, Write::add, [&](auto... args) {
+      contract_free_rows(args...);
+    });
+  }
+
+  void
+  InteriorProduct::contract_derivative(const Cochain &flux,
+                                       Cochain       &result) const
+  {
+    cell_loop(complex, to, flux, to, result, Write::add, [&](auto... args) {
+      contract_derivative_batch(args...);
+    });
+  }
+
+  void
+  InteriorProduct::mass(const Cochain &flux, Cochain &result) const
+  {
+    cell_loop(complex, to, flux, to, result, Write::add, [&](auto... args) {
+      mass_batch(args...);
+    });
+  }
+
+  void
+  InteriorProduct::inverse_mass(const Cochain &moments, Cochain &flux) const
+  {
+    cell_loop(complex, to, moments, to, flux, Write::assign, [&](auto... args) {
+      inverse_mass_batch(args...);
+    });
+  }
+
+  Cochain
+  InteriorProduct::boundary_moments(const Cochain &data) const
+  {
+    Cochain moments = to.make_cochain();
+    cell_loop(complex,
+              to,
+              data,
+              to,
+              moments,
+              Write::add,
+              [&](const unsigned int batch, const Simd *in, Simd *out) {
+                const Simd *mask = prescribed(batch);
+                if (mask != nullptr)
+                  mass_batch(batch, in, out);
+                for (unsigned int i = 0; i < to.lattice.size; ++i)
+                  out[i] = mask != nullptr ? mask[i] * out[i] : Simd{};
+              });
+    return moments;
+  }
+
+  unsigned int
+  InteriorProduct::solve_mass(const Cochain      &moments,
+                              Cochain            &flux,
+                              const StoppingRule &rule) const
+  {
+    inverse_mass(moments, flux);
+    if (is_local())
+      return 0;
+
+    StageVector b = make_stage_vector(to, 1), x = b;
+    b.block(0) = moments;
+    x.block(0) = flux;
+    const unsigned int iterations =
+      solve_by_gmres([&](const StageVector &in,
+                         StageVector &out) { mass(in.block(0), out.block(0)); },
+                     [&](const StageVector &in, StageVector &out) {
+                       inverse_mass(in.block(0), out.block(0));
+                     },
+                     b,
+                     x,
+                     x.l2_norm(),
+                     rule);
+    flux = x.block(0);
+    return iterations;
+  }
+
+  void
+  InteriorProduct::visit_cell_matrices(const CellMatrices &visit) const
+  {
+    // The kernels applied to unit vectors give the columns, at the cost of sum
+    // factorization.
+    const unsigned int  n = to.lattice.size;
+    std::vector<Matrix> masses(std::min(simd_width, complex.n_cells),
+                               Matrix(n, n));
+    std::vector<Matrix> transports = masses;
+    std::vector<Simd>   unit(n), mass_column(n), transport_column(n);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        const unsigned int lanes = n_lanes(complex, batch);
+        for (unsigned int j = 0; j < n; ++j)
+          {
+            unit[j] += 1;
+            mass_batch(batch, unit.data(), mass_column.data());
+            contract_derivative_batch(batch,
+                                      unit.data(),
+                                      transport_column.data());
+            unit[j] = Simd{};
+            for (unsigned int lane = 0; lane < lanes; ++lane)
+              for (unsigned int i = 0; i < n; ++i)
+                {
+                  masses[lane](i, j)     = mass_column[i][lane];
+                  transports[lane](i, j) = transport_column[i][lane];
+                }
+          }
+        for (unsigned int lane = 0; lane < lanes; ++lane)
+          visit(batch * simd_width + lane, masses[lane], transports[lane]);
+      }
+  }
+} // namespace Mimetic

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <array>
+
+#include "boundary_data.h"
+#include "interior_product.h"
+
+namespace Mimetic
+{
+  /// An interior product at one instant: M σ = scale B α + boundary.
+  struct Contraction
+  {
+    /// Null if the Lie derivative lacks this term.
+    std::shared_ptr<const InteriorProduct> product;
+    /// The size of the velocity's amplitude.
+    double scale = 1;
+    /// Null for zero.
+    std::shared_ptr<const Cochain> boundary;
+
+    /// `moments` = scale B `form` + boundary.
+    void
+    right_hand_side(const Cochain &form, Cochain &moments) const;
+  };
+
+  /// The equation α' = -E σ - τ + source at one instant, by Cartan's formula.
+  struct Instant
+  {
+    /// σ = ι_v α.
+    Contraction of_form;
+    /// τ = ι_v E α.
+    Contraction of_derivative;
+    /// Null for zero.
+    std::shared_ptr<const Cochain> source;
+  };
+
+  /**
+   * The discrete Lie derivative L = E ι + ι E of a Problem, with its boundary
+   * data and sources. It commutes with E whatever ι is.
+   *
+   * Where the flow enters, σ is the reduction of ι_v g for the inflow field g,
+   * and τ is what makes the trace of α follow that of g by the equation itself.
+   * So g is needed on the boundary alone.
+   */
+  class LieDerivative
+  {
+  public:
+    LieDerivative(const CellComplex  &complex,
+                  const Problem      &problem,
+                  Product             product,
+                  const StoppingRule &rule);
+
+    /**
+     * Prepares a step with the velocity times @p direction. Inflow data are
+     * interpolated in time with polynomials of @p degree.
+     */
+    void
+    begin_step(double       time,
+               double       step_size,
+               double       direction,
+               unsigned int degree);
+
+    /// The equation at a time within that step.
+    Instant
+    at(double time);
+
+    /// Sets α to the inflow data of the step's start where the flow enters.
+    void
+    impose_inflow(const Instant &instant, Cochain &form) const;
+
+    /// `rate` = α'. Afterwards #flux is σ and #interior is τ. Returns
+    /// iterations.
+    unsigned int
+    rate_of_change(const Instant &instant, const Cochain &form, Cochain &rate);
+
+    /// An estimate of the spectral radius of L, by the power method.
+    double
+    spectral_radius(double time);
+
+    /// Whether L has the terms E ι and ι E.
+    const bool has_flux, has_interior;
+    /// The degree of the form.
+    const unsigned int k;
+    /// σ and τ.
+    Cochain flux, interior;
+
+  private:
+    /// What depends on the velocity's shape and sign, but not on its size.
+    struct Shape
+    {
+      std::shared_ptr<const InteriorProduct> of_form, of_derivative;
+      /// Kept only for the sake of inflow data.
+      std::shared_ptr<const Flow> flow_of_form, flow_of_derivative;
+      /// The reduction of ι_v g, if that is constant.
+      std::shared_ptr<const Cochain> contracted_inflow;
+    };
+
+    Shape
+    make_shape(double time, double sign) const;
+
+    std::shared_ptr<const Cochain>
+    source_at(double time);
+
+    void
+    add_inflow(Shape &shape, double time, Instant &instant);
+
+    const CellComplex              &complex;
+    const Problem                  &problem;
+    StoppingRule                    rule;
+    std::unique_ptr<ProductFactory> form_factory, derivative_factory;
+    /// For both signs, if the shape is fixed.
+    std::array<std::optional<Shape>, 2> fixed_shapes;
+    std::shared_ptr<const Cochain>      steady_source;
+    std::optional<BoundaryReduction>    inflow_trace, inflow_contraction;
+
+    double step_start = 0, step_size = 0, direction = 1;
+    /// The inflow's trace at Gauss-Lobatto instants of the step.
+    std::vector<double>  trace_instants;
+    std::vector<Cochain> traces;
+    Cochain              derivative, moments, flux_moments;
+  };
+} // namespace Mimetic

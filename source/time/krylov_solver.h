@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+
+#include "stage_vector.h"
+
+namespace Mimetic
+{
+  /// When an iteration stops.
+  struct StoppingRule
+  {
+    /// The preconditioned residual to reach, relative to the solution.
+    double tolerance;
+    /// More iterations are an error.
+    unsigned int max_iterations;
+  };
+
+  /// `apply(in, out)` writes a linear map of `in` to `out`.
+  using StageMap = std::function<void(const StageVector &, StageVector &)>;
+
+  /**
+   * Improves @p x by GMRES until ‖P (b - A x)‖ is below the tolerance times
+   * @p scale, and returns the iterations. Failure is a RunError on all ranks.
+   */
+  unsigned int
+  solve_by_gmres(const StageMap     &matrix,
+                 const StageMap     &preconditioner,
+                 const StageVector  &b,
+                 StageVector        &x,
+                 double              scale,
+                 const StoppingRule &rule);
+} // namespace Mimetic
