@@ -21,11 +21,14 @@ namespace Mimetic
   }
 
   MassOperator::MassOperator(const CellComplex &complex, const unsigned int k)
+    : MassOperator(complex, Lattice(complex.dim, k, complex.degree))
+  {}
+
+  MassOperator::MassOperator(const CellComplex &complex, const Lattice &lattice)
     : complex(complex)
-    , evaluator(Lattice(complex.dim, k, complex.degree),
-                tensor_grid(complex.dim, l2_rule(complex.degree).points))
+    , evaluator(lattice, tensor_grid(complex.dim, l2_rule(lattice.p).points))
   {
-    const Rule         rule       = l2_rule(complex.degree);
+    const Rule         rule       = l2_rule(lattice.p);
     const auto         weights    = tensor_weights(complex.dim, rule.weights);
     const auto        &components = evaluator.lattice.components;
     const unsigned int n          = components.size();

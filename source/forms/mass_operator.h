@@ -24,6 +24,9 @@ namespace Mimetic
   public:
     MassOperator(const CellComplex &complex, unsigned int k);
 
+    /// For the forms on a @p lattice of any degree. Then there is no norm().
+    MassOperator(const CellComplex &complex, const Lattice &lattice);
+
     /// Tests the form with these values at the points, which it overwrites.
     void
     test(unsigned int batch, Simd *values, Simd *out) const;

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <mimetic/forms/form_space.h>
+
+#include "sub_faces.h"
+
+namespace Mimetic
+{
+  /**
+   * The sub-cell grid as a finite-volume mesh. Its nodes are the sub-cells,
+   * cell by cell, and one more on each rank for the outside. An edge is a
+   * sub-face or, on a hanging face, an overlap of two. Exactly one rank lists
+   * it.
+   */
+  class SubCellGraph
+  {
+  public:
+    /// A value at each node, with ghosts for the far ends of the edges.
+    using Nodes = Cochain;
+    /// A value on each edge; a flux is positive from Edge::from to Edge::to.
+    using Edges = std::vector<double>;
+
+    struct Edge
+    {
+      unsigned int from, to;
+    };
+
+    explicit SubCellGraph(const CellComplex &complex);
+
+    Nodes
+    make_nodes() const;
+
+    /// Copies a cochain of densities to the nodes.
+    void
+    read_density(const Cochain &density, Nodes &nodes) const;
+
+    /// The inverse of read_density().
+    void
+    write_density(const Nodes &nodes, Cochain &density) const;
+
+    /// Sets the @p fluxes on a cell's edges from its (n-1)-form.
+    void
+    read_fluxes(unsigned int cell, const double *form, Edges &fluxes) const;
+
+    /// Copies the @p fluxes through the boundary to a cochain.
+    void
+    write_boundary_fluxes(const Edges &fluxes, Cochain &cochain) const;
+
+    /// Overwrites @p gain with the net inflow of each node.
+    void
+    net_inflow(const Edges &fluxes, Nodes &gain) const;
+
+    const CellComplex &complex;
+    /// The number of this rank's sub-cells, which is the outside's index.
+    const unsigned int outside;
+    std::vector<Edge>  edges;
+    /**
+     * For each of the complex's boundary faces, the first of its edges. They
+     * lead outside, in the order of the face's coordinates.
+     */
+    std::vector<std::size_t> boundary_edges;
+    /// The number of sub-faces on a cell's face.
+    const unsigned int edges_per_face;
+
+  private:
+    /// An edge on a hanging face.
+    struct HangingEdge
+    {
+      std::size_t    edge;
+      unsigned int   face;
+      const Overlap *overlap;
+    };
+
+    void
+    add_edge(unsigned int cell, const SubFace &sub_face, unsigned int to);
+
+    SubFaces                                                   sub_faces;
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+    /// For each edge, its entry in the cell's (n-1)-form and the sign.
+    std::vector<unsigned int> entries;
+    std::vector<signed char>  signs;
+    std::vector<HangingEdge>  hanging_edges;
+    /// Where each cell's part of #edges and of #hanging_edges begins.
+    std::vector<std::size_t> first_edge, first_hanging_edge;
+  };
+} // namespace Mimetic
