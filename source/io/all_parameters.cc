@@ -1,3 +1,4 @@
+#include "data_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
 #include "problem_parameters.h"
@@ -12,6 +13,7 @@ namespace Mimetic
     declare_mesh_parameters(parameters);
     declare_discretization_parameters(parameters);
     declare_problem_parameters(parameters);
+    declare_data_parameters(parameters);
     declare_time_parameters(parameters);
     declare_solver_parameters(parameters);
     declare_output_parameters(parameters);

@@ -1,8 +1,10 @@
 #include "problem_parameters.h"
 
 #include <mimetic/base/exceptions.h>
+#include <mimetic/io/gridded_data.h>
 
 #include "../base/text.h"
+#include "data_parameters.h"
 #include "scheme_parameters.h"
 
 namespace Mimetic
@@ -61,9 +63,9 @@ namespace Mimetic
 
     /// Where it can, as terms g(t) v(x), so that v is evaluated only once.
     std::shared_ptr<const Velocity>
-    velocity_from_expression(const Expression  &expression,
-                             const unsigned int n_components,
-                             std::shared_ptr<const Velocity> (*make)(Field))
+    velocity_from_expression(const Expression     &expression,
+                             const unsigned int    n_components,
+                             const RecordVelocity &make)
     {
       std::vector<VelocityTerm> terms;
       for (SeparatedTerm &term : separate_time(expression, n_components))
@@ -77,29 +79,37 @@ namespace Mimetic
     }
 
     std::shared_ptr<const Velocity>
-    read_velocity(const Parameters &parameters, const Domain &domain)
+    read_velocity(const Parameters &parameters,
+                  const Domain     &domain,
+                  const Problem    &problem)
     {
-      const std::string key = parameters.at_most_one_of(
-        {"Problem/Velocity", "Problem/Stream function"});
+      const std::string key =
+        parameters.at_most_one_of({"Problem/Velocity",
+                                   "Problem/Stream function",
+                                   "Problem/Velocity file"});
+      const auto make = [&](Field field) {
+        return projected_on_request(parameters,
+                                    problem,
+                                    key == "Problem/Stream function" ?
+                                      velocity_from_stream_function(
+                                        std::move(field)) :
+                                      velocity_from_field(std::move(field)));
+      };
       if (key == "Problem/Stream function")
         {
           if (domain.dim != 2)
             parameters[key].reject(
               "A stream function needs a mesh of dimension "
               "2. Use \"Problem/Velocity\".");
-          return velocity_from_expression(parameters[key].expression(
-                                            is_surface(domain)),
-                                          1,
-                                          velocity_from_stream_function);
+          return velocity_from_expression(
+            parameters[key].expression(is_surface(domain)), 1, make);
         }
       Expression expression =
         parameters["Problem/Velocity"].expression(is_surface(domain));
-      if (key.empty())
+      if (key != "Problem/Velocity")
         expression.text =
           join(std::vector<std::string>(domain.spacedim, "0"), "; ");
-      return velocity_from_expression(expression,
-                                      domain.spacedim,
-                                      velocity_from_field);
+      return velocity_from_expression(expression, domain.spacedim, make);
     }
 
     void
@@ -108,8 +118,10 @@ namespace Mimetic
                        ProblemParameters &result)
     {
       const Form        form = result.problem.form;
-      const std::string key  = parameters.at_most_one_of(
-        {"Problem/Initial condition", "Problem/Initial potential"});
+      const std::string key =
+        parameters.at_most_one_of({"Problem/Initial condition",
+                                   "Problem/Initial potential",
+                                   "Problem/Initial file"});
       if (key == "Problem/Initial potential")
         {
           if (form_degree(form, domain.dim) == 0)
@@ -125,7 +137,7 @@ namespace Mimetic
         }
       const unsigned int n     = n_field_components(form, domain.spacedim);
       Value              value = parameters["Problem/Initial condition"];
-      if (key.empty())
+      if (key != "Problem/Initial condition")
         value.text = join(std::vector<std::string>(n, "0"), "; ");
       result.initial_condition = value.field(n, is_surface(domain));
     }
@@ -137,7 +149,6 @@ namespace Mimetic
     ProblemParameters result;
     Problem          &problem = result.problem;
     problem.form              = read_discretization(parameters).form;
-    problem.velocity          = read_velocity(parameters, domain);
     problem.reverse_at        = parameters["Time/Reverse at"].optional_number();
 
     const unsigned int n = n_field_components(problem.form, domain.spacedim);
@@ -145,6 +156,7 @@ namespace Mimetic
     result.exact_solution =
       parameters["Problem/Exact solution"].field(n, is_surface(domain));
     read_boundaries(parameters, domain, problem);
+    problem.velocity = read_velocity(parameters, domain, problem);
     read_initial_state(parameters, domain, result);
     problem.closed = result.initial_potential && !problem.source;
     return result;

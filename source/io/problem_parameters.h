@@ -32,6 +32,7 @@ namespace Mimetic
   void
   declare_problem_parameters(Parameters &parameters);
 
+  /// What comes from files is zero until read_data_files() has run.
   ProblemParameters
   read_problem(const Parameters &parameters, const Domain &domain);
 } // namespace Mimetic

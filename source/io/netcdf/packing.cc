@@ -1,0 +1,97 @@
+#include "packing.h"
+
+#include "../../base/text.h"
+
+#include <netcdf.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// What a value that was never written holds. Every byte is a valid one.
+    std::vector<double>
+    default_fill(const int type)
+    {
+      const std::map<int, double> fills{{NC_SHORT, NC_FILL_SHORT},
+                                        {NC_USHORT, NC_FILL_USHORT},
+                                        {NC_INT, NC_FILL_INT},
+                                        {NC_UINT, NC_FILL_UINT},
+                                        {NC_INT64, double(NC_FILL_INT64)},
+                                        {NC_UINT64, double(NC_FILL_UINT64)},
+                                        {NC_FLOAT, NC_FILL_FLOAT},
+                                        {NC_DOUBLE, NC_FILL_DOUBLE}};
+      const auto                  found = fills.find(type);
+      if (found == fills.end())
+        return {};
+      return {found->second};
+    }
+
+    /// What a signed type adds to negative values to hold unsigned ones.
+    double
+    unsigned_wrap(const NetcdfVariable &variable)
+    {
+      if (lower_case(variable.text("_Unsigned")) != "true")
+        return 0;
+      return variable.type == NC_BYTE  ? 0x1p8 :
+             variable.type == NC_SHORT ? 0x1p16 :
+             variable.type == NC_INT   ? 0x1p32 :
+                                         0;
+    }
+  } // namespace
+
+  void
+  unpack_values(const NetcdfVariable &variable, std::vector<double> &values)
+  {
+    const auto first_or = [&](const std::string &name, const double otherwise) {
+      const std::vector<double> numbers = variable.numbers(name);
+      return numbers.empty() ? otherwise : numbers[0];
+    };
+    const double scale  = first_or("scale_factor", 1);
+    const double offset = first_or("add_offset", 0);
+    const double wrap   = unsigned_wrap(variable);
+    // An attribute may have a wider type than the values that it describes.
+    const auto as_stored = [&](const double value) -> double {
+      if (variable.type == NC_FLOAT &&
+          std::abs(value) <= std::numeric_limits<float>::max())
+        return static_cast<float>(value);
+      return value < 0 && std::isfinite(value) ? value + wrap : value;
+    };
+
+    std::vector<double> fills = variable.numbers("_FillValue");
+    if (fills.empty() && wrap == 0)
+      fills = default_fill(variable.type);
+    for (const double value : variable.numbers("missing_value"))
+      fills.push_back(value);
+    std::transform(fills.begin(), fills.end(), fills.begin(), as_stored);
+
+    constexpr double    infinity = std::numeric_limits<double>::infinity();
+    std::vector<double> valid    = variable.numbers("valid_range");
+    if (valid.size() != 2)
+      valid = {first_or("valid_min", -infinity),
+               first_or("valid_max", infinity)};
+    // Against the convention, reanalyses give the range of packed integers in
+    // physical units. The type of the attribute shows it.
+    bool range_is_unpacked = false;
+    for (const char *name : {"valid_range", "valid_min", "valid_max"})
+      if (variable.attributes.count(name) > 0 &&
+          !variable.attributes.at(name).is_integer &&
+          variable.type != NC_FLOAT && variable.type != NC_DOUBLE)
+        range_is_unpacked = true;
+    if (!range_is_unpacked)
+      valid = {as_stored(valid[0]), as_stored(valid[1])};
+
+    for (double &value : values)
+      {
+        const double stored = as_stored(value);
+        value               = scale * stored + offset;
+        const double tested = range_is_unpacked ? value : stored;
+        if (!std::isfinite(value) || tested < valid[0] || tested > valid[1] ||
+            std::find(fills.begin(), fills.end(), stored) != fills.end())
+          value = std::numeric_limits<double>::quiet_NaN();
+      }
+  }
+} // namespace Mimetic
