@@ -49,12 +49,6 @@ namespace Mimetic
     return result;
   }
 
-  Matrix
-  Moments::from_edge(const Rule &rule) const
-  {
-    return projection_to_gauss(p + 1, rule);
-  }
-
   LocalProduct::LocalProduct(const ProductSetting &setting,
                              const Moments        &moments,
                              const Flow           &flow,

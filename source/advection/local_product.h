@@ -25,10 +25,6 @@ namespace Mimetic
     Matrix
     from_line(const Rule &rule) const;
 
-    /// From the values at the points of @p rule to an edge direction's moments.
-    Matrix
-    from_edge(const Rule &rule) const;
-
     unsigned int p;
     /// The points of a Lagrange direction.
     std::vector<double> points;

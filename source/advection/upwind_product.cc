@@ -15,16 +15,15 @@ namespace Mimetic
         : setting(setting)
         , moments(setting.complex.degree)
       {
-        const CellComplex &complex = setting.complex;
-        const unsigned int p       = complex.degree;
-        const Rule         rule =
-          gauss(getenv("NQ") ? p + 1 + atoi(getenv("NQ")) : p + 1);
+        const CellComplex                       &complex = setting.complex;
+        const unsigned int                       p       = complex.degree;
+        const Rule                               rule    = gauss(p + 1);
         const std::array<std::vector<double>, 2> points{
           Moments::with_ends(rule), rule.points};
         const auto nodes = sub_cell_nodes(p);
         lagrange         = lagrange_values(nodes, points[0]);
         edge = {edge_values(nodes, points[0]), edge_values(nodes, points[1])};
-        to_moments = {moments.from_line(rule), moments.from_edge(rule)};
+        to_moments = moments.from_line(rule);
 
         const Lattice to(complex.dim, setting.k - 1, p);
         terms = contraction_terms(Lattice(complex.dim, setting.k, p), to);
@@ -44,8 +43,10 @@ namespace Mimetic
       const ProductSetting setting;
       const Moments        moments;
       /// The bases at the points of a Lagrange and of an edge direction of σ.
-      Matrix                       lagrange;
-      std::array<Matrix, 2>        edge, to_moments;
+      Matrix                lagrange;
+      std::array<Matrix, 2> edge;
+      /// For a Lagrange direction. In the others, the values are the moments.
+      Matrix                       to_moments;
       std::vector<ContractionTerm> terms;
       /// For each component of σ, on its own grid.
       std::vector<ReferenceVelocity> velocities;
@@ -82,12 +83,13 @@ namespace Mimetic
           {
             const auto &target = to.lattice.components[c];
             Factors     to_moments{};
-            Extents     extents{1, 1, 1};
+            Extents     extents = target.extents;
             for (unsigned int a = 0; a < complex.dim; ++a)
-              {
-                to_moments[a] = &factory.to_moments[target.is_edge(a)];
-                extents[a]    = to_moments[a]->columns;
-              }
+              if (!target.is_edge(a))
+                {
+                  to_moments[a] = &factory.to_moments;
+                  extents[a]    = factory.to_moments.columns;
+                }
             const unsigned int n = n_entries(extents);
 
             std::fill_n(contracted.begin(), n, Simd{});
