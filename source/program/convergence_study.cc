@@ -1,0 +1,154 @@
+#include "convergence_study.h"
+
+#include <cmath>
+
+#include "../output/format.h"
+#include "../output/ranks.h"
+#include "sketch.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    std::string
+    study_line(const std::vector<std::string> &entries)
+    {
+      std::string line;
+      for (const std::string &entry : entries)
+        line += right_aligned(entry, 12);
+      return line;
+    }
+
+    std::string
+    study_entry(const std::optional<double> &value, const int digits)
+    {
+      return value && std::isfinite(*value) ? format_number(*value, digits) :
+                                              "";
+    }
+  } // namespace
+
+  ConvergenceStudy::ConvergenceStudy(Parameters       parameters,
+                                     const Refinement refinement,
+                                     MPI_Comm         communicator,
+                                     Console         &console)
+    : parameters(std::move(parameters))
+    , refinement(refinement)
+    , communicator(communicator)
+    , console(console)
+    , muted_console(console.muted())
+  {}
+
+  Parameters
+  ConvergenceStudy::parameters_at(const unsigned int level,
+                                  const double       first_step_size) const
+  {
+    Parameters result = parameters;
+    const auto raise  = [&](const std::string &key) {
+      result.set(key + '=' + std::to_string(parameters[key].integer() + level));
+    };
+    if (refinement == Refinement::degree)
+      raise("Discretization/Polynomial degree");
+    if (refinement == Refinement::cells ||
+        refinement == Refinement::cells_and_step)
+      raise("Mesh/Global refinements");
+    if ((refinement == Refinement::step ||
+         refinement == Refinement::cells_and_step) &&
+        level > 0)
+      result.set("Time/Step size=" +
+                 format_number(std::ldexp(first_step_size, -int(level))));
+    result.set("Output/Directory=" +
+               (parameters["Output/Directory"].path() /
+                ("convergence-level-" + std::to_string(level)))
+                 .string());
+    result.check();
+    return result;
+  }
+
+  void
+  ConvergenceStudy::run(const unsigned int n_levels)
+  {
+    OutputParameters output;
+    Discretization   first;
+    collectively(communicator, [&] {
+      output = read_output(parameters);
+      first  = read_discretization(parameters);
+      parameters_at(n_levels - 1, 1);
+    });
+    const bool has_exact     = !parameters["Problem/Exact solution"].empty();
+    const bool raises_degree = refinement == Refinement::degree;
+    const bool halves_cells  = !raises_degree && refinement != Refinement::step;
+    const unsigned int n_points =
+      first.degree + (raises_degree ? n_levels : 1) + 1;
+
+    const auto directory = take_directory(output, communicator, console);
+    const std::vector<std::string> header{"cells",
+                                          "degree",
+                                          "step_size",
+                                          "unknowns",
+                                          "seconds",
+                                          has_exact ? "l2_error" : "l2_change",
+                                          raises_degree ? "factor" : "order"};
+    std::string                    table = join(header, ",") + '\n';
+
+    double                first_step_size = 0;
+    std::optional<double> last_error;
+    std::optional<Sketch> last_sketch;
+    for (unsigned int level = 0; level < n_levels; ++level)
+      {
+        simulation =
+          std::make_unique<Simulation>(parameters_at(level, first_step_size),
+                                       false,
+                                       communicator,
+                                       muted_console);
+        const Summary summary = simulation->run();
+        if (summary.status != "finished")
+          throw everywhere(RunError("The study was stopped by " +
+                                    summary.reason + " at level " +
+                                    std::to_string(level) + "."));
+        if (level == 0)
+          {
+            first_step_size = summary.step_size;
+            console.say(study_line(header));
+          }
+
+        std::optional<double> error = summary.diagnostics.l2_error;
+        if (!has_exact)
+          {
+            const auto sketch = [&](const bool in_children) {
+              return Sketch(simulation->grid(),
+                            first.form,
+                            simulation->solution(),
+                            n_points,
+                            in_children);
+            };
+            if (last_sketch && !(error = last_sketch->distance(sketch(false))))
+              throw everywhere(
+                InputError("The meshes of this study are not refinements of "
+                           "each other, so it needs Problem/Exact solution."));
+            last_sketch = sketch(halves_cells);
+          }
+        std::optional<double> rate;
+        if (error && last_error)
+          rate = raises_degree ? *last_error / *error :
+                                 std::log2(*last_error / *error);
+        last_error = error;
+
+        const auto row = [&](const int digits, const int rate_digits) {
+          return std::vector<std::string>{
+            std::to_string(summary.cells),
+            std::to_string(first.degree + (raises_degree ? level : 0)),
+            format_number(summary.step_size, digits),
+            std::to_string(summary.unknowns),
+            format_decimals(summary.setup_seconds + summary.stepping_seconds,
+                            3),
+            study_entry(error, digits),
+            study_entry(rate, rate_digits)};
+        };
+        console.say(study_line(row(5, 3)));
+        table += join(row(17, 17), ",") + '\n';
+        on_first_rank(communicator, [&] {
+          replace_file(output.directory / "convergence.csv", table);
+        });
+      }
+  }
+} // namespace Mimetic

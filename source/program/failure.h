@@ -1,0 +1,43 @@
+#pragma once
+
+#include <mpi.h>
+
+#include "console.h"
+
+namespace Mimetic
+{
+  /**
+   * Ends a program after an error, with one message however many ranks have it.
+   * It has a communicator of its own, since the ranks without the error are
+   * somewhere in the midst of theirs.
+   */
+  class FailureReporter
+  {
+  public:
+    /// Collective.
+    FailureReporter(MPI_Comm communicator, Console &console);
+
+    FailureReporter(const FailureReporter &) = delete;
+    FailureReporter &
+    operator=(const FailureReporter &) = delete;
+
+    ~FailureReporter();
+
+    /**
+     * Reports the exception that is being handled, and returns the exit status.
+     * If other ranks do not get here within two seconds, it aborts them all.
+     */
+    int
+    report();
+
+  private:
+    bool
+    all_ranks_arrive() const;
+
+    bool
+    is_first_to_fail() const;
+
+    MPI_Comm communicator = MPI_COMM_NULL;
+    Console &console;
+  };
+} // namespace Mimetic

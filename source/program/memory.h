@@ -1,0 +1,38 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+#include <mimetic/mesh/mesh.h>
+
+#include <optional>
+
+#include "../io/scheme_parameters.h"
+
+namespace Mimetic
+{
+  /// The size of a run, from a model that needs no mesh.
+  struct Demand
+  {
+    double unknowns = 0; ///< Without those on the boundary.
+    double bytes    = 0; ///< The peak to expect, on all ranks together.
+  };
+
+  Demand
+  estimate_demand(const MeshSurvey     &survey,
+                  const Discretization &discretization,
+                  const Scheme         &scheme,
+                  unsigned int          n_ranks);
+
+  /**
+   * Throws an InputError if the @p demand exceeds the range of the indices, or
+   * the memory of the nodes: @p node_limit bytes each, or else what the system
+   * allows. Collective.
+   */
+  void
+  check_fits(const Demand         &demand,
+             std::optional<double> node_limit,
+             MPI_Comm              communicator);
+
+  /// The most memory that this process has held, in bytes.
+  double
+  peak_memory();
+} // namespace Mimetic

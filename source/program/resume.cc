@@ -1,0 +1,77 @@
+#include "resume.h"
+
+#include <algorithm>
+
+#include "../output/format.h"
+#include "time_grid.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// Whether a key says what is solved, and not how or for how long.
+    bool
+    defines_solution(const std::string &key)
+    {
+      const std::string section = key.substr(0, key.find('/'));
+      return section != "Time" && section != "Solver" && section != "Output" &&
+             key != "Problem/Exact solution";
+    }
+
+    Parameters
+    saved_parameters(const RunRecord &run)
+    {
+      Parameters saved = all_parameters();
+      saved.read(run.parameters, "manifest");
+      return saved;
+    }
+  } // namespace
+
+  std::vector<std::string>
+  check_changes(const Parameters &parameters, const RunRecord &run)
+  {
+    const Parameters saved = saved_parameters(run);
+    const double     time =
+      TimeGrid(run.step_size, run.end_time, run.origin, run.origin_step)
+        .time(run.step);
+    // The instants are products, so the user's number may be an ulp away.
+    const auto is_past = [&](const Value &value) {
+      return value.optional_number().value_or(time) < time * (1 - 2e-15);
+    };
+
+    std::vector<std::string> notices;
+    for (const auto &[key, ours, theirs, is_path] :
+         parameters.differences(saved))
+      {
+        const std::string change = key + " is " + in_quotes(ours) +
+                                   ", and was " + in_quotes(theirs) +
+                                   " in the checkpoint";
+        const bool has_moved = is_path && !ours.empty() && !theirs.empty();
+        if ((defines_solution(key) && !has_moved) ||
+            (key == "Time/Reverse at" &&
+             (is_past(parameters[key]) || is_past(saved[key]))))
+          throw InputError(
+            change + ". A run cannot be resumed across this change. "
+                     "Restore the value, or start again without --resume.");
+        if (key != "Output/Directory")
+          notices.push_back(change + '.');
+      }
+
+    if (const Value end = parameters["Time/End time"]; is_past(end))
+      end.reject("The checkpoint is already at t = " + format_number(time) +
+                 ". Choose a later time, or start again without --resume.");
+    return notices;
+  }
+
+  bool
+  keeps_steps(const Parameters &parameters, const RunRecord &run)
+  {
+    const auto changes = parameters.differences(saved_parameters(run));
+    return std::none_of(changes.begin(),
+                        changes.end(),
+                        [](const Parameters::Difference &change) {
+                          return change.key.rfind("Time/", 0) == 0 &&
+                                 change.key != "Time/Wall time limit";
+                        });
+  }
+} // namespace Mimetic

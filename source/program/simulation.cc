@@ -1,0 +1,388 @@
+#include "simulation.h"
+
+#include <mimetic/forms/exterior_derivative.h>
+#include <mimetic/forms/norms.h>
+#include <mimetic/forms/reduction.h>
+
+#include "../io/data_parameters.h"
+#include "../output/format.h"
+#include "../output/ranks.h"
+#include "resume.h"
+
+namespace Mimetic
+{
+  Simulation::Simulation(Parameters parameters,
+                         const bool resume,
+                         MPI_Comm   communicator,
+                         Console   &console)
+    : parameters(std::move(parameters))
+    , resume(resume)
+    , communicator(communicator)
+    , console(console)
+  {}
+
+  void
+  Simulation::read_parameters()
+  {
+    collectively(communicator, [&] {
+      discretization = read_discretization(parameters);
+      scheme         = read_scheme(parameters);
+      span           = read_time(parameters);
+      output         = read_output(parameters);
+      if (span.step_size)
+        steps = TimeGrid(*span.step_size, span.end_time);
+    });
+    if (!resume)
+      {
+        check_directory(output, communicator);
+        return;
+      }
+
+    checkpoint = std::make_unique<Checkpoint>(output.directory, communicator);
+    if (!checkpoint->damage.empty())
+      console.warn(checkpoint->damage + "The previous one is used.");
+    const RunRecord &saved = checkpoint->manifest.run;
+    collectively(communicator, [&] {
+      for (const std::string &notice : check_changes(parameters, saved))
+        console.say(notice);
+    });
+    steps      = TimeGrid(saved.step_size,
+                     saved.end_time,
+                     saved.origin,
+                     saved.origin_step);
+    step       = saved.step;
+    iterations = saved.iterations;
+    saved_step = step;
+  }
+
+  void
+  Simulation::make_grid()
+  {
+    collectively(communicator, [&] { mesh_input = read_mesh(parameters); });
+    demand = estimate_demand(mesh_input.survey,
+                             discretization,
+                             scheme,
+                             rank_count(communicator));
+    check_fits(demand, output.memory_limit, communicator);
+
+    mesh =
+      make_mesh(mesh_input.description, discretization.degree, communicator);
+    for (const std::string &notice : mesh->notices())
+      console.say(notice);
+    for (const std::string &warning : mesh->warnings())
+      console.warn(warning);
+
+    if (!checkpoint)
+      return;
+    if (mesh->fingerprint() != checkpoint->manifest.run.mesh_fingerprint)
+      throw everywhere(InputError(
+        "Mesh/File name: the mesh is not that of the checkpoint. Resume with "
+        "the mesh that the run began with, or start again without --resume."));
+    checkpoint->restore_cells(*mesh);
+  }
+
+  Cochain
+  Simulation::initial_form() const
+  {
+    const CellComplex &complex = mesh->complex();
+    const Form         form    = discretization.form;
+    if (!data.initial_potential)
+      return reduce(complex, form, data.initial_condition);
+    return exterior_derivative(complex,
+                               form_degree(form, complex.dim) - 1,
+                               reduce(complex,
+                                      potential_form(form, complex.dim),
+                                      data.initial_potential));
+  }
+
+  void
+  Simulation::setup_system()
+  {
+    const CellComplex &complex = mesh->complex();
+    collectively(communicator, [&] {
+      data = read_problem(parameters,
+                          {complex.dim,
+                           complex.spacedim,
+                           [this](const std::string &name) {
+                             return mesh->boundary_ids(name);
+                           }});
+    });
+
+    Cochain state = checkpoint ?
+                      checkpoint->restore_form(*mesh,
+                                               form_degree(discretization.form,
+                                                           complex.dim)) :
+                      initial_form();
+    loose_state.swap(state);
+    if (checkpoint)
+      loose_history = checkpoint->manifest.run.history;
+  }
+
+  void
+  Simulation::assemble_system()
+  {
+    const CellComplex &complex = mesh->complex();
+    transport = std::make_unique<Transport>(complex, data.problem, scheme);
+    Cochain state;
+    state.swap(loose_state);
+    if (loose_history)
+      transport->resume(state, steps.time(step), *loose_history);
+    else
+      transport->start(state);
+
+    summary.cells = mesh->n_global_cells();
+    summary.unknowns =
+      complex.space(form_degree(discretization.form, complex.dim)).n_unknowns;
+  }
+
+  void
+  Simulation::choose_steps()
+  {
+    const double now = steps.time(step);
+    const double size =
+      span.step_size ?
+        *span.step_size :
+      now >= span.end_time ?
+        steps.step_size :
+        even_step_size(transport->suggested_step_size(now, span.end_time),
+                       span.end_time - now,
+                       step == 0 ? output.field_interval : 0);
+    steps = step == 0 ? TimeGrid(size, span.end_time) :
+                        steps.continued(step, size, span.end_time);
+  }
+
+  void
+  Simulation::solve_time_step()
+  {
+    const Stopwatch watch;
+    iterations = transport->step(steps.time(step), steps.size(step));
+    ++step;
+    summary.iterations += iterations;
+    summary.mean_unknowns +=
+      (double(summary.unknowns) - summary.mean_unknowns) /
+      double(step - summary.first_step);
+    summary.stepping_seconds += watch.seconds();
+  }
+
+  void
+  Simulation::output_diagnostics()
+  {
+    const Stopwatch watch;
+    Diagnostics    &row = summary.diagnostics;
+    row.step            = step;
+    row.time            = steps.time(step);
+    row.iterations      = iterations;
+    results->measure(mesh->complex(), data, *transport, row);
+    if (!results->has_row(step))
+      results->write_row(row);
+    summary.diagnostics_seconds += watch.seconds();
+  }
+
+  void
+  Simulation::output_checkpoint()
+  {
+    if (saved_step == step)
+      return;
+    const Stopwatch watch;
+    RunRecord       record;
+    record.step             = step;
+    record.iterations       = iterations;
+    record.step_size        = steps.step_size;
+    record.end_time         = steps.end_time;
+    record.origin           = steps.origin;
+    record.origin_step      = steps.origin_step;
+    record.history          = transport->history();
+    record.mesh_fingerprint = mesh->fingerprint();
+    record.parameters       = parameters.to_prm();
+    results->write_checkpoint(record,
+                              *mesh,
+                              discretization.form,
+                              transport->state());
+    saved_step     = step;
+    saving_seconds = watch.seconds();
+    summary.checkpoint_seconds += saving_seconds;
+  }
+
+  void
+  Simulation::output_results()
+  {
+    for (const std::string &warning : transport->take_warnings())
+      console.warn(warning);
+
+    const bool is_end = step == 0 || step == steps.last_step;
+    const auto is_due = [&](const unsigned int interval) {
+      return interval > 0 && step % interval == 0;
+    };
+    if (is_end || is_due(output.diagnostics_interval))
+      output_diagnostics();
+
+    if (const double time = steps.time(step);
+        output.field_interval > 0 && !results->has_field(time) &&
+        (is_end || (step > summary.first_step &&
+                    steps.reaches_multiple(step, output.field_interval))))
+      {
+        const Stopwatch watch;
+        results->write_field(time,
+                             mesh->complex(),
+                             discretization.form,
+                             transport->state());
+        summary.field_seconds += watch.seconds();
+      }
+
+    if (is_due(output.checkpoint_interval) ||
+        (is_end && (output.checkpoint_interval > 0 || resume)))
+      output_checkpoint();
+  }
+
+  std::string
+  Simulation::time_loop(StopRequest &stop)
+  {
+    stop.start_stepping(span.wall_time_limit);
+    output_results();
+    console.start_progress(step);
+    while (step < steps.last_step)
+      {
+        solve_time_step();
+        output_results();
+        console.show_progress(step, steps.last_step, steps.time(step));
+
+        if (std::string reason = stop.poll(saving_seconds);
+            !reason.empty() && step < steps.last_step)
+          {
+            // The row comes second: the unbroken run would not have had it.
+            output_checkpoint();
+            output_diagnostics();
+            return reason;
+          }
+      }
+    return {};
+  }
+
+  void
+  Simulation::describe() const
+  {
+    const auto count = [](const std::uint64_t n, const std::string &noun) {
+      return std::to_string(n) + ' ' + noun + (n == 1 ? "" : "s");
+    };
+    console.say("Mesh:     " + count(summary.cells, "cell") + " on " +
+                count(rank_count(communicator), "rank"));
+    console.say("Form:     " + parameters["Discretization/Form"].canonical() +
+                " of degree " + std::to_string(discretization.degree) + ", " +
+                count(summary.unknowns, "unknown"));
+    console.say("Method:   " + transport->description());
+    console.say("Time:     " + count(steps.last_step - step, "step") + " of " +
+                format_number(steps.step_size, 6) +
+                " from t = " + format_number(steps.time(step), 10) + " to " +
+                format_number(steps.end_time, 10));
+    console.say(
+      "Output:   " + output.directory.string() +
+      (checkpoint ? ", resumed at step " + std::to_string(step) : ""));
+  }
+
+  void
+  Simulation::write_summary()
+  {
+    summary.ranks     = rank_count(communicator);
+    summary.steps     = step;
+    summary.time      = steps.time(step);
+    summary.step_size = steps.step_size;
+    summary.warnings  = console.warnings();
+    if (this_rank(communicator) == 0)
+      replace_file(output.directory / "summary.json", summary.json());
+  }
+
+  void
+  Simulation::prepare()
+  {
+    read_parameters();
+    make_grid();
+    setup_system();
+    assemble_system();
+    if (!checkpoint || !keeps_steps(parameters, checkpoint->manifest.run))
+      choose_steps();
+    for (const std::string &warning : transport->take_warnings())
+      console.warn(warning);
+    describe();
+  }
+
+  Summary
+  Simulation::run()
+  {
+    const Stopwatch watch;
+    StopRequest     stop(communicator);
+    prepare();
+    results = std::make_unique<Results>(
+      output, parameters.to_prm(), checkpoint.get(), communicator, console);
+    checkpoint.reset();
+    summary.method        = transport->description();
+    summary.first_step    = step;
+    summary.mean_unknowns = double(summary.unknowns);
+    summary.setup_seconds = watch.seconds();
+
+    try
+      {
+        summary.reason = time_loop(stop);
+      }
+    catch (const std::exception &error)
+      {
+        summary.status = "failed";
+        summary.reason = error.what();
+        try
+          {
+            write_summary();
+          }
+        catch (const RunError &)
+          {
+            // The first failure is the one to report.
+          }
+        throw;
+      }
+
+    for (double *seconds : {&summary.setup_seconds,
+                            &summary.stepping_seconds,
+                            &summary.diagnostics_seconds,
+                            &summary.field_seconds,
+                            &summary.checkpoint_seconds})
+      *seconds = over_ranks(MPI_MAX, *seconds, communicator);
+    summary.peak_memory_bytes =
+      over_ranks(MPI_SUM, peak_memory(), communicator);
+    summary.method = transport->description();
+    if (!summary.reason.empty())
+      summary.status = "stopped";
+    collectively(communicator, [&] { write_summary(); });
+    results.reset();
+
+    console.say(summary.report());
+    if (!summary.reason.empty())
+      console.say("Stopped by " + summary.reason +
+                  ", with a checkpoint. Add --resume to the command to go on.");
+    return summary;
+  }
+
+  void
+  Simulation::validate()
+  {
+    prepare();
+    const CellComplex &complex = mesh->complex();
+    const Problem     &problem = data.problem;
+    // The steps evaluate these at many times. Here are the two ends.
+    for (const double time : {steps.time(step), span.end_time})
+      {
+        const Velocity::CellFluxes shape =
+          problem.velocity->shape(complex, complex.degree, time);
+        collectively(communicator, [&] {
+          std::vector<double> fluxes(
+            Lattice(complex.dim, complex.dim - 1, complex.degree).size);
+          for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+            shape(cell, fluxes.data());
+          problem.velocity->amplitude(time);
+        });
+        for (const Field &field : {problem.source, data.exact_solution})
+          if (field)
+            error_norms(complex, problem.form, transport->state(), field, time);
+      }
+    console.say("Memory:   about " + format_bytes(demand.bytes) +
+                " on all ranks together");
+    console.say("The input is valid.");
+  }
+} // namespace Mimetic

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <mimetic/advection/transport.h>
+#include <mimetic/mesh/mesh.h>
+
+#include <memory>
+#include <optional>
+
+#include "../io/mesh_parameters.h"
+#include "../io/output_parameters.h"
+#include "../io/problem_parameters.h"
+#include "../io/scheme_parameters.h"
+#include "console.h"
+#include "memory.h"
+#include "results.h"
+#include "stop_request.h"
+#include "summary.h"
+#include "time_grid.h"
+
+namespace Mimetic
+{
+  /**
+   * One run of a parameter file, laid out like a deal.II tutorial program. The
+   * members are collective, and report failure by an Error.
+   */
+  class Simulation
+  {
+  public:
+    /// With @p resume, the run goes on from the output directory's checkpoint.
+    Simulation(Parameters parameters,
+               bool       resume,
+               MPI_Comm   communicator,
+               Console   &console);
+
+    /// Steps to the end time, or until a signal or the wall-time limit.
+    Summary
+    run();
+
+    /// Does all that a run does before its first step, and writes nothing.
+    void
+    validate();
+
+    /// The mesh after run().
+    const Mesh &
+    grid() const
+    {
+      return *mesh;
+    }
+
+    /// The form after run().
+    const Cochain &
+    solution() const
+    {
+      return transport->state();
+    }
+
+  private:
+    /// All that precedes the first step, which the next five members do.
+    void
+    prepare();
+
+    /// Reads what needs no mesh, and the checkpoint.
+    void
+    read_parameters();
+
+    /// Builds the mesh, if it fits into memory.
+    void
+    make_grid();
+
+    /// Reads the problem, and finds the first state.
+    void
+    setup_system();
+
+    /// Builds the operators on the present mesh, and hands them the state.
+    void
+    assemble_system();
+
+    /// Lays out the remaining steps.
+    void
+    choose_steps();
+
+    void
+    solve_time_step();
+
+    /// Writes what is due after this step, or at the start.
+    void
+    output_results();
+
+    void
+    output_diagnostics();
+
+    void
+    output_checkpoint();
+
+    /// Takes the steps, and returns the reason if it stops before the end.
+    std::string
+    time_loop(StopRequest &stop);
+
+    /// π of the initial condition, or E π of its potential.
+    Cochain
+    initial_form() const;
+
+    void
+    describe() const;
+
+    /// Writes summary.json from this rank's figures. It does not communicate.
+    void
+    write_summary();
+
+    const Parameters parameters;
+    const bool       resume;
+    MPI_Comm         communicator;
+    Console         &console;
+
+    MeshInput         mesh_input;
+    Discretization    discretization;
+    Scheme            scheme;
+    TimeParameters    span;
+    OutputParameters  output;
+    ProblemParameters data;
+    Demand            demand;
+
+    std::unique_ptr<Checkpoint> checkpoint;
+    std::unique_ptr<Mesh>       mesh;
+    /// The state and its history while no Transport holds them.
+    Cochain                           loose_state;
+    std::optional<Transport::History> loose_history;
+    std::unique_ptr<Transport>        transport;
+    std::unique_ptr<Results>          results;
+
+    TimeGrid      steps{1, 0};
+    std::uint64_t step       = 0;
+    unsigned int  iterations = 0;
+    /// The step of the newest checkpoint, and how long it took to write.
+    std::optional<std::uint64_t> saved_step;
+    double                       saving_seconds = 0;
+    Summary                      summary;
+  };
+} // namespace Mimetic
