@@ -107,6 +107,7 @@ namespace Mimetic
                              return mesh->boundary_ids(name);
                            }});
     });
+    read_data_files(parameters, mesh_input.description, complex, data);
 
     Cochain state = checkpoint ?
                       checkpoint->restore_form(*mesh,
@@ -206,15 +207,14 @@ namespace Mimetic
   void
   Simulation::output_results()
   {
-    for (const std::string &warning : transport->take_warnings())
-      console.warn(warning);
-
     const bool is_end = step == 0 || step == steps.last_step;
     const auto is_due = [&](const unsigned int interval) {
       return interval > 0 && step % interval == 0;
     };
     if (is_end || is_due(output.diagnostics_interval))
       output_diagnostics();
+    for (const std::string &warning : transport->take_warnings())
+      console.warn(warning);
 
     if (const double time = steps.time(step);
         output.field_interval > 0 && !results->has_field(time) &&
