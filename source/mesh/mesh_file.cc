@@ -92,13 +92,14 @@ namespace Mimetic
   void
   refuse_simplices(const Scanner &in, const std::string &kind)
   {
-    in.fail("The mesh has " + kind +
-            ", but the elements need quadrilaterals or hexahedra only. "
-            "Recombine it. In Gmsh, for 2D: Mesh.RecombineAll = 1; "
-            "Mesh.SubdivisionAlgorithm = 1; and for 3D: "
-            "Mesh.SubdivisionAlgorithm = 2; To split the cells of an existing "
-            "mesh: gmsh old.msh -refine -setnumber Mesh.SubdivisionAlgorithm 1 "
-            "-o new.msh (2 for 3D).");
+    in.fail(
+      "The mesh has " + kind +
+      ", but the elements need quadrilaterals or hexahedra only. Recombine "
+      "it: in Gmsh, mesh again with \"Mesh.RecombineAll = 1; "
+      "Mesh.SubdivisionAlgorithm = 1;\" in 2D, or with "
+      "\"Mesh.SubdivisionAlgorithm = 2;\" in 3D. To split the cells of this "
+      "file instead, merge it in Gmsh, set that SubdivisionAlgorithm, and "
+      "call RefineMesh.");
   }
 
   MeshFile

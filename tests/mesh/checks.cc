@@ -6,7 +6,12 @@
 
 #include "../../source/mesh/positions.h"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <cstdio>
+#include <filesystem>
+#include <fstream>
 
 namespace Mimetic::Testing
 {
@@ -111,4 +116,17 @@ namespace Mimetic::Testing
     description.file_name = std::string(MIMETIC_TEST_DATA "/") + name;
     return description;
   }
+
+  ScratchMesh::ScratchMesh(const std::string &contents, const unsigned int dim)
+  {
+    static unsigned int n_made = 0;
+    description.dim            = dim;
+    description.type           = MeshType::file;
+    description.file_name      = std::filesystem::temp_directory_path() /
+                            ("mimetic-" + std::to_string(getpid()) + "-" +
+                             std::to_string(++n_made) + ".mesh");
+    std::ofstream(description.file_name, std::ios::binary) << contents;
+  }
+
+  ScratchMesh::~ScratchMesh() { std::remove(description.file_name.c_str()); }
 } // namespace Mimetic::Testing

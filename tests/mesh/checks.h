@@ -34,6 +34,17 @@ namespace Mimetic::Testing
   /// The description of a mesh file among the test data.
   MeshDescription
   data_file(const std::string &name, unsigned int dim);
+
+  /// A mesh file with these contents, which lasts as long as the object.
+  class ScratchMesh
+  {
+  public:
+    ScratchMesh(const std::string &contents, unsigned int dim);
+    ScratchMesh(const ScratchMesh &) = delete;
+    ~ScratchMesh();
+
+    MeshDescription description;
+  };
 } // namespace Mimetic::Testing
 
 #define EXPECT_CONTAINS(text, part)                                            \
