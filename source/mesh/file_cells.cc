@@ -243,6 +243,10 @@ namespace Mimetic
         if (numbers[node] != no_node && numbers[copy] != no_node)
           copies[numbers[node]] = numbers[copy];
       link.copies = std::move(copies);
+      std::set<unsigned int> originals;
+      for (const unsigned int node : link.originals)
+        originals.insert(numbers[node]);
+      link.originals = std::move(originals);
 
       // A turn out of the plane of the mesh is a mirror image within it.
       for (unsigned int d = mesh.spacedim; link.motion && d < 3; ++d)
@@ -273,7 +277,7 @@ namespace Mimetic
         for (PeriodicLink &link : file.links)
           renumber_link(link, numbers, mesh);
         if (description.use_file_periodicity)
-          join_linked_faces(mesh, file.links);
+          join_linked_faces(mesh, std::move(file.links));
         if (!mesh.joins.empty())
           mesh.notices.push_back("The file's periodicity joins " +
                                  std::to_string(mesh.joins.size()) +

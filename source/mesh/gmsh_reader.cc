@@ -428,6 +428,10 @@ namespace Mimetic
               if (to != known.end() && from != known.end())
                 link.copies[from->second] = to->second;
             }
+          for (std::size_t i = 0; i < entities.size(); ++i)
+            if (entities[i] == original && file.elements[i].dim == link.dim)
+              for (unsigned int corner = 0; corner < 1U << link.dim; ++corner)
+                link.originals.insert(file.elements[i].vertex(corner));
           file.links.push_back(std::move(link));
         }
     }

@@ -198,15 +198,55 @@ namespace Mimetic
       return is_usable(motion.shift);
     }
 
+    /**
+     * Finds the copies that a link leaves out by their positions: Gmsh lists
+     * none for a transfinite surface. If the file does not have that surface's
+     * faces either, the whole boundary stands for it.
+     */
+    void
+    complete_link(const CoarseMesh                       &mesh,
+                  const Motion                           &motion,
+                  const std::map<FaceVertices, CellFace> &faces,
+                  PeriodicLink                           &link)
+    {
+      const bool takes_all = link.originals.empty() && link.copies.empty();
+      if (!takes_all && link.originals.size() <= link.copies.size())
+        return;
+      std::map<unsigned int, double> distances;
+      for (const auto &[key, face] : faces)
+        for (const unsigned int vertex : key)
+          if (vertex != no_node)
+            distances[vertex] = matching_distance(mesh, face.cell);
+      std::vector<unsigned int> vertices;
+      std::vector<Position>     points;
+      for (const auto &[vertex, distance] : distances)
+        {
+          vertices.push_back(vertex);
+          points.push_back(mesh.points[vertex]);
+        }
+
+      const PointSearch search(points);
+      for (const auto &[vertex, distance] : distances)
+        if (takes_all || link.originals.count(vertex) != 0)
+          if (const unsigned int i =
+                search.find(motion(mesh.points[vertex]), distance);
+              i != no_node)
+            link.copies.emplace(vertex, vertices[i]);
+    }
+
     /// Joins the faces of a link, or returns why it cannot be done.
     std::optional<std::string>
     join_link(CoarseMesh                             &mesh,
               const PeriodicLink                     &link,
               const std::map<FaceVertices, CellFace> &faces)
     {
-      std::optional<Motion>  motion = link.motion;
-      std::vector<FaceMatch> matches;
-      std::set<FaceVertices> used;
+      std::optional<Motion>                           motion = link.motion;
+      std::vector<FaceMatch>                          matches;
+      std::set<FaceVertices>                          used;
+      std::set<std::pair<FaceVertices, FaceVertices>> earlier;
+      for (const Join &join : mesh.joins)
+        earlier.emplace(face_key(join.first), face_key(join.second));
+      bool repeats = false;
       for (const auto &[smallest_vertex, ignored] : link.copies)
         for (auto face = faces.lower_bound({smallest_vertex, 0, 0, 0});
              face != faces.end() && face->first[0] == smallest_vertex;
@@ -229,6 +269,11 @@ namespace Mimetic
             const auto partner = faces.find(face_key(images));
             if (partner == faces.end())
               return "the copy of " + place + " is not on the boundary";
+            if (earlier.count({face->first, partner->first}) != 0)
+              {
+                repeats = true;
+                continue;
+              }
             for (const FaceVertices &key : {face->first, partner->first})
               if (mesh.boundary_ids.count(key) == 0 || !used.insert(key).second)
                 return place + " or its copy is periodic already";
@@ -242,9 +287,10 @@ namespace Mimetic
                      place + " (the copy is mirrored, scaled or displaced)";
             matches.push_back(std::move(*match));
           }
-      if (matches.empty() || !motion)
+      if (!matches.empty() && motion)
+        join_matches(mesh, matches, *motion);
+      else if (!repeats)
         return "it pairs no faces of the boundary";
-      join_matches(mesh, matches, *motion);
       return {};
     }
 
@@ -308,9 +354,12 @@ namespace Mimetic
   } // namespace
 
   void
-  join_linked_faces(CoarseMesh &mesh, const std::vector<PeriodicLink> &links)
+  join_linked_faces(CoarseMesh &mesh, std::vector<PeriodicLink> links)
   {
     const std::map<FaceVertices, CellFace> faces = open_faces(mesh);
+    for (PeriodicLink &link : links)
+      if (link.dim + 1 == mesh.dim && link.motion && is_rigid(*link.motion))
+        complete_link(mesh, *link.motion, faces, link);
     for (const PeriodicLink &link : links)
       if (link.dim >= mesh.dim)
         mesh.notices.push_back("The periodicity of " + link.label +

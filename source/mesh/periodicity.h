@@ -5,6 +5,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ namespace Mimetic
     std::optional<Motion> motion;
     /// For nodes of the original, their copies.
     std::map<unsigned int, unsigned int> copies;
+    /// The vertices of the original, if the file has its faces.
+    std::set<unsigned int> originals;
   };
 
   /**
@@ -29,7 +32,7 @@ namespace Mimetic
    * honoured leaves its faces on the boundary, with a warning.
    */
   void
-  join_linked_faces(CoarseMesh &mesh, const std::vector<PeriodicLink> &links);
+  join_linked_faces(CoarseMesh &mesh, std::vector<PeriodicLink> links);
 
   /**
    * Joins the flat ends of the mesh along the chosen @p axes. Ends that do not

@@ -120,6 +120,12 @@ namespace
     EXPECT_EQ(mesh->boundary_ids(), std::set<unsigned int>{0});
     EXPECT_LT(largest_face_misfit(*make_mesh(sector, 1, MPI_COMM_SELF)), 1e-14);
 
+    // Gmsh lists no nodes for this link; it holds without the faces too.
+    const ScratchMesh bare(
+      replaced(bytes_of("sector.msh"), "\n2 27 5\n", "\n2 98 99\n"), 3);
+    EXPECT_EQ(make_mesh(bare.description, 1, MPI_COMM_WORLD)->boundary_ids(),
+              std::set<unsigned int>{0});
+
     sector.use_file_periodicity = false;
     EXPECT_EQ(make_mesh(sector, 1, MPI_COMM_WORLD)->boundary_ids().size(), 2U);
     EXPECT_NEAR(volume_of(
