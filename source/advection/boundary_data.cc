@@ -29,6 +29,14 @@ namespace Mimetic
                        [&](const auto &entry) { return counts(entry.second); });
   }
 
+  IntervalRule
+  inflow_rule(const unsigned int p)
+  {
+    // Exact for the velocity's flux, so that a constant inflow matches a
+    // constant interior, and with positive weights for data that jump.
+    return IntervalRule::composite(p, std::max(p / 2 + 2, 6U));
+  }
+
   BoundaryReduction::BoundaryReduction(const CellComplex &complex,
                                        const Problem     &problem,
                                        const Of           of)
@@ -39,10 +47,7 @@ namespace Mimetic
                           (of == Of::contraction ? 1 : 0)))
     , pieces(2 * complex.dim)
   {
-    // Exact for the velocity's flux, so that a constant inflow matches a
-    // constant interior, and with positive weights for data that jump.
-    const unsigned int p = complex.degree;
-    const auto rule      = IntervalRule::composite(p, std::max(p / 2 + 2, 6U));
+    const IntervalRule rule = inflow_rule(complex.degree);
     for (unsigned int face = 0; face < pieces.size(); ++face)
       for (const auto &component : space.lattice.components)
         if (!component.is_edge(face / 2))

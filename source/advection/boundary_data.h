@@ -15,6 +15,10 @@ namespace Mimetic
   bool
   has_inflow(const Problem &problem, bool changing = false);
 
+  /// The rule that integrates inflow data over the pieces of the boundary.
+  IntervalRule
+  inflow_rule(unsigned int p);
+
   /**
    * The reduction of the inflow field g, or of ι_v g, on the open boundary. The
    * entries elsewhere are zero. Where faces with different fields meet, those

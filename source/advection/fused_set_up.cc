@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "boundary_data.h"
 #include "fused_operator.h"
 
 namespace Mimetic
@@ -127,6 +128,8 @@ namespace Mimetic
     set_up_velocity(problem);
     set_up_faces();
     match_face_velocities();
+    if (complex.has_boundary && has_inflow(problem, false))
+      special_faces.set_inflow(complex, problem);
     if (problem.source)
       set_up_source(problem.source);
   }

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "../time/power_series.h"
+#include "boundary_data.h"
 #include "fused_operator.h"
 
 namespace Mimetic
@@ -171,8 +172,7 @@ namespace Mimetic
                         StepperFactory     make_general)
         : SeriesStepper(complex, problem, scheme)
         , communicator(complex.communicator)
-        , has_data(problem.source || problem.inflow ||
-                   !problem.inflow_by_boundary.empty())
+        , has_data(problem.source || has_inflow(problem, false))
         , series(gauss_series(scheme.stages,
                               std::min(scheme.max_iterations, most_terms) + 1))
         , make_general(std::move(make_general))
@@ -219,16 +219,18 @@ namespace Mimetic
       double
       stability_limit() const override
       {
-        return std::numeric_limits<double>::infinity();
+        // Any step is stable. At half the distance of the Padé approximant's
+        // nearest pole, the series needs the fewest terms for a span of time.
+        return std::min(0.65 * scheme.stages + 0.35, 8.);
       }
 
       std::string
       description() const override
       {
-        return general_has_state ?
-                 general->description() :
-                 "Gauss collocation, " + std::to_string(scheme.stages) +
-                   " stages, fixed-point iteration on the fused kernel";
+        return general_has_state ? general->description() :
+                                   "Gauss collocation of order " +
+                                     std::to_string(2 * scheme.stages) +
+                                     ", matrix-free, fused kernel";
       }
 
     private:
@@ -280,23 +282,14 @@ namespace Mimetic
     };
 
     bool
-    changes_in_time(const Field &field)
-    {
-      return field && field.depends_on_time;
-    }
-
-    bool
     is_a_power_series(const Problem &problem, const Scheme &scheme)
     {
       const Velocity &velocity = *problem.velocity;
-      if (!velocity.has_fixed_shape() || changes_in_time(problem.source) ||
-          changes_in_time(problem.inflow))
+      if (!velocity.has_fixed_shape() || has_inflow(problem, true))
         return false;
-      for (const auto &[id, inflow] : problem.inflow_by_boundary)
-        if (changes_in_time(inflow))
-          return false;
       if (problem.source &&
-          (!velocity.is_steady() || velocity.amplitude(0) == 0))
+          (problem.source.depends_on_time || !velocity.is_steady() ||
+           velocity.amplitude(0) == 0))
         return false;
       return scheme.integrator != Integrator::gauss ||
              (velocity.is_steady() && (scheme.solver == Solver::automatic ||

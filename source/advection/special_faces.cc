@@ -8,43 +8,75 @@
 
 #include <algorithm>
 
+#include "boundary_data.h"
+#include "gauss_point_density.h"
+
 namespace Mimetic
 {
   namespace
   {
-    /// The field that flows in through a face, at its Gauss points.
+    /**
+     * The flux F g of the inflow g at the Gauss points of a face: that of the
+     * polynomial with the same integrals over the sub-faces.
+     */
     class InflowOnFaces
     {
     public:
       InflowOnFaces(const CellComplex &complex, const Problem &problem)
         : problem(problem)
+        , dim(complex.dim)
       {
-        geometries.reserve(std::size_t(2) * complex.dim);
-        for (unsigned int face = 0; face < 2 * complex.dim; ++face)
+        const unsigned int p      = complex.degree;
+        const IntervalRule rule   = inflow_rule(p);
+        const auto         points = gauss(p + 1).points;
+        to_samples                = lagrange_values(points, rule.points) *
+                     inverse(weighted_rows(identity(p + 1)));
+        to_moments = weighted_rows(edge_values(sub_cell_nodes(p), points)) *
+                     rule.integrals;
+        geometries.reserve(std::size_t(2) * dim);
+        for (unsigned int face = 0; face < 2 * dim; ++face)
           {
-            Grid grid =
-              tensor_grid(complex.dim, gauss(complex.degree + 1).points);
+            Grid grid      = tensor_grid(dim, rule.points);
             grid[face / 2] = {static_cast<double>(face % 2)};
             geometries.emplace_back(complex, grid, false);
           }
       }
 
-      void
-      evaluate(const BoundaryFace &face, std::vector<double> &values)
+      /// The velocity and the result both have the weights of the face.
+      std::vector<double>
+      flux(const BoundaryFace &face, const std::vector<double> &velocity)
       {
-        const auto   own   = problem.inflow_by_boundary.find(face.id);
-        const Field &field = own == problem.inflow_by_boundary.end() ?
-                               problem.inflow :
-                               own->second;
+        std::vector<double> result(velocity.size());
+        const Field        &field = inflow_field(problem, face.id);
         if (!field)
-          return;
+          return result;
         CellGeometry &geometry = geometries[face.face];
         geometry.reinit(face.cell);
+        std::vector<double> values(geometry.points.size()), fluxes = values;
         field.evaluate(geometry.points.data(), values.size(), 0, values.data());
+        apply_on_face(to_samples, velocity, fluxes);
+        for (std::size_t q = 0; q < values.size(); ++q)
+          fluxes[q] *= values[q];
+        apply_on_face(to_moments, fluxes, result);
+        return result;
       }
 
     private:
+      void
+      apply_on_face(const Matrix              &matrix,
+                    const std::vector<double> &in,
+                    std::vector<double>       &out) const
+      {
+        Factors factors{};
+        Extents extents{1, 1, 1};
+        std::fill_n(factors.begin(), dim - 1, &matrix);
+        std::fill_n(extents.begin(), dim - 1, matrix.columns);
+        apply_tensor(factors, extents, in.data(), out.data());
+      }
+
       const Problem            &problem;
+      unsigned int              dim;
+      Matrix                    to_samples, to_moments;
       std::vector<CellGeometry> geometries;
     };
   } // namespace
@@ -69,18 +101,13 @@ namespace Mimetic
       return flux_places[{cell, face}] = place;
     };
 
-    collectively(complex.communicator, [&] {
-      InflowOnFaces inflow(complex, problem);
-      for (const BoundaryFace &face : complex.boundary_faces)
-        {
-          const TracePlace flux = reserve(face.cell, face.face);
-          if (problem.walls.count(face.id) > 0)
-            continue;
+    for (const BoundaryFace &face : complex.boundary_faces)
+      {
+        const TracePlace flux = reserve(face.cell, face.face);
+        if (problem.walls.count(face.id) == 0)
           openings.push_back(
-            {exchange.place(face.cell, face.face), flux, work, work});
-          inflow.evaluate(face, openings.back().inflow);
-        }
-    });
+            {face, exchange.place(face.cell, face.face), flux, work, work});
+      }
 
     for (const FaceLink &link : complex.face_links)
       if (link.level_difference != 0)
@@ -176,6 +203,16 @@ namespace Mimetic
         mortar.is_coarse ? -work[q] : fine[behind[q]];
   }
 
+  void
+  SpecialFaces::set_inflow(const CellComplex &complex, const Problem &problem)
+  {
+    collectively(complex.communicator, [&] {
+      InflowOnFaces inflow(complex, problem);
+      for (Opening &opening : openings)
+        opening.inflow = inflow.flux(opening.face, opening.velocity);
+    });
+  }
+
   Budget
   SpecialFaces::compute(const FaceValue choice,
                         const double    sign,
@@ -190,9 +227,9 @@ namespace Mimetic
           const double g      = face.velocity[q];
           const bool   leaves = sign * g > 0;
           const double flux =
-            g * (leaves      ? traces[face.own.slot * size + q][face.own.lane] :
-                 with_inflow ? face.inflow[q] :
-                               0);
+            leaves      ? g * traces[face.own.slot * size + q][face.own.lane] :
+            with_inflow ? face.inflow[q] :
+                          0;
           traces[face.flux.slot * size + q][face.flux.lane] = flux;
           if (leaves)
             rates.left += flux;

@@ -33,6 +33,10 @@ namespace Mimetic
     void
     set_velocity(const Simd *normal_velocity);
 
+    /// Samples the inflow, once the velocity is set. Collective.
+    void
+    set_inflow(const CellComplex &complex, const Problem &problem);
+
     /**
      * Writes the fluxes. The flow runs against the velocity if @p sign is
      * negative, and the inflow is zero unless @p with_inflow. Returns the rates
@@ -48,6 +52,7 @@ namespace Mimetic
     /// A face on the boundary that is not a wall.
     struct Opening
     {
+      BoundaryFace        face;
       TracePlace          own, flux;
       std::vector<double> velocity, inflow;
     };

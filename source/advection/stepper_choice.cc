@@ -1,6 +1,7 @@
 #include "stepper_choice.h"
 
 #include "flux_form_stepper.h"
+#include "fused_stepper.h"
 
 namespace Mimetic
 {
@@ -10,8 +11,12 @@ namespace Mimetic
                  const Scheme      &scheme,
                  Limiter           *limiter)
   {
-    return scheme.integrator == Integrator::gauss ?
-             make_gauss_stepper(complex, problem, scheme, limiter) :
-             make_explicit_stepper(complex, problem, scheme, limiter);
+    const auto make_general = [&complex, &problem, &scheme, limiter] {
+      return scheme.integrator == Integrator::gauss ?
+               make_gauss_stepper(complex, problem, scheme, limiter) :
+               make_explicit_stepper(complex, problem, scheme, limiter);
+    };
+    auto fused = make_fused_stepper(complex, problem, scheme, make_general);
+    return fused ? std::move(fused) : make_general();
   }
 } // namespace Mimetic

@@ -4,6 +4,7 @@
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
+#include <support/flows.h>
 #include <support/meshes.h>
 
 #include <cmath>
@@ -14,34 +15,12 @@
 
 namespace Mimetic::Testing
 {
-  /// The steady field with the first @p n components of a function.
-  inline Field
-  steady_vector(const unsigned int n, Position (*function)(const Position &))
-  {
-    return {n,
-            false,
-            [=](const Position *x, std::size_t size, double, double *out) {
-              for (std::size_t i = 0; i < size; ++i)
-                std::copy_n(function(x[i]).begin(), n, out + i * n);
-            }};
-  }
-
-  inline Field
-  steady_scalar(const std::function<double(const Position &)> &function)
-  {
-    return {1,
-            false,
-            [=](const Position *x, std::size_t size, double, double *out) {
-              std::transform(x, x + size, out, function);
-            }};
-  }
-
   /// A velocity with period 2 that compresses, and crosses every face.
   inline std::shared_ptr<const Velocity>
   wavy_velocity(const CellComplex &complex)
   {
     return velocity_from_field(
-      steady_vector(complex.spacedim, [](const Position &x) {
+      make_field(complex.spacedim, [](const Position &x, double) {
         return Position{0.6 + 0.3 * std::sin(M_PI * (x[0] + x[1])),
                         0.2 - 0.5 * std::cos(M_PI * (x[0] - x[2])),
                         0.1 + 0.4 * std::sin(M_PI * (x[1] + x[2]))};
@@ -52,7 +31,7 @@ namespace Mimetic::Testing
   uniform_velocity(const CellComplex &complex)
   {
     return velocity_from_field(
-      steady_vector(complex.spacedim, [](const Position &) {
+      make_field(complex.spacedim, [](const Position &, double) {
         return Position{1, 0.5, 0.25};
       }));
   }
@@ -61,7 +40,7 @@ namespace Mimetic::Testing
   inline Field
   moved_wave(const unsigned int dim, const double time)
   {
-    return steady_scalar([=](const Position &x) {
+    return make_scalar([=](const Position &x, double) {
       double value = 1;
       for (unsigned int a = 0; a < dim; ++a)
         value *= std::sin(M_PI * (x[a] - time / (1U << a)) + 0.3);
@@ -127,12 +106,16 @@ namespace Mimetic::Testing
     return {double(sums[0]), double(sums[1]), double(sums[2])};
   }
 
-  /// The largest difference of two cochains, relative to the second.
-  inline double
-  relative_difference(Cochain a, const Cochain &b)
+  /// Compression, inflow, a wall and a source all at once.
+  inline Problem
+  problem_with_data(const CellComplex &complex)
   {
-    a -= b;
-    return a.l2_norm() / b.l2_norm();
+    Problem problem;
+    problem.velocity = wavy_velocity(complex);
+    problem.inflow   = moved_wave(complex.spacedim, 0.1);
+    problem.source   = moved_wave(complex.spacedim, 0.7);
+    problem.walls    = {5};
+    return problem;
   }
 
   struct NamedMesh

@@ -6,18 +6,6 @@ namespace Mimetic::Testing
 {
   namespace
   {
-    /// Compression, inflow, a wall and a source all at once.
-    Problem
-    problem_with_data(const CellComplex &complex)
-    {
-      Problem problem;
-      problem.velocity = wavy_velocity(complex);
-      problem.inflow   = moved_wave(complex.spacedim, 0.1);
-      problem.source   = moved_wave(complex.spacedim, 0.7);
-      problem.walls    = {5};
-      return problem;
-    }
-
     double
     wave_error(const CellComplex &complex,
                const Scheme      &scheme,
@@ -68,14 +56,14 @@ namespace Mimetic::Testing
           {
             Problem problem;
             problem.velocity = uniform_velocity(*complex);
-            problem.inflow = steady_scalar([](const Position &) { return 1.; });
+            problem.inflow =
+              make_scalar([](const Position &, double) { return 1.; });
             const auto stepper =
               started_stepper(*complex, problem, explicit_scheme(product, 4));
             const Cochain one = sub_cell_volumes(*complex);
             stepper->load(one);
             take_steps(*complex, *stepper, 10, 0.005);
-            EXPECT_LT(relative_difference(stepper->state(), one), 1e-13)
-              << name;
+            EXPECT_LT(relative_distance(stepper->state(), one), 1e-13) << name;
           }
   }
 
@@ -191,9 +179,9 @@ namespace Mimetic::Testing
     const Cochain start = stepper->state();
     const double  step  = 3 / stepper->spectral_radius(0);
     take_steps(*complex, *stepper, 200, step);
-    EXPECT_GT(relative_difference(stepper->state(), start), 0.1);
+    EXPECT_GT(relative_distance(stepper->state(), start), 0.1);
     take_steps(*complex, *stepper, 200, step, -1);
-    EXPECT_LT(relative_difference(stepper->state(), start), 1e-12);
+    EXPECT_LT(relative_distance(stepper->state(), start), 1e-12);
   }
 
   TEST(Fused, AnAmplitudeChangesOnlyTheClock)
@@ -229,7 +217,7 @@ namespace Mimetic::Testing
     watched->state();
     watched->stability_limit();
     take_steps(*complex, *watched, 1, 0.01);
-    EXPECT_EQ(relative_difference(watched->state(), quiet->state()), 0);
+    EXPECT_EQ(relative_distance(watched->state(), quiet->state()), 0);
   }
 
   TEST(ParallelFused, DeclinesWhatItDoesNotCover)
