@@ -89,16 +89,9 @@ namespace Mimetic
   DonorCell::read_shape(const double time)
   {
     const CellComplex &complex = graph.complex;
-    const auto of_cell = problem.velocity->shape(complex, complex.degree, time);
-    std::vector<double> form(
-      Lattice(complex.dim, complex.dim - 1, complex.degree).size);
-    collectively(complex.communicator, [&] {
-      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-        {
-          of_cell(cell, form.data());
-          graph.read_fluxes(cell, form.data(), shape);
-        }
-    });
+    graph.read_fluxes(graph.conforming(
+                        problem.velocity->shape(complex, complex.degree, time)),
+                      shape);
     for (std::size_t b = 0; b < complex.boundary_faces.size(); ++b)
       if (problem.walls.count(complex.boundary_faces[b].id) > 0)
         std::fill_n(&shape[graph.boundary_edges[b]], graph.edges_per_face, 0.);
@@ -151,9 +144,10 @@ namespace Mimetic
       throw everywhere(
         RunError("In one step the flow crosses over a million sub-cells, which "
                  "the limiter has to follow one by one. Take shorter steps."));
+    // The divergence at a point can exceed its means, hence the factor 2.
     compression = {1, 1};
-    include(compression, std::exp(std::min(factor * convergence.min, 200.)));
-    include(compression, std::exp(std::min(factor * convergence.max, 200.)));
+    for (const double rate : {convergence.min, convergence.max})
+      include(compression, std::exp(std::min(2 * factor * rate, 200.)));
 
     if (graph.complex.has_boundary &&
         (is_new || !has_steady_inflow || factor * last_factor <= 0))

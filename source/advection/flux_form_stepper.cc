@@ -61,10 +61,12 @@ namespace Mimetic
                                const double   direction)
   {
     if (limiter != nullptr)
-      {
-        // LIMITER
-        (void)time, (void)step_size, (void)direction;
-      }
+      limiter->update(form,
+                      step_flux,
+                      has_rest ? &step_rest : nullptr,
+                      time,
+                      step_size,
+                      direction);
     else
       {
         if (lie_derivative.has_flux)

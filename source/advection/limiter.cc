@@ -4,7 +4,6 @@
 #include <mimetic/forms/reduction.h>
 
 #include "../base/text.h"
-#include "../forms/cell_loop.h"
 #include "donor_cell.h"
 #include "flux_correction.h"
 
@@ -61,6 +60,24 @@ namespace Mimetic
     {
       return range.min >= bounds.min - noise(range) &&
              range.max <= bounds.max + noise(range);
+    }
+
+    /// Sets the bounds for the initial #masses.
+    void
+    collect_bounds()
+    {
+      const Range range = means(masses);
+      bounds            = {given.lower.value_or(range.min),
+                           given.upper.value_or(range.max)};
+      if (!holds_for(range))
+        throw everywhere(InputError(
+          "The sub-cell means of the initial state reach from " +
+          format_number(range.min, 15) + " to " + format_number(range.max, 15) +
+          ", which is outside the limiter's bounds. Widen the bounds, or leave "
+          "them out to take them from the data."));
+      // Round-off can put a constant state on the wrong side of a given bound.
+      if (bounds.min > bounds.max)
+        bounds.min = bounds.max = given.lower ? bounds.min : bounds.max;
     }
 
     /// Widens the bounds from the data by what the step can do to a density.
@@ -171,9 +188,6 @@ namespace Mimetic
                    Problem            problem,
                    const Bounds      &given)
   {
-    if (problem.form != Form::density)
-      throw everywhere(InputError("The limiter bounds densities only. Set the "
-                                  "form to density, or the limiter to none."));
     if (given.lower && given.upper && !(*given.lower <= *given.upper))
       throw everywhere(
         InputError("The limiter's lower bound is above its upper bound."));
@@ -184,36 +198,16 @@ namespace Mimetic
   Limiter::~Limiter() = default;
 
   void
-  Limiter::start(const Cochain &density)
+  Limiter::start(Cochain &density, const Bounds &saved)
   {
     Implementation &self = *implementation;
     self.graph.read_density(density, self.masses);
-    const Range range = self.means(self.masses);
-    self.bounds       = {self.given.lower.value_or(range.min),
-                         self.given.upper.value_or(range.max)};
-    if (!self.holds_for(range))
-      throw everywhere(InputError(
-        "The sub-cell means of the initial state reach from " +
-        format_number(range.min, 15) + " to " + format_number(range.max, 15) +
-        ", which is outside the limiter's bounds. Widen the bounds, or leave "
-        "them out to take them from the data."));
-    // Round-off can put a constant state on the wrong side of one given bound.
-    if (self.bounds.min > self.bounds.max)
-      self.bounds.min = self.bounds.max =
-        self.given.lower ? self.bounds.min : self.bounds.max;
-  }
-
-  void
-  Limiter::resume(Cochain &density, const Bounds &saved)
-  {
     if (!saved.lower || !saved.upper)
-      return start(density);
-    Implementation &self = *implementation;
-    self.bounds          = {*saved.lower, *saved.upper};
-    self.has_warned =
-      self.bounds.min < self.given.lower.value_or(*saved.lower) ||
-      self.bounds.max > self.given.upper.value_or(*saved.upper);
-    self.graph.read_density(density, self.masses);
+      return self.collect_bounds();
+
+    self.bounds     = {*saved.lower, *saved.upper};
+    self.has_warned = *saved.lower < self.given.lower.value_or(*saved.lower) ||
+                      *saved.upper > self.given.upper.value_or(*saved.upper);
     self.correction.spread_excess(self.bounds, self.masses);
     self.graph.write_density(self.masses, density);
   }
@@ -226,21 +220,15 @@ namespace Mimetic
                   const double   step_size,
                   const double   direction)
   {
-    Implementation     &self    = *implementation;
-    const SubCellGraph &graph   = self.graph;
-    const CellComplex  &complex = graph.complex;
+    Implementation     &self  = *implementation;
+    const SubCellGraph &graph = self.graph;
 
     graph.read_density(density, self.masses);
     if (source != nullptr)
       graph.read_density(*source, self.produced);
     else
       self.produced = 0.;
-    visit_cells(complex,
-                complex.space(complex.dim - 1),
-                flux,
-                [&](const unsigned int cell, const double *form) {
-                  graph.read_fluxes(cell, form, self.accurate);
-                });
+    graph.read_fluxes(flux, self.accurate);
 
     self.donor_cell.prepare(time, step_size, direction);
     self.follow_the_data(source != nullptr);

@@ -29,17 +29,13 @@ namespace Mimetic
 
     ~Limiter();
 
-    /// Collects the bounds from the initial @p density.
-    void
-    start(const Cochain &density);
-
     /**
-     * Continues with the @p saved bounds(). If a transfer between meshes has
-     * left @p density outside them, the excess moves to the nearest sub-cells
-     * with room for it.
+     * Starts from @p density, with the @p saved bounds() or else with its own.
+     * If a transfer between meshes has left it outside the saved ones, the
+     * excess moves to the nearest sub-cells with room for it.
      */
     void
-    resume(Cochain &density, const Bounds &saved);
+    start(Cochain &density, const Bounds &saved = {});
 
     /**
      * Takes the place of ρ ← ρ - E σ + s, where σ is the @p flux of mass during

@@ -1,5 +1,4 @@
 #include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/solver_minres.h>
 #include <deal.II/lac/trilinos_precondition.h>
 
 #include <mimetic/advection/solenoidal.h>
@@ -9,6 +8,7 @@
 #include "../forms/compensated_sum.h"
 #include "../forms/mass_operator.h"
 #include "flux_constraints.h"
+#include "minres.h"
 #include "stored_velocity.h"
 #include "sub_faces.h"
 
@@ -22,12 +22,6 @@ namespace Mimetic
 {
   namespace
   {
-    /// A function as the matrix that deal.II's solvers take.
-    struct ProjectionMap
-    {
-      std::function<void(Cochain &out, const Cochain &in)> vmult;
-    };
-
     /// A vector of which each rank has @p size entries.
     Cochain
     vector_of_local_size(const std::size_t size, MPI_Comm communicator)
@@ -250,7 +244,7 @@ namespace Mimetic
         test_fluxes(solution.begin() + n_fluxes, rhs.begin());
         find_convergence(x, rhs.begin() + n_fluxes);
 
-        const ProjectionMap system{[&](Cochain &out, const Cochain &in) {
+        const SymmetricMap system{[&](Cochain &out, const Cochain &in) {
           multiply_arrays(*constraints.extension,
                           false,
                           in.begin(),
@@ -261,17 +255,14 @@ namespace Mimetic
                           in.begin(),
                           out.begin() + n_fluxes);
         }};
-        const ProjectionMap preconditioner{
-          [&](Cochain &out, const Cochain &in) {
-            for (std::size_t i = 0; i < n_fluxes; ++i)
-              out.local_element(i) = weights[i] * in.local_element(i);
-            apply_multigrid(in.begin() + n_fluxes, out.begin() + n_fluxes);
-          }};
-        dealii::SolverControl control(5000, 1e-13 * norm, false, false);
-        dealii::SolverMinRes<Cochain>(control).solve(system,
-                                                     solution,
-                                                     rhs,
-                                                     preconditioner);
+        const SymmetricMap preconditioner{[&](Cochain &out, const Cochain &in) {
+          for (std::size_t i = 0; i < n_fluxes; ++i)
+            out.local_element(i) = weights[i] * in.local_element(i);
+          apply_multigrid(in.begin() + n_fluxes, out.begin() + n_fluxes);
+        }};
+        if (!solve_by_minres(
+              system, preconditioner, rhs, 1e-13 * norm, solution))
+          throw dealii::SolverControl::NoConvergence(0, norm);
         for (std::size_t i = 0; i < n_fluxes; ++i)
           x[i] += solution.local_element(i);
       }
@@ -286,12 +277,12 @@ namespace Mimetic
         find_convergence(x, rhs.begin());
         dealii::ReductionControl control(1000, 0, 1e-5, false, false);
         dealii::SolverCG<Cochain>(control).solve(
-          ProjectionMap{[&](Cochain &out, const Cochain &in) {
+          SymmetricMap{[&](Cochain &out, const Cochain &in) {
             multiply_arrays(laplacian, false, in.begin(), out.begin());
           }},
           potential,
           rhs,
-          ProjectionMap{[&](Cochain &out, const Cochain &in) {
+          SymmetricMap{[&](Cochain &out, const Cochain &in) {
             apply_multigrid(in.begin(), out.begin());
           }});
         multiply_arrays(*constraints.divergence,

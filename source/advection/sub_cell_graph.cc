@@ -2,7 +2,11 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <mimetic/base/collective.h>
+
 #include <algorithm>
+
+#include "../forms/cell_loop.h"
 
 namespace Mimetic
 {
@@ -118,9 +122,46 @@ namespace Mimetic
   }
 
   void
-  SubCellGraph::read_fluxes(const unsigned int cell,
-                            const double      *form,
-                            Edges             &fluxes) const
+  SubCellGraph::read_fluxes(const Cochain &cochain, Edges &fluxes) const
+  {
+    visit_cells(complex,
+                complex.space(complex.dim - 1),
+                cochain,
+                [&](const unsigned int cell, const double *form) {
+                  read_cell(cell, form, fluxes);
+                });
+  }
+
+  Cochain
+  SubCellGraph::conforming(const Velocity::CellFluxes &shape) const
+  {
+    const FormSpace    &space   = complex.space(complex.dim - 1);
+    Cochain             cochain = space.make_cochain();
+    std::vector<double> form(space.lattice.size);
+    collectively(complex.communicator, [&] {
+      auto link = complex.face_links.begin();
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          shape(cell, form.data());
+          for (; link != complex.face_links.end() && link->cell == cell; ++link)
+            if (link->level_difference == 0)
+              for (const SubFace &piece : sub_faces.on_cell_face[link->face])
+                form[piece.entry] /= 2;
+          // The fine side of a hanging face has the sign zero.
+          for (std::size_t i = 0, place = cell * form.size(); i < form.size();
+               ++i, ++place)
+            cochain.local_element(space.indices[place]) +=
+              space.signs[place] * form[i];
+        }
+    });
+    cochain.compress(dealii::VectorOperation::add);
+    return cochain;
+  }
+
+  void
+  SubCellGraph::read_cell(const unsigned int cell,
+                          const double      *form,
+                          Edges             &fluxes) const
   {
     for (std::size_t e = first_edge[cell]; e < first_edge[cell + 1]; ++e)
       fluxes[e] = signs[e] * form[entries[e]];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mimetic/advection/velocity.h>
 #include <mimetic/forms/form_space.h>
 
 #include "sub_faces.h"
@@ -38,9 +39,13 @@ namespace Mimetic
     void
     write_density(const Nodes &nodes, Cochain &density) const;
 
-    /// Sets the @p fluxes on a cell's edges from its (n-1)-form.
+    /// Sets the @p fluxes on the edges from a cochain of (n-1)-forms.
     void
-    read_fluxes(unsigned int cell, const double *form, Edges &fluxes) const;
+    read_fluxes(const Cochain &cochain, Edges &fluxes) const;
+
+    /// The cochain of a velocity's @p shape, with the mean where cells differ.
+    Cochain
+    conforming(const Velocity::CellFluxes &shape) const;
 
     /// Copies the @p fluxes through the boundary to a cochain.
     void
@@ -70,6 +75,9 @@ namespace Mimetic
       unsigned int   face;
       const Overlap *overlap;
     };
+
+    void
+    read_cell(unsigned int cell, const double *form, Edges &fluxes) const;
 
     void
     add_edge(unsigned int cell, const SubFace &sub_face, unsigned int to);

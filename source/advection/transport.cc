@@ -74,8 +74,9 @@ namespace Mimetic
       , norm(complex, problem.form, volumes)
     {
       check_input(complex, problem, scheme);
-      // LIMITER
-      stepper = choose_stepper(complex, problem, this->scheme, limiter);
+      if (scheme.bounds)
+        limiter = std::make_unique<Limiter>(complex, problem, *scheme.bounds);
+      stepper = choose_stepper(complex, problem, this->scheme, limiter.get());
       if (problem.form == Form::density || problem.form == Form::scalar)
         {
           volumes = sub_cell_volumes(complex);
@@ -98,7 +99,14 @@ namespace Mimetic
           throw InputError("The state is not a cochain of this form on this "
                            "mesh. Make it with reduce().");
       });
-      stepper->load(state);
+      if (limiter)
+        {
+          Cochain bounded = state;
+          limiter->start(bounded, history.bounds);
+          stepper->load(bounded);
+        }
+      else
+        stepper->load(state);
       time    = start_time;
       carried = history;
       budget  = {};
@@ -117,6 +125,8 @@ namespace Mimetic
       budget[0].add(report.budget.entered);
       budget[1].add(report.budget.left);
       budget[2].add(report.budget.produced);
+      if (auto warning = limiter ? limiter->take_warning() : std::nullopt)
+        warnings.push_back(*warning);
       if (watch)
         carried.allowed_norm =
           watch->advance(carried.allowed_norm, start, step_size, direction);
@@ -176,7 +186,7 @@ namespace Mimetic
     Cochain                    volumes;
     const SchemeNorm           norm;
     std::optional<GrowthWatch> watch;
-    Limiter                   *limiter = nullptr;
+    std::unique_ptr<Limiter>   limiter;
     std::unique_ptr<Stepper>   stepper;
     std::vector<std::string>   warnings;
 
@@ -243,6 +253,8 @@ namespace Mimetic
     history.budget.entered += self.budget[0].total(self.complex.communicator);
     history.budget.left += self.budget[1].total(self.complex.communicator);
     history.budget.produced += self.budget[2].total(self.complex.communicator);
+    if (self.limiter)
+      history.bounds = self.limiter->bounds();
     return history;
   }
 
