@@ -14,17 +14,6 @@ namespace
   using namespace Mimetic::Positions;
   using namespace Mimetic::Testing;
 
-  Field
-  sine_deformation(const unsigned int dim, const double c)
-  {
-    return deformation_by(dim, [=](const Position &x) {
-      double bump = c;
-      for (unsigned int d = 0; d < dim; ++d)
-        bump *= std::sin(M_PI * x[d]);
-      return x + Position{bump, bump, bump};
-    });
-  }
-
   MeshDescription
   periodic_box(const unsigned int dim)
   {

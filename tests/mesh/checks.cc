@@ -107,6 +107,17 @@ namespace Mimetic::Testing
             }};
   }
 
+  Field
+  sine_deformation(const unsigned int dim, const double c)
+  {
+    return deformation_by(dim, [=](const Position &x) {
+      double bump = c;
+      for (unsigned int d = 0; d < dim; ++d)
+        bump *= std::sin(M_PI * x[d]);
+      return x + Position{bump, bump, bump};
+    });
+  }
+
   MeshDescription
   data_file(const std::string &name, const unsigned int dim)
   {

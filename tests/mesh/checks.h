@@ -31,6 +31,10 @@ namespace Mimetic::Testing
   deformation_by(unsigned int                                     spacedim,
                  const std::function<Position(const Position &)> &map);
 
+  /// Adds c sin(πx) sin(πy) sin(πz) to each coordinate.
+  Field
+  sine_deformation(unsigned int dim, double c);
+
   /// The description of a mesh file among the test data.
   MeshDescription
   data_file(const std::string &name, unsigned int dim);

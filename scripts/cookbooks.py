@@ -1,0 +1,118 @@
+#!/usr/bin/python3
+"""Reruns the cookbooks, draws their pictures, and prints what they measure."""
+
+import argparse
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mimetic_output import ROOT, read_diagnostics, read_snapshot, run
+from mimetic_plot import draw_panels, save
+
+COOKBOOKS = ROOT / "parameter_files" / "cookbooks"
+
+
+def relative_error(directory: Path) -> float:
+    """The last L2 error over the first norm, for a field that returns."""
+    table = read_diagnostics(directory)
+    return float(table["l2_error"][-1] / table["l2_norm"][0])
+
+
+def field_loop(directory: Path) -> Figure:
+    table = read_diagnostics(directory)
+    energy = (table["l2_norm"][-1] / table["l2_norm"][0]) ** 2
+    print(f"energy kept {energy:.2%}, d_norm {table['d_norm'].max():.1e}")
+    figure = draw_panels([read_snapshot(directory, t) for t in (0, 2)])
+    figure.set_size_inches(9, 2.8)
+    return figure
+
+
+def winding(directory: Path) -> Figure:
+    table = read_diagnostics(directory)
+    norms = table["l2_norm"]
+    print(f"the norm grows {norms[-1] / norms[0]:.2f} times, relative error "
+          f"{table['l2_error'][-1] / norms[-1]:.1e}, "
+          f"d_norm {table['d_norm'].max():.1e}")
+    return draw_panels([read_snapshot(directory, t) for t in (2, 6, 12)],
+                       component=0)
+
+
+def abc_flow(directory: Path) -> Figure:
+    table = read_diagnostics(directory)
+    errors = table["l2_error"] / table["l2_norm"]
+    print(f"relative error {errors[0]:.1e} at first, {errors[-1]:.1e} at "
+          f"last, d_norm {table['d_norm'].max():.1e}")
+    return draw_panels([read_snapshot(directory, t).section(2, np.pi / 2)
+                        for t in (0, 2)], mesh=True)
+
+
+def channel(directory: Path) -> Figure:
+    table = read_diagnostics(directory)
+    entered, left = table["mass_entered"], table["mass_left"]
+    misfit = np.abs(table["mass"] - entered + left).max() / entered[-1]
+    print(f"entered {entered[-1]:.4f}, left {left[-1]:.4f}, "
+          f"misfit of the budget {misfit:.1e}")
+    return draw_panels([read_snapshot(directory)], limits=(0, 1), mesh=True,
+                       colors="Blues")
+
+
+def williamson_1(directory: Path) -> Figure:
+    print(f"relative l2 error {relative_error(directory):.2e}")
+    return draw_panels([read_snapshot(directory, turns * 2 * np.pi)
+                        for turns in (0, 0.125, 0.25, 1)], columns=2,
+                       limits=(0, 1))
+
+
+def deformational_flow(directory: Path) -> Figure:
+    print(f"relative l2 error {relative_error(directory):.2e}")
+    return draw_panels([read_snapshot(directory, t)
+                        for t in (0, 1.25, 2.5, 5)], columns=2)
+
+
+REPORTS: dict[str, Callable[[Path], Figure]] = {
+    report.__name__: report for report in (
+        field_loop, winding, abc_flow, channel, williamson_1,
+        deformational_flow)}
+
+
+def coarsest_spacing(work: Path, degree: int, ranks: int) -> None:
+    """Refines the deformational flow until its l2 error is 0.033 or less."""
+    cells = int(90 / 1.8 / (degree + 1))
+    error = 1.0
+    while error > 0.033:
+        cells += 1
+        error = relative_error(run(
+            COOKBOOKS / "deformational_flow.prm", work / "spacing",
+            {"Mesh/Cells": cells, "Discretization/Polynomial degree": degree,
+             "Output/Field interval": 0}, ranks))
+        print(f"p = {degree}, {cells} cells: spacing "
+              f"{90 / (cells * (degree + 1)):.3f} degrees, error {error:.4f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=REPORTS, default=REPORTS)
+    parser.add_argument("--directory", type=Path,
+                        default=Path("output-cookbooks"),
+                        help="for the runs and the pictures")
+    parser.add_argument("--ranks", type=int, default=1)
+    parser.add_argument("--spacing", type=int, nargs="+", metavar="P",
+                        help="instead, find the coarsest spacing of the "
+                        "deformational flow at these degrees")
+    options = parser.parse_args()
+
+    if options.spacing:
+        for degree in options.spacing:
+            coarsest_spacing(options.directory, degree, options.ranks)
+        return
+    for name in options.only:
+        print(f"{name}: ", end="", flush=True)
+        directory = run(COOKBOOKS / f"{name}.prm", options.directory / name,
+                        ranks=options.ranks)
+        save(REPORTS[name](directory), options.directory / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()
