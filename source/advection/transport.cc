@@ -8,6 +8,7 @@
 
 #include "../forms/cell_reduction.h"
 #include "../forms/compensated_sum.h"
+#include "../forms/layout.h"
 #include "growth_watch.h"
 #include "limiter.h"
 #include "scheme_norm.h"
@@ -92,13 +93,7 @@ namespace Mimetic
     {
       const FormSpace &space =
         complex.space(form_degree(problem.form, complex.dim));
-      collectively(complex.communicator, [&] {
-        if (state.size() != space.partitioner->size() ||
-            state.locally_owned_size() !=
-              space.partitioner->locally_owned_size())
-          throw InputError("The state is not a cochain of this form on this "
-                           "mesh. Make it with reduce().");
-      });
+      check_layout(complex, space, state, "The state");
       if (limiter)
         {
           Cochain bounded = state;

@@ -1,3 +1,4 @@
+#include <mimetic/base/collective.h>
 #include <mimetic/forms/reduction.h>
 
 #include <cmath>
@@ -11,8 +12,8 @@ namespace Mimetic
   {
     /**
      * Reduces a field cell by cell with the cheapest rule that resolves it: a
-     * polynomial through the whole cell, a richer one, and at last a composite
-     * rule. All give the same result to round-off where the first ones apply.
+     * polynomial through the whole cell, richer ones, and at last a composite
+     * rule. Each cell chooses alone, so the partition does not matter.
      */
     class AdaptiveReduction
     {
@@ -30,7 +31,7 @@ namespace Mimetic
              double            *values)
       {
         for (unsigned int c = 0; c < lattice.components.size(); ++c)
-          for (unsigned int level = first_level;; ++level)
+          for (unsigned int level = 0;; ++level)
             {
               ComponentReduction &reduction = rule(level)[c];
               reduction.sample(cell, field, time);
@@ -41,9 +42,6 @@ namespace Mimetic
                   reduction.unresolved() <= resolution * scale)
                 {
                   reduction.integrate(values + reduction.component.offset);
-                  // Neighbors are alike, so skip a rule that has failed.
-                  if (level + 1 < levels.size())
-                    first_level = level;
                   break;
                 }
             }
@@ -59,20 +57,39 @@ namespace Mimetic
             complex,
             lattice,
             level + 1 < levels.size() ?
-              IntervalRule::interpolating(p, p + 7 + 6 * level) :
+              IntervalRule::interpolating(p, p + extra_points[level]) :
               IntervalRule::composite(p, std::max(8U, 32 / (p + 1))));
         return levels[level];
       }
 
+      static constexpr std::array<unsigned int, 3> extra_points{7, 13, 22};
       /// The integrals err far less than the last Legendre coefficients.
       static constexpr double resolution = 1e-12;
 
       const CellComplex                             &complex;
       const Lattice                                 &lattice;
       std::array<std::vector<ComponentReduction>, 4> levels;
-      unsigned int                                   first_level = 0;
-      double                                         scale       = 0;
+      double                                         scale = 0;
     };
+
+    /// On a surface the normal kinks between cells, so they disagree on a flux.
+    Cochain
+    mean_of_cells(const CellComplex                                 &complex,
+                  const FormSpace                                   &space,
+                  const std::function<void(unsigned int, double *)> &fill)
+    {
+      CellValues          shares = equal_shares(complex, space);
+      std::vector<double> values(shares.size);
+      collectively(complex.communicator, [&] {
+        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+          {
+            fill(cell, values.data());
+            for (unsigned int i = 0; i < shares.size; ++i)
+              shares.set(cell, i, shares.get(cell, i) * values[i]);
+          }
+      });
+      return sum_cells(complex, space, shares, Signs::apply);
+    }
   } // namespace
 
   Cochain
@@ -86,11 +103,12 @@ namespace Mimetic
     if (!field)
       return space.make_cochain();
     AdaptiveReduction reduction(complex, space.lattice);
-    return assign_cells(complex,
-                        space,
-                        [&](const unsigned int cell, double *values) {
-                          reduction.reduce(cell, form, field, time, values);
-                        });
+    const auto        fill = [&](const unsigned int cell, double *values) {
+      reduction.reduce(cell, form, field, time, values);
+    };
+    if (form == Form::flux && complex.spacedim > complex.dim)
+      return mean_of_cells(complex, space, fill);
+    return assign_cells(complex, space, fill);
   }
 
   Cochain

@@ -197,7 +197,10 @@ namespace Mimetic
                         space.indices[cell * n + order[m + i / 2]])) +
                   i % 2;
     };
-    Trilinos::SparsityPattern pattern(owned_rows, communicator, 4 * f);
+    // deal.II rejects an estimate of the row lengths from a rank without rows.
+    Trilinos::SparsityPattern pattern(owned_rows,
+                                      communicator,
+                                      kept.empty() ? 0 : 4 * f);
     for (std::size_t cell = 0; cell < n_cells; ++cell)
       {
         find_rows(cell);

@@ -1,0 +1,192 @@
+#include <mimetic/forms/exterior_derivative.h>
+#include <mimetic/forms/norms.h>
+#include <mimetic/forms/reduction.h>
+
+#include <gtest/gtest.h>
+#include <support/flows.h>
+#include <support/meshes.h>
+
+#include <random>
+
+namespace Mimetic::Testing
+{
+  namespace
+  {
+    constexpr std::array all_products{Product::galerkin,
+                                      Product::central,
+                                      Product::upwind};
+
+    std::shared_ptr<const CellComplex>
+    curved_square(const unsigned int p)
+    {
+      Box box;
+      box.p         = p;
+      box.curvature = 0.15;
+      return make_box(box);
+    }
+  } // namespace
+
+  TEST(ParallelInvariants, MassAndClosednessIgnoreTheSolversTolerance)
+  {
+    std::mt19937 random(2);
+    for (unsigned int trial = 0; trial < 18; ++trial)
+      {
+        Box box;
+        box.dim       = trial % 3 == 0 ? 3 : 2;
+        box.p         = random() % (box.dim == 3 ? 2 : 4);
+        box.curvature = 0.001 * (random() % 100);
+        for (unsigned int &cells : box.cells)
+          cells = 1 + random() % 3;
+        const auto complex = make_box(box);
+
+        Problem problem;
+        problem.form = std::array{Form::circulation,
+                                  Form::flux,
+                                  Form::density}[trial / 3 % 3];
+        problem.velocity =
+          velocity_from_field(SwirlingFlow{box.dim}.velocity());
+        Scheme scheme;
+        scheme.product   = all_products[random() % 3];
+        scheme.solver    = trial % 2 ? Solver::krylov : Solver::matrix_free;
+        scheme.tolerance = 1e-4;
+
+        // A uniform field is closed, but the solver is not told so.
+        const unsigned int k = form_degree(problem.form, box.dim);
+        const Cochain      initial =
+          reduce(*complex,
+                 problem.form,
+                 make_field(n_field_components(problem.form, box.dim),
+                            [](auto &, double) {
+                              return Position{1, 2, 3};
+                            }));
+        Transport     transport(*complex, problem, scheme);
+        const Cochain last = advance(transport, initial, 0.2, 4);
+        if (k == box.dim)
+          EXPECT_NEAR(mass(*complex, Form::density, last),
+                      mass(*complex, Form::density, initial),
+                      1e-14)
+            << trial;
+        else
+          EXPECT_LT(exterior_derivative(*complex, k, last).linfty_norm(),
+                    1e-13 * last.linfty_norm())
+            << trial;
+      }
+  }
+
+  TEST(ParallelInvariants, CentralKeepsTheNormAndReverses)
+  {
+    const auto complex = curved_square(5);
+    for (const Form form : {Form::scalar, Form::density})
+      {
+        Problem problem;
+        problem.form = form;
+        problem.velocity =
+          velocity_from_stream_function(vortex_stream_function());
+        problem.reverse_at = 2;
+        Scheme scheme;
+        scheme.product = Product::central;
+
+        const Cochain initial = reduce(*complex, form, wavy_field(form, 2));
+        Transport     transport(*complex, problem, scheme);
+        transport.start(initial);
+        const double norm = transport.l2_norm();
+        for (unsigned int n = 0; n < 40; ++n)
+          {
+            transport.step(0.1 * n, 0.1);
+            EXPECT_NEAR(transport.l2_norm(), norm, 1e-13);
+            if (n == 19)
+              {
+                EXPECT_GT(relative_distance(transport.state(), initial), 0.1);
+              }
+          }
+        EXPECT_LT(relative_distance(transport.state(), initial), 1e-12);
+      }
+  }
+
+  TEST(ParallelInvariants, AConstantDensityStaysConstant)
+  {
+    Problem problem;
+    problem.velocity =
+      velocity_from_stream_function(make_scalar([](const Position &x, double) {
+        return std::sin(M_PI * x[0] + 1) * std::cos(M_PI * x[1]) + x[2] / 2;
+      }));
+    problem.inflow = make_scalar([](auto &, double) { return 1.; });
+    for (const auto &complex :
+         {make_ball(2, 3, 1), curved_square(3), make_sphere(2, 1)})
+      for (const Product product : {Product::central, Product::upwind})
+        {
+          Scheme scheme;
+          scheme.product = product;
+          scheme.solver  = Solver::direct;
+
+          const Cochain volumes = sub_cell_volumes(*complex);
+          Transport     transport(*complex, problem, scheme);
+          const Range   range =
+            mean_range(advance(transport, volumes, 0.5, 10), volumes);
+          EXPECT_NEAR(range.min, 1, 1e-12);
+          EXPECT_NEAR(range.max, 1, 1e-12);
+        }
+  }
+
+  TEST(ParallelInvariants, TheMassBudgetCloses)
+  {
+    for (unsigned int dim = 1; dim <= 3; ++dim)
+      for (const Product product : all_products)
+        {
+          Box box;
+          box.dim       = dim;
+          box.cells     = {3, 2, 1};
+          box.periodic  = {};
+          box.curvature = 0.1;
+
+          const auto complex = make_box(box);
+          Problem    problem;
+          problem.velocity = velocity_from_field(SwirlingFlow{dim}.velocity());
+          problem.inflow =
+            make_scalar([](const Position &x,
+                           double t) { return 2 + std::sin(x[1] + t); },
+                        true);
+          problem.source =
+            make_scalar([](auto &, double t) { return 1 + t; }, true);
+          problem.walls = {2};
+          Scheme scheme;
+          scheme.product = product;
+          if (dim == 2)
+            scheme.integrator = Integrator::explicit_runge_kutta;
+
+          const Cochain initial =
+            reduce(*complex, Form::density, wavy_field(Form::density, dim));
+          Transport    transport(*complex, problem, scheme);
+          const double last =
+            mass(*complex, Form::density, advance(transport, initial, 0.1, 4));
+          const Budget budget = transport.history().budget;
+          EXPECT_NEAR(last - mass(*complex, Form::density, initial),
+                      budget.entered - budget.left + budget.produced,
+                      1e-14 * last);
+          EXPECT_NEAR(budget.produced, 0.105 * (1 << dim), 1e-13);
+          EXPECT_GT(budget.entered, 0.1);
+        }
+  }
+
+  TEST(ParallelInvariants, NoMassCrossesAWall)
+  {
+    const auto complex = make_ball(2, 2, 1);
+    Problem    problem;
+    problem.velocity = velocity_from_field(SwirlingFlow{2}.velocity());
+    problem.walls    = {0};
+    for (const Product product : all_products)
+      {
+        Scheme scheme;
+        scheme.product = product;
+        scheme.solver  = Solver::direct;
+
+        const Cochain volumes = sub_cell_volumes(*complex);
+        Transport     transport(*complex, problem, scheme);
+        EXPECT_NEAR(mass(*complex,
+                         Form::density,
+                         advance(transport, volumes, 0.2, 4)),
+                    mass(*complex, Form::density, volumes),
+                    1e-14);
+      }
+  }
+} // namespace Mimetic::Testing
