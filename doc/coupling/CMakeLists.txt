@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.18)
+project(coupling LANGUAGES C CXX)
+
+# The library's target brings deal.II, MPI and Trilinos with it.
+if(NOT TARGET MimeticAdvection::mimetic)
+  find_package(MimeticAdvection REQUIRED)
+endif()
+
+add_executable(coupling coupling.cc)
+target_link_libraries(coupling PRIVATE MimeticAdvection::mimetic)
