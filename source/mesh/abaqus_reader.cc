@@ -64,7 +64,7 @@ namespace Mimetic
       /// The number of each group, by dimension and name.
       std::map<std::pair<unsigned int, std::string>, unsigned int> groups;
       /// Sets of sets could otherwise multiply a small file beyond any memory.
-      std::size_t  entries_left = 20000000;
+      std::size_t  entries_left = 1000000;
       unsigned int n_instances  = 0;
     };
 
@@ -244,6 +244,7 @@ namespace Mimetic
           numbers.erase(numbers.begin());
           file.add_element(in, dim, order, places, numbers);
           numbers.clear();
+          entries_left += 50;
         }
       if (!numbers.empty())
         in.fail("Element " + std::to_string(numbers[0]) + " should have " +

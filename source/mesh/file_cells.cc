@@ -125,9 +125,10 @@ namespace Mimetic
       std::vector<MeshFile::Element> cells = take_cells(file, mesh.dim);
       for (const MeshFile::Element &cell : cells)
         mesh.order = std::max(mesh.order, cell.order);
-      if (double(cells.size()) * mesh.nodes_per_cell() > 1e8)
-        throw InputError("The cells have more than 100 million nodes. Use a "
-                         "coarser file with Mesh/Global refinements.");
+      if (double(cells.size()) * mesh.nodes_per_cell() >
+          1e7 + 16. * file.points.size())
+        throw InputError("Cells of very different orders are mixed. Give all "
+                         "cells one order.");
       for (MeshFile::Element &cell : cells)
         {
           complete_nodes(cell, file.points);

@@ -132,7 +132,7 @@ namespace Mimetic
     }
 
     /// Generators make coarse cells, which every rank holds.
-    constexpr double most_generated = 64;
+    constexpr double most_generated = 32;
 
     /// The numbers in a @p text, or none if it is not what is asked for.
     std::vector<double>
@@ -203,6 +203,20 @@ namespace Mimetic
           if (values.at(small)[d] >= values.at(large)[d])
             return std::string(small) + " has to be less than " + large;
 
+      // Vertices are merged and marked by their distances, with tolerances.
+      for (const char *size : {"radius",
+                               "second radius",
+                               "inner radius",
+                               "minor radius",
+                               "length",
+                               "half length"})
+        for (const auto &[other, numbers] : values)
+          for (const double x : numbers)
+            if (has(size) && other != "cells" && std::abs(x) > 1e6 * of(size))
+              return std::string(size) + " is too small beside " + other;
+      if (has("shells") && has("cells") && of("shells") * of("cells") > 3072)
+        return "shells times cells may be at most 3072";
+
       // Where deal.II chooses the number of cells, it makes them about square.
       if (has("cells") && of("inner radius") > 0.99 * of("outer radius"))
         return "inner radius may be at most 0.99 of outer radius";
@@ -213,7 +227,7 @@ namespace Mimetic
         return "half length may be at most 100 radii";
       for (const char *pad : {"bottom", "top", "left pad", "right pad"})
         if (has(pad) && of(pad) > most_generated * of("outer radius"))
-          return std::string(pad) + " may be at most 64 times outer radius";
+          return std::string(pad) + " may be at most 32 times outer radius";
 
       if (has("cells") && of("cells") != 0)
         {

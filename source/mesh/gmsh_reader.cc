@@ -99,12 +99,14 @@ namespace Mimetic
         entity_groups;
       /// The entity of each element.
       std::vector<unsigned int> entities;
+      /// The vertices that all periodic links hold, which has to stay bounded.
+      std::size_t n_originals = 0;
     };
 
     MeshFile
     GmshReader::read()
     {
-      bool has_format = false;
+      bool has_format = false, has_links = false;
       while (!in.at_end())
         {
           const std::string heading(in.word("a section"));
@@ -135,10 +137,13 @@ namespace Mimetic
             read_nodes();
           else if (section == "elements")
             is_old ? read_old_elements() : read_elements();
+          else if (section == "periodic" && has_links)
+            in.fail("There is a second $Periodic section. Merge the two.");
           else if (section == "periodic")
             read_periodic();
           else
             in.skip_to(end);
+          has_links |= section == "periodic";
           in.expect(end);
         }
 
@@ -390,6 +395,14 @@ namespace Mimetic
       const unsigned int ints  = is_old ? 0 : int_bytes;
       const unsigned int sizes = is_old ? 0 : size_bytes;
       const unsigned int reals = is_old ? 0 : real_bytes;
+      std::map<std::pair<unsigned int, long long>, std::set<unsigned int>>
+        vertices;
+      for (std::size_t i = 0; i < entities.size(); ++i)
+        if (const MeshFile::Element &element = file.elements[i];
+            element.dim < 3)
+          for (unsigned int corner = 0; corner < 1U << element.dim; ++corner)
+            vertices[{element.dim, entities[i]}].insert(element.vertex(corner));
+
       for (auto n = in.count("the number of periodic links", sizes); n > 0; --n)
         {
           PeriodicLink link;
@@ -428,10 +441,12 @@ namespace Mimetic
               if (to != known.end() && from != known.end())
                 link.copies[from->second] = to->second;
             }
-          for (std::size_t i = 0; i < entities.size(); ++i)
-            if (entities[i] == original && file.elements[i].dim == link.dim)
-              for (unsigned int corner = 0; corner < 1U << link.dim; ++corner)
-                link.originals.insert(file.elements[i].vertex(corner));
+          link.originals = vertices[{link.dim, original}];
+          n_originals += link.originals.size();
+          if (file.links.size() >= 10000 ||
+              n_originals > 100 * file.points.size())
+            in.fail(
+              "There are too many periodic links; at most 10,000 are read.");
           file.links.push_back(std::move(link));
         }
     }

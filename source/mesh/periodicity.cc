@@ -210,7 +210,11 @@ namespace Mimetic
                   PeriodicLink                           &link)
     {
       const bool takes_all = link.originals.empty() && link.copies.empty();
-      if (!takes_all && link.originals.size() <= link.copies.size())
+      if (!takes_all && std::all_of(link.originals.begin(),
+                                    link.originals.end(),
+                                    [&link](const unsigned int v) {
+                                      return link.copies.count(v) != 0;
+                                    }))
         return;
       std::map<unsigned int, double> distances;
       for (const auto &[key, face] : faces)
@@ -240,6 +244,11 @@ namespace Mimetic
               const PeriodicLink                     &link,
               const std::map<FaceVertices, CellFace> &faces)
     {
+      for (const unsigned int vertex : link.originals)
+        if (vertex != no_node && link.copies.count(vertex) == 0)
+          return "the node at " + describe(mesh.points[vertex], mesh.spacedim) +
+                 " has no copy on the boundary";
+
       std::optional<Motion>                           motion = link.motion;
       std::vector<FaceMatch>                          matches;
       std::set<FaceVertices>                          used;

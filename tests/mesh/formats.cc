@@ -243,6 +243,19 @@ namespace
     EXPECT_CONTAINS(refusal_of(data_file("absent.msh", 2)), "absent.msh");
   }
 
+  TEST(Formats, ALinkIsNeverUsedInPart)
+  {
+    // One node of the far end is out of place.
+    const ScratchMesh file(
+      replaced(bytes_of("sector.msh"),
+               "\n0.5000000000000001 0.8660254037844386 0\n",
+               "\n0.5 0.87 0\n"),
+      3);
+    const auto mesh = make_mesh(file.description, 1, MPI_COMM_SELF);
+    EXPECT_CONTAINS(join(mesh->warnings(), "\n"), "(1, 0, 0) has no copy");
+    EXPECT_EQ(radii_of(*mesh, "ends").size(), 8U);
+  }
+
   TEST(Formats, ManifoldIdsAreNamed)
   {
     const ScratchMesh file(
