@@ -135,7 +135,7 @@ namespace Mimetic
                   duration / span,
                   face_values,
                   term + first,
-                  state + first,
+                  (series_term.sums_in_place ? term : state) + first,
                   new_traces + batch * faces_size,
                   scratch,
                   &square},
@@ -201,7 +201,7 @@ namespace Mimetic
   }
 
   double
-  FusedOperator::spectral_radius(const Product product)
+  FusedOperator::spectral_radius(const Product product, const double shift)
   {
     // Noise that depends on where a cell is, and so not on the partition.
     CellGeometry center(complex, tensor_grid(complex.dim, {0.5}), false);
@@ -219,20 +219,42 @@ namespace Mimetic
     refresh_traces(term);
     begin_step(product, 0, 1);
 
-    // The growth over the later rounds, when the largest eigenvalues dominate.
-    constexpr unsigned int rounds = 24, measured = 6;
-    double                 norm = 1, log_growth = 0;
-    for (unsigned int round = 0; round < rounds && norm > 0; ++round)
+    // L is far from normal, so the growth swings as the largest modes pass
+    // through the fastest cells. Only a long average is safe. The late one
+    // finds a mode that was faint in the noise.
+    constexpr unsigned int         early = 8, late = 64, rounds = 96;
+    std::array<double, rounds + 1> log_growth{};
+    double norm = norm_of_term(), radius = shift > 0 ? shift : 1;
+    for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
       {
-        add_term({{TermUse::keep, 1 / norm}});
-        norm = add_term({{TermUse::accumulate}});
-        MPI_Allreduce(
-          MPI_IN_PLACE, &norm, 1, MPI_DOUBLE, MPI_SUM, complex.communicator);
-        norm = std::sqrt(norm);
-        if (round >= rounds - measured)
-          log_growth += std::log(norm) / 2;
+        const double scale = 1 / radius, before = norm;
+        add_term({{shift > 0 ? TermUse::finish : TermUse::keep,
+                   scale,
+                   scale * shift - 1,
+                   1},
+                  false,
+                  true});
+        norm = norm_of_term();
+        radius *= norm / before;
+        log_growth[round] = log_growth[round - 1] + std::log(radius);
       }
     refresh_traces(state);
-    return norm > 0 ? std::exp(log_growth / measured) : 0;
+    if (!(radius > 0))
+      return 0;
+    return std::exp(
+      std::max((log_growth[rounds] - log_growth[early]) / (rounds - early),
+               (log_growth[rounds] - log_growth[late]) / (rounds - late)));
+  }
+
+  double
+  FusedOperator::norm_of_term() const
+  {
+    Simd square{};
+    for (std::size_t i = 0; i < n_batches * cell_size; ++i)
+      square += term[i] * term[i];
+    double sum = sum_of_lanes(square);
+    MPI_Allreduce(
+      MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, complex.communicator);
+    return std::sqrt(sum);
   }
 } // namespace Mimetic

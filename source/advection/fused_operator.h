@@ -21,6 +21,8 @@ namespace Mimetic
     TermWeights weights;
     /// The first term acts on the state, and has the inflow and the source.
     bool is_first = false;
+    /// Whether the sum is T itself, and not the state.
+    bool sums_in_place = false;
   };
 
   /**
@@ -70,9 +72,9 @@ namespace Mimetic
     void
     restore();
 
-    /// The spectral radius of L for the shape, by power iteration.
+    /// The spectral radius of L + @p shift for the shape, by power iteration.
     double
-    spectral_radius(Product product);
+    spectral_radius(Product product, double shift = 0);
 
   private:
     void
@@ -93,6 +95,9 @@ namespace Mimetic
     /// Makes the traces those of @p values.
     void
     refresh_traces(const Simd *values);
+
+    double
+    norm_of_term() const;
 
     void
     pass_over(unsigned int batch, const SeriesTerm &term, Simd &square);

@@ -48,18 +48,15 @@ namespace Mimetic
       double
       spectral_radius(const double time) override
       {
-        return std::abs(velocity->amplitude(time)) *
-               shape_radius(scheme.product);
+        return std::abs(velocity->amplitude(time)) * shape_radius();
       }
 
     protected:
       double
-      shape_radius(const Product product) const
+      shape_radius() const
       {
-        auto &radius =
-          product == Product::upwind ? upwind_radius : central_radius;
         if (!radius)
-          radius = fused.spectral_radius(product);
+          radius = fused.spectral_radius(scheme.product);
         return *radius;
       }
 
@@ -118,7 +115,7 @@ namespace Mimetic
       Rule                          time_rule = gauss(5);
       Cochain                       cochain;
       bool                          cochain_is_current = true;
-      mutable std::optional<double> upwind_radius, central_radius;
+      mutable std::optional<double> radius;
     };
 
     class FusedExplicitStepper : public SeriesStepper
@@ -142,13 +139,18 @@ namespace Mimetic
       double
       stability_limit() const override
       {
-        // The central operator is the skew part of the upwind one, and so
-        // bounds the imaginary parts of its eigenvalues.
-        const double height = StabilityPolynomial::height;
-        const double skew   = shape_radius(Product::central);
-        const double whole  = shape_radius(scheme.product);
+        // The eigenvalues of an upwind operator surround half its radius, so
+        // their distance from there bounds their imaginary parts closely.
+        const double whole = shape_radius();
+        if (!imaginary_share)
+          imaginary_share =
+            scheme.product == Product::upwind && whole > 0 ?
+              std::min(1.,
+                       fused.spectral_radius(scheme.product, whole / 2) /
+                         whole) :
+              1;
         return polynomial.radius *
-               (skew > height * whole && whole > 0 ? height * whole / skew : 1);
+               std::min(1., StabilityPolynomial::height / *imaginary_share);
       }
 
       std::string
@@ -161,6 +163,8 @@ namespace Mimetic
 
     private:
       StabilityPolynomial polynomial = stability_polynomial(scheme.order);
+      /// The largest imaginary part of an eigenvalue, over the spectral radius.
+      mutable std::optional<double> imaginary_share;
     };
 
     class FusedGaussStepper : public SeriesStepper
