@@ -137,17 +137,42 @@ namespace Mimetic::Sweeps
       }
   }
 
-  /// Writes or adds the shares of @p stride lines that lie side by side.
+  /**
+   * Asks for @p n numbers that a later sweep reads. The sweeps jump between
+   * arrays too often for the processor to foresee that.
+   */
+  template <int n>
+  [[gnu::always_inline]] inline void
+  prefetch(const Simd *first, const int stride = 1)
+  {
+    constexpr int per_cache_line = 64 / sizeof(Simd);
+    MIMETIC_UNROLL
+    for (int i = 0; i < n; i += stride == 1 ? per_cache_line : 1)
+      __builtin_prefetch(first + i * stride, 0, 2);
+  }
+
+  /**
+   * Writes or adds the shares of @p stride lines that lie side by side, and
+   * prefetches as much from two arrays. Along z the first is laid out as u.
+   */
   template <int n, int stride, int r_stride, int face_size, bool add>
   [[gnu::noinline]] void
   transport_lines(const double *table,
                   const Simd   *u,
                   const Simd   *p,
                   const Simd   *ends,
-                  Simd         *right_side)
+                  Simd         *right_side,
+                  const Simd   *next,
+                  const Simd   *also_next)
   {
     for (int line = 0; line < stride; ++line)
       {
+        if constexpr (stride > n)
+          prefetch<n>(next + line, stride);
+        else
+          prefetch<n>(next + line * n);
+        prefetch<n>(also_next + line * n);
+
         // The compiler drops an addition to -0, but not one to +0.
         Simd r[n];
         MIMETIC_UNROLL
@@ -176,6 +201,18 @@ namespace Mimetic::Sweeps
         const Simd *inverse_mass = batch.inverse_mass + line * n;
         Simd       *term         = batch.term + line * n;
         Simd       *sum          = batch.sum + line * n;
+
+        // The next layer is in the same batch in 3D, and in the next one in 2D.
+        constexpr int cell = face_size * n, layer = n_lines * n;
+        if constexpr (cell > layer)
+          prefetch<n>(batch.velocity + cell + layer + line * n);
+        else if constexpr (n_lines > 1)
+          {
+            prefetch<n>(batch.velocity + 3 * cell + line * n);
+            prefetch<n>(u + cell);
+          }
+        if (weights.use != TermUse::keep)
+          prefetch<n>(sum + layer);
 
         Simd r[n];
         MIMETIC_UNROLL
@@ -242,13 +279,14 @@ namespace Mimetic::Sweeps
       weights.use == TermUse::finish ? batch.sum : batch.term;
 
     if constexpr (dim == 3)
-      transport_lines<n, S::layer, r_layer, S::face, false>(table,
-                                                            batch.u,
-                                                            batch.velocity +
-                                                              2 * S::cell,
-                                                            batch.face_terms +
-                                                              4 * S::face,
-                                                            batch.scratch);
+      transport_lines<n, S::layer, r_layer, S::face, false>(
+        table,
+        batch.u,
+        batch.velocity + 2 * S::cell,
+        batch.face_terms + 4 * S::face,
+        batch.scratch,
+        batch.u + 4,
+        batch.velocity + 2 * S::cell + 3 * n);
 
     for (int z = 0; z < S::layers; ++z)
       {
@@ -258,13 +296,14 @@ namespace Mimetic::Sweeps
           for (int i = 0; i < n; ++i)
             r[i] = Simd{};
         else
-          transport_lines<n, n, n, S::face, dim == 3>(table,
-                                                      batch.u + first,
-                                                      batch.velocity + S::cell +
-                                                        first,
-                                                      batch.face_terms +
-                                                        2 * S::face + z * n,
-                                                      r);
+          transport_lines<n, n, n, S::face, dim == 3>(
+            table,
+            batch.u + first,
+            batch.velocity + S::cell + first,
+            batch.face_terms + 2 * S::face + z * n,
+            r,
+            batch.velocity + first,
+            batch.inverse_mass + first);
         if (const Simd *reaction = batch.reaction)
           for (int i = 0; i < S::layer; ++i)
             r[i] += reaction[first + i] * batch.u[first + i];
