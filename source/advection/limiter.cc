@@ -163,7 +163,7 @@ namespace Mimetic
       // A pass admits no more than fits into a sub-cell at once, although much
       // of it only passes through. So longer steps take more passes.
       const auto n_passes =
-        static_cast<unsigned int>(2.5 + 2 * donor_cell.courant_number);
+        static_cast<unsigned int>(1.5 + donor_cell.courant_number);
       for (unsigned int pass = 0; pass < n_passes; ++pass)
         correction.admit(bounds, reached, accurate, limited);
     }

@@ -13,6 +13,7 @@
 #include "sub_faces.h"
 
 #include <EpetraExt_MatrixMatrix.h>
+#include <EpetraExt_Transpose_RowMatrix.h>
 #include <Epetra_Vector.h>
 
 #include <cmath>
@@ -139,8 +140,14 @@ namespace Mimetic
         Epetra_CrsMatrix        weighted(divergence);
         weighted.RightScale(
           epetra_view(divergence.DomainMap(), weights.data()));
-        EpetraExt::MatrixMatrix::Multiply(
-          weighted, false, divergence, true, laplacian);
+        // Left to the product, the transposition would take quadratic time.
+        EpetraExt::RowMatrix_Transpose transpose;
+        EpetraExt::MatrixMatrix::Multiply(divergence,
+                                          false,
+                                          dynamic_cast<Epetra_CrsMatrix &>(
+                                            transpose(weighted)),
+                                          false,
+                                          laplacian);
 
         // Constants are its kernel. Tying down one sub-cell removes that, and
         // changes no solution for which the divergence sums to zero.

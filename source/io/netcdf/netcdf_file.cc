@@ -14,7 +14,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
+
 #include <fstream>
 
 namespace Mimetic
@@ -107,6 +107,7 @@ namespace Mimetic
         (*this)(variable.name);
         (*this)(variable.type);
         (*this)(variable.dimensions);
+        (*this)(variable.values);
         std::vector<std::pair<std::string, NetcdfVariable::Attribute>> list(
           variable.attributes.begin(), variable.attributes.end());
         (*this)(list);
@@ -212,6 +213,15 @@ namespace Mimetic
               variable.attributes[name.data()] =
                 inquire_attribute(group, id, name.data());
             }
+          if (rank == 1 && variable.dimensions[0].length <= 20'000)
+            {
+              std::vector<double> values(variable.dimensions[0].length);
+              if (nc_get_var_double(group, id, values.data()) == NC_NOERR)
+                {
+                  unpack_values(variable, values);
+                  variable.values = std::move(values);
+                }
+            }
           variables.push_back(std::move(variable));
         }
 
@@ -280,6 +290,10 @@ namespace Mimetic
                    const std::vector<std::size_t> &start,
                    const std::vector<std::size_t> &count) const
   {
+    if (!variable.values.empty())
+      return {&variable.values[start[0]],
+              &variable.values[start[0]] + count[0]};
+
     double size = 1;
     for (const std::size_t n : count)
       size *= n;
@@ -347,6 +361,8 @@ namespace Mimetic
   {
     const auto read_alone = [&] {
       check_before_opening();
+      // Once here, so that not every child has to.
+      nc_initialize();
       // A compressed chunk is unpacked whole, however little of it is needed.
       const std::size_t size = std::filesystem::file_size(path);
       const Allowance   allowance{(std::size_t(1) << 29U) + 40 * n_values +

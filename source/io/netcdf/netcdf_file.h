@@ -41,6 +41,8 @@ namespace Mimetic
     int                              type = 0;
     std::vector<Dimension>           dimensions;
     std::map<std::string, Attribute> attributes;
+    /// The values of a short vector, which come with the header to save time.
+    std::vector<double> values;
   };
 
   /**
@@ -48,7 +50,7 @@ namespace Mimetic
    * all get the same values or the same InputError.
    *
    * libnetcdf and HDF5 can crash, loop or exhaust the memory on a damaged file,
-   * so they only ever run in a child process.
+   * so only child processes open one.
    */
   class NetcdfFile
   {
