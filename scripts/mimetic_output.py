@@ -27,8 +27,8 @@ def command(parameter_file: Path, directory: Path,
     """The command line of a run that overrides the keys in `settings`."""
     words = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
     words += [str(PROGRAM), str(parameter_file), *options]
-    for key, value in {"Output/Directory": directory,
-                       **(settings or {})}.items():
+    for key, value in [("Output/Directory", directory),
+                       *(settings or {}).items()]:
         words += ["--set", f"{key}={value}"]
     return words
 
@@ -132,8 +132,9 @@ def _evaluate(data: Array, nodes: Array, derivative_axis: int = 0) -> Array:
 
 def _read_piece(path: Path, time: float) -> Snapshot:
     types = {"Float64": "<f8", "Int64": "<i8", "UInt8": "u1"}
-    arrays = {}
+    arrays: dict[str, NDArray[Any]] = {}
     for element in ElementTree.parse(path).iter("DataArray"):
+        numbers: NDArray[Any]
         numbers = np.frombuffer(base64.b64decode(element.text or "")[8:],
                                 types[element.attrib["type"]])
         arrays[element.attrib["Name"]] = numbers.reshape(

@@ -18,6 +18,20 @@ namespace Mimetic
              key != "Problem/Exact solution";
     }
 
+    /// Whether two values may name the same files. A mesh has its fingerprint.
+    bool
+    may_have_moved(const Value &ours, const Value &theirs)
+    {
+      const auto names = [](const Value &value) {
+        std::vector<std::filesystem::path> paths =
+          value.type.is_list ? value.paths() : std::vector{value.path()};
+        for (std::filesystem::path &path : paths)
+          path = path.filename();
+        return paths;
+      };
+      return ours.key == "Mesh/File name" || names(ours) == names(theirs);
+    }
+
     Parameters
     saved_parameters(const RunRecord &run)
     {
@@ -46,7 +60,8 @@ namespace Mimetic
         const std::string change = key + " is " + in_quotes(ours) +
                                    ", and was " + in_quotes(theirs) +
                                    " in the checkpoint";
-        const bool has_moved = is_path && !ours.empty() && !theirs.empty();
+        const bool has_moved =
+          is_path && may_have_moved(parameters[key], saved[key]);
         if ((defines_solution(key) && !has_moved) ||
             (key == "Time/Reverse at" &&
              (is_past(parameters[key]) || is_past(saved[key]))))

@@ -1,0 +1,76 @@
+#include "../../source/io/command_line.h"
+
+#include "runs.h"
+
+namespace Mimetic::Testing
+{
+  TEST(CommandLine, OptionsComeInAnyOrderAndSpelling)
+  {
+    const CommandLine command = parse_command_line({"--set",
+                                                    "A/B=1",
+                                                    "a b.prm",
+                                                    "--set=C/D=x=2",
+                                                    "--levels=3",
+                                                    "--convergence",
+                                                    "Cells-and-step"});
+    EXPECT_EQ(command.file, "a b.prm");
+    EXPECT_EQ(command.assignments, (Arguments{"A/B=1", "C/D=x=2"}));
+    EXPECT_EQ(command.action, CommandLine::Action::convergence);
+    EXPECT_EQ(command.refinement, Refinement::cells_and_step);
+    EXPECT_EQ(command.levels, 3U);
+  }
+
+  using ParallelCommandLine = ProgramTest;
+
+  TEST_F(ParallelCommandLine, MistakesAreNamed)
+  {
+    const auto refused = [&](const Arguments   &arguments,
+                             const std::string &part) {
+      expect_error(attempt("vortex.prm", "out", arguments), 2, {part});
+    };
+    refused({"--resum"}, "--resume?");
+    refused({"--resume=no"}, "takes no value");
+    refused({"--set"}, "needs a value");
+    refused({"--levels=3"}, "--convergence");
+    refused({"--convergence=time"}, "cells, degree");
+    refused({"--validate", "--print-parameters"}, "either");
+    expect_error(attempt("absent.prm", "out"), 2, {"absent.prm"});
+    EXPECT_FALSE(std::filesystem::exists(scratch / "out"));
+  }
+
+  TEST_F(ParallelCommandLine, ValidateTellsTheSizeAndWritesNothing)
+  {
+    const Outcome outcome = attempt("vortex.prm", "out", {"--validate"});
+    EXPECT_EQ(outcome.status, 0) << outcome.errors;
+    for (const char *part : {"1600 unknowns", "200 steps", "Memory"})
+      EXPECT_EQ(occurrences(outcome.out, part), 1U) << outcome.out;
+    EXPECT_FALSE(std::filesystem::exists(scratch / "out"));
+  }
+
+  TEST_F(ParallelCommandLine, ValidateEvaluatesTheExpressions)
+  {
+    for (const std::string key :
+         {"Exact solution", "Source", "Initial condition"})
+      expect_error(attempt("h_convergence.prm",
+                           "out",
+                           {"--validate", "Problem/" + key + "=sqrt(x)"}),
+                   2,
+                   {key, "finite"});
+    expect_error(attempt("h_convergence.prm",
+                         "out",
+                         {"--validate",
+                          "Problem/Velocity=sqrt(2 + x - 2*t); 0"}),
+                 2,
+                 {"Velocity", "finite"});
+  }
+
+  TEST_F(ParallelCommandLine, RunThatCannotFitIsRefused)
+  {
+    expect_error(attempt("vortex.prm", "out", {"Mesh/Global refinements=14"}),
+                 2,
+                 {"memory", "Mesh/Global refinements"});
+    expect_error(attempt("vortex.prm", "out", {"Solver/Memory limit=0.01"}),
+                 2,
+                 {"memory"});
+  }
+} // namespace Mimetic::Testing

@@ -1,0 +1,18 @@
+# Short versions of the checks that need processes of their own.
+if(NOT TARGET mimetic-advection)
+  return()
+endif()
+
+add_executable(lone_failure lone_failure.cc)
+target_link_libraries(lone_failure PRIVATE mimetic)
+
+# Each script names Debian's Python in its first line.
+set(here ${CMAKE_CURRENT_SOURCE_DIR})
+add_test(NAME lone_failure
+  COMMAND ${here}/lone_failure.py $<TARGET_FILE:lone_failure>)
+add_test(NAME interrupted_runs COMMAND ${here}/interrupted_runs.py --kills 3)
+add_test(NAME vtk_reader COMMAND ${here}/vtk_reader.py)
+
+get_directory_property(names TESTS)
+set_tests_properties(${names} PROPERTIES TIMEOUT 600 PROCESSORS 2 ENVIRONMENT
+  "${MIMETIC_TEST_ENVIRONMENT};MIMETIC_ADVECTION=$<TARGET_FILE:mimetic-advection>")
