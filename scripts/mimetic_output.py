@@ -106,11 +106,12 @@ class Snapshot:
         points, values = [], []
         for direction in (1, 2, 3):
             for side in (0, -1):
-                faces = self.points.take(side, direction)
+                faces = np.moveaxis(self.points, direction, 0)[side]
                 offsets = np.abs(faces[..., axis] - position).max(axis=(1, 2))
                 inside = offsets <= 1e-9 * np.ptp(self.points)
                 points.append(faces[inside])
-                values.append(self.values.take(side, direction)[inside])
+                values.append(
+                    np.moveaxis(self.values, direction, 0)[side, inside])
         order = [a for a in range(3) if a != axis] + [axis]
         flat = np.concatenate(points)[..., order] * [1, 1, 0]
         if len(flat) == 0:
@@ -134,7 +135,6 @@ def _read_piece(path: Path, time: float) -> Snapshot:
     types = {"Float64": "<f8", "Int64": "<i8", "UInt8": "u1"}
     arrays: dict[str, NDArray[Any]] = {}
     for element in ElementTree.parse(path).iter("DataArray"):
-        numbers: NDArray[Any]
         numbers = np.frombuffer(base64.b64decode(element.text or "")[8:],
                                 types[element.attrib["type"]])
         arrays[element.attrib["Name"]] = numbers.reshape(
