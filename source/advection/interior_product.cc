@@ -2,6 +2,8 @@
 
 #include <mimetic/forms/exterior_derivative.h>
 
+#include "mortar.h"
+
 namespace Mimetic
 {
   std::unique_ptr<ProductFactory>
@@ -12,7 +14,11 @@ namespace Mimetic
   {
     const bool is_mass_flux =
       k == complex.dim && form_degree(problem.form, complex.dim) > 0;
-    const ProductSetting setting{complex, k, is_mass_flux, problem.walls};
+    ProductSetting setting{complex, k, is_mass_flux, problem.walls, nullptr};
+    if (complex.has_hanging_faces &&
+        (product == Product::upwind ||
+         (is_mass_flux && product == Product::central)))
+      setting.mortar = std::make_shared<const Mortar>(complex, k - 1);
 
     std::unique_ptr<ProductFactory> factory;
     if (is_mass_flux && product != Product::galerkin)
@@ -87,16 +93,17 @@ namespace Mimetic
   void
   InteriorProduct::contract(const Cochain &form, Cochain &moments) const
   {
-    cell_loop(complex, from, form, to, moments, Write::add, [&](auto... args) {
-      contract_free_rows(args...);
-    });
+    cell_loop(
+      complex, from, form, *rows, moments, Write::add, [&](auto... args) {
+        contract_free_rows(args...);
+      });
   }
 
   void
   InteriorProduct::contract_derivative(const Cochain &flux,
                                        Cochain       &result) const
   {
-    cell_loop(complex, to, flux, to, result, Write::add, [&](auto... args) {
+    cell_loop(complex, to, flux, *rows, result, Write::add, [&](auto... args) {
       contract_derivative_batch(args...);
     });
   }
@@ -104,7 +111,7 @@ namespace Mimetic
   void
   InteriorProduct::mass(const Cochain &flux, Cochain &result) const
   {
-    cell_loop(complex, to, flux, to, result, Write::add, [&](auto... args) {
+    cell_loop(complex, to, flux, *rows, result, Write::add, [&](auto... args) {
       mass_batch(args...);
     });
   }
@@ -124,7 +131,7 @@ namespace Mimetic
     cell_loop(complex,
               to,
               data,
-              to,
+              *rows,
               moments,
               Write::add,
               [&](const unsigned int batch, const Simd *in, Simd *out) {

@@ -10,6 +10,8 @@
 
 namespace Mimetic
 {
+  class Mortar;
+
   /**
    * A discrete interior product σ = ι_v α of k-forms, for the velocity at one
    * instant, in the form M σ = B α + b. The rows of B are zero where the
@@ -83,6 +85,8 @@ namespace Mimetic
 
     const CellComplex &complex;
     const FormSpace   &from, &to;
+    /// The rows of M and B. They differ from #to only where faces hang.
+    const FormSpace *rows = &to;
 
   private:
     void
@@ -124,6 +128,8 @@ namespace Mimetic
     bool is_mass_flux;
     /// The boundary ids of the walls.
     std::set<unsigned int> walls;
+    /// For a local product on a mesh with hanging faces.
+    std::shared_ptr<const Mortar> mortar;
   };
 
   /// The contraction of @p k-forms that serves @p product for this problem.

@@ -3,6 +3,8 @@
 #include <mimetic/basis/polynomials.h>
 #include <mimetic/kernels/tensor_product.h>
 
+#include "mortar.h"
+
 namespace Mimetic
 {
   namespace
@@ -55,6 +57,7 @@ namespace Mimetic
                              const bool            upwind)
     : InteriorProduct(setting.complex, setting.k)
     , moments(moments)
+    , mortar(setting.mortar)
   {
     Upwinding upwinding(complex,
                         flow,
@@ -63,9 +66,30 @@ namespace Mimetic
                         setting.walls,
                         setting.is_mass_flux);
     prescribe(upwinding.prescribed);
+    if (mortar)
+      {
+        rows   = &mortar->two_sided;
+        joined = to.make_cochain();
+        fine_shares =
+          upwind ? mortar->fine_shares(
+                     sum_cells(complex, to, upwinding.scores, Signs::ignore)) :
+                   mortar->equal_shares();
+      }
     shares = upwind ?
                partition_of_unity(complex, to, std::move(upwinding.scores)) :
                equal_shares(complex, to);
+  }
+
+  void
+  LocalProduct::inverse_mass(const Cochain &moments, Cochain &flux) const
+  {
+    if (!mortar)
+      return InteriorProduct::inverse_mass(moments, flux);
+    mortar->join(fine_shares, moments, joined);
+    cell_loop(
+      complex, *rows, joined, to, flux, Write::assign, [&](auto... args) {
+        inverse_mass_batch(args...);
+      });
   }
 
   void

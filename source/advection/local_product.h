@@ -35,7 +35,8 @@ namespace Mimetic
   /**
    * An interior product that each cell computes alone. σ is the form that has
    * the moments of the contraction. Where cells meet, the moments are the
-   * upwind cell's or the mean of all. M takes the moments of σ.
+   * upwind cell's or the mean of all. M takes the moments of σ. On hanging
+   * faces, a Mortar joins the two sides before M is inverted.
    */
   class LocalProduct : public InteriorProduct
   {
@@ -45,6 +46,9 @@ namespace Mimetic
     {
       return true;
     }
+
+    void
+    inverse_mass(const Cochain &moments, Cochain &flux) const override;
 
   protected:
     LocalProduct(const ProductSetting &setting,
@@ -80,5 +84,9 @@ namespace Mimetic
 
     const Moments &moments;
     CellValues     shares;
+    /// Null unless faces hang.
+    std::shared_ptr<const Mortar> mortar;
+    std::vector<Simd>             fine_shares;
+    mutable Cochain               joined;
   };
 } // namespace Mimetic

@@ -44,6 +44,21 @@ namespace Mimetic
         }
     }
 
+    /// Calls `action(place, index, weight)` for each term of a hanging value.
+    template <typename Action>
+    void
+    for_hanging_terms(const CellComplex &complex,
+                      const FormSpace   &space,
+                      const unsigned int batch,
+                      const Action      &action)
+    {
+      if (!space.hanging.empty())
+        for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
+          for (const auto &term :
+               space.hanging_terms(batch * simd_width + lane))
+            action(term.slot * simd_width + lane, term.index, term.weight);
+    }
+
     void
     gather_batch(const CellComplex &complex,
                  const FormSpace   &space,
@@ -67,6 +82,13 @@ namespace Mimetic
                           batch,
                           [=](auto i, auto lane, auto index, auto) {
                             lanes[i * simd_width + lane] = entries[index];
+                          });
+      if (signs == Signs::apply)
+        for_hanging_terms(complex,
+                          space,
+                          batch,
+                          [=](auto place, auto index, auto weight) {
+                            lanes[place] += weight * entries[index];
                           });
     }
 
@@ -126,6 +148,12 @@ namespace Mimetic
       complex, from, in, [&](const unsigned int batch, const Simd *values) {
         kernel(batch, values, result.data());
         scatter_batch(complex, to, result.data(), batch, out, write);
+        if (write == Write::add)
+          for_hanging_terms(
+            complex, to, batch, [&](auto place, auto index, auto weight) {
+              out.local_element(index) +=
+                weight * result[place / simd_width][place % simd_width];
+            });
       });
     finish_writing(out, write);
   }

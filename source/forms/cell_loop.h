@@ -72,7 +72,7 @@ namespace Mimetic
   /// How the results of the cells become a cochain.
   enum class Write
   {
-    add,   ///< They are summed.
+    add,   ///< They are summed, by the transpose of gathering.
     assign ///< They agree wherever cells meet, so one of them is taken.
   };
 
@@ -80,7 +80,7 @@ namespace Mimetic
   enum class Signs
   {
     apply, ///< As a form does.
-    ignore ///< As a weight or a flag does.
+    ignore ///< As a weight or a flag does, which never hangs.
   };
 
   /// Overwrites all of a batch's output, given its input.
@@ -124,7 +124,7 @@ namespace Mimetic
                const Cochain     &cochain,
                Signs              signs);
 
-  /// The sum of the cells' values.
+  /// The sum of the cells' values. Those of a form that hang are left out.
   Cochain
   sum_cells(const CellComplex &complex,
             const FormSpace   &space,

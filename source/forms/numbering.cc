@@ -13,27 +13,27 @@
 
 namespace Mimetic
 {
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner>
+  partitioner_for(const dealii::IndexSet                             &owned,
+                  const std::vector<dealii::types::global_dof_index> &entries,
+                  MPI_Comm communicator)
+  {
+    std::vector<dealii::types::global_dof_index> others;
+    for (const dealii::types::global_dof_index entry : entries)
+      if (!owned.is_element(entry))
+        others.push_back(entry);
+    std::sort(others.begin(), others.end());
+    dealii::IndexSet ghosts(owned.size());
+    ghosts.add_indices(others.begin(),
+                       std::unique(others.begin(), others.end()));
+    return std::make_shared<dealii::Utilities::MPI::Partitioner>(owned,
+                                                                 ghosts,
+                                                                 communicator);
+  }
+
   namespace
   {
     using GlobalIndex = dealii::types::global_dof_index;
-    using dealii::Utilities::MPI::Partitioner;
-
-    /// Those of the @p entries that are not @p owned are the ghosts.
-    std::shared_ptr<const Partitioner>
-    partitioner_for(const dealii::IndexSet         &owned,
-                    const std::vector<GlobalIndex> &entries,
-                    MPI_Comm                        communicator)
-    {
-      std::vector<GlobalIndex> others;
-      for (const GlobalIndex entry : entries)
-        if (!owned.is_element(entry))
-          others.push_back(entry);
-      std::sort(others.begin(), others.end());
-      dealii::IndexSet ghosts(owned.size());
-      ghosts.add_indices(others.begin(),
-                         std::unique(others.begin(), others.end()));
-      return std::make_shared<Partitioner>(owned, ghosts, communicator);
-    }
 
     /// The two sides of the seams, as positions in a RawNumbering.
     struct SeamSides

@@ -1,3 +1,4 @@
+#include "adaptivity_parameters.h"
 #include "data_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
@@ -11,6 +12,7 @@ namespace Mimetic
   {
     Parameters parameters;
     declare_mesh_parameters(parameters);
+    declare_adaptivity_parameters(parameters);
     declare_discretization_parameters(parameters);
     declare_problem_parameters(parameters);
     declare_data_parameters(parameters);

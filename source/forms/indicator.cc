@@ -1,0 +1,118 @@
+#include <deal.II/base/mpi.h>
+
+#include <mimetic/basis/polynomials.h>
+#include <mimetic/basis/quadrature.h>
+#include <mimetic/forms/cell_geometry.h>
+#include <mimetic/forms/indicator.h>
+#include <mimetic/kernels/tensor_product.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cell_loop.h"
+#include "link_values.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// Half the largest distance between each cell's mean and a neighbor's.
+    std::vector<double>
+    half_jumps(const CellComplex         &complex,
+               const unsigned int         n_components,
+               const std::vector<double> &means)
+    {
+      const std::vector<double> behind =
+        values_behind_links(complex, n_components, means);
+      std::vector<double> jumps(complex.n_cells);
+      const double       *other = behind.data();
+      for (const FaceLink &link : complex.face_links)
+        {
+          double square = 0;
+          for (std::size_t c = 0; c < n_components; ++c)
+            square += std::pow(
+              means[std::size_t(link.cell) * n_components + c] - *other++, 2);
+          jumps[link.cell] = std::max(jumps[link.cell], std::sqrt(square) / 2);
+        }
+      return jumps;
+    }
+  } // namespace
+
+  Roughness
+  roughness(const CellComplex &complex, const Form form, const Cochain &cochain)
+  {
+    const unsigned int dim   = complex.dim;
+    const FormSpace   &space = complex.space(form_degree(form, dim));
+    // The highest degree that the space has in every component and direction.
+    const unsigned int top = complex.degree + (space.lattice.k == 0 ? 1 : 0);
+
+    const Rule          rule = gauss(top + 1);
+    const Grid          grid = tensor_grid(dim, rule.points);
+    const FormEvaluator evaluator(space.lattice, grid);
+    CellGeometry        geometry(complex, grid);
+    const Matrix        analysis =
+      transpose(legendre_values(top + 1, rule.points)) * diagonal(rule.weights);
+    Factors factors{};
+    std::fill_n(factors.begin(), dim, &analysis);
+
+    const std::size_t  n = evaluator.n_points;
+    const unsigned int n_components =
+      n_field_components(form, complex.spacedim);
+    const auto         &components = space.lattice.components;
+    std::vector<double> values(components.size() * n), modes(n);
+    std::vector<double> field(n_components * n), means;
+    double              largest_square = 0;
+    Roughness           result{std::vector<double>(complex.n_cells),
+                     std::pow(2., std::max(top, 1U))};
+
+    visit_cells(
+      complex, space, cochain, [&](const unsigned int cell, const double *own) {
+        evaluator.evaluate(own, values.data());
+        geometry.reinit(cell);
+        for (std::size_t q = 0; q < n; ++q)
+          {
+            Position sum{};
+            for (std::size_t c = 0; c < components.size(); ++c)
+              {
+                const Position unit =
+                  geometry.frames[q].push_forward(form,
+                                                  dim,
+                                                  components[c].edges);
+                for (unsigned int i = 0; i < 3; ++i)
+                  sum[i] += values[c * n + q] * unit[i];
+              }
+            double square = 0;
+            for (std::size_t i = 0; i < n_components; ++i)
+              {
+                field[i * n + q] = sum[i];
+                square += sum[i] * sum[i];
+              }
+            largest_square = std::max(largest_square, square);
+          }
+
+        double energy = 0;
+        for (std::size_t i = 0; i < n_components; ++i)
+          {
+            apply_tensor(factors,
+                         geometry.extents,
+                         &field[i * n],
+                         modes.data());
+            means.push_back(modes[0]);
+            for (std::size_t m = 0; m < n; ++m)
+              if (m % (top + 1) == top || m / (top + 1) % (top + 1) == top ||
+                  m / (top + 1) / (top + 1) == top)
+                energy += modes[m] * modes[m];
+          }
+        result.cells[cell] = std::sqrt(energy);
+      });
+
+    if (top == 0)
+      result.cells = half_jumps(complex, n_components, means);
+    const double scale = std::sqrt(
+      dealii::Utilities::MPI::max(largest_square, complex.communicator));
+    if (scale > 0)
+      for (double &value : result.cells)
+        value /= scale;
+    return result;
+  }
+} // namespace Mimetic

@@ -1,0 +1,44 @@
+#include "adaptivity_parameters.h"
+
+namespace Mimetic
+{
+  void
+  declare_adaptivity_parameters(Parameters &parameters)
+  {
+    parameters.declare(
+      "Mesh/Adaptive refinements",
+      "0",
+      ValueType::integer(0, 12),
+      "The number of levels by which cells may be refined during the run, "
+      "above the mesh described so far. See the subsection `Adaptivity`.");
+    parameters.declare(
+      "Adaptivity/Tolerance",
+      "1e-3",
+      ValueType::positive(),
+      "A cell is split if the highest Legendre modes of the field in it exceed "
+      "this fraction of the field's largest magnitude.");
+    parameters.declare(
+      "Adaptivity/Interval",
+      "10",
+      ValueType::integer(1),
+      "The number of steps between changes of the mesh. In that time, the flow "
+      "should cross no more cells than `Buffer cells`.");
+    parameters.declare(
+      "Adaptivity/Buffer cells",
+      "1",
+      ValueType::integer(0, 100),
+      "The number of layers of neighbors that get the level which a cell "
+      "needs.");
+  }
+
+  Adaptivity
+  read_adaptivity(const Parameters &parameters)
+  {
+    Adaptivity adaptivity;
+    adaptivity.refinements = parameters["Mesh/Adaptive refinements"].integer();
+    adaptivity.tolerance   = parameters["Adaptivity/Tolerance"].number();
+    adaptivity.interval    = parameters["Adaptivity/Interval"].integer();
+    adaptivity.buffer      = parameters["Adaptivity/Buffer cells"].integer();
+    return adaptivity;
+  }
+} // namespace Mimetic

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <mimetic/mesh/adaptivity.h>
+
+#include "parameters.h"
+
+namespace Mimetic
+{
+  /// Declares "Mesh/Adaptive refinements" and the subsection "Adaptivity".
+  void
+  declare_adaptivity_parameters(Parameters &parameters);
+
+  Adaptivity
+  read_adaptivity(const Parameters &parameters);
+} // namespace Mimetic

@@ -1,0 +1,92 @@
+#include <mimetic/forms/indicator.h>
+#include <mimetic/forms/transfer.h>
+#include <mimetic/mesh/adaptivity.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "../forms/link_values.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// For each cell, +1 to split it, -1 to merge it with its siblings, or 0.
+    std::vector<int>
+    level_changes(const Mesh       &mesh,
+                  const Form        form,
+                  const Adaptivity &adaptivity,
+                  const Cochain    &state)
+    {
+      const CellComplex &complex = mesh.complex();
+      const Roughness    rough   = roughness(complex, form, state);
+      const double       lowest  = mesh.base_level();
+      const double       highest = lowest + adaptivity.refinements;
+      const auto         level   = [&](const unsigned int cell) {
+        return static_cast<double>(complex.addresses[cell].level(complex.dim));
+      };
+
+      // A merged cell has to be below half the tolerance, or it would soon be
+      // split again.
+      std::vector<double> needed(complex.n_cells, lowest);
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        if (rough.cells[cell] > adaptivity.tolerance)
+          needed[cell] = level(cell) + 1;
+        else if (rough.cells[cell] * rough.gain > adaptivity.tolerance / 2)
+          needed[cell] = level(cell);
+
+      for (unsigned int layer = 0; layer < adaptivity.buffer; ++layer)
+        {
+          const std::vector<double> behind =
+            values_behind_links(complex, 1, needed);
+          for (std::size_t i = 0; i < behind.size(); ++i)
+            {
+              double &own = needed[complex.face_links[i].cell];
+              own         = std::max(own, behind[i]);
+            }
+        }
+
+      std::vector<int> changes(complex.n_cells);
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        changes[cell] = static_cast<int>(
+          std::clamp(std::min(needed[cell], highest) - level(cell), -1., 1.));
+      return changes;
+    }
+  } // namespace
+
+  bool
+  adapt(Mesh             &mesh,
+        const Form        form,
+        const Adaptivity &adaptivity,
+        Cochain          &state)
+  {
+    const std::vector<int> changes =
+      level_changes(mesh, form, adaptivity, state);
+    const FormTransfer transfer(mesh.complex(),
+                                form_degree(form, mesh.complex().dim),
+                                state);
+    if (!mesh.adapt(changes))
+      return false;
+    Cochain moved = transfer.to(mesh.complex());
+    state.swap(moved);
+    return true;
+  }
+
+  Cochain
+  adapt_to_initial_state(
+    Mesh                                              &mesh,
+    const Form                                         form,
+    const Adaptivity                                  &adaptivity,
+    const std::function<Cochain(const CellComplex &)> &initial_state)
+  {
+    // Each pass reaches one more level. Further ones take in what the coarser
+    // cells did not see.
+    for (unsigned int pass = 0;; ++pass)
+      {
+        Cochain state = initial_state(mesh.complex());
+        if (pass == 2 * adaptivity.refinements ||
+            !mesh.adapt(level_changes(mesh, form, adaptivity, state)))
+          return state;
+      }
+  }
+} // namespace Mimetic
