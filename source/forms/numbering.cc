@@ -83,8 +83,10 @@ namespace Mimetic
       bool        are_opposite;
     };
 
+    /// The entries on the two sides of the seams, at the sites that @p counts.
+    template <typename Filter>
     std::vector<Twins>
-    find_twins(const SeamSides &sides, const RawNumbering &raw)
+    pair_sides(const SeamSides &sides, const RawNumbering &raw, const Filter &counts)
     {
       std::vector<Twins> twins;
       for (std::size_t s = 0; s < sides.seams.size(); ++s)
@@ -92,8 +94,7 @@ namespace Mimetic
           {
             const FaceSymmetry  symmetry{sides.seams[s].orientation};
             const Lattice::Site image = symmetry(site, sides.last);
-            if (sides.seams[s].level_difference != 0 &&
-                !sides.is_common_vertex(s, image))
+            if (!counts(s, image))
               continue;
             const std::size_t a = sides.near(s, site), b = sides.far(s, image);
             if (raw.indices[a] != raw.indices[b])
@@ -105,26 +106,20 @@ namespace Mimetic
       return twins;
     }
 
-    /**
-     * Replaces each periodic copy by the least of the entries that it equals,
-     * and returns the constraints on the owned copies. Chains of twins cross
-     * ranks at edges and corners, so the least label spreads until none
-     * changes. A label is twice an index, plus one for the opposite sign.
-     */
-    ConstraintRows::Rows
-    resolve_copies(const std::vector<Twins> &twins,
-                   RawNumbering             &raw,
-                   MPI_Comm                  communicator)
+    /// A label is twice an index, plus one for the opposite sign.
+    std::uint64_t
+    label_of(const Cochain &labels, const GlobalIndex entry)
     {
-      if (dealii::Utilities::MPI::max(twins.size(), communicator) == 0)
-        return {};
+      return static_cast<std::uint64_t>(labels(entry));
+    }
 
-      Cochain labels(partitioner_for(raw.owned, raw.indices, communicator));
-      for (const GlobalIndex i : raw.owned)
-        labels(i) = 2. * i;
-      const auto label = [&](const GlobalIndex i) {
-        return static_cast<std::uint64_t>(std::as_const(labels)(i));
-      };
+    /**
+     * Gives all entries that a chain of twins connects the least of their
+     * labels, ghosts included. Chains cross ranks at edges and corners.
+     */
+    void
+    spread_labels(const std::vector<Twins> &twins, Cochain &labels)
+    {
       while (true)
         {
           labels.update_ghost_values();
@@ -132,17 +127,72 @@ namespace Mimetic
           for (const Twins &t : twins)
             for (const auto &[to, from] :
                  {std::pair(t.first, t.second), std::pair(t.second, t.first)})
-              if (label(from) / 2 < label(to) / 2)
+              if (label_of(labels, from) / 2 < label_of(labels, to) / 2)
                 {
                   labels(to) = static_cast<double>(
-                    label(from) ^ static_cast<std::uint64_t>(t.are_opposite));
+                    label_of(labels, from) ^ static_cast<std::uint64_t>(t.are_opposite));
                   changed = 1;
                 }
-          if (dealii::Utilities::MPI::max(changed, communicator) == 0)
-            break;
+          if (dealii::Utilities::MPI::max(changed, labels.get_mpi_communicator()) == 0)
+            return;
           labels.set_ghost_state(false);
           labels.compress(dealii::VectorOperation::min);
         }
+    }
+
+    /**
+     * Where coarse and fine cells alternate around a periodic edge, no face
+     * joins the copies of the coarse edge. Its halves serve as bridges: they
+     * pass the labels of coarse entries on, and have none of their own.
+     */
+    void
+    add_twins_behind_fine_edges(const SeamSides &sides, const RawNumbering &raw, MPI_Comm communicator, std::vector<Twins> &twins)
+    {
+      std::vector<Twins> bridges = pair_sides(sides, raw, [&](const std::size_t s, const Lattice::Site &image) {
+          const FaceLink &seam = sides.seams[s];
+          const bool on_outline = image[0] == seam.subface % 2 * sides.last || image[1] == seam.subface / 2 * sides.last;
+          return seam.level_difference != 0 && on_outline && (image[0] % sides.last != 0 || image[1] % sides.last != 0);
+        });
+      const std::size_t n_bridges = bridges.size();
+
+      Cochain labels(partitioner_for(raw.owned, raw.indices, communicator));
+      labels = 2. * raw.owned.size();
+      labels.update_ghost_values();
+      for (const Twins &bridge : bridges)
+        labels(bridge.second) = 2. * bridge.second;
+      labels.set_ghost_state(false);
+      labels.compress(dealii::VectorOperation::min);
+
+      bridges.insert(bridges.end(), twins.begin(), twins.end());
+      spread_labels(bridges, labels);
+      for (std::size_t b = 0; b < n_bridges; ++b)
+        if (const std::uint64_t label = label_of(labels, bridges[b].second); label / 2 != bridges[b].second)
+          twins.push_back({bridges[b].second, static_cast<GlobalIndex>(label / 2), label % 2 == 1});
+    }
+
+    /**
+     * Replaces each periodic copy by the least of the entries that it equals,
+     * and returns the constraints on the owned copies.
+     */
+    ConstraintRows::Rows
+    resolve_copies(const CellComplex &complex, const SeamSides &sides, RawNumbering &raw)
+    {
+      std::vector<Twins> twins = pair_sides(sides, raw, [&](const std::size_t s, const Lattice::Site &image) {
+          return sides.seams[s].level_difference == 0 || sides.is_common_vertex(s, image);
+        });
+      if (complex.has_hanging_faces && complex.dim == 3 && sides.lattice.k < 2)
+        add_twins_behind_fine_edges(sides, raw, complex.communicator, twins);
+      if (dealii::Utilities::MPI::max(twins.size(), complex.communicator) == 0)
+        return {};
+
+      std::vector<GlobalIndex> entries = raw.indices;
+      for (const Twins &t : twins)
+        entries.push_back(t.second);
+      Cochain labels(partitioner_for(raw.owned, entries, complex.communicator));
+      for (const GlobalIndex i : raw.owned)
+        labels(i) = 2. * i;
+      spread_labels(twins, labels);
+      const auto label = [&](const GlobalIndex i) { return label_of(labels, i); };
 
       ConstraintRows::Rows rows;
       for (const GlobalIndex i : raw.owned)
@@ -230,7 +280,7 @@ namespace Mimetic
 
     ConstraintRows constraints(raw.owned, complex.communicator);
     constraints.insert(
-      resolve_copies(find_twins(sides, raw), raw, complex.communicator));
+      resolve_copies(complex, sides, raw));
 
     // A cell may hang on an edge of a cell that is behind none of its faces.
     ConstraintRows::Rows hanging;
