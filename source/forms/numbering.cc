@@ -86,7 +86,9 @@ namespace Mimetic
     /// The entries on the two sides of the seams, at the sites that @p counts.
     template <typename Filter>
     std::vector<Twins>
-    pair_sides(const SeamSides &sides, const RawNumbering &raw, const Filter &counts)
+    pair_sides(const SeamSides    &sides,
+               const RawNumbering &raw,
+               const Filter       &counts)
     {
       std::vector<Twins> twins;
       for (std::size_t s = 0; s < sides.seams.size(); ++s)
@@ -130,10 +132,12 @@ namespace Mimetic
               if (label_of(labels, from) / 2 < label_of(labels, to) / 2)
                 {
                   labels(to) = static_cast<double>(
-                    label_of(labels, from) ^ static_cast<std::uint64_t>(t.are_opposite));
+                    label_of(labels, from) ^
+                    static_cast<std::uint64_t>(t.are_opposite));
                   changed = 1;
                 }
-          if (dealii::Utilities::MPI::max(changed, labels.get_mpi_communicator()) == 0)
+          if (dealii::Utilities::MPI::max(changed,
+                                          labels.get_mpi_communicator()) == 0)
             return;
           labels.set_ghost_state(false);
           labels.compress(dealii::VectorOperation::min);
@@ -146,12 +150,18 @@ namespace Mimetic
      * pass the labels of coarse entries on, and have none of their own.
      */
     void
-    add_twins_behind_fine_edges(const SeamSides &sides, const RawNumbering &raw, MPI_Comm communicator, std::vector<Twins> &twins)
+    add_twins_behind_fine_edges(const SeamSides    &sides,
+                                const RawNumbering &raw,
+                                MPI_Comm            communicator,
+                                std::vector<Twins> &twins)
     {
-      std::vector<Twins> bridges = pair_sides(sides, raw, [&](const std::size_t s, const Lattice::Site &image) {
-          const FaceLink &seam = sides.seams[s];
-          const bool on_outline = image[0] == seam.subface % 2 * sides.last || image[1] == seam.subface / 2 * sides.last;
-          return seam.level_difference != 0 && on_outline && (image[0] % sides.last != 0 || image[1] % sides.last != 0);
+      std::vector<Twins> bridges = pair_sides(
+        sides, raw, [&](const std::size_t s, const Lattice::Site &image) {
+          const FaceLink &seam  = sides.seams[s];
+          const bool on_outline = image[0] == seam.subface % 2 * sides.last ||
+                                  image[1] == seam.subface / 2 * sides.last;
+          return seam.level_difference != 0 && on_outline &&
+                 (image[0] % sides.last != 0 || image[1] % sides.last != 0);
         });
       const std::size_t n_bridges = bridges.size();
 
@@ -166,8 +176,11 @@ namespace Mimetic
       bridges.insert(bridges.end(), twins.begin(), twins.end());
       spread_labels(bridges, labels);
       for (std::size_t b = 0; b < n_bridges; ++b)
-        if (const std::uint64_t label = label_of(labels, bridges[b].second); label / 2 != bridges[b].second)
-          twins.push_back({bridges[b].second, static_cast<GlobalIndex>(label / 2), label % 2 == 1});
+        if (const std::uint64_t label = label_of(labels, bridges[b].second);
+            label / 2 != bridges[b].second)
+          twins.push_back({bridges[b].second,
+                           static_cast<GlobalIndex>(label / 2),
+                           label % 2 == 1});
     }
 
     /**
@@ -175,11 +188,17 @@ namespace Mimetic
      * and returns the constraints on the owned copies.
      */
     ConstraintRows::Rows
-    resolve_copies(const CellComplex &complex, const SeamSides &sides, RawNumbering &raw)
+    resolve_copies(const CellComplex &complex,
+                   const SeamSides   &sides,
+                   RawNumbering      &raw)
     {
-      std::vector<Twins> twins = pair_sides(sides, raw, [&](const std::size_t s, const Lattice::Site &image) {
-          return sides.seams[s].level_difference == 0 || sides.is_common_vertex(s, image);
-        });
+      std::vector<Twins> twins =
+        pair_sides(sides,
+                   raw,
+                   [&](const std::size_t s, const Lattice::Site &image) {
+                     return sides.seams[s].level_difference == 0 ||
+                            sides.is_common_vertex(s, image);
+                   });
       if (complex.has_hanging_faces && complex.dim == 3 && sides.lattice.k < 2)
         add_twins_behind_fine_edges(sides, raw, complex.communicator, twins);
       if (dealii::Utilities::MPI::max(twins.size(), complex.communicator) == 0)
@@ -192,7 +211,9 @@ namespace Mimetic
       for (const GlobalIndex i : raw.owned)
         labels(i) = 2. * i;
       spread_labels(twins, labels);
-      const auto label = [&](const GlobalIndex i) { return label_of(labels, i); };
+      const auto label = [&](const GlobalIndex i) {
+        return label_of(labels, i);
+      };
 
       ConstraintRows::Rows rows;
       for (const GlobalIndex i : raw.owned)
@@ -279,8 +300,7 @@ namespace Mimetic
                                              lattice.p)};
 
     ConstraintRows constraints(raw.owned, complex.communicator);
-    constraints.insert(
-      resolve_copies(complex, sides, raw));
+    constraints.insert(resolve_copies(complex, sides, raw));
 
     // A cell may hang on an edge of a cell that is behind none of its faces.
     ConstraintRows::Rows hanging;

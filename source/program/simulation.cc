@@ -25,6 +25,7 @@ namespace Mimetic
   Simulation::read_parameters()
   {
     collectively(communicator, [&] {
+      adaptivity     = read_adaptivity(parameters);
       discretization = read_discretization(parameters);
       scheme         = read_scheme(parameters);
       span           = read_time(parameters);
@@ -113,7 +114,12 @@ namespace Mimetic
                       checkpoint->restore_form(*mesh,
                                                form_degree(discretization.form,
                                                            complex.dim)) :
-                      initial_form();
+                      adapt_to_initial_state(*mesh,
+                                             discretization.form,
+                                             adaptivity,
+                                             [this](const CellComplex &) {
+                                               return initial_form();
+                                             });
     loose_state.swap(state);
     if (checkpoint)
       loose_history = checkpoint->manifest.run.history;
@@ -162,6 +168,32 @@ namespace Mimetic
     summary.mean_unknowns +=
       (double(summary.unknowns) - summary.mean_unknowns) /
       double(step - summary.first_step);
+    summary.stepping_seconds += watch.seconds();
+  }
+
+  void
+  Simulation::refine_grid()
+  {
+    if (adaptivity.refinements == 0 || step == 0 ||
+        step % adaptivity.interval != 0)
+      return;
+    const Stopwatch watch;
+    Cochain         state = transport->state();
+    loose_history         = transport->history();
+    if (adapt(*mesh, discretization.form, adaptivity, state))
+      {
+        transport.reset();
+        MeshSurvey survey = mesh_input.survey;
+        survey.n_cells    = double(mesh->n_global_cells());
+        check_fits(estimate_demand(
+                     survey, discretization, scheme, rank_count(communicator)),
+                   output.memory_limit,
+                   communicator);
+        loose_state.swap(state);
+        assemble_system();
+        if (!span.step_size)
+          choose_steps();
+      }
     summary.stepping_seconds += watch.seconds();
   }
 
@@ -242,6 +274,7 @@ namespace Mimetic
     console.start_progress(step);
     while (step < steps.last_step)
       {
+        refine_grid();
         solve_time_step();
         output_results();
         console.show_progress(step, steps.last_step, steps.time(step));

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "../io/adaptivity_parameters.h"
 #include "../io/mesh_parameters.h"
 #include "../io/output_parameters.h"
 #include "../io/problem_parameters.h"
@@ -82,6 +83,10 @@ namespace Mimetic
     void
     solve_time_step();
 
+    /// Lets the mesh follow the state, if that is due before the next step.
+    void
+    refine_grid();
+
     /// Writes what is due after this step, or at the start.
     void
     output_results();
@@ -113,6 +118,7 @@ namespace Mimetic
     Console         &console;
 
     MeshInput         mesh_input;
+    Adaptivity        adaptivity;
     Discretization    discretization;
     Scheme            scheme;
     TimeParameters    span;

@@ -224,16 +224,18 @@ namespace Mimetic::Testing
     for (const unsigned int p : {0, 1})
       {
         Box box;
-        box.dim = 3;
-        box.p = p;
-        box.cells = {2, 2, 2};
+        box.dim               = 3;
+        box.p                 = p;
+        box.cells             = {2, 2, 2};
         box.local_refinements = 1;
         box.refined = [](const Position &x) { return x[0] * x[1] * x[2] > 0; };
         const auto complex = make_box(box);
         // Each of the 24 edges of the coarse mesh is there once.
         const unsigned int in_face = 2 * p * (p + 1), n = 2 * p + 2;
-        const unsigned int in_coarse = 3 * p * p * (p + 1), in_fine = 3 * (n - 1) * (n - 1) * n;
-        EXPECT_EQ(complex->space(1).n_unknowns, 24 * (p + 1) + 24 * in_face + 4 * (in_coarse + in_fine));
+        const unsigned int in_coarse = 3 * p * p * (p + 1),
+                           in_fine   = 3 * (n - 1) * (n - 1) * n;
+        EXPECT_EQ(complex->space(1).n_unknowns,
+                  24 * (p + 1) + 24 * in_face + 4 * (in_coarse + in_fine));
       }
   }
 
