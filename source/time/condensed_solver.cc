@@ -12,6 +12,8 @@
 #include <limits>
 #include <numeric>
 
+#include "../kernels/complex_product.h"
+
 namespace Mimetic
 {
   namespace
@@ -34,26 +36,19 @@ namespace Mimetic
                     const Int                 c_stride)
     {
       const auto &[m, n, k] = sizes;
-      if (n == 1)
-        {
-          const Int one = 1;
-          dealii::gemv(
-            "N", &m, &k, &alpha, a, &a_stride, b, &one, &beta, c, &one);
-        }
-      else
-        dealii::gemm("N",
-                     "N",
-                     &m,
-                     &n,
-                     &k,
-                     &alpha,
-                     a,
-                     &a_stride,
-                     b,
-                     &b_stride,
-                     &beta,
-                     c,
-                     &c_stride);
+      dealii::gemm("N",
+                   "N",
+                   &m,
+                   &n,
+                   &k,
+                   &alpha,
+                   a,
+                   &a_stride,
+                   b,
+                   &b_stride,
+                   &beta,
+                   c,
+                   &c_stride);
     }
 
     /**
@@ -293,15 +288,7 @@ namespace Mimetic
           if (first == 0)
             re[index] = im[index] = 0;
         }
-      multiply_blocks({n_rows, 1, n_columns},
-                      1,
-                      block,
-                      n_rows,
-                      in.data(),
-                      n,
-                      0,
-                      out.data(),
-                      n);
+      complex_product(n_rows, n_columns, block, in.data(), out.data());
       for (Int i = 0; i < n_rows; ++i)
         {
           re[indices[order[i]]] += out[i].real();
