@@ -4,6 +4,7 @@
 #include <mimetic/forms/exterior_derivative.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "../forms/cell_reduction.h"
@@ -12,7 +13,70 @@ namespace Mimetic
 {
   namespace
   {
-    /// The reduction of a flux on each cell, by one rule for all cells.
+    /**
+     * Reduces a flux cell by cell, with the first of some rules that resolves
+     * it to round-off, or else with the last.
+     */
+    class FluxReduction
+    {
+    public:
+      FluxReduction(const CellComplex        &complex,
+                    const unsigned int        degree,
+                    std::vector<unsigned int> sizes)
+        : complex(complex)
+        , lattice(complex.dim, complex.dim - 1, degree)
+        , sizes(std::move(sizes))
+        , rules(this->sizes.size())
+      {}
+
+      void
+      reduce(const unsigned int cell,
+             const Field       &field,
+             const double       time,
+             double            *fluxes)
+      {
+        // Neighbors are alike, so a cheaper rule is tried again only now and
+        // then.
+        if (++n_reduced % 16 == 0 && level > 0)
+          --level;
+        while (!sample(cell, field, time))
+          ++level;
+        for (const ComponentReduction &reduction : rules[level])
+          reduction.integrate(fluxes + reduction.component.offset);
+      }
+
+    private:
+      bool
+      sample(const unsigned int cell, const Field &field, const double time)
+      {
+        if (rules[level].empty())
+          rules[level] =
+            component_reductions(complex,
+                                 lattice,
+                                 IntervalRule::interpolating(lattice.p,
+                                                             sizes[level]));
+        double size = 0, unresolved = 0;
+        for (ComponentReduction &reduction : rules[level])
+          {
+            reduction.sample(cell, field, time);
+            reduction.pull_back(Form::flux);
+            if (level + 1 == rules.size())
+              continue;
+            unresolved = std::max(unresolved, reduction.unresolved());
+            for (const double value : reduction.integrand)
+              size = std::max(size, std::abs(value));
+          }
+        return unresolved <= 1e-13 * size;
+      }
+
+      const CellComplex                           &complex;
+      Lattice                                      lattice;
+      std::vector<unsigned int>                    sizes;
+      std::vector<std::vector<ComponentReduction>> rules;
+      unsigned int                                 level = 0, n_reduced = 0;
+    };
+
+    /// The reduction of a field as a flux.
     class FieldVelocity : public Velocity
     {
     public:
@@ -29,20 +93,12 @@ namespace Mimetic
         // A field that changes is sampled in every stage, and so only as
         // finely as the order needs. A steady one is reduced to round-off,
         // which keeps it solenoidal if it is.
-        const unsigned int n_points = degree + (field.depends_on_time ? 3 : 11);
-        return [this,
-                time,
-                reductions = component_reductions(
-                  complex,
-                  Lattice(complex.dim, complex.dim - 1, degree),
-                  IntervalRule::interpolating(degree, n_points))](
+        std::vector<unsigned int> sizes{degree + 3};
+        if (!field.depends_on_time)
+          sizes.insert(sizes.end(), {degree + 6, degree + 11});
+        return [this, time, reduction = FluxReduction(complex, degree, sizes)](
                  const unsigned int cell, double *fluxes) mutable {
-          for (ComponentReduction &reduction : reductions)
-            {
-              reduction.sample(cell, field, time);
-              reduction.pull_back(Form::flux);
-              reduction.integrate(fluxes + reduction.component.offset);
-            }
+          reduction.reduce(cell, field, time, fluxes);
         };
       }
 

@@ -4,6 +4,7 @@
 #include <mimetic/kernels/simd.h>
 #include <mimetic/kernels/tensor_product.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "position.h"
@@ -33,6 +34,37 @@ namespace Mimetic
       for (unsigned int a = 0; a < dim; ++a)
         extents[a] = grid[a].size();
       return extents;
+    }
+
+    /// Takes the points, and the frames if any, from their tensors in a row.
+    template <unsigned int dim, unsigned int spacedim>
+    void
+    unpack(const double          *tensors,
+           const Position         origin,
+           std::vector<Position> &points,
+           std::vector<Frame>    &frames)
+    {
+      const std::size_t n = points.size();
+      for (std::size_t q = 0; q < n; ++q)
+#pragma GCC unroll 3
+        for (unsigned int i = 0; i < spacedim; ++i)
+          points[q][i] = origin[i] + tensors[q * spacedim + i];
+
+      for (std::size_t q = 0; q < frames.size(); ++q)
+        {
+          Frame frame{{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, 1};
+#pragma GCC unroll 3
+          for (unsigned int a = 0; a < dim; ++a)
+#pragma GCC unroll 3
+            for (unsigned int i = 0; i < spacedim; ++i)
+              frame.tangents[a][i] = tensors[((a + 1) * n + q) * spacedim + i];
+          const Position normal = cross(frame.tangents[0], frame.tangents[1]);
+          if constexpr (spacedim > dim)
+            frame.tangents[2] =
+              scaled(1 / std::sqrt(dot(normal, normal)), normal);
+          frame.volume = dot(normal, frame.tangents[2]);
+          frames[q]    = frame;
+        }
     }
   } // namespace
 
@@ -72,7 +104,7 @@ namespace Mimetic
     : extents(extents_of(grid, complex.dim))
     , points(n_entries(extents))
     , complex(complex)
-    , result(points.size())
+
   {
     const auto   support = gauss_lobatto(complex.geometry_degree + 1).points;
     unsigned int n_nodes = 1;
@@ -84,59 +116,55 @@ namespace Mimetic
         n_nodes *= support.size();
       }
     nodes.resize(n_nodes);
-    coordinates.resize(n_nodes);
+
     if (with_frames)
-      {
-        Frame frame{};
-        for (unsigned int a = complex.dim; a < 3; ++a)
-          frame.tangents[a][a] = 1;
-        frames.assign(points.size(), frame);
-      }
+      frames.resize(points.size());
   }
 
   void
   CellGeometry::reinit(const unsigned int cell)
   {
     complex.geometry_nodes(cell, nodes.data());
-    Extents node_extents{1, 1, 1};
-    Factors factors{};
-    for (unsigned int a = 0; a < complex.dim; ++a)
+    const unsigned int dim = complex.dim, width = complex.spacedim;
+
+    // Relative to a corner, so small cells far from the origin keep digits.
+    const Position       origin = nodes[0];
+    std::vector<double> *in = &coordinates, *out = &result;
+    std::size_t          size = nodes.size() * width;
+    in->resize(std::max(in->size(), size));
+    for (std::size_t j = 0; j < nodes.size(); ++j)
+      for (unsigned int i = 0; i < width; ++i)
+        (*in)[j * width + i] = nodes[j][i] - origin[i];
+
+    // The position and its derivatives share their partial sums: after each
+    // direction there is one tensor more. The coordinates run fastest in them.
+    unsigned int stride = width;
+    for (unsigned int a = 0; a < dim; stride *= extents[a++])
       {
-        node_extents[a] = values[a].columns;
-        factors[a]      = &values[a];
+        const unsigned int n       = values[a].columns;
+        const unsigned int layers  = size / n / stride;
+        const unsigned int tensors = frames.empty() ? 1 : a + 1;
+        size                       = size / n * extents[a];
+        out->resize(std::max(out->size(), size * (frames.empty() ? 1 : a + 2)));
+        apply_along(
+          values[a], 1, {stride, n, layers * tensors}, in->data(), out->data());
+        if (!frames.empty())
+          apply_along(derivatives[a],
+                      1,
+                      {stride, n, layers},
+                      in->data(),
+                      out->data() + tensors * size);
+        std::swap(in, out);
       }
 
-    for (unsigned int i = 0; i < complex.spacedim; ++i)
-      {
-        // Relative to a corner, so small cells far from the origin keep digits.
-        const double origin = nodes[0][i];
-        for (unsigned int j = 0; j < nodes.size(); ++j)
-          coordinates[j] = nodes[j][i] - origin;
-        apply_tensor(factors, node_extents, coordinates.data(), result.data());
-        for (unsigned int q = 0; q < points.size(); ++q)
-          points[q][i] = origin + result[q];
-
-        for (unsigned int a = 0; a < complex.dim && !frames.empty(); ++a)
-          {
-            Factors slope = factors;
-            slope[a]      = &derivatives[a];
-            apply_tensor(slope,
-                         node_extents,
-                         coordinates.data(),
-                         result.data());
-            for (unsigned int q = 0; q < frames.size(); ++q)
-              frames[q].tangents[a][i] = result[q];
-          }
-      }
-
-    for (Frame &frame : frames)
-      {
-        const Position normal = area_vector(frame, 2);
-        if (complex.spacedim > complex.dim)
-          frame.tangents[2] =
-            scaled(1 / std::sqrt(dot(normal, normal)), normal);
-        frame.volume = dot(normal, frame.tangents[2]);
-      }
+    if (dim == 1)
+      unpack<1, 1>(in->data(), origin, points, frames);
+    else if (width == 2)
+      unpack<2, 2>(in->data(), origin, points, frames);
+    else if (dim == 2)
+      unpack<2, 3>(in->data(), origin, points, frames);
+    else
+      unpack<3, 3>(in->data(), origin, points, frames);
   }
 
   FormEvaluator::FormEvaluator(const Lattice &lattice, const Grid &grid)

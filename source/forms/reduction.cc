@@ -114,12 +114,28 @@ namespace Mimetic
   Cochain
   sub_cell_volumes(const CellComplex &complex)
   {
-    return reduce(complex,
-                  Form::density,
-                  {1,
-                   false,
-                   [](const Position *, std::size_t n, double, double *values) {
-                     std::fill_n(values, n, 1.);
-                   }});
+    // Unless the cells are a surface, det J is a polynomial.
+    const unsigned int dim   = complex.dim,
+                       exact = std::max(2U, dim * complex.geometry_degree);
+    const Field one{
+      1, false, [](const Position *, std::size_t n, double, double *values) {
+        std::fill_n(values, n, 1.);
+      }};
+    if (complex.spacedim > dim || exact > complex.degree + 7)
+      return reduce(complex, Form::density, one);
+
+    const FormSpace   &space = complex.space(dim);
+    ComponentReduction reduction(complex,
+                                 space.lattice,
+                                 space.lattice.components[0],
+                                 IntervalRule::interpolating(complex.degree,
+                                                             exact));
+    return assign_cells(complex,
+                        space,
+                        [&](const unsigned int cell, double *values) {
+                          reduction.sample(cell, one, 0);
+                          reduction.pull_back(Form::density);
+                          reduction.integrate(values);
+                        });
   }
 } // namespace Mimetic

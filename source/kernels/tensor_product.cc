@@ -72,6 +72,15 @@ namespace Mimetic
             for (; i + simd_width <= lines.stride; i += simd_width)
               multiply_line<block, true>(
                 rows, n, lines.stride, in + i, out + i, add);
+          // A result that is not added may as well be written twice.
+          if constexpr (std::is_same_v<Number, double>)
+            if (!add && i > 0 && i < lines.stride)
+              {
+                const unsigned int last = lines.stride - simd_width;
+                multiply_line<block, true>(
+                  rows, n, lines.stride, in + last, out + last, add);
+                i = lines.stride;
+              }
           for (; i < lines.stride; ++i)
             multiply_line<block, false>(
               rows, n, lines.stride, in + i, out + i, add);
