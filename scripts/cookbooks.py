@@ -25,7 +25,7 @@ def field_loop(directory: Path) -> Figure:
     energy = (table["l2_norm"][-1] / table["l2_norm"][0]) ** 2
     print(f"energy kept {energy:.2%}, d_norm {table['d_norm'].max():.1e}")
     figure = draw_panels([read_snapshot(directory, t) for t in (0, 2)])
-    figure.set_size_inches(9, 2.8)
+    figure.set_size_inches(9, 2.2)
     return figure
 
 
@@ -78,17 +78,24 @@ REPORTS: dict[str, Callable[[Path], Figure]] = {
 
 
 def coarsest_spacing(work: Path, degree: int, ranks: int) -> None:
-    """Refines the deformational flow until its l2 error is 0.033 or less."""
-    cells = int(90 / 1.8 / (degree + 1))
-    error = 1.0
-    while error > 0.033:
-        cells += 1
+    """Finds the fewest cells that give the deformational flow an error of
+    0.033 or less, starting from a spacing of 1.5 degrees."""
+    def suffices(cells: int) -> bool:
         error = relative_error(run(
             COOKBOOKS / "deformational_flow.prm", work / "spacing",
             {"Mesh/Cells": cells, "Discretization/Polynomial degree": degree,
              "Output/Field interval": 0}, ranks))
         print(f"p = {degree}, {cells} cells: spacing "
               f"{90 / (cells * (degree + 1)):.3f} degrees, error {error:.4f}")
+        return error <= 0.033
+
+    cells = max(1, round(60 / (degree + 1)))
+    if suffices(cells):
+        while cells > 1 and suffices(cells - 1):
+            cells -= 1
+    else:
+        while not suffices(cells + 1):
+            cells += 1
 
 
 def main() -> None:

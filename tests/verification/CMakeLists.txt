@@ -12,6 +12,7 @@ add_test(NAME lone_failure
   COMMAND ${here}/lone_failure.py $<TARGET_FILE:lone_failure>)
 add_test(NAME interrupted_runs COMMAND ${here}/interrupted_runs.py --kills 3)
 add_test(NAME vtk_reader COMMAND ${here}/vtk_reader.py)
+add_test(NAME cookbook_figures COMMAND ${here}/cookbook_figures.py)
 
 get_directory_property(names TESTS)
 set_tests_properties(${names} PROPERTIES TIMEOUT 600 PROCESSORS 2 ENVIRONMENT
