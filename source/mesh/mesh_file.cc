@@ -98,7 +98,8 @@ namespace Mimetic
       "it: in Gmsh, mesh again with \"Mesh.RecombineAll = 1; "
       "Mesh.SubdivisionAlgorithm = 1;\" in 2D, or with "
       "\"Mesh.SubdivisionAlgorithm = 2;\" in 3D. To split the cells of this "
-      "file instead, merge it in Gmsh, set that SubdivisionAlgorithm, and "
+      "file instead, merge it in Gmsh, set that SubdivisionAlgorithm and "
+      "\"Mesh.SecondOrderLinear = 1;\", and "
       "call RefineMesh.");
   }
 
