@@ -32,7 +32,7 @@ install(FILES cmake/deal_ii.cmake
 
 install(DIRECTORY parameter_files DESTINATION ${data_folder})
 install(DIRECTORY doc/tutorial doc/coupling DESTINATION ${data_folder}/examples
-  OPTIONAL PATTERN build EXCLUDE)
+  PATTERN build EXCLUDE)
 install(FILES scripts/mimetic_output.py scripts/mimetic_plot.py
   DESTINATION ${data_folder}/scripts)
 set(manual_folder ${CMAKE_INSTALL_DATADIR}/doc/mimetic-advection)

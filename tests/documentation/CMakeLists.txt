@@ -1,7 +1,4 @@
 # The shipped parameter files are valid, and their reference is up to date.
-if(NOT TARGET mimetic-advection)
-  return()
-endif()
 file(GLOB_RECURSE parameter_files CONFIGURE_DEPENDS
   RELATIVE ${PROJECT_SOURCE_DIR}
   ${PROJECT_SOURCE_DIR}/parameter_files/*.prm ${PROJECT_SOURCE_DIR}/doc/*.prm)

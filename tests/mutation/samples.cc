@@ -183,17 +183,17 @@ namespace Mimetic::Testing
 
       /// Every file that --resume reads, of a run that stopped half way.
       std::vector<Sample>
-      checkpoints()
+      checkpoints(const std::string &name)
       {
-        const fs::path place  = folder_with(plain);
-        const auto     resume = short_run(plain.filename(), {"--resume"});
+        const fs::path parameters = plain.parent_path() / name;
+        const fs::path place      = folder_with(parameters);
+        const auto     resume     = short_run(name, {"--resume"});
         require_success(run_in(place,
-                               short_run(plain.filename(),
-                                         {"--set=Time/End time=0.002"})),
-                        plain);
-        const fs::path resumed = folder / "resumed";
+                               short_run(name, {"--set=Time/End time=0.002"})),
+                        parameters);
+        const fs::path resumed = folder / ("resumed " + name);
         fs::copy(place, resumed, fs::copy_options::recursive);
-        require_success(run_in(resumed, resume), plain);
+        require_success(run_in(resumed, resume), parameters);
         const std::string table = bytes_in(resumed / "output/diagnostics.csv");
 
         std::vector<Sample> samples;
@@ -252,7 +252,9 @@ namespace Mimetic::Testing
     std::array  samples = {maker.parameter_files(),
                            maker.meshes(),
                            maker.winds(),
-                           maker.checkpoints()};
+                           maker.checkpoints("vortex.prm")};
+    for (Sample &sample : maker.checkpoints("adaptive.prm"))
+      samples.back().push_back(std::move(sample));
     for (const std::vector<Sample> &kind : samples)
       {
         if (kind.empty())

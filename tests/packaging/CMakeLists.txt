@@ -10,8 +10,6 @@ add_test(NAME fetch_content_configures
           -B fetch_content -G ${CMAKE_GENERATOR} -Ddeal.II_DIR=${deal.II_DIR}
           -DFETCHCONTENT_SOURCE_DIR_MIMETICADVECTION=${PROJECT_SOURCE_DIR})
 
-# Never built here: it tells scripts/tidy and editors how to compile the
-# programs that are projects of their own.
-file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/*/*.cc)
-add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples} fetch_content/user.cc)
-target_link_libraries(examples PRIVATE mimetic)
+# Never built here: it tells scripts/tidy and editors how to compile the file.
+add_library(fetch_content_user OBJECT EXCLUDE_FROM_ALL fetch_content/user.cc)
+target_link_libraries(fetch_content_user PRIVATE mimetic)
