@@ -43,7 +43,7 @@ install_build_packages() {
 }
 
 install_test_packages() {
-  install_build_packages libgtest-dev gmsh python3 python3-numpy \
+  install_build_packages libgtest-dev python3 python3-numpy \
     python3-scipy python3-matplotlib python3-netcdf4 python3-vtk9
 }
 
