@@ -1,6 +1,7 @@
 #include <mimetic/basis/tableau.h>
 
 #include "flux_form_stepper.h"
+#include "fused_stepper.h"
 
 namespace Mimetic
 {
@@ -14,7 +15,7 @@ namespace Mimetic
                       const Scheme      &scheme,
                       Limiter           *limiter)
         : FluxFormStepper(complex, problem, scheme, limiter)
-        , tableau(explicit_tableau(scheme.order))
+        , tableau(explicit_method(complex, problem, scheme))
         , rates(tableau.b.size(), form)
         , stage(form)
       {}

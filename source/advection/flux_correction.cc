@@ -157,7 +157,5 @@ namespace Mimetic
         graph.net_inflow(fluxes, change);
         masses += change;
       }
-    change = 0.;
-    add_within(bounds, change, masses);
   }
 } // namespace Mimetic

@@ -32,7 +32,7 @@ namespace Mimetic
     void
     add_within(const Range &bounds, const Nodes &gain, Nodes &masses);
 
-    /// Passes what is out of bounds from neighbor to neighbor until it fits.
+    /// Passes what is out of bounds on to sub-cells nearby that have room.
     void
     spread_excess(const Range &bounds, Nodes &masses);
 

@@ -299,6 +299,17 @@ namespace Mimetic
              (velocity.is_steady() && (scheme.solver == Solver::automatic ||
                                        scheme.solver == Solver::matrix_free));
     }
+
+    bool
+    is_beyond_the_kernel(const CellComplex &complex,
+                         const Problem     &problem,
+                         const Scheme      &scheme)
+    {
+      return problem.form != Form::density ||
+             scheme.product == Product::galerkin ||
+             complex.degree >= DensityKernel::max_points(complex.dim) ||
+             !is_a_power_series(problem, scheme);
+    }
   } // namespace
 
   std::unique_ptr<Stepper>
@@ -307,10 +318,7 @@ namespace Mimetic
                      const Scheme      &scheme,
                      StepperFactory     make_general)
   {
-    if (problem.form != Form::density || scheme.product == Product::galerkin ||
-        scheme.bounds ||
-        complex.degree >= DensityKernel::max_points(complex.dim) ||
-        !is_a_power_series(problem, scheme))
+    if (scheme.bounds || is_beyond_the_kernel(complex, problem, scheme))
       return nullptr;
 
     if (scheme.integrator == Integrator::gauss)
@@ -319,5 +327,27 @@ namespace Mimetic
                                                  scheme,
                                                  std::move(make_general));
     return std::make_unique<FusedExplicitStepper>(complex, problem, scheme);
+  }
+
+  Tableau
+  explicit_method(const CellComplex &complex,
+                  const Problem     &problem,
+                  const Scheme      &scheme)
+  {
+    if (!scheme.bounds || !problem.velocity->is_steady() ||
+        is_beyond_the_kernel(complex, problem, scheme))
+      return explicit_tableau(scheme.order);
+
+    // Horner's rule, in which each stage starts from the one before it.
+    const auto [ratios, weights] = stability_polynomial(scheme.order).series;
+    const unsigned int n         = ratios.size();
+    Tableau            method{Matrix(n, n),
+                   std::vector<double>(n),
+                   std::vector<double>(n),
+                   scheme.order};
+    for (unsigned int q = 1; q < n; ++q)
+      method.a(q, q - 1) = ratios[n - q] * weights[n - q] / weights[n - q - 1];
+    method.b.back() = ratios[0] * weights[0];
+    return method;
   }
 } // namespace Mimetic

@@ -2,6 +2,7 @@
 
 #include <mimetic/advection/problem.h>
 #include <mimetic/advection/stepper.h>
+#include <mimetic/basis/tableau.h>
 #include <mimetic/forms/cell_complex.h>
 
 #include <functional>
@@ -25,4 +26,14 @@ namespace Mimetic
                      const Problem     &problem,
                      const Scheme      &scheme,
                      StepperFactory     make_general);
+
+  /**
+   * The explicit method for a general stepper. Where only the limiter keeps a
+   * steady problem from the fast path, it is that path's polynomial, so that
+   * turning the limiter on changes neither smooth results nor stability.
+   */
+  Tableau
+  explicit_method(const CellComplex &complex,
+                  const Problem     &problem,
+                  const Scheme      &scheme);
 } // namespace Mimetic

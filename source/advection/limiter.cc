@@ -62,11 +62,28 @@ namespace Mimetic
              range.max <= bounds.max + noise(range);
     }
 
+    /**
+     * The @p range with zero for an end that is only round-off beside the
+     * #masses. Compression would make a bound of -1e-18 grow, while one of zero
+     * stays.
+     */
+    Range
+    without_noise(Range range) const
+    {
+      if (range.min > range.max)
+        return range;
+      const double small = std::max(noise(range), noise(means(masses)));
+      for (double *end : {&range.min, &range.max})
+        if (std::abs(*end) <= small)
+          *end = 0;
+      return range;
+    }
+
     /// Sets the bounds for the initial #masses.
     void
     collect_bounds()
     {
-      const Range range = means(masses);
+      const Range range = without_noise(means(masses));
       bounds            = {given.lower.value_or(range.min),
                            given.upper.value_or(range.max)};
       if (!holds_for(range))
@@ -82,13 +99,13 @@ namespace Mimetic
 
     /// Widens the bounds from the data by what the step can do to a density.
     void
-    follow_the_data(const bool has_source)
+    follow_the_data(const Range &inflow, const bool has_source)
     {
       Range reach = bounds;
-      if (donor_cell.inflow.min <= donor_cell.inflow.max)
+      if (inflow.min <= inflow.max)
         {
-          include(reach, donor_cell.inflow.min);
-          include(reach, donor_cell.inflow.max);
+          include(reach, inflow.min);
+          include(reach, inflow.max);
         }
       const Range before = reach;
       if (has_source)
@@ -202,13 +219,18 @@ namespace Mimetic
   {
     Implementation &self = *implementation;
     self.graph.read_density(density, self.masses);
-    if (!saved.lower || !saved.upper)
-      return self.collect_bounds();
-
-    self.bounds     = {*saved.lower, *saved.upper};
-    self.has_warned = *saved.lower < self.given.lower.value_or(*saved.lower) ||
-                      *saved.upper > self.given.upper.value_or(*saved.upper);
-    self.correction.spread_excess(self.bounds, self.masses);
+    if (saved.lower && saved.upper)
+      {
+        self.bounds = {*saved.lower, *saved.upper};
+        self.has_warned =
+          *saved.lower < self.given.lower.value_or(*saved.lower) ||
+          *saved.upper > self.given.upper.value_or(*saved.upper);
+        self.correction.spread_excess(self.bounds, self.masses);
+      }
+    else
+      self.collect_bounds();
+    self.gain = 0.;
+    self.correction.add_within(self.bounds, self.gain, self.masses);
     self.graph.write_density(self.masses, density);
   }
 
@@ -231,8 +253,9 @@ namespace Mimetic
     graph.read_fluxes(flux, self.accurate);
 
     self.donor_cell.prepare(time, step_size, direction);
-    self.follow_the_data(source != nullptr);
-    self.give_way(self.donor_cell.inflow, time, "the inflow brings");
+    const Range inflow = self.without_noise(self.donor_cell.inflow);
+    self.follow_the_data(inflow, source != nullptr);
+    self.give_way(inflow, time, "the inflow brings");
 
     self.find_gain(self.accurate);
     if (!self.holds_for(self.means(self.masses, &self.gain)))

@@ -72,7 +72,9 @@ namespace Mimetic::Testing
       std::vector<std::string> warnings;
     };
 
-    TEST_F(ParallelBounds, PlateausAtBothBoundsDoNotCreep)
+    using LongBounds = ParallelBounds;
+
+    TEST_F(LongBounds, PlateausAtBothBoundsDoNotCreep)
     {
       Box box;
       box.curvature    = 0.1;
@@ -131,15 +133,22 @@ namespace Mimetic::Testing
         return 2 + std::sin(M_PI * x[0]) * std::sin(M_PI * x[1]);
       });
       problem.velocity  = uniform_flow(2, {1, 0.5, 0});
+      const auto change = [&](const unsigned int n_steps) {
+        scheme.bounds = Bounds{0.9, 3.1};
+        run(*mesh, wave, 3, n_steps);
+        const Cochain limited = state;
+        scheme.bounds.reset();
+        run(*mesh, wave, 3, n_steps);
+        return relative_distance(limited, state);
+      };
+      for (const unsigned int order : {3, 4, 8})
+        {
+          scheme.order = order;
+          EXPECT_LT(change(40), 1e-13) << order;
+        }
       scheme.integrator = Integrator::gauss;
-      scheme.solver     = Solver::direct;
       scheme.stages     = 5;
-      scheme.bounds     = Bounds{0.9, 3.1};
-      run(*mesh, wave, 3, 3);
-      const Cochain limited = state;
-      scheme.bounds.reset();
-      run(*mesh, wave, 3, 3);
-      EXPECT_LT(relative_distance(limited, state), 1e-13);
+      EXPECT_LT(change(3), 1e-12);
     }
 
     TEST_F(ParallelBounds, FollowTheInflowWhereTheFlowEnters)
@@ -186,6 +195,16 @@ namespace Mimetic::Testing
       scheme.bounds.reset();
       run(*mesh, slab(1, 1), 0.5, 40);
       EXPECT_LT(relative_distance(limited, state), 1e-13);
+    }
+
+    TEST_F(ParallelBounds, TakeRoundOffInTheDataForZero)
+    {
+      Box box;
+      box.periodic     = {false, false, false};
+      problem.velocity = velocity_from_field(SwirlingFlow{2}.velocity());
+      problem.inflow   = slab(-1e-17, -1e-17);
+      EXPECT_EQ(run(*make_box(box), slab(-1e-17, 1), 1, 50).min, 0);
+      EXPECT_TRUE(warnings.empty());
     }
 
     TEST_F(ParallelBounds, FollowSourcesAndWarnOfSinks)

@@ -13,6 +13,8 @@ add_test(NAME lone_failure
 add_test(NAME interrupted_runs COMMAND ${here}/interrupted_runs.py --kills 3)
 add_test(NAME vtk_reader COMMAND ${here}/vtk_reader.py)
 add_test(NAME cookbook_figures COMMAND ${here}/cookbook_figures.py)
+add_test(NAME bounds COMMAND ${here}/bounds.py --quick)
+add_test(NAME data_layouts COMMAND ${here}/data_layouts.py --quick)
 
 get_directory_property(names TESTS)
 set_tests_properties(${names} PROPERTIES TIMEOUT 600 PROCESSORS 2 ENVIRONMENT

@@ -116,12 +116,18 @@ namespace Mimetic
       const auto found = given.find(dimension.name);
       return found == given.end() ? AxisRole::other : found->second;
     });
-    assign([&](const Dimension &dimension) {
+    const auto by_coordinates = [&](const Dimension &dimension) {
       const NetcdfVariable *coordinates =
         find_coordinates(file, variable, dimension.name);
       return coordinates != nullptr ? role_of_attributes(*coordinates) :
                                       AxisRole::other;
+    };
+    // Of two vertical axes such as "level" and "z", the plain letter wins.
+    assign([&](const Dimension &dimension) {
+      return dimension.name.size() == 1 ? by_coordinates(dimension) :
+                                          AxisRole::other;
     });
+    assign(by_coordinates);
     assign(
       [](const Dimension &dimension) { return role_of_name(dimension.name); });
     assign([](const Dimension &dimension) {
