@@ -37,6 +37,8 @@ namespace Mimetic
       {
         tabulate();
         invert_volumes();
+        if (setting.mortar)
+          mark_hanging_faces();
       }
 
       std::unique_ptr<InteriorProduct>
@@ -52,6 +54,8 @@ namespace Mimetic
       /// From F u with the ends, and then (F u)', to the moments of σ.
       Matrix     to_moments;
       CellValues inverse_volume;
+      /// The outward_sign() of each face that hangs, and zero for the others.
+      CellValues hanging;
 
     private:
       static Matrix
@@ -91,6 +95,18 @@ namespace Mimetic
                 to_moments(i + 1, n + 2 + q) = -weight * values(0, i);
               }
           }
+      }
+
+      void
+      mark_hanging_faces()
+      {
+        const CellComplex &complex = setting.complex;
+        hanging                    = CellValues(complex, 2 * complex.dim);
+        for (const FaceLink &link : complex.face_links)
+          if (link.level_difference != 0)
+            hanging.set(link.cell,
+                        link.face,
+                        outward_sign(complex.dim, link.face));
       }
 
       void
@@ -170,12 +186,37 @@ namespace Mimetic
                 for (unsigned int i = 0; i < slopes; ++i)
                   line[i] *= f[i];
               }
-            apply_along(factory.to_moments,
-                        a,
-                        extents,
-                        lines.data(),
-                        out +
-                          to.lattice.components[complex.dim - 1 - a].offset);
+            Simd *moments =
+              out + to.lattice.components[complex.dim - 1 - a].offset;
+            apply_along(factory.to_moments, a, extents, lines.data(), moments);
+            if (factory.setting.mortar)
+              write_hanging_traces(batch, a, stride, moments);
+          }
+      }
+
+      /// The Mortar forms the fluxes on hanging faces, from the traces of u.
+      void
+      write_hanging_traces(const unsigned int batch,
+                           const unsigned int direction,
+                           const unsigned int stride,
+                           Simd              *moments) const
+      {
+        const unsigned int n = complex.degree + 1;
+        for (unsigned int side = 0; side < 2; ++side)
+          {
+            const Simd sign =
+              factory.hanging.batch(batch)[2 * direction + side];
+            for (unsigned int line = 0; line < u.size() / n; ++line)
+              {
+                const unsigned int inner = line % stride, outer = line / stride;
+                Simd               trace{};
+                for (unsigned int q = 0; q < n; ++q)
+                  trace += factory.line_of_u(side * (n + 1), q) *
+                           u[inner + (outer * n + q) * stride];
+                Simd &moment =
+                  moments[inner + (outer * (n + 1) + side * n) * stride];
+                moment = sign != 0 ? sign * trace : moment;
+              }
           }
       }
 

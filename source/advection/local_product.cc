@@ -3,8 +3,6 @@
 #include <mimetic/basis/polynomials.h>
 #include <mimetic/kernels/tensor_product.h>
 
-#include "mortar.h"
-
 namespace Mimetic
 {
   namespace
@@ -67,17 +65,32 @@ namespace Mimetic
                         setting.is_mass_flux);
     prescribe(upwinding.prescribed);
     if (mortar)
-      {
-        rows   = &mortar->two_sided;
-        joined = to.make_cochain();
-        fine_shares =
-          upwind ? mortar->fine_shares(
-                     sum_cells(complex, to, upwinding.scores, Signs::ignore)) :
-                   mortar->equal_shares();
-      }
+      prepare_mortar(flow, upwinding.scores, setting.is_mass_flux, upwind);
     shares = upwind ?
                partition_of_unity(complex, to, std::move(upwinding.scores)) :
                equal_shares(complex, to);
+  }
+
+  void
+  LocalProduct::prepare_mortar(const Flow       &flow,
+                               const CellValues &scores,
+                               const bool        is_mass_flux,
+                               const bool        upwind)
+  {
+    rows              = &mortar->two_sided();
+    joined            = to.make_cochain();
+    CellValues values = scores;
+    if (is_mass_flux)
+      for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+        change_basis(moments.of_dofs,
+                     flow.fluxes.batch(batch),
+                     values.batch(batch));
+    crossing =
+      mortar->crossing(sum_cells(complex,
+                                 *rows,
+                                 values,
+                                 is_mass_flux ? Signs::apply : Signs::ignore),
+                       upwind);
   }
 
   void
@@ -85,7 +98,7 @@ namespace Mimetic
   {
     if (!mortar)
       return InteriorProduct::inverse_mass(moments, flux);
-    mortar->join(fine_shares, moments, joined);
+    mortar->join(crossing, moments, joined);
     cell_loop(
       complex, *rows, joined, to, flux, Write::assign, [&](auto... args) {
         inverse_mass_batch(args...);

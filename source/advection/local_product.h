@@ -3,6 +3,7 @@
 #include <mimetic/basis/quadrature.h>
 
 #include "interior_product.h"
+#include "mortar.h"
 
 namespace Mimetic
 {
@@ -80,13 +81,19 @@ namespace Mimetic
                  Simd                        *out) const;
 
     void
+    prepare_mortar(const Flow       &flow,
+                   const CellValues &scores,
+                   bool              is_mass_flux,
+                   bool              upwind);
+
+    void
     take_share(unsigned int batch, Simd *values) const;
 
     const Moments &moments;
     CellValues     shares;
     /// Null unless faces hang.
     std::shared_ptr<const Mortar> mortar;
-    std::vector<Simd>             fine_shares;
+    Mortar::Crossing              crossing{};
     mutable Cochain               joined;
   };
 } // namespace Mimetic

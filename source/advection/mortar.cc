@@ -5,43 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
-#include <utility>
 
-#include "../fe/sites.h"
-#include "../forms/link_values.h"
-#include "../forms/numbering.h"
 #include "local_product.h"
 
 namespace Mimetic
 {
   namespace
   {
-    FormSpace
-    without_constraints(const FormSpace &space, const unsigned int n_cells)
-    {
-      FormSpace result(space.lattice);
-      result.partitioner = space.partitioner;
-      result.indices     = space.indices;
-      result.signs       = space.signs;
-      // All cells that share a hanging entry have its terms, up to their sign.
-      // So the largest term orients it for all of them alike.
-      for (std::size_t cell = 0; cell < n_cells; ++cell)
-        {
-          std::vector<double> largest;
-          for (const auto &term : space.hanging_terms(cell))
-            {
-              largest.resize(space.lattice.size);
-              if (std::abs(term.weight) <= largest[term.slot])
-                continue;
-              largest[term.slot] = std::abs(term.weight);
-              result.signs[cell * space.lattice.size + term.slot] =
-                term.weight > 0 ? 1 : -1;
-            }
-        }
-      return result;
-    }
-
     /// From the values at the sites of some cells in a row to their moments.
     Matrix
     moments_of_sites(const Moments &moments, const unsigned int n_cells)
@@ -80,303 +50,227 @@ namespace Mimetic
       return matrix;
     }
 
-    /// A cell's entries, each as its global index plus one, times its sign.
-    void
-    describe_entries(const FormSpace  &space,
-                     const std::size_t cell,
-                     double           *out)
+    /// The projection of the sites of two halves onto the forms of degree 0.
+    Matrix
+    projection_to_lowest_degree(const unsigned int p)
     {
-      for (std::size_t i = cell * space.lattice.size, slot = 0;
-           slot < space.lattice.size;
-           ++i, ++slot)
-        out[slot] = space.signs[i] *
-                    (space.partitioner->local_to_global(space.indices[i]) + 1.);
-    }
-
-    /**
-     * That number for a site in the cells behind the @p links of one face. The
-     * site has the axes of the coarse face, and then the distance from it.
-     */
-    double
-    entry_behind(const FaceLink *links,
-                 const double   *entries,
-                 const Lattice  &lattice,
-                 Lattice::Site   site)
-    {
-      const unsigned int last     = 2 * lattice.p + 2;
-      const unsigned int distance = std::exchange(site[lattice.dim - 1], 0);
-      unsigned int       part     = 0;
-      for (unsigned int a = 0; a < 2; ++a)
-        if (site[a] > last)
+      const std::vector<double> nodes = sub_cell_nodes(p);
+      const unsigned int        last  = 4 * p + 4;
+      const auto                place = [&](const unsigned int site) {
+        return site <= last / 2 ? nodes[site / 2] / 2 :
+                                                 (1 + nodes[site / 2 - p - 1]) / 2;
+      };
+      Matrix matrix(last + 1, last + 1);
+      for (unsigned int i = 0; i <= last; ++i)
+        if (i % 2 == 0)
           {
-            site[a] -= last;
-            part += 1U << a;
+            matrix(i, 0)    = 1 - place(i);
+            matrix(i, last) = place(i);
           }
-      const auto l = std::find_if(links,
-                                  links + (1U << (lattice.dim - 1)),
-                                  [=](const FaceLink &link) {
-                                    return link.subface == part;
-                                  }) -
-                     links;
-
-      const FaceSymmetry symmetry{links[l].orientation};
-      const unsigned int face  = links[l].neighbor_face;
-      Lattice::Site      there = site_in_cell(symmetry(site, last), face, last);
-      int                sign  = symmetry.sign(site);
-      if (distance % 2 == 1)
-        sign *= wedge_sign(face / 2, edges_of(there)) *
-                wedge_sign(2, edges_of(site)) * (face % 2 == 1 ? -1 : 1);
-      there[face / 2] = face % 2 == 1 ? last - distance : distance;
-      return sign * entries[l * lattice.size + lattice.index(there)];
+        else
+          for (unsigned int j = 1; j < last; j += 2)
+            matrix(i, j) = place(i + 1) - place(i - 1);
+      return matrix;
     }
 
-    unsigned int
-    degree_of(const Lattice::Site &site)
+    /// The weights of the Gauss points of each face, and zero at other sites.
+    std::vector<double>
+    weights_at(const std::vector<unsigned int> &sites,
+               const Extents                   &extents,
+               const unsigned int               p)
     {
-      return site[0] % 2 + site[1] % 2 + site[2] % 2;
+      const Rule          rule = gauss(p + 1);
+      std::vector<double> weights(n_entries(extents));
+      for (const unsigned int i : sites)
+        {
+          weights[i] = 1;
+          for (const unsigned int x : unravel(i, extents))
+            if (x % 2 == 1)
+              weights[i] *= rule.weights[x / 2 % (p + 1)];
+        }
+      return weights;
     }
   } // namespace
 
   Mortar::Mortar(const CellComplex &complex, const unsigned int k)
-    : two_sided(without_constraints(complex.space(k), complex.n_cells))
+    : faces(complex, k)
+    , dim(complex.dim)
+    , is_mass_flux(k + 1 == dim)
+    , restriction(restriction_of_moments(complex.degree))
+    , homotopy(projection_to_lowest_degree(complex.degree))
+    , coarse_weights(
+        weights_at(faces.coarse.sites, faces.coarse_extents, complex.degree))
+    , fine_weights(
+        weights_at(faces.fine.sites, faces.fine_extents, complex.degree))
+    , scratch{std::vector<Simd>(coarse_weights.size()),
+              std::vector<Simd>(fine_weights.size())}
   {
-    tabulate();
-    find_places(complex);
-    share_places(complex);
-  }
+    const Moments moments(complex.degree);
+    const Matrix  halves = moments_of_sites(moments, 2);
+    const Matrix  dofs =
+      embedding_in_halves(moments.p) * inverse(moments_of_sites(moments, 1));
+    embedding = halves * dofs;
+    // The two mass fluxes have only their sum in common.
+    if (!is_mass_flux)
+      homotopy = Homotopy(dofs * restriction * halves);
+    homotopy.change_basis(halves);
 
-  void
-  Mortar::tabulate()
-  {
-    const Lattice     &lattice = two_sided.lattice;
-    const unsigned int last    = 2 * lattice.p + 2;
-    const Moments      moments(lattice.p);
-    const Matrix       whole  = moments_of_sites(moments, 1);
-    const Matrix       halves = moments_of_sites(moments, 2);
-    const Matrix       dofs   = embedding_in_halves(lattice.p) * inverse(whole);
-    embedding                 = halves * dofs;
-    restriction               = restriction_of_moments(lattice.p);
-    homotopy.emplace(dofs * restriction * halves);
-    homotopy->change_basis(halves);
-
-    for (unsigned int distance = 1; distance < last; ++distance)
+    for (unsigned int distance = 1; distance < 2 * moments.p + 2; ++distance)
       blend.push_back(distance % 2 == 1 ? -1 :
                                           1 - moments.points[distance / 2]);
+  }
 
-    std::fill_n(coarse_extents.begin(), lattice.dim - 1, last + 1);
-    std::fill_n(fine_extents.begin(), lattice.dim - 1, 2 * last + 1);
-    for (unsigned int i = 0; i < n_entries(coarse_extents); ++i)
-      if (degree_of(unravel(i, coarse_extents)) == lattice.k)
-        coarse.sites.push_back(i);
-
-    const unsigned int size = n_entries(fine_extents);
-    for (unsigned int i = 0; i < size; ++i)
+  Mortar::Crossing
+  Mortar::crossing(const Cochain &flow, const bool upwind) const
+  {
+    Crossing result{std::vector<Simd>(faces.n_batches() * fine_weights.size()),
+                    std::vector<Simd>(faces.n_batches() *
+                                      coarse_weights.size()),
+                    upwind};
+    faces.load(flow);
+    for (unsigned int batch = 0; batch < faces.n_batches(); ++batch)
       {
-        const Lattice::Site site = unravel(i, fine_extents);
-        inside.push_back(std::all_of(site.begin(),
-                                     site.begin() + lattice.dim - 1,
-                                     [=](const unsigned int x) {
-                                       return x % (2 * last) != 0;
-                                     }));
-        if (degree_of(site) == lattice.k)
-          fine.sites.push_back(i);
-        for (unsigned int distance = 1; distance < last; ++distance)
-          if (inside[i] != 0 && degree_of(site) + distance % 2 == lattice.k)
-            layers.sites.push_back(i + (distance - 1) * size);
+        faces.read(faces.fine,
+                   batch,
+                   &result.fine[batch * fine_weights.size()]);
+        faces.read(faces.coarse,
+                   batch,
+                   &result.coarse[batch * coarse_weights.size()]);
       }
-  }
-
-  void
-  Mortar::find_places(const CellComplex &complex)
-  {
-    const Lattice        &lattice = two_sided.lattice;
-    std::vector<FaceLink> links;
-    std::copy_if(complex.face_links.begin(),
-                 complex.face_links.end(),
-                 std::back_inserter(links),
-                 [](const FaceLink &link) {
-                   return link.level_difference > 0;
-                 });
-    const std::vector<double> behind = ask_neighbors(
-      links,
-      lattice.size,
-      [&](const unsigned int cell, double *out) {
-        describe_entries(two_sided, cell, out);
-      },
-      complex.communicator);
-
-    const auto append = [](Places &places, const double entry) {
-      places.entries.push_back(
-        static_cast<dealii::types::global_dof_index>(std::abs(entry) - 1));
-      places.signs.push_back(entry > 0 ? 1 : -1);
-    };
-    const unsigned int  size = n_entries(fine_extents);
-    std::vector<double> own(lattice.size);
-    for (std::size_t l = 0; l < links.size(); l += 1U << (lattice.dim - 1))
-      {
-        ++n_faces;
-        describe_entries(two_sided, links[l].cell, own.data());
-        for (const unsigned int i : coarse.sites)
-          append(
-            coarse,
-            own[lattice.index(site_in_cell(
-              unravel(i, coarse_extents), links[l].face, 2 * lattice.p + 2))]);
-        for (Places *places : {&fine, &layers})
-          for (const unsigned int i : places->sites)
-            {
-              Lattice::Site site    = unravel(i % size, fine_extents);
-              site[lattice.dim - 1] = places == &fine ? 0 : i / size + 1;
-              append(*places,
-                     entry_behind(
-                       &links[l], &behind[l * lattice.size], lattice, site));
-            }
-      }
-  }
-
-  void
-  Mortar::share_places(const CellComplex &complex)
-  {
-    std::vector<dealii::types::global_dof_index> entries;
-    for (const Places *places : {&coarse, &fine, &layers})
-      entries.insert(entries.end(),
-                     places->entries.begin(),
-                     places->entries.end());
-    values.reinit(partitioner_for(two_sided.partitioner->locally_owned_range(),
-                                  entries,
-                                  complex.communicator));
-    changes.reinit(values);
-
-    // Faces that meet at an edge find the same change there, but the changes
-    // in the layers add up.
-    for (const Places *places : {&coarse, &fine})
-      for (const auto entry : places->entries)
-        values(entry) += 1;
-    values.compress(dealii::VectorOperation::add);
-    values.update_ghost_values();
-    for (Places *places : {&coarse, &fine, &layers})
-      {
-        places->weights = places->signs;
-        for (std::size_t i = 0; i < places->entries.size(); ++i)
-          {
-            auto &entry = places->entries[i];
-            entry       = values.get_partitioner()->global_to_local(entry);
-            if (places != &layers)
-              places->weights[i] /= values.local_element(entry);
-          }
-      }
-    values.zero_out_ghost_values();
-  }
-
-  void
-  Mortar::read(const Places      &places,
-               const unsigned int batch,
-               Simd              *tensor) const
-  {
-    const unsigned int first = batch * simd_width;
-    std::size_t        i     = first * places.sites.size();
-    for (unsigned int lane = 0; lane < std::min(simd_width, n_faces - first);
-         ++lane)
-      for (const unsigned int site : places.sites)
-        {
-          tensor[site][lane] =
-            places.signs[i] * values.local_element(places.entries[i]);
-          ++i;
-        }
-  }
-
-  void
-  Mortar::add(const Places      &places,
-              const unsigned int batch,
-              const Simd        *tensor) const
-  {
-    const unsigned int first = batch * simd_width;
-    std::size_t        i     = first * places.sites.size();
-    for (unsigned int lane = 0; lane < std::min(simd_width, n_faces - first);
-         ++lane)
-      for (const unsigned int site : places.sites)
-        {
-          changes.local_element(places.entries[i]) +=
-            places.weights[i] * tensor[site][lane];
-          ++i;
-        }
-  }
-
-  std::vector<Simd>
-  Mortar::equal_shares() const
-  {
-    const std::size_t n_batches = (n_faces + simd_width - 1) / simd_width;
-    std::vector<Simd> shares(n_batches * inside.size(), Simd{} + 0.5);
-    return shares;
-  }
-
-  std::vector<Simd>
-  Mortar::fine_shares(const Cochain &scores) const
-  {
-    std::vector<Simd> shares = equal_shares();
-    values.copy_locally_owned_data_from(scores);
-    values.update_ghost_values();
-    for (unsigned int batch = 0; batch * simd_width < n_faces; ++batch)
-      read(fine, batch, &shares[batch * inside.size()]);
-    values.zero_out_ghost_values();
-
     // The scores of all cells around a point sum to one, or about that where
     // the mesh is irregular.
-    for (Simd &share : shares)
-      for (unsigned int lane = 0; lane < simd_width; ++lane)
-        share[lane] = std::min(std::abs(share[lane]), 1.);
-    return shares;
+    if (!is_mass_flux)
+      for (Simd &share : result.fine)
+        for (unsigned int lane = 0; lane < simd_width; ++lane)
+          share[lane] = std::min(std::abs(share[lane]), 1.);
+    return result;
   }
 
   void
-  Mortar::join(const std::vector<Simd> &fine_shares,
-               const Cochain           &moments,
-               Cochain                 &joined) const
+  Mortar::embed(const std::vector<Simd> &coarse, std::vector<Simd> &fine) const
   {
-    values.copy_locally_owned_data_from(moments);
-    values.update_ghost_values();
-    changes.copy_locally_owned_data_from(moments);
+    apply_tensor({&embedding, dim == 3 ? &embedding : nullptr, nullptr},
+                 faces.coarse_extents,
+                 coarse.data(),
+                 fine.data());
+  }
 
-    Factors to_fine{}, to_coarse{};
-    std::fill_n(to_fine.begin(), two_sided.lattice.dim - 1, &embedding);
-    std::fill_n(to_coarse.begin(), two_sided.lattice.dim - 1, &restriction);
-    const std::size_t size = inside.size();
-    std::vector<Simd> coarse_own(n_entries(coarse_extents)), both = coarse_own;
-    std::vector<Simd> fine_own(size), v(size), embedded(size), potential(size);
-    std::vector<Simd> extension(size * blend.size());
+  void
+  Mortar::project(const Simd *fine, std::vector<Simd> &coarse) const
+  {
+    apply_tensor({&restriction, dim == 3 ? &restriction : nullptr, nullptr},
+                 faces.fine_extents,
+                 fine,
+                 coarse.data());
+  }
 
-    for (unsigned int batch = 0; batch * simd_width < n_faces; ++batch)
+  void
+  Mortar::choose_upwind(const Simd  *fine_shares,
+                        const Sides &own,
+                        Sides       &common) const
+  {
+    embed(own.coarse, common.fine);
+    for (const unsigned int i : faces.fine.sites)
+      common.fine[i] += fine_shares[i] * (own.fine[i] - common.fine[i]);
+    project(common.fine.data(), common.coarse);
+  }
+
+  /*
+   * The split form in each cell balances half of its own flux F u. The other
+   * halves are coupled by one bilinear form, so that they cancel in Σ w Ĵ u²:
+   *
+   *   b(u_f, u_c) = ½ Q_f(F_f u_f u_c) + ½ mean(u_f) Q_c(e u_c).
+   *
+   * Here e is F_c less the projection of F_f. With that term, b(1, u_c) and
+   * b(u_f, 1) are the halves that the sides have kept, so mass and constants
+   * are exact as well.
+   */
+  void
+  Mortar::find_mass_fluxes(const Crossing    &crossing,
+                           const unsigned int batch,
+                           const Sides       &own,
+                           Sides             &common) const
+  {
+    const Simd  *fine_flow   = &crossing.fine[batch * fine_weights.size()];
+    const Simd  *coarse_flow = &crossing.coarse[batch * coarse_weights.size()];
+    const double n_parts     = dim == 3 ? 4 : 2;
+
+    std::vector<Simd> &excess = scratch.coarse;
+    project(fine_flow, excess);
+    Simd net_excess{}, carried{}, fine_mean{};
+    for (const unsigned int j : faces.coarse.sites)
       {
-        read(coarse, batch, coarse_own.data());
-        read(fine, batch, fine_own.data());
-        apply_tensor(to_fine, coarse_extents, coarse_own.data(), v.data());
-        for (const unsigned int i : fine.sites)
-          v[i] += fine_shares[batch * size + i] * (fine_own[i] - v[i]);
-        apply_tensor(to_coarse, fine_extents, v.data(), both.data());
-        apply_tensor(to_fine, coarse_extents, both.data(), embedded.data());
-
-        for (const unsigned int i : coarse.sites)
-          both[i] -= coarse_own[i];
-        add(coarse, batch, both.data());
-        for (const unsigned int i : fine.sites)
-          {
-            v[i] = inside[i] * (embedded[i] - v[i]);
-            embedded[i] -= fine_own[i];
-          }
-        add(fine, batch, embedded.data());
-
-        // Now v is -δ. The differential of the distance comes last.
-        std::fill(potential.begin(), potential.end(), Simd{});
-        if (two_sided.lattice.k > 0)
-          homotopy->add(fine_extents, v.data(), potential.data());
-        const double sign = two_sided.lattice.k == 2 ? -1 : 1;
-        for (const unsigned int i : layers.sites)
-          extension[i] = i / size % 2 == 0 ?
-                           sign * blend[i / size] * potential[i % size] :
-                           blend[i / size] * v[i % size];
-        add(layers, batch, extension.data());
+        excess[j] = coarse_flow[j] - excess[j];
+        net_excess += coarse_weights[j] * excess[j];
+        carried += coarse_weights[j] * excess[j] * own.coarse[j];
       }
-    values.zero_out_ghost_values();
-    changes.compress(dealii::VectorOperation::add);
-    joined.copy_locally_owned_data_from(changes);
+
+    embed(own.coarse, common.fine);
+    for (const unsigned int i : faces.fine.sites)
+      {
+        const Simd flow = fine_flow[i], u_fine = -own.fine[i];
+        const Simd u_coarse = n_parts * common.fine[i];
+        fine_mean += fine_weights[i] / n_parts * u_fine;
+        scratch.fine[i] = flow * u_fine / 2;
+        if (crossing.upwind)
+          scratch.fine[i] +=
+            (flow < 0 ? -flow : flow) * (u_coarse - u_fine) / 2;
+        common.fine[i] =
+          scratch.fine[i] + (flow * u_coarse + carried / n_parts) / 2;
+      }
+
+    project(scratch.fine.data(), common.coarse);
+    for (const unsigned int j : faces.coarse.sites)
+      common.coarse[j] += (coarse_flow[j] * own.coarse[j] +
+                           fine_mean * (excess[j] - net_excess)) /
+                          2;
+  }
+
+  void
+  Mortar::join(const Crossing &crossing,
+               const Cochain  &moments,
+               Cochain        &joined) const
+  {
+    const unsigned int k    = two_sided().lattice.k;
+    const std::size_t  size = fine_weights.size();
+    Sides              own{std::vector<Simd>(coarse_weights.size()),
+              std::vector<Simd>(size)};
+    Sides              common = own;
+    std::vector<Simd>  embedded(size), mismatch(size), potential(size);
+    std::vector<Simd>  extension(size * blend.size());
+
+    faces.load(moments);
+    for (unsigned int batch = 0; batch < faces.n_batches(); ++batch)
+      {
+        faces.read(faces.coarse, batch, own.coarse.data());
+        faces.read(faces.fine, batch, own.fine.data());
+        if (is_mass_flux)
+          find_mass_fluxes(crossing, batch, own, common);
+        else
+          choose_upwind(&crossing.fine[batch * size], own, common);
+
+        embed(common.coarse, embedded);
+        for (const unsigned int j : faces.coarse.sites)
+          common.coarse[j] -= own.coarse[j];
+        faces.add(faces.coarse, batch, common.coarse.data());
+        for (const unsigned int i : faces.fine.sites)
+          {
+            mismatch[i] = faces.inside[i] * (common.fine[i] - embedded[i]);
+            embedded[i] -= own.fine[i];
+          }
+        faces.add(faces.fine, batch, embedded.data());
+
+        // The differential of the distance comes last in the layers.
+        std::fill(potential.begin(), potential.end(), Simd{});
+        if (k > 0)
+          homotopy.add(faces.fine_extents, mismatch.data(), potential.data());
+        for (const unsigned int i : faces.layers.sites)
+          extension[i] =
+            -blend[i / size] * (i / size % 2 == 1 ? mismatch[i % size] :
+                                k == 2            ? -potential[i % size] :
+                                                    potential[i % size]);
+        faces.add(faces.layers, batch, extension.data());
+      }
+    faces.store(joined);
   }
 } // namespace Mimetic

@@ -1,13 +1,9 @@
 #pragma once
 
-#include <mimetic/forms/cell_complex.h>
-#include <mimetic/forms/form_space.h>
-#include <mimetic/kernels/simd.h>
-
-#include <optional>
 #include <vector>
 
 #include "../forms/halves.h"
+#include "hanging_faces.h"
 
 namespace Mimetic
 {
@@ -15,82 +11,86 @@ namespace Mimetic
    * Joins the Moments that a local product has found on the two sides of each
    * hanging face into those of a conforming form σ.
    *
-   * At each fine point, the value v is that of the upwind side, or the mean.
-   * The coarse side gets Πv, which has the same moments. So does the fine side,
-   * since σ conforms; but merely dropping δ = v - Πv would shut the finest
-   * tangential modes into the fine cells, where they grow. Instead σ loses
-   * χ δ + dχ ∧ h δ, with the Homotopy h, and χ falling linearly from one to
-   * zero across those cells. For a mass flux that is the exact form d(χ h δ),
-   * so E σ is just what the fluxes v would give.
+   * First it settles the values v at the fine points and c at the coarse ones.
+   * Since σ conforms, the fine side has to take c too; but merely dropping δ =
+   * v - c would shut the finest tangential modes into the fine cells, where
+   * they grow. Instead σ loses χ δ + dχ ∧ h δ, with a Homotopy h, and χ falling
+   * linearly from one to zero across those cells. For a mass flux that is the
+   * exact form d(χ h δ), so E σ is just what the fluxes v and c would give.
    */
   class Mortar
   {
   public:
-    /// For the moments of k-forms. Collective.
-    Mortar(const CellComplex &complex, unsigned int k);
-
-    /// The fine side's share in v, from the summed Upwinding::scores.
-    std::vector<Simd>
-    fine_shares(const Cochain &scores) const;
-
-    /// The shares of the mean.
-    std::vector<Simd>
-    equal_shares() const;
-
-    /// From @p moments to @p joined ones, both in the space #two_sided.
-    void
-    join(const std::vector<Simd> &fine_shares,
-         const Cochain           &moments,
-         Cochain                 &joined) const;
-
-    /// The k-forms without constraints: hanging entries hold their own values.
-    const FormSpace two_sided;
-
-  private:
-    /// Where the sites of one kind are, for all faces.
-    struct Places
+    /// What the flow does at the hanging faces.
+    struct Crossing
     {
-      /// The sites that hold k-forms, by their index in a tensor.
-      std::vector<unsigned int> sites;
-      /// For each face and each of those, the entry and its sign.
-      std::vector<dealii::types::global_dof_index> entries;
-      std::vector<double>                          signs;
-      /// The sign over the number of faces that have the entry too.
-      std::vector<double> weights;
+      /// The fine side's share in v; for a mass flux, the velocity's flux.
+      std::vector<Simd> fine;
+      /// For a mass flux, the velocity's flux on the coarse side.
+      std::vector<Simd> coarse;
+      bool              upwind;
     };
 
-    void
-    tabulate();
+    /// For the moments of k-forms. Those of degree n-1 are mass fluxes.
+    Mortar(const CellComplex &complex, unsigned int k);
 
-    void
-    find_places(const CellComplex &complex);
+    /// The space of the moments.
+    const FormSpace &
+    two_sided() const
+    {
+      return faces.two_sided;
+    }
 
-    void
-    share_places(const CellComplex &complex);
-
-    /// Reads the sites of a batch of faces from #values.
-    void
-    read(const Places &places, unsigned int batch, Simd *tensor) const;
-
-    /// Adds to the sites of a batch of faces in #changes.
-    void
-    add(const Places &places, unsigned int batch, const Simd *tensor) const;
-
-    /// The number of hanging faces whose coarse cell is this rank's.
-    unsigned int n_faces = 0;
-    Extents      coarse_extents{1, 1, 1}, fine_extents{1, 1, 1};
     /**
-     * The coarse face; the fine faces; and the layers of the fine cells behind
-     * them, without the outline of the coarse face.
+     * From the sum of the Upwinding::scores or, for a mass flux, from the
+     * moments of the velocity's flux. Collective.
      */
-    Places coarse, fine, layers;
-    /// One inside the coarse face and zero on its outline, for each fine site.
-    std::vector<double> inside;
+    Crossing
+    crossing(const Cochain &flow, bool upwind) const;
+
+    /**
+     * Collective. For a mass flux, the @p moments on a hanging face are those
+     * that a unit outflow from each side would give: the traces of the density.
+     */
+    void
+    join(const Crossing &crossing,
+         const Cochain  &moments,
+         Cochain        &joined) const;
+
+  private:
+    /// The values on the coarse face and on the fine ones, for a batch.
+    struct Sides
+    {
+      std::vector<Simd> coarse, fine;
+    };
+
+    /// v is the upwind side's value, and c has the same moments.
+    void
+    choose_upwind(const Simd  *fine_shares,
+                  const Sides &own,
+                  Sides       &common) const;
+
+    void
+    find_mass_fluxes(const Crossing &crossing,
+                     unsigned int    batch,
+                     const Sides    &own,
+                     Sides          &common) const;
+
+    void
+    embed(const std::vector<Simd> &coarse, std::vector<Simd> &fine) const;
+
+    void
+    project(const Simd *fine, std::vector<Simd> &coarse) const;
+
+    mutable HangingFaces faces;
+    const unsigned int   dim;
+    const bool           is_mass_flux;
+    Matrix               embedding, restriction;
+    Homotopy             homotopy;
     /// For each layer, χ or the slope of χ.
-    std::vector<double>     blend;
-    Matrix                  embedding, restriction;
-    std::optional<Homotopy> homotopy;
-    /// With ghosts for all of the places.
-    mutable Cochain values, changes;
+    std::vector<double> blend;
+    /// The Gauss weights at the sites of a mass flux.
+    std::vector<double> coarse_weights, fine_weights;
+    mutable Sides       scratch;
   };
 } // namespace Mimetic
