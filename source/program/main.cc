@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <filesystem>
 #include <iostream>
 
 #include "application.h"
@@ -13,6 +14,8 @@ try
   {
     // A file-size limit then fails a write, which is reported like a full disk.
     std::signal(SIGXFSZ, SIG_IGN);
+    // A run goes on when the reader of its log, such as head, has gone.
+    std::signal(SIGPIPE, SIG_IGN);
 
     const std::vector<std::string> arguments(argv + 1, argv + argc);
     // The libraries that this starts would take options meant for us.
@@ -24,7 +27,8 @@ try
                              MPI_COMM_WORLD,
                              isatty(STDOUT_FILENO) != 0);
     const int status = Mimetic::run_program(arguments, MPI_COMM_WORLD, console);
-    if (status == 0 && !std::cout.flush())
+    if (status == 0 && !std::cout.flush() &&
+        !std::filesystem::is_fifo("/dev/stdout"))
       {
         console.fail("Cannot write to the standard output.");
         return 1;

@@ -1,12 +1,12 @@
 #include "simulation.h"
 
 #include <mimetic/forms/exterior_derivative.h>
-#include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
 #include "../io/data_parameters.h"
 #include "../output/format.h"
 #include "../output/ranks.h"
+#include "data_checks.h"
 #include "resume.h"
 
 namespace Mimetic
@@ -396,24 +396,8 @@ namespace Mimetic
   Simulation::validate()
   {
     prepare();
-    const CellComplex &complex = mesh->complex();
-    const Problem     &problem = data.problem;
-    // The steps evaluate these at many times. Here are the two ends.
     for (const double time : {steps.time(step), span.end_time})
-      {
-        const Velocity::CellFluxes shape =
-          problem.velocity->shape(complex, complex.degree, time);
-        collectively(communicator, [&] {
-          std::vector<double> fluxes(
-            Lattice(complex.dim, complex.dim - 1, complex.degree).size);
-          for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-            shape(cell, fluxes.data());
-          problem.velocity->amplitude(time);
-        });
-        for (const Field &field : {problem.source, data.exact_solution})
-          if (field)
-            error_norms(complex, problem.form, transport->state(), field, time);
-      }
+      check_data(mesh->complex(), data, time);
     console.say("Memory:   about " + format_bytes(demand.bytes) +
                 " on all ranks together");
     console.say("The input is valid.");

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <fstream>
 #include <random>
+#include <set>
 
 #include "runs.h"
 
@@ -81,9 +82,64 @@ namespace Mimetic::Testing
     expect_seamless(channel + vector +
                       Arguments{"Mesh/Type=sphere",
                                 "Mesh/Cells=2",
-                                "Discretization/Form=flux"},
+                                "Discretization/Form=flux",
+                                "Problem/Velocity=",
+                                "Problem/Stream function=z + x*y",
+                                "Problem/Initial condition=",
+                                "Problem/Initial potential=y*z + sin(x)"},
                     1,
                     0);
+  }
+
+  TEST_F(ParallelResume, ServesAdaptedMeshes)
+  {
+    const Arguments adaptive =
+      channel + Arguments{"Mesh/Adaptive refinements=2",
+                          "Adaptivity/Interval=2",
+                          "Adaptivity/Buffer cells=0",
+                          "Adaptivity/Tolerance=0.01",
+                          "Time/Stages=1",
+                          "Problem/Inflow values=",
+                          "Problem/Source="};
+    const std::string bump = "exp(-20*(x + 0.6)^2 + 4*sin(pi*y) - 4)";
+    expect_seamless(adaptive + Arguments{"Problem/Initial condition=" + bump},
+                    0,
+                    1);
+    const std::vector<double> unknowns =
+      read_columns(scratch / "moved/diagnostics.csv").at("unknowns");
+    EXPECT_GT(unknowns.at(6), 6 * 9);
+    EXPECT_GT(std::set<double>(unknowns.begin(), unknowns.end()).size(), 1U);
+    expect_seamless(adaptive + Arguments{"Discretization/Form=flux",
+                                         "Problem/Exact solution=x; y",
+                                         "Problem/Initial condition=",
+                                         "Problem/Initial potential=" + bump},
+                    1,
+                    0);
+  }
+
+  TEST_F(ParallelResume, KnowsAMeshFileByItsContent)
+  {
+    const auto mesh_file = [&](const std::string &name,
+                               const char        *last_point) {
+      alone([&] {
+        std::ofstream(scratch / name)
+          << "# vtk DataFile Version 3.0\nsquare\nASCII\nDATASET "
+             "UNSTRUCTURED_GRID\n"
+          << "POINTS 4 double\n0 0 0\n1 0 0\n1 1 0\n"
+          << last_point << "\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n9\n";
+      });
+      return channel + Arguments{"Mesh/Type=file",
+                                 "Mesh/Periodic directions=",
+                                 "Mesh/Global refinements=1",
+                                 "Mesh/File name=" + (scratch / name).string()};
+    };
+    run(file, "out", mesh_file("a.vtk", "0 1 0") + half);
+    expect_error(attempt(file, "out", mesh_file("a.vtk", "0 1.1 0") + resume),
+                 2,
+                 {"Mesh/File name"});
+    EXPECT_EQ(
+      run(file, "out", mesh_file("b.vtk", "0 1 0") + resume).at("step").back(),
+      10);
   }
 
   TEST_F(ParallelResume, WallTimeLimitStopsWithoutChangingTheResults)

@@ -50,10 +50,12 @@ namespace Mimetic::Testing
   TEST_F(ParallelCommandLine, ValidateEvaluatesTheExpressions)
   {
     for (const std::string key :
-         {"Exact solution", "Source", "Initial condition"})
+         {"Exact solution", "Inflow values", "Source", "Initial condition"})
       expect_error(attempt("h_convergence.prm",
                            "out",
-                           {"--validate", "Problem/" + key + "=sqrt(x)"}),
+                           {"--validate",
+                            "Mesh/Periodic directions=y",
+                            "Problem/" + key + "=sqrt(x)"}),
                    2,
                    {key, "finite"});
     expect_error(attempt("h_convergence.prm",

@@ -38,7 +38,7 @@ SETTINGS = {
 def wait_until(condition: Callable[[], bool],
                process: "subprocess.Popen[bytes]") -> None:
     while process.poll() is None and not condition():
-        time.sleep(2e-4)
+        time.sleep(5e-4)
 
 
 def interrupt(directory: Path, ranks: int, step: int, number: signal.Signals,
@@ -85,6 +85,16 @@ def distance(directory: Path, whole: Path) -> float:
     return float(max(np.abs(entries).max() for entries in differences))
 
 
+def run_unheard(directory: Path) -> Path:
+    """The unbroken run, with a log that nobody reads any more."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    subprocess.run(output.command(CASE, directory, SETTINGS), stdout=writer,
+                   check=True)
+    os.close(writer)
+    return directory
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=30)
@@ -95,7 +105,7 @@ def main() -> None:
     signals += [signal.SIGKILL] * options.kills
 
     with tempfile.TemporaryDirectory() as scratch:
-        whole = output.run(CASE, Path(scratch) / "whole", SETTINGS)
+        whole = run_unheard(Path(scratch) / "whole")
         for trial, number in enumerate(signals):
             directory = Path(scratch) / str(trial)
             before, after = choice.randint(1, 3), choice.randint(1, 3)

@@ -74,14 +74,16 @@ def main() -> None:
     parser.add_argument("reference", type=Path, nargs="?",
                         help="a folder with sine_error_in_time.csv and "
                         "sine_h_convergence.csv")
+    checks = {"ranks": ranks, "mass": mass}
+    parser.add_argument("--checks", nargs="*", choices=checks, default=checks)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         for case in "error_in_time", "h_convergence":
             if options.reference:
                 compare(options.reference / f"sine_{case}.csv", f"{case}.prm",
                         Path(scratch))
-        ranks(Path(scratch))
-        mass(Path(scratch))
+        for name in options.checks:
+            checks[name](Path(scratch))
 
 
 if __name__ == "__main__":
