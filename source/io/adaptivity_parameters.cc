@@ -17,12 +17,12 @@ namespace Mimetic
       ValueType::positive(),
       "A cell is split if the highest Legendre modes of the field in it exceed "
       "this fraction of the field's largest magnitude.");
-    parameters.declare(
-      "Adaptivity/Interval",
-      "10",
-      ValueType::integer(1),
-      "The number of steps between changes of the mesh. In that time, the flow "
-      "should cross no more cells than `Buffer cells`.");
+    parameters.declare("Adaptivity/Interval",
+                       "auto",
+                       ValueType::integer(1).or_word("auto"),
+                       "The number of steps between changes of the mesh. With "
+                       "`auto`, it is the number in which the flow crosses "
+                       "`Buffer cells` + 1 cells, where it is fastest.");
     parameters.declare(
       "Adaptivity/Buffer cells",
       "1",
@@ -37,8 +37,10 @@ namespace Mimetic
     Adaptivity adaptivity;
     adaptivity.refinements = parameters["Mesh/Adaptive refinements"].integer();
     adaptivity.tolerance   = parameters["Adaptivity/Tolerance"].number();
-    adaptivity.interval    = parameters["Adaptivity/Interval"].integer();
     adaptivity.buffer      = parameters["Adaptivity/Buffer cells"].integer();
+    if (const Value interval = parameters["Adaptivity/Interval"];
+        !interval.is("auto"))
+      adaptivity.interval = interval.integer();
     return adaptivity;
   }
 } // namespace Mimetic

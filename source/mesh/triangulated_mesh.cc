@@ -2,6 +2,7 @@
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/fe/mapping_q.h>
+#include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
@@ -15,6 +16,7 @@
 #include "grid.h"
 
 #include <algorithm>
+#include <map>
 
 namespace Mimetic
 {
@@ -262,6 +264,39 @@ namespace Mimetic
       return keys;
     }
 
+    /**
+     * deal.II merges cells beside finer ones only if it sees that those merge
+     * too, which it does not across ranks. Keeping them always makes the mesh
+     * independent of the partition.
+     */
+    template <int dim, int spacedim>
+    void
+    keep_cells_beside_finer_ones(Triangulation<dim, spacedim> &triangulation)
+    {
+      std::map<unsigned int, std::vector<unsigned int>> groups;
+      std::map<unsigned int, unsigned int>              group_of;
+      if constexpr (dim > 1)
+        GridTools::collect_coinciding_vertices(triangulation, groups, group_of);
+      const auto original = [&](const unsigned int vertex) {
+        const auto group = group_of.find(vertex);
+        return group == group_of.end() ? vertex : groups[group->second][0];
+      };
+
+      std::vector<int> finest(triangulation.n_vertices());
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if (!cell->is_artificial())
+          for (const unsigned int v : cell->vertex_indices())
+            {
+              int &level = finest[original(cell->vertex_index(v))];
+              level      = std::max(level, cell->level());
+            }
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int v : cell->vertex_indices())
+          if (cell->coarsen_flag_set() &&
+              finest[original(cell->vertex_index(v))] > cell->level())
+            cell->clear_coarsen_flag();
+    }
+
     template <int dim, int spacedim>
     void
     TriangulatedMesh<dim, spacedim>::change_cells(
@@ -281,6 +316,7 @@ namespace Mimetic
           cell->set_refine_flag();
         else if (flag < 0 && cell->level() > int(base_level()))
           cell->set_coarsen_flag();
+      keep_cells_beside_finer_ones(*triangulation);
       triangulation->execute_coarsening_and_refinement();
     }
 

@@ -174,15 +174,43 @@ namespace Mimetic
   void
   Simulation::refine_grid()
   {
-    if (adaptivity.refinements == 0 || step == 0 ||
-        step % adaptivity.interval != 0)
+    if (adaptivity.refinements == 0 || step == 0)
       return;
+    const Stopwatch watch;
+    const bool      is_due = step % adaptation_interval() == 0;
+    summary.stepping_seconds += watch.seconds();
+    if (is_due)
+      adapt_mesh();
+  }
+
+  std::uint64_t
+  Simulation::adaptation_interval()
+  {
+    if (adaptivity.interval)
+      return *adaptivity.interval;
+    if (!cell_crossing)
+      cell_crossing =
+        crossing_time(mesh->complex(), *data.problem.velocity, span.end_time);
+    // The margin keeps round-off, which depends on the ranks, out of the
+    // result.
+    const double count =
+      (adaptivity.buffer + 1) * *cell_crossing / steps.step_size + 1e-6;
+    if (count < 1)
+      console.warn("In one step, the flow leaves the refined cells behind. "
+                   "Shorten Time/Step size, or raise Adaptivity/Buffer cells.");
+    return static_cast<std::uint64_t>(std::clamp(count, 1., 1e15));
+  }
+
+  void
+  Simulation::adapt_mesh()
+  {
     const Stopwatch watch;
     Cochain         state = transport->state();
     loose_history         = transport->history();
     if (adapt(*mesh, discretization.form, adaptivity, state))
       {
         transport.reset();
+        cell_crossing.reset();
         MeshSurvey survey = mesh_input.survey;
         survey.n_cells    = double(mesh->n_global_cells());
         check_fits(estimate_demand(

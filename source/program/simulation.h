@@ -87,6 +87,13 @@ namespace Mimetic
     void
     refine_grid();
 
+    /// The number of steps between changes of the present mesh.
+    std::uint64_t
+    adaptation_interval();
+
+    void
+    adapt_mesh();
+
     /// Writes what is due after this step, or at the start.
     void
     output_results();
@@ -133,6 +140,9 @@ namespace Mimetic
     std::optional<Transport::History> loose_history;
     std::unique_ptr<Transport>        transport;
     std::unique_ptr<Results>          results;
+
+    /// The crossing_time() of the present mesh, once it is known.
+    std::optional<double> cell_crossing;
 
     TimeGrid      steps{1, 0};
     std::uint64_t step       = 0;

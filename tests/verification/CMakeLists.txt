@@ -15,6 +15,8 @@ add_test(NAME vtk_reader COMMAND ${here}/vtk_reader.py)
 add_test(NAME cookbook_figures COMMAND ${here}/cookbook_figures.py)
 add_test(NAME bounds COMMAND ${here}/bounds.py --quick)
 add_test(NAME data_layouts COMMAND ${here}/data_layouts.py --quick)
+add_test(NAME adaptive_vortex
+  COMMAND ${here}/adaptive_vortex.py --refinements 3 --cells 60)
 
 get_directory_property(names TESTS)
 set_tests_properties(${names} PROPERTIES TIMEOUT 600 PROCESSORS 2 ENVIRONMENT

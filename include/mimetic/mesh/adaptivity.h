@@ -1,10 +1,12 @@
 #pragma once
 
+#include <mimetic/advection/velocity.h>
 #include <mimetic/base/form.h>
 #include <mimetic/forms/form_space.h>
 #include <mimetic/mesh/mesh.h>
 
 #include <functional>
+#include <optional>
 
 namespace Mimetic
 {
@@ -17,9 +19,19 @@ namespace Mimetic
     double tolerance = 1e-3;
     /// This many layers of neighbors get the level that a cell needs.
     unsigned int buffer = 1;
-    /// The number of steps between changes of the mesh.
-    unsigned int interval = 10;
+    /// The steps between changes of the mesh. Absent: from crossing_time().
+    std::optional<unsigned int> interval;
   };
+
+  /**
+   * About the shortest time in which the flow crosses a cell, from the start to
+   * @p end_time. A feature stays on fine cells for `buffer + 1` times that.
+   * Collective.
+   */
+  double
+  crossing_time(const CellComplex &complex,
+                const Velocity    &velocity,
+                double             end_time);
 
   /**
    * Splits and merges cells by one level where the roughness of the @p state

@@ -1,0 +1,289 @@
+#include <deal.II/lac/lapack_full_matrix.h>
+
+#include <mimetic/forms/exterior_derivative.h>
+#include <mimetic/forms/norms.h>
+#include <mimetic/forms/reduction.h>
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "../../source/advection/lie_derivative.h"
+#include "support/flows.h"
+#include "support/meshes.h"
+
+namespace Mimetic::Testing
+{
+  namespace
+  {
+    /// A curved periodic box whose lowest corner is refined.
+    Box
+    box_with_corner(const unsigned int dim,
+                    const unsigned int p,
+                    const unsigned int n)
+    {
+      Box box;
+      box.dim               = dim;
+      box.p                 = p;
+      box.cells             = {n, n, n};
+      box.curvature         = 0.1;
+      box.local_refinements = 1;
+      box.refined           = [](const Position &x) {
+        return x[0] < 1e-9 && x[1] < 1e-9 && x[2] < 1e-9;
+      };
+      return box;
+    }
+
+    std::shared_ptr<const Velocity>
+    oblique_velocity(const unsigned int dim)
+    {
+      return velocity_from_field(make_field(dim, [](const Position &, double) {
+        return Position{1, 0.6, -0.3};
+      }));
+    }
+
+    /// The factor by which the worst state grows until t = 32 and t = 1024.
+    std::array<double, 2>
+    amplification(const CellComplex &complex,
+                  const Problem     &problem,
+                  const Product      product)
+    {
+      LieDerivative lie(complex, problem, product, {1e-14, 500});
+      lie.begin_step(0, 0, 1, 1);
+      const Instant             instant = lie.at(0);
+      const FormSpace          &space   = complex.space(lie.k);
+      std::vector<unsigned int> entries;
+      for (std::size_t i = 0; i < space.indices.size(); ++i)
+        if (space.signs[i] != 0)
+          entries.push_back(space.indices[i]);
+      std::sort(entries.begin(), entries.end());
+      entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
+
+      // Powers of a midpoint step of 1/64, which keeps imaginary eigenvalues.
+      const unsigned int               n = entries.size();
+      dealii::LAPACKFullMatrix<double> ahead(n), behind(n), power(n), next(n);
+      Cochain                          unit = space.make_cochain(), rate = unit;
+      for (unsigned int j = 0; j < n; ++j)
+        {
+          unit             = 0.;
+          unit(entries[j]) = 1;
+          lie.rate_of_change(instant, unit, rate);
+          for (unsigned int i = 0; i < n; ++i)
+            {
+              ahead(i, j)  = (i == j) + rate(entries[i]) / 128;
+              behind(i, j) = (i == j) - rate(entries[i]) / 128;
+            }
+        }
+      behind.compute_lu_factorization();
+      power = ahead;
+      behind.solve(power);
+      std::array<double, 2> norms{};
+      for (unsigned int doubling = 1; doubling <= 16; ++doubling)
+        {
+          power.mmult(next, power);
+          power = next;
+          norms[doubling <= 11 ? 0 : 1] =
+            std::max(norms[doubling <= 11 ? 0 : 1], power.frobenius_norm());
+        }
+      return norms;
+    }
+
+    void
+    expect_no_growth(const Box     &shape,
+                     const Problem &problem,
+                     const Product  product,
+                     const double   most = 2)
+    {
+      Box box          = shape;
+      box.communicator = MPI_COMM_SELF;
+      const auto [early, late] =
+        amplification(*make_box(box), problem, product);
+      std::cout << "dim " << box.dim << ", p " << box.p << ", form "
+                << static_cast<int>(problem.form) << ", product "
+                << static_cast<int>(product) << ": " << early << " by t = 32, "
+                << late << " by t = 1024\n";
+      EXPECT_LT(late, most * early);
+    }
+
+    double
+    swirling_error(const Box &box, const Form form, const Product product)
+    {
+      const auto         complex = make_box(box);
+      const SwirlingFlow flow{box.dim};
+      const Field        initial = wavy_field(form, box.dim);
+      Problem            problem;
+      problem.form     = form;
+      problem.velocity = velocity_from_field(flow.velocity());
+      Scheme scheme;
+      scheme.product    = product;
+      scheme.integrator = Integrator::explicit_runge_kutta;
+      // Far bounds leave the result alone, but rule out the fused kernel.
+      if (form == Form::density)
+        scheme.bounds = Bounds{-100, 100};
+      Transport     transport(*complex, problem, scheme);
+      const double  end   = 0.2;
+      const Cochain state = advance(transport,
+                                    reduce(*complex, form, initial),
+                                    end,
+                                    5 * box.cells[0]);
+      return error_norms(
+               *complex, form, state, flow.solution(form, initial), end)
+        .l2;
+    }
+  } // namespace
+
+  TEST(HangingFaces, LetNothingGrowIn2D)
+  {
+    for (const Product product : {Product::upwind, Product::central})
+      for (unsigned int p = 0; p <= 3; ++p)
+        {
+          Problem problem;
+          problem.velocity = oblique_velocity(2);
+          for (const Form form : {Form::scalar, Form::flux, Form::density})
+            {
+              // Without dissipation, a 1-form grows linearly on any curved
+              // mesh.
+              const bool resonates =
+                product == Product::central && form == Form::flux;
+              problem.form = form;
+              expect_no_growth(box_with_corner(2, p, 2),
+                               problem,
+                               product,
+                               resonates ? 64 : 2);
+            }
+
+          problem.velocity =
+            velocity_from_stream_function(vortex_stream_function());
+          problem.form = Form::density;
+          expect_no_growth(box_with_corner(2, p, 4), problem, product);
+          // At p = 1 aliasing outweighs the upwinding of a scalar, as it does
+          // on coarse conforming meshes. The manual gives the rate.
+          const bool aliases = product == Product::upwind && p == 1;
+          problem.form       = Form::scalar;
+          expect_no_growth(box_with_corner(2, p, 4),
+                           problem,
+                           product,
+                           aliases ? std::exp(0.005 * 1024) : 2);
+        }
+  }
+
+  TEST(HangingFaces, LetNothingGrowIn3D)
+  {
+    for (const Form form :
+         {Form::scalar, Form::circulation, Form::flux, Form::density})
+      for (const unsigned int p : {0, 1})
+        {
+          Problem problem;
+          problem.form     = form;
+          problem.velocity = oblique_velocity(3);
+          expect_no_growth(box_with_corner(3, p, 2), problem, Product::upwind);
+        }
+  }
+
+  TEST(HangingFaces, KeepTheOrder)
+  {
+    const std::vector<std::pair<Form, Product>> cases = {
+      {Form::scalar, Product::upwind},
+      {Form::flux, Product::upwind},
+      {Form::density, Product::upwind},
+      {Form::scalar, Product::central},
+      {Form::density, Product::central},
+      {Form::density, Product::galerkin}};
+    for (const auto &[form, product] : cases)
+      {
+        const double order =
+          std::log2(swirling_error(box_with_corner(2, 2, 6), form, product) /
+                    swirling_error(box_with_corner(2, 2, 12), form, product));
+        std::cout << "form " << static_cast<int>(form) << ", product "
+                  << static_cast<int>(product) << ": order " << order << '\n';
+        EXPECT_GT(order, 2.7);
+      }
+  }
+
+  TEST(ParallelHangingFaces, KeepConstantsAndTheCentralNorm)
+  {
+    const auto complex = make_box(box_with_corner(2, 3, 4));
+    Problem    problem;
+    problem.velocity = velocity_from_stream_function(vortex_stream_function());
+    for (const bool is_fused : {false, true})
+      for (const Product product : {Product::upwind, Product::central})
+        {
+          SCOPED_TRACE(is_fused ? "fused" : "general");
+          Scheme scheme;
+          scheme.product = product;
+          if (!is_fused)
+            scheme.bounds = Bounds{-100, 100};
+          Transport     transport(*complex, problem, scheme);
+          const Cochain one = sub_cell_volumes(*complex);
+          EXPECT_LT(relative_distance(advance(transport, one, 0.2, 10), one),
+                    1e-12);
+
+          const Cochain wave =
+            reduce(*complex, Form::density, wavy_field(Form::density, 2));
+          transport.start(wave);
+          const double before = transport.l2_norm();
+          advance(transport, wave, 0.2, 10);
+          if (product == Product::central)
+            EXPECT_NEAR(transport.l2_norm() / before, 1, 1e-13);
+          else
+            EXPECT_LT(transport.l2_norm(), before);
+        }
+  }
+
+  TEST(ParallelHangingFaces, CarryPolynomialsExactlyOnEveryOrientation)
+  {
+    for (unsigned int orientation = 0; orientation < 8; ++orientation)
+      for (const Form form :
+           {Form::scalar, Form::circulation, Form::flux, Form::density})
+        {
+          const auto complex =
+            make_oriented_pair(2, orientation, 1 + orientation % 2);
+          const Field exact = make_field(
+            n_field_components(form, 3),
+            [](const Position &at, const double t) {
+              const double x = at[0] - t, y = at[1] - 0.6 * t,
+                           z = at[2] + 0.3 * t;
+              return Position{x * y + z, x - y * z, 1 + z * x};
+            },
+            true);
+          Problem problem;
+          problem.form     = form;
+          problem.velocity = oblique_velocity(3);
+          problem.inflow   = exact;
+          Scheme scheme;
+          scheme.product = Product::upwind;
+          Transport     transport(*complex, problem, scheme);
+          const Cochain state =
+            advance(transport, reduce(*complex, form, exact), 0.02, 1);
+          EXPECT_LT(error_norms(*complex, form, state, exact, 0.02).l2, 1e-11)
+            << "orientation " << orientation << ", form "
+            << static_cast<int>(form);
+        }
+  }
+
+  TEST(ParallelHangingFaces, GiveTheMortarFluxesOfTheFusedKernel)
+  {
+    // That kernel evaluates fluxes on the fine faces, with no conforming σ.
+    for (unsigned int dim = 2; dim <= 3; ++dim)
+      for (const Product product : {Product::upwind, Product::central})
+        {
+          Box box            = box_with_corner(dim, 2, 2);
+          box.curvature      = 0;
+          const auto complex = make_box(box);
+          Problem    problem;
+          problem.velocity = oblique_velocity(dim);
+          Scheme scheme;
+          scheme.product = product;
+          const Cochain initial =
+            reduce(*complex, Form::density, wavy_field(Form::density, dim));
+          Transport fused(*complex, problem, scheme);
+          scheme.bounds = Bounds{-100, 100};
+          Transport general(*complex, problem, scheme);
+          EXPECT_NE(fused.description(), general.description());
+          EXPECT_LT(relative_distance(advance(general, initial, 0.06, 3),
+                                      advance(fused, initial, 0.06, 3)),
+                    1e-11);
+        }
+  }
+} // namespace Mimetic::Testing
