@@ -60,7 +60,10 @@ namespace Mimetic
       {
         // Some methods grow very slightly along the imaginary axis. Upwinding
         // damps more than that.
-        return stability_radius(tableau,
+        // Near that limit a step hardly damps the shortest waves, which the
+        // limiter keeps exciting, so that noise grows in the smallest cells.
+        return (scheme.bounds ? 0.6 : 1) *
+               stability_radius(tableau,
                                 scheme.product == Product::upwind ? 1e-3 :
                                                                     1e-7);
       }

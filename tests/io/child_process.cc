@@ -34,7 +34,9 @@ namespace Mimetic
         return std::string();
       }));
       EXPECT_FALSE(in_child_process(small_allowance, [] {
-        return std::string(300'000'000, 'x');
+        std::string text;
+        text.resize(300'000'000);
+        return text;
       }));
     }
   } // namespace

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures the limiter on LeVeque's rotation and on a smooth wave.
+"""Measures the limiter on LeVeque's rotation, a smooth wave and a channel.
 
 It prints the table of doc/bounds.md, and fails if a claim does not hold.
 """
@@ -63,6 +63,17 @@ def smooth_wave(directory: Path) -> bool:
     return bool(change <= 1e-13)
 
 
+def stays_quiet(directory: Path) -> bool:
+    """Whether automatic steps leave no noise in a mesh's smallest cells."""
+    table = output.read_diagnostics(output.run(
+        ROTATION.with_name("channel.prm"), directory,
+        {"Discretization/Limiter": "bounds", "Discretization/Upper bound": 100,
+         "Time/End time": 6, "Output/Diagnostics interval": 1}))
+    print(f"With only a lower bound, the channel's dye reaches "
+          f"{table['max'].max():.2f}.")
+    return bool(table["max"].max() < 1.1)
+
+
 def draw(limited: Path, unlimited: Path, picture: Path) -> None:
     """Both results, with what lies outside the bounds in red."""
     import mimetic_plot as plot
@@ -81,7 +92,7 @@ def draw(limited: Path, unlimited: Path, picture: Path) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true",
-                        help="only the cookbook as it stands, and the wave")
+                        help="the rotation only as the cookbook has it")
     parser.add_argument("--picture", type=Path)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -99,6 +110,7 @@ def main() -> int:
             if options.picture:
                 draw(work / "limited", work / "plain", options.picture)
         holds.append(smooth_wave(work / "wave"))
+        holds.append(stays_quiet(work / "channel"))
     return 0 if all(holds) else 1
 
 
