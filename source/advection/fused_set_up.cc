@@ -242,7 +242,7 @@ namespace Mimetic
     std::copy_n(normal_velocity, n_batches * faces_size, traces);
     exchange.start(traces);
     exchange.finish();
-    special_faces.set_velocity(traces);
+
 
     const Simd sizes =
       largest_magnitude(normal_velocity, n_batches * faces_size);
@@ -280,6 +280,7 @@ namespace Mimetic
             neighbor_velocity[slot].assign(other, other + gather.n_points);
           }
       }
+    special_faces.set_velocity(traces, exchange);
   }
 
   void

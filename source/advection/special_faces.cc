@@ -86,10 +86,7 @@ namespace Mimetic
                              const TraceExchange &exchange,
                              const FaceGather    &gather)
     : gather(gather)
-    , dim(complex.dim)
-    , coarse(gather.n_points)
-    , fine(gather.n_points)
-    , work(gather.n_points)
+    , hanging(complex.dim, complex.degree, gather)
   {
     // The special faces in one slot of traces share a slot of fluxes.
     std::map<unsigned int, unsigned int> flux_slots;
@@ -106,28 +103,16 @@ namespace Mimetic
         const TracePlace flux = reserve(face.cell, face.face);
         if (problem.walls.count(face.id) == 0)
           openings.push_back(
-            {face, exchange.place(face.cell, face.face), flux, work, work});
+            {face, exchange.place(face.cell, face.face), flux, {}, {}});
       }
 
     for (const FaceLink &link : complex.face_links)
       if (link.level_difference != 0)
-        mortars.push_back({exchange.place(link.cell, link.face),
-                           exchange.place_behind(link),
-                           reserve(link.cell, link.face),
-                           link.level_difference > 0,
-                           link.subface,
-                           {}});
+        hanging.add(link,
+                    exchange.place(link.cell, link.face),
+                    exchange.place_behind(link),
+                    reserve(link.cell, link.face));
     n_slots = flux_slots.size();
-
-    const std::vector<double> points = gauss(complex.degree + 1).points;
-    for (unsigned int half = 0; half < 2; ++half)
-      {
-        std::vector<double> targets = points;
-        for (double &x : targets)
-          x = (x + half) / 2;
-        to_half[half]   = lagrange_values(points, targets);
-        from_half[half] = transpose(to_half[half]);
-      }
   }
 
   TracePlace
@@ -138,69 +123,17 @@ namespace Mimetic
   }
 
   void
-  SpecialFaces::set_velocity(const Simd *normal_velocity)
+  SpecialFaces::set_velocity(Simd *traces, TraceExchange &exchange)
   {
     const std::size_t size = gather.n_points;
     for (Opening &face : openings)
-      for (unsigned int q = 0; q < size; ++q)
-        face.velocity[q] =
-          normal_velocity[face.own.slot * size + q][face.own.lane];
-    for (Mortar &mortar : mortars)
       {
-        read(mortar, normal_velocity);
-        mortar.velocity = fine;
+        face.velocity.resize(size);
+        face.inflow.resize(size);
+        for (unsigned int q = 0; q < size; ++q)
+          face.velocity[q] = traces[face.own.slot * size + q][face.own.lane];
       }
-  }
-
-  void
-  SpecialFaces::read(const Mortar &mortar, const Simd *traces)
-  {
-    const std::size_t     size   = gather.n_points;
-    const unsigned short *behind = gather.points(mortar.other.orientation);
-    const Simd           *own    = traces + mortar.own.slot * size;
-    const Simd           *other  = traces + mortar.other.slot * size;
-    for (unsigned int q = 0; q < size; ++q)
-      {
-        const unsigned int i = mortar.is_coarse ? q : behind[q];
-        (mortar.is_coarse ? coarse : fine)[i] = own[q][mortar.own.lane];
-        (mortar.is_coarse ? fine : coarse)[i] =
-          other[behind[q]][mortar.other.lane];
-      }
-  }
-
-  void
-  SpecialFaces::add_flux(const Mortar   &mortar,
-                         const FaceValue choice,
-                         Simd           *traces)
-  {
-    Factors to_fine{}, to_coarse{};
-    Extents extents{1, 1, 1};
-    for (unsigned int a = 0; a + 1 < dim; ++a)
-      {
-        to_fine[a]   = &to_half[(mortar.subface >> a) & 1U];
-        to_coarse[a] = &from_half[(mortar.subface >> a) & 1U];
-        extents[a]   = to_half[0].rows;
-      }
-    read(mortar, traces);
-    apply_tensor(to_fine, extents, coarse.data(), work.data());
-
-    const std::size_t size = gather.n_points;
-    for (unsigned int q = 0; q < size; ++q)
-      {
-        const double g         = mortar.velocity[q];
-        const bool   from_fine = (g > 0) == (choice == FaceValue::upwind);
-        fine[q] = g * (choice == FaceValue::mean ? 0.5 * (fine[q] + work[q]) :
-                       from_fine                 ? fine[q] :
-                                                   work[q]);
-      }
-
-    Simd *flux = traces + mortar.flux.slot * size;
-    if (mortar.is_coarse)
-      apply_tensor(to_coarse, extents, fine.data(), work.data());
-    const unsigned short *behind = gather.points(mortar.other.orientation);
-    for (unsigned int q = 0; q < size; ++q)
-      flux[q][mortar.flux.lane] +=
-        mortar.is_coarse ? -work[q] : fine[behind[q]];
+    hanging.set_velocity(traces, exchange);
   }
 
   void
@@ -237,11 +170,7 @@ namespace Mimetic
             rates.entered -= flux;
         }
 
-    for (const Mortar &mortar : mortars)
-      for (unsigned int q = 0; q < size; ++q)
-        traces[mortar.flux.slot * size + q][mortar.flux.lane] = 0;
-    for (const Mortar &mortar : mortars)
-      add_flux(mortar, choice, traces);
+    hanging.compute(choice, traces);
     return rates;
   }
 } // namespace Mimetic

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <mimetic/advection/problem.h>
-#include <mimetic/basis/matrix.h>
 
-#include <array>
+
 #include <map>
 #include <vector>
 
 #include "../kernels/density_kernel.h"
+#include "hanging_fluxes.h"
 #include "trace_exchange.h"
 
 namespace Mimetic
@@ -29,9 +29,12 @@ namespace Mimetic
     TracePlace
     flux_place(unsigned int cell, unsigned int face) const;
 
-    /// Takes the weighted outward velocity from an array laid out as traces.
+    /**
+     * Takes G from an array of traces that holds it for this rank's faces and
+     * their neighbors, and which it spoils. Collective.
+     */
     void
-    set_velocity(const Simd *normal_velocity);
+    set_velocity(Simd *traces, TraceExchange &exchange);
 
     /// Samples the inflow, once the velocity is set. Collective.
     void
@@ -57,29 +60,10 @@ namespace Mimetic
       std::vector<double> velocity, inflow;
     };
 
-    /// A fine face and the part of a coarse one behind it, seen from either.
-    struct Mortar
-    {
-      TracePlace          own, other, flux;
-      bool                is_coarse;
-      unsigned int        subface;  ///< In the coordinates of the coarse face.
-      std::vector<double> velocity; ///< Out of the fine cell, in those too.
-    };
+    const FaceGather &gather;
 
-    /// The traces of the coarse and the fine side, in the coarse order.
-    void
-    read(const Mortar &mortar, const Simd *traces);
-
-    void
-    add_flux(const Mortar &mortar, FaceValue choice, Simd *traces);
-
-    const FaceGather                                           &gather;
-    unsigned int                                                dim;
     std::vector<Opening>                                        openings;
-    std::vector<Mortar>                                         mortars;
+    HangingFluxes                                               hanging;
     std::map<std::pair<unsigned int, unsigned int>, TracePlace> flux_places;
-    /// From the Gauss points to those of each half, and the transposes.
-    std::array<Matrix, 2> to_half, from_half;
-    std::vector<double>   coarse, fine, work;
   };
 } // namespace Mimetic

@@ -33,21 +33,21 @@ namespace Mimetic::Testing
   {
     for (const unsigned int p : {0, 3})
       for (const auto &[name, complex] : mesh_gallery(p))
-        if (!complex->has_hanging_faces)
-          for (const Product product : {Product::upwind, Product::central})
-            {
-              SCOPED_TRACE(
-                name + ", p = " + std::to_string(p) +
-                (product == Product::upwind ? ", upwind" : ", central"));
-              Problem problem = problem_with_data(*complex);
-              // The flux of a field jumps where the cells of a surface form a
-              // kink, and on a coarse one they may disagree about the way that
-              // it goes.
-              if (complex->spacedim > complex->dim && p == 0)
-                problem.velocity =
-                  velocity_from_stream_function(moved_wave(3, 0.4));
-              compare_paths(*complex, problem, gauss_scheme(product, 2));
-            }
+
+        for (const Product product : {Product::upwind, Product::central})
+          {
+            SCOPED_TRACE(
+              name + ", p = " + std::to_string(p) +
+              (product == Product::upwind ? ", upwind" : ", central"));
+            Problem problem = problem_with_data(*complex);
+            // The flux of a field jumps where the cells of a surface form a
+            // kink, and on a coarse one they may disagree about the way that
+            // it goes.
+            if (complex->spacedim > complex->dim && p == 0)
+              problem.velocity =
+                velocity_from_stream_function(moved_wave(3, 0.4));
+            compare_paths(*complex, problem, gauss_scheme(product, 2));
+          }
   }
 
   TEST(ParallelFused, HandsOverLongGaussStepsAndTakesBackShortOnes)

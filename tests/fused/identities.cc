@@ -50,8 +50,8 @@ namespace Mimetic::Testing
   TEST(ParallelFused, ConstantsStayInAUniformFlow)
   {
     for (const auto &[name, complex] : mesh_gallery(3))
-      if (complex->dim == complex->spacedim &&
-          name.find("refined channel") == std::string::npos)
+      // The curved faces of that channel leave gaps where they hang.
+      if (complex->dim == complex->spacedim && name != "refined channel in 3D")
         for (const Product product : {Product::upwind, Product::central})
           {
             Problem problem;
@@ -182,6 +182,25 @@ namespace Mimetic::Testing
     EXPECT_GT(relative_distance(stepper->state(), start), 0.1);
     take_steps(*complex, *stepper, 200, step, -1);
     EXPECT_LT(relative_distance(stepper->state(), start), 1e-12);
+  }
+
+  TEST(ParallelFused, CentralKeepsTheNormAcrossHangingFaces)
+  {
+    Box box;
+    box.curvature         = 0.1;
+    box.local_refinements = 2;
+    box.refined = [](const Position &x) { return x[0] > 0.1 && x[1] > 0.3; };
+    const auto complex = make_box(box);
+    Problem    problem;
+    problem.velocity = velocity_from_stream_function(moved_wave(2, 0.4));
+    Transport transport(*complex, problem, gauss_scheme(Product::central, 3));
+    transport.start(reduce(*complex, Form::density, moved_wave(2, 0)));
+    const double before = transport.l2_norm();
+    const double step   = transport.suggested_step_size(0, 1);
+    for (unsigned int i = 0; i < 100; ++i)
+      transport.step(i * step, step);
+    EXPECT_NE(transport.description().find("fused"), std::string::npos);
+    EXPECT_NEAR(transport.l2_norm(), before, 1e-12);
   }
 
   TEST(Fused, AnAmplitudeChangesOnlyTheClock)
