@@ -1,0 +1,88 @@
+"""Runs the program and the benchmarks' helpers, and collects their figures."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Mapping, Optional
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "scripts"))
+
+import mimetic_output as output  # noqa: E402
+
+BUILD = output.PROGRAM.parent
+RESULTS = BUILD / "performance"
+
+Settings = Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one run cost, and how close it came."""
+
+    unknowns: int
+    steps: int
+    setup: float
+    stepping: float
+    error: float
+    iterations: int = 0
+    memory: int = 0
+
+    @property
+    def seconds(self) -> float:
+        """Set-up plus stepping."""
+        return self.setup + self.stepping
+
+
+def build() -> None:
+    """Builds the program and the helpers, one file at a time for each core."""
+    subprocess.run(["cmake", "--build", str(BUILD), "--target", "performance",
+                    "--parallel", str(os.cpu_count() or 1)], check=True)
+
+
+def helper(name: str, *arguments: object) -> dict[str, float]:
+    """The figures that one of the programs in this folder prints."""
+    words = [BUILD / "tests" / "performance" / name, *arguments]
+    return dict(json.loads(subprocess.check_output(list(map(str, words)))))
+
+
+def ours(case: str, settings: Optional[Settings] = None,
+         ranks: int = 1) -> Run:
+    """Runs a file of parameter_files/benchmarks."""
+    directory = output.run(
+        ROOT / "parameter_files" / "benchmarks" / f"{case}.prm",
+        RESULTS / "output", settings, ranks)
+    summary = output.read_summary(directory)
+    return Run(summary["unknowns"], summary["steps"], summary["setup_seconds"],
+               summary["stepping_seconds"],
+               float(output.read_diagnostics(directory)["l2_error"][-1]),
+               summary["iterations"], summary["peak_memory_bytes"])
+
+
+def baseline(*arguments: object) -> Run:
+    """Runs the deal.II MatrixFree program."""
+    result = helper("baseline", *arguments)
+    return Run(int(result["unknowns"]), int(result["steps"]),
+               result["setup_seconds"], result["stepping_seconds"],
+               result["l2_error"])
+
+
+def fastest(repeats: int, *runs: Callable[[], Run]) -> list[Run]:
+    """The best time of each, taken in turns so that noise hits all alike."""
+    rounds = [[run() for run in runs] for _ in range(repeats)]
+    return [min(column, key=lambda run: run.seconds)
+            for column in zip(*rounds)]
+
+
+def grid(cells: tuple[int, ...], degree: int) -> dict[str, object]:
+    """The settings for another mesh and degree."""
+    return {"Mesh/Cells": ",".join(map(str, cells)),
+            "Discretization/Polynomial degree": degree}
+
+
+def few_steps(steps: int, size: float) -> dict[str, object]:
+    """The settings for a short run."""
+    return {"Time/Step size": size, "Time/End time": steps * size}
