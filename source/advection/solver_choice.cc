@@ -41,13 +41,12 @@ namespace Mimetic
 
     // The limits are measured; see "Choosing a solver" in the manual. Sparse
     // factors sit on one rank, and fill in much faster in 3D.
-    const bool fits = bytes <= 5e8 * ranks;
-    const bool is_small =
-      fits && on_faces * ranks <= (complex.dim < 3 ? 1e5 : 4e3);
-    if (is_small && problem.velocity->is_steady())
+    const bool   fits = bytes <= 5e8 * ranks;
+    const double fill = on_faces * ranks / (complex.dim < 3 ? 1e5 : 4e3);
+    if (fits && fill <= 1 && problem.velocity->is_steady())
       return Solver::direct;
-    if (!fits || stiffness() <= 10. * scheme.stages)
+    if (!fits || stiffness() <= 8. * scheme.stages)
       return Solver::matrix_free;
-    return is_small ? Solver::direct : Solver::krylov;
+    return fill <= 10 ? Solver::direct : Solver::krylov;
   }
 } // namespace Mimetic

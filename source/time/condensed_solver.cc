@@ -1,7 +1,6 @@
 #include "condensed_solver.h"
 
 #include <deal.II/lac/lapack_templates.h>
-#include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
@@ -9,6 +8,7 @@
 
 #include <mimetic/base/collective.h>
 
+#include <Ifpack.h>
 #include <limits>
 #include <numeric>
 
@@ -78,6 +78,23 @@ namespace Mimetic
       multiply_blocks({f, f, m}, 1, a + m, n, b, n, 1, a + n * m + m, n);
       return true;
     }
+
+    /// Restricted additive Schwarz, with one subdomain for each rank.
+    std::unique_ptr<Ifpack_Preconditioner>
+    make_schwarz(const Trilinos::SparseMatrix &matrix,
+                 const Factorization           factorization)
+    {
+      std::unique_ptr<Ifpack_Preconditioner> schwarz(Ifpack::Create(
+        factorization == Factorization::incomplete ? Ifpack::ILU :
+                                                     Ifpack::AMESOS,
+        const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix()),
+        /*overlap=*/1));
+      Teuchos::ParameterList                 defaults;
+      AssertThrow(schwarz->SetParameters(defaults) == 0 &&
+                    schwarz->Initialize() == 0 && schwarz->Compute() == 0,
+                  dealii::ExcInternalError());
+      return schwarz;
+    }
   } // namespace
 
   struct CondensedSolver::Shifted
@@ -87,7 +104,7 @@ namespace Mimetic
     Trilinos::SparseMatrix                  matrix;
     dealii::SolverControl                   control;
     std::unique_ptr<Trilinos::SolverDirect> direct;
-    Trilinos::PreconditionILU               incomplete;
+    std::unique_ptr<Ifpack_Preconditioner>  schwarz;
     Trilinos::MPI::Vector                   right_hand_side, solution;
   };
 
@@ -111,11 +128,9 @@ namespace Mimetic
     for (const auto &system : systems)
       try
         {
-          if (factorization == Factorization::incomplete)
+          if (factorization != Factorization::complete)
             {
-              Trilinos::PreconditionILU::AdditionalData options;
-              options.overlap = 1;
-              system->incomplete.initialize(system->matrix, options);
+              system->schwarz = make_schwarz(system->matrix, factorization);
               continue;
             }
           // KLU solves faster; MUMPS factors the denser matrices of 3D faster.
@@ -310,7 +325,8 @@ namespace Mimetic
     if (system.direct)
       system.direct->solve(system.solution, system.right_hand_side);
     else
-      system.incomplete.vmult(system.solution, system.right_hand_side);
+      system.schwarz->ApplyInverse(system.right_hand_side.trilinos_vector(),
+                                   system.solution.trilinos_vector());
     const double *solution = system.solution.begin();
     for (const unsigned int i : kept)
       {

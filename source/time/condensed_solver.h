@@ -11,8 +11,9 @@ namespace Mimetic
   /// How the matrix on the cells' faces is inverted.
   enum class Factorization
   {
-    complete,  ///< By sparse LU factors.
-    incomplete ///< Approximately, by ILU factors on overlapping subdomains.
+    complete,   ///< By sparse LU factors.
+    incomplete, ///< Approximately, by ILU factors on overlapping subdomains.
+    subdomains  ///< Approximately, by complete factors on those subdomains.
   };
 
   /**

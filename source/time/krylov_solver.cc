@@ -68,7 +68,7 @@ namespace Mimetic
                 << failure.last_residual / scale << ", and the tolerance is "
                 << rule.tolerance << ". Take shorter steps, allow more "
                 << "iterations, or use the direct solver.";
-        throw everywhere(RunError(message.str()));
+        throw everywhere(NoConvergence(message.str()));
       }
     return control.last_step();
   }

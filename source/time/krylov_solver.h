@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mimetic/base/exceptions.h>
+
 #include <functional>
 
 #include "stage_vector.h"
@@ -15,12 +17,19 @@ namespace Mimetic
     unsigned int max_iterations;
   };
 
+  /// The error of an iteration that ran out of steps.
+  class NoConvergence : public RunError
+  {
+  public:
+    using RunError::RunError;
+  };
+
   /// `apply(in, out)` writes a linear map of `in` to `out`.
   using StageMap = std::function<void(const StageVector &, StageVector &)>;
 
   /**
    * Improves @p x by GMRES until ‖P (b - A x)‖ is below the tolerance times
-   * @p scale, and returns the iterations. Failure is a RunError on all ranks.
+   * @p scale, and returns the iterations. It throws on all ranks or none.
    */
   unsigned int
   solve_by_gmres(const StageMap     &matrix,

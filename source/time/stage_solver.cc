@@ -14,6 +14,7 @@ namespace Mimetic
     , fluxes(right_hand_side)
     , tableau(tableau)
     , factorization(factorization)
+    , given_rule(rule)
     , rule(rule)
     , mixed(flux_space.make_cochain())
     , product(mixed)
@@ -24,8 +25,31 @@ namespace Mimetic
                      const double              time,
                      const double              step_size)
   {
-    return factorization ? solve_with_factors(stages, step_size) :
-                           solve_matrix_free(stages, time, step_size);
+    const auto attempt = [&] {
+      return factorization ? solve_with_factors(stages, step_size) :
+                             solve_matrix_free(stages, time, step_size);
+    };
+    constexpr unsigned int patience = 80;
+    rule                            = given_rule;
+    if (has_stalled || factorization == Factorization::complete ||
+        rule.max_iterations <= patience)
+      return attempt();
+
+    try
+      {
+        rule.max_iterations = patience;
+        return attempt();
+      }
+    catch (const NoConvergence &)
+      {
+        // Incomplete factors of a matrix that is mostly skew are unstable.
+        if (factorization)
+          factorization = Factorization::subdomains;
+        factors.reset();
+        has_stalled = true;
+        rule        = given_rule;
+        return patience + attempt();
+      }
   }
 
   void
@@ -116,16 +140,29 @@ namespace Mimetic
       for (unsigned int q = 0; q < stages.size(); ++q)
         stages[q].fluxes->inverse_mass(in.block(q), out.block(q));
     };
-    const StageMap identity = [](const StageVector &in, StageVector &out) {
-      out = in;
-    };
 
     StageVector guess(fluxes);
     inverse_mass(right_hand_side, guess);
-    const double scale    = guess.l2_norm();
-    const bool   is_local = stages[0].fluxes->is_local();
-    if (is_local)
-      right_hand_side = guess;
+    // A local product's M cancels against its inverse, so neither is applied.
+    const bool        is_local = stages[0].fluxes->is_local();
+    const StageVector b        = is_local ? guess : StageVector();
+
+    // Over a long step, the spectrum 1 + Δt a λ winds round the origin, where
+    // restarts stall. Times a⁻¹ it lies in the right half plane.
+    const Matrix   unwinding      = has_stalled ? inverse(tableau.a) : Matrix();
+    StageVector    wound          = has_stalled ? guess : StageVector();
+    const StageMap preconditioner = [&](const StageVector &in,
+                                        StageVector       &out) {
+      StageVector &target = has_stalled ? wound : out;
+      if (is_local)
+        target = in;
+      else
+        inverse_mass(in, target);
+      if (has_stalled)
+        mix_stages(unwinding, wound, out);
+    };
+    const double scale =
+      guess.l2_norm() * (has_stalled ? 2. * stages.size() : 1.);
 
     // Start from the last step's collocation polynomial. At a high degree that
     // extrapolation amplifies more than it predicts.
@@ -144,13 +181,12 @@ namespace Mimetic
     previous_time      = time;
     previous_step_size = step_size;
 
-    // A local product's M cancels against its inverse, so neither is applied.
     return solve_by_gmres(
       [&](const StageVector &in, StageVector &out) {
         apply(stages, step_size, !is_local, in, out);
       },
-      is_local ? identity : inverse_mass,
-      right_hand_side,
+      preconditioner,
+      is_local ? b : right_hand_side,
       fluxes,
       scale,
       rule);

@@ -24,6 +24,9 @@ namespace Mimetic
    * preconditioner, and is kept for as long as it serves. If it is the system
    * itself, there is nothing to iterate. Without one, the preconditioner is
    * M⁻¹, which leaves a spectrum that depends on the Courant number alone.
+   *
+   * Both iterative methods have a second form for long steps, and turn to it
+   * for good when the first one stalls.
    */
   class StageSolver
   {
@@ -56,10 +59,13 @@ namespace Mimetic
                       double                    time,
                       double                    step_size);
 
-    const Tableau                      tableau;
-    const std::optional<Factorization> factorization;
-    const StoppingRule                 rule;
-    mutable Cochain                    mixed, product;
+    const Tableau                tableau;
+    std::optional<Factorization> factorization;
+    /// The user's rule, and the one of the present attempt.
+    const StoppingRule given_rule;
+    StoppingRule       rule;
+    bool               has_stalled = false;
+    mutable Cochain    mixed, product;
 
     std::unique_ptr<DecoupledSolver> factors;
     unsigned int                     n_solves         = 0;

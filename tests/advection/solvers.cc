@@ -109,6 +109,31 @@ namespace Mimetic::Testing
       }
   }
 
+  TEST(ParallelSolvers, IterationsCopeWithLongSteps)
+  {
+    Box box;
+    box.p     = 3;
+    box.cells = {8, 8};
+
+    const auto complex = make_box(box);
+    for (const Product product :
+         {Product::galerkin, Product::central, Product::upwind})
+      {
+        const auto run = [&](const Solver solver) {
+          Scheme scheme;
+          scheme.product = product;
+          scheme.solver  = solver;
+          Transport transport(*complex,
+                              swirling_problem(Form::density, 2),
+                              scheme);
+          return advance(transport, sub_cell_volumes(*complex), 0.5, 1);
+        };
+        const Cochain direct = run(Solver::direct);
+        for (const Solver solver : {Solver::krylov, Solver::matrix_free})
+          EXPECT_LT(relative_distance(run(solver), direct), 1e-10);
+      }
+  }
+
   TEST(Solvers, IterationsStayFlatAtAFixedCourantNumber)
   {
     for (const Product product : {Product::galerkin, Product::upwind})
