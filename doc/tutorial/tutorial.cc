@@ -161,7 +161,8 @@ namespace Tutorial
                                                 cell->index(),
                                                 &densities)
             ->get_dof_indices(columns);
-          constraints.add_entries_local_to_global(rows, columns, oblong, false);
+          constraints.add_entries_local_to_global(
+            rows, complex->constraints(Form::density), columns, oblong, false);
         }
     oblong.compress();
     contraction.reinit(oblong);
@@ -252,6 +253,8 @@ namespace Tutorial
           constraints.distribute_local_to_global(cell_mass, rows, mass_matrix);
           constraints.distribute_local_to_global(cell_contraction,
                                                  rows,
+                                                 complex->constraints(
+                                                   Form::density),
                                                  columns,
                                                  contraction);
         }

@@ -32,6 +32,15 @@ namespace Mimetic
     }
   } // namespace
 
+  void
+  check_finite(const double norm)
+  {
+    if (!std::isfinite(norm))
+      throw everywhere(
+        RunError("The solution is no longer finite. Use the central or the "
+                 "upwind interior product, or take shorter steps."));
+  }
+
   unsigned int
   solve_by_gmres(const StageMap     &matrix,
                  const StageMap     &preconditioner,
@@ -40,10 +49,7 @@ namespace Mimetic
                  const double        scale,
                  const StoppingRule &rule)
   {
-    if (!std::isfinite(scale))
-      throw everywhere(
-        RunError("The solution is no longer finite. Use the central or the "
-                 "upwind interior product, or take shorter steps."));
+    check_finite(scale);
     if (scale == 0)
       {
         x = 0.;

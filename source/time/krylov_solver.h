@@ -24,6 +24,10 @@ namespace Mimetic
     using RunError::RunError;
   };
 
+  /// Throws a RunError unless the @p norm, which all ranks share, is finite.
+  void
+  check_finite(double norm);
+
   /// `apply(in, out)` writes a linear map of `in` to `out`.
   using StageMap = std::function<void(const StageVector &, StageVector &)>;
 

@@ -1,5 +1,6 @@
 #include "stage_solver.h"
 
+#include <mimetic/base/collective.h>
 #include <mimetic/basis/polynomials.h>
 
 #include <cmath>
@@ -106,6 +107,8 @@ namespace Mimetic
         is_trusted                  = factors->is_accurate();
       }
 
+    if (factorization != Factorization::complete)
+      check_finite(right_hand_side.l2_norm());
     factors->vmult(fluxes, right_hand_side);
     const bool is_exact = is_all(factors->flux_operator, factors->step_size);
     // Sparse pivoting can lose digits, so exact factors get spot checks.
@@ -113,15 +116,7 @@ namespace Mimetic
     if (n_solves++ % check_interval != 0 && is_exact && is_trusted)
       return 0;
 
-    const unsigned int iterations = solve_by_gmres(
-      [&](const StageVector &in, StageVector &out) {
-        apply(stages, step_size, true, in, out);
-      },
-      [&](const StageVector &in, StageVector &out) { factors->vmult(out, in); },
-      right_hand_side,
-      fluxes,
-      fluxes.l2_norm(),
-      rule);
+    const unsigned int iterations = iterate_with_factors(stages, step_size);
     if (is_exact && iterations > 0)
       is_trusted = false;
     if (n_solves == 1)
@@ -129,6 +124,60 @@ namespace Mimetic
     if (iterations > first_iterations)
       extra_iterations += iterations - first_iterations;
     return iterations;
+  }
+
+  unsigned int
+  StageSolver::iterate_with_factors(const std::vector<Stage> &stages,
+                                    const double              step_size)
+  {
+    const auto iterate = [&] {
+      return solve_by_gmres(
+        [&](const StageVector &in, StageVector &out) {
+          apply(stages, step_size, true, in, out);
+        },
+        [&](const StageVector &in, StageVector &out) {
+          factors->vmult(out, in);
+        },
+        right_hand_side,
+        fluxes,
+        fluxes.l2_norm(),
+        rule);
+    };
+    if (factorization == Factorization::complete)
+      return iterate();
+
+    // Approximate factors can amplify so much that GMRES misjudges its own
+    // residual. Starting again from the result corrects that, if anything does.
+    unsigned int iterations = 0;
+    for (unsigned int pass = 0; pass < 3 && std::isfinite(fluxes.l2_norm());
+         ++pass)
+      {
+        iterations += iterate();
+        if (is_solved(stages, step_size))
+          return iterations;
+      }
+    throw everywhere(
+      NoConvergence("The solver did not converge: its preconditioner is "
+                    "unstable. Take shorter steps, or use the direct solver."));
+  }
+
+  bool
+  StageSolver::is_solved(const std::vector<Stage> &stages,
+                         const double              step_size) const
+  {
+    StageVector residual(fluxes);
+    apply(stages, step_size, true, fluxes, residual);
+    residual -= right_hand_side;
+    const auto size = [&](const StageVector &moments) {
+      double square = 0;
+      for (unsigned int q = 0; q < stages.size(); ++q)
+        {
+          stages[q].fluxes->inverse_mass(moments.block(q), product);
+          square += product.norm_sqr();
+        }
+      return std::sqrt(square);
+    };
+    return size(residual) <= 1e3 * rule.tolerance * size(right_hand_side);
   }
 
   unsigned int

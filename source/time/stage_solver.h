@@ -55,6 +55,12 @@ namespace Mimetic
     solve_with_factors(const std::vector<Stage> &stages, double step_size);
 
     unsigned int
+    iterate_with_factors(const std::vector<Stage> &stages, double step_size);
+
+    bool
+    is_solved(const std::vector<Stage> &stages, double step_size) const;
+
+    unsigned int
     solve_matrix_free(const std::vector<Stage> &stages,
                       double                    time,
                       double                    step_size);

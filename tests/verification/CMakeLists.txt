@@ -21,3 +21,7 @@ add_test(NAME adaptive_vortex
 get_directory_property(names TESTS)
 set_tests_properties(${names} PROPERTIES TIMEOUT 600 PROCESSORS 2 ENVIRONMENT
   "${MIMETIC_TEST_ENVIRONMENT};MIMETIC_ADVECTION=$<TARGET_FILE:mimetic-advection>")
+
+# Studies that take minutes. They are built on request, and are not tests.
+add_executable(verify_transport EXCLUDE_FROM_ALL transport.cc)
+target_link_libraries(verify_transport PRIVATE mimetic test_support)
