@@ -130,7 +130,7 @@ namespace Mimetic
   StageSolver::iterate_with_factors(const std::vector<Stage> &stages,
                                     const double              step_size)
   {
-    const auto iterate = [&] {
+    const auto iterate = [&](const double strictness) {
       return solve_by_gmres(
         [&](const StageVector &in, StageVector &out) {
           apply(stages, step_size, true, in, out);
@@ -140,11 +140,11 @@ namespace Mimetic
         },
         right_hand_side,
         fluxes,
-        fluxes.l2_norm(),
+        strictness * fluxes.l2_norm(),
         rule);
     };
     if (factorization == Factorization::complete)
-      return iterate();
+      return iterate(1);
 
     // Approximate factors can amplify so much that GMRES misjudges its own
     // residual. Starting again from the result corrects that, if anything does.
@@ -152,7 +152,7 @@ namespace Mimetic
     for (unsigned int pass = 0; pass < 3 && std::isfinite(fluxes.l2_norm());
          ++pass)
       {
-        iterations += iterate();
+        iterations += iterate(std::pow(0.1, pass));
         if (is_solved(stages, step_size))
           return iterations;
       }
@@ -177,7 +177,7 @@ namespace Mimetic
         }
       return std::sqrt(square);
     };
-    return size(residual) <= 1e3 * rule.tolerance * size(right_hand_side);
+    return size(residual) <= 100 * rule.tolerance * size(right_hand_side);
   }
 
   unsigned int
