@@ -59,6 +59,7 @@ def ranks(work: Path) -> None:
                 CASES / "vortex.prm", work, ranks=n, settings={
                     "Mesh/Cells": cells, "Output/Field degree": 10,
                     "Time/End time": 20 if cells == "4, 4" else 2}), 2)
+            assert output.read_summary(work)["ranks"] == n
             centres = snapshot.points.mean(axis=(1, 2)) @ [1, np.pi, 0]
             fields.append(snapshot.values[np.argsort(centres)])
             if cells == "4, 4":
