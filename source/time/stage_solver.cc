@@ -26,30 +26,38 @@ namespace Mimetic
                      const double              time,
                      const double              step_size)
   {
-    const auto attempt = [&] {
-      return factorization ? solve_with_factors(stages, step_size) :
-                             solve_matrix_free(stages, time, step_size);
-    };
-    constexpr unsigned int patience = 80;
-    rule                            = given_rule;
-    if (has_stalled || factorization == Factorization::complete ||
-        rule.max_iterations <= patience)
-      return attempt();
+    for (unsigned int spent = 0;;)
+      {
+        const bool         is_last_resort = factorization ?
+                                              factorization == Factorization::complete :
+                                              has_stalled;
+        const unsigned int patience =
+          factorization == Factorization::subdomains ? 300 : 80;
+        const bool may_give_up =
+          !is_last_resort && patience < given_rule.max_iterations;
+        rule.max_iterations =
+          may_give_up ? patience : given_rule.max_iterations;
+        try
+          {
+            return spent + (factorization ?
+                              solve_with_factors(stages, step_size) :
+                              solve_matrix_free(stages, time, step_size));
+          }
+        catch (const NoConvergence &)
+          {
+            if (!may_give_up)
+              throw;
+          }
 
-    try
-      {
-        rule.max_iterations = patience;
-        return attempt();
-      }
-    catch (const NoConvergence &)
-      {
-        // Incomplete factors of a matrix that is mostly skew are unstable.
-        if (factorization)
-          factorization = Factorization::subdomains;
+        // Incomplete factors of a matrix that is mostly skew are unstable, and
+        // so is a local product on a subdomain that lets nothing out.
+        spent += patience;
         factors.reset();
         has_stalled = true;
-        rule        = given_rule;
-        return patience + attempt();
+        if (factorization == Factorization::incomplete)
+          factorization = Factorization::subdomains;
+        else
+          factorization.reset();
       }
   }
 

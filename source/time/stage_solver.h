@@ -25,8 +25,8 @@ namespace Mimetic
    * itself, there is nothing to iterate. Without one, the preconditioner is
    * M⁻¹, which leaves a spectrum that depends on the Courant number alone.
    *
-   * Both iterative methods have a second form for long steps, and turn to it
-   * for good when the first one stalls.
+   * When an iteration stalls, as it may over a long step, the solver turns for
+   * good to a more robust and more costly one.
    */
   class StageSolver
   {
