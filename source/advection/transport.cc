@@ -9,6 +9,7 @@
 #include "../forms/cell_reduction.h"
 #include "../forms/compensated_sum.h"
 #include "../forms/layout.h"
+#include "courant.h"
 #include "growth_watch.h"
 #include "limiter.h"
 #include "scheme_norm.h"
@@ -276,6 +277,19 @@ namespace Mimetic
       return time + span * (i == 1 ? 1 : std::fmod(i * 0.6180339887, 1.));
     };
 
+    // On an adapted mesh, the smallest cells may come in short rows.
+    const CellComplex &complex = self.complex;
+    const bool has_short_rows  = self.scheme.product == Product::upwind &&
+                                (complex.has_hanging_faces || complex.dim == 1);
+    const auto radius_at = [&](const double instant) {
+      return std::max(self.stepper->spectral_radius(instant),
+                      has_short_rows ?
+                        upwind_radius(complex.degree) *
+                          std::abs(velocity.amplitude(instant)) *
+                          crossing_rate(complex, velocity, instant) :
+                        0);
+    };
+
     double radius = 0;
     if (velocity.has_fixed_shape())
       {
@@ -284,12 +298,11 @@ namespace Mimetic
           if (std::abs(velocity.amplitude(sample(i))) >
               std::abs(velocity.amplitude(fastest)))
             fastest = sample(i);
-        radius = self.stepper->spectral_radius(fastest);
+        radius = radius_at(fastest);
       }
     else
       for (unsigned int i = 0; i < 10; ++i)
-        radius =
-          std::max(radius, 1.15 * self.stepper->spectral_radius(sample(i)));
+        radius = std::max(radius, 1.15 * radius_at(sample(i)));
 
     const double step_size = 0.9 * self.stepper->stability_limit() / radius;
     return span > 0 ? std::min(step_size, span) : std::min(step_size, 1.);

@@ -1,7 +1,4 @@
-#include <deal.II/base/mpi.h>
-
 #include <mimetic/base/collective.h>
-#include <mimetic/forms/cell_geometry.h>
 #include <mimetic/forms/indicator.h>
 #include <mimetic/forms/transfer.h>
 #include <mimetic/mesh/adaptivity.h>
@@ -10,6 +7,7 @@
 #include <cmath>
 #include <vector>
 
+#include "../advection/courant.h"
 #include "../forms/link_values.h"
 
 namespace Mimetic
@@ -71,34 +69,10 @@ namespace Mimetic
           std::max(amplitude, std::abs(velocity.amplitude(end_time * i / 100)));
     });
 
-    // The fluxes in one direction make up p+2 sections through a cell.
-    const Lattice       lattice(complex.dim, complex.dim - 1, complex.degree);
-    CellGeometry        centre(complex, tensor_grid(complex.dim, {0.5}));
-    std::vector<double> fluxes(lattice.size);
-    double              rate = 0;
+    double rate = 0;
     for (unsigned int i = 0; i < (velocity.has_fixed_shape() ? 1 : 3); ++i)
-      {
-        const auto shape =
-          velocity.shape(complex, complex.degree, end_time * i / 3);
-        collectively(complex.communicator, [&] {
-          for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-            {
-              shape(cell, fluxes.data());
-              centre.reinit(cell);
-              for (const Lattice::Component &c : lattice.components)
-                {
-                  double sum = 0;
-                  for (unsigned int j = c.offset; j < c.offset + c.size; ++j)
-                    sum += std::abs(fluxes[j]);
-                  rate = std::max(rate,
-                                  sum / (complex.degree + 2) /
-                                    centre.frames[0].volume);
-                }
-            }
-        });
-      }
-    return 1 /
-           dealii::Utilities::MPI::max(amplitude * rate, complex.communicator);
+      rate = std::max(rate, crossing_rate(complex, velocity, end_time * i / 3));
+    return 1 / (amplitude * rate);
   }
 
   bool

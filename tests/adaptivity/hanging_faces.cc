@@ -10,6 +10,7 @@
 #include <iostream>
 
 #include "../../source/advection/lie_derivative.h"
+#include "../../source/forms/rough_cochain.h"
 #include "support/flows.h"
 #include "support/meshes.h"
 
@@ -179,6 +180,48 @@ namespace Mimetic::Testing
           problem.velocity = oblique_velocity(3);
           expect_no_growth(box_with_corner(3, p, 2), problem, Product::upwind);
         }
+  }
+
+  TEST(ParallelHangingFaces, AmplifyNothingWithTheSuggestedStep)
+  {
+    for (unsigned int dim = 1; dim <= 2; ++dim)
+      for (const unsigned int p : {0, 1, 3, 6})
+        for (const bool is_fused : {false, true})
+          {
+            Box box;
+            box.dim               = dim;
+            box.p                 = p;
+            box.local_refinements = 2;
+            box.refined           = [](const Position &x) {
+              return std::abs(x[0]) < 0.5 && std::abs(x[1]) < 0.5;
+            };
+            const auto  complex = make_box(box);
+            Problem     problem;
+            const Field velocity =
+              make_field(dim, [](const Position &, double) {
+                return Position{1, 0.1, 0};
+              });
+            problem.velocity = velocity_from_field(velocity);
+            // The fused kernel takes no source that depends on time.
+            if (!is_fused)
+              problem.source =
+                make_scalar([](const Position &, double) { return 0.; }, true);
+            Scheme scheme;
+            scheme.product    = Product::upwind;
+            scheme.integrator = Integrator::explicit_runge_kutta;
+            Transport transport(*complex, problem, scheme);
+            transport.start(rough_cochain(*complex, dim));
+            const double step    = transport.suggested_step_size(0, 10);
+            const double first   = transport.l2_norm();
+            double       largest = 0;
+            for (unsigned int i = 0; i < 12; ++i)
+              {
+                transport.step(i * step, step);
+                largest = std::max(largest, transport.l2_norm() / first);
+              }
+            EXPECT_LT(largest, 1) << "dim " << dim << ", p " << p << ", "
+                                  << transport.description();
+          }
   }
 
   TEST(HangingFaces, KeepTheOrder)

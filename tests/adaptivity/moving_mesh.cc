@@ -131,7 +131,7 @@ namespace Mimetic::Testing
           return Position{1, 0.8, 0};
         }))}});
     EXPECT_NEAR(crossing_time(mesh->complex(), *velocity, 3),
-                0.2 / 0.8 / 3,
+                1 / (3 * (1 / 0.5 + 0.8 / 0.2)),
                 1e-13);
   }
 
