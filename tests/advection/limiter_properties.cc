@@ -3,6 +3,7 @@
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
+#include "../../source/advection/flux_correction.h"
 #include "../../source/advection/limiter.h"
 #include "../../source/forms/cell_loop.h"
 #include "sub_cell_meshes.h"
@@ -101,6 +102,36 @@ namespace Mimetic::Testing
               }
             EXPECT_FALSE(limiter.take_warning());
           }
+    }
+
+    // The final repair of round-off would hide a fault here from the test
+    // above.
+    TEST_F(ParallelLimiter, AdmittedFluxesKeepTheBoundsWithoutRepair)
+    {
+      for (const auto &[name, mesh] : sub_cell_meshes())
+        {
+          const SubCellGraph  graph(*mesh);
+          const Cochain       sizes   = sub_cell_volumes(*mesh);
+          SubCellGraph::Nodes volumes = graph.make_nodes(), masses = volumes,
+                              gain = volumes;
+          graph.read_density(sizes, volumes);
+          graph.read_density(random_density(sizes, 0, 1), masses);
+          SubCellGraph::Edges wanted(graph.edges.size()), fluxes = wanted;
+          graph.read_fluxes(random_flux(*mesh, sizes.linfty_norm()), wanted);
+
+          SubCellGraph::Nodes reached = masses;
+          FluxCorrection      correction(graph, volumes);
+          for (unsigned int pass = 0; pass < 3; ++pass)
+            correction.admit({0, 1}, reached, wanted, fluxes);
+          graph.net_inflow(fluxes, gain);
+          EXPECT_GT(gain.linfty_norm(), 0) << name;
+          for (unsigned int i = 0; i < graph.outside; ++i)
+            EXPECT_NEAR((masses.local_element(i) + gain.local_element(i)) /
+                          volumes.local_element(i),
+                        0.5,
+                        0.5 + 1e-13)
+              << name;
+        }
     }
 
     TEST_F(ParallelLimiter, LeavesAResultWithinTheBoundsAlone)
