@@ -47,7 +47,7 @@ def write(path: Path) -> None:
             "longitude": (np.arange(0, 360, 5.0), "degrees_east")}
     hours, lat, lon = np.meshgrid(*(points for points, _ in axes.values()),
                                   indexing="ij")
-    components = winds(np.radians(lon), np.radians(lat), 3600 * hours)
+    components = winds(np.radians(lon), np.radians(lat), 3600.0 * hours)
     with Dataset(path, "w", format="NETCDF4_CLASSIC") as file:
         file.title = "Idealized winds from scripts/make_winds.py"
         for name, (points, units) in axes.items():

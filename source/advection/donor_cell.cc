@@ -89,9 +89,8 @@ namespace Mimetic
   DonorCell::read_shape(const double time)
   {
     const CellComplex &complex = graph.complex;
-    graph.read_fluxes(graph.conforming(
-                        problem.velocity->shape(complex, complex.degree, time)),
-                      shape);
+    graph.read_velocity(problem.velocity->shape(complex, complex.degree, time),
+                        shape);
     for (std::size_t b = 0; b < complex.boundary_faces.size(); ++b)
       if (problem.walls.count(complex.boundary_faces[b].id) > 0)
         std::fill_n(&shape[graph.boundary_edges[b]], graph.edges_per_face, 0.);

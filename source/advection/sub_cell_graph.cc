@@ -50,7 +50,11 @@ namespace Mimetic
             for (const Overlap &overlap : sub_faces.overlaps(*link))
               {
                 if (!overlap.own_weights.empty())
-                  hanging_edges.push_back({edges.size(), link->face, &overlap});
+                  hanging_edges.push_back(
+                    {edges.size(),
+                     link->face,
+                     &overlap,
+                     ((link->subface ^ link->orientation) & 1U) == 0});
                 far_ends.emplace_back(edges.size(),
                                       offsets[link->neighbor_rank] +
                                         Index(link->neighbor_cell) * n +
@@ -132,6 +136,61 @@ namespace Mimetic
                 });
   }
 
+  void
+  SubCellGraph::read_velocity(const Velocity::CellFluxes &shape,
+                              Edges                      &fluxes) const
+  {
+    read_fluxes(conforming(shape), fluxes);
+    std::vector<double> form(complex.space(complex.dim - 1).lattice.size);
+    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+      if (complex.dim == 2 &&
+          first_hanging_edge[cell] < first_hanging_edge[cell + 1])
+        {
+          shape(cell, form.data());
+          match_fine_side(cell, form.data(), fluxes);
+        }
+  }
+
+  void
+  SubCellGraph::match_fine_side(const unsigned int cell,
+                                const double      *form,
+                                Edges             &fluxes) const
+  {
+    const auto end_of_cell =
+      hanging_edges.begin() + first_hanging_edge[cell + 1];
+    for (auto first = hanging_edges.begin() + first_hanging_edge[cell];
+         first != end_of_cell;)
+      {
+        const auto last =
+          std::find_if(first, end_of_cell, [&](const HangingEdge &edge) {
+            return edge.face != first->face;
+          });
+        std::vector<HangingEdge> row(first, last);
+        if (!first->begins_at_corner)
+          std::reverse(row.begin(), row.end());
+
+        // The fine less the coarse flux, from the corner up to a fine node.
+        double excess = 0;
+        for (std::size_t i = 0; i < row.size(); ++i)
+          {
+            const std::size_t e      = row[i].edge;
+            const double      before = excess;
+            excess -= fluxes[e];
+            const bool is_first =
+              i == 0 || row[i - 1].overlap->own != row[i].overlap->own;
+            if (is_first)
+              fluxes[e] -= before;
+            if (i + 1 == row.size() ||
+                row[i + 1].overlap->own != row[i].overlap->own)
+              {
+                excess += signs[e] * form[entries[e]];
+                fluxes[e] += excess;
+              }
+          }
+        first = last;
+      }
+  }
+
   Cochain
   SubCellGraph::conforming(const Velocity::CellFluxes &shape) const
   {
@@ -169,8 +228,8 @@ namespace Mimetic
          h < first_hanging_edge[cell + 1];
          ++h)
       {
-        const auto &[edge, face, overlap] = hanging_edges[h];
-        double sum                        = 0;
+        const auto &[edge, face, overlap, begins_at_corner] = hanging_edges[h];
+        double sum                                          = 0;
         for (unsigned int i = 0; i < edges_per_face; ++i)
           sum += overlap->own_weights[i] *
                  form[sub_faces.on_cell_face[face][i].entry];

@@ -43,9 +43,9 @@ namespace Mimetic
     void
     read_fluxes(const Cochain &cochain, Edges &fluxes) const;
 
-    /// The cochain of a velocity's @p shape, with the mean where cells differ.
-    Cochain
-    conforming(const Velocity::CellFluxes &shape) const;
+    /// The same from a velocity's @p shape, on whose faces cells may differ.
+    void
+    read_velocity(const Velocity::CellFluxes &shape, Edges &fluxes) const;
 
     /// Copies the @p fluxes through the boundary to a cochain.
     void
@@ -74,7 +74,22 @@ namespace Mimetic
       std::size_t    edge;
       unsigned int   face;
       const Overlap *overlap;
+      /// In 2D, whether the face begins at a vertex of the coarse cell.
+      bool begins_at_corner;
     };
+
+    /// The cochain with the mean of two cells, or the coarser one's value.
+    Cochain
+    conforming(const Velocity::CellFluxes &shape) const;
+
+    /**
+     * In 2D, shifts flux between the overlaps of each coarse sub-face until
+     * they sum to the fine cell's own fluxes in @p form as well. That is to use
+     * the stream function at the nodes of both cells, so neither sees a
+     * divergence.
+     */
+    void
+    match_fine_side(unsigned int cell, const double *form, Edges &fluxes) const;
 
     void
     read_cell(unsigned int cell, const double *form, Edges &fluxes) const;

@@ -134,6 +134,25 @@ namespace Mimetic::Testing
         }
     }
 
+    TEST_F(ParallelLimiter, SeesNoDivergenceInAStreamFunction)
+    {
+      Problem problem;
+      problem.velocity = velocity_from_stream_function(
+        make_scalar([](const Position &x, double) {
+          return std::sin(M_PI * x[0] + 1) * std::exp(std::cos(M_PI * x[1]));
+        }));
+      for (const auto &[name, mesh] : sub_cell_meshes())
+        if (mesh->dim == 2)
+          {
+            Cochain density = sub_cell_volumes(*mesh);
+            Cochain flux    = random_flux(*mesh, 1);
+            Limiter limiter(*mesh, problem, {});
+            limiter.start(density);
+            limiter.update(density, flux, nullptr, 0, 1, 1);
+            EXPECT_EQ(limiter.bounds().upper, 1) << name;
+          }
+    }
+
     TEST_F(ParallelLimiter, LeavesAResultWithinTheBoundsAlone)
     {
       for (const auto &[name, mesh] : sub_cell_meshes())
