@@ -12,15 +12,16 @@ int
 main(int argc, char **argv)
 try
   {
-    // A file-size limit then fails a write, which is reported like a full disk.
-    std::signal(SIGXFSZ, SIG_IGN);
-    // A run goes on when the reader of its log, such as head, has gone.
-    std::signal(SIGPIPE, SIG_IGN);
-
     const std::vector<std::string> arguments(argv + 1, argv + argc);
     // The libraries that this starts would take options meant for us.
     int                                            no_arguments = 1;
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(no_arguments, argv, 1);
+
+    // These come after the start of PETSc, which resets signals.
+    // A file-size limit then fails a write, which is reported like a full disk.
+    std::signal(SIGXFSZ, SIG_IGN);
+    // A run goes on when the reader of its log, such as head, has gone.
+    std::signal(SIGPIPE, SIG_IGN);
 
     Mimetic::Console console(std::cout,
                              std::cerr,
