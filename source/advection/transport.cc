@@ -277,10 +277,11 @@ namespace Mimetic
       return time + span * (i == 1 ? 1 : std::fmod(i * 0.6180339887, 1.));
     };
 
-    // On an adapted mesh, the smallest cells may come in short rows.
+    // Between boundaries or coarser cells, the smallest cells form short rows.
     const CellComplex &complex = self.complex;
-    const bool has_short_rows  = self.scheme.product == Product::upwind &&
-                                (complex.has_hanging_faces || complex.dim == 1);
+    const bool         has_short_rows =
+      self.scheme.product == Product::upwind &&
+      (complex.has_hanging_faces || complex.has_boundary || complex.dim == 1);
     const auto radius_at = [&](const double instant) {
       return std::max(self.stepper->spectral_radius(instant),
                       has_short_rows ?

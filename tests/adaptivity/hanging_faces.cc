@@ -186,12 +186,15 @@ namespace Mimetic::Testing
   {
     for (unsigned int dim = 1; dim <= 2; ++dim)
       for (const unsigned int p : {0, 1, 3, 6})
-        for (const bool is_fused : {false, true})
+        for (unsigned int variant = 0; variant < 4; ++variant)
           {
-            Box box;
+            // A channel of four cells is as short a row as a refined patch.
+            const bool is_fused = variant % 2 == 1, is_channel = variant >= 2;
+            Box        box;
+            box.periodic[0]       = !is_channel;
             box.dim               = dim;
             box.p                 = p;
-            box.local_refinements = 2;
+            box.local_refinements = is_channel ? 0 : 2;
             box.refined           = [](const Position &x) {
               return std::abs(x[0]) < 0.5 && std::abs(x[1]) < 0.5;
             };

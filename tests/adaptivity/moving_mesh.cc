@@ -56,9 +56,13 @@ namespace Mimetic::Testing
       const Field bump =
         make_field(n_field_components(seed, dim),
                    [](const Position &x, double) {
-                     const double r2 =
-                       std::pow(x[0] - 0.13, 2) + std::pow(x[1], 2) * 1.3 +
-                       std::pow(x[2], 2) * 0.8 + 0.1 * x[1] * x[2];
+                     const auto wave = [](const double s) {
+                       return std::sin(M_PI / 2 * s) / (M_PI / 2);
+                     };
+                     const double r2 = std::pow(wave(x[0] - 0.13), 2) +
+                                       1.3 * std::pow(wave(x[1]), 2) +
+                                       0.8 * std::pow(wave(x[2]), 2) +
+                                       0.02 * wave(2 * x[1]) * wave(2 * x[2]);
                      return Position{std::exp(-30 * r2), std::exp(-25 * r2), 0};
                    });
       Cochain state = adapt_to_initial_state(
