@@ -177,10 +177,40 @@ namespace Mimetic
     if (adaptivity.refinements == 0 || step == 0)
       return;
     const Stopwatch watch;
-    const bool      is_due = step % adaptation_interval() == 0;
+    if (const std::uint64_t interval = adaptation_interval();
+        step % interval == 0)
+      {
+        const double crossing_before = cell_crossing_time();
+        if (adapt_mesh() && !span.step_size)
+          {
+            // An estimate of the spectrum costs as much as the steps between
+            // several changes. Most changes can keep the Courant number
+            // instead, where it alone limits the step.
+            const double ratio = cell_crossing_time() / crossing_before;
+            const double now   = steps.time(step);
+            if (step / interval % 8 != 0 && std::abs(ratio - 1) < 0.3 &&
+                (scheme.product == Product::upwind ||
+                 scheme.integrator == Integrator::gauss))
+              steps = steps.continued(step,
+                                      even_step_size((1 + 1e-9) * ratio *
+                                                       steps.step_size,
+                                                     span.end_time - now,
+                                                     0),
+                                      span.end_time);
+            else
+              choose_steps();
+          }
+      }
     summary.stepping_seconds += watch.seconds();
-    if (is_due)
-      adapt_mesh();
+  }
+
+  double
+  Simulation::cell_crossing_time()
+  {
+    if (!cell_crossing)
+      cell_crossing =
+        crossing_time(mesh->complex(), *data.problem.velocity, span.end_time);
+    return *cell_crossing;
   }
 
   std::uint64_t
@@ -188,41 +218,34 @@ namespace Mimetic
   {
     if (adaptivity.interval)
       return *adaptivity.interval;
-    if (!cell_crossing)
-      cell_crossing =
-        crossing_time(mesh->complex(), *data.problem.velocity, span.end_time);
     // The margin keeps round-off, which depends on the ranks, out of the
     // result.
     const double count =
-      (adaptivity.buffer + 1) * *cell_crossing / steps.step_size + 1e-6;
+      (adaptivity.buffer + 1) * cell_crossing_time() / steps.step_size + 1e-6;
     if (count < 1)
       console.warn("In one step, the flow leaves the refined cells behind. "
                    "Shorten Time/Step size, or raise Adaptivity/Buffer cells.");
     return static_cast<std::uint64_t>(std::clamp(count, 1., 1e15));
   }
 
-  void
+  bool
   Simulation::adapt_mesh()
   {
-    const Stopwatch watch;
-    Cochain         state = transport->state();
-    loose_history         = transport->history();
-    if (adapt(*mesh, discretization.form, adaptivity, state))
-      {
-        transport.reset();
-        cell_crossing.reset();
-        MeshSurvey survey = mesh_input.survey;
-        survey.n_cells    = double(mesh->n_global_cells());
-        check_fits(estimate_demand(
-                     survey, discretization, scheme, rank_count(communicator)),
-                   output.memory_limit,
-                   communicator);
-        loose_state.swap(state);
-        assemble_system();
-        if (!span.step_size)
-          choose_steps();
-      }
-    summary.stepping_seconds += watch.seconds();
+    Cochain state = transport->state();
+    loose_history = transport->history();
+    if (!adapt(*mesh, discretization.form, adaptivity, state))
+      return false;
+    transport.reset();
+    cell_crossing.reset();
+    MeshSurvey survey = mesh_input.survey;
+    survey.n_cells    = double(mesh->n_global_cells());
+    check_fits(
+      estimate_demand(survey, discretization, scheme, rank_count(communicator)),
+      output.memory_limit,
+      communicator);
+    loose_state.swap(state);
+    assemble_system();
+    return true;
   }
 
   void

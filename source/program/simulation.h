@@ -91,7 +91,12 @@ namespace Mimetic
     std::uint64_t
     adaptation_interval();
 
-    void
+    /// The crossing_time() of the present mesh.
+    double
+    cell_crossing_time();
+
+    /// Returns whether the mesh has changed.
+    bool
     adapt_mesh();
 
     /// Writes what is due after this step, or at the start.
@@ -141,7 +146,7 @@ namespace Mimetic
     std::unique_ptr<Transport>        transport;
     std::unique_ptr<Results>          results;
 
-    /// The crossing_time() of the present mesh, once it is known.
+    /// cell_crossing_time(), once it is known.
     std::optional<double> cell_crossing;
 
     TimeGrid      steps{1, 0};
