@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "../forms/shared_volumes.h"
 #include "boundary_data.h"
 #include "fused_operator.h"
 
@@ -137,12 +138,12 @@ namespace Mimetic
   void
   FusedOperator::set_up_mass()
   {
-    const Cochain volumes = sub_cell_volumes(complex);
+    const auto volumes = shared_volumes(complex);
     collectively(complex.communicator, [&] {
       for (unsigned int batch = 0; batch < n_batches; ++batch)
         {
           Simd *mass = inverse_mass + batch * cell_size;
-          points.gather(volumes, batch, scratch);
+          points.gather(*volumes, batch, scratch);
           points.to_moments(scratch, mass);
           for (unsigned int i = 0; i < cell_size; ++i)
             for (unsigned int lane = 0; lane < simd_width; ++lane)

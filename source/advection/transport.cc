@@ -9,6 +9,7 @@
 #include "../forms/cell_reduction.h"
 #include "../forms/compensated_sum.h"
 #include "../forms/layout.h"
+#include "../forms/shared_volumes.h"
 #include "courant.h"
 #include "growth_watch.h"
 #include "limiter.h"
@@ -73,17 +74,17 @@ namespace Mimetic
       : complex(complex)
       , problem(std::move(problem_))
       , scheme(scheme)
-      , norm(complex, problem.form, volumes)
+      , volumes(problem.form == Form::density || problem.form == Form::scalar ?
+                  shared_volumes(complex) :
+                  std::make_shared<const Cochain>())
+      , norm(complex, problem.form, *volumes)
     {
       check_input(complex, problem, scheme);
       if (scheme.bounds)
         limiter = std::make_unique<Limiter>(complex, problem, *scheme.bounds);
       stepper = choose_stepper(complex, problem, this->scheme, limiter.get());
       if (problem.form == Form::density || problem.form == Form::scalar)
-        {
-          volumes = sub_cell_volumes(complex);
-          watch.emplace(complex, problem, volumes);
-        }
+        watch.emplace(complex, problem, *volumes);
       if (auto warning =
             instability_warning(complex.dim, problem.form, scheme.product))
         warnings.push_back(*warning);
@@ -176,15 +177,15 @@ namespace Mimetic
       carried.has_outgrown = true;
     }
 
-    const CellComplex         &complex;
-    const Problem              problem;
-    const Scheme               scheme;
-    Cochain                    volumes;
-    const SchemeNorm           norm;
-    std::optional<GrowthWatch> watch;
-    std::unique_ptr<Limiter>   limiter;
-    std::unique_ptr<Stepper>   stepper;
-    std::vector<std::string>   warnings;
+    const CellComplex                   &complex;
+    const Problem                        problem;
+    const Scheme                         scheme;
+    const std::shared_ptr<const Cochain> volumes;
+    const SchemeNorm                     norm;
+    std::optional<GrowthWatch>           watch;
+    std::unique_ptr<Limiter>             limiter;
+    std::unique_ptr<Stepper>             stepper;
+    std::vector<std::string>             warnings;
 
     double             time    = 0;
     unsigned long long n_steps = 0;

@@ -2,9 +2,10 @@
 
 #include <sys/mman.h>
 
-#include <cstring>
+
 #include <new>
 #include <stdexcept>
+#include <utility>
 
 namespace Mimetic
 {
@@ -14,24 +15,26 @@ namespace Mimetic
     constexpr std::size_t huge_page = std::size_t(2) << 20;
     const std::size_t     needed    = size * sizeof(Simd);
     const std::size_t unit  = needed > huge_page / 8 ? huge_page : sizeof(Simd);
-    const std::size_t bytes = (needed / unit + 1) * unit;
-    block.reset(std::aligned_alloc(unit, bytes));
+    std::size_t       bytes = (needed / unit + 2) * unit;
+    // A large block from calloc takes no memory until it is first written.
+    block.reset(std::calloc(bytes, 1));
     if (!block)
       throw std::bad_alloc();
+    void *aligned = block.get();
+    next = static_cast<Simd *>(std::align(unit, needed, aligned, bytes));
 #ifdef MADV_HUGEPAGE
     // Only a hint: the block works as well if the system declines.
     if (unit == huge_page)
-      madvise(block.get(), bytes, MADV_HUGEPAGE);
+      madvise(next, bytes / unit * unit, MADV_HUGEPAGE);
 #endif
-    std::memset(block.get(), 0, needed);
   }
 
   Simd *
   SimdArena::take(const std::size_t size)
   {
-    if (size > capacity - used)
+    if (size > capacity)
       throw std::length_error("SimdArena is too small for its arrays.");
-    used += size;
-    return static_cast<Simd *>(block.get()) + (used - size);
+    capacity -= size;
+    return std::exchange(next, next + size);
   }
 } // namespace Mimetic

@@ -24,6 +24,6 @@ namespace Mimetic
   private:
     std::unique_ptr<void, decltype(&std::free)> block{nullptr, &std::free};
     std::size_t                                 capacity;
-    std::size_t                                 used = 0;
+    Simd                                       *next = nullptr;
   };
 } // namespace Mimetic

@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "../forms/shared_volumes.h"
 #include "../output/format.h"
 #include "../output/ranks.h"
 
@@ -87,13 +88,8 @@ namespace Mimetic
   const Cochain &
   Results::volumes_of(const CellComplex &complex)
   {
-    if (volumes_identity != complex.identity)
-      {
-        Cochain fresh = sub_cell_volumes(complex);
-        volumes.swap(fresh);
-        volumes_identity = complex.identity;
-      }
-    return volumes;
+    volumes = shared_volumes(complex);
+    return *volumes;
   }
 
   void

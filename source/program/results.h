@@ -88,8 +88,7 @@ namespace Mimetic
     std::unique_ptr<DiagnosticsTable> table;
     std::unique_ptr<FieldSeries>      fields;
     std::optional<std::uint64_t>      last_row;
-    /// The sub-cell volumes, and the identity of their complex.
-    Cochain                           volumes;
-    std::optional<unsigned long long> volumes_identity;
+    /// The sub-cell volumes of the latest complex.
+    std::shared_ptr<const Cochain> volumes;
   };
 } // namespace Mimetic
