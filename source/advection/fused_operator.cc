@@ -147,6 +147,8 @@ namespace Mimetic
   {
     SeriesTerm scaled = series_term;
     scaled.weights.scale *= span;
+    // These many unknowns fill about 10 MB, a share of a last-level cache.
+    scaled.weights.prefetches = n_batches * simd_width * cell_size > 150000;
 
     const Budget rates =
       special_faces.compute(face_value, span, scaled.is_first, traces);

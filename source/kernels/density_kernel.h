@@ -31,6 +31,8 @@ namespace Mimetic
     double  scale = 1;
     double  alpha = 0;
     double  beta  = 0;
+    /// Prefetching pays only if the arrays come from main memory.
+    bool prefetches = false;
   };
 
   /// The arrays of one batch. Points are ordered with x running fastest.

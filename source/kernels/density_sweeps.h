@@ -162,16 +162,20 @@ namespace Mimetic::Sweeps
                   const Simd   *p,
                   const Simd   *ends,
                   Simd         *right_side,
+                  const bool    prefetches,
                   const Simd   *next,
                   const Simd   *also_next)
   {
     for (int line = 0; line < stride; ++line)
       {
-        if constexpr (stride > n)
-          prefetch<n>(next + line, stride);
-        else
-          prefetch<n>(next + line * n);
-        prefetch<n>(also_next + line * n);
+        if (prefetches)
+          {
+            if constexpr (stride > n)
+              prefetch<n>(next + line, stride);
+            else
+              prefetch<n>(next + line * n);
+            prefetch<n>(also_next + line * n);
+          }
 
         // The compiler drops an addition to -0, but not one to +0.
         Simd r[n];
@@ -204,15 +208,18 @@ namespace Mimetic::Sweeps
 
         // The next layer is in the same batch in 3D, and in the next one in 2D.
         constexpr int cell = face_size * n, layer = n_lines * n;
-        if constexpr (cell > layer)
-          prefetch<n>(batch.velocity + cell + layer + line * n);
-        else if constexpr (n_lines > 1)
+        if (weights.prefetches)
           {
-            prefetch<n>(batch.velocity + 3 * cell + line * n);
-            prefetch<n>(u + cell);
+            if constexpr (cell > layer)
+              prefetch<n>(batch.velocity + cell + layer + line * n);
+            else if constexpr (n_lines > 1)
+              {
+                prefetch<n>(batch.velocity + 3 * cell + line * n);
+                prefetch<n>(u + cell);
+              }
+            if (weights.use != TermUse::keep)
+              prefetch<n>(sum + layer);
           }
-        if (weights.use != TermUse::keep)
-          prefetch<n>(sum + layer);
 
         Simd r[n];
         MIMETIC_UNROLL
@@ -221,7 +228,7 @@ namespace Mimetic::Sweeps
         transport_line<n, 1, face_size>(
           table, u, batch.velocity + line * n, batch.face_terms + line, r);
 
-        const auto [use, scale, alpha, beta] = weights;
+        const auto [use, scale, alpha, beta, prefetches] = weights;
         MIMETIC_UNROLL
         for (int i = 0; i < n; ++i)
           r[i] *= scale * inverse_mass[i];
@@ -285,6 +292,7 @@ namespace Mimetic::Sweeps
         batch.velocity + 2 * S::cell,
         batch.face_terms + 4 * S::face,
         batch.scratch,
+        weights.prefetches,
         batch.u + 4,
         batch.velocity + 2 * S::cell + 3 * n);
 
@@ -302,6 +310,7 @@ namespace Mimetic::Sweeps
             batch.velocity + S::cell + first,
             batch.face_terms + 2 * S::face + z * n,
             r,
+            weights.prefetches,
             batch.velocity + first,
             batch.inverse_mass + first);
         if (const Simd *reaction = batch.reaction)
