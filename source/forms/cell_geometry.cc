@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "position.h"
+#include "../base/position.h"
 
 namespace Mimetic
 {

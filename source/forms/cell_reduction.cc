@@ -9,7 +9,7 @@
 #include <cmath>
 #include <string>
 
-#include "position.h"
+#include "../base/position.h"
 
 namespace Mimetic
 {

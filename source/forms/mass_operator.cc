@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "position.h"
+#include "../base/position.h"
 
 namespace Mimetic
 {

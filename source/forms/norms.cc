@@ -3,10 +3,10 @@
 #include <cmath>
 #include <limits>
 
+#include "../base/position.h"
 #include "cell_reduction.h"
 #include "compensated_sum.h"
 #include "mass_operator.h"
-#include "position.h"
 
 namespace Mimetic
 {

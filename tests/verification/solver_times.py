@@ -11,15 +11,14 @@ import mimetic_output as output  # noqa: E402
 
 CASE = output.ROOT / "parameter_files" / "paper" / "error_in_time.prm"
 SOLVERS = "direct", "krylov", "matrix-free", "auto"
-# Dimension, cells a direction, degree, product, and v Δt over the cell's width.
+# Dimension, cells a direction, degree, product, and the Courant number.
 RUNS = [(2, 4, 9, "galerkin", 0.2),
         (2, 32, 3, "galerkin", 0.2),
-        (2, 32, 3, "galerkin", 2),
-        (2, 32, 3, "upwind", 0.2),
-        (2, 32, 3, "upwind", 2),
+        (2, 16, 3, "galerkin", 1),
+        (2, 16, 3, "upwind", 1),
         (3, 3, 3, "galerkin", 0.2),
         (3, 6, 2, "galerkin", 0.2),
-        (3, 6, 2, "upwind", 2)]
+        (3, 6, 2, "upwind", 1)]
 
 
 def seconds(work, settings):
