@@ -34,6 +34,15 @@ function(mimetic_import_deal_ii)
       "OMPI_SKIP_MPICXX;${DEAL_II_USER_DEFINITIONS};${DEAL_II_USER_DEFINITIONS_${flavour}}"
     INTERFACE_COMPILE_OPTIONS "-fopenmp-simd"
     INTERFACE_LINK_LIBRARIES "${DEAL_II_LIBRARIES_${flavour}}")
+
+  # The default linker takes minutes over deal.II's libraries.
+  find_program(MIMETIC_LLD ld.lld)
+  string(REGEX MATCH "-fuse-ld=[^ ]+" linker "${DEAL_II_LINKER_FLAGS}")
+  if(MIMETIC_LLD)
+    set(linker -fuse-ld=lld)
+  endif()
+  set_target_properties(MimeticAdvection::deal_II PROPERTIES
+    INTERFACE_LINK_OPTIONS "${linker}")
 endfunction()
 
 mimetic_import_deal_ii()
