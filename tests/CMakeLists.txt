@@ -21,6 +21,9 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC mimetic GTest::gtest
   ${MIMETIC_NETCDF} ZLIB::ZLIB)
 target_compile_options(test_support PUBLIC -O1 -march=${MIMETIC_ARCH})
+# Alone in the archive, so that a program with a main of its own can link it.
+set_source_files_properties(support/main.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON)
 mimetic_unite_by_folder(test_support)
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
