@@ -13,6 +13,7 @@
 #include <numeric>
 
 #include "../kernels/complex_product.h"
+#include "../kernels/simd_arena.h"
 
 namespace Mimetic
 {
@@ -71,12 +72,29 @@ namespace Mimetic
         return false;
       dealii::getri(&m, a, &n, pivots.data(), old.data(), &work_size, &info);
 
+      if (f == 0)
+        return true;
+
       old              = matrix;
       const Complex *b = &old[n * m], *c = &old[m];
       multiply_blocks({m, f, m}, -1, a, n, b, n, 0, a + n * m, n);
       multiply_blocks({f, m, m}, -1, c, n, old.data(), n, 0, a + m, n);
       multiply_blocks({f, f, m}, 1, a + m, n, b, n, 1, a + n * m + m, n);
       return true;
+    }
+
+    /// The complex matrix of these real 2×2 blocks, stored by columns.
+    std::vector<Complex>
+    to_dense(const Trilinos::SparseMatrix &matrix)
+    {
+      const std::size_t    n = matrix.m() / 2;
+      std::vector<Complex> dense(n * n);
+      for (const auto &entry : matrix)
+        if (entry.column() % 2 == 0)
+          dense[entry.column() / 2 * n + entry.row() / 2] +=
+            entry.row() % 2 == 0 ? Complex(entry.value()) :
+                                   Complex(0, entry.value());
+      return dense;
     }
 
     /// Restricted additive Schwarz, with one subdomain for each rank.
@@ -99,8 +117,17 @@ namespace Mimetic
 
   struct CondensedSolver::Shifted
   {
+    explicit Shifted(const std::size_t size)
+      : arena(size * sizeof(Complex) / sizeof(Simd) + 1)
+      , cells(reinterpret_cast<Complex *>(
+          arena.take(size * sizeof(Complex) / sizeof(Simd) + 1)))
+    {}
+
+    SimdArena arena;
     /// For each cell, [A⁻¹; -CA⁻¹] and then -A⁻¹B.
-    std::vector<Complex>                    cells;
+    Complex *cells;
+    /// The inverse of the matrix, if it is used in place of sparse factors.
+    std::vector<Complex>                    inverse;
     Trilinos::SparseMatrix                  matrix;
     dealii::SolverControl                   control;
     std::unique_ptr<Trilinos::SolverDirect> direct;
@@ -125,12 +152,29 @@ namespace Mimetic
         assemble(flux_operator, shifts);
       }
 
+    // On a few cells the factors fill in almost wholly, and a dense inverse is
+    // several times faster to apply.
+    const bool is_nearly_dense =
+      dealii::Utilities::MPI::n_mpi_processes(numbers.get_mpi_communicator()) ==
+        1 &&
+      kept.size() <=
+        std::min<std::size_t>(10 * (order.size() - n_interior), 600);
+
     for (const auto &system : systems)
       try
         {
           if (factorization != Factorization::complete)
             {
               system->schwarz = make_schwarz(system->matrix, factorization);
+              continue;
+            }
+          if (is_nearly_dense)
+            {
+              system->inverse = to_dense(system->matrix);
+              AssertThrow(eliminate_interior(kept.size(),
+                                             kept.size(),
+                                             system->inverse),
+                          dealii::ExcInternalError());
               continue;
             }
           // KLU solves faster; MUMPS factors the denser matrices of 3D faster.
@@ -222,8 +266,8 @@ namespace Mimetic
     systems.clear();
     for (unsigned int z = 0; z < shifts.size(); ++z)
       {
-        Shifted &system = *systems.emplace_back(std::make_unique<Shifted>());
-        system.cells.reserve(n_cells * m * (n + f));
+        Shifted &system = *systems.emplace_back(
+          std::make_unique<Shifted>(n_cells * m * (n + f)));
         system.matrix.reinit(pattern);
         system.right_hand_side.reinit(owned_rows, communicator);
         system.solution.reinit(owned_rows, communicator);
@@ -248,13 +292,13 @@ namespace Mimetic
             if (!eliminate_interior(n, m, block))
               amplification = std::numeric_limits<double>::infinity();
 
-            system.cells.insert(system.cells.end(),
-                                block.begin(),
-                                block.begin() + n * m);
+            Complex *stored = std::copy_n(block.begin(),
+                                          n * m,
+                                          system.cells + cell * m * (n + f));
             for (unsigned int j = m; j < n; ++j)
               for (unsigned int i = 0; i < m; ++i)
                 {
-                  system.cells.push_back(block[j * n + i]);
+                  *stored++ = block[j * n + i];
                   amplification =
                     std::max(amplification, std::abs(block[j * n + i]));
                 }
@@ -322,7 +366,14 @@ namespace Mimetic
         *right_hand_side++ = re[i];
         *right_hand_side++ = im[i];
       }
-    if (system.direct)
+    if (!system.inverse.empty())
+      complex_product(kept.size(),
+                      kept.size(),
+                      system.inverse.data(),
+                      reinterpret_cast<const Complex *>(
+                        system.right_hand_side.begin()),
+                      reinterpret_cast<Complex *>(system.solution.begin()));
+    else if (system.direct)
       system.direct->solve(system.solution, system.right_hand_side);
     else
       system.schwarz->ApplyInverse(system.right_hand_side.trilinos_vector(),
