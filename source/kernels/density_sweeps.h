@@ -106,6 +106,7 @@ namespace Mimetic::Sweeps
             if (j > 0)
               a += row[2 * j] * u.even[j];
             t.even[j] += row[2 * j] * v_odd;
+            // NOLINTNEXTLINE(misc-redundant-expression): only for tiny n
             if (j > 0 && j < pairs)
               b += row[2 * j + 1] * u.odd[j];
             if (j < pairs)
@@ -266,8 +267,10 @@ namespace Mimetic::Sweeps
   template <int dim, int n>
   struct Shape
   {
+    // NOLINTBEGIN(bugprone-branch-clone): only for n = 1
     static constexpr int layers = dim == 3 ? n : 1;
     static constexpr int lines  = dim == 1 ? 1 : n;
+    // NOLINTEND(bugprone-branch-clone)
     static constexpr int layer  = lines * n;
     static constexpr int face   = layers * lines;
     static constexpr int cell   = layers * layer;

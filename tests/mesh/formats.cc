@@ -300,7 +300,7 @@ namespace
         {
           std::string       text = sample;
           const std::size_t at   = random() % text.size();
-          const std::string word = words[random() % words.size()];
+          const std::string &word = words[random() % words.size()];
           if (trial % 4 == 0)
             text[at] = char(random());
           else if (trial % 4 == 1)
