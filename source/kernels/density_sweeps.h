@@ -271,9 +271,9 @@ namespace Mimetic::Sweeps
     static constexpr int layers = dim == 3 ? n : 1;
     static constexpr int lines  = dim == 1 ? 1 : n;
     // NOLINTEND(bugprone-branch-clone)
-    static constexpr int layer  = lines * n;
-    static constexpr int face   = layers * lines;
-    static constexpr int cell   = layers * layer;
+    static constexpr int layer = lines * n;
+    static constexpr int face  = layers * lines;
+    static constexpr int cell  = layers * layer;
   };
 
   template <int dim, int n>

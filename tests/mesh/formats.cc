@@ -298,8 +298,8 @@ namespace
     for (const auto &[sample, dim] : samples)
       for (unsigned int trial = 0; trial < 150; ++trial)
         {
-          std::string       text = sample;
-          const std::size_t at   = random() % text.size();
+          std::string        text = sample;
+          const std::size_t  at   = random() % text.size();
           const std::string &word = words[random() % words.size()];
           if (trial % 4 == 0)
             text[at] = char(random());
