@@ -133,7 +133,7 @@ def plot(_: int) -> None:
         axes.axhline(wave.tolerance, color="gray", linestyle=":")
         axes.set(title=wave.name, xlabel="set-up plus stepping (s)",
                  ylabel="L2 error")
-        axes.legend(loc="lower left")
+    figure.axes[0].legend(loc="lower left")
     figure.savefig(RESULTS / "error_against_time.png", dpi=90)
     print(f"  {RESULTS / 'error_against_time.png'}")
 
