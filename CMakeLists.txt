@@ -18,8 +18,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/program/main\\.cc$")
 add_library(mimetic SHARED ${sources})
 add_library(MimeticAdvection::mimetic ALIAS mimetic)
-target_include_directories(mimetic PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_include_directories(mimetic
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE source)
 target_compile_features(mimetic PUBLIC cxx_std_17)
 target_compile_definitions(mimetic PRIVATE
   MIMETIC_VERSION="${PROJECT_VERSION}")
@@ -30,11 +30,12 @@ mimetic_set_compile_options(mimetic)
 # A kernel is compiled alone, so that other code does not change what is
 # inlined. So is the file that declares the SIMD versions of sin and cos.
 set(alone ${sources})
-list(FILTER alone INCLUDE REGEX "/kernels/[^/]*$|/expression_operations\\.cc$")
+list(FILTER alone INCLUDE REGEX "/kernels/[^/]*$|/expressions/operations\\.cc$")
 set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 mimetic_unite_by_folder(mimetic)
 
 add_executable(mimetic-advection source/program/main.cc)
+target_include_directories(mimetic-advection PRIVATE source)
 target_link_libraries(mimetic-advection PRIVATE mimetic)
 mimetic_set_compile_options(mimetic-advection)
 

@@ -15,6 +15,8 @@ if(MIMETIC_SANITIZE)
   list(APPEND MIMETIC_TEST_ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 endif()
 
+include_directories(${PROJECT_SOURCE_DIR}/source)
+
 file(GLOB support CONFIGURE_DEPENDS support/*.cc)
 add_library(test_support STATIC ${support})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

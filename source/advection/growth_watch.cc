@@ -1,13 +1,13 @@
 #include "growth_watch.h"
 
-#include <mimetic/base/collective.h>
 #include <mimetic/basis/polynomials.h>
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/norms.h>
 
 #include <cmath>
 
-#include "boundary_data.h"
+#include "advection/products/boundary_data.h"
+#include "base/collective.h"
 
 namespace Mimetic
 {

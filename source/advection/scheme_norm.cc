@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "../forms/mass_operator.h"
+#include "forms/mass_operator.h"
 
 namespace Mimetic
 {

@@ -1,7 +1,7 @@
 #include "stepper_choice.h"
 
-#include "flux_form_stepper.h"
-#include "fused_stepper.h"
+#include "advection/fused/fused_stepper.h"
+#include "advection/steppers/flux_form_stepper.h"
 
 namespace Mimetic
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mimetic/advection/stepper.h>
-
 #include <memory>
+
+#include "advection/steppers/stepper.h"
 
 namespace Mimetic
 {

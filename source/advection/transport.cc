@@ -1,18 +1,18 @@
 #include <mimetic/advection/transport.h>
-#include <mimetic/base/collective.h>
 #include <mimetic/basis/tableau.h>
 #include <mimetic/forms/reduction.h>
 
 #include <cmath>
 #include <sstream>
 
-#include "../forms/cell_reduction.h"
-#include "../forms/compensated_sum.h"
-#include "../forms/layout.h"
-#include "../forms/shared_volumes.h"
-#include "courant.h"
+#include "advection/limiter/limiter.h"
+#include "advection/velocities/courant.h"
+#include "base/collective.h"
+#include "base/compensated_sum.h"
+#include "forms/cell_reduction.h"
+#include "forms/layout.h"
+#include "forms/shared_volumes.h"
 #include "growth_watch.h"
-#include "limiter.h"
 #include "scheme_norm.h"
 #include "stepper_choice.h"
 

@@ -1,4 +1,4 @@
-#include <mimetic/base/collective.h>
+#include "collective.h"
 
 #include <array>
 #include <new>

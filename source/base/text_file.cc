@@ -1,13 +1,13 @@
 #include <mimetic/base/exceptions.h>
 
-#include "text.h"
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
 #include <memory>
+
+#include "text.h"
 
 namespace Mimetic
 {

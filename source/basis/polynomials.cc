@@ -1,8 +1,9 @@
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
 
 #include <cmath>
 #include <utility>
+
+#include "quadrature.h"
 
 namespace Mimetic
 {

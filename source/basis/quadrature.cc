@@ -1,4 +1,4 @@
-#include <mimetic/basis/quadrature.h>
+#include "quadrature.h"
 
 #include <cmath>
 #include <utility>

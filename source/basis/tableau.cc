@@ -1,11 +1,12 @@
 #include <mimetic/base/exceptions.h>
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
 #include <mimetic/basis/tableau.h>
 
 #include <cmath>
 #include <complex>
 #include <string>
+
+#include "quadrature.h"
 
 namespace Mimetic
 {

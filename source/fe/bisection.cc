@@ -1,11 +1,12 @@
 #include "bisection.h"
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
+
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {

@@ -4,13 +4,13 @@
 #include <deal.II/grid/tria_iterator.h>
 #include <deal.II/hp/q_collection.h>
 
-#include <mimetic/base/compat.h>
 #include <mimetic/base/exceptions.h>
 #include <mimetic/basis/polynomials.h>
 #include <mimetic/fe/fe_mimetic.h>
 
 #include <algorithm>
 
+#include "base/compat.h"
 #include "bisection.h"
 #include "shape_functions.h"
 #include "sites.h"

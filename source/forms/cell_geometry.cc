@@ -1,13 +1,14 @@
+#include "cell_geometry.h"
+
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/forms/cell_geometry.h>
-#include <mimetic/kernels/simd.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "../base/position.h"
+#include "base/position.h"
+#include "basis/quadrature.h"
+#include "kernels/simd.h"
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {

@@ -1,6 +1,6 @@
 #include "cell_loop.h"
 
-#include <mimetic/base/collective.h>
+#include "base/collective.h"
 
 namespace Mimetic
 {

@@ -2,11 +2,12 @@
 
 #include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
-#include <mimetic/kernels/simd.h>
 
 #include <algorithm>
 #include <functional>
 #include <vector>
+
+#include "kernels/simd.h"
 
 /**
  * @file

@@ -1,15 +1,15 @@
 #include "cell_reduction.h"
 
-#include <mimetic/base/collective.h>
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <algorithm>
 #include <cmath>
 #include <string>
 
-#include "../base/position.h"
+#include "base/collective.h"
+#include "base/position.h"
+#include "basis/quadrature.h"
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {

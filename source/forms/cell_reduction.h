@@ -2,10 +2,11 @@
 
 #include <mimetic/base/field.h>
 #include <mimetic/base/form.h>
-#include <mimetic/forms/cell_geometry.h>
 
 #include <optional>
 #include <vector>
+
+#include "cell_geometry.h"
 
 namespace Mimetic
 {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "messages.h"
+#include "base/messages.h"
 
 namespace Mimetic
 {

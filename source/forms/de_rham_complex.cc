@@ -5,7 +5,6 @@
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_values.h>
 
-#include <mimetic/base/collective.h>
 #include <mimetic/fe/fe_mimetic.h>
 #include <mimetic/forms/de_rham_complex.h>
 #include <mimetic/forms/nodal_mapping.h>
@@ -18,6 +17,7 @@
 #include <optional>
 #include <string>
 
+#include "base/collective.h"
 #include "neighbors.h"
 #include "numbering.h"
 

@@ -1,9 +1,10 @@
 #include "family.h"
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <algorithm>
+
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {

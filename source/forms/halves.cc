@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "../fe/bisection.h"
+#include "fe/bisection.h"
 
 namespace Mimetic
 {

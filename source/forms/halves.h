@@ -2,9 +2,10 @@
 
 #include <mimetic/basis/lattice.h>
 #include <mimetic/basis/matrix.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <vector>
+
+#include "kernels/tensor_product.h"
 
 /**
  * @file

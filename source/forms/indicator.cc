@@ -1,15 +1,15 @@
 #include <deal.II/base/mpi.h>
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/forms/cell_geometry.h>
 #include <mimetic/forms/indicator.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "basis/quadrature.h"
+#include "cell_geometry.h"
 #include "cell_loop.h"
+#include "kernels/tensor_product.h"
 #include "link_values.h"
 
 namespace Mimetic

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <mimetic/base/collective.h>
 #include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
 
 #include <string>
+
+#include "base/collective.h"
 
 namespace Mimetic
 {

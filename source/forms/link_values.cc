@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "messages.h"
+#include "base/messages.h"
 
 namespace Mimetic
 {

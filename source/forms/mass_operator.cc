@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "../base/position.h"
+#include "base/position.h"
 
 namespace Mimetic
 {

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/forms/cell_geometry.h>
-
+#include "basis/quadrature.h"
+#include "cell_geometry.h"
 #include "cell_loop.h"
 
 namespace Mimetic

@@ -4,13 +4,13 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include <mimetic/base/compat.h>
 #include <mimetic/forms/cell_complex.h>
 
 #include <array>
 #include <optional>
 
-#include "../fe/sites.h"
+#include "base/compat.h"
+#include "fe/sites.h"
 
 namespace Mimetic
 {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <limits>
 
-#include "../base/position.h"
+#include "base/compensated_sum.h"
+#include "base/position.h"
 #include "cell_reduction.h"
-#include "compensated_sum.h"
 #include "mass_operator.h"
 
 namespace Mimetic

@@ -8,8 +8,8 @@
 #include <numeric>
 #include <utility>
 
-#include "../fe/bisection.h"
-#include "../fe/sites.h"
+#include "fe/bisection.h"
+#include "fe/sites.h"
 
 namespace Mimetic
 {

@@ -1,8 +1,8 @@
-#include <mimetic/base/collective.h>
 #include <mimetic/forms/reduction.h>
 
 #include <cmath>
 
+#include "base/collective.h"
 #include "cell_loop.h"
 #include "cell_reduction.h"
 

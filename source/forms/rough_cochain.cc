@@ -1,10 +1,9 @@
 #include "rough_cochain.h"
 
-#include <mimetic/forms/cell_geometry.h>
-
 #include <functional>
 #include <random>
 
+#include "cell_geometry.h"
 #include "cell_loop.h"
 
 namespace Mimetic

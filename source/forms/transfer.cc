@@ -1,6 +1,5 @@
 #include <deal.II/base/mpi.h>
 
-#include <mimetic/base/collective.h>
 #include <mimetic/forms/transfer.h>
 
 #include <algorithm>
@@ -8,10 +7,11 @@
 #include <map>
 #include <optional>
 
-#include "../fe/bisection.h"
+#include "base/collective.h"
+#include "base/messages.h"
 #include "cell_loop.h"
 #include "family.h"
-#include "messages.h"
+#include "fe/bisection.h"
 
 namespace Mimetic
 {

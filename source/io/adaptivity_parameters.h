@@ -1,7 +1,6 @@
 #pragma once
 
-#include <mimetic/mesh/adaptivity.h>
-
+#include "mesh/adaptivity.h"
 #include "parameters.h"
 
 namespace Mimetic

@@ -1,11 +1,10 @@
 #include "command_line.h"
 
-#include <mimetic/base/collective.h>
-
 #include <algorithm>
 #include <utility>
 
-#include "../base/text.h"
+#include "base/collective.h"
+#include "base/text.h"
 
 namespace Mimetic
 {

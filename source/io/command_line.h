@@ -1,8 +1,8 @@
 #pragma once
 
-#include "parameters.h"
-
 #include <mpi.h>
+
+#include "parameters.h"
 
 namespace Mimetic
 {

@@ -1,10 +1,10 @@
 #include "data_parameters.h"
 
 #include <mimetic/advection/solenoidal.h>
-#include <mimetic/base/collective.h>
-#include <mimetic/io/gridded_data.h>
 
-#include "../base/text.h"
+#include "base/collective.h"
+#include "base/text.h"
+#include "io/netcdf/gridded_data.h"
 #include "scheme_parameters.h"
 
 namespace Mimetic

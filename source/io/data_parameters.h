@@ -1,7 +1,6 @@
 #pragma once
 
-#include <mimetic/mesh/mesh_description.h>
-
+#include "mesh/mesh_description.h"
 #include "problem_parameters.h"
 
 namespace Mimetic

@@ -1,8 +1,8 @@
 #include "mesh_parameters.h"
 
-#include "../base/text.h"
-
 #include <algorithm>
+
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <mimetic/mesh/mesh.h>
-
+#include "mesh/mesh.h"
 #include "parameters.h"
 
 namespace Mimetic

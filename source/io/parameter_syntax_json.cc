@@ -2,12 +2,12 @@
 
 #include <json/json.h>
 
-#include "../base/text.h"
-#include "parameter_syntax.h"
-
 #include <algorithm>
 #include <memory>
 #include <sstream>
+
+#include "base/text.h"
+#include "parameter_syntax.h"
 
 namespace Mimetic
 {

@@ -1,9 +1,9 @@
 #include <mimetic/base/exceptions.h>
 
-#include "../base/text.h"
-#include "parameter_syntax.h"
-
 #include <algorithm>
+
+#include "base/text.h"
+#include "parameter_syntax.h"
 
 namespace Mimetic
 {

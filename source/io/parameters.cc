@@ -2,11 +2,11 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include "../base/text.h"
-#include "parameter_syntax.h"
-
 #include <algorithm>
 #include <set>
+
+#include "base/text.h"
+#include "parameter_syntax.h"
 
 namespace Mimetic
 {

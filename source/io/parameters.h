@@ -1,10 +1,10 @@
 #pragma once
 
-#include "value.h"
-
 #include <filesystem>
 #include <string>
 #include <vector>
+
+#include "value.h"
 
 namespace Mimetic
 {

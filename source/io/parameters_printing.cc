@@ -1,8 +1,8 @@
-#include "../base/text.h"
+#include <algorithm>
+
+#include "base/text.h"
 #include "parameter_syntax.h"
 #include "parameters.h"
-
-#include <algorithm>
 
 namespace Mimetic
 {

@@ -1,10 +1,10 @@
 #include "problem_parameters.h"
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/io/gridded_data.h>
 
-#include "../base/text.h"
+#include "base/text.h"
 #include "data_parameters.h"
+#include "io/netcdf/gridded_data.h"
 #include "scheme_parameters.h"
 
 namespace Mimetic

@@ -1,6 +1,6 @@
 #include "scheme_parameters.h"
 
-#include "../base/text.h"
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -2,12 +2,12 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include "../base/text.h"
-#include "expression_graph.h"
-
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+
+#include "base/text.h"
+#include "io/expressions/graph.h"
 
 namespace Mimetic
 {

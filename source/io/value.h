@@ -1,13 +1,13 @@
 #pragma once
 
-#include <mimetic/io/expression.h>
-
 #include <filesystem>
 #include <limits>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "io/expressions/expression.h"
 
 namespace Mimetic
 {

@@ -1,4 +1,4 @@
-#include "../base/text.h"
+#include "base/text.h"
 #include "value.h"
 
 namespace Mimetic

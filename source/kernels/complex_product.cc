@@ -1,10 +1,10 @@
 #include "complex_product.h"
 
-#include <mimetic/kernels/simd.h>
-
 #include <algorithm>
 #include <cstring>
 #include <vector>
+
+#include "simd.h"
 
 namespace Mimetic
 {

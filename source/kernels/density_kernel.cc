@@ -1,8 +1,8 @@
 #include "density_kernel.h"
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
 
+#include "basis/quadrature.h"
 #include "density_sweeps.h"
 
 namespace Mimetic

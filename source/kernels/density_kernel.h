@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mimetic/kernels/simd.h>
-
 #include <vector>
+
+#include "simd.h"
 
 /**
  * @file

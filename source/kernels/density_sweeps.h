@@ -1,9 +1,9 @@
 #pragma once
 
-#include "density_kernel.h"
-
 #include <array>
 #include <utility>
+
+#include "density_kernel.h"
 
 // Fully unrolled loops keep a line in registers.
 #define MIMETIC_UNROLL _Pragma("GCC unroll 32")

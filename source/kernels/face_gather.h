@@ -1,10 +1,10 @@
 #pragma once
 
-#include <mimetic/kernels/simd.h>
-
 #include <array>
 #include <cstddef>
 #include <vector>
+
+#include "simd.h"
 
 namespace Mimetic
 {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <mimetic/kernels/simd.h>
-
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
+
+#include "simd.h"
 
 namespace Mimetic
 {

@@ -1,10 +1,11 @@
-#include <mimetic/kernels/simd.h>
-#include <mimetic/kernels/tensor_product.h>
+#include "tensor_product.h"
 
 #include <algorithm>
 #include <cstring>
 #include <type_traits>
 #include <vector>
+
+#include "simd.h"
 
 namespace Mimetic
 {

@@ -1,9 +1,9 @@
-#include "../base/text.h"
+#include <algorithm>
+
+#include "base/text.h"
 #include "mesh_file.h"
 #include "node_orders.h"
 #include "positions.h"
-
-#include <algorithm>
 
 namespace Mimetic
 {

@@ -1,14 +1,15 @@
-#include <mimetic/base/collective.h>
+#include "adaptivity.h"
+
 #include <mimetic/forms/indicator.h>
 #include <mimetic/forms/transfer.h>
-#include <mimetic/mesh/adaptivity.h>
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "../advection/courant.h"
-#include "../forms/link_values.h"
+#include "advection/velocities/courant.h"
+#include "base/collective.h"
+#include "forms/link_values.h"
 
 namespace Mimetic
 {

@@ -1,7 +1,6 @@
 #include "box_and_sphere.h"
 
-#include <mimetic/kernels/tensor_product.h>
-
+#include "kernels/tensor_product.h"
 #include "periodicity.h"
 #include "positions.h"
 #include "topology.h"

@@ -2,8 +2,8 @@
 
 #include <mimetic/base/exceptions.h>
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/kernels/tensor_product.h>
 
+#include "kernels/tensor_product.h"
 #include "positions.h"
 
 namespace Mimetic

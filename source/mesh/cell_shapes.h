@@ -2,10 +2,10 @@
 
 #include <mimetic/basis/lattice.h>
 
-#include "coarse_mesh.h"
-
 #include <array>
 #include <vector>
+
+#include "coarse_mesh.h"
 
 namespace Mimetic
 {

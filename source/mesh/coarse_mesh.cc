@@ -1,12 +1,12 @@
 #include "coarse_mesh.h"
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/kernels/tensor_product.h>
-
-#include "positions.h"
 
 #include <algorithm>
 #include <limits>
+
+#include "kernels/tensor_product.h"
+#include "positions.h"
 
 namespace Mimetic
 {

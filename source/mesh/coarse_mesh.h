@@ -1,7 +1,6 @@
 #pragma once
 
 #include <mimetic/basis/lattice.h>
-#include <mimetic/mesh/mesh_description.h>
 
 #include <array>
 #include <cstdint>
@@ -10,6 +9,8 @@
 #include <set>
 #include <string>
 #include <vector>
+
+#include "mesh_description.h"
 
 namespace Mimetic
 {

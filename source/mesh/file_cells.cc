@@ -1,12 +1,12 @@
 #include <mimetic/base/exceptions.h>
-#include <mimetic/kernels/tensor_product.h>
+
+#include <algorithm>
 
 #include "cell_shapes.h"
+#include "kernels/tensor_product.h"
 #include "mesh_file.h"
 #include "positions.h"
 #include "topology.h"
-
-#include <algorithm>
 
 namespace Mimetic
 {

@@ -2,10 +2,10 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include "../base/text.h"
-
 #include <cmath>
 #include <map>
+
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <mimetic/mesh/mesh_description.h>
-
-#include "coarse_mesh.h"
-
 #include <string>
 #include <vector>
+
+#include "coarse_mesh.h"
+#include "mesh_description.h"
 
 namespace Mimetic
 {

@@ -1,14 +1,14 @@
 #include "geometry_checks.h"
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/forms/cell_geometry.h>
-#include <mimetic/kernels/tensor_product.h>
-
-#include "cell_shapes.h"
-#include "positions.h"
 
 #include <algorithm>
+
+#include "basis/quadrature.h"
+#include "cell_shapes.h"
+#include "forms/cell_geometry.h"
+#include "kernels/tensor_product.h"
+#include "positions.h"
 
 namespace Mimetic
 {

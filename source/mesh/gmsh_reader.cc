@@ -1,8 +1,8 @@
-#include "../base/text.h"
+#include <algorithm>
+
+#include "base/text.h"
 #include "mesh_file.h"
 #include "node_orders.h"
-
-#include <algorithm>
 
 namespace Mimetic
 {

@@ -2,10 +2,10 @@
 
 #include <deal.II/distributed/tria_base.h>
 
+#include <memory>
+
 #include "coarse_mesh.h"
 #include "generators.h"
-
-#include <memory>
 
 namespace Mimetic
 {

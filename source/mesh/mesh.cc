@@ -1,14 +1,14 @@
-#include <mimetic/base/collective.h>
-#include <mimetic/mesh/mesh.h>
+#include "mesh.h"
 
+#include <filesystem>
+
+#include "base/collective.h"
 #include "box_and_sphere.h"
 #include "generators.h"
 #include "mesh_file.h"
 #include "periodicity.h"
 #include "positions.h"
 #include "triangulated_mesh.h"
-
-#include <filesystem>
 
 namespace Mimetic
 {

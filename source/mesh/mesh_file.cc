@@ -1,11 +1,11 @@
 #include "mesh_file.h"
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/kernels/tensor_product.h>
-
-#include "../base/text.h"
 
 #include <algorithm>
+
+#include "base/text.h"
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {

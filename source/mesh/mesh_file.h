@@ -1,15 +1,15 @@
 #pragma once
 
-#include "coarse_mesh.h"
-#include "periodicity.h"
-#include "scanner.h"
-
 #include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
+
+#include "coarse_mesh.h"
+#include "periodicity.h"
+#include "scanner.h"
 
 // The readers take data only: they open no other file and run nothing. They
 // exist because deal.II's GridIn drops curved nodes, periodicity and names, and

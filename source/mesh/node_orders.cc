@@ -1,9 +1,9 @@
 #include "node_orders.h"
 
-#include "coarse_mesh.h"
-
 #include <algorithm>
 #include <array>
+
+#include "coarse_mesh.h"
 
 namespace Mimetic
 {

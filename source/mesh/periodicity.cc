@@ -2,9 +2,9 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include "positions.h"
-
 #include <algorithm>
+
+#include "positions.h"
 
 namespace Mimetic
 {

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "coarse_mesh.h"
-#include "topology.h"
-
 #include <map>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
+
+#include "coarse_mesh.h"
+#include "topology.h"
 
 namespace Mimetic
 {

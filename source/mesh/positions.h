@@ -2,11 +2,11 @@
 
 #include <mimetic/base/field.h>
 
-#include "../base/position.h"
-#include "../base/text.h"
-
 #include <cmath>
 #include <string>
+
+#include "base/position.h"
+#include "base/text.h"
 
 // Vector algebra on positions. A namespace of its own keeps these operators on
 // std::array from meeting those of other folders.

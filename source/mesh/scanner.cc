@@ -2,13 +2,13 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include "../base/text.h"
-#include "positions.h"
-
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+
+#include "base/text.h"
+#include "positions.h"
 
 namespace Mimetic
 {

@@ -2,12 +2,12 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include "cell_shapes.h"
-#include "positions.h"
-
 #include <algorithm>
 #include <numeric>
 #include <tuple>
+
+#include "cell_shapes.h"
+#include "positions.h"
 
 namespace Mimetic
 {

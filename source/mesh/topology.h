@@ -1,8 +1,8 @@
 #pragma once
 
-#include "coarse_mesh.h"
-
 #include <vector>
+
+#include "coarse_mesh.h"
 
 namespace Mimetic
 {

@@ -6,17 +6,17 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include <mimetic/base/collective.h>
-#include <mimetic/basis/quadrature.h>
 #include <mimetic/forms/de_rham_complex.h>
 #include <mimetic/forms/nodal_mapping.h>
 
+#include <algorithm>
+#include <map>
+
+#include "base/collective.h"
+#include "basis/quadrature.h"
 #include "cell_shapes.h"
 #include "geometry_checks.h"
 #include "grid.h"
-
-#include <algorithm>
-#include <map>
 
 namespace Mimetic
 {

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <mimetic/mesh/mesh.h>
-
 #include "coarse_mesh.h"
+#include "mesh.h"
 
 namespace Mimetic
 {

@@ -1,4 +1,4 @@
-#include "../base/text.h"
+#include "base/text.h"
 #include "mesh_file.h"
 #include "node_orders.h"
 

@@ -1,12 +1,11 @@
-#include <mimetic/kernels/tensor_product.h>
+#include <algorithm>
+#include <numeric>
 
-#include "../base/text.h"
+#include "base/text.h"
+#include "kernels/tensor_product.h"
 #include "mesh_file.h"
 #include "node_orders.h"
 #include "positions.h"
-
-#include <algorithm>
-#include <numeric>
 
 namespace Mimetic
 {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/ranks.h"
 #include "manifest.h"
-#include "ranks.h"
 
 namespace Mimetic
 {

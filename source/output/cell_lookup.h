@@ -1,9 +1,9 @@
 #pragma once
 
-#include <mimetic/mesh/mesh.h>
-
 #include <cstdint>
 #include <vector>
+
+#include "mesh/mesh.h"
 
 namespace Mimetic
 {

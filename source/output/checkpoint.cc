@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../forms/cell_loop.h"
+#include "base/ranks.h"
 #include "cell_lookup.h"
 #include "checkpoint_pieces.h"
 #include "format.h"
+#include "forms/cell_loop.h"
 #include "output_file.h"
-#include "ranks.h"
 
 namespace Mimetic
 {

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <mimetic/forms/form_space.h>
-#include <mimetic/mesh/mesh.h>
 
 #include <filesystem>
 #include <string>
 #include <vector>
 
 #include "manifest.h"
+#include "mesh/mesh.h"
 
 namespace Mimetic
 {

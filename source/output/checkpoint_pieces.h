@@ -1,13 +1,12 @@
 #pragma once
 
-#include <mimetic/mesh/mesh.h>
-
 #include <filesystem>
 #include <fstream>
 #include <string>
 #include <vector>
 
 #include "manifest.h"
+#include "mesh/mesh.h"
 
 namespace Mimetic
 {

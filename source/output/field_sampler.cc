@@ -1,12 +1,12 @@
 #include "field_sampler.h"
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "ranks.h"
+#include "base/ranks.h"
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <mimetic/forms/cell_geometry.h>
 #include <mimetic/forms/form_space.h>
 
 #include <vector>
 
-#include "../forms/cell_loop.h"
+#include "forms/cell_geometry.h"
+#include "forms/cell_loop.h"
 
 namespace Mimetic
 {

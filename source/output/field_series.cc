@@ -4,10 +4,10 @@
 
 #include <charconv>
 
+#include "base/ranks.h"
 #include "field_sampler.h"
 #include "format.h"
 #include "output_file.h"
-#include "ranks.h"
 
 namespace Mimetic
 {

@@ -1,9 +1,9 @@
 #include "application.h"
 
-#include "../io/command_line.h"
-#include "../output/ranks.h"
+#include "base/ranks.h"
 #include "convergence_study.h"
 #include "failure.h"
+#include "io/command_line.h"
 #include "simulation.h"
 
 namespace Mimetic

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "../output/format.h"
-#include "../output/ranks.h"
+#include "base/ranks.h"
+#include "output/format.h"
 
 namespace Mimetic
 {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "../output/format.h"
-#include "../output/ranks.h"
+#include "base/ranks.h"
+#include "output/format.h"
 #include "sketch.h"
 
 namespace Mimetic

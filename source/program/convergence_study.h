@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "../io/command_line.h"
+#include "io/command_line.h"
 #include "simulation.h"
 
 namespace Mimetic

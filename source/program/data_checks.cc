@@ -1,11 +1,11 @@
 #include "data_checks.h"
 
-#include <mimetic/base/collective.h>
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/forms/cell_geometry.h>
 #include <mimetic/forms/norms.h>
 
-#include "../advection/boundary_data.h"
+#include "advection/products/boundary_data.h"
+#include "base/collective.h"
+#include "basis/quadrature.h"
+#include "forms/cell_geometry.h"
 
 namespace Mimetic
 {

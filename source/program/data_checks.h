@@ -2,7 +2,7 @@
 
 #include <mimetic/forms/form_space.h>
 
-#include "../io/problem_parameters.h"
+#include "io/problem_parameters.h"
 
 namespace Mimetic
 {

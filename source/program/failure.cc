@@ -4,7 +4,7 @@
 #include <new>
 #include <thread>
 
-#include "../output/ranks.h"
+#include "base/ranks.h"
 
 namespace Mimetic
 {

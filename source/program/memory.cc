@@ -12,8 +12,8 @@
 #include <fstream>
 #include <limits>
 
-#include "../output/format.h"
-#include "../output/ranks.h"
+#include "base/ranks.h"
+#include "output/format.h"
 
 namespace Mimetic
 {

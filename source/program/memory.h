@@ -1,11 +1,11 @@
 #pragma once
 
 #include <mimetic/advection/problem.h>
-#include <mimetic/mesh/mesh.h>
 
 #include <optional>
 
-#include "../io/scheme_parameters.h"
+#include "io/scheme_parameters.h"
+#include "mesh/mesh.h"
 
 namespace Mimetic
 {

@@ -6,9 +6,9 @@
 
 #include <cmath>
 
-#include "../forms/shared_volumes.h"
-#include "../output/format.h"
-#include "../output/ranks.h"
+#include "base/ranks.h"
+#include "forms/shared_volumes.h"
+#include "output/format.h"
 
 namespace Mimetic
 {

@@ -1,17 +1,17 @@
 #pragma once
 
 #include <mimetic/advection/transport.h>
-#include <mimetic/mesh/mesh.h>
 
 #include <optional>
 
-#include "../io/output_parameters.h"
-#include "../io/problem_parameters.h"
-#include "../output/checkpoint.h"
-#include "../output/diagnostics_table.h"
-#include "../output/field_series.h"
-#include "../output/output_directory.h"
 #include "console.h"
+#include "io/output_parameters.h"
+#include "io/problem_parameters.h"
+#include "mesh/mesh.h"
+#include "output/checkpoint.h"
+#include "output/diagnostics_table.h"
+#include "output/field_series.h"
+#include "output/output_directory.h"
 
 namespace Mimetic
 {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "../output/format.h"
+#include "output/format.h"
 #include "time_grid.h"
 
 namespace Mimetic

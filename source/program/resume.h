@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "../io/parameters.h"
-#include "../output/manifest.h"
+#include "io/parameters.h"
+#include "output/manifest.h"
 
 namespace Mimetic
 {

@@ -3,10 +3,10 @@
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/reduction.h>
 
-#include "../io/data_parameters.h"
-#include "../output/format.h"
-#include "../output/ranks.h"
+#include "base/ranks.h"
 #include "data_checks.h"
+#include "io/data_parameters.h"
+#include "output/format.h"
 #include "resume.h"
 
 namespace Mimetic

@@ -1,18 +1,18 @@
 #pragma once
 
 #include <mimetic/advection/transport.h>
-#include <mimetic/mesh/mesh.h>
 
 #include <memory>
 #include <optional>
 
-#include "../io/adaptivity_parameters.h"
-#include "../io/mesh_parameters.h"
-#include "../io/output_parameters.h"
-#include "../io/problem_parameters.h"
-#include "../io/scheme_parameters.h"
 #include "console.h"
+#include "io/adaptivity_parameters.h"
+#include "io/mesh_parameters.h"
+#include "io/output_parameters.h"
+#include "io/problem_parameters.h"
+#include "io/scheme_parameters.h"
 #include "memory.h"
+#include "mesh/mesh.h"
 #include "results.h"
 #include "stop_request.h"
 #include "summary.h"

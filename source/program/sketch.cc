@@ -2,11 +2,10 @@
 
 #include <deal.II/grid/cell_id.h>
 
-#include <mimetic/basis/quadrature.h>
-
 #include <cmath>
 
-#include "../output/field_sampler.h"
+#include "basis/quadrature.h"
+#include "output/field_sampler.h"
 
 namespace Mimetic
 {

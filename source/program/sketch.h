@@ -2,11 +2,12 @@
 
 #include <mimetic/base/form.h>
 #include <mimetic/forms/form_space.h>
-#include <mimetic/mesh/mesh.h>
 
 #include <cstdint>
 #include <optional>
 #include <vector>
+
+#include "mesh/mesh.h"
 
 namespace Mimetic
 {

@@ -1,6 +1,6 @@
 #include "summary.h"
 
-#include "../output/format.h"
+#include "output/format.h"
 
 namespace Mimetic
 {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "../output/diagnostics_table.h"
+#include "output/diagnostics_table.h"
 
 namespace Mimetic
 {

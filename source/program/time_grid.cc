@@ -1,11 +1,10 @@
 #include "time_grid.h"
 
-#include <mimetic/base/collective.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "../output/format.h"
+#include "base/collective.h"
+#include "output/format.h"
 
 namespace Mimetic
 {

@@ -6,14 +6,13 @@
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <mimetic/base/collective.h>
-
 #include <Ifpack.h>
 #include <limits>
 #include <numeric>
 
-#include "../kernels/complex_product.h"
-#include "../kernels/simd_arena.h"
+#include "base/collective.h"
+#include "kernels/complex_product.h"
+#include "kernels/simd_arena.h"
 
 namespace Mimetic
 {

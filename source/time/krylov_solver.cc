@@ -2,10 +2,10 @@
 
 #include <deal.II/lac/solver_gmres.h>
 
-#include <mimetic/base/collective.h>
-
 #include <cmath>
 #include <sstream>
+
+#include "base/collective.h"
 
 namespace Mimetic
 {

@@ -1,11 +1,12 @@
 #include "power_series.h"
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+
+#include "basis/quadrature.h"
 
 namespace Mimetic
 {

@@ -1,9 +1,10 @@
 #include "stage_solver.h"
 
-#include <mimetic/base/collective.h>
 #include <mimetic/basis/polynomials.h>
 
 #include <cmath>
+
+#include "base/collective.h"
 
 namespace Mimetic
 {

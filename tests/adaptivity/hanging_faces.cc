@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <iostream>
 
-#include "../../source/advection/lie_derivative.h"
-#include "../../source/forms/rough_cochain.h"
+#include "advection/products/equation.h"
+#include "forms/rough_cochain.h"
 #include "support/flows.h"
 #include "support/meshes.h"
 

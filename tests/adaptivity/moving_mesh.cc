@@ -3,12 +3,12 @@
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
-#include <mimetic/mesh/adaptivity.h>
 
 #include <gtest/gtest.h>
 
 #include <iostream>
 
+#include "mesh/adaptivity.h"
 #include "support/flows.h"
 
 namespace Mimetic::Testing

@@ -2,11 +2,11 @@
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
-#include "sub_cell_meshes.h"
-
 #include <gtest/gtest.h>
 
 #include <cmath>
+
+#include "sub_cell_meshes.h"
 
 namespace Mimetic::Testing
 {

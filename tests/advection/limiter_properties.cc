@@ -3,14 +3,14 @@
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
-#include "../../source/advection/flux_correction.h"
-#include "../../source/advection/limiter.h"
-#include "../../source/forms/cell_loop.h"
-#include "sub_cell_meshes.h"
-#include "support/input.h"
-
 #include <cmath>
 #include <random>
+
+#include "advection/limiter/flux_correction.h"
+#include "advection/limiter/limiter.h"
+#include "forms/cell_loop.h"
+#include "sub_cell_meshes.h"
+#include "support/input.h"
 
 // The limiter on its own, given fluxes that no scheme would produce.
 namespace Mimetic::Testing

@@ -3,12 +3,12 @@
 #include <mimetic/advection/solenoidal.h>
 #include <mimetic/forms/exterior_derivative.h>
 
-#include "../../source/forms/cell_loop.h"
-#include "sub_cell_meshes.h"
-
 #include <gtest/gtest.h>
 
 #include <cmath>
+
+#include "forms/cell_loop.h"
+#include "sub_cell_meshes.h"
 
 namespace Mimetic::Testing
 {

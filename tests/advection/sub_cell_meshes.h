@@ -2,12 +2,12 @@
 
 #include <mimetic/base/field.h>
 
-#include "support/flows.h"
-#include "support/meshes.h"
-
 #include <string>
 #include <utility>
 #include <vector>
+
+#include "support/flows.h"
+#include "support/meshes.h"
 
 namespace Mimetic::Testing
 {

@@ -1,9 +1,9 @@
-#include "../../source/base/text.h"
-
 #include <support/input.h>
 
 #include <cmath>
 #include <random>
+
+#include "base/text.h"
 
 using namespace Mimetic;
 using Testing::bytes_of_units;

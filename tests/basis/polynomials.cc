@@ -1,10 +1,11 @@
 #include <mimetic/basis/lattice.h>
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
 
 #include <gtest/gtest.h>
 
 #include <cmath>
+
+#include "basis/quadrature.h"
 
 using namespace Mimetic;
 

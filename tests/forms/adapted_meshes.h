@@ -5,7 +5,7 @@
 #include <cmath>
 #include <random>
 
-#include "../../source/forms/cell_loop.h"
+#include "forms/cell_loop.h"
 #include "support/meshes.h"
 
 namespace Mimetic::Testing

@@ -6,7 +6,6 @@
 #include <deal.II/grid/grid_tools.h>
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/forms/cell_geometry.h>
 #include <mimetic/forms/de_rham_complex.h>
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
@@ -16,8 +15,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../../source/forms/link_values.h"
 #include "adapted_meshes.h"
+#include "forms/cell_geometry.h"
+#include "forms/link_values.h"
 
 namespace Mimetic::Testing
 {

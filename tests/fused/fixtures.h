@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "../../source/advection/fused_stepper.h"
+#include "advection/fused/fused_stepper.h"
 
 namespace Mimetic::Testing
 {

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "../../source/advection/flux_form_stepper.h"
+#include "advection/steppers/flux_form_stepper.h"
 #include "fixtures.h"
 
 namespace Mimetic::Testing

@@ -1,10 +1,10 @@
-#include "../../source/io/netcdf/calendar.h"
-
 #include <gtest/gtest.h>
 
 #include <array>
 #include <ctime>
 #include <random>
+
+#include "io/netcdf/calendar.h"
 
 namespace Mimetic
 {

@@ -1,8 +1,7 @@
-#include "../../source/io/netcdf/child_process.h"
-
-#include "support/input.h"
-
 #include <csignal>
+
+#include "io/netcdf/child_process.h"
+#include "support/input.h"
 
 namespace Mimetic
 {

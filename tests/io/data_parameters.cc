@@ -1,7 +1,6 @@
-#include "../../source/io/data_parameters.h"
-
 #include <mimetic/basis/lattice.h>
 
+#include "io/data_parameters.h"
 #include "netcdf_writer.h"
 #include "support/input.h"
 #include "support/meshes.h"

@@ -1,9 +1,9 @@
-#include <mimetic/io/expression.h>
-
 #include <support/input.h>
 
 #include <cmath>
 #include <random>
+
+#include "io/expressions/expression.h"
 
 using namespace Mimetic;
 using Testing::is_rejected;

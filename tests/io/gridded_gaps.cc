@@ -1,14 +1,13 @@
-#include <mimetic/io/gridded_data.h>
-
-#include "netcdf_writer.h"
-#include "support/input.h"
-#include "support/meshes.h"
-
 #include <sys/stat.h>
 
 #include <cmath>
 #include <random>
 #include <sstream>
+
+#include "io/netcdf/gridded_data.h"
+#include "netcdf_writer.h"
+#include "support/input.h"
+#include "support/meshes.h"
 
 namespace Mimetic::Testing
 {

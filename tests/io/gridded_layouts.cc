@@ -1,13 +1,13 @@
 #include <mimetic/basis/lattice.h>
-#include <mimetic/io/gridded_data.h>
-
-#include "netcdf_writer.h"
-#include "support/input.h"
-#include "support/meshes.h"
 
 #include <algorithm>
 #include <cmath>
 #include <random>
+
+#include "io/netcdf/gridded_data.h"
+#include "netcdf_writer.h"
+#include "support/input.h"
+#include "support/meshes.h"
 
 // Interpolation is exact for data that are linear along each axis, so every
 // layout of such data has to give the fluxes of the formula.

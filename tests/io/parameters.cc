@@ -1,11 +1,10 @@
-#include "../../source/io/parameters.h"
-
 #include <support/input.h>
 
 #include <cmath>
 #include <locale>
 
-#include "../../source/base/text.h"
+#include "base/text.h"
+#include "io/parameters.h"
 
 using namespace Mimetic;
 using Testing::is_rejected;

@@ -1,11 +1,10 @@
-#include "../../source/io/problem_parameters.h"
-
 #include <support/input.h>
 
 #include <cmath>
 
-#include "../../source/base/text.h"
-#include "../../source/io/scheme_parameters.h"
+#include "base/text.h"
+#include "io/problem_parameters.h"
+#include "io/scheme_parameters.h"
 
 using namespace Mimetic;
 using Testing::is_rejected;

@@ -1,9 +1,9 @@
-#include "../../source/kernels/complex_product.h"
-
 #include <gtest/gtest.h>
 
 #include <random>
 #include <vector>
+
+#include "kernels/complex_product.h"
 
 namespace Mimetic
 {

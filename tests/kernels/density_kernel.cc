@@ -1,12 +1,12 @@
-#include "../../source/kernels/density_kernel.h"
-
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/basis/quadrature.h>
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <random>
+
+#include "basis/quadrature.h"
+#include "kernels/density_kernel.h"
 
 namespace Mimetic
 {

@@ -1,8 +1,8 @@
-#include "../../source/kernels/face_gather.h"
-
 #include <gtest/gtest.h>
 
 #include <random>
+
+#include "kernels/face_gather.h"
 
 namespace Mimetic
 {

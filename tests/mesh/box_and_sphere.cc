@@ -1,12 +1,11 @@
-#include <mimetic/forms/cell_geometry.h>
-
 #include <gtest/gtest.h>
-
-#include "../../source/mesh/positions.h"
-#include "checks.h"
 
 #include <algorithm>
 #include <cmath>
+
+#include "checks.h"
+#include "forms/cell_geometry.h"
+#include "mesh/positions.h"
 
 namespace
 {

@@ -1,10 +1,6 @@
 #include "checks.h"
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/basis/quadrature.h>
-#include <mimetic/forms/cell_geometry.h>
-
-#include "../../source/mesh/positions.h"
 
 #include <unistd.h>
 
@@ -12,6 +8,10 @@
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
+
+#include "basis/quadrature.h"
+#include "forms/cell_geometry.h"
+#include "mesh/positions.h"
 
 namespace Mimetic::Testing
 {

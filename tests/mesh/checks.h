@@ -1,9 +1,9 @@
 #pragma once
 
-#include <mimetic/mesh/mesh.h>
-
 #include <functional>
 #include <string>
+
+#include "mesh/mesh.h"
 
 namespace Mimetic::Testing
 {

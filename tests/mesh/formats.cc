@@ -1,13 +1,12 @@
-#include <mimetic/forms/cell_geometry.h>
-
 #include <gtest/gtest.h>
-
-#include "../../source/base/text.h"
-#include "../../source/mesh/positions.h"
-#include "checks.h"
 
 #include <algorithm>
 #include <random>
+
+#include "base/text.h"
+#include "checks.h"
+#include "forms/cell_geometry.h"
+#include "mesh/positions.h"
 
 namespace
 {

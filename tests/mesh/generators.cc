@@ -1,10 +1,9 @@
-#include "../../source/mesh/generators.h"
-
 #include <gtest/gtest.h>
 
-#include "checks.h"
-
 #include <cmath>
+
+#include "checks.h"
+#include "mesh/generators.h"
 
 namespace
 {

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "../../source/io/mesh_parameters.h"
 #include "checks.h"
+#include "io/mesh_parameters.h"
 
 namespace
 {

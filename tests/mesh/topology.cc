@@ -1,18 +1,18 @@
-#include <mimetic/forms/cell_geometry.h>
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
-#include <mimetic/kernels/tensor_product.h>
 
 #include <gtest/gtest.h>
-
-#include "../../source/mesh/coarse_mesh.h"
-#include "../../source/mesh/node_orders.h"
-#include "../../source/mesh/positions.h"
-#include "checks.h"
 
 #include <algorithm>
 #include <random>
 #include <sstream>
+
+#include "checks.h"
+#include "forms/cell_geometry.h"
+#include "kernels/tensor_product.h"
+#include "mesh/coarse_mesh.h"
+#include "mesh/node_orders.h"
+#include "mesh/positions.h"
 
 namespace
 {

@@ -6,9 +6,9 @@
 #include <gtest/gtest.h>
 #include <support/flows.h>
 
-#include "checks.h"
-
 #include <iostream>
+
+#include "checks.h"
 
 namespace
 {

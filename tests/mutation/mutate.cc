@@ -19,7 +19,7 @@
 #include <cstring>
 #include <iostream>
 
-#include "../../source/base/text.h"
+#include "base/text.h"
 #include "mutation.h"
 #include "samples.h"
 

@@ -7,7 +7,7 @@
 #include <set>
 #include <sstream>
 
-#include "../../source/program/application.h"
+#include "program/application.h"
 
 namespace Mimetic::Testing
 {

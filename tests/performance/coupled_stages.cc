@@ -23,7 +23,7 @@
 #include <iostream>
 #include <map>
 
-#include "../../source/advection/lie_derivative.h"
+#include "advection/products/equation.h"
 
 namespace
 {

@@ -6,15 +6,14 @@
  *
  * Usage: roofline BYTES
  */
-#include <mimetic/kernels/simd.h>
-
 #include <algorithm>
 #include <array>
 #include <chrono>
 #include <iostream>
 #include <string>
 
-#include "../../source/kernels/simd_arena.h"
+#include "kernels/simd.h"
+#include "kernels/simd_arena.h"
 
 namespace
 {

@@ -1,5 +1,4 @@
-#include "../../source/io/command_line.h"
-
+#include "io/command_line.h"
 #include "runs.h"
 
 namespace Mimetic::Testing

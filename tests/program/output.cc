@@ -1,8 +1,8 @@
 #include <cmath>
 #include <fstream>
 
-#include "../../source/output/format.h"
-#include "../../source/output/output_directory.h"
+#include "output/format.h"
+#include "output/output_directory.h"
 #include "runs.h"
 
 namespace Mimetic::Testing

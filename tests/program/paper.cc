@@ -3,8 +3,8 @@
 #include <cmath>
 #include <sstream>
 
-#include "../../source/io/command_line.h"
-#include "../../source/program/simulation.h"
+#include "io/command_line.h"
+#include "program/simulation.h"
 #include "runs.h"
 
 namespace Mimetic::Testing

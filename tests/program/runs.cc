@@ -5,9 +5,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "../../source/base/text.h"
-#include "../../source/output/ranks.h"
-#include "../../source/program/application.h"
+#include "base/ranks.h"
+#include "base/text.h"
+#include "program/application.h"
 
 namespace Mimetic::Testing
 {

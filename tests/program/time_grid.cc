@@ -1,5 +1,3 @@
-#include "../../source/program/time_grid.h"
-
 #include <mimetic/base/exceptions.h>
 
 #include <gtest/gtest.h>
@@ -7,6 +5,8 @@
 #include <cmath>
 #include <random>
 #include <string>
+
+#include "program/time_grid.h"
 
 namespace Mimetic
 {

@@ -1,9 +1,9 @@
-#include "../../source/time/power_series.h"
-
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <complex>
+
+#include "time/power_series.h"
 
 namespace Mimetic
 {

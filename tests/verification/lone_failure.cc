@@ -3,8 +3,8 @@
 
 #include <iostream>
 
-#include "../../source/output/ranks.h"
-#include "../../source/program/failure.h"
+#include "base/ranks.h"
+#include "program/failure.h"
 
 int
 main(int argc, char **argv)

@@ -15,7 +15,7 @@
 #include <cstdio>
 #include <string>
 
-#include "../../source/advection/lie_derivative.h"
+#include "advection/products/equation.h"
 
 namespace Mimetic::Testing
 {

@@ -1,8 +1,8 @@
 #include "axis_roles.h"
 
-#include "../../base/text.h"
-
 #include <algorithm>
+
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "netcdf_file.h"
-
 #include <map>
 #include <string>
 #include <vector>
+
+#include "netcdf_file.h"
 
 namespace Mimetic
 {

@@ -1,10 +1,10 @@
 #include "calendar.h"
 
-#include "../../base/text.h"
-
 #include <array>
 #include <map>
 #include <regex>
+
+#include "base/text.h"
 
 namespace Mimetic
 {

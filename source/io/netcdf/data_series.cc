@@ -1,12 +1,11 @@
 #include "data_series.h"
 
-#include <mimetic/base/collective.h>
-
-#include "../../base/text.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
+
+#include "base/collective.h"
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <mimetic/io/gridded_data.h>
-
+#include "gridded_data.h"
 #include "gridded_variable.h"
 
 namespace Mimetic

@@ -1,13 +1,12 @@
 #include "gridded_variable.h"
 
-#include <mimetic/base/collective.h>
-
-#include "../../base/text.h"
-#include "axis_roles.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+
+#include "axis_roles.h"
+#include "base/collective.h"
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <mimetic/io/gridded_data.h>
-
 #include "calendar.h"
 #include "grid_values.h"
+#include "gridded_data.h"
 #include "netcdf_file.h"
 
 namespace Mimetic

@@ -1,12 +1,5 @@
 #include "netcdf_file.h"
 
-#include <mimetic/base/collective.h>
-
-#include "../../base/text.h"
-#include "child_process.h"
-#include "classic_format.h"
-#include "packing.h"
-
 #include <fcntl.h>
 #include <netcdf.h>
 #include <unistd.h>
@@ -16,6 +9,12 @@
 #include <cmath>
 
 #include <fstream>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "child_process.h"
+#include "classic_format.h"
+#include "packing.h"
 
 namespace Mimetic
 {

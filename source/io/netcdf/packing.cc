@@ -1,12 +1,12 @@
 #include "packing.h"
 
-#include "../../base/text.h"
-
 #include <netcdf.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+
+#include "base/text.h"
 
 namespace Mimetic
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "netcdf_file.h"
-
 #include <vector>
+
+#include "netcdf_file.h"
 
 namespace Mimetic
 {

@@ -1,4 +1,4 @@
-#include <mimetic/io/expression.h>
+#include "io/expressions/expression.h"
 
 int
 main()

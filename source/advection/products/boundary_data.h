@@ -1,0 +1,67 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+
+#include "flow.h"
+#include "forms/cell_reduction.h"
+
+namespace Mimetic
+{
+  /// The inflow field of a boundary id. It is absent on a wall, or if zero.
+  const Field &
+  inflow_field(const Problem &problem, unsigned int id);
+
+  /// Whether any boundary has an inflow field, or one that depends on time.
+  bool
+  has_inflow(const Problem &problem, bool changing = false);
+
+  /// The rule that integrates inflow data over the pieces of the boundary.
+  IntervalRule
+  inflow_rule(unsigned int p);
+
+  /**
+   * The reduction of the inflow field g, or of ι_v g, on the open boundary. The
+   * entries elsewhere are zero. Where faces with different fields meet, those
+   * through which the flow enters decide.
+   */
+  class BoundaryReduction
+  {
+  public:
+    /// Whether g itself is reduced, or its contraction with the velocity.
+    enum class Of
+    {
+      form,
+      contraction
+    };
+
+    BoundaryReduction(const CellComplex &complex,
+                      const Problem     &problem,
+                      Of                 of);
+
+    /// Collective.
+    Cochain
+    reduce(const Flow &flow, double time);
+
+  private:
+    /// Writes the integrals on one face, in the order of Lattice::on_face().
+    void
+    reduce_face(const BoundaryFace &face,
+                const Flow         &flow,
+                const double       *fluxes,
+                double              time,
+                double             *integrals);
+
+    /// A component on a face.
+    struct Piece
+    {
+      ComponentReduction           reduction;
+      std::optional<FormEvaluator> flow;
+    };
+
+    const CellComplex              &complex;
+    const Problem                  &problem;
+    const Of                        of;
+    const FormSpace                &space;
+    std::vector<std::vector<Piece>> pieces;
+  };
+} // namespace Mimetic

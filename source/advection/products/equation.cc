@@ -1,0 +1,252 @@
+#include "equation.h"
+
+#include <mimetic/basis/polynomials.h>
+#include <mimetic/forms/exterior_derivative.h>
+#include <mimetic/forms/reduction.h>
+
+#include <cmath>
+
+#include "basis/quadrature.h"
+#include "forms/rough_cochain.h"
+
+namespace Mimetic
+{
+  void
+  Contraction::right_hand_side(const Cochain &form, Cochain &moments) const
+  {
+    product->contract(form, moments);
+    if (scale != 1)
+      moments *= scale;
+    if (boundary)
+      moments += *boundary;
+  }
+
+  LieDerivative::LieDerivative(const CellComplex  &complex,
+                               const Problem      &problem,
+                               const Product       product,
+                               const StoppingRule &rule)
+    : has_flux(form_degree(problem.form, complex.dim) > 0)
+    , has_interior(form_degree(problem.form, complex.dim) < complex.dim &&
+                   !(problem.closed && has_flux))
+    , k(form_degree(problem.form, complex.dim))
+    , complex(complex)
+    , problem(problem)
+    , rule(rule)
+  {
+    const bool with_data = complex.has_boundary && has_inflow(problem);
+    if (has_flux)
+      {
+        form_factory = make_product_factory(complex, problem, product, k);
+        flux         = complex.space(k - 1).make_cochain();
+        if (with_data)
+          inflow_contraction.emplace(complex,
+                                     problem,
+                                     BoundaryReduction::Of::contraction);
+      }
+    if (has_interior)
+      {
+        derivative_factory =
+          make_product_factory(complex, problem, product, k + 1);
+        interior = complex.space(k).make_cochain();
+        if (with_data)
+          inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
+      }
+  }
+
+  LieDerivative::Shape
+  LieDerivative::make_shape(const double time, const double sign) const
+  {
+    const auto sample = [&](const ProductFactory &factory) {
+      return std::make_shared<const Flow>(
+        complex, *problem.velocity, factory.flow_degree, time, sign);
+    };
+    Shape shape;
+    if (has_flux)
+      {
+        shape.flow_of_form = sample(*form_factory);
+        shape.of_form      = form_factory->make(*shape.flow_of_form);
+      }
+    if (has_interior)
+      {
+        const bool same = has_flux && form_factory->flow_degree ==
+                                        derivative_factory->flow_degree;
+        shape.flow_of_derivative =
+          same ? shape.flow_of_form : sample(*derivative_factory);
+        shape.of_derivative =
+          derivative_factory->make(*shape.flow_of_derivative);
+      }
+    if (!inflow_contraction && !inflow_trace)
+      shape.flow_of_form = shape.flow_of_derivative = nullptr;
+    return shape;
+  }
+
+  void
+  LieDerivative::begin_step(const double       time,
+                            const double       step_size_,
+                            const double       direction_,
+                            const unsigned int degree)
+  {
+    if (has_inflow(problem, true) || !problem.velocity->is_steady() ||
+        direction != direction_)
+      traces.clear();
+    step_start     = time;
+    step_size      = step_size_;
+    direction      = direction_;
+    trace_instants = has_inflow(problem, true) ?
+                       gauss_lobatto(degree + 1).points :
+                       std::vector<double>{0.};
+  }
+
+  Instant
+  LieDerivative::at(const double time)
+  {
+    const Velocity &velocity  = *problem.velocity;
+    const double    amplitude = velocity.amplitude(time);
+    // A flow at rest still has a side from which it is about to come.
+    const double heading = amplitude != 0 ?
+                             amplitude :
+                             velocity.amplitude(step_start + step_size / 2);
+    const double sign    = direction * heading < 0 ? -1 : 1;
+
+    std::optional<Shape>  passing;
+    std::optional<Shape> &shape =
+      velocity.has_fixed_shape() ? fixed_shapes[sign < 0] : passing;
+    if (!shape)
+      shape = make_shape(time, sign);
+
+    Instant instant{{shape->of_form, std::abs(amplitude), nullptr},
+                    {shape->of_derivative, std::abs(amplitude), nullptr},
+                    source_at(time)};
+    if (complex.has_boundary)
+      add_inflow(*shape, time, instant);
+    return instant;
+  }
+
+  std::shared_ptr<const Cochain>
+  LieDerivative::source_at(const double time)
+  {
+    if (!problem.source || steady_source)
+      return steady_source;
+    auto source = std::make_shared<const Cochain>(
+      reduce(complex, problem.form, problem.source, time));
+    if (!problem.source.depends_on_time)
+      steady_source = source;
+    return source;
+  }
+
+  void
+  LieDerivative::add_inflow(Shape &shape, const double time, Instant &instant)
+  {
+    std::shared_ptr<const Cochain> contracted = shape.contracted_inflow;
+    if (inflow_contraction)
+      {
+        if (!contracted)
+          contracted = std::make_shared<const Cochain>(
+            inflow_contraction->reduce(*shape.flow_of_form, time));
+        if (!has_inflow(problem, true))
+          shape.contracted_inflow = contracted;
+        auto boundary = std::make_shared<Cochain>(
+          shape.of_form->boundary_moments(*contracted));
+        *boundary *= instant.of_form.scale;
+        instant.of_form.boundary = std::move(boundary);
+      }
+    if (!has_interior || !(inflow_trace || instant.source))
+      return;
+
+    // On the boundary, τ = source - ∂g/∂t - E σ.
+    Cochain tau =
+      instant.source ? *instant.source : complex.space(k).make_cochain();
+    if (contracted)
+      tau.add(-instant.of_form.scale,
+              exterior_derivative(complex, k - 1, *contracted));
+    if (inflow_trace && traces.empty())
+      for (const double fraction : trace_instants)
+        traces.push_back(
+          inflow_trace->reduce(*shape.flow_of_derivative,
+                               step_start + fraction * step_size));
+    if (traces.size() > 1 && step_size > 0)
+      {
+        const Matrix slopes =
+          lagrange_values(trace_instants, {(time - step_start) / step_size}, 1);
+        for (unsigned int i = 0; i < traces.size(); ++i)
+          tau.add(-slopes(0, i) / step_size, traces[i]);
+      }
+    instant.of_derivative.boundary = std::make_shared<const Cochain>(
+      shape.of_derivative->boundary_moments(tau));
+  }
+
+  void
+  LieDerivative::impose_inflow(const Instant &instant, Cochain &form) const
+  {
+    if (has_interior && instant.of_derivative.scale > 0)
+      for (const unsigned int i :
+           instant.of_derivative.product->prescribed_entries)
+        form.local_element(i) = traces.empty() ? 0 : traces[0].local_element(i);
+  }
+
+  unsigned int
+  LieDerivative::rate_of_change(const Instant &instant,
+                                const Cochain &form,
+                                Cochain       &rate)
+  {
+    unsigned int iterations = 0;
+    const auto   contract   = [&](const Contraction &contraction,
+                              const Cochain     &in,
+                              Cochain           &scratch,
+                              Cochain           &out) {
+      if (scratch.size() == 0)
+        scratch.reinit(out);
+      contraction.right_hand_side(in, scratch);
+      iterations += contraction.product->solve_mass(scratch, out, rule);
+    };
+
+    if (has_flux)
+      {
+        contract(instant.of_form, form, flux_moments, flux);
+        exterior_derivative(complex, k - 1, flux, rate);
+        rate *= -1;
+      }
+    else
+      rate = 0.;
+    if (has_interior)
+      {
+        if (derivative.size() == 0)
+          derivative = complex.space(k + 1).make_cochain();
+        exterior_derivative(complex, k, form, derivative);
+        contract(instant.of_derivative, derivative, moments, interior);
+        rate -= interior;
+      }
+    if (instant.source)
+      rate += *instant.source;
+    return iterations;
+  }
+
+  double
+  LieDerivative::spectral_radius(const double time)
+  {
+    const bool is_reversed = problem.reverse_at && time >= *problem.reverse_at;
+    begin_step(time, 0, is_reversed ? -1 : 1, 1);
+    Instant instant          = at(time);
+    instant.source           = nullptr;
+    instant.of_form.boundary = instant.of_derivative.boundary = nullptr;
+
+    // The extreme eigenvalues come in conjugate pairs, so the growth of single
+    // iterations oscillates. Its geometric mean converges, from below.
+    constexpr unsigned int n_iterations = 60, n_averaged = 20;
+    const StoppingRule     accurate = std::exchange(rule, {1e-4, 1000});
+    Cochain                form = rough_cochain(complex, k), rate = form;
+    double                 radius = 1;
+    form /= form.l2_norm();
+    for (unsigned int i = 0; i < n_iterations && radius > 0; ++i)
+      {
+        rate_of_change(instant, form, rate);
+        const double growth = rate.l2_norm();
+        if (i + n_averaged >= n_iterations || growth == 0)
+          radius *= std::pow(growth, 1. / n_averaged);
+        if (growth > 0)
+          form.equ(1 / growth, rate);
+      }
+    rule = accurate;
+    return 1.03 * radius;
+  }
+} // namespace Mimetic

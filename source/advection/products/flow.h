@@ -1,0 +1,70 @@
+#pragma once
+
+#include <mimetic/advection/velocity.h>
+
+#include <set>
+
+#include "forms/cell_loop.h"
+
+namespace Mimetic
+{
+  /// The sign that turns an (n-1)-form on a face into what leaves the cell.
+  constexpr int
+  outward_sign(const unsigned int dim, const unsigned int face)
+  {
+    const unsigned int tangents = ((1U << dim) - 1) ^ (1U << face / 2);
+    return wedge_sign(face / 2, tangents) * (face % 2 == 1 ? 1 : -1);
+  }
+
+  /// The volume fluxes of a velocity on every cell, at one instant.
+  struct Flow
+  {
+    /// The shape of @p velocity at @p time, times @p sign.
+    Flow(const CellComplex &complex,
+         const Velocity    &velocity,
+         unsigned int       degree,
+         double             time,
+         double             sign);
+
+    /// The component of the fluxes that crosses @p direction.
+    const Lattice::Component &
+    across(const unsigned int direction) const
+    {
+      return lattice.components[lattice.dim - 1 - direction];
+    }
+
+    /// That component times this sign is det J times the velocity dξ/dt.
+    int
+    sign_across(const unsigned int direction) const
+    {
+      return wedge_sign(direction, across(direction).edges);
+    }
+
+    Lattice    lattice;
+    CellValues fluxes;
+  };
+
+  /// Which way the flow passes each degree of freedom on a cell's surface.
+  struct Upwinding
+  {
+    /**
+     * Judges each degree of freedom of @p lattice at one point: the Gauss point
+     * of its index in an edge direction, and the entry of @p node_points in the
+     * others.
+     */
+    Upwinding(const CellComplex            &complex,
+              const Flow                   &flow,
+              const Lattice                &lattice,
+              const std::vector<double>    &node_points,
+              const std::set<unsigned int> &walls,
+              bool                          is_mass_flux);
+
+    /// Positive, and negligible unless the flow arrives through this cell.
+    CellValues scores;
+    /**
+     * One where the boundary sets the value: where the flow enters and, for a
+     * mass flux, also where it does not leave and on walls.
+     */
+    CellValues prescribed;
+  };
+} // namespace Mimetic

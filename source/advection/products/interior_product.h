@@ -1,0 +1,153 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+
+#include <memory>
+
+#include "flow.h"
+#include "time/flux_operator.h"
+#include "time/krylov_solver.h"
+
+namespace Mimetic
+{
+  class Mortar;
+
+  /**
+   * A discrete interior product σ = ι_v α of k-forms, for the velocity at one
+   * instant, in the form M σ = B α + b. The rows of B are zero where the
+   * boundary prescribes σ, and b carries the data there.
+   *
+   * A product is defined by three kernels on a batch of cells. The matrix-free
+   * operators and the assembled matrices both come from them.
+   */
+  class InteriorProduct : public FluxOperator
+  {
+  public:
+    /// `moments` = B `form`.
+    void
+    contract(const Cochain &form, Cochain &moments) const;
+
+    /// b, for the boundary values of σ in @p data.
+    Cochain
+    boundary_moments(const Cochain &data) const;
+
+    /// `flux` = M⁻¹ `moments`. Returns the iterations.
+    unsigned int
+    solve_mass(const Cochain      &moments,
+               Cochain            &flux,
+               const StoppingRule &rule) const;
+
+    const FormSpace &
+    flux_space() const override
+    {
+      return to;
+    }
+
+    void
+    contract_derivative(const Cochain &flux, Cochain &result) const override;
+
+    void
+    mass(const Cochain &flux, Cochain &result) const override;
+
+    void
+    inverse_mass(const Cochain &moments, Cochain &flux) const override;
+
+    void
+    visit_cell_matrices(const CellMatrices &visit) const override;
+
+    /// The owned entries of σ that the boundary prescribes, ascending.
+    std::vector<unsigned int> prescribed_entries;
+
+  protected:
+    InteriorProduct(const CellComplex &complex, unsigned int k);
+
+    /// Prescribes every entry that some cell has flagged.
+    void
+    prescribe(const CellValues &flags);
+
+    /// One at the prescribed entries of a batch. Null if it has none.
+    const Simd *
+    prescribed(unsigned int batch) const;
+
+    /// The cells' contributions to B α, whatever the boundary prescribes.
+    virtual void
+    contract_batch(unsigned int batch, const Simd *form, Simd *out) const = 0;
+
+    /// The cells' contributions to M σ.
+    virtual void
+    mass_batch(unsigned int batch, const Simd *flux, Simd *out) const = 0;
+
+    /// The cells' values of M⁻¹ r, or its approximation, from those of r.
+    virtual void
+    inverse_mass_batch(unsigned int batch,
+                       const Simd  *moments,
+                       Simd        *out) const = 0;
+
+    const CellComplex &complex;
+    const FormSpace   &from, &to;
+    /// The rows of M and B. They differ from #to only where faces hang.
+    const FormSpace *rows = &to;
+
+  private:
+    void
+    contract_free_rows(unsigned int batch, const Simd *form, Simd *out) const;
+
+    void
+    contract_derivative_batch(unsigned int batch,
+                              const Simd  *flux,
+                              Simd        *out) const;
+
+    std::vector<std::vector<Simd>> prescribed_by_batch;
+    mutable std::vector<Simd>      derivative;
+  };
+
+  /// Holds what a product needs of the mesh, and makes it for any velocity.
+  class ProductFactory
+  {
+  public:
+    virtual ~ProductFactory() = default;
+
+    /// The product for a flow of degree #flow_degree. Collective.
+    virtual std::unique_ptr<InteriorProduct>
+    make(const Flow &flow) const = 0;
+
+    /**
+     * p for a mass flux, which then keeps constants. Else p+1, since the Lie
+     * derivative of the other forms differentiates the velocity.
+     */
+    unsigned int flow_degree = 0;
+  };
+
+  /// What a factory is made for.
+  struct ProductSetting
+  {
+    const CellComplex &complex;
+    /// The degree of the forms that are contracted.
+    unsigned int k;
+    /// Whether they are densities, and not the derivatives of scalars in 1D.
+    bool is_mass_flux;
+    /// The boundary ids of the walls.
+    std::set<unsigned int> walls;
+    /// For a local product on a mesh with hanging faces.
+    std::shared_ptr<const Mortar> mortar;
+  };
+
+  /// The contraction of @p k-forms that serves @p product for this problem.
+  std::unique_ptr<ProductFactory>
+  make_product_factory(const CellComplex &complex,
+                       const Problem     &problem,
+                       Product            product,
+                       unsigned int       k);
+
+  /// The Galerkin product: (σ, β) = (α, v♭ ∧ β) for all (k-1)-forms β.
+  std::unique_ptr<ProductFactory>
+  make_galerkin_factory(const ProductSetting &setting);
+
+  /// The local product for densities, with upwind or with mean traces.
+  std::unique_ptr<ProductFactory>
+  make_density_factory(const ProductSetting &setting, bool upwind);
+
+  /// The interpolant of the pointwise contraction, from the upwind cell.
+  std::unique_ptr<ProductFactory>
+  make_upwind_factory(const ProductSetting &setting);
+} // namespace Mimetic

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <vector>
+
+#include "forms/halves.h"
+#include "hanging_faces.h"
+
+namespace Mimetic
+{
+  /**
+   * Joins the Moments that a local product has found on the two sides of each
+   * hanging face into those of a conforming form σ.
+   *
+   * First it settles the values v at the fine points and c at the coarse ones.
+   * Since σ conforms, the fine side has to take c too; but merely dropping δ =
+   * v - c would shut the finest tangential modes into the fine cells, where
+   * they grow. Instead σ loses χ δ + dχ ∧ h δ, with a Homotopy h, and χ falling
+   * linearly from one to zero across those cells. For a mass flux that is the
+   * exact form d(χ h δ), so E σ is just what the fluxes v and c would give.
+   */
+  class Mortar
+  {
+  public:
+    /// What the flow does at the hanging faces.
+    struct Crossing
+    {
+      /// The fine side's share in v; for a mass flux, the velocity's flux.
+      std::vector<Simd> fine;
+      /// For a mass flux, the velocity's flux on the coarse side.
+      std::vector<Simd> coarse;
+      bool              upwind;
+    };
+
+    /// For the moments of k-forms. Those of degree n-1 are mass fluxes.
+    Mortar(const CellComplex &complex, unsigned int k);
+
+    /// The space of the moments.
+    const FormSpace &
+    two_sided() const
+    {
+      return faces.two_sided;
+    }
+
+    /**
+     * From the sum of the Upwinding::scores or, for a mass flux, from the
+     * moments of the velocity's flux. Collective.
+     */
+    Crossing
+    crossing(const Cochain &flow, bool upwind) const;
+
+    /**
+     * Collective. For a mass flux, the @p moments on a hanging face are those
+     * that a unit outflow from each side would give: the traces of the density.
+     */
+    void
+    join(const Crossing &crossing,
+         const Cochain  &moments,
+         Cochain        &joined) const;
+
+  private:
+    /// The values on the coarse face and on the fine ones, for a batch.
+    struct Sides
+    {
+      std::vector<Simd> coarse, fine;
+    };
+
+    /// v is the upwind side's value, and c has the same moments.
+    void
+    choose_upwind(const Simd  *fine_shares,
+                  const Sides &own,
+                  Sides       &common) const;
+
+    void
+    find_mass_fluxes(const Crossing &crossing,
+                     unsigned int    batch,
+                     const Sides    &own,
+                     Sides          &common) const;
+
+    void
+    embed(const std::vector<Simd> &coarse, std::vector<Simd> &fine) const;
+
+    void
+    project(const Simd *fine, std::vector<Simd> &coarse) const;
+
+    mutable HangingFaces faces;
+    const unsigned int   dim;
+    const bool           is_mass_flux;
+    Matrix               embedding, restriction;
+    Homotopy             homotopy;
+    /// For each layer, χ or the slope of χ.
+    std::vector<double> blend;
+    /// The Gauss weights at the sites of a mass flux.
+    std::vector<double> coarse_weights, fine_weights;
+    mutable Sides       scratch;
+  };
+} // namespace Mimetic

@@ -1,0 +1,179 @@
+#include <mimetic/forms/exterior_derivative.h>
+
+#include "flux_form_stepper.h"
+#include "solver_choice.h"
+#include "time/stage_solver.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /**
+     * Since L commutes with E, β = E α obeys β' = -E τ with τ = ι β, whatever α
+     * does. So a step finds the stages of τ from β alone, and then those of σ
+     * with τ as a source. Both are the same kind of system, one degree apart.
+     */
+    class GaussStepper : public FluxFormStepper
+    {
+    public:
+      GaussStepper(const CellComplex &complex,
+                   const Problem     &problem,
+                   const Scheme      &scheme,
+                   Limiter           *limiter)
+        : FluxFormStepper(complex, problem, scheme, limiter)
+        , tableau(gauss_tableau(scheme.stages))
+      {
+        if (has_rest)
+          rests =
+            make_stage_vector(complex.space(lie_derivative.k), scheme.stages);
+      }
+
+      StepReport
+      step(const double time,
+           const double step_size,
+           const double direction) override
+      {
+        LieDerivative &lie = lie_derivative;
+        if (!flux_solver && !interior_solver)
+          make_solvers(time, step_size);
+
+        lie.begin_step(time, step_size, direction, scheme.stages);
+        std::vector<Instant> instants;
+        instants.reserve(scheme.stages);
+        for (unsigned int q = 0; q < scheme.stages; ++q)
+          {
+            instants.push_back(lie.at(time + tableau.c[q] * step_size));
+            if (instants[q].source)
+              rests.block(q) = *instants[q].source;
+            else if (has_rest)
+              rests.block(q) = 0.;
+          }
+        const Instant &middle = instants[scheme.stages / 2];
+        lie.impose_inflow(middle, form);
+
+        StepReport report;
+        if (lie.has_interior)
+          {
+            report.iterations += solve(*interior_solver,
+                                       &Instant::of_derivative,
+                                       instants,
+                                       time,
+                                       step_size);
+            rests -= interior_solver->fluxes;
+          }
+        if (lie.has_flux)
+          {
+            report.iterations +=
+              solve(*flux_solver, &Instant::of_form, instants, time, step_size);
+            add_stages(step_flux,
+                       step_size,
+                       tableau.b.data(),
+                       flux_solver->fluxes);
+          }
+        add_stages(step_rest, step_size, tableau.b.data(), rests);
+        report.budget = finish_step(middle, time, step_size, direction);
+        return report;
+      }
+
+      double
+      stability_limit() const override
+      {
+        // Any step is stable. This is where the nearest pole of the Padé
+        // approximant lies, beyond which iterations grow.
+        return 1.3 * scheme.stages + 0.7;
+      }
+
+      std::string
+      description() const override
+      {
+        const char *solvers[] = {"", ", direct", ", Krylov", ", matrix-free"};
+        return "Gauss collocation of order " + std::to_string(tableau.order) +
+               solvers[static_cast<int>(solver)];
+      }
+
+    private:
+      void
+      make_solvers(const double time, const double step_size)
+      {
+        const LieDerivative &lie = lie_derivative;
+        solver =
+          choose_solver(complex,
+                        problem,
+                        scheme,
+                        lie.has_interior ? lie.k + 1 : lie.k,
+                        [&] { return step_size * spectral_radius(time); });
+        std::optional<Factorization> factorization;
+        if (solver != Solver::matrix_free)
+          factorization = solver == Solver::direct ? Factorization::complete :
+                                                     Factorization::incomplete;
+        const StoppingRule rule{scheme.tolerance, scheme.max_iterations};
+        if (lie.has_flux)
+          flux_solver.emplace(complex.space(lie.k - 1),
+                              tableau,
+                              factorization,
+                              rule);
+        if (lie.has_interior)
+          interior_solver.emplace(complex.space(lie.k),
+                                  tableau,
+                                  factorization,
+                                  rule);
+      }
+
+      /// Finds the stages of σ or τ, with the #rests as they stand.
+      unsigned int
+      solve(StageSolver &stage_solver,
+            Contraction Instant::      *term,
+            const std::vector<Instant> &instants,
+            const double                time,
+            const double                step_size)
+      {
+        const bool of_derivative = term == &Instant::of_derivative;
+        const bool has_sources =
+          of_derivative ? bool(problem.source) : has_rest;
+        StageVector       &moments = stage_solver.right_hand_side;
+        std::vector<Stage> stages;
+        stages.reserve(instants.size());
+        for (unsigned int q = 0; q < instants.size(); ++q)
+          {
+            const Contraction &now   = instants[q].*term,
+                              &first = instants[0].*term;
+            stages.push_back({now.product, now.scale});
+            if (q > 0 && !has_sources && !now.boundary &&
+                now.product == first.product && now.scale == first.scale)
+              {
+                moments.block(q) = moments.block(0);
+                continue;
+              }
+
+            // The form at the stage, less what the unknown fluxes carry.
+            stage = form;
+            add_stages(stage, step_size, row_of(tableau.a, q), rests);
+            if (of_derivative)
+              now.right_hand_side(exterior_derivative(complex,
+                                                      lie_derivative.k,
+                                                      stage),
+                                  moments.block(q));
+            else
+              now.right_hand_side(stage, moments.block(q));
+          }
+        return stage_solver.solve(stages, time, step_size);
+      }
+
+      const Tableau              tableau;
+      Solver                     solver = scheme.solver;
+      std::optional<StageSolver> flux_solver, interior_solver;
+      /// The source less τ at each stage. Empty unless #has_rest.
+      StageVector rests;
+      Cochain     stage;
+    };
+  } // namespace
+
+  std::unique_ptr<Stepper>
+  make_gauss_stepper(const CellComplex &complex,
+                     const Problem     &problem,
+                     const Scheme      &scheme,
+                     Limiter           *limiter)
+  {
+    return std::make_unique<GaussStepper>(complex, problem, scheme, limiter);
+  }
+} // namespace Mimetic

@@ -1,0 +1,65 @@
+#include "courant.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "base/collective.h"
+#include "forms/cell_geometry.h"
+
+namespace Mimetic
+{
+  double
+  crossing_rate(const CellComplex &complex,
+                const Velocity    &velocity,
+                const double       time)
+  {
+    const auto          shape = velocity.shape(complex, complex.degree, time);
+    CellGeometry        centre(complex, tensor_grid(complex.dim, {0.5}));
+    std::vector<double> fluxes(
+      Lattice(complex.dim, complex.dim - 1, complex.degree).size);
+    double rate = 0;
+    collectively(complex.communicator, [&] {
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          shape(cell, fluxes.data());
+          centre.reinit(cell);
+          double sum = 0;
+          for (const double flux : fluxes)
+            sum += std::abs(flux);
+          // The fluxes in each direction make up p+2 sections through the cell.
+          rate = std::max(rate,
+                          sum / (complex.degree + 2) / centre.frames[0].volume);
+        }
+    });
+    MPI_Allreduce(
+      MPI_IN_PLACE, &rate, 1, MPI_DOUBLE, MPI_MAX, complex.communicator);
+    return rate;
+  }
+
+  double
+  upwind_radius(const unsigned int p)
+  {
+    // The power method on Legendre coefficients. The extreme mode is real, and
+    // repeats in the next cell with the sign (-1)^(p+1).
+    std::vector<double> mode(p + 1, 1.), rate(p + 1);
+    double              radius = 0;
+    for (unsigned int round = 0; round < 200; ++round)
+      {
+        double outflow = 0;
+        for (const double coefficient : mode)
+          outflow += coefficient;
+        for (unsigned int i = 0; i <= p; ++i)
+          {
+            rate[i] = (i + p) % 2 == 0 ? 2 * outflow : 0;
+            for (unsigned int j = (i + 1) % 2; j < i; j += 2)
+              rate[i] -= 2 * mode[j];
+            rate[i] *= 2 * i + 1;
+          }
+        radius = std::abs(rate[p]);
+        for (unsigned int i = 0; i <= p; ++i)
+          mode[i] = rate[i] / rate[p];
+      }
+    return radius;
+  }
+} // namespace Mimetic

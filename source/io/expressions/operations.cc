@@ -1,0 +1,152 @@
+#include "operations.h"
+
+#include <cmath>
+#include <limits>
+
+// glibc has SIMD versions of these functions, accurate to 4 ulp, but announces
+// them only under -ffast-math, which would hide values that are not finite.
+#if defined(__x86_64__) && defined(__GLIBC__) && __GLIBC_MINOR__ >= 35 &&      \
+  !defined(__clang__)
+#define MIMETIC_SIMD_MATH __attribute__((const, simd("notinbranch")))
+#else
+#define MIMETIC_SIMD_MATH
+#endif
+extern "C" {
+MIMETIC_SIMD_MATH double
+sin(double) noexcept;
+MIMETIC_SIMD_MATH double
+cos(double) noexcept;
+MIMETIC_SIMD_MATH double
+exp(double) noexcept;
+MIMETIC_SIMD_MATH double
+tanh(double) noexcept;
+MIMETIC_SIMD_MATH double
+atan2(double, double) noexcept;
+}
+
+namespace Mimetic::Expressions
+{
+  namespace
+  {
+    /// An Operation::Apply of the lambda @p formula, which has no captures.
+    template <typename Formula>
+    Operation::Apply
+    on_batches(const Formula formula)
+    {
+      static const Formula kept = formula;
+      return [](const double     *a,
+                const double     *b,
+                const double     *c,
+                double           *result,
+                const std::size_t n) {
+#pragma omp simd
+        for (std::size_t i = 0; i < n; ++i)
+          result[i] = kept(a[i], b[i], c[i]);
+      };
+    }
+
+    template <typename Formula>
+    Operation
+    unary(const std::string_view name, const Formula f)
+    {
+      return {name, 1, on_batches([f](double a, double, double) {
+                return f(a);
+              })};
+    }
+
+    template <typename Formula>
+    Operation
+    binary(const std::string_view name, const Formula f)
+    {
+      return {name, 2, on_batches([f](double a, double b, double) {
+                return f(a, b);
+              })};
+    }
+
+    /// A choice between values must not hide that one of them is no number.
+    template <typename Formula>
+    Operation
+    comparison(const std::string_view name, const Formula f)
+    {
+      return binary(name, [f](double a, double b) -> double {
+        return std::isunordered(a, b) ?
+                 std::numeric_limits<double>::quiet_NaN() :
+                 f(a, b);
+      });
+    }
+
+    /// The cosine of a distance on a sphere can pass 1 by round-off.
+    double
+    snap_to_unit_interval(const double a)
+    {
+      return std::abs(a) > 1 && std::abs(a) < 1 + 1e-14 ? std::trunc(a) : a;
+    }
+  } // namespace
+
+  const std::vector<Operation> &
+  operations()
+  {
+    static const std::vector<Operation> table = {
+      unary("0-", [](double a) { return -a; }),
+      binary("+", [](double a, double b) { return a + b; }),
+      binary("-", [](double a, double b) { return a - b; }),
+      binary("*", [](double a, double b) { return a * b; }),
+      binary("/", [](double a, double b) { return a / b; }),
+      comparison("<", [](double a, double b) { return a < b; }),
+      comparison("<=", [](double a, double b) { return a <= b; }),
+      comparison(">", [](double a, double b) { return a > b; }),
+      comparison(">=", [](double a, double b) { return a >= b; }),
+      comparison("==", [](double a, double b) { return a == b; }),
+      comparison("!=", [](double a, double b) { return a != b; }),
+      comparison("min", [](double a, double b) { return a < b ? a : b; }),
+      comparison("max", [](double a, double b) { return a > b ? a : b; }),
+      {"if", 3, on_batches([](double a, double b, double c) {
+         return std::isnan(a) ? a : a != 0 ? b : c;
+       })},
+      binary("pow", [](double a, double b) { return std::pow(a, b); }),
+      binary("mod",
+             [](double a, double b) { return a - b * std::floor(a / b); }),
+      binary("hypot", [](double a, double b) { return std::hypot(a, b); }),
+      binary("atan2", [](double a, double b) { return std::atan2(a, b); }),
+      unary("sin", [](double a) { return std::sin(a); }),
+      unary("cos", [](double a) { return std::cos(a); }),
+      unary("tan", [](double a) { return std::tan(a); }),
+      unary("asin",
+            [](double a) { return std::asin(snap_to_unit_interval(a)); }),
+      unary("acos",
+            [](double a) { return std::acos(snap_to_unit_interval(a)); }),
+      unary("atan", [](double a) { return std::atan(a); }),
+      unary("sinh", [](double a) { return std::sinh(a); }),
+      unary("cosh", [](double a) { return std::cosh(a); }),
+      unary("tanh", [](double a) { return std::tanh(a); }),
+      unary("asinh", [](double a) { return std::asinh(a); }),
+      unary("acosh", [](double a) { return std::acosh(a); }),
+      unary("atanh", [](double a) { return std::atanh(a); }),
+      unary("exp", [](double a) { return std::exp(a); }),
+      unary("log", [](double a) { return std::log(a); }),
+      unary("ln", [](double a) { return std::log(a); }),
+      unary("log2", [](double a) { return std::log2(a); }),
+      unary("log10", [](double a) { return std::log10(a); }),
+      unary("sqrt", [](double a) { return std::sqrt(a); }),
+      unary("cbrt", [](double a) { return std::cbrt(a); }),
+      unary("erf", [](double a) { return std::erf(a); }),
+      unary("erfc", [](double a) { return std::erfc(a); }),
+      unary("abs", [](double a) { return std::abs(a); }),
+      unary("sign", [](double a) { return a > 0 ? 1 :
+                                          a < 0 ? -1 :
+                                                  a; }),
+      unary("floor", [](double a) { return std::floor(a); }),
+      unary("ceil", [](double a) { return std::ceil(a); }),
+      unary("round", [](double a) { return std::round(a); })};
+    return table;
+  }
+
+  const Operation *
+  find_operation(const std::string_view name)
+  {
+    for (const Operation &operation : operations())
+      if (operation.name == name)
+        return &operation;
+    return nullptr;
+  }
+} // namespace Mimetic::Expressions
