@@ -1,13 +1,13 @@
 #include "growth_watch.h"
 
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/norms.h>
 
 #include <cmath>
 
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
+#include "kernels/cell_derivative.h"
 
 namespace Mimetic
 {
@@ -97,30 +97,10 @@ namespace Mimetic
   {
     if (!complex.has_boundary || !has_inflow(problem))
       return 0;
-    std::vector<CellGeometry> faces;
-    faces.reserve(2 * complex.dim);
-    for (unsigned int face = 0; face < 2 * complex.dim; ++face)
-      {
-        Grid grid = tensor_grid(complex.dim, sub_cell_nodes(complex.degree));
-        grid[face / 2] = {static_cast<double>(face % 2)};
-        faces.emplace_back(complex, grid, false);
-      }
-
-    double              largest = 0;
-    std::vector<double> values(faces[0].points.size());
+    double largest = 0;
     collectively(complex.communicator, [&] {
-      for (const BoundaryFace &face : complex.boundary_faces)
-        if (const Field &field = inflow_field(problem, face.id))
-          {
-            CellGeometry &geometry = faces[face.face];
-            geometry.reinit(face.cell);
-            field.evaluate(geometry.points.data(),
-                           values.size(),
-                           time,
-                           values.data());
-            for (const double value : values)
-              largest = std::max(largest, std::abs(value));
-          }
+      largest =
+        largest_inflow(complex, problem, sub_cell_nodes(complex.degree), time);
     });
     return dealii::Utilities::MPI::max(largest, complex.communicator);
   }

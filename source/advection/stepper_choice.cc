@@ -14,7 +14,11 @@ namespace Mimetic
     const auto make_general = [&complex, &problem, &scheme, limiter] {
       return scheme.integrator == Integrator::gauss ?
                make_gauss_stepper(complex, problem, scheme, limiter) :
-               make_explicit_stepper(complex, problem, scheme, limiter);
+               make_explicit_stepper(complex,
+                                     problem,
+                                     scheme,
+                                     explicit_method(complex, problem, scheme),
+                                     limiter);
     };
     auto fused = make_fused_stepper(complex, problem, scheme, make_general);
     return fused ? std::move(fused) : make_general();

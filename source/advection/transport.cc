@@ -95,7 +95,7 @@ namespace Mimetic
     {
       const FormSpace &space =
         complex.space(form_degree(problem.form, complex.dim));
-      check_layout(complex, space, state, "The state");
+      check_layout(space, state, "The state");
       if (limiter)
         {
           Cochain bounded = state;

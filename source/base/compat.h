@@ -6,6 +6,9 @@
 #include <deal.II/base/qprojector.h>
 #include <deal.II/grid/reference_cell.h>
 
+#include <array>
+#include <bitset>
+
 /**
  * @file
  * All that differs between the versions of deal.II. The branches for versions
@@ -53,6 +56,27 @@ namespace Mimetic::Compat
                                                                    rotation);
     else
       return flip ? 1 - vertex : vertex;
+  }
+
+  /**
+   * The orientation of a pair of periodic faces whose first two vertices match
+   * those with these @p images.
+   */
+  template <int dim>
+  auto
+  periodic_orientation(const std::array<unsigned int, 2> &images)
+  {
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    using Orientation = unsigned char;
+#else
+    using Orientation   = std::bitset<3>;
+#endif
+    // Below 3D several codes have the same effect. The usual ones come first.
+    for (const Orientation code : {1, 3, 0, 2, 4, 5, 6})
+      if (periodic_vertex<dim>(0, code) == images[0] &&
+          (dim < 3 || periodic_vertex<dim>(1, code) == images[1]))
+        return code;
+    return Orientation(7);
   }
 
   /// Where a face's @p n_points begin among the points of all faces.

@@ -2,7 +2,10 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <functional>
+#include <string>
+#include <vector>
 
 #include "collective.h"
 
@@ -33,6 +36,14 @@ namespace Mimetic
     MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, communicator);
     return value;
   }
+
+  /// The sums of @p count over the ranks before each rank, and over all.
+  std::vector<std::uint64_t>
+  rank_offsets(std::uint64_t count, MPI_Comm communicator);
+
+  /// Gives all ranks the @p bytes of rank 0.
+  void
+  broadcast(std::string &bytes, MPI_Comm communicator);
 
   /// Runs @p work on rank 0. If it throws, all ranks throw.
   inline void

@@ -42,6 +42,11 @@ namespace Mimetic
   std::string
   plain_punctuation(std::string_view text);
 
+  /// The bytes of the UTF-8 character that begins @p text, or zero if none
+  /// does.
+  std::size_t
+  utf8_length(std::string_view text);
+
   /// @p text without white space at either end.
   std::string_view
   trim(std::string_view text);

@@ -80,26 +80,6 @@ namespace Mimetic
       return text;
     }
 
-    /// The length of the multibyte UTF-8 character that begins @p text, or 0.
-    std::size_t
-    utf8_length(const std::string_view text)
-    {
-      const auto        lead   = static_cast<unsigned char>(text[0]);
-      const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-      if (lead < 0xc2 || lead > 0xf4 || length > text.size())
-        return 0;
-      char32_t c = lead & (0x7f >> length);
-      for (std::size_t i = 1; i < length; ++i)
-        {
-          if ((text[i] & 0xc0) != 0x80)
-            return 0;
-          c = c << 6 | (text[i] & 0x3f);
-        }
-      constexpr std::array<char32_t, 3> least = {0x80, 0x800, 0x10000};
-      const bool is_surrogate                 = c >= 0xd800 && c < 0xe000;
-      return c < least[length - 2] || c > 0x10ffff || is_surrogate ? 0 : length;
-    }
-
     /// Takes each byte that is not part of UTF-8 as Windows-1252.
     std::string
     from_single_bytes(const std::string_view bytes)
@@ -111,9 +91,8 @@ namespace Mimetic
       text.reserve(bytes.size());
       for (std::size_t i = 0; i < bytes.size();)
         {
-          const auto        c = static_cast<unsigned char>(bytes[i]);
-          const std::size_t length =
-            c < 0x80 ? 1 : utf8_length(bytes.substr(i));
+          const auto        c      = static_cast<unsigned char>(bytes[i]);
+          const std::size_t length = utf8_length(bytes.substr(i));
           if (length > 0)
             text += bytes.substr(i, length);
           else
@@ -135,6 +114,27 @@ namespace Mimetic
       text.resize(length);
     }
   } // namespace
+
+  std::size_t
+  utf8_length(const std::string_view text)
+  {
+    const auto lead = static_cast<unsigned char>(text[0]);
+    if (lead < 0x80)
+      return 1;
+    const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    if (lead < 0xc2 || lead > 0xf4 || length > text.size())
+      return 0;
+    char32_t c = lead & (0x7f >> length);
+    for (std::size_t i = 1; i < length; ++i)
+      {
+        if ((text[i] & 0xc0) != 0x80)
+          return 0;
+        c = c << 6 | (text[i] & 0x3f);
+      }
+    constexpr std::array<char32_t, 3> least        = {0x80, 0x800, 0x10000};
+    const bool                        is_surrogate = c >= 0xd800 && c < 0xe000;
+    return c < least[length - 2] || c > 0x10ffff || is_surrogate ? 0 : length;
+  }
 
   std::string
   read_bytes(const std::filesystem::path &path,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bitset>
 
+#include "tensor_grid.h"
+
 namespace Mimetic
 {
   Lattice::Lattice(const unsigned int dim,
@@ -56,8 +58,7 @@ namespace Mimetic
   unsigned int
   Lattice::index(const Site &site) const
   {
-    const Component &c =
-      component(site[0] % 2 + 2 * (site[1] % 2) + 4 * (site[2] % 2));
+    const Component &c = component(edges_of(site));
     return c.offset + site[0] / 2 +
            c.extents[0] * (site[1] / 2 + c.extents[1] * (site[2] / 2));
   }

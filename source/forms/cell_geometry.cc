@@ -168,6 +168,20 @@ namespace Mimetic
       unpack<3, 3>(in->data(), origin, points, frames);
   }
 
+  std::vector<CellGeometry>
+  face_geometries(const CellComplex &complex, const std::vector<double> &points)
+  {
+    std::vector<CellGeometry> geometries;
+    geometries.reserve(2 * complex.dim);
+    for (unsigned int face = 0; face < 2 * complex.dim; ++face)
+      {
+        Grid grid      = tensor_grid(complex.dim, points);
+        grid[face / 2] = {static_cast<double>(face % 2)};
+        geometries.emplace_back(complex, grid, false);
+      }
+    return geometries;
+  }
+
   FormEvaluator::FormEvaluator(const Lattice &lattice, const Grid &grid)
     : lattice(lattice)
     , extents(extents_of(grid, lattice.dim))
@@ -222,28 +236,4 @@ namespace Mimetic
   template void
   FormEvaluator::integrate(const Simd *, Simd *) const;
 
-  Grid
-  tensor_grid(const unsigned int dim, const std::vector<double> &points)
-  {
-    Grid grid;
-    for (unsigned int a = 0; a < dim; ++a)
-      grid[a] = points;
-    return grid;
-  }
-
-  std::vector<double>
-  tensor_weights(const unsigned int dim, const std::vector<double> &weights)
-  {
-    std::vector<double> result{1.};
-    for (unsigned int a = 0; a < dim; ++a)
-      {
-        std::vector<double> next;
-        next.reserve(result.size() * weights.size());
-        for (const double slow : weights)
-          for (const double fast : result)
-            next.push_back(slow * fast);
-        result.swap(next);
-      }
-    return result;
-  }
 } // namespace Mimetic

@@ -9,10 +9,10 @@
 #include <array>
 #include <vector>
 
+#include "basis/tensor_grid.h"
+
 namespace Mimetic
 {
-  /// A tensor-product grid on the unit cell: the points of each direction.
-  using Grid = std::array<std::vector<double>, 3>;
 
   /// The derivative of a cell's map at one point.
   struct Frame
@@ -58,6 +58,11 @@ namespace Mimetic
     std::vector<double>   coordinates, result;
   };
 
+  /// For each face of a cell, the map of the grid with these @p points on it.
+  std::vector<CellGeometry>
+  face_geometries(const CellComplex         &complex,
+                  const std::vector<double> &points);
+
   /**
    * Evaluates the components of a form from one cell's degrees of freedom on a
    * fixed grid. Number is double or Simd.
@@ -87,11 +92,4 @@ namespace Mimetic
     std::array<std::array<Matrix, 2>, 3> bases, transposes;
   };
 
-  /// The grid with the same @p points in each of @p dim directions.
-  Grid
-  tensor_grid(unsigned int dim, const std::vector<double> &points);
-
-  /// The products of the 1D @p weights on that grid.
-  std::vector<double>
-  tensor_weights(unsigned int dim, const std::vector<double> &weights);
 } // namespace Mimetic

@@ -1,17 +1,25 @@
 #include "cell_loop.h"
 
+#include <optional>
+
 #include "base/collective.h"
+#include "layout.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// Keeps the ghost entries of a cochain up to date while it lives.
+    /**
+     * A cochain whose ghost entries are up to date while this lives. A caller's
+     * vector with other ghost entries than those of the space is copied.
+     */
     class ReadGhosts
     {
     public:
-      explicit ReadGhosts(const Cochain &cochain)
-        : cochain(cochain)
+      ReadGhosts(const FormSpace &space, const Cochain &given)
+        : cochain(given.get_partitioner() == space.partitioner ?
+                    given :
+                    copy_of(space, given))
       {
         cochain.update_ghost_values();
       }
@@ -19,6 +27,17 @@ namespace Mimetic
       ~ReadGhosts() { cochain.zero_out_ghost_values(); }
 
     private:
+      const Cochain &
+      copy_of(const FormSpace &space, const Cochain &given)
+      {
+        check_layout(space, given, "The form");
+        copy.emplace(space.partitioner).copy_locally_owned_data_from(given);
+        return *copy;
+      }
+
+      std::optional<Cochain> copy;
+
+    public:
       const Cochain &cochain;
     };
 
@@ -164,11 +183,11 @@ namespace Mimetic
                 const Cochain                                         &cochain,
                 const std::function<void(unsigned int, const Simd *)> &visit)
   {
-    const ReadGhosts  ghosts(cochain);
+    const ReadGhosts  ghosts(space, cochain);
     std::vector<Simd> values(space.lattice.size);
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
-        gather_batch(complex, space, cochain, batch, values.data());
+        gather_batch(complex, space, ghosts.cochain, batch, values.data());
         visit(batch, values.data());
       }
   }
@@ -179,12 +198,12 @@ namespace Mimetic
               const Cochain                                           &cochain,
               const std::function<void(unsigned int, const double *)> &visit)
   {
-    const ReadGhosts    ghosts(cochain);
+    const ReadGhosts    ghosts(space, cochain);
     std::vector<double> values(space.lattice.size);
     collectively(complex.communicator, [&] {
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         {
-          space.gather(cochain, cell, values.data());
+          space.gather(ghosts.cochain, cell, values.data());
           visit(cell, values.data());
         }
     });
@@ -215,16 +234,35 @@ namespace Mimetic
     return cochain;
   }
 
+  Cochain
+  mean_of_cells(const CellComplex                                 &complex,
+                const FormSpace                                   &space,
+                const std::function<void(unsigned int, double *)> &fill)
+  {
+    CellValues          shares = equal_shares(complex, space);
+    std::vector<double> values(shares.size);
+    collectively(complex.communicator, [&] {
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          fill(cell, values.data());
+          for (unsigned int i = 0; i < shares.size; ++i)
+            shares.set(cell, i, shares.get(cell, i) * values[i]);
+        }
+    });
+    return sum_cells(complex, space, shares, Signs::apply);
+  }
+
   CellValues
   gather_cells(const CellComplex &complex,
                const FormSpace   &space,
                const Cochain     &cochain,
                const Signs        signs)
   {
-    const ReadGhosts ghosts(cochain);
+    const ReadGhosts ghosts(space, cochain);
     CellValues       values(complex, space.lattice.size);
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
-      gather_batch(complex, space, cochain, batch, values.batch(batch), signs);
+      gather_batch(
+        complex, space, ghosts.cochain, batch, values.batch(batch), signs);
     return values;
   }
 

@@ -20,7 +20,7 @@ namespace Mimetic
   inline unsigned int
   n_batches(const CellComplex &complex)
   {
-    return (complex.n_cells + simd_width - 1) / simd_width;
+    return n_batches_for(complex.n_cells);
   }
 
   /// The number of lanes of a batch that hold a cell of their own.
@@ -117,6 +117,12 @@ namespace Mimetic
   assign_cells(const CellComplex                                 &complex,
                const FormSpace                                   &space,
                const std::function<void(unsigned int, double *)> &fill);
+
+  /// The same, with the mean where the cells that meet disagree.
+  Cochain
+  mean_of_cells(const CellComplex                                 &complex,
+                const FormSpace                                   &space,
+                const std::function<void(unsigned int, double *)> &fill);
 
   /// The values of a cochain on every cell.
   CellValues

@@ -3,9 +3,9 @@
 #include <deal.II/base/mpi.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/messages.h"
+#include "base/ranks.h"
 
 namespace Mimetic
 {
@@ -41,29 +41,20 @@ namespace Mimetic
   ConstraintRows::ConstraintRows(const dealii::IndexSet &owned,
                                  MPI_Comm                communicator)
     : communicator(communicator)
-    , ends(dealii::Utilities::MPI::n_mpi_processes(communicator))
-  {
-    const Index size = owned.n_elements();
-    MPI_Allgather(&size,
-                  1,
-                  DEAL_II_DOF_INDEX_MPI_TYPE,
-                  ends.data(),
-                  1,
-                  DEAL_II_DOF_INDEX_MPI_TYPE,
-                  communicator);
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  }
+    , offsets(rank_offsets(owned.n_elements(), communicator))
+  {}
 
   unsigned int
   ConstraintRows::owner(const Index entry) const
   {
-    return std::upper_bound(ends.begin(), ends.end(), entry) - ends.begin();
+    return std::upper_bound(offsets.begin(), offsets.end(), entry) -
+           offsets.begin() - 1;
   }
 
   void
   ConstraintRows::insert(const Rows &rows)
   {
-    std::vector<Message> messages(ends.size());
+    std::vector<Message> messages(rank_count(communicator));
     for (const auto &row : rows)
       append_row(row, messages[owner(row.first)]);
     read_rows(deliver(messages, communicator), owned_rows);
@@ -72,11 +63,12 @@ namespace Mimetic
   ConstraintRows::Rows
   ConstraintRows::fetch(const std::vector<Index> &entries) const
   {
-    std::vector<Message> questions(ends.size()), answers(ends.size());
+    const unsigned int   n_ranks = rank_count(communicator);
+    std::vector<Message> questions(n_ranks), answers(n_ranks);
     for (const Index entry : entries)
       questions[owner(entry)].push_back(entry);
     questions = deliver(questions, communicator);
-    for (std::size_t r = 0; r < ends.size(); ++r)
+    for (unsigned int r = 0; r < n_ranks; ++r)
       for (const double entry : questions[r])
         if (const auto row = owned_rows.find(static_cast<Index>(entry));
             row != owned_rows.end())

@@ -43,8 +43,9 @@ namespace Mimetic
     unsigned int
     owner(Index entry) const;
 
-    MPI_Comm           communicator = MPI_COMM_SELF;
-    std::vector<Index> ends; ///< One past the last entry of each rank.
-    Rows               owned_rows;
+    MPI_Comm communicator = MPI_COMM_SELF;
+    std::vector<std::uint64_t>
+         offsets; ///< Where the entries of each rank begin.
+    Rows owned_rows;
   };
 } // namespace Mimetic

@@ -18,6 +18,8 @@
 #include <string>
 
 #include "base/collective.h"
+#include "base/ranks.h"
+#include "cell_loop.h"
 #include "neighbors.h"
 #include "numbering.h"
 
@@ -118,15 +120,7 @@ namespace Mimetic
     using Cell = typename Triangulation::cell_iterator;
 
     // Global cell indices count each rank's cells in the order of iteration.
-    std::vector<unsigned int> counts(
-      Utilities::MPI::n_mpi_processes(communicator));
-    MPI_Allgather(
-      &n_cells, 1, MPI_UNSIGNED, counts.data(), 1, MPI_UNSIGNED, communicator);
-    std::vector<types::global_cell_index> firsts(counts.size());
-    std::exclusive_scan(counts.begin(),
-                        counts.end(),
-                        firsts.begin(),
-                        types::global_cell_index(0));
+    const auto firsts = rank_offsets(n_cells, communicator);
 
     const auto add_link = [&](const unsigned int    number,
                               const unsigned int    face,
@@ -144,7 +138,7 @@ namespace Mimetic
         throw InputError("A periodic neighbor is missing from the ghost cells. "
                          "Add the periodicity before refining, or allow no "
                          "artificial cells in a shared triangulation.");
-      const unsigned int rank = counts.size() == 1 ? 0 : other->subdomain_id();
+      const unsigned int rank = firsts.size() == 2 ? 0 : other->subdomain_id();
       face_links.push_back({number,
                             face,
                             rank,
@@ -259,6 +253,30 @@ namespace Mimetic
   }
 
   template <int dim_, int spacedim_>
+  auto
+  DeRhamComplex<dim_, spacedim_>::cell(const unsigned int number,
+                                       const DoFHandler  &dofs) const ->
+    typename DoFHandler::active_cell_iterator
+  {
+    return typename DoFHandler::active_cell_iterator(&triangulation,
+                                                     cells[number].first,
+                                                     cells[number].second,
+                                                     &dofs);
+  }
+
+  template <int dim_, int spacedim_>
+  void
+  DeRhamComplex<dim_, spacedim_>::check_size(const Form        form,
+                                             const std::size_t size) const
+  {
+    if (const auto n = dof_handler(form).n_dofs(); size != n)
+      throw everywhere(InputError(
+        "The vector has " + std::to_string(size) +
+        " entries, and the form's dof_handler() has " + std::to_string(n) +
+        ". For a field of another DoFHandler, use reduce()."));
+  }
+
+  template <int dim_, int spacedim_>
   const FormSpace &
   DeRhamComplex<dim_, spacedim_>::space(const unsigned int k) const
   {
@@ -366,17 +384,13 @@ namespace Mimetic
     DoFTools::extract_locally_relevant_dofs(dofs, relevant);
     Vector vector(dofs.locally_owned_dofs(), relevant, communicator);
 
-    std::vector<double> values(forms.lattice.size);
-    cochain.update_ghost_values();
-    for (unsigned int c = 0; c < n_cells; ++c)
-      {
-        forms.gather(cochain, c, values.data());
+    visit_cells(
+      *this, forms, cochain, [&](const unsigned int c, const double *values) {
         for_each_entry(dofs, cells[c], [&](auto i, auto entry, auto sign) {
           if (vector.in_local_range(entry))
             vector(entry) = sign * values[i];
         });
-      }
-    cochain.zero_out_ghost_values();
+      });
     vector.update_ghost_values();
     return vector;
   }

@@ -109,13 +109,13 @@ namespace Mimetic
     const unsigned int  size = n_entries(extents);
     std::vector<double> trace(size), projected(size), potential(size);
     for (unsigned int i = 0; i < size; ++i)
-      trace[i] = value(unravel(i, extents), {});
+      trace[i] = value(coordinates_of(i, extents), {});
     apply_tensor(projections, extents, trace.data(), projected.data());
     homotopy.add(extents, trace.data(), potential.data());
 
     for (unsigned int j = 0; j < n_entries(depths); ++j)
       {
-        const Lattice::Site distance = unravel(j, depths);
+        const Lattice::Site distance = coordinates_of(j, depths);
         double              factor   = 1;
         unsigned int        n_odd = 0, odd = 0;
         for (unsigned int a = 0; a < lattice.dim; ++a)
@@ -130,7 +130,7 @@ namespace Mimetic
           }
         for (unsigned int i = 0; n_odd < 2 && i < size; ++i)
           {
-            const Lattice::Site site = unravel(i, extents);
+            const Lattice::Site site = coordinates_of(i, extents);
             value(site, distance) -=
               factor * (n_odd == 0 ?
                           trace[i] - projected[i] :

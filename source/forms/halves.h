@@ -23,22 +23,6 @@ namespace Mimetic
   Matrix
   reduction_of_halves(unsigned int p);
 
-  /// The site of an entry of a tensor.
-  inline Lattice::Site
-  unravel(const unsigned int i, const Extents &extents)
-  {
-    return {i % extents[0],
-            i / extents[0] % extents[1],
-            i / extents[0] / extents[1]};
-  }
-
-  /// The directions in which a site is an interval, as in Lattice::Component.
-  inline unsigned int
-  edges_of(const Lattice::Site &site)
-  {
-    return site[0] % 2 + 2 * (site[1] % 2) + 4 * (site[2] % 2);
-  }
-
   /**
    * The antiderivative h of what a projection Π onto the coarse forms loses:
    * 1 - Π = dh + hd. Π has to commute with d, and to keep the end values.

@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "basis/quadrature.h"
-#include "cell_geometry.h"
 #include "cell_loop.h"
+#include "field_sampler.h"
 #include "kernels/tensor_product.h"
 #include "link_values.h"
 
@@ -46,20 +46,16 @@ namespace Mimetic
     // The highest degree that the space has in every component and direction.
     const unsigned int top = complex.degree + (space.lattice.k == 0 ? 1 : 0);
 
-    const Rule          rule = gauss(top + 1);
-    const Grid          grid = tensor_grid(dim, rule.points);
-    const FormEvaluator evaluator(space.lattice, grid);
-    CellGeometry        geometry(complex, grid);
-    const Matrix        analysis =
+    const Rule   rule = gauss(top + 1);
+    FieldSampler sampler(complex, form, rule.points);
+    const Matrix analysis =
       transpose(legendre_values(top + 1, rule.points)) * diagonal(rule.weights);
-    Factors factors{};
-    std::fill_n(factors.begin(), dim, &analysis);
+    const Factors factors = in_each_direction(dim, analysis);
 
-    const std::size_t  n = evaluator.n_points;
+    const std::size_t  n = sampler.geometry.points.size();
     const unsigned int n_components =
       n_field_components(form, complex.spacedim);
-    const auto         &components = space.lattice.components;
-    std::vector<double> values(components.size() * n), modes(n);
+    std::vector<double> values, modes(n);
     std::vector<double> field(n_components * n), means;
     double              largest_square = 0;
     Roughness           result{std::vector<double>(complex.n_cells),
@@ -67,25 +63,15 @@ namespace Mimetic
 
     visit_cells(
       complex, space, cochain, [&](const unsigned int cell, const double *own) {
-        evaluator.evaluate(own, values.data());
-        geometry.reinit(cell);
+        sampler.sample(cell, own, values);
         for (std::size_t q = 0; q < n; ++q)
           {
-            Position sum{};
-            for (std::size_t c = 0; c < components.size(); ++c)
-              {
-                const Position unit =
-                  geometry.frames[q].push_forward(form,
-                                                  dim,
-                                                  components[c].edges);
-                for (unsigned int i = 0; i < 3; ++i)
-                  sum[i] += values[c * n + q] * unit[i];
-              }
-            double square = 0;
+            const double *value  = &values[q * sampler.n_components];
+            double        square = 0;
             for (std::size_t i = 0; i < n_components; ++i)
               {
-                field[i * n + q] = sum[i];
-                square += sum[i] * sum[i];
+                field[i * n + q] = value[i];
+                square += value[i] * value[i];
               }
             largest_square = std::max(largest_square, square);
           }
@@ -94,7 +80,7 @@ namespace Mimetic
         for (std::size_t i = 0; i < n_components; ++i)
           {
             apply_tensor(factors,
-                         geometry.extents,
+                         sampler.geometry.extents,
                          &field[i * n],
                          modes.data());
             means.push_back(modes[0]);

@@ -1,27 +1,28 @@
 #pragma once
 
-#include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
 
 #include <string>
 
-#include "base/collective.h"
-
+/**
+ * @file
+ * How the ranks share the entries of a vector. All of it is collective.
+ */
 namespace Mimetic
 {
+  /// This rank's indices, if each owns its @p size entries in turn.
+  dealii::IndexSet
+  contiguous_part(std::uint64_t size, MPI_Comm communicator);
+
+  /// Those of the @p entries that are not @p owned are the ghosts.
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner>
+  partitioner_for(const dealii::IndexSet                             &owned,
+                  const std::vector<dealii::types::global_dof_index> &entries,
+                  MPI_Comm communicator);
+
   /// Throws an InputError unless a caller's vector is a cochain of this space.
-  inline void
-  check_layout(const CellComplex &complex,
-               const FormSpace   &space,
+  void
+  check_layout(const FormSpace   &space,
                const Cochain     &cochain,
-               const std::string &name)
-  {
-    collectively(complex.communicator, [&] {
-      if (cochain.size() != space.partitioner->size() ||
-          cochain.locally_owned_size() !=
-            space.partitioner->locally_owned_size())
-        throw InputError(name + " is not a cochain of the right form on this "
-                                "mesh. Make it with reduce() or to_cochain().");
-    });
-  }
+               const std::string &name);
 } // namespace Mimetic

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/messages.h"
+#include "base/ranks.h"
 
 namespace Mimetic
 {
@@ -13,13 +14,12 @@ namespace Mimetic
     const std::function<void(unsigned int cell, double *)> &describe,
     MPI_Comm                                                communicator)
   {
-    int n_ranks = 1;
-    MPI_Comm_size(communicator, &n_ranks);
+    const unsigned int   n_ranks = rank_count(communicator);
     std::vector<Message> questions(n_ranks), answers(n_ranks);
     for (const FaceLink &link : links)
       questions[link.neighbor_rank].push_back(link.neighbor_cell);
     questions = deliver(questions, communicator);
-    for (int rank = 0; rank < n_ranks; ++rank)
+    for (unsigned int rank = 0; rank < n_ranks; ++rank)
       for (const double cell : questions[rank])
         {
           Message &answer = answers[rank];

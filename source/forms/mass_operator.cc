@@ -99,8 +99,7 @@ namespace Mimetic
                     Simd sum{};
                     for (unsigned int i = 0; i < product.size(); ++i)
                       sum += values[i] * product[i];
-                    for (unsigned int lane = 0; lane < simd_width; ++lane)
-                      square += sum[lane];
+                    square += sum_of_lanes(sum);
                   });
     return std::sqrt(dealii::Utilities::MPI::sum(square, complex.communicator));
   }

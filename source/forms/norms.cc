@@ -3,10 +3,14 @@
 #include <cmath>
 #include <limits>
 
+#include "base/collective.h"
 #include "base/compensated_sum.h"
 #include "base/position.h"
 #include "cell_reduction.h"
+#include "field_sampler.h"
+#include "layout.h"
 #include "mass_operator.h"
+#include "range.h"
 
 namespace Mimetic
 {
@@ -26,61 +30,29 @@ namespace Mimetic
       const FormSpace    &space   = complex.space(form_degree(form, dim));
       const Rule          rule    = l2_rule(complex.degree);
       const auto          weights = tensor_weights(dim, rule.weights);
-      const FormEvaluator evaluator(space.lattice,
-                                    tensor_grid(dim, rule.points));
-      CellGeometry        geometry(complex, tensor_grid(dim, rule.points));
-
-      const auto         &components = space.lattice.components;
-      const unsigned int  n          = evaluator.n_points;
-      const unsigned int  width = n_field_components(form, complex.spacedim);
-      std::vector<double> values(n * components.size()), given(n * width);
+      const unsigned int  n       = weights.size();
+      const unsigned int  width   = n_field_components(form, complex.spacedim);
+      FieldSampler        sampler(complex, form, rule.points);
+      std::vector<double> values, given(n * width);
       visit_cells(
         complex, space, cochain, [&](unsigned int cell, const double *dofs) {
-          geometry.reinit(cell);
-          evaluator.evaluate(dofs, values.data());
+          sampler.sample(cell, dofs, values);
           if (exact)
-            exact.evaluate(geometry.points.data(), n, time, given.data());
+            exact.evaluate(sampler.geometry.points.data(),
+                           n,
+                           time,
+                           given.data());
           for (unsigned int q = 0; q < n; ++q)
             {
-              const Frame &frame = geometry.frames[q];
-              Position     value{};
+              Position value{};
               for (unsigned int i = 0; i < width; ++i)
-                value[i] = -given[q * width + i];
-              for (unsigned int c = 0; c < components.size(); ++c)
-                {
-                  const Position basis =
-                    frame.push_forward(form, dim, components[c].edges);
-                  for (unsigned int i = 0; i < 3; ++i)
-                    value[i] += values[c * n + q] * basis[i];
-                }
-              visit(weights[q] * frame.volume, value);
+                value[i] =
+                  values[q * sampler.n_components + i] - given[q * width + i];
+              visit(weights[q] * sampler.geometry.frames[q].volume, value);
             }
         });
     }
 
-    /// Collects a Range over all ranks.
-    class RangeCollector
-    {
-    public:
-      void
-      add(const double value)
-      {
-        extremes = {std::min(extremes[0], value),
-                    std::min(extremes[1], -value)};
-      }
-
-      Range
-      result(MPI_Comm communicator)
-      {
-        MPI_Allreduce(
-          MPI_IN_PLACE, extremes.data(), 2, MPI_DOUBLE, MPI_MIN, communicator);
-        return {extremes[0], -extremes[1]};
-      }
-
-    private:
-      std::array<double, 2> extremes{std::numeric_limits<double>::infinity(),
-                                     std::numeric_limits<double>::infinity()};
-    };
   } // namespace
 
   Norms
@@ -108,6 +80,12 @@ namespace Mimetic
   double
   mass(const CellComplex &complex, const Form form, const Cochain &cochain)
   {
+    if (form != Form::scalar && form != Form::density)
+      throw everywhere(InputError("Only a scalar or a density has a mass."));
+    check_layout(complex.space(form_degree(form, complex.dim)),
+                 cochain,
+                 "The form");
+
     CompensatedSum sum;
     if (form == Form::density)
       for (const double value : cochain)
@@ -128,20 +106,25 @@ namespace Mimetic
   nodal_range(const CellComplex &complex, const Cochain &scalar)
   {
     const FormSpace &space = complex.space(0);
-    RangeCollector   range;
+    Range            range = empty_range();
     visit_cells(complex, space, scalar, [&](unsigned int, const double *dofs) {
       for (unsigned int i = 0; i < space.lattice.size; ++i)
-        range.add(dofs[i]);
+        include(range, dofs[i]);
     });
-    return range.result(complex.communicator);
+    return global_range(range, complex.communicator);
   }
 
   Range
   mean_range(const Cochain &density, const Cochain &volumes)
   {
-    RangeCollector range;
+    collectively(density.get_mpi_communicator(), [&] {
+      if (density.locally_owned_size() != volumes.locally_owned_size())
+        throw InputError("The density and the volumes differ in size. Take "
+                         "both from the same complex.");
+    });
+    Range range = empty_range();
     for (unsigned int i = 0; i < density.locally_owned_size(); ++i)
-      range.add(density.local_element(i) / volumes.local_element(i));
-    return range.result(density.get_mpi_communicator());
+      include(range, density.local_element(i) / volumes.local_element(i));
+    return global_range(range, density.get_mpi_communicator());
   }
 } // namespace Mimetic

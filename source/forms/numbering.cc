@@ -10,26 +10,10 @@
 
 #include "fe/bisection.h"
 #include "fe/sites.h"
+#include "layout.h"
 
 namespace Mimetic
 {
-  std::shared_ptr<const dealii::Utilities::MPI::Partitioner>
-  partitioner_for(const dealii::IndexSet                             &owned,
-                  const std::vector<dealii::types::global_dof_index> &entries,
-                  MPI_Comm communicator)
-  {
-    std::vector<dealii::types::global_dof_index> others;
-    for (const dealii::types::global_dof_index entry : entries)
-      if (!owned.is_element(entry))
-        others.push_back(entry);
-    std::sort(others.begin(), others.end());
-    dealii::IndexSet ghosts(owned.size());
-    ghosts.add_indices(others.begin(),
-                       std::unique(others.begin(), others.end()));
-    return std::make_shared<dealii::Utilities::MPI::Partitioner>(owned,
-                                                                 ghosts,
-                                                                 communicator);
-  }
 
   namespace
   {
@@ -353,12 +337,8 @@ namespace Mimetic
   {
     const std::uint64_t size =
       std::uint64_t(complex.n_cells) * space.lattice.size;
-    std::uint64_t end = 0;
-    MPI_Scan(&size, &end, 1, MPI_UINT64_T, MPI_SUM, complex.communicator);
-    space.n_unknowns = dealii::Utilities::MPI::sum(size, complex.communicator);
-
-    dealii::IndexSet owned(space.n_unknowns);
-    owned.add_range(end - size, end);
+    const dealii::IndexSet owned = contiguous_part(size, complex.communicator);
+    space.n_unknowns             = owned.size();
     space.partitioner = partitioner_for(owned, {}, complex.communicator);
     space.signs.assign(size, 1);
     space.indices.resize(size);

@@ -12,11 +12,6 @@
 
 namespace Mimetic
 {
-  /// Those of the @p entries that are not @p owned are the ghosts. Collective.
-  std::shared_ptr<const dealii::Utilities::MPI::Partitioner>
-  partitioner_for(const dealii::IndexSet                             &owned,
-                  const std::vector<dealii::types::global_dof_index> &entries,
-                  MPI_Comm communicator);
 
   /// What a DoFHandler knows: nothing of periodicity or of hanging faces.
   struct RawNumbering

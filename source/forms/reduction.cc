@@ -72,24 +72,6 @@ namespace Mimetic
       double                                         scale = 0;
     };
 
-    /// On a surface the normal kinks between cells, so they disagree on a flux.
-    Cochain
-    mean_of_cells(const CellComplex                                 &complex,
-                  const FormSpace                                   &space,
-                  const std::function<void(unsigned int, double *)> &fill)
-    {
-      CellValues          shares = equal_shares(complex, space);
-      std::vector<double> values(shares.size);
-      collectively(complex.communicator, [&] {
-        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-          {
-            fill(cell, values.data());
-            for (unsigned int i = 0; i < shares.size; ++i)
-              shares.set(cell, i, shares.get(cell, i) * values[i]);
-          }
-      });
-      return sum_cells(complex, space, shares, Signs::apply);
-    }
   } // namespace
 
   Cochain
@@ -106,6 +88,7 @@ namespace Mimetic
     const auto        fill = [&](const unsigned int cell, double *values) {
       reduction.reduce(cell, form, field, time, values);
     };
+    // On a surface the normal kinks between cells, so they disagree on a flux.
     if (form == Form::flux && complex.spacedim > complex.dim)
       return mean_of_cells(complex, space, fill);
     return assign_cells(complex, space, fill);

@@ -8,23 +8,31 @@
 
 namespace Mimetic
 {
+  void
+  fill_with_noise(const CellComplex &complex,
+                  const unsigned int size,
+                  Simd              *values)
+  {
+    CellGeometry center(complex, tensor_grid(complex.dim, {0.5}), false);
+    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+      {
+        center.reinit(cell);
+        const auto [x, y, z] = center.points[0];
+        std::minstd_rand generator(
+          std::hash<double>()(x + 0.7548776662 * y + 0.5698402910 * z));
+        Simd *batch = values + std::size_t(cell / simd_width) * size;
+        for (unsigned int i = 0; i < size; ++i)
+          batch[i][cell % simd_width] =
+            static_cast<double>(generator()) / std::minstd_rand::max() - 0.5;
+      }
+  }
+
   Cochain
   rough_cochain(const CellComplex &complex, const unsigned int k)
   {
     const FormSpace &space = complex.space(k);
     CellValues       values(complex, space.lattice.size);
-    CellGeometry     center(complex, tensor_grid(complex.dim, {0.5}), false);
-    std::uniform_real_distribution<double> uniform(-1, 1);
-    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-      {
-        center.reinit(cell);
-        std::size_t seed = 0;
-        for (const double coordinate : center.points[0])
-          seed = 31 * seed + std::hash<double>()(coordinate);
-        std::minstd_rand random(seed % std::minstd_rand::modulus);
-        for (unsigned int i = 0; i < values.size; ++i)
-          values.set(cell, i, uniform(random));
-      }
+    fill_with_noise(complex, values.size, values.values.data());
     return sum_cells(complex, space, values, Signs::apply);
   }
 } // namespace Mimetic

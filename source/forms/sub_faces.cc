@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace Mimetic
 {
@@ -135,15 +134,4 @@ namespace Mimetic
            std::tie(link.neighbor_rank, link.neighbor_cell, link.neighbor_face);
   }
 
-  std::vector<std::uint64_t>
-  rank_offsets(const std::uint64_t count, MPI_Comm communicator)
-  {
-    int n_ranks = 0;
-    MPI_Comm_size(communicator, &n_ranks);
-    std::vector<std::uint64_t> offsets(n_ranks + 1);
-    MPI_Allgather(
-      &count, 1, MPI_UINT64_T, &offsets[1], 1, MPI_UINT64_T, communicator);
-    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-    return offsets;
-  }
 } // namespace Mimetic

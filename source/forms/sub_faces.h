@@ -61,7 +61,4 @@ namespace Mimetic
   bool
   leads(const FaceLink &link, unsigned int rank);
 
-  /// The sums of @p count over the ranks before each rank, and over all.
-  std::vector<std::uint64_t>
-  rank_offsets(std::uint64_t count, MPI_Comm communicator);
 } // namespace Mimetic

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/collective.h"
+#include "base/ranks.h"
 #include "base/text.h"
 
 namespace Mimetic
@@ -173,19 +174,15 @@ Exit status: 0 done or stopped, 2 bad input, 1 a run that failed.
   Parameters
   load_parameters(const CommandLine &command_line, MPI_Comm communicator)
   {
-    int rank = 0;
-    MPI_Comm_rank(communicator, &rank);
+
     std::string text;
-    collectively(communicator, [&] {
-      if (rank == 0 && !command_line.file.empty())
+    on_first_rank(communicator, [&] {
+      if (!command_line.file.empty())
         text = read_text(command_line.file,
                          "parameter file",
                          max_parameter_file_bytes);
     });
-    int length = static_cast<int>(text.size());
-    MPI_Bcast(&length, 1, MPI_INT, 0, communicator);
-    text.resize(length);
-    MPI_Bcast(text.data(), length, MPI_CHAR, 0, communicator);
+    broadcast(text, communicator);
 
     Parameters parameters = all_parameters();
     collectively(communicator, [&] {

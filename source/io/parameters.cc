@@ -143,12 +143,6 @@ namespace Mimetic
   }
 
   void
-  Parameters::read_file(const std::filesystem::path &path)
-  {
-    read(read_text(path, "parameter file", max_parameter_file_bytes), path);
-  }
-
-  void
   Parameters::read(const std::string &text, const std::filesystem::path &path)
   {
     const std::string name = path.string();

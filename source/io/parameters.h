@@ -54,11 +54,7 @@ namespace Mimetic
                   const ValueType   &type,
                   const std::string &documentation);
 
-    /// Reads a file in deal.II's .prm syntax or in JSON.
-    void
-    read_file(const std::filesystem::path &path);
-
-    /// The same for decoded @p text that came from the file @p path.
+    /// Reads the decoded @p text of the file @p path, as .prm or as JSON.
     void
     read(const std::string &text, const std::filesystem::path &path);
 

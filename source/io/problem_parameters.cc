@@ -73,8 +73,7 @@ namespace Mimetic
           {std::move(term.amplitude), make(std::move(term.shape))});
       if (terms.empty())
         return make(make_field(expression, n_components));
-      if (terms.size() == 1 && !terms[0].amplitude)
-        return terms[0].shape;
+
       return velocity_from_terms(std::move(terms));
     }
 

@@ -110,8 +110,7 @@ namespace Mimetic
       ValueType::choice({"auto", "direct", "krylov", "matrix-free"}),
       "How the Gauss stages are solved: by sparse factors, by GMRES on "
       "assembled matrices, or by iterations without matrices. `auto` chooses "
-      "by "
-      "the problem's size.");
+      "by the problem's size.");
     parameters.declare("Solver/Tolerance",
                        format_number(Scheme().tolerance),
                        ValueType::number(ValueType::positive().lowest, 0.1),

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 namespace Mimetic
 {
   /// The number of cells that the kernels work on at once.
@@ -11,9 +13,35 @@ namespace Mimetic
   constexpr unsigned int simd_width = 2;
 #endif
 
-  /**
-   * One number for each cell of a batch. Its size depends on the compiler
-   * flags, so it stays out of the headers that users include.
-   */
+  /// One number for each cell of a batch.
   using Simd = double __attribute__((vector_size(8 * simd_width)));
+
+  /// The number of batches that hold @p n cells or faces.
+  constexpr unsigned int
+  n_batches_for(const std::size_t n)
+  {
+    return (n + simd_width - 1) / simd_width;
+  }
+
+  inline double
+  sum_of_lanes(const Simd values)
+  {
+    double sum = 0;
+    for (unsigned int lane = 0; lane < simd_width; ++lane)
+      sum += values[lane];
+    return sum;
+  }
+
+  /// For each lane, the largest absolute value among @p size numbers.
+  inline Simd
+  largest_magnitude(const Simd *values, const std::size_t size)
+  {
+    Simd result{};
+    for (std::size_t i = 0; i < size; ++i)
+      {
+        const Simd magnitude = values[i] < 0 ? -values[i] : values[i];
+        result               = magnitude > result ? magnitude : result;
+      }
+    return result;
+  }
 } // namespace Mimetic

@@ -5,16 +5,33 @@
 
 #include <array>
 
+#include "basis/tensor_grid.h"
+
 namespace Mimetic
 {
   /// One matrix for each direction. A null pointer stands for the identity.
   using Factors = std::array<const Matrix *, 3>;
 
-  /// The number of entries of a tensor.
-  constexpr unsigned int
-  n_entries(const Extents &extents)
+  /// The same @p matrix in each of @p dim directions.
+  inline Factors
+  in_each_direction(const unsigned int dim, const Matrix &matrix)
   {
-    return extents[0] * extents[1] * extents[2];
+    return {dim > 0 ? &matrix : nullptr,
+            dim > 1 ? &matrix : nullptr,
+            dim > 2 ? &matrix : nullptr};
+  }
+
+  /// For a @p component, the first matrix in its Lagrange directions and the
+  /// second in its edge directions.
+  inline Factors
+  factors_of(const unsigned int           dim,
+             const Lattice::Component    &component,
+             const std::array<Matrix, 2> &matrices)
+  {
+    Factors factors{};
+    for (unsigned int a = 0; a < dim; ++a)
+      factors[a] = &matrices[component.is_edge(a)];
+    return factors;
   }
 
   /**

@@ -22,12 +22,12 @@ namespace Mimetic
     }
   } // namespace
 
-  UnitGrid
+  Grid
   grid_in(const unsigned int         dim,
           const SubCube             &part,
           const std::vector<double> &points)
   {
-    UnitGrid grid;
+    Grid grid;
     for (unsigned int a = 0; a < dim; ++a)
       {
         grid[a] = points;
@@ -37,20 +37,11 @@ namespace Mimetic
     return grid;
   }
 
-  std::vector<double>
-  even_points(const unsigned int n)
-  {
-    std::vector<double> points(n + 1);
-    for (unsigned int i = 0; i <= n; ++i)
-      points[i] = double(i) / n;
-    return points;
-  }
-
   std::vector<Position>
   interpolate_positions(const unsigned int           dim,
                         const std::vector<double>   &nodes,
                         const std::vector<Position> &values,
-                        const UnitGrid              &grid,
+                        const Grid                  &grid,
                         const unsigned int           derivative)
   {
     std::array<Matrix, 3> matrices;
@@ -82,10 +73,13 @@ namespace Mimetic
   std::vector<Position>
   coarse_cell_points(const CoarseMesh  &mesh,
                      const unsigned int cell,
-                     const UnitGrid    &grid)
+                     const Grid        &grid)
   {
-    std::vector<Position> points = interpolate_positions(
-      mesh.dim, even_points(mesh.order), coarse_cell_nodes(mesh, cell), grid);
+    std::vector<Position> points =
+      interpolate_positions(mesh.dim,
+                            equidistant_points(mesh.order),
+                            coarse_cell_nodes(mesh, cell),
+                            grid);
     if (mesh.projection)
       for (Position &x : points)
         x = mesh.projection(x);
@@ -96,11 +90,11 @@ namespace Mimetic
   tangents_at_center(const CoarseMesh &mesh, const unsigned int cell)
   {
     const std::vector<Position> nodes    = coarse_cell_nodes(mesh, cell);
-    const UnitGrid              center   = grid_in(mesh.dim, {}, {0.5});
+    const Grid                  center   = grid_in(mesh.dim, {}, {0.5});
     std::array<Position, 3>     tangents = Motion().rows;
     for (unsigned int a = 0; a < mesh.dim; ++a)
       tangents[a] = interpolate_positions(
-        mesh.dim, even_points(mesh.order), nodes, center, a)[0];
+        mesh.dim, equidistant_points(mesh.order), nodes, center, a)[0];
     return tangents;
   }
 

@@ -16,18 +16,11 @@ namespace Mimetic
     Extents      offset{};
   };
 
-  /// The points of a tensor-product grid in each direction of the unit cell.
-  using UnitGrid = std::array<std::vector<double>, 3>;
-
   /// The grid with these 1D @p points in each direction of a @p part.
-  UnitGrid
+  Grid
   grid_in(unsigned int               dim,
           const SubCube             &part,
           const std::vector<double> &points);
-
-  /// The n+1 points i/n.
-  std::vector<double>
-  even_points(unsigned int n);
 
   /**
    * Evaluates on a @p grid the polynomial that has these @p values on the grid
@@ -37,14 +30,14 @@ namespace Mimetic
   interpolate_positions(unsigned int                 dim,
                         const std::vector<double>   &nodes,
                         const std::vector<Position> &values,
-                        const UnitGrid              &grid,
+                        const Grid                  &grid,
                         unsigned int                 derivative = no_node);
 
   /// The images of a @p grid in a coarse cell, before any deformation.
   std::vector<Position>
   coarse_cell_points(const CoarseMesh &mesh,
                      unsigned int      cell,
-                     const UnitGrid   &grid);
+                     const Grid       &grid);
 
   /// ∂x/∂ξ_a at a coarse cell's center; e_a in the directions that it lacks.
   std::array<Position, 3>

@@ -31,27 +31,6 @@ namespace Mimetic
     return rotate(x) + shift;
   }
 
-  Extents
-  cube_extents(const unsigned int dim, const unsigned int n)
-  {
-    return {dim > 0 ? n : 1, dim > 1 ? n : 1, dim > 2 ? n : 1};
-  }
-
-  Extents
-  coordinates_of(const unsigned int index, const Extents &extents)
-  {
-    return {index % extents[0],
-            index / extents[0] % extents[1],
-            index / extents[0] / extents[1]};
-  }
-
-  unsigned int
-  index_of(const Extents &coordinates, const Extents &extents)
-  {
-    return coordinates[0] +
-           extents[0] * (coordinates[1] + extents[1] * coordinates[2]);
-  }
-
   unsigned int
   CoarseMesh::nodes_per_cell() const
   {

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "basis/tensor_grid.h"
 #include "mesh_description.h"
 
 namespace Mimetic
@@ -102,18 +103,6 @@ namespace Mimetic
     std::vector<std::string> notices;
     std::vector<std::string> warnings;
   };
-
-  /// @p n in each of @p dim directions, and one in the others.
-  Extents
-  cube_extents(unsigned int dim, unsigned int n);
-
-  /// The coordinates of entry @p index of a tensor, x running fastest.
-  Extents
-  coordinates_of(unsigned int index, const Extents &extents);
-
-  /// The inverse of coordinates_of().
-  unsigned int
-  index_of(const Extents &coordinates, const Extents &extents);
 
   /// See Mesh::fingerprint().
   std::uint64_t

@@ -72,9 +72,9 @@ namespace Mimetic
       MeshFile::Element  raised{dim, order, {}, {}};
       for (const Position &x :
            interpolate_positions(dim,
-                                 even_points(element.order),
+                                 equidistant_points(element.order),
                                  old,
-                                 grid_in(dim, {}, even_points(order))))
+                                 grid_in(dim, {}, equidistant_points(order))))
         {
           raised.nodes.push_back(points.size());
           points.push_back(x);

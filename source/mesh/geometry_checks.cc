@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/ranks.h"
 #include "basis/quadrature.h"
 #include "cell_shapes.h"
 #include "forms/cell_geometry.h"
@@ -105,9 +106,8 @@ namespace Mimetic
                              const unsigned int degree,
                              MPI_Comm           communicator)
   {
-    int rank = 0, n_ranks = 0;
-    MPI_Comm_rank(communicator, &rank);
-    MPI_Comm_size(communicator, &n_ranks);
+    const unsigned int rank    = this_rank(communicator),
+                       n_ranks = rank_count(communicator);
 
     const std::vector<double> nodes = gauss_lobatto(degree + 1).points;
     std::map<unsigned int, std::pair<Position, Position>> references;
@@ -131,11 +131,11 @@ namespace Mimetic
         parts[face / 2] = 1;
         for (unsigned int part = 0; part < n_entries(parts); ++part)
           {
-            if (turn++ % n_ranks != std::uint64_t(rank))
+            if (turn++ % n_ranks != rank)
               continue;
-            UnitGrid grid     = grid_in(mesh.dim,
-                                    {refinements, coordinates_of(part, parts)},
-                                    nodes);
+            Grid grid         = grid_in(mesh.dim,
+                                {refinements, coordinates_of(part, parts)},
+                                nodes);
             grid[face / 2]    = {double(face % 2)};
             const auto points = coarse_cell_points(mesh, join.cell, grid);
             const auto [shifts, size] =

@@ -9,6 +9,8 @@
 
 #include <algorithm>
 
+#include "base/compat.h"
+
 namespace Mimetic
 {
   using namespace dealii;
@@ -88,25 +90,20 @@ namespace Mimetic
     }
 
     /// deal.II's orientation of a @p join, from the faces' own vertices.
-    std::bitset<3>
+    template <int dim>
+    auto
     orientation_of(const Join         &join,
                    const FaceVertices &first,
                    const FaceVertices &second)
     {
       const auto place = [](const FaceVertices &list, const unsigned int v) {
-        return std::find(list.begin(), list.end(), v) - list.begin();
+        return static_cast<unsigned int>(
+          std::find(list.begin(), list.end(), v) - list.begin());
       };
       const auto image = [&](const unsigned int i) {
         return place(second, join.second[place(join.first, first[i])]);
       };
-      if (first[2] == no_node)
-        return image(0) == 0 ? 1 : 3;
-
-      // The bits are orientation, flip and rotation, the lowest first. The
-      // images of the first two vertices tell them.
-      constexpr std::array<std::array<unsigned int, 4>, 4> bits{
-        {{0, 1, 0, 0}, {6, 0, 0, 5}, {7, 0, 0, 4}, {0, 2, 3, 0}}};
-      return bits[image(0)][image(1)];
+      return Compat::periodic_orientation<dim>({image(0), image(1)});
     }
   } // namespace
 
@@ -171,9 +168,9 @@ namespace Mimetic
         const auto &[cell_b, face_b] = joined.at(face_key(join.second));
         pairs.push_back({{cell_a, cell_b},
                          {face_a, face_b},
-                         orientation_of(join,
-                                        vertices_of_face(cell_a, face_a),
-                                        vertices_of_face(cell_b, face_b)),
+                         orientation_of<dim>(join,
+                                             vertices_of_face(cell_a, face_a),
+                                             vertices_of_face(cell_b, face_b)),
                          FullMatrix<double>()});
       }
     if (!pairs.empty())

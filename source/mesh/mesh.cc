@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "base/collective.h"
+#include "base/ranks.h"
 #include "box_and_sphere.h"
 #include "generators.h"
 #include "mesh_file.h"
@@ -129,8 +130,7 @@ namespace Mimetic
             const unsigned int     degree,
             MPI_Comm               communicator)
   {
-    int n_ranks = 0;
-    MPI_Comm_size(communicator, &n_ranks);
+    const unsigned int n_ranks = rank_count(communicator);
 
     CoarseMesh coarse;
     MeshSurvey survey;

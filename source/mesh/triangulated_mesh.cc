@@ -15,6 +15,7 @@
 #include "base/collective.h"
 #include "basis/quadrature.h"
 #include "cell_shapes.h"
+#include "forms/neighbors.h"
 #include "geometry_checks.h"
 #include "grid.h"
 
@@ -55,13 +56,10 @@ namespace Mimetic
       SubCube part;
       for (; cell->level() > level; ++part.depth)
         {
-          const Cell   parent = cell->parent();
-          unsigned int child  = 0;
-          while (parent->child(child) != cell)
-            ++child;
+          const unsigned int child = child_number(cell);
           for (unsigned int a = 0; a < 3; ++a)
             part.offset[a] |= (child >> a & 1) << part.depth;
-          cell = parent;
+          cell = cell->parent();
         }
       return part;
     }

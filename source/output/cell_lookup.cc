@@ -1,8 +1,8 @@
 #include "cell_lookup.h"
 
 #include <algorithm>
-#include <numeric>
 
+#include "base/messages.h"
 #include "base/ranks.h"
 #include "manifest.h"
 
@@ -10,88 +10,28 @@ namespace Mimetic
 {
   namespace
   {
-    struct NumberedCell
+    /// The rank on which the question for a cell meets its answer.
+    unsigned int
+    meeting_rank(const CellKey &key, const unsigned int n_ranks)
     {
-      CellKey       key;
-      std::uint64_t number;
-
-      bool
-      operator<(const NumberedCell &other) const
-      {
-        return key < other.key;
-      }
-    };
-
-    /// Cells in the order of the ranks that they go to or came from.
-    struct Parcels
-    {
-      std::vector<NumberedCell> cells;
-      std::vector<int>          counts;
-
-      std::vector<int>
-      offsets() const
-      {
-        std::vector<int> result(counts.size() + 1);
-        std::partial_sum(counts.begin(), counts.end(), result.begin() + 1);
-        return result;
-      }
-    };
-
-    /// Packs @p keys for the ranks that they hash to, and notes their @p
-    /// places.
-    Parcels
-    pack_by_hash(const std::vector<CellKey> &keys,
-                 const std::uint64_t         first_number,
-                 const unsigned int          n_ranks,
-                 std::vector<std::size_t>   &places)
-    {
-      Parcels parcels{std::vector<NumberedCell>(keys.size()),
-                      std::vector<int>(n_ranks)};
-      places.clear();
-      for (const CellKey &key : keys)
-        {
-          places.push_back(checksum({reinterpret_cast<const char *>(key.data()),
-                                     sizeof(key)}) %
-                           n_ranks);
-          ++parcels.counts[places.back()];
-        }
-      std::vector<int> next = parcels.offsets();
-      for (std::size_t i = 0; i < keys.size(); ++i)
-        {
-          places[i]                = next[places[i]]++;
-          parcels.cells[places[i]] = {keys[i], first_number + i};
-        }
-      return parcels;
+      return checksum(
+               {reinterpret_cast<const char *>(key.data()), sizeof(key)}) %
+             n_ranks;
     }
 
-    Parcels
-    deliver(const Parcels &sent, MPI_Comm communicator)
+    void
+    append_key(const CellKey &key, Message &message)
     {
-      Parcels received{{}, sent.counts};
-      MPI_Alltoall(sent.counts.data(),
-                   1,
-                   MPI_INT,
-                   received.counts.data(),
-                   1,
-                   MPI_INT,
-                   communicator);
-      const std::vector<int> from = sent.offsets(), to = received.offsets();
-      received.cells.resize(to.back());
+      message.insert(message.end(), key.begin(), key.end());
+    }
 
-      MPI_Datatype type = MPI_DATATYPE_NULL;
-      MPI_Type_contiguous(sizeof(NumberedCell), MPI_BYTE, &type);
-      MPI_Type_commit(&type);
-      MPI_Alltoallv(sent.cells.data(),
-                    sent.counts.data(),
-                    from.data(),
-                    type,
-                    received.cells.data(),
-                    received.counts.data(),
-                    to.data(),
-                    type,
-                    communicator);
-      MPI_Type_free(&type);
-      return received;
+    CellKey
+    take_key(Message::const_iterator &next)
+    {
+      CellKey key{};
+      for (unsigned int &word : key)
+        word = static_cast<unsigned int>(*next++);
+      return key;
     }
   } // namespace
 
@@ -101,28 +41,48 @@ namespace Mimetic
                 const std::vector<CellKey> &wanted,
                 MPI_Comm                    communicator)
   {
-    const unsigned int        n_ranks = rank_count(communicator);
-    std::vector<std::size_t>  places;
-    std::vector<NumberedCell> index =
-      deliver(pack_by_hash(known, first_number, n_ranks, places), communicator)
-        .cells;
+    const unsigned int   n_ranks = rank_count(communicator);
+    std::vector<Message> entries(n_ranks), questions(n_ranks), answers(n_ranks);
+    for (std::size_t i = 0; i < known.size(); ++i)
+      {
+        Message &message = entries[meeting_rank(known[i], n_ranks)];
+        append_key(known[i], message);
+        message.push_back(static_cast<double>(first_number + i));
+      }
+    std::vector<std::pair<CellKey, double>> index;
+    for (const Message &message : deliver(entries, communicator))
+      for (auto next = message.begin(); next != message.end();)
+        {
+          const CellKey key = take_key(next);
+          index.emplace_back(key, *next++);
+        }
     std::sort(index.begin(), index.end());
 
-    Parcels questions =
-      deliver(pack_by_hash(wanted, 0, n_ranks, places), communicator);
-    for (NumberedCell &question : questions.cells)
-      {
-        const auto found =
-          std::lower_bound(index.begin(), index.end(), question);
-        question.number = found != index.end() && found->key == question.key ?
-                            found->number :
-                            unknown_cell;
-      }
+    for (const CellKey &key : wanted)
+      append_key(key, questions[meeting_rank(key, n_ranks)]);
+    questions = deliver(questions, communicator);
+    for (unsigned int rank = 0; rank < n_ranks; ++rank)
+      for (auto next = questions[rank].cbegin();
+           next != questions[rank].cend();)
+        {
+          const CellKey key = take_key(next);
+          const auto    found =
+            std::lower_bound(index.begin(), index.end(), std::pair(key, 0.));
+          answers[rank].push_back(
+            found != index.end() && found->first == key ? found->second : -1);
+        }
+    answers = deliver(answers, communicator);
 
-    const Parcels              answers = deliver(questions, communicator);
-    std::vector<std::uint64_t> numbers(wanted.size());
-    for (std::size_t i = 0; i < wanted.size(); ++i)
-      numbers[i] = answers.cells[places[i]].number;
+    std::vector<std::uint64_t> numbers;
+    numbers.reserve(wanted.size());
+    std::vector<std::size_t> n_taken(n_ranks);
+    for (const CellKey &key : wanted)
+      {
+        const unsigned int rank   = meeting_rank(key, n_ranks);
+        const double       number = answers[rank][n_taken[rank]++];
+        numbers.push_back(number < 0 ? unknown_cell :
+                                       static_cast<std::uint64_t>(number));
+      }
     return numbers;
   }
 } // namespace Mimetic

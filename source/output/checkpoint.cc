@@ -191,10 +191,7 @@ namespace Mimetic
       text = read_bytes(folder / "manifest", "manifest", 1 << 28);
       PieceReader(folder, parse_manifest(text)).check_lengths();
     });
-    int length = static_cast<int>(text.size());
-    MPI_Bcast(&length, 1, MPI_INT, 0, communicator);
-    text.resize(length);
-    MPI_Bcast(text.data(), length, MPI_CHAR, 0, communicator);
+    broadcast(text, communicator);
     manifest = parse_manifest(text);
 
     PieceReader         reader(folder, manifest);

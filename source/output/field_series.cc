@@ -5,8 +5,9 @@
 #include <charconv>
 
 #include "base/ranks.h"
-#include "field_sampler.h"
+#include "faithful_degree.h"
 #include "format.h"
+#include "forms/field_sampler.h"
 #include "output_file.h"
 
 namespace Mimetic

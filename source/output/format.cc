@@ -7,31 +7,6 @@
 
 namespace Mimetic
 {
-  namespace
-  {
-    /// The length of the UTF-8 sequence that begins @p text, or zero.
-    std::size_t
-    sequence_length(const std::string_view text)
-    {
-      const auto        lead   = static_cast<unsigned char>(text[0]);
-      const std::size_t length = lead < 0x80 ? 1 :
-                                 lead < 0xc2 ? 0 :
-                                 lead < 0xe0 ? 2 :
-                                 lead < 0xf0 ? 3 :
-                                 lead < 0xf5 ? 4 :
-                                               0;
-      if (length > text.size())
-        return 0;
-      // The second byte's range excludes overlong forms and surrogates.
-      unsigned int low  = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
-      unsigned int high = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
-      for (std::size_t i = 1; i < length; ++i, low = 0x80, high = 0xbf)
-        if (const auto byte = static_cast<unsigned char>(text[i]);
-            byte < low || byte > high)
-          return 0;
-      return length;
-    }
-  } // namespace
 
   std::string
   format_decimals(const double value, const int decimals)
@@ -92,7 +67,7 @@ namespace Mimetic
     std::string result = "\"";
     while (!text.empty())
       {
-        const std::size_t length = sequence_length(text);
+        const std::size_t length = utf8_length(text);
         const auto        byte   = static_cast<unsigned char>(text[0]);
         if (length == 0)
           result += "\\ufffd";

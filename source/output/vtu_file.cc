@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "basis/tensor_grid.h"
 #include "output_file.h"
 
 namespace Mimetic
@@ -120,12 +121,6 @@ namespace Mimetic
       return result;
     }
 
-    std::size_t
-    to_the_power(const std::size_t base, const unsigned int dim)
-    {
-      return base * (dim > 1 ? base : 1) * (dim > 2 ? base : 1);
-    }
-
     std::string
     vtk_file_start(const std::string &type)
     {
@@ -166,7 +161,7 @@ namespace Mimetic
     {
       std::vector<std::int64_t> indices = patch_connectivity(layout);
       const std::int64_t        n_points =
-        to_the_power(layout.intervals + 1, layout.dim);
+        n_entries(cube_extents(layout.dim, layout.intervals + 1));
       const std::int64_t points_in_cell = indices.size() / cells_in_patch;
 
       DataArray<std::int64_t> connectivity(
@@ -215,9 +210,12 @@ namespace Mimetic
             const PatchData             &points,
             const PatchData             &values)
   {
-    const std::size_t n_points = to_the_power(layout.intervals + 1, layout.dim);
+    const std::size_t n_points =
+      n_entries(cube_extents(layout.dim, layout.intervals + 1));
     const std::size_t n_cells =
-      layout.is_lagrange ? 1 : to_the_power(layout.intervals, layout.dim);
+      layout.is_lagrange ?
+        1 :
+        n_entries(cube_extents(layout.dim, layout.intervals));
 
     OutputFile file(path);
     const auto write_reals = [&](const std::string &name,

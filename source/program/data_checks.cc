@@ -9,34 +9,6 @@
 
 namespace Mimetic
 {
-  namespace
-  {
-    void
-    evaluate_inflow(const CellComplex &complex,
-                    const Problem     &problem,
-                    const double       time)
-    {
-      std::vector<double> values;
-      for (unsigned int side = 0; side < 2 * complex.dim; ++side)
-        {
-          Grid grid =
-            tensor_grid(complex.dim, gauss(complex.degree + 2).points);
-          grid[side / 2] = {double(side % 2)};
-          CellGeometry geometry(complex, grid, false);
-          for (const BoundaryFace &face : complex.boundary_faces)
-            if (const Field &field = inflow_field(problem, face.id);
-                field && face.face == side)
-              {
-                geometry.reinit(face.cell);
-                values.resize(geometry.points.size() * field.n_components);
-                field.evaluate(geometry.points.data(),
-                               geometry.points.size(),
-                               time,
-                               values.data());
-              }
-        }
-    }
-  } // namespace
 
   void
   check_data(const CellComplex       &complex,
@@ -52,7 +24,7 @@ namespace Mimetic
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         shape(cell, fluxes.data());
       problem.velocity->amplitude(time);
-      evaluate_inflow(complex, problem, time);
+      largest_inflow(complex, problem, gauss(complex.degree + 2).points, time);
     });
 
     const Cochain zero =

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "basis/quadrature.h"
-#include "output/field_sampler.h"
+#include "forms/field_sampler.h"
 
 namespace Mimetic
 {
@@ -75,7 +75,8 @@ namespace Mimetic
               (in_children ? hash_of_child(cell_hash, child) : cell_hash) ^
               place);
             sum_of_hashes += hash;
-            const double root = std::sqrt(weights[q] * sampler.volume(q));
+            const double root =
+              std::sqrt(weights[q] * sampler.geometry.frames[q].volume);
             for (unsigned int c = 0; c < sampler.n_components; ++c)
               {
                 hash = scrambled(hash + 1);

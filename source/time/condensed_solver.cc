@@ -11,6 +11,7 @@
 #include <numeric>
 
 #include "base/collective.h"
+#include "forms/layout.h"
 #include "kernels/complex_product.h"
 #include "kernels/simd_arena.h"
 
@@ -224,15 +225,14 @@ namespace Mimetic
       if (numbers.local_element(i) != 0)
         kept.push_back(i);
 
-    MPI_Comm           communicator = numbers.get_mpi_communicator();
-    unsigned long long count = kept.size(), last = 0;
-    MPI_Scan(&count, &last, 1, MPI_UNSIGNED_LONG_LONG, MPI_SUM, communicator);
-    for (unsigned int i = 0; i < kept.size(); ++i)
-      numbers.local_element(kept[i]) = last - count + i;
-    numbers.update_ghost_values();
     owned_rows =
-      dealii::IndexSet(2 * dealii::Utilities::MPI::sum(count, communicator));
-    owned_rows.add_range(2 * (last - count), 2 * last);
+      contiguous_part(2 * kept.size(), numbers.get_mpi_communicator());
+    for (unsigned int i = 0; i < kept.size(); ++i)
+      {
+        const Row number               = owned_rows.nth_index_in_set(2 * i) / 2;
+        numbers.local_element(kept[i]) = number;
+      }
+    numbers.update_ghost_values();
   }
 
   void

@@ -50,10 +50,10 @@ namespace Mimetic::Testing
                   const Problem     &problem,
                   const Product      product)
     {
-      LieDerivative lie(complex, problem, product, {1e-14, 500});
-      lie.begin_step(0, 0, 1, 1);
-      const Instant             instant = lie.at(0);
-      const FormSpace          &space   = complex.space(lie.k);
+      Equation equation(complex, problem, product, {1e-14, 500});
+      equation.begin_step(0, 0, 1, 1);
+      const Instant             instant = equation.at(0);
+      const FormSpace          &space   = complex.space(equation.k);
       std::vector<unsigned int> entries;
       for (std::size_t i = 0; i < space.indices.size(); ++i)
         if (space.signs[i] != 0)
@@ -69,7 +69,7 @@ namespace Mimetic::Testing
         {
           unit             = 0.;
           unit(entries[j]) = 1;
-          lie.rate_of_change(instant, unit, rate);
+          equation.rate_of_change(instant, unit, rate);
           for (unsigned int i = 0; i < n; ++i)
             {
               ahead(i, j)  = (i == j) + rate(entries[i]) / 128;

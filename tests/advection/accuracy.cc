@@ -1,4 +1,4 @@
-#include <mimetic/advection/discrete_velocity.h>
+#include <mimetic/advection/velocity.h>
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 

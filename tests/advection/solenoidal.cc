@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "forms/cell_loop.h"
+#include "kernels/cell_derivative.h"
 #include "sub_cell_meshes.h"
 
 namespace Mimetic::Testing

@@ -222,8 +222,9 @@ TEST(ParameterFile, HasLimits)
   const Testing::InputFolder folder;
   const auto                 large =
     folder.write("a.prm", std::string(max_parameter_file_bytes + 1, '#'));
-  EXPECT_TRUE(
-    is_rejected([&] { sample_keys().read_file(large); }, {"a.prm", "limit"}));
+  EXPECT_TRUE(is_rejected(
+    [&] { read_text(large, "parameter file", max_parameter_file_bytes); },
+    {"a.prm", "limit"}));
 }
 
 TEST(ParameterFile, SetOverridesAndIsNamedInErrors)
@@ -245,11 +246,12 @@ TEST(ParameterFile, PathsAreRelativeToItAndSurviveWriting)
 {
   const Testing::InputFolder folder;
   Parameters                 keys = sample_keys();
-  keys.read_file(folder.write("mes #1 données/a.prm",
-                              clean_sample +
-                                "set Mesh/File name = ma île – 2.msh\n"
+  const auto                 file =
+    folder.write("mes #1 données/a.prm",
+                 clean_sample + "set Mesh/File name = ma île – 2.msh\n"
                                 "set Mesh/Winds = u.nc, \"v, w.nc\"\n"
-                                "set Problem/Inflow/in/out \\#2 = c*y\n"));
+                                "set Problem/Inflow/in/out \\#2 = c*y\n");
+  keys.read(read_text(file, "parameter file", max_parameter_file_bytes), file);
   const auto home = folder.path / "mes #1 données";
   EXPECT_EQ(keys["Mesh/File name"].path(), home / "ma île – 2.msh");
   EXPECT_EQ(keys["Mesh/Winds"].paths(),

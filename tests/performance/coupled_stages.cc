@@ -102,9 +102,9 @@ namespace
     Entries
     assemble(const Problem &problem, const Scheme &scheme) const
     {
-      LieDerivative lie(complex, problem, scheme.product, {1e-13, 100});
-      lie.begin_step(0, step_size, 1, scheme.stages);
-      const auto       product = lie.at(0).of_form.product;
+      Equation equation(complex, problem, scheme.product, {1e-13, 100});
+      equation.begin_step(0, step_size, 1, scheme.stages);
+      const auto       product = equation.at(0).of_form.product;
       const FormSpace &fluxes = complex.space(1), &densities = complex.space(2);
       const Entries    mass =
         entries_of(fluxes, fluxes, [&](const Cochain &in, Cochain &out) {

@@ -86,10 +86,10 @@ namespace Mimetic::Testing
                 const Problem     &problem,
                 const Product      product)
     {
-      LieDerivative lie(complex, problem, product, {1e-14, 1000});
-      lie.begin_step(0, 1, 1, 1);
-      const Instant               instant = lie.at(0);
-      const FormSpace            &space   = complex.space(lie.k);
+      Equation equation(complex, problem, product, {1e-14, 1000});
+      equation.begin_step(0, 1, 1, 1);
+      const Instant               instant = equation.at(0);
+      const FormSpace            &space   = complex.space(equation.k);
       const std::set<std::size_t> entries(space.indices.begin(),
                                           space.indices.end());
 
@@ -100,7 +100,7 @@ namespace Mimetic::Testing
         {
           unit                       = 0.;
           unit.local_element(column) = 1;
-          lie.rate_of_change(instant, unit, rate);
+          equation.rate_of_change(instant, unit, rate);
           unsigned int i = 0;
           for (const std::size_t row : entries)
             matrix(i++, j) = rate.local_element(row);

@@ -2,6 +2,7 @@
 
 #include <mimetic/base/field.h>
 #include <mimetic/forms/cell_complex.h>
+#include <mimetic/forms/form_space.h>
 
 #include <functional>
 #include <memory>
@@ -61,6 +62,15 @@ namespace Mimetic
   /// v = (∂ψ/∂y, -∂ψ/∂x); on a surface with unit normal n, v = ∇ψ × n.
   std::shared_ptr<const Velocity>
   velocity_from_stream_function(Field stream_function);
+
+  /**
+   * The steady velocity with these volume @p fluxes, a cochain of (n-1)-forms,
+   * as reduce() makes it from a field of any finite element. They are taken
+   * exactly, so solenoidal ones keep a uniform density uniform. The velocity
+   * keeps a copy, and serves this @p complex only. Collective.
+   */
+  std::shared_ptr<const Velocity>
+  velocity_from_fluxes(const CellComplex &complex, const Cochain &fluxes);
 
   /// One term g(t) v(x) of a velocity.
   struct VelocityTerm

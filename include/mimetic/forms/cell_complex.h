@@ -11,6 +11,7 @@ namespace Mimetic
 {
   struct FormSpace;
 
+  /// @cond INTERNAL
   /// A face of a cell on the boundary of the domain. Periodic faces are not.
   struct BoundaryFace
   {
@@ -60,6 +61,7 @@ namespace Mimetic
       return (63 - __builtin_clzll(path)) / dim;
     }
   };
+  /// @endcond
 
   /**
    * This rank's cells with their sub-cell grid, as plain arrays. It is all that
@@ -96,11 +98,14 @@ namespace Mimetic
     bool has_hanging_faces = false;
     /// Whether any rank has a boundary face.
     bool has_boundary = false;
+
+    /// @cond INTERNAL
     /// The boundary faces of this rank's cells, ordered by cell.
     std::vector<BoundaryFace> boundary_faces;
     /// The other faces of this rank's cells, ordered by cell and face.
     std::vector<FaceLink> face_links;
     /// The address of each of this rank's cells.
     std::vector<CellAddress> addresses;
+    /// @endcond
   };
 } // namespace Mimetic

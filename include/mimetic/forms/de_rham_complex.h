@@ -56,6 +56,10 @@ namespace Mimetic
     typename Triangulation::active_cell_iterator
     cell(unsigned int number) const;
 
+    /// The same cell in a DoFHandler on this triangulation.
+    typename DoFHandler::active_cell_iterator
+    cell(unsigned int number, const DoFHandler &dofs) const;
+
     /// The degrees of freedom of a form's element, numbered as in a Cochain.
     const DoFHandler &
     dof_handler(Form form) const;
@@ -82,6 +86,7 @@ namespace Mimetic
     Cochain
     to_cochain(const Form form, const VectorType &vector) const
     {
+      check_size(form, vector.size());
       const auto &constrained = constraints(form);
       Cochain     cochain     = space(form_degree(form, dim_)).make_cochain();
       for (const auto i : dof_handler(form).locally_owned_dofs())
@@ -95,6 +100,9 @@ namespace Mimetic
 
   private:
     struct Space;
+
+    void
+    check_size(Form form, std::size_t size) const;
 
     void
     collect_faces();

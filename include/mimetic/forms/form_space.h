@@ -14,8 +14,9 @@ namespace Mimetic
   /**
    * The degrees of freedom of a discrete form, in the numbering of its
    * DoFHandler. Constrained entries hold zero, so sums over the vector count
-   * each piece of the sub-cell grid once. Functions that take a cochain update
-   * its ghost entries themselves, and leave them cleared.
+   * each piece of the sub-cell grid once. Functions that take a cochain read
+   * only its owned entries, and throw an InputError if those are not the
+   * form's. They may clear its ghost entries.
    */
   using Cochain = dealii::LinearAlgebra::distributed::Vector<double>;
 
@@ -29,19 +30,6 @@ namespace Mimetic
    */
   struct FormSpace
   {
-    /// One term of a value that hangs.
-    struct HangingTerm
-    {
-      unsigned int slot;   ///< The value's place in the cell's lattice.
-      unsigned int index;  ///< The argument for `local_element()`.
-      double       weight; ///< The factor of that entry.
-    };
-
-    /// A space without cells.
-    explicit FormSpace(Lattice lattice)
-      : lattice(std::move(lattice))
-    {}
-
     /// A cochain of zeros.
     Cochain
     make_cochain() const
@@ -60,6 +48,27 @@ namespace Mimetic
         out[term.slot] += term.weight * cochain.local_element(term.index);
     }
 
+    /// The layout on one cell.
+    Lattice lattice;
+    /// The owned and the ghost entries of a cochain.
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+    /// The number of unconstrained entries, on all ranks together.
+    dealii::types::global_dof_index n_unknowns = 0;
+
+    /// @cond INTERNAL
+    /// One term of a value that hangs.
+    struct HangingTerm
+    {
+      unsigned int slot;   ///< The value's place in the cell's lattice.
+      unsigned int index;  ///< The argument for `local_element()`.
+      double       weight; ///< The factor of that entry.
+    };
+
+    /// A space without cells.
+    explicit FormSpace(Lattice lattice)
+      : lattice(std::move(lattice))
+    {}
+
     /// The terms of the values of a cell that hang, ordered by slot.
     dealii::ArrayView<const HangingTerm>
     hanging_terms(const unsigned int cell) const
@@ -70,10 +79,6 @@ namespace Mimetic
               first_hanging[cell + 1] - first_hanging[cell]};
     }
 
-    /// The layout on one cell.
-    Lattice lattice;
-    /// The owned and the ghost entries of a cochain.
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
     /// At `cell * lattice.size + i`, the argument for `local_element()`.
     std::vector<unsigned int> indices;
     /// There, +1 if cell and cochain orient the piece alike, or else -1.
@@ -82,7 +87,6 @@ namespace Mimetic
     std::vector<HangingTerm> hanging;
     /// Where those of each cell begin, and where the last end.
     std::vector<std::size_t> first_hanging;
-    /// The number of unconstrained entries, on all ranks together.
-    dealii::types::global_dof_index n_unknowns = 0;
+    /// @endcond
   };
 } // namespace Mimetic

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <random>
 
-#include "forms/cell_geometry.h"
+#include "forms/rough_cochain.h"
 
 namespace Mimetic
 {
@@ -21,14 +20,6 @@ namespace Mimetic
       entry[0] = sum;
     }
 
-    double
-    sum_of_lanes(const Simd values)
-    {
-      double sum = 0;
-      for (unsigned int lane = 0; lane < simd_width; ++lane)
-        sum += values[lane];
-      return sum;
-    }
   } // namespace
 
   void
@@ -205,19 +196,7 @@ namespace Mimetic
   double
   FusedOperator::spectral_radius(const Product product, const double shift)
   {
-    // Noise that depends on where a cell is, and so not on the partition.
-    CellGeometry center(complex, tensor_grid(complex.dim, {0.5}), false);
-    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-      {
-        center.reinit(cell);
-        const auto [x, y, z] = center.points[0];
-        std::minstd_rand generator(
-          std::hash<double>()(x + 0.7548776662 * y + 0.5698402910 * z));
-        Simd *values = term + cell / simd_width * cell_size;
-        for (unsigned int i = 0; i < cell_size; ++i)
-          values[i][cell % simd_width] =
-            static_cast<double>(generator()) / std::minstd_rand::max() - 0.5;
-      }
+    fill_with_noise(complex, cell_size, term);
     refresh_traces(term);
     begin_step(product, 0, 1);
 

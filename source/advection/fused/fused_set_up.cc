@@ -1,5 +1,4 @@
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/reduction.h>
 
 #include <algorithm>
@@ -8,8 +7,10 @@
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "basis/quadrature.h"
+#include "forms/cell_loop.h"
 #include "forms/shared_volumes.h"
 #include "fused_operator.h"
+#include "kernels/cell_derivative.h"
 #include "kernels/tensor_product.h"
 
 namespace Mimetic
@@ -18,18 +19,6 @@ namespace Mimetic
   {
     /// A divergence or a jump this far below the fluxes is their rounding.
     constexpr double flux_rounding = 1e-12;
-
-    Simd
-    largest_magnitude(const Simd *values, const std::size_t size)
-    {
-      Simd result{};
-      for (std::size_t i = 0; i < size; ++i)
-        {
-          const Simd magnitude = values[i] < 0 ? -values[i] : values[i];
-          result               = magnitude > result ? magnitude : result;
-        }
-      return result;
-    }
 
     /// Evaluates a velocity's sub-face fluxes where the cell kernel needs them.
     class FluxesAtGaussPoints
@@ -55,8 +44,7 @@ namespace Mimetic
         const auto        &component = lattice.component(edges);
         const double       sign      = wedge_sign(direction, edges);
 
-        Factors factors{};
-        std::fill_n(factors.begin(), lattice.dim, &edge_moments);
+        Factors factors    = in_each_direction(lattice.dim, edge_moments);
         factors[direction] = nullptr;
         apply_tensor(factors,
                      component.extents,
@@ -149,7 +137,7 @@ namespace Mimetic
             for (unsigned int lane = 0; lane < simd_width; ++lane)
               {
                 const double volume =
-                  lane < points.n_lanes(batch) ? mass[i][lane] : 1;
+                  lane < n_lanes(complex, batch) ? mass[i][lane] : 1;
                 if (!(volume > 0))
                   throw InputError(
                     "A cell is folded, or too distorted for the polynomial "
@@ -173,7 +161,7 @@ namespace Mimetic
     std::vector<Simd>   fluxes;
     const auto          set_up_batch = [&](const unsigned int batch) {
       fluxes.assign(lattice.size, Simd{});
-      for (unsigned int lane = 0; lane < points.n_lanes(batch); ++lane)
+      for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
         {
           shape(batch * simd_width + lane, cell_fluxes.data());
           for (unsigned int i = 0; i < lattice.size; ++i)
@@ -223,7 +211,7 @@ namespace Mimetic
       {
         const unsigned int batch = slot / n_faces;
         for (unsigned int lane = 0; lane < simd_width; ++lane)
-          if (lane >= points.n_lanes(batch))
+          if (lane >= n_lanes(complex, batch))
             {
               // Any trace will do, as the velocity there is zero.
               places[slot][lane]     = places[slot][0];
@@ -243,7 +231,6 @@ namespace Mimetic
     std::copy_n(normal_velocity, n_batches * faces_size, traces);
     exchange.start(traces);
     exchange.finish();
-
 
     const Simd sizes =
       largest_magnitude(normal_velocity, n_batches * faces_size);
@@ -265,7 +252,7 @@ namespace Mimetic
         for (unsigned int lane = 0; lane < simd_width; ++lane)
           for (unsigned int q = 0; q < gather.n_points; ++q)
             if (is_special[slot][lane] != 0 ||
-                lane >= points.n_lanes(slot / n_faces))
+                lane >= n_lanes(complex, slot / n_faces))
               other[q][lane] = 0;
             else if (std::abs(own[q][lane] + other[q][lane]) >
                      flux_rounding * size)

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "basis/quadrature.h"
+#include "forms/cell_loop.h"
 #include "kernels/tensor_product.h"
 
 namespace Mimetic
@@ -23,18 +24,13 @@ namespace Mimetic
     , inverse_moments(inverse(edge_moments))
   {}
 
-  unsigned int
-  GaussPointDensity::n_lanes(const unsigned int batch) const
-  {
-    return std::min(simd_width, complex.n_cells - batch * simd_width);
-  }
-
   void
   GaussPointDensity::gather(const Cochain     &density,
                             const unsigned int batch,
                             Simd              *integrals) const
   {
-    const unsigned int size = space.lattice.size, lanes = n_lanes(batch);
+    const unsigned int size  = space.lattice.size,
+                       lanes = n_lanes(complex, batch);
     std::fill_n(integrals, size, Simd{});
     std::size_t entry = std::size_t(batch) * simd_width * size;
     for (unsigned int lane = 0; lane < lanes; ++lane)
@@ -48,8 +44,9 @@ namespace Mimetic
                              const unsigned int batch,
                              Cochain           &density) const
   {
-    const unsigned int size = space.lattice.size, lanes = n_lanes(batch);
-    std::size_t        entry = std::size_t(batch) * simd_width * size;
+    const unsigned int size  = space.lattice.size,
+                       lanes = n_lanes(complex, batch);
+    std::size_t entry        = std::size_t(batch) * simd_width * size;
     for (unsigned int lane = 0; lane < lanes; ++lane)
       for (unsigned int i = 0; i < size; ++i, ++entry)
         density.local_element(space.indices[entry]) =
@@ -73,8 +70,9 @@ namespace Mimetic
                                const Simd   *in,
                                Simd         *out) const
   {
-    Factors factors{};
-    std::fill_n(factors.begin(), complex.dim, &matrix);
-    apply_tensor(factors, space.lattice.components[0].extents, in, out);
+    apply_tensor(in_each_direction(complex.dim, matrix),
+                 space.lattice.components[0].extents,
+                 in,
+                 out);
   }
 } // namespace Mimetic

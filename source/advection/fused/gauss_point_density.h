@@ -34,10 +34,6 @@ namespace Mimetic
     void
     to_integrals(const Simd *moments, Simd *integrals) const;
 
-    /// The number of cells in a @p batch.
-    unsigned int
-    n_lanes(unsigned int batch) const;
-
     /// The moments of the edge polynomials in one direction.
     Matrix edge_moments;
 

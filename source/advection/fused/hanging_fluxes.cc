@@ -23,7 +23,7 @@ namespace Mimetic
     , interpolated(coarse)
     , flux(coarse)
   {
-    std::fill_n(extents.begin(), face_dim, degree + 1);
+    extents                          = cube_extents(face_dim, degree + 1);
     const std::vector<double> points = gauss(degree + 1).points;
     for (unsigned int half = 0; half < 2; ++half)
       {

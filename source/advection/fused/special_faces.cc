@@ -33,13 +33,7 @@ namespace Mimetic
                      inverse(weighted_rows(identity(p + 1)));
         to_moments = weighted_rows(edge_values(sub_cell_nodes(p), points)) *
                      rule.integrals;
-        geometries.reserve(std::size_t(2) * dim);
-        for (unsigned int face = 0; face < 2 * dim; ++face)
-          {
-            Grid grid      = tensor_grid(dim, rule.points);
-            grid[face / 2] = {static_cast<double>(face % 2)};
-            geometries.emplace_back(complex, grid, false);
-          }
+        geometries = face_geometries(complex, rule.points);
       }
 
       /// The velocity and the result both have the weights of the face.
@@ -67,11 +61,10 @@ namespace Mimetic
                     const std::vector<double> &in,
                     std::vector<double>       &out) const
       {
-        Factors factors{};
-        Extents extents{1, 1, 1};
-        std::fill_n(factors.begin(), dim - 1, &matrix);
-        std::fill_n(extents.begin(), dim - 1, matrix.columns);
-        apply_tensor(factors, extents, in.data(), out.data());
+        apply_tensor(in_each_direction(dim - 1, matrix),
+                     cube_extents(dim - 1, matrix.columns),
+                     in.data(),
+                     out.data());
       }
 
       const Problem            &problem;

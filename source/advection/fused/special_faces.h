@@ -6,8 +6,8 @@
 #include <map>
 #include <vector>
 
-#include "kernels/density_kernel.h"
 #include "hanging_fluxes.h"
+#include "kernels/density_kernel.h"
 #include "trace_exchange.h"
 
 namespace Mimetic

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/ranks.h"
+
 namespace Mimetic
 {
   TraceExchange::TraceExchange(const CellComplex &complex)
@@ -11,11 +13,10 @@ namespace Mimetic
     , rim(n_batches_for(complex.n_cells))
     , packing(complex.dim, complex.degree + 1)
   {
-    int rank = 0;
-    MPI_Comm_rank(communicator, &rank);
+    const unsigned int rank = this_rank(communicator);
     // Both cells list a link, so both ranks find the same lists.
     for (const FaceLink &link : complex.face_links)
-      if (link.neighbor_rank != static_cast<unsigned int>(rank))
+      if (link.neighbor_rank != rank)
         {
           Neighbor &neighbor = neighbors[link.neighbor_rank];
           neighbor.sent.emplace_back(link.face, link.cell);

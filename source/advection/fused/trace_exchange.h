@@ -65,10 +65,4 @@ namespace Mimetic
     std::vector<MPI_Request>         requests;
   };
 
-  /// The number of batches that hold @p n cells or faces.
-  constexpr unsigned int
-  n_batches_for(const std::size_t n)
-  {
-    return (n + simd_width - 1) / simd_width;
-  }
 } // namespace Mimetic

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "basis/quadrature.h"
 #include "forms/cell_geometry.h"
@@ -20,14 +21,7 @@ namespace Mimetic
     {
       const unsigned int n = complex.degree + 1;
       const Rule rule      = composite_gauss(sub_cell_nodes(complex.degree), 2);
-      std::vector<CellGeometry> geometries;
-      geometries.reserve(2 * complex.dim);
-      for (unsigned int face = 0; face < 2 * complex.dim; ++face)
-        {
-          Grid grid      = tensor_grid(complex.dim, rule.points);
-          grid[face / 2] = {static_cast<double>(face % 2)};
-          geometries.emplace_back(complex, grid, false);
-        }
+      auto       geometries = face_geometries(complex, rule.points);
 
       std::vector<std::vector<Position>> result;
       result.reserve(complex.boundary_faces.size());
@@ -45,28 +39,7 @@ namespace Mimetic
       return result;
     }
 
-    bool
-    is_steady_field(const Field &field)
-    {
-      return !field || !field.depends_on_time;
-    }
   } // namespace
-
-  Range
-  global_range(const Range &local, MPI_Comm communicator)
-  {
-    std::array<double, 2> ends{-local.min, local.max};
-    MPI_Allreduce(
-      MPI_IN_PLACE, ends.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
-    return {-ends[0], ends[1]};
-  }
-
-  Range
-  empty_range()
-  {
-    constexpr double infinity = std::numeric_limits<double>::infinity();
-    return {infinity, -infinity};
-  }
 
   DonorCell::DonorCell(const SubCellGraph &graph,
                        const Nodes        &volumes,
@@ -77,14 +50,11 @@ namespace Mimetic
     , problem(problem)
     , shape(graph.edges.size())
     , boundary_points(boundary_gauss_points(graph.complex))
-    , has_steady_inflow(is_steady_field(problem.inflow))
+    , has_steady_inflow(!has_inflow(problem, true))
     , means(graph.make_nodes())
     , gain(graph.make_nodes())
     , supply(graph.make_nodes())
-  {
-    for (const auto &[id, field] : problem.inflow_by_boundary)
-      has_steady_inflow = has_steady_inflow && is_steady_field(field);
-  }
+  {}
 
   void
   DonorCell::read_shape(const double time)
@@ -183,10 +153,7 @@ namespace Mimetic
     collectively(complex.communicator, [&] {
       for (const auto &[id, points] : points_by_id)
         {
-          const auto          own   = problem.inflow_by_boundary.find(id);
-          const Field        &field = own != problem.inflow_by_boundary.end() ?
-                                        own->second :
-                                        problem.inflow;
+          const Field        &field = inflow_field(problem, id);
           std::vector<double> values(points.size());
           for (unsigned int k = 0; k < n_times; ++k)
             {

@@ -3,6 +3,7 @@
 #include <mimetic/advection/problem.h>
 #include <mimetic/forms/norms.h>
 
+#include "forms/range.h"
 #include "sub_cell_graph.h"
 
 namespace Mimetic
@@ -78,18 +79,4 @@ namespace Mimetic
     Nodes                              means, gain, supply;
   };
 
-  /// The range over all ranks.
-  Range
-  global_range(const Range &local, MPI_Comm communicator);
-
-  /// The range that has no members, from which include() starts.
-  Range
-  empty_range();
-
-  /// Widens a range so that it has @p value.
-  inline void
-  include(Range &range, const double value)
-  {
-    range = {std::min(range.min, value), std::max(range.max, value)};
-  }
 } // namespace Mimetic

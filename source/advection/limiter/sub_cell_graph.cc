@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "base/collective.h"
+#include "base/ranks.h"
 #include "forms/cell_loop.h"
+#include "forms/layout.h"
 
 namespace Mimetic
 {
@@ -74,17 +76,13 @@ namespace Mimetic
     first_edge.push_back(edges.size());
     first_hanging_edge.push_back(hanging_edges.size());
 
-    dealii::IndexSet owned(offsets.back()), ghosts(offsets.back());
-    owned.add_range(offsets[rank], offsets[rank + 1]);
-    std::vector<Index> remote;
-    for (const auto &[edge, index] : far_ends)
-      if (index < offsets[rank] || index >= offsets[rank + 1])
-        remote.push_back(index);
-    std::sort(remote.begin(), remote.end());
-    ghosts.add_indices(remote.begin(),
-                       std::unique(remote.begin(), remote.end()));
-    partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
-      owned, ghosts, complex.communicator);
+    std::vector<Index> entries_needed(far_ends.size());
+    for (std::size_t i = 0; i < far_ends.size(); ++i)
+      entries_needed[i] = far_ends[i].second;
+    partitioner =
+      partitioner_for(contiguous_part(outside + 1, complex.communicator),
+                      entries_needed,
+                      complex.communicator);
     for (const auto &[edge, index] : far_ends)
       edges[edge].to = partitioner->global_to_local(index);
   }

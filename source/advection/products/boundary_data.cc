@@ -29,6 +29,31 @@ namespace Mimetic
                        [&](const auto &entry) { return counts(entry.second); });
   }
 
+  double
+  largest_inflow(const CellComplex         &complex,
+                 const Problem             &problem,
+                 const std::vector<double> &points,
+                 const double               time)
+  {
+    auto                faces = face_geometries(complex, points);
+    std::vector<double> values;
+    double              largest = 0;
+    for (const BoundaryFace &face : complex.boundary_faces)
+      if (const Field &field = inflow_field(problem, face.id))
+        {
+          CellGeometry &geometry = faces[face.face];
+          geometry.reinit(face.cell);
+          values.resize(geometry.points.size() * field.n_components);
+          field.evaluate(geometry.points.data(),
+                         geometry.points.size(),
+                         time,
+                         values.data());
+          for (const double value : values)
+            largest = std::max(largest, std::abs(value));
+        }
+    return largest;
+  }
+
   IntervalRule
   inflow_rule(const unsigned int p)
   {

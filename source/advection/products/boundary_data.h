@@ -15,6 +15,14 @@ namespace Mimetic
   bool
   has_inflow(const Problem &problem, bool changing = false);
 
+  /// The largest absolute value of the inflow fields on a grid with these @p
+  /// points on each boundary face of this rank.
+  double
+  largest_inflow(const CellComplex         &complex,
+                 const Problem             &problem,
+                 const std::vector<double> &points,
+                 double                     time);
+
   /// The rule that integrates inflow data over the pieces of the boundary.
   IntervalRule
   inflow_rule(unsigned int p);

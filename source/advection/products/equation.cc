@@ -21,10 +21,10 @@ namespace Mimetic
       moments += *boundary;
   }
 
-  LieDerivative::LieDerivative(const CellComplex  &complex,
-                               const Problem      &problem,
-                               const Product       product,
-                               const StoppingRule &rule)
+  Equation::Equation(const CellComplex  &complex,
+                     const Problem      &problem,
+                     const Product       product,
+                     const StoppingRule &rule)
     : has_flux(form_degree(problem.form, complex.dim) > 0)
     , has_interior(form_degree(problem.form, complex.dim) < complex.dim &&
                    !(problem.closed && has_flux))
@@ -53,8 +53,8 @@ namespace Mimetic
       }
   }
 
-  LieDerivative::Shape
-  LieDerivative::make_shape(const double time, const double sign) const
+  Equation::Shape
+  Equation::make_shape(const double time, const double sign) const
   {
     const auto sample = [&](const ProductFactory &factory) {
       return std::make_shared<const Flow>(
@@ -81,10 +81,10 @@ namespace Mimetic
   }
 
   void
-  LieDerivative::begin_step(const double       time,
-                            const double       step_size_,
-                            const double       direction_,
-                            const unsigned int degree)
+  Equation::begin_step(const double       time,
+                       const double       step_size_,
+                       const double       direction_,
+                       const unsigned int degree)
   {
     if (has_inflow(problem, true) || !problem.velocity->is_steady() ||
         direction != direction_)
@@ -98,7 +98,7 @@ namespace Mimetic
   }
 
   Instant
-  LieDerivative::at(const double time)
+  Equation::at(const double time)
   {
     const Velocity &velocity  = *problem.velocity;
     const double    amplitude = velocity.amplitude(time);
@@ -123,7 +123,7 @@ namespace Mimetic
   }
 
   std::shared_ptr<const Cochain>
-  LieDerivative::source_at(const double time)
+  Equation::source_at(const double time)
   {
     if (!problem.source || steady_source)
       return steady_source;
@@ -135,7 +135,7 @@ namespace Mimetic
   }
 
   void
-  LieDerivative::add_inflow(Shape &shape, const double time, Instant &instant)
+  Equation::add_inflow(Shape &shape, const double time, Instant &instant)
   {
     std::shared_ptr<const Cochain> contracted = shape.contracted_inflow;
     if (inflow_contraction)
@@ -176,7 +176,7 @@ namespace Mimetic
   }
 
   void
-  LieDerivative::impose_inflow(const Instant &instant, Cochain &form) const
+  Equation::impose_inflow(const Instant &instant, Cochain &form) const
   {
     if (has_interior && instant.of_derivative.scale > 0)
       for (const unsigned int i :
@@ -185,24 +185,33 @@ namespace Mimetic
   }
 
   unsigned int
-  LieDerivative::rate_of_change(const Instant &instant,
-                                const Cochain &form,
-                                Cochain       &rate)
+  Equation::contract(const Contraction &contraction,
+                     const Cochain     &in,
+                     Cochain           &scratch,
+                     Cochain           &out) const
+  {
+    if (scratch.size() == 0)
+      scratch.reinit(out);
+    contraction.right_hand_side(in, scratch);
+    return contraction.product->solve_mass(scratch, out, rule);
+  }
+
+  unsigned int
+  Equation::interior_product(const Instant &instant, const Cochain &form)
+  {
+    return contract(instant.of_form, form, flux_moments, flux);
+  }
+
+  unsigned int
+  Equation::rate_of_change(const Instant &instant,
+                           const Cochain &form,
+                           Cochain       &rate)
   {
     unsigned int iterations = 0;
-    const auto   contract   = [&](const Contraction &contraction,
-                              const Cochain     &in,
-                              Cochain           &scratch,
-                              Cochain           &out) {
-      if (scratch.size() == 0)
-        scratch.reinit(out);
-      contraction.right_hand_side(in, scratch);
-      iterations += contraction.product->solve_mass(scratch, out, rule);
-    };
 
     if (has_flux)
       {
-        contract(instant.of_form, form, flux_moments, flux);
+        iterations += interior_product(instant, form);
         exterior_derivative(complex, k - 1, flux, rate);
         rate *= -1;
       }
@@ -213,7 +222,8 @@ namespace Mimetic
         if (derivative.size() == 0)
           derivative = complex.space(k + 1).make_cochain();
         exterior_derivative(complex, k, form, derivative);
-        contract(instant.of_derivative, derivative, moments, interior);
+        iterations +=
+          contract(instant.of_derivative, derivative, moments, interior);
         rate -= interior;
       }
     if (instant.source)
@@ -222,7 +232,7 @@ namespace Mimetic
   }
 
   double
-  LieDerivative::spectral_radius(const double time)
+  Equation::spectral_radius(const double time)
   {
     const bool is_reversed = problem.reverse_at && time >= *problem.reverse_at;
     begin_step(time, 0, is_reversed ? -1 : 1, 1);

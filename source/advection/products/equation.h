@@ -34,20 +34,20 @@ namespace Mimetic
   };
 
   /**
-   * The discrete Lie derivative L = E ι + ι E of a Problem, with its boundary
-   * data and sources. It commutes with E whatever ι is.
+   * The equation of a Problem in space: the discrete Lie derivative L = E ι + ι
+   * E, with boundary data and sources. L commutes with E whatever ι is.
    *
    * Where the flow enters, σ is the reduction of ι_v g for the inflow field g,
    * and τ is what makes the trace of α follow that of g by the equation itself.
    * So g is needed on the boundary alone.
    */
-  class LieDerivative
+  class Equation
   {
   public:
-    LieDerivative(const CellComplex  &complex,
-                  const Problem      &problem,
-                  Product             product,
-                  const StoppingRule &rule);
+    Equation(const CellComplex  &complex,
+             const Problem      &problem,
+             Product             product,
+             const StoppingRule &rule);
 
     /**
      * Prepares a step with the velocity times @p direction. Inflow data are
@@ -71,6 +71,10 @@ namespace Mimetic
     /// iterations.
     unsigned int
     rate_of_change(const Instant &instant, const Cochain &form, Cochain &rate);
+
+    /// Sets #flux to σ = ι_v α, and returns the iterations.
+    unsigned int
+    interior_product(const Instant &instant, const Cochain &form);
 
     /// An estimate of the spectral radius of L, by the power method.
     double
@@ -100,6 +104,11 @@ namespace Mimetic
     std::shared_ptr<const Cochain>
     source_at(double time);
 
+    unsigned int
+    contract(const Contraction &contraction,
+             const Cochain     &in,
+             Cochain           &scratch,
+             Cochain           &out) const;
     void
     add_inflow(Shape &shape, double time, Instant &instant);
 

@@ -86,14 +86,8 @@ namespace Mimetic
     Simd
     negligible_flow(const Flow &flow, const unsigned int batch)
     {
-      Simd largest{};
-      for (unsigned int i = 0; i < flow.lattice.size; ++i)
-        {
-          const Simd value = flow.fluxes.batch(batch)[i];
-          largest          = value > largest ? value : largest;
-          largest          = -value > largest ? -value : largest;
-        }
-      return 1e-10 * largest;
+      return 1e-10 *
+             largest_magnitude(flow.fluxes.batch(batch), flow.lattice.size);
     }
   } // namespace
 

@@ -8,8 +8,8 @@
 #include "fe/sites.h"
 #include "flow.h"
 #include "forms/halves.h"
+#include "forms/layout.h"
 #include "forms/link_values.h"
-#include "forms/numbering.h"
 
 namespace Mimetic
 {
@@ -110,16 +110,16 @@ namespace Mimetic
   {
     const Lattice     &lattice = two_sided.lattice;
     const unsigned int last    = 2 * lattice.p + 2;
-    std::fill_n(coarse_extents.begin(), lattice.dim - 1, last + 1);
-    std::fill_n(fine_extents.begin(), lattice.dim - 1, 2 * last + 1);
+    coarse_extents             = cube_extents(lattice.dim - 1, last + 1);
+    fine_extents               = cube_extents(lattice.dim - 1, 2 * last + 1);
     for (unsigned int i = 0; i < n_entries(coarse_extents); ++i)
-      if (degree_of(unravel(i, coarse_extents)) == lattice.k)
+      if (degree_of(coordinates_of(i, coarse_extents)) == lattice.k)
         coarse.sites.push_back(i);
 
     const unsigned int size = n_entries(fine_extents);
     for (unsigned int i = 0; i < size; ++i)
       {
-        const Lattice::Site site = unravel(i, fine_extents);
+        const Lattice::Site site = coordinates_of(i, fine_extents);
         inside.push_back(std::all_of(site.begin(),
                                      site.begin() + lattice.dim - 1,
                                      [=](const unsigned int x) {
@@ -168,12 +168,13 @@ namespace Mimetic
         for (const unsigned int i : coarse.sites)
           append(
             coarse,
-            own[lattice.index(site_in_cell(
-              unravel(i, coarse_extents), links[l].face, 2 * lattice.p + 2))]);
+            own[lattice.index(site_in_cell(coordinates_of(i, coarse_extents),
+                                           links[l].face,
+                                           2 * lattice.p + 2))]);
         for (Places *places : {&fine, &layers})
           for (const unsigned int i : places->sites)
             {
-              Lattice::Site site    = unravel(i % size, fine_extents);
+              Lattice::Site site    = coordinates_of(i % size, fine_extents);
               site[lattice.dim - 1] = places == &fine ? 0 : i / size + 1;
               append(*places,
                      entry_behind(

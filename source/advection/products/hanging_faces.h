@@ -37,7 +37,7 @@ namespace Mimetic
     unsigned int
     n_batches() const
     {
-      return (n_faces + simd_width - 1) / simd_width;
+      return n_batches_for(n_faces);
     }
 
     /// Takes a cochain of #two_sided to read and to add to. Collective.

@@ -1,7 +1,6 @@
 #include "interior_product.h"
 
-#include <mimetic/forms/exterior_derivative.h>
-
+#include "kernels/cell_derivative.h"
 #include "mortar.h"
 
 namespace Mimetic

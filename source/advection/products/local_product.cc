@@ -138,15 +138,10 @@ namespace Mimetic
                              Simd                        *out) const
   {
     for (const auto &component : to.lattice.components)
-      {
-        Factors factors{};
-        for (unsigned int a = 0; a < complex.dim; ++a)
-          factors[a] = &matrices[component.is_edge(a)];
-        apply_tensor(factors,
-                     component.extents,
-                     in + component.offset,
-                     out + component.offset);
-      }
+      apply_tensor(factors_of(complex.dim, component, matrices),
+                   component.extents,
+                   in + component.offset,
+                   out + component.offset);
   }
 
   void

@@ -84,7 +84,7 @@ namespace Mimetic
       for (const unsigned int i : sites)
         {
           weights[i] = 1;
-          for (const unsigned int x : unravel(i, extents))
+          for (const unsigned int x : coordinates_of(i, extents))
             if (x % 2 == 1)
               weights[i] *= rule.weights[x / 2 % (p + 1)];
         }
@@ -149,7 +149,7 @@ namespace Mimetic
   void
   Mortar::embed(const std::vector<Simd> &coarse, std::vector<Simd> &fine) const
   {
-    apply_tensor({&embedding, dim == 3 ? &embedding : nullptr, nullptr},
+    apply_tensor(in_each_direction(dim - 1, embedding),
                  faces.coarse_extents,
                  coarse.data(),
                  fine.data());
@@ -158,7 +158,7 @@ namespace Mimetic
   void
   Mortar::project(const Simd *fine, std::vector<Simd> &coarse) const
   {
-    apply_tensor({&restriction, dim == 3 ? &restriction : nullptr, nullptr},
+    apply_tensor(in_each_direction(dim - 1, restriction),
                  faces.fine_extents,
                  fine,
                  coarse.data());

@@ -1,6 +1,5 @@
 #include <mimetic/basis/tableau.h>
 
-#include "advection/fused/fused_stepper.h"
 #include "flux_form_stepper.h"
 
 namespace Mimetic
@@ -13,9 +12,10 @@ namespace Mimetic
       ExplicitStepper(const CellComplex &complex,
                       const Problem     &problem,
                       const Scheme      &scheme,
+                      const Tableau     &tableau,
                       Limiter           *limiter)
         : FluxFormStepper(complex, problem, scheme, limiter)
-        , tableau(explicit_method(complex, problem, scheme))
+        , tableau(tableau)
         , rates(tableau.b.size(), form)
         , stage(form)
       {}
@@ -25,29 +25,29 @@ namespace Mimetic
            const double step_size,
            const double direction) override
       {
-        LieDerivative &lie = lie_derivative;
-        lie.begin_step(time, step_size, direction, tableau.order);
+        equation.begin_step(time, step_size, direction, tableau.order);
 
         StepReport report;
         Instant    instant;
         for (unsigned int q = 0; q < rates.size(); ++q)
           {
             if (q == 0 || tableau.c[q] != tableau.c[q - 1])
-              instant = lie.at(time + tableau.c[q] * step_size);
+              instant = equation.at(time + tableau.c[q] * step_size);
             if (q == 0)
-              lie.impose_inflow(instant, form);
+              equation.impose_inflow(instant, form);
 
             stage = form;
             for (unsigned int r = 0; r < q; ++r)
               if (tableau.a(q, r) != 0)
                 stage.add(step_size * tableau.a(q, r), rates[r]);
-            report.iterations += lie.rate_of_change(instant, stage, rates[q]);
+            report.iterations +=
+              equation.rate_of_change(instant, stage, rates[q]);
 
             const double weight = step_size * tableau.b[q];
-            if (lie.has_flux)
-              step_flux.add(weight, lie.flux);
-            if (lie.has_interior)
-              step_rest.add(-weight, lie.interior);
+            if (equation.has_flux)
+              step_flux.add(weight, equation.flux);
+            if (equation.has_interior)
+              step_rest.add(-weight, equation.interior);
             if (instant.source)
               step_rest.add(weight, *instant.source);
           }
@@ -85,8 +85,10 @@ namespace Mimetic
   make_explicit_stepper(const CellComplex &complex,
                         const Problem     &problem,
                         const Scheme      &scheme,
+                        const Tableau     &tableau,
                         Limiter           *limiter)
   {
-    return std::make_unique<ExplicitStepper>(complex, problem, scheme, limiter);
+    return std::make_unique<ExplicitStepper>(
+      complex, problem, scheme, tableau, limiter);
   }
 } // namespace Mimetic

@@ -14,19 +14,19 @@ namespace Mimetic
     : complex(complex)
     , problem(problem)
     , scheme(scheme)
-    , lie_derivative(complex,
-                     problem,
-                     scheme.product,
-                     {scheme.tolerance, scheme.max_iterations})
-    , has_rest(lie_derivative.has_interior || problem.source)
-    , form(complex.space(lie_derivative.k).make_cochain())
+    , equation(complex,
+               problem,
+               scheme.product,
+               {scheme.tolerance, scheme.max_iterations})
+    , has_rest(equation.has_interior || problem.source)
+    , form(complex.space(equation.k).make_cochain())
     , limiter(limiter)
   {
     if (has_rest)
       step_rest.reinit(form);
-    if (!lie_derivative.has_flux)
+    if (!equation.has_flux)
       return;
-    const FormSpace &fluxes = complex.space(lie_derivative.k - 1);
+    const FormSpace &fluxes = complex.space(equation.k - 1);
     step_flux               = fluxes.make_cochain();
     change.reinit(form);
 
@@ -51,7 +51,7 @@ namespace Mimetic
   double
   FluxFormStepper::spectral_radius(const double time)
   {
-    return lie_derivative.spectral_radius(time);
+    return equation.spectral_radius(time);
   }
 
   Budget
@@ -69,12 +69,9 @@ namespace Mimetic
                       direction);
     else
       {
-        if (lie_derivative.has_flux)
+        if (equation.has_flux)
           {
-            exterior_derivative(complex,
-                                lie_derivative.k - 1,
-                                step_flux,
-                                change);
+            exterior_derivative(complex, equation.k - 1, step_flux, change);
             form -= change;
           }
         if (has_rest)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mimetic/basis/tableau.h>
+
 #include "advection/products/equation.h"
 #include "stepper.h"
 
@@ -44,7 +46,7 @@ namespace Mimetic
     const CellComplex &complex;
     const Problem     &problem;
     const Scheme       scheme;
-    LieDerivative      lie_derivative;
+    Equation           equation;
     /// Whether anything but -E σ changes the form.
     const bool has_rest;
     /// α, σ̄, and r̄: the integral of the source less τ.
@@ -72,5 +74,6 @@ namespace Mimetic
   make_explicit_stepper(const CellComplex &complex,
                         const Problem     &problem,
                         const Scheme      &scheme,
+                        const Tableau     &tableau,
                         Limiter           *limiter = nullptr);
 } // namespace Mimetic

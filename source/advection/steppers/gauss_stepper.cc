@@ -24,8 +24,7 @@ namespace Mimetic
         , tableau(gauss_tableau(scheme.stages))
       {
         if (has_rest)
-          rests =
-            make_stage_vector(complex.space(lie_derivative.k), scheme.stages);
+          rests = make_stage_vector(complex.space(equation.k), scheme.stages);
       }
 
       StepReport
@@ -33,26 +32,25 @@ namespace Mimetic
            const double step_size,
            const double direction) override
       {
-        LieDerivative &lie = lie_derivative;
         if (!flux_solver && !interior_solver)
           make_solvers(time, step_size);
 
-        lie.begin_step(time, step_size, direction, scheme.stages);
+        equation.begin_step(time, step_size, direction, scheme.stages);
         std::vector<Instant> instants;
         instants.reserve(scheme.stages);
         for (unsigned int q = 0; q < scheme.stages; ++q)
           {
-            instants.push_back(lie.at(time + tableau.c[q] * step_size));
+            instants.push_back(equation.at(time + tableau.c[q] * step_size));
             if (instants[q].source)
               rests.block(q) = *instants[q].source;
             else if (has_rest)
               rests.block(q) = 0.;
           }
         const Instant &middle = instants[scheme.stages / 2];
-        lie.impose_inflow(middle, form);
+        equation.impose_inflow(middle, form);
 
         StepReport report;
-        if (lie.has_interior)
+        if (equation.has_interior)
           {
             report.iterations += solve(*interior_solver,
                                        &Instant::of_derivative,
@@ -61,7 +59,7 @@ namespace Mimetic
                                        step_size);
             rests -= interior_solver->fluxes;
           }
-        if (lie.has_flux)
+        if (equation.has_flux)
           {
             report.iterations +=
               solve(*flux_solver, &Instant::of_form, instants, time, step_size);
@@ -95,25 +93,24 @@ namespace Mimetic
       void
       make_solvers(const double time, const double step_size)
       {
-        const LieDerivative &lie = lie_derivative;
         solver =
           choose_solver(complex,
                         problem,
                         scheme,
-                        lie.has_interior ? lie.k + 1 : lie.k,
+                        equation.has_interior ? equation.k + 1 : equation.k,
                         [&] { return step_size * spectral_radius(time); });
         std::optional<Factorization> factorization;
         if (solver != Solver::matrix_free)
           factorization = solver == Solver::direct ? Factorization::complete :
                                                      Factorization::incomplete;
         const StoppingRule rule{scheme.tolerance, scheme.max_iterations};
-        if (lie.has_flux)
-          flux_solver.emplace(complex.space(lie.k - 1),
+        if (equation.has_flux)
+          flux_solver.emplace(complex.space(equation.k - 1),
                               tableau,
                               factorization,
                               rule);
-        if (lie.has_interior)
-          interior_solver.emplace(complex.space(lie.k),
+        if (equation.has_interior)
+          interior_solver.emplace(complex.space(equation.k),
                                   tableau,
                                   factorization,
                                   rule);
@@ -150,7 +147,7 @@ namespace Mimetic
             add_stages(stage, step_size, row_of(tableau.a, q), rests);
             if (of_derivative)
               now.right_hand_side(exterior_derivative(complex,
-                                                      lie_derivative.k,
+                                                      equation.k,
                                                       stage),
                                   moments.block(q));
             else

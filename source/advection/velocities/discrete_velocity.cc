@@ -1,4 +1,4 @@
-#include <mimetic/advection/discrete_velocity.h>
+#include <mimetic/advection/velocity.h>
 #include <mimetic/basis/polynomials.h>
 
 #include "base/collective.h"
@@ -18,12 +18,11 @@ namespace Mimetic
         , lattice(complex.dim, complex.dim - 1, complex.degree)
       {
         const FormSpace &space = complex.space(lattice.k);
-        check_layout(complex, space, cochain, "The velocity");
-        Cochain copy = space.make_cochain();
-        copy.copy_locally_owned_data_from(cochain);
+        check_layout(space, cochain, "The velocity");
+
         visit_cells(complex,
                     space,
-                    copy,
+                    cochain,
                     [&](unsigned int, const double *cell) {
                       stored.insert(stored.end(), cell, cell + lattice.size);
                     });
@@ -46,15 +45,10 @@ namespace Mimetic
                                        edge_integrals(own, finer)}](
                  const std::size_t cell, double *fluxes) {
           for (const auto &component : lattice.components)
-            {
-              Factors factors{};
-              for (unsigned int a = 0; a < lattice.dim; ++a)
-                factors[a] = &embedding[component.is_edge(a)];
-              apply_tensor(factors,
-                           component.extents,
-                           &stored[cell * lattice.size + component.offset],
-                           fluxes + target.component(component.edges).offset);
-            }
+            apply_tensor(factors_of(lattice.dim, component, embedding),
+                         component.extents,
+                         &stored[cell * lattice.size + component.offset],
+                         fluxes + target.component(component.edges).offset);
         };
       }
 

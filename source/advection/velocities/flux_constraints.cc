@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "base/collective.h"
+#include "base/ranks.h"
 #include "forms/sub_faces.h"
 
 namespace Mimetic

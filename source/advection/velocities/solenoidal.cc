@@ -14,6 +14,7 @@
 #include "base/collective.h"
 #include "base/compensated_sum.h"
 #include "flux_constraints.h"
+#include "forms/layout.h"
 #include "forms/mass_operator.h"
 #include "forms/sub_faces.h"
 #include "minres.h"
@@ -27,11 +28,7 @@ namespace Mimetic
     Cochain
     vector_of_local_size(const std::size_t size, MPI_Comm communicator)
     {
-      const auto offsets = rank_offsets(size, communicator);
-      const auto rank = dealii::Utilities::MPI::this_mpi_process(communicator);
-      dealii::IndexSet owned(offsets.back());
-      owned.add_range(offsets[rank], offsets[rank + 1]);
-      return {owned, communicator};
+      return {contiguous_part(size, communicator), communicator};
     }
 
     /// Epetra's view of an array, which it may refuse to be null.

@@ -10,7 +10,10 @@ namespace Mimetic
 {
   StoredVelocity::StoredVelocity(std::shared_ptr<const Velocity> original)
     : original(std::move(original))
-  {}
+  {
+    if (!this->original)
+      throw everywhere(InputError("The velocity is null. Give one."));
+  }
 
   Velocity::CellFluxes
   StoredVelocity::shape(const CellComplex &complex,
@@ -55,5 +58,13 @@ namespace Mimetic
   StoredVelocity::is_steady() const
   {
     return original->is_steady();
+  }
+
+  std::shared_ptr<const Velocity>
+  stored(std::shared_ptr<const Velocity> velocity)
+  {
+    if (std::dynamic_pointer_cast<const StoredVelocity>(velocity))
+      return velocity;
+    return std::make_shared<StoredVelocity>(std::move(velocity));
   }
 } // namespace Mimetic

@@ -44,4 +44,8 @@ namespace Mimetic
     std::shared_ptr<const Velocity>       original;
     mutable std::map<unsigned int, Entry> by_degree;
   };
+
+  /// The @p velocity as a StoredVelocity, unless it is one.
+  std::shared_ptr<const Velocity>
+  stored(std::shared_ptr<const Velocity> velocity);
 } // namespace Mimetic

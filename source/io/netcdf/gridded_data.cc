@@ -139,9 +139,8 @@ namespace Mimetic
               records.pop_back();
             auto velocity =
               make_record(as_field(series.at(series.knots[knot])));
-            if (!has_fixed_shape() &&
-                !std::dynamic_pointer_cast<const StoredVelocity>(velocity))
-              velocity = std::make_shared<StoredVelocity>(velocity);
+            if (!has_fixed_shape())
+              velocity = stored(velocity);
             records.emplace_front(knot, std::move(velocity));
           }
         return records.front().second;

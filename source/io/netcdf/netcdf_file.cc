@@ -11,6 +11,7 @@
 #include <fstream>
 
 #include "base/collective.h"
+#include "base/ranks.h"
 #include "base/text.h"
 #include "child_process.h"
 #include "classic_format.h"
@@ -234,21 +235,6 @@ namespace Mimetic
         }
     }
 
-    void
-    broadcast_bytes(std::string &bytes, MPI_Comm communicator)
-    {
-      unsigned long long size = bytes.size();
-      MPI_Bcast(&size, 1, MPI_UNSIGNED_LONG_LONG, 0, communicator);
-      collectively(communicator, [&] { bytes.resize(size); });
-      // MPI counts in int.
-      constexpr unsigned long long piece = 1U << 30U;
-      for (unsigned long long first = 0; first < size; first += piece)
-        MPI_Bcast(&bytes[first],
-                  static_cast<int>(std::min(piece, size - first)),
-                  MPI_CHAR,
-                  0,
-                  communicator);
-    }
   } // namespace
 
   std::string
@@ -381,21 +367,16 @@ namespace Mimetic
       return std::move(*reply);
     };
 
-    int rank = 0;
-    MPI_Comm_rank(communicator, &rank);
     std::string reply;
     try
       {
-        collectively(communicator, [&] {
-          if (rank == 0)
-            reply = read_alone();
-        });
+        on_first_rank(communicator, [&] { reply = read_alone(); });
       }
     catch (const InputError &error)
       {
         reject(error.what());
       }
-    broadcast_bytes(reply, communicator);
+    broadcast(reply, communicator);
     return reply;
   }
 } // namespace Mimetic

@@ -1,11 +1,11 @@
-#include "field_sampler.h"
+#include "faithful_degree.h"
 
 #include <mimetic/basis/polynomials.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "base/ranks.h"
+#include "forms/field_sampler.h"
 #include "kernels/tensor_product.h"
 
 namespace Mimetic
@@ -26,13 +26,8 @@ namespace Mimetic
       FieldSampler              at_nodes(complex, form, nodes),
         at_probes(complex, form, probes);
 
-      Factors factors{};
-      Extents extents{1, 1, 1};
-      for (unsigned int a = 0; a < complex.dim; ++a)
-        {
-          factors[a] = &basis;
-          extents[a] = degree + 1;
-        }
+      const Factors factors = in_each_direction(complex.dim, basis);
+      const Extents extents = cube_extents(complex.dim, degree + 1);
 
       const unsigned int  n = at_nodes.n_components;
       std::vector<double> nodal, exact, component(n_entries(extents));
@@ -62,51 +57,6 @@ namespace Mimetic
       return error <= 5e-8 * over_ranks(MPI_MAX, size, complex.communicator);
     }
   } // namespace
-
-  FieldSampler::FieldSampler(const CellComplex         &complex,
-                             const Form                 form,
-                             const std::vector<double> &points)
-    : n_components(n_field_components(form, 3))
-    , form(form)
-    , space(complex.space(form_degree(form, complex.dim)))
-    , geometry(complex, tensor_grid(complex.dim, points))
-    , evaluator(space.lattice, tensor_grid(complex.dim, points))
-    , dofs(space.lattice.size)
-    , components(space.lattice.components.size() * evaluator.n_points)
-  {}
-
-  void
-  FieldSampler::sample(const CellValues    &cells,
-                       const unsigned int   cell,
-                       std::vector<double> &values)
-  {
-    geometry.reinit(cell);
-    for (unsigned int i = 0; i < dofs.size(); ++i)
-      dofs[i] = cells.get(cell, i);
-    evaluator.evaluate(dofs.data(), components.data());
-
-    values.assign(std::size_t(evaluator.n_points) * n_components, 0.);
-    const double *coefficient = components.data();
-    for (const Lattice::Component &component : space.lattice.components)
-      for (unsigned int q = 0; q < evaluator.n_points; ++q, ++coefficient)
-        {
-          const Position unit =
-            geometry.frames[q].push_forward(form,
-                                            space.lattice.dim,
-                                            component.edges);
-          for (unsigned int c = 0; c < n_components; ++c)
-            values[q * n_components + c] += *coefficient * unit[c];
-        }
-  }
-
-  std::vector<double>
-  equidistant_points(const unsigned int intervals)
-  {
-    std::vector<double> points(intervals + 1);
-    for (unsigned int i = 0; i <= intervals; ++i)
-      points[i] = double(i) / intervals;
-    return points;
-  }
 
   unsigned int
   faithful_degree(const CellComplex &complex,

@@ -1,13 +1,12 @@
 #include <mimetic/advection/velocity.h>
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/forms/exterior_derivative.h>
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "base/collective.h"
 #include "forms/cell_reduction.h"
+#include "kernels/cell_derivative.h"
 
 namespace Mimetic
 {
@@ -161,140 +160,28 @@ namespace Mimetic
       Field stream_function;
     };
 
-    /// g(t) v(x).
-    class ScaledVelocity : public Velocity
+    void
+    check_present(const Field &field)
     {
-    public:
-      explicit ScaledVelocity(VelocityTerm term)
-        : term(std::move(term))
-      {}
+      if (!field)
+        throw everywhere(InputError(
+          "The velocity's field is absent. Give it a function to evaluate."));
+    }
 
-      CellFluxes
-      shape(const CellComplex &complex,
-            const unsigned int degree,
-            const double       time) const override
-      {
-        return term.shape->shape(complex, degree, time);
-      }
-
-      bool
-      has_fixed_shape() const override
-      {
-        return true;
-      }
-
-      double
-      amplitude(const double time) const override
-      {
-        return term.amplitude(time);
-      }
-
-      bool
-      is_steady() const override
-      {
-        return false;
-      }
-
-    private:
-      VelocityTerm term;
-    };
-
-    /// Σ g(t) v(x), with the fluxes of each v stored.
-    class SumVelocity : public Velocity
-    {
-    public:
-      explicit SumVelocity(std::vector<VelocityTerm> terms)
-        : terms(std::move(terms))
-      {}
-
-      CellFluxes
-      shape(const CellComplex &complex,
-            const unsigned int degree,
-            const double       time) const override
-      {
-        const std::size_t size =
-          Lattice(complex.dim, complex.dim - 1, degree).size;
-        const double       *stored = stored_fluxes(complex, degree, size, time);
-        std::vector<double> amplitudes;
-        amplitudes.reserve(terms.size());
-        for (const VelocityTerm &term : terms)
-          amplitudes.push_back(term.amplitude ? term.amplitude(time) : 1.);
-
-        return [=](const unsigned int cell, double *fluxes) {
-          const double *term = stored + cell * size * amplitudes.size();
-          std::fill_n(fluxes, size, 0.);
-          for (const double amplitude : amplitudes)
-            {
-              for (std::size_t i = 0; i < size; ++i)
-                fluxes[i] += amplitude * term[i];
-              term += size;
-            }
-        };
-      }
-
-      bool
-      has_fixed_shape() const override
-      {
-        return std::none_of(terms.begin(), terms.end(), [](const auto &term) {
-          return static_cast<bool>(term.amplitude);
-        });
-      }
-
-    private:
-      const double *
-      stored_fluxes(const CellComplex &complex,
-                    const unsigned int degree,
-                    const std::size_t  size,
-                    const double       time) const
-      {
-        if (complex.identity != stored_for)
-          by_degree.clear();
-        stored_for = complex.identity;
-        if (by_degree.count(degree) == 0)
-          {
-            std::vector<double> fluxes(complex.n_cells * terms.size() * size);
-            for (std::size_t m = 0; m < terms.size(); ++m)
-              {
-                const auto term = terms[m].shape->shape(complex, degree, time);
-                collectively(complex.communicator, [&] {
-                  for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-                    term(cell, &fluxes[(cell * terms.size() + m) * size]);
-                });
-              }
-            by_degree[degree] = std::move(fluxes);
-          }
-        return by_degree[degree].data();
-      }
-
-      std::vector<VelocityTerm>                           terms;
-      mutable unsigned long long                          stored_for = 0;
-      mutable std::map<unsigned int, std::vector<double>> by_degree;
-    };
   } // namespace
 
   std::shared_ptr<const Velocity>
   velocity_from_field(Field components)
   {
+    check_present(components);
     return std::make_shared<FieldVelocity>(std::move(components));
   }
 
   std::shared_ptr<const Velocity>
   velocity_from_stream_function(Field stream_function)
   {
+    check_present(stream_function);
     return std::make_shared<StreamFunctionVelocity>(std::move(stream_function));
   }
 
-  std::shared_ptr<const Velocity>
-  velocity_from_terms(std::vector<VelocityTerm> terms)
-  {
-    for (const VelocityTerm &term : terms)
-      if (!term.shape || !term.shape->is_steady())
-        throw everywhere(
-          InputError("Each term g(t) v(x) of a velocity needs a steady v."));
-    if (terms.size() != 1)
-      return std::make_shared<SumVelocity>(std::move(terms));
-    if (!terms[0].amplitude)
-      return terms[0].shape;
-    return std::make_shared<ScaledVelocity>(std::move(terms[0]));
-  }
 } // namespace Mimetic

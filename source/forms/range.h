@@ -1,0 +1,34 @@
+#pragma once
+
+#include <mimetic/forms/norms.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace Mimetic
+{
+  /// The range that has no members, from which include() starts.
+  constexpr Range
+  empty_range()
+  {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    return {infinity, -infinity};
+  }
+
+  /// Widens a range so that it has @p value.
+  inline void
+  include(Range &range, const double value)
+  {
+    range = {std::min(range.min, value), std::max(range.max, value)};
+  }
+
+  /// The range over all ranks.
+  inline Range
+  global_range(const Range &local, MPI_Comm communicator)
+  {
+    std::array<double, 2> ends{-local.min, local.max};
+    MPI_Allreduce(
+      MPI_IN_PLACE, ends.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
+    return {-ends[0], ends[1]};
+  }
+} // namespace Mimetic
