@@ -15,11 +15,11 @@
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <mimetic/advection/discrete_velocity.h>
 #include <mimetic/advection/transport.h>
 #include <mimetic/base/function_field.h>
 #include <mimetic/fe/fe_mimetic.h>
 #include <mimetic/forms/de_rham_complex.h>
+#include <mimetic/forms/finite_element_field.h>
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
@@ -139,32 +139,11 @@ namespace Coupling
     solver.solve(correction, residual);
     solution += correction;
 
-    // The system numbers its unknowns in its own way. Cell by cell, the flux
-    // part goes over to the numbering of the complex.
-    const TrilinosWrappers::MPI::Vector ghosted(relevant,
-                                                solution,
-                                                complex.communicator);
-    const auto &flux_dofs = complex.dof_handler(Form::flux);
-    Cochain     fluxes    = complex.space(dim - 1).make_cochain();
-    std::vector<types::global_dof_index> flux_indices(
-      flux_dofs.get_fe().n_dofs_per_cell());
-    for (const auto &cell : dofs.active_cell_iterators())
-      if (cell->is_locally_owned())
-        {
-          cell->get_dof_indices(indices);
-          DoFHandler<dim>::active_cell_iterator(&complex.triangulation,
-                                                cell->level(),
-                                                cell->index(),
-                                                &flux_dofs)
-            ->get_dof_indices(flux_indices);
-          for (unsigned int i = 0; i < n; ++i)
-            {
-              const auto [base, j] = fe.system_to_base_index(i);
-              if (base.first == 0 && fluxes.in_local_range(flux_indices[j]))
-                fluxes(flux_indices[j]) = ghosted(indices[i]);
-            }
-        }
-    return fluxes;
+    // The velocity is the field's first components. With another element, such
+    // as
+    // that of a Stokes solver, this line would be the same.
+
+    return Mimetic::reduce(complex, Form::flux, dofs, solution, 0);
   }
 
   bool

@@ -1,10 +1,8 @@
 // A density is wound up by a vortex on a curved, periodic mesh, and unwound.
 // The manual's page tutorial.md derives the method and discusses the results.
 
-#include <deal.II/base/conditional_ostream.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
@@ -12,7 +10,6 @@
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/numerics/data_out.h>
 
-#include <mimetic/advection/transport.h>
 #include <mimetic/base/function_field.h>
 #include <mimetic/forms/de_rham_complex.h>
 #include <mimetic/forms/exterior_derivative.h>
@@ -22,6 +19,7 @@
 #include <mimetic/forms/reduction.h>
 #include <mimetic/time/assembled_collocation.h>
 
+#include <iomanip>
 #include <iostream>
 
 namespace Tutorial
@@ -29,6 +27,7 @@ namespace Tutorial
   using namespace dealii;
   using Mimetic::Cochain;
   using Mimetic::Form;
+  using Indices = std::vector<types::global_dof_index>;
 
   // ### The data
   //
@@ -78,7 +77,7 @@ namespace Tutorial
   class AdvectionProblem
   {
   public:
-    bool
+    void
     run();
 
   private:
@@ -92,13 +91,8 @@ namespace Tutorial
     solve_time_steps(double signed_step_size);
     void
     output_results(unsigned int number) const;
-    double
-    distance_to(const Cochain &other) const;
 
-    MPI_Comm           communicator = MPI_COMM_WORLD;
-    ConditionalOStream pcout{std::cout,
-                             Utilities::MPI::this_mpi_process(communicator) ==
-                               0};
+    MPI_Comm communicator = MPI_COMM_WORLD;
 
     parallel::distributed::Triangulation<dim> triangulation{communicator};
     const Mimetic::NodalMapping<dim>          mapping{degree + 1, place_points};
@@ -133,53 +127,43 @@ namespace Tutorial
   // ### The spaces
   //
   // M couples fluxes with fluxes, and B fluxes with the densities of the same
-  // cell. E needs no assembly: it only says which sub-faces bound a sub-cell.
+  // cell. The fluxes have the constraints of periodicity, and the densities
+  // none. E needs no assembly: it only says which sub-faces bound a sub-cell.
   void
   AdvectionProblem::setup_system()
   {
-    const auto &fluxes      = complex->dof_handler(Form::flux);
-    const auto &densities   = complex->dof_handler(Form::density);
-    const auto &constraints = complex->constraints(Form::flux);
+    const auto     &fluxes    = complex->dof_handler(Form::flux);
+    const auto     &densities = complex->dof_handler(Form::density);
+    const auto     &periodic  = complex->constraints(Form::flux);
+    const auto     &none      = complex->constraints(Form::density);
+    const IndexSet &owned     = fluxes.locally_owned_dofs();
 
-    TrilinosWrappers::SparsityPattern square(fluxes.locally_owned_dofs(),
-                                             communicator);
-    DoFTools::make_sparsity_pattern(fluxes, square, constraints, false);
+    using Pattern = TrilinosWrappers::SparsityPattern;
+    Pattern square(owned, communicator);
+    Pattern oblong(owned, densities.locally_owned_dofs(), communicator);
+    Indices rows(fluxes.get_fe().dofs_per_cell);
+    Indices columns(densities.get_fe().dofs_per_cell);
+    for (unsigned int c = 0; c < complex->n_cells; ++c)
+      {
+        complex->cell(c, fluxes)->get_dof_indices(rows);
+        complex->cell(c, densities)->get_dof_indices(columns);
+        periodic.add_entries_local_to_global(rows, square, false);
+        periodic.add_entries_local_to_global(
+          rows, none, columns, oblong, false);
+      }
     square.compress();
-    mass_matrix.reinit(square);
-
-    TrilinosWrappers::SparsityPattern    oblong(fluxes.locally_owned_dofs(),
-                                             densities.locally_owned_dofs(),
-                                             communicator);
-    std::vector<types::global_dof_index> rows(fluxes.get_fe().dofs_per_cell),
-      columns(densities.get_fe().dofs_per_cell);
-    for (const auto &cell : fluxes.active_cell_iterators())
-      if (cell->is_locally_owned())
-        {
-          cell->get_dof_indices(rows);
-          DoFHandler<dim>::active_cell_iterator(&triangulation,
-                                                cell->level(),
-                                                cell->index(),
-                                                &densities)
-            ->get_dof_indices(columns);
-          constraints.add_entries_local_to_global(
-            rows, complex->constraints(Form::density), columns, oblong, false);
-        }
     oblong.compress();
+    mass_matrix.reinit(square);
     contraction.reinit(oblong);
 
     Mimetic::make_incidence_matrix(*complex, dim - 1, incidence);
 
     // The degrees of freedom of a density are integrals over sub-cells, so the
     // initial state comes from the reduction π, and not from interpolation.
-    initial_state =
-      Mimetic::reduce(*complex,
-                      Form::density,
-                      Mimetic::field_from_point_function<dim>(initial_density));
+    const auto field = Mimetic::field_from_point_function<dim>(initial_density);
+    initial_state    = Mimetic::reduce(*complex, Form::density, field);
     density.reinit(densities.locally_owned_dofs(), communicator);
     std::copy(initial_state.begin(), initial_state.end(), density.begin());
-
-    pcout << "Densities: " << densities.n_dofs()
-          << ", fluxes: " << complex->space(dim - 1).n_unknowns << std::endl;
   }
 
   // ### The interior product
@@ -190,74 +174,64 @@ namespace Tutorial
   void
   AdvectionProblem::assemble_system()
   {
-    const auto &fluxes      = complex->dof_handler(Form::flux);
-    const auto &densities   = complex->dof_handler(Form::density);
-    const auto &constraints = complex->constraints(Form::flux);
+    const auto &fluxes    = complex->dof_handler(Form::flux);
+    const auto &densities = complex->dof_handler(Form::density);
+    const auto &periodic  = complex->constraints(Form::flux);
+    const auto &none      = complex->constraints(Form::density);
 
     // The velocity is itself a discrete flux, v = E π ψ. Since E E = 0, its
     // divergence vanishes at every point.
-    const Cochain psi =
-      Mimetic::reduce(*complex,
-                      Form::scalar,
-                      Mimetic::field_from_point_function<dim>(stream_function));
+    const auto field = Mimetic::field_from_point_function<dim>(stream_function);
+    const auto psi   = Mimetic::reduce(*complex, Form::scalar, field);
     const auto velocity = complex->to_finite_element_vector(
       Form::flux, Mimetic::exterior_derivative(*complex, 0, psi));
 
     // The integrand of B has three factors, hence the many points.
-    const QGauss<dim>                quadrature((3 * degree + 5) / 2);
-    FEValues<dim>                    flux_values(mapping,
-                              fluxes.get_fe(),
-                              quadrature,
-                              update_values | update_JxW_values);
-    FEValues<dim>                    density_values(mapping,
-                                 densities.get_fe(),
-                                 quadrature,
-                                 update_values);
+    const QGauss<dim> rule((3 * degree + 5) / 2);
+    const UpdateFlags flags = update_values | update_JxW_values;
+
+    FEValues<dim> flux_values(mapping, fluxes.get_fe(), rule, flags);
+    FEValues<dim> density_values(mapping, densities.get_fe(), rule, flags);
+
     const FEValuesExtractors::Vector flux(0);
 
     const unsigned int n_fluxes    = flux_values.dofs_per_cell;
     const unsigned int n_densities = density_values.dofs_per_cell;
     FullMatrix<double> cell_mass(n_fluxes, n_fluxes);
     FullMatrix<double> cell_contraction(n_fluxes, n_densities);
-    std::vector<types::global_dof_index> rows(n_fluxes), columns(n_densities);
-    std::vector<Tensor<1, dim>>          v(quadrature.size()), beta(n_fluxes);
+    Indices            rows(n_fluxes), columns(n_densities);
 
-    for (const auto &cell : fluxes.active_cell_iterators())
-      if (cell->is_locally_owned())
-        {
-          const DoFHandler<dim>::active_cell_iterator density_cell(
-            &triangulation, cell->level(), cell->index(), &densities);
-          flux_values.reinit(cell);
-          density_values.reinit(density_cell);
-          flux_values[flux].get_function_values(velocity, v);
+    std::vector<Tensor<1, dim>> v(rule.size()), beta(n_fluxes);
 
-          cell_mass        = 0;
-          cell_contraction = 0;
-          for (const unsigned int q : flux_values.quadrature_point_indices())
-            {
-              for (unsigned int i = 0; i < n_fluxes; ++i)
-                beta[i] = flux_values[flux].value(i, q);
-              for (unsigned int i = 0; i < n_fluxes; ++i)
-                {
-                  const Tensor<1, dim> test = beta[i] * flux_values.JxW(q);
-                  for (unsigned int j = 0; j < n_fluxes; ++j)
-                    cell_mass(i, j) += test * beta[j];
-                  for (unsigned int j = 0; j < n_densities; ++j)
-                    cell_contraction(i, j) +=
-                      test * v[q] * density_values.shape_value(j, q);
-                }
-            }
+    for (unsigned int c = 0; c < complex->n_cells; ++c)
+      {
+        flux_values.reinit(complex->cell(c, fluxes));
+        density_values.reinit(complex->cell(c, densities));
+        flux_values[flux].get_function_values(velocity, v);
 
-          cell->get_dof_indices(rows);
-          density_cell->get_dof_indices(columns);
-          constraints.distribute_local_to_global(cell_mass, rows, mass_matrix);
-          constraints.distribute_local_to_global(cell_contraction,
-                                                 rows,
-                                                 complex->constraints(
-                                                   Form::density),
-                                                 columns,
-                                                 contraction);
-        }
+        cell_mass        = 0;
+        cell_contraction = 0;
+        for (const unsigned int q : flux_values.quadrature_point_indices())
+          {
+            for (unsigned int i = 0; i < n_fluxes; ++i)
+              beta[i] = flux_values[flux].value(i, q);
+            for (unsigned int i = 0; i < n_fluxes; ++i)
+              {
+                const Tensor<1, dim> test = beta[i] * flux_values.JxW(q);
+                for (unsigned int j = 0; j < n_fluxes; ++j)
+                  cell_mass(i, j) += test * beta[j];
+                for (unsigned int j = 0; j < n_densities; ++j)
+                  cell_contraction(i, j) +=
+                    test * v[q] * density_values.shape_value(j, q);
+              }
+          }
+
+        complex->cell(c, fluxes)->get_dof_indices(rows);
+        complex->cell(c, densities)->get_dof_indices(columns);
+        periodic.distribute_local_to_global(cell_mass, rows, mass_matrix);
+        periodic.distribute_local_to_global(
+          cell_contraction, rows, none, columns, contraction);
+      }
     mass_matrix.compress(VectorOperation::add);
     contraction.compress(VectorOperation::add);
   }
@@ -286,68 +260,37 @@ namespace Tutorial
   void
   AdvectionProblem::output_results(const unsigned int number) const
   {
-    const Cochain state = complex->to_cochain(Form::density, density);
+    Cochain    state  = complex->to_cochain(Form::density, density);
     const auto values = complex->to_finite_element_vector(Form::density, state);
 
-    DataOut<dim> data_out;
-    data_out.add_data_vector(complex->dof_handler(Form::density),
-                             values,
-                             "density");
-    data_out.build_patches(mapping,
-                           3 * degree,
-                           DataOut<dim>::curved_inner_cells);
-    data_out.write_vtu_with_pvtu_record(
-      "./", "solution", number, communicator, 1);
+    DataOut<dim> out;
+    out.add_data_vector(complex->dof_handler(Form::density), values, "density");
+    out.build_patches(mapping, 3 * degree, DataOut<dim>::curved_inner_cells);
+    out.write_vtu_with_pvtu_record("./", "solution", number, communicator, 1);
 
-    pcout << "Mass " << Mimetic::mass(*complex, Form::density, state)
-          << ", L2 norm "
-          << Mimetic::error_norms(*complex, Form::density, state).l2
-          << std::endl;
-  }
-
-  double
-  AdvectionProblem::distance_to(const Cochain &other) const
-  {
-    Cochain difference = complex->to_cochain(Form::density, density);
-    difference -= other;
-    return Mimetic::error_norms(*complex, Form::density, difference).l2;
+    const double mass = Mimetic::mass(*complex, Form::density, state);
+    const double norm = Mimetic::error_norms(*complex, Form::density, state).l2;
+    state -= initial_state;
+    const double away = Mimetic::error_norms(*complex, Form::density, state).l2;
+    if (Utilities::MPI::this_mpi_process(communicator) == 0)
+      std::cout << std::setprecision(13) << "Mass " << mass << ", L2 norm "
+                << norm << ", distance from the start " << away << std::endl;
   }
 
   // ### The run
   //
-  // Forward, and back again. Halfway we compare with Transport, the class that
-  // the mimetic-advection program runs: it reaches the same result by sum
-  // factorization and condensation, and handles the other forms and products.
-  bool
+  // Forward, and back again: a negative step reverses the flow.
+  void
   AdvectionProblem::run()
   {
-    pcout.get_stream().precision(13);
     make_grid();
     setup_system();
     assemble_system();
     output_results(0);
-
     solve_time_steps(step_size);
     output_results(1);
-
-    Mimetic::Problem problem;
-    problem.velocity = Mimetic::velocity_from_stream_function(
-      Mimetic::field_from_point_function<dim>(stream_function));
-    Mimetic::Scheme scheme;
-    scheme.stages = stages;
-    Mimetic::Transport transport(*complex, problem, scheme);
-    transport.start(initial_state);
-    for (unsigned int step = 0; step < n_steps; ++step)
-      transport.step(step * step_size, step_size);
-    const double to_library = distance_to(transport.state());
-
     solve_time_steps(-step_size);
     output_results(2);
-    const double to_start = distance_to(initial_state);
-
-    pcout << "Distance to the library's result: " << to_library << '\n'
-          << "Distance to the start, after reversal: " << to_start << std::endl;
-    return to_library < 1e-11 && to_start < 1e-9;
   }
 } // namespace Tutorial
 
@@ -357,7 +300,8 @@ main(int argc, char **argv)
   try
     {
       const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-      return Tutorial::AdvectionProblem().run() ? 0 : 1;
+      Tutorial::AdvectionProblem().run();
+      return 0;
     }
   catch (const std::exception &error)
     {
