@@ -2,6 +2,8 @@
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+# Without any optimization, the SIMD kernels are too slow to run the tests.
+set(CMAKE_CXX_FLAGS_DEBUG "-g -O1")
 if(NOT CMAKE_BUILD_TYPE)
   # Inside a project that names no build type.
   add_compile_options(-O2)
