@@ -30,7 +30,7 @@ def imitate_checkout(folder: Path) -> None:
             (folder / entry.name).symlink_to(entry)
 
 
-def run_block(commands: str, folder: Path) -> bool:
+def run_block(commands: str, folder: Path, show: bool) -> bool:
     environment = dict(
         os.environ,
         PATH=f"{ROOT / 'build'}:{os.environ['PATH']}",
@@ -47,12 +47,12 @@ def run_block(commands: str, folder: Path) -> bool:
         stderr=subprocess.STDOUT,
         text=True,
     )
-    if result.returncode != 0:
-        print(commands, result.stdout[-3000:], sep="\n")
+    if show or result.returncode != 0:
+        print(commands, result.stdout[-6000:], sep="\n")
     return result.returncode == 0
 
 
-def check_page(page: Path, with_slow: bool) -> list[str]:
+def check_page(page: Path, with_slow: bool, show: bool) -> list[str]:
     """The outcome of each block: passed, failed or skipped."""
     text = page.read_text(encoding="utf-8")
     outcomes = []
@@ -62,7 +62,7 @@ def check_page(page: Path, with_slow: bool) -> list[str]:
             start = time.monotonic()
             mark = block["mark"]
             if mark is None or (mark == "slow" and with_slow):
-                passed = run_block(block["commands"], Path(folder))
+                passed = run_block(block["commands"], Path(folder), show)
                 outcomes.append("passed" if passed else "failed")
                 remark = f"{time.monotonic() - start:.0f} s"
             else:
@@ -77,12 +77,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pages", nargs="*", type=Path, help="default: all")
     parser.add_argument("--all", action="store_true", help="slow blocks too")
+    parser.add_argument("--show", action="store_true", help="print the output")
     arguments = parser.parse_args()
     pages = arguments.pages or [
         ROOT / "README.md",
         *sorted((ROOT / "doc").rglob("*.md")),
     ]
-    outcomes = [o for page in pages for o in check_page(page, arguments.all)]
+    outcomes = [o for page in pages
+                for o in check_page(page, arguments.all, arguments.show)]
     print(", ".join(f"{outcomes.count(outcome)} {outcome}"
                     for outcome in ("passed", "failed", "skipped")))
     return int("failed" in outcomes)
