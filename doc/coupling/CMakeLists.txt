@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.18)
 project(coupling LANGUAGES C CXX)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 
 # The library's target brings deal.II, MPI and Trilinos with it.
 if(NOT TARGET MimeticAdvection::mimetic)
