@@ -38,7 +38,7 @@ install_packages() {
 # With DEAL_II_DIR, the libraries are the user's own, as on a cluster.
 install_build_packages() {
   [ -n "${DEAL_II_DIR:-}" ] ||
-    install_packages g++ cmake ninja-build lld libdeal.ii-dev openmpi-bin \
+    install_packages g++ cmake make ninja-build lld libdeal.ii-dev openmpi-bin \
       libopenblas0-serial libnetcdf-dev libjsoncpp-dev zlib1g-dev "$@"
 }
 
