@@ -56,19 +56,12 @@ namespace Mimetic
     }
 
     /// Calls @p work with the lattice index, entry and sign of each value.
-    template <int dim, int spacedim, typename Work>
+    template <int dim, int spacedim, typename Cell, typename Work>
     void
-    for_each_entry(const DoFHandler<dim, spacedim> &dof_handler,
-                   const std::pair<int, int>       &level_and_index,
-                   const Work                      &work)
+    for_each_entry(const Cell &cell, const Work &work)
     {
       using Element  = FE_Mimetic<dim, spacedim>;
-      const auto &fe = static_cast<const Element &>(dof_handler.get_fe());
-      const typename DoFHandler<dim, spacedim>::active_cell_iterator cell(
-        &dof_handler.get_triangulation(),
-        level_and_index.first,
-        level_and_index.second,
-        &dof_handler);
+      const auto &fe = static_cast<const Element &>(cell->get_fe());
       std::vector<types::global_dof_index> entries(fe.n_dofs_per_cell());
       std::vector<typename Element::Slot>  slots;
       cell->get_dof_indices(entries);
@@ -307,10 +300,12 @@ namespace Mimetic
         raw.indices.resize(cells.size() * size);
         raw.signs.resize(cells.size() * size);
         for (std::size_t c = 0; c < cells.size(); ++c)
-          for_each_entry(dofs, cells[c], [&](auto i, auto entry, auto sign) {
-            raw.indices[c * size + i] = entry;
-            raw.signs[c * size + i]   = static_cast<signed char>(sign);
-          });
+          for_each_entry<dim_, spacedim_>(cell(c, dofs),
+                                          [&](auto i, auto entry, auto sign) {
+                                            raw.indices[c * size + i] = entry;
+                                            raw.signs[c * size + i] =
+                                              static_cast<signed char>(sign);
+                                          });
         result->constraints =
           number_space(*this, seams, std::move(raw), *result);
       }
@@ -386,10 +381,11 @@ namespace Mimetic
 
     visit_cells(
       *this, forms, cochain, [&](const unsigned int c, const double *values) {
-        for_each_entry(dofs, cells[c], [&](auto i, auto entry, auto sign) {
-          if (vector.in_local_range(entry))
-            vector(entry) = sign * values[i];
-        });
+        for_each_entry<dim_, spacedim_>(cell(c, dofs),
+                                        [&](auto i, auto entry, auto sign) {
+                                          if (vector.in_local_range(entry))
+                                            vector(entry) = sign * values[i];
+                                        });
       });
     vector.update_ghost_values();
     return vector;

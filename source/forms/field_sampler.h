@@ -18,8 +18,7 @@ namespace Mimetic
                  Form                       form,
                  const std::vector<double> &points);
 
-    /// From a cell's @p dofs, writes component c at point q to `values[q *
-    /// n_components + c]`.
+    /// Writes component c at point q to `values[q * n_components + c]`.
     void
     sample(unsigned int cell, const double *dofs, std::vector<double> &values);
 

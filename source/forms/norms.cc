@@ -117,11 +117,12 @@ namespace Mimetic
   Range
   mean_range(const Cochain &density, const Cochain &volumes)
   {
-    collectively(density.get_mpi_communicator(), [&] {
-      if (density.locally_owned_size() != volumes.locally_owned_size())
-        throw InputError("The density and the volumes differ in size. Take "
-                         "both from the same complex.");
-    });
+    if (density.get_partitioner() != volumes.get_partitioner())
+      collectively(density.get_mpi_communicator(), [&] {
+        if (density.locally_owned_size() != volumes.locally_owned_size())
+          throw InputError("The density and the volumes differ in size. Take "
+                           "both from the same complex.");
+      });
     Range range = empty_range();
     for (unsigned int i = 0; i < density.locally_owned_size(); ++i)
       include(range, density.local_element(i) / volumes.local_element(i));

@@ -27,9 +27,8 @@ namespace Mimetic
   /**
    * The reduction π of a field of any finite element on the triangulation of
    * the complex. The field is made of the components from @p first_component
-   * on. The
-   * @p vector, of any type, needs its constraints distributed. Only its locally
-   * owned entries are read.
+   * on. Only the locally owned entries of the @p vector are read. It may be of
+   * any type, and needs its constraints distributed.
    *
    * The integrals are exact for polynomial elements. So the divergence in each
    * sub-cell is that of the field if its normal component is continuous, and a

@@ -15,8 +15,10 @@ namespace Mimetic
   bool
   has_inflow(const Problem &problem, bool changing = false);
 
-  /// The largest absolute value of the inflow fields on a grid with these @p
-  /// points on each boundary face of this rank.
+  /**
+   * The largest absolute value of the inflow fields on this rank's boundary
+   * faces, on the grid of these @p points.
+   */
   double
   largest_inflow(const CellComplex         &complex,
                  const Problem             &problem,

@@ -34,8 +34,8 @@ namespace Mimetic
   };
 
   /**
-   * The equation of a Problem in space: the discrete Lie derivative L = E ι + ι
-   * E, with boundary data and sources. L commutes with E whatever ι is.
+   * The equation of a Problem in space, with boundary data and sources. Its Lie
+   * derivative L = E ι + ι E commutes with E whatever ι is.
    *
    * Where the flow enters, σ is the reduction of ι_v g for the inflow field g,
    * and τ is what makes the trace of α follow that of g by the equation itself.
