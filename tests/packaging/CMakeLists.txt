@@ -1,7 +1,6 @@
 # What a user's configure step sees. scripts/check-install tests the rest.
 add_test(NAME deal_ii_without_features
   COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B without_features
-          -G ${CMAKE_GENERATOR}
           -Ddeal.II_DIR=${CMAKE_CURRENT_SOURCE_DIR}/bare_deal_ii)
 set_tests_properties(deal_ii_without_features PROPERTIES PASS_REGULAR_EXPRESSION
   "lacks[ \n]+DEAL_II_WITH_P4EST,[ \n]+DEAL_II_WITH_TRILINOS")
