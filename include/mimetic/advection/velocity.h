@@ -5,6 +5,7 @@
 #include <mimetic/forms/form_space.h>
 
 #include <functional>
+#include <limits>
 #include <memory>
 #include <vector>
 
@@ -23,6 +24,13 @@ namespace Mimetic
      * `Lattice(dim, dim - 1, degree)`. It does not communicate.
      */
     using CellFluxes = std::function<void(unsigned int cell, double *fluxes)>;
+
+    /// The shape of a steady velocity, and its factor in a sum.
+    struct WeightedShape
+    {
+      std::shared_ptr<const Velocity> velocity; ///< Its amplitude is ignored.
+      double                          weight;   ///< The factor.
+    };
 
     virtual ~Velocity() = default;
 
@@ -52,6 +60,28 @@ namespace Mimetic
     is_steady() const
     {
       return has_fixed_shape();
+    }
+
+    /**
+     * A velocity whose shape changes may be a sum of a few steady shapes, and
+     * can list them here, with the amplitude at @p time in their weights. Each
+     * is then evaluated once for as long as its pointer stays in the list. With
+     * an empty list, shape() is evaluated in every step. Collective.
+     */
+    virtual std::vector<WeightedShape>
+    steady_shapes(const CellComplex & /*complex*/, double /*time*/) const
+    {
+      return {};
+    }
+
+    /**
+     * For data that are interpolated in time, the distance of the records
+     * around @p time. An automatic step is no longer, so it skips no record.
+     */
+    virtual double
+    record_spacing(double /*time*/) const
+    {
+      return std::numeric_limits<double>::infinity();
     }
   };
 

@@ -98,6 +98,16 @@ namespace Mimetic
         });
       }
 
+      std::vector<WeightedShape>
+      steady_shapes(const CellComplex &, const double time) const override
+      {
+        std::vector<WeightedShape> shapes;
+        shapes.reserve(terms.size());
+        for (const VelocityTerm &term : terms)
+          shapes.push_back({term.shape, amplitude_of(term, time)});
+        return shapes;
+      }
+
     private:
       std::vector<VelocityTerm> terms;
     };
