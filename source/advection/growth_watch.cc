@@ -1,117 +1,98 @@
 #include "growth_watch.h"
 
-#include <mimetic/basis/polynomials.h>
-#include <mimetic/forms/norms.h>
-
 #include <cmath>
 
 #include "advection/products/boundary_data.h"
-#include "base/collective.h"
-#include "kernels/cell_derivative.h"
+#include "base/ranks.h"
+#include "base/text.h"
+#include "forms/range.h"
 
 namespace Mimetic
 {
-  GrowthWatch::GrowthWatch(const CellComplex &complex,
-                           const Problem     &problem,
-                           const Cochain     &volumes)
-    : complex(complex)
+  GrowthWatch::GrowthWatch(const Coefficients &step, const Problem &problem)
+    : step(step)
     , problem(problem)
-    , volumes(volumes)
   {}
 
   double
-  GrowthWatch::advance(const double bound,
-                       const double time,
-                       const double step_size,
-                       const double direction)
+  GrowthWatch::advance(const double bound) const
   {
-    // The rates are taken at the middle of the step. A changing shape costs as
-    // much as a stage does, and changes little in a few steps.
-    const double middle = time + step_size / 2;
-    if (!extremes || (!problem.velocity->has_fixed_shape() && n_steps % 4 == 0))
-      extremes = measure_shape(middle);
-    ++n_steps;
-    if (!inflow_value || has_inflow(problem, true))
-      inflow_value = largest_inflow_value(middle);
-    if (!source || (problem.source && problem.source.depends_on_time))
-      source = source_norm(middle);
+    const Range  convergence = step.flow.mean.range(&FlowShape::convergence);
+    const double growth_rate =
+      problem.form == Form::density ? convergence.max : -convergence.min;
 
-    const double amplitude = direction * problem.velocity->amplitude(middle);
-    const double span      = std::abs(amplitude) * step_size;
-    const bool   reversed  = amplitude < 0;
+    double entering = 0;
+    if (step.cells.complex.has_boundary && has_inflow(problem))
+      {
+        const double rate = step.boundary.entering_rate;
+        const double value =
+          std::max(largest_value(step.boundary.entered_values), 0.);
+        entering = over_ranks(MPI_SUM,
+                              step.step_size * rate * value * value,
+                              step.cells.complex.communicator);
+      }
     const double grown =
-      std::exp(span * extremes->growth_rate[reversed] / 2) *
-        std::hypot(bound,
-                   *inflow_value *
-                     std::sqrt(span * extremes->inflow[reversed])) +
-      step_size * *source;
+      std::exp(step.step_size * growth_rate / 2) *
+        std::hypot(bound, std::sqrt(entering)) +
+      step.step_size * step.source.mean.norm(&SourceShape::norm);
     return std::fmin(grown, 1e300);
   }
 
-  GrowthWatch::Extremes
-  GrowthWatch::measure_shape(const double time) const
+  std::optional<std::string>
+  GrowthWatch::fault_of_velocity() const
   {
-    const unsigned int dim = complex.dim;
-    const Lattice      faces(dim, dim - 1, complex.degree);
-    const FormSpace   &cells = complex.space(dim);
-    const auto   shape = problem.velocity->shape(complex, complex.degree, time);
-    const double sign  = problem.form == Form::density ? -1 : 1;
+    const CellBatches &cells   = step.cells;
+    const CellComplex &complex = cells.complex;
+    if (step.flow.mean.parts.empty())
+      return std::nullopt;
+    FlowMixer velocity(cells);
+    velocity.set(step.flow.mean);
 
-    Extremes            result{};
-    std::vector<double> fluxes(faces.size), divergence(cells.lattice.size);
-    auto                face = complex.boundary_faces.begin();
-    visit_cells(
-      complex, cells, volumes, [&](unsigned int cell, const double *volume) {
-        shape(cell, fluxes.data());
-        exterior_derivative(faces,
-                            cells.lattice,
-                            fluxes.data(),
-                            divergence.data());
-        for (unsigned int i = 0; i < divergence.size(); ++i)
-          {
-            const double rate = sign * divergence[i] / volume[i];
-            double      &most = result.growth_rate[rate < 0];
-            most              = std::max(most, std::abs(rate));
-          }
-        for (; face != complex.boundary_faces.end() && face->cell == cell;
-             ++face)
-          if (inflow_field(problem, face->id))
-            for (const unsigned int i : faces.on_face(face->face))
-              {
-                const double outflow =
-                  outward_sign(dim, face->face) * fluxes[i];
-                result.inflow[outflow > 0] += std::abs(outflow);
-              }
-      });
+    // Less than this is the error of the mesh, as at the kinks of a surface.
+    double largest = 0.01 * velocity.mixture.norm(&FlowShape::largest_flux);
+    std::optional<BoundaryFace> worst;
+    bool                        is_wall = false;
+    const auto look_at = [&](const BoundaryFace &face, const bool on_wall) {
+      const TracePlace place  = cells.exchange.place(face.cell, face.face);
+      const Simd      *behind = velocity.behind_jump(place.slot);
+      for (unsigned int q = 0; q < cells.face_size && (on_wall || behind); ++q)
+        if (const double defect =
+              std::abs(velocity.on_face(place, q) +
+                       (on_wall ? 0 : behind[q][place.lane]));
+            defect > largest)
+          std::tie(largest, worst, is_wall) = std::tuple(defect, face, on_wall);
+    };
+    for (const FaceLink &link : complex.face_links)
+      look_at({link.cell, link.face, 0}, false);
+    for (const BoundaryFace &face : complex.boundary_faces)
+      if (problem.walls.count(face.id) > 0 && problem.form == Form::density)
+        look_at(face, true);
 
-    MPI_Comm ranks = complex.communicator;
-    MPI_Allreduce(
-      MPI_IN_PLACE, result.growth_rate.data(), 2, MPI_DOUBLE, MPI_MAX, ranks);
-    MPI_Allreduce(
-      MPI_IN_PLACE, result.inflow.data(), 2, MPI_DOUBLE, MPI_SUM, ranks);
-    return result;
-  }
-
-  double
-  GrowthWatch::largest_inflow_value(const double time) const
-  {
-    if (!complex.has_boundary || !has_inflow(problem))
-      return 0;
-    double largest = 0;
-    collectively(complex.communicator, [&] {
-      largest =
-        largest_inflow(complex, problem, sub_cell_nodes(complex.degree), time);
-    });
-    return dealii::Utilities::MPI::max(largest, complex.communicator);
-  }
-
-  double
-  GrowthWatch::source_norm(const double time) const
-  {
-    if (!problem.source)
-      return 0;
-    const Cochain zero =
-      complex.space(form_degree(problem.form, complex.dim)).make_cochain();
-    return error_norms(complex, problem.form, zero, problem.source, time).l2;
+    std::string text;
+    if (worst)
+      {
+        CellGeometry centre = face_geometries(complex, {0.5})[worst->face];
+        centre.reinit(worst->cell);
+        std::vector<std::string> coordinates(complex.spacedim);
+        for (unsigned int a = 0; a < complex.spacedim; ++a)
+          coordinates[a] = format_number(centre.points[0][a], 4);
+        const std::string place = "(" + join(coordinates, ", ") + ")";
+        text =
+          is_wall ?
+            "The velocity runs into the wall at " + place +
+              ", where mass piles up. Make it tangential there, open the "
+              "boundary, or use the solenoidal projection." :
+            "The velocity jumps across the face at " + place +
+              ", where mass piles up. If that is a periodic seam, make the "
+              "velocity periodic, or the mesh not.";
+      }
+    // The worst of all ranks.
+    const auto sizes =
+      dealii::Utilities::MPI::all_gather(complex.communicator, largest);
+    text = dealii::Utilities::MPI::broadcast(
+      complex.communicator,
+      text,
+      std::max_element(sizes.begin(), sizes.end()) - sizes.begin());
+    return text.empty() ? std::nullopt : std::optional(text);
   }
 } // namespace Mimetic

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <mimetic/advection/problem.h>
-#include <mimetic/forms/form_space.h>
-
 #include <optional>
+#include <string>
+
+#include "advection/flow/coefficients.h"
 
 namespace Mimetic
 {
@@ -12,40 +12,28 @@ namespace Mimetic
    *
    *   (N²)' ≤ max(∓div v) N² + ∮ |v·n| g² + 2 N ‖source‖,
    *
-   * with the upper sign for a density and the integral over the inflow.
+   * with the upper sign for a density and the integral over the inflow. All
+   * members are collective.
    */
   class GrowthWatch
   {
   public:
-    GrowthWatch(const CellComplex &complex,
-                const Problem     &problem,
-                const Cochain     &volumes);
+    /// The arguments have to outlive this object.
+    GrowthWatch(const Coefficients &step, const Problem &problem);
 
-    /// The bound after a step, from the one before it. Collective.
+    /// The bound after the step just taken, from the one before it.
     double
-    advance(double bound, double time, double step_size, double direction);
+    advance(double bound) const;
+
+    /**
+     * Says where the velocity of that step piles up mass without a divergence,
+     * if it does: where it jumps, or runs into a wall.
+     */
+    std::optional<std::string>
+    fault_of_velocity() const;
 
   private:
-    /// The extremes of a velocity's shape; index 1 is for the reversed shape.
-    struct Extremes
-    {
-      std::array<double, 2> growth_rate, inflow;
-    };
-
-    Extremes
-    measure_shape(double time) const;
-
-    double
-    largest_inflow_value(double time) const;
-
-    double
-    source_norm(double time) const;
-
-    const CellComplex      &complex;
-    const Problem          &problem;
-    const Cochain          &volumes;
-    std::optional<Extremes> extremes;
-    std::optional<double>   inflow_value, source;
-    unsigned int            n_steps = 0;
+    const Coefficients &step;
+    const Problem      &problem;
   };
 } // namespace Mimetic

@@ -15,7 +15,7 @@ namespace Mimetic
       , equation(complex, problem, product, {1e-14, Scheme().max_iterations})
     {}
 
-    Instant
+    FrozenEquation
     at(const double time)
     {
       equation.begin_step(time, 0, 1, 1);
@@ -50,11 +50,11 @@ namespace Mimetic
   AdvectionOperators::interior_product(const Cochain &alpha, const double time)
   {
     Implementation &self = *implementation;
-    if (!self.equation.has_flux)
+    if (!self.equation.has_sigma)
       throw everywhere(InputError(
         "A 0-form has no interior product. Contract its exterior derivative."));
     self.equation.interior_product(self.at(time), alpha);
-    return self.equation.flux;
+    return self.equation.sigma;
   }
 
   Cochain

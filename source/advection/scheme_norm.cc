@@ -8,12 +8,12 @@
 
 namespace Mimetic
 {
-  SchemeNorm::SchemeNorm(const CellComplex &complex,
-                         const Form         form,
-                         const Cochain     &volumes)
+  SchemeNorm::SchemeNorm(const CellComplex             &complex,
+                         const Form                     form,
+                         std::shared_ptr<const Cochain> volumes)
     : complex(complex)
     , form(form)
-    , volumes(volumes)
+    , volumes(std::move(volumes))
   {}
 
   SchemeNorm::~SchemeNorm() = default;
@@ -50,7 +50,7 @@ namespace Mimetic
       complex, space, density, [&](unsigned int batch, const Simd *masses) {
         for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
           {
-            space.gather(volumes, batch * simd_width + lane, dofs.data());
+            space.gather(*volumes, batch * simd_width + lane, dofs.data());
             for (unsigned int i = 0; i < dofs.size(); ++i)
               lanes[i][lane] = dofs[i];
           }

@@ -14,7 +14,9 @@ namespace Mimetic
   {
   public:
     /// The @p volumes are those of the sub-cells, and matter for densities.
-    SchemeNorm(const CellComplex &complex, Form form, const Cochain &volumes);
+    SchemeNorm(const CellComplex             &complex,
+               Form                           form,
+               std::shared_ptr<const Cochain> volumes);
 
     ~SchemeNorm();
 
@@ -29,7 +31,7 @@ namespace Mimetic
   private:
     const CellComplex                    &complex;
     const Form                            form;
-    const Cochain                        &volumes;
+    const std::shared_ptr<const Cochain>  volumes;
     mutable std::unique_ptr<MassOperator> mass;
   };
 } // namespace Mimetic

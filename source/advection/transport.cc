@@ -5,16 +5,16 @@
 #include <cmath>
 #include <sstream>
 
+#include "advection/density/density_stepper.h"
 #include "advection/limiter/limiter.h"
-#include "advection/velocities/courant.h"
+#include "advection/steppers/flux_form_stepper.h"
 #include "base/collective.h"
 #include "base/compensated_sum.h"
 #include "forms/cell_reduction.h"
 #include "forms/layout.h"
-#include "forms/shared_volumes.h"
 #include "growth_watch.h"
 #include "scheme_norm.h"
-#include "stepper_choice.h"
+#include "step_control.h"
 
 namespace Mimetic
 {
@@ -64,6 +64,27 @@ namespace Mimetic
                "space. For long runs use upwind.";
       return {};
     }
+
+    /// Whether the tuned kernel takes the steps.
+    bool
+    is_tuned(const Problem &problem, const Scheme &scheme)
+    {
+      return problem.form == Form::density &&
+             scheme.product != Product::galerkin && !scheme.plain_reference &&
+             (scheme.integrator != Integrator::gauss ||
+              scheme.solver == Solver::automatic ||
+              scheme.solver == Solver::matrix_free);
+    }
+
+    /// How often a step samples coefficients that are no sums of steady shapes.
+    unsigned int
+    samples_in_step(const Problem &problem, const Scheme &scheme)
+    {
+      if (!is_tuned(problem, scheme) && !scheme.bounds)
+        return 1;
+      return scheme.integrator == Integrator::gauss ? scheme.stages :
+                                                      (scheme.order + 1) / 2;
+    }
   } // namespace
 
   struct Transport::Implementation
@@ -74,17 +95,35 @@ namespace Mimetic
       : complex(complex)
       , problem(std::move(problem_))
       , scheme(scheme)
-      , volumes(problem.form == Form::density || problem.form == Form::scalar ?
-                  shared_volumes(complex) :
-                  std::make_shared<const Cochain>())
-      , norm(complex, problem.form, *volumes)
     {
       check_input(complex, problem, scheme);
-      if (scheme.bounds)
-        limiter = std::make_unique<Limiter>(complex, problem, *scheme.bounds);
-      stepper = choose_stepper(complex, problem, this->scheme, limiter.get());
       if (problem.form == Form::density || problem.form == Form::scalar)
-        watch.emplace(complex, problem, *volumes);
+        {
+          coefficients.emplace(complex,
+                               problem,
+                               samples_in_step(problem, scheme));
+          watch.emplace(*coefficients, problem);
+        }
+      norm.emplace(complex,
+                   problem.form,
+                   coefficients ? coefficients->cells.sub_cell_volumes :
+                                  nullptr);
+      if (scheme.bounds)
+        limiter =
+          std::make_unique<Limiter>(*coefficients, problem, *scheme.bounds);
+
+      const StepperSetting setting{complex,
+                                   problem,
+                                   this->scheme,
+                                   coefficients ? &*coefficients : nullptr,
+                                   limiter.get()};
+      if (is_tuned(problem, scheme))
+        stepper = make_density_stepper(setting);
+      else if (scheme.integrator == Integrator::gauss)
+        stepper = make_gauss_stepper(setting, scheme.solver);
+      else
+        stepper = make_explicit_stepper(setting);
+      control.emplace(setting, *stepper);
       if (auto warning =
             instability_warning(complex.dim, problem.form, scheme.product))
         warnings.push_back(*warning);
@@ -117,16 +156,20 @@ namespace Mimetic
       const double direction =
         problem.reverse_at && start + step_size / 2 > *problem.reverse_at ? -1 :
                                                                             1;
+      if (auto warning = control->check(start, step_size))
+        warnings.push_back(*warning);
+      if (coefficients)
+        coefficients->begin_step(start, step_size, direction);
       const StepReport report = stepper->step(start, step_size, direction);
       time                    = start + step_size;
       budget[0].add(report.budget.entered);
       budget[1].add(report.budget.left);
       budget[2].add(report.budget.produced);
-      if (auto warning = limiter ? limiter->take_warning() : std::nullopt)
+      if (auto warning =
+            limiter ? std::exchange(limiter->limits.warning, {}) : std::nullopt)
         warnings.push_back(*warning);
       if (watch)
-        carried.allowed_norm =
-          watch->advance(carried.allowed_norm, start, step_size, direction);
+        carried.allowed_norm = watch->advance(carried.allowed_norm);
 
       // A look at the state costs as much as a few of the fastest steps.
       if (++n_steps % (scheme.integrator == Integrator::gauss ? 32 : 128) == 0)
@@ -142,8 +185,30 @@ namespace Mimetic
         return stepper->state().l2_norm();
       return problem.form == Form::density &&
                  scheme.product != Product::galerkin ?
-               norm.collocated(stepper->state()) :
-               norm.exact(stepper->state());
+               norm->collocated(stepper->state()) :
+               norm->exact(stepper->state());
+    }
+
+    /// Why the norm may have grown, and what to do about it.
+    std::string
+    cause_of_growth() const
+    {
+      if (control->has_warned)
+        return "The explicit steps are past the stability limit: let their "
+               "size "
+               "be chosen automatically.";
+      if (auto cause = watch ? watch->fault_of_velocity() : std::nullopt)
+        return *cause;
+      if (scheme.product == Product::galerkin)
+        return "The galerkin interior product is unstable on curved meshes and "
+               "for velocities that vary in space; central and upwind are "
+               "stable.";
+      if (control->has_doubts)
+        return "The explicit steps may be too long: let the step size be "
+               "chosen "
+               "automatically.";
+      return "The mesh or the steps do not resolve the flow: refine the mesh, "
+             "raise the degree, or take shorter steps.";
     }
 
     void
@@ -156,15 +221,7 @@ namespace Mimetic
                                    value <= margin * carried.allowed_norm))
         return;
 
-      std::string remedy = "Take shorter steps, or refine the mesh.";
-      if (scheme.integrator == Integrator::explicit_runge_kutta)
-        remedy = "The explicit steps may be too long: let the step size be "
-                 "chosen automatically.";
-      if (scheme.product == Product::galerkin)
-        remedy = "The galerkin interior product is unstable on curved meshes "
-                 "and for velocities that vary in space; central and upwind "
-                 "are stable.";
-
+      const std::string  remedy = cause_of_growth();
       std::ostringstream message;
       message << "At t = " << time;
       if (!std::isfinite(value))
@@ -177,15 +234,16 @@ namespace Mimetic
       carried.has_outgrown = true;
     }
 
-    const CellComplex                   &complex;
-    const Problem                        problem;
-    const Scheme                         scheme;
-    const std::shared_ptr<const Cochain> volumes;
-    const SchemeNorm                     norm;
-    std::optional<GrowthWatch>           watch;
-    std::unique_ptr<Limiter>             limiter;
-    std::unique_ptr<Stepper>             stepper;
-    std::vector<std::string>             warnings;
+    const CellComplex          &complex;
+    const Problem               problem;
+    const Scheme                scheme;
+    std::optional<Coefficients> coefficients;
+    std::optional<SchemeNorm>   norm;
+    std::optional<GrowthWatch>  watch;
+    std::unique_ptr<Limiter>    limiter;
+    std::unique_ptr<Stepper>    stepper;
+    std::optional<StepControl>  control;
+    std::vector<std::string>    warnings;
 
     double             time    = 0;
     unsigned long long n_steps = 0;
@@ -251,7 +309,8 @@ namespace Mimetic
     history.budget.left += self.budget[1].total(self.complex.communicator);
     history.budget.produced += self.budget[2].total(self.complex.communicator);
     if (self.limiter)
-      history.bounds = self.limiter->bounds();
+      history.bounds = {self.limiter->limits.range.min,
+                        self.limiter->limits.range.max};
     return history;
   }
 
@@ -261,8 +320,8 @@ namespace Mimetic
     Implementation &self  = *implementation;
     const double    value = self.problem.form == Form::density &&
                              self.scheme.product == Product::central ?
-                              self.norm.collocated(state()) :
-                              self.norm.exact(state());
+                              self.norm->collocated(state()) :
+                              self.norm->exact(state());
     self.check(value);
     return value;
   }
@@ -270,44 +329,22 @@ namespace Mimetic
   double
   Transport::suggested_step_size(const double time, const double end_time) const
   {
-    const Implementation &self     = *implementation;
-    const Velocity       &velocity = *self.problem.velocity;
-    const double          span     = end_time - time;
-    // The golden ratio spreads the samples, and is in step with no period.
-    const auto sample = [&](const unsigned int i) {
-      return time + span * (i == 1 ? 1 : std::fmod(i * 0.6180339887, 1.));
-    };
+    return implementation->control->suggest(time, end_time);
+  }
 
-    // Between boundaries or coarser cells, the smallest cells form short rows.
-    const CellComplex &complex = self.complex;
-    const bool         has_short_rows =
-      self.scheme.product == Product::upwind &&
-      (complex.has_hanging_faces || complex.has_boundary || complex.dim == 1);
-    const auto radius_at = [&](const double instant) {
-      return std::max(self.stepper->spectral_radius(instant),
-                      has_short_rows ?
-                        upwind_radius(complex.degree) *
-                          std::abs(velocity.amplitude(instant)) *
-                          crossing_rate(complex, velocity, instant) :
-                        0);
-    };
-
-    double radius = 0;
-    if (velocity.has_fixed_shape())
-      {
-        double fastest = time;
-        for (unsigned int i = 1; i < 1000; ++i)
-          if (std::abs(velocity.amplitude(sample(i))) >
-              std::abs(velocity.amplitude(fastest)))
-            fastest = sample(i);
-        radius = radius_at(fastest);
-      }
-    else
-      for (unsigned int i = 0; i < 10; ++i)
-        radius = std::max(radius, 1.15 * radius_at(sample(i)));
-
-    const double step_size = 0.9 * self.stepper->stability_limit() / radius;
-    return span > 0 ? std::min(step_size, span) : std::min(step_size, 1.);
+  double
+  Transport::adjusted_step_size(const double time,
+                                const double step_size,
+                                const double end_time,
+                                const bool   may_lengthen)
+  {
+    if (!(step_size >= 0 && time < end_time && std::isfinite(end_time - time)))
+      throw everywhere(InputError("To adjust a step, give a size of at least "
+                                  "zero and a time before the end."));
+    return implementation->control->adjust(time,
+                                           step_size,
+                                           end_time,
+                                           may_lengthen);
   }
 
   std::vector<std::string>

@@ -22,6 +22,20 @@ namespace Mimetic
     range = {std::min(range.min, value), std::max(range.max, value)};
   }
 
+  /// Widens a range so that it has all of @p other, which may be empty.
+  inline void
+  include(Range &range, const Range &other)
+  {
+    range = {std::min(range.min, other.min), std::max(range.max, other.max)};
+  }
+
+  /// The largest absolute value in a range that is not empty.
+  inline double
+  largest_value(const Range &range)
+  {
+    return std::max(-range.min, range.max);
+  }
+
   /// The range over all ranks.
   inline Range
   global_range(const Range &local, MPI_Comm communicator)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mimetic/basis/matrix.h>
+
 #include <vector>
 
 #include "simd.h"
@@ -16,12 +18,25 @@
  */
 namespace Mimetic
 {
+  /// The first of @p n points on a @p line whose points lie @p stride apart.
+  constexpr unsigned int
+  line_start(const unsigned int line,
+             const unsigned int stride,
+             const unsigned int n)
+  {
+    return line % stride + line / stride * stride * n;
+  }
+
   /// What a pass does with the term T = scale M⁻¹ (right-hand side).
   enum class TermUse
   {
     keep,       ///< Stores T and its traces.
     accumulate, ///< The same, adds to the sum, and measures T.
-    finish      ///< Adds to the sum, and stores the traces of the sum.
+    finish,     ///< Adds to the sum, and stores the traces of the sum.
+    /// T joins α times the stored term, β times that joins u, which is the sum,
+    /// and the traces are the sum's: a stage of a low-storage method.
+    carry,
+    compare ///< Stores T without traces, and measures it less the sum.
   };
 
   /// The coefficients of a pass. The sum grows by α u + β T.
@@ -49,16 +64,32 @@ namespace Mimetic
     Simd       *sum;           ///< The sum.
     Simd       *traces;        ///< The new traces, by face and point.
     Simd       *scratch;       ///< Room for n^dim + n numbers.
-    Simd       *square; ///< Grows by the squares of T, when accumulating.
+    Simd       *square;        ///< Grows by the squares that the pass measures.
   };
+
+  /// Whether a pass stores the traces of the sum, and not those of T.
+  constexpr bool
+  traces_the_sum(const TermUse use)
+  {
+    return use == TermUse::finish || use == TermUse::carry;
+  }
+
+  /// The array of the @p batch whose traces a pass stores, or null.
+  inline const Simd *
+  traced_array(const DensityBatch &batch, const TermUse use)
+  {
+    return use == TermUse::compare ? nullptr :
+           traces_the_sum(use)     ? batch.sum :
+                                     batch.term;
+  }
 
   /// The cell kernel for one dimension and number of points.
   class DensityKernel
   {
   public:
-    /// The largest n for which there is a kernel.
+    /// The largest n for which the loops are unrolled.
     static constexpr unsigned int
-    max_points(const unsigned int dim)
+    max_unrolled(const unsigned int dim)
     {
       return dim == 3 ? 13 : 17;
     }
@@ -69,15 +100,15 @@ namespace Mimetic
     void
     apply(const DensityBatch &batch, const TermWeights &weights) const
     {
-      functions.apply(table.data(), batch, weights);
+      if (functions.apply != nullptr)
+        functions.apply(table.data(), batch, weights);
+      else
+        apply_rolled(batch, weights);
     }
 
     /// Extrapolates @p u to all faces.
     void
-    extrapolate(const Simd *u, Simd *traces) const
-    {
-      functions.extrapolate(table.data(), u, traces);
-    }
+    extrapolate(const Simd *u, Simd *traces) const;
 
     /// The instances of the templates. They take the table first.
     struct Functions
@@ -87,7 +118,14 @@ namespace Mimetic
     };
 
   private:
-    Functions functions;
+    /// The same formula for any n, at the highest degrees.
+    void
+    apply_rolled(const DensityBatch &batch, const TermWeights &weights) const;
+
+    unsigned int dim, n;
+    /// D, its transpose, and l for both ends.
+    Matrix    derivative, transposed, ends;
+    Functions functions{};
     /**
      * Rows of (n+1)/2 pairs, an even and an odd part: first l at the lower
      * end, then the upper half of ½ D.
@@ -102,9 +140,6 @@ namespace Mimetic
     upwind,  ///< The trace on the side that G comes from.
     downwind ///< The other, which is upwind for the reversed velocity.
   };
-
-  /// One number for each lane: all bits set for true, and none for false.
-  using LaneMask = decltype(Simd{} < Simd{});
 
   /// One face of a batch.
   struct FaceBatch

@@ -219,7 +219,7 @@ namespace Mimetic::Sweeps
                 prefetch<n>(u + cell);
               }
             if (weights.use != TermUse::keep)
-              prefetch<n>(sum + layer);
+              prefetch<n>((weights.use == TermUse::carry ? term : sum) + layer);
           }
 
         Simd r[n];
@@ -234,7 +234,28 @@ namespace Mimetic::Sweeps
         for (int i = 0; i < n; ++i)
           r[i] *= scale * inverse_mass[i];
 
-        if (use == TermUse::finish)
+        if (use == TermUse::carry)
+          {
+            MIMETIC_UNROLL
+            for (int i = 0; i < n; ++i)
+              {
+                term[i] = r[i] += alpha * term[i];
+                sum[i] = r[i] = u[i] + beta * r[i];
+              }
+          }
+        else if (use == TermUse::compare)
+          {
+            Simd square{};
+            MIMETIC_UNROLL
+            for (int i = 0; i < n; ++i)
+              {
+                square += (r[i] - sum[i]) * (r[i] - sum[i]);
+                term[i] = r[i];
+              }
+            *batch.square += square;
+            continue;
+          }
+        else if (use == TermUse::finish)
           {
             MIMETIC_UNROLL
             for (int i = 0; i < n; ++i)
@@ -285,8 +306,7 @@ namespace Mimetic::Sweeps
     using S = Shape<dim, n>;
     // An odd distance spreads the layers over the sets of the cache.
     constexpr int r_layer = S::layer | 1;
-    const Simd   *result =
-      weights.use == TermUse::finish ? batch.sum : batch.term;
+    const Simd   *result  = traced_array(batch, weights.use);
 
     if constexpr (dim == 3)
       transport_lines<n, S::layer, r_layer, S::face, false>(
@@ -324,13 +344,13 @@ namespace Mimetic::Sweeps
             r[i] += batch.source_factor * source[first + i];
         complete_lines<n, S::lines, S::face>(
           table, batch, weights, z * S::lines, r);
-        if constexpr (dim > 1)
+        if (dim > 1 && result != nullptr)
           extrapolate_lines<n, n, S::face>(table,
                                            result + first,
                                            batch.traces + 2 * S::face + z * n);
       }
 
-    if constexpr (dim == 3)
+    if (dim == 3 && result != nullptr)
       extrapolate_lines<n, S::layer, S::face>(table,
                                               result,
                                               batch.traces + 4 * S::face);
@@ -366,7 +386,8 @@ namespace Mimetic::Sweeps
   instance(const unsigned int n)
   {
     return instances<dim>(
-             std::make_integer_sequence<int, DensityKernel::max_points(dim)>())
+             std::make_integer_sequence<int,
+                                        DensityKernel::max_unrolled(dim)>())
       .at(n - 1);
   }
 

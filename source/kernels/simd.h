@@ -16,6 +16,9 @@ namespace Mimetic
   /// One number for each cell of a batch.
   using Simd = double __attribute__((vector_size(8 * simd_width)));
 
+  /// One number for each lane: all bits set for true, and none for false.
+  using LaneMask = decltype(Simd{} < Simd{});
+
   /// The number of batches that hold @p n cells or faces.
   constexpr unsigned int
   n_batches_for(const std::size_t n)
@@ -32,16 +35,49 @@ namespace Mimetic
     return sum;
   }
 
+  inline double
+  largest_lane(const Simd values)
+  {
+    double largest = values[0];
+    for (unsigned int lane = 1; lane < simd_width; ++lane)
+      largest = values[lane] > largest ? values[lane] : largest;
+    return largest;
+  }
+
+  inline bool
+  any_lane(const LaneMask mask)
+  {
+    bool any = false;
+    for (unsigned int lane = 0; lane < simd_width; ++lane)
+      any |= mask[lane] != 0;
+    return any;
+  }
+
+  inline Simd
+  larger(const Simd a, const Simd b)
+  {
+    return a > b ? a : b;
+  }
+
+  inline Simd
+  smaller(const Simd a, const Simd b)
+  {
+    return a < b ? a : b;
+  }
+
+  inline Simd
+  magnitude(const Simd a)
+  {
+    return larger(a, -a);
+  }
+
   /// For each lane, the largest absolute value among @p size numbers.
   inline Simd
   largest_magnitude(const Simd *values, const std::size_t size)
   {
     Simd result{};
     for (std::size_t i = 0; i < size; ++i)
-      {
-        const Simd magnitude = values[i] < 0 ? -values[i] : values[i];
-        result               = magnitude > result ? magnitude : result;
-      }
+      result = larger(magnitude(values[i]), result);
     return result;
   }
 } // namespace Mimetic

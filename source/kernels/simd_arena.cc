@@ -13,7 +13,10 @@ namespace Mimetic
     : capacity(size)
   {
     constexpr std::size_t huge_page = std::size_t(2) << 20;
-    const std::size_t     needed    = size * sizeof(Simd);
+    // Blocks that begin alike would meet in the same sets of the caches.
+    thread_local unsigned int n_blocks = 0;
+    const std::size_t         offset   = n_blocks++ % 16 * 138;
+    const std::size_t         needed   = (offset + size) * sizeof(Simd);
     const std::size_t unit  = needed > huge_page / 8 ? huge_page : sizeof(Simd);
     std::size_t       bytes = (needed / unit + 2) * unit;
     // A large block from calloc takes no memory until it is first written.
@@ -27,6 +30,7 @@ namespace Mimetic
     if (unit == huge_page)
       madvise(next, bytes / unit * unit, MADV_HUGEPAGE);
 #endif
+    next += offset;
   }
 
   Simd *

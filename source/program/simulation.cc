@@ -120,9 +120,9 @@ namespace Mimetic
                                              [this](const CellComplex &) {
                                                return initial_form();
                                              });
-    loose_state.swap(state);
+    pending_state.swap(state);
     if (checkpoint)
-      loose_history = checkpoint->manifest.run.history;
+      pending_history = checkpoint->manifest.run.history;
   }
 
   void
@@ -131,9 +131,9 @@ namespace Mimetic
     const CellComplex &complex = mesh->complex();
     transport = std::make_unique<Transport>(complex, data.problem, scheme);
     Cochain state;
-    state.swap(loose_state);
-    if (loose_history)
-      transport->resume(state, steps.time(step), *loose_history);
+    state.swap(pending_state);
+    if (pending_history)
+      transport->resume(state, steps.time(step), *pending_history);
     else
       transport->start(state);
 
@@ -145,23 +145,46 @@ namespace Mimetic
   void
   Simulation::choose_steps()
   {
-    const double now = steps.time(step);
-    const double size =
-      span.step_size ?
-        *span.step_size :
-      now >= span.end_time ?
-        steps.step_size :
-        even_step_size(transport->suggested_step_size(now, span.end_time),
-                       span.end_time - now,
-                       step == 0 ? output.field_interval : 0);
-    steps = step == 0 ? TimeGrid(size, span.end_time) :
-                        steps.continued(step, size, span.end_time);
+    const double now  = steps.time(step);
+    const double size = span.step_size ?
+                          *span.step_size :
+                        now >= span.end_time ?
+                          steps.step_size :
+                          even_step_size(transport->adjusted_step_size(
+                                           now, 0, span.end_time, false),
+                                         span.end_time - now,
+                                         step == 0 ? output.field_interval : 0);
+    steps             = step == 0 ? TimeGrid(size, span.end_time) :
+                                    steps.continued(step, size, span.end_time);
+  }
+
+  void
+  Simulation::follow_flow()
+  {
+    // The steps go on meeting the times of the field files, where they can.
+    const double now = steps.time(step), interval = output.field_interval;
+    const bool   has_stops =
+      meets_multiples(steps.step_size, span.end_time, interval);
+    const bool is_at_stop =
+      has_stops && step > 0 && steps.reaches_multiple(step, interval);
+    const double largest = transport->adjusted_step_size(
+      now, steps.step_size, span.end_time, is_at_stop || step % 16 == 0);
+    if (largest == steps.step_size &&
+        (!is_at_stop || steps.origin_step == 0 || adaptivity.refinements > 0))
+      return;
+    const double stop =
+      has_stops ? steps.next_multiple(step, interval) : span.end_time;
+    steps = steps.continued(step,
+                            even_step_size(largest * (1 + 1e-9), stop - now, 0),
+                            span.end_time);
   }
 
   void
   Simulation::solve_time_step()
   {
     const Stopwatch watch;
+    if (!span.step_size)
+      follow_flow();
     iterations = transport->step(steps.time(step), steps.size(step));
     ++step;
     summary.iterations += iterations;
@@ -231,8 +254,8 @@ namespace Mimetic
   bool
   Simulation::adapt_mesh()
   {
-    Cochain state = transport->state();
-    loose_history = transport->history();
+    Cochain state   = transport->state();
+    pending_history = transport->history();
     if (!adapt(*mesh, discretization.form, adaptivity, state))
       return false;
     transport.reset();
@@ -243,7 +266,7 @@ namespace Mimetic
       estimate_demand(survey, discretization, scheme, rank_count(communicator)),
       output.memory_limit,
       communicator);
-    loose_state.swap(state);
+    pending_state.swap(state);
     assemble_system();
     return true;
   }

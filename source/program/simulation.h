@@ -80,6 +80,10 @@ namespace Mimetic
     void
     choose_steps();
 
+    /// Changes the automatic steps, if the speed of the flow calls for that.
+    void
+    follow_flow();
+
     void
     solve_time_step();
 
@@ -141,8 +145,8 @@ namespace Mimetic
     std::unique_ptr<Checkpoint> checkpoint;
     std::unique_ptr<Mesh>       mesh;
     /// The state and its history while no Transport holds them.
-    Cochain                           loose_state;
-    std::optional<Transport::History> loose_history;
+    Cochain                           pending_state;
+    std::optional<Transport::History> pending_history;
     std::unique_ptr<Transport>        transport;
     std::unique_ptr<Results>          results;
 

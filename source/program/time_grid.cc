@@ -72,15 +72,31 @@ namespace Mimetic
   }
 
   double
+  TimeGrid::next_multiple(const std::uint64_t step, const double interval) const
+  {
+    const double next =
+      (std::floor((time(step) + tolerance) / interval) + 1) * interval;
+    return next < end_time - interval / 2 ? next : end_time;
+  }
+
+  bool
+  meets_multiples(const double step_size,
+                  const double span,
+                  const double interval)
+  {
+    const double parts = span / interval;
+    return interval >= step_size && parts >= 1 &&
+           std::abs(parts - std::round(parts)) <= 1e-14 * parts;
+  }
+
+  double
   even_step_size(const double largest, const double span, const double interval)
   {
     if (!(span > 0))
       return 1;
-    const double parts = interval >= largest ? span / interval : 1;
-    const double unit =
-      parts >= 1 && std::abs(parts - std::round(parts)) <= 1e-14 * parts ?
-        std::round(parts) :
-        1;
+    const double unit = meets_multiples(largest, span, interval) ?
+                          std::round(span / interval) :
+                          1;
     return span / (unit * std::max(1., std::ceil(span / largest / unit)));
   }
 } // namespace Mimetic

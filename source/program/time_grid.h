@@ -39,6 +39,10 @@ namespace Mimetic
     bool
     reaches_multiple(std::uint64_t step, double interval) const;
 
+    /// The first multiple of an @p interval after `time(step)`, or the end.
+    double
+    next_multiple(std::uint64_t step, double interval) const;
+
     double        step_size;   ///< The length of a whole step.
     double        end_time;    ///< The last instant.
     double        origin;      ///< The first instant.
@@ -50,6 +54,10 @@ namespace Mimetic
     double tolerance;
     bool   ends_with_whole_step;
   };
+
+  /// Whether an @p interval divides a @p span, and is no shorter than a step.
+  bool
+  meets_multiples(double step_size, double span, double interval);
 
   /**
    * A step size of at most @p largest that divides @p span. If @p interval

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "system.h"
+
 /**
  * @file
  * Steps of a linear equation y' = L y with constant L, as power series in
@@ -15,6 +17,17 @@ namespace Mimetic
     std::vector<double> ratios;
     std::vector<double> weights;
   };
+
+  /**
+   * Forms term @p j of a step, and returns this rank's sum of its squares if j
+   * is odd. The terms join y in pairs, which halves the traffic to it.
+   */
+  double
+  add_series_term(const PowerSeries &series,
+                  unsigned int       j,
+                  bool               is_last,
+                  double             step_size,
+                  FusedSystem       &system);
 
   /**
    * A polynomial that is stable for Re z ≤ 0, |z| ≤ radius and

@@ -52,7 +52,7 @@ namespace Mimetic::Testing
     {
       Equation equation(complex, problem, product, {1e-14, 500});
       equation.begin_step(0, 0, 1, 1);
-      const Instant             instant = equation.at(0);
+      const FrozenEquation      instant = equation.at(0);
       const FormSpace          &space   = complex.space(equation.k);
       std::vector<unsigned int> entries;
       for (std::size_t i = 0; i < space.indices.size(); ++i)

@@ -88,7 +88,7 @@ namespace Mimetic::Testing
     {
       Equation equation(complex, problem, product, {1e-14, 1000});
       equation.begin_step(0, 1, 1, 1);
-      const Instant               instant = equation.at(0);
+      const FrozenEquation        instant = equation.at(0);
       const FormSpace            &space   = complex.space(equation.k);
       const std::set<std::size_t> entries(space.indices.begin(),
                                           space.indices.end());

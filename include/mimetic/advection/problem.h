@@ -82,6 +82,8 @@ namespace Mimetic
     unsigned int max_iterations = 2000;
     /// If present, flux-corrected transport keeps a density within them.
     std::optional<Bounds> bounds;
+    /// Takes the plain operators where a tuned kernel exists, to check that.
+    bool plain_reference = false;
   };
 
   /// The mass of a density that crossed the boundary or came from sources.

@@ -71,6 +71,21 @@ namespace Mimetic
     double
     suggested_step_size(double time, double end_time) const;
 
+    /**
+     * The automatic step from @p time in a run from zero to @p end_time, given
+     * the present @p step_size, or zero at the start. Call it before each step.
+     *
+     * Explicit steps of a density with the upwind or the central product follow
+     * the speed of the flow: the result is shorter whenever it has to be, and
+     * longer where that pays, if it @p may_lengthen. Other steps keep their
+     * size.
+     */
+    double
+    adjusted_step_size(double time,
+                       double step_size,
+                       double end_time,
+                       bool   may_lengthen);
+
     /// The warnings that arose since the last call. Each is given once.
     std::vector<std::string>
     take_warnings();

@@ -1,31 +1,26 @@
 #pragma once
 
-#include <mimetic/advection/problem.h>
-#include <mimetic/forms/norms.h>
-
-#include "forms/range.h"
-#include "sub_cell_graph.h"
+#include "advection/flow/coefficients.h"
+#include "cell_graph.h"
 
 namespace Mimetic
 {
   /**
-   * The first-order upwind scheme on the sub-cell grid, with the velocity of
-   * the middle of a step. All members are collective.
+   * The first-order upwind scheme on the cells, with the mean velocity of a
+   * step. All members are collective.
    */
   class DonorCell
   {
   public:
-    using Nodes = SubCellGraph::Nodes;
-    using Edges = SubCellGraph::Edges;
+    using Nodes = CellGraph::Nodes;
+    using Edges = CellGraph::Edges;
 
-    /// The arguments have to outlive this object.
-    DonorCell(const SubCellGraph &graph,
-              const Nodes        &volumes,
-              const Problem      &problem);
+    /// The first two arguments have to outlive this object.
+    DonorCell(CellGraph &graph, const Nodes &volumes, const Problem &problem);
 
-    /// Prepares for a step, and sets the public members.
+    /// Prepares for the present step, and sets the public members.
     void
-    prepare(double time, double step_size, double direction);
+    prepare(const Coefficients &step);
 
     /**
      * The @p fluxes of mass during the step that starts from @p masses, in as
@@ -39,44 +34,45 @@ namespace Mimetic
                 const Range &bounds,
                 Edges       &fluxes);
 
-    /// The largest share of its volume that flows out of a sub-cell.
+    /// Whether the flow enters through an edge on the boundary.
+    bool
+    enters(const std::size_t edge) const
+    {
+      return factor * shape[edge] < 0;
+    }
+
+    /// The largest share of its volume that flows out of a cell.
     double courant_number = 0;
     /// The range of the factors by which the flow changes a density.
     Range compression{1, 1};
-    /// The range of the inflow data; min > max if nothing enters.
-    Range inflow{};
+    /// A relative change of a density below this may be the velocity's
+    /// rounding.
+    double noise = divergence_noise;
 
+  private:
     /// A divergence below this part of the fastest outflow is round-off.
     static constexpr double divergence_noise = 1e-11;
 
-  private:
     void
-    read_shape(double time);
+    read_shape(const FlowMixture &velocity);
 
-    void
-    sample_inflow(double time, double step_size);
-
-    unsigned int
-    n_sub_steps() const;
-
-    const SubCellGraph &graph;
-    const Nodes        &volumes;
-    const Problem      &problem;
+    CellGraph               &graph;
+    const Nodes             &volumes;
+    std::vector<std::size_t> walls;
+    const bool               has_fixed_shape;
+    const double             narrowest_sub_cell;
 
     /// The volume fluxes of the velocity's shape; zero on walls.
     Edges shape;
     /// What turns them into the volumes that cross during the step.
     double factor = 0;
-    /// The largest outflow and inflow of the shape, for each unit of volume.
-    double outflow_rate = 0, inflow_rate = 0;
-    /// The range of its convergence, which is -div.
+    /// The shape's largest outflow (negative) and inflow, for a unit of volume.
+    Range rates;
+    /// The range of its convergence in the cells, which is -div.
     Range convergence;
     bool  has_shape = false;
 
-    /// For each boundary face, points on its sub-faces, sub-face by sub-face.
-    std::vector<std::vector<Position>> boundary_points;
-    bool                               has_steady_inflow;
-    Nodes                              means, gain, supply;
+    Nodes             means, gain, supply;
+    std::vector<Simd> totals;
   };
-
 } // namespace Mimetic

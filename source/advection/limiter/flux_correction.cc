@@ -1,19 +1,15 @@
 #include "flux_correction.h"
 
-#include <deal.II/base/mpi.h>
-
 #include <algorithm>
 #include <cmath>
 
 namespace Mimetic
 {
-  FluxCorrection::FluxCorrection(const SubCellGraph &graph,
-                                 const Nodes        &volumes)
+  FluxCorrection::FluxCorrection(CellGraph &graph, const Nodes &volumes)
     : graph(graph)
     , volumes(volumes)
     , rise(graph.make_nodes())
     , fall(graph.make_nodes())
-    , change(graph.make_nodes())
   {}
 
   void
@@ -23,8 +19,9 @@ namespace Mimetic
                         Edges       &fluxes)
   {
     const auto &edges = graph.edges;
-    rise = fall = change = 0.;
-    double *in = rise.begin(), *out = fall.begin(), *sum = change.begin();
+    for (Nodes *nodes : {&rise, &fall})
+      std::fill(nodes->begin(), nodes->end(), 0.);
+    double *in = rise.data(), *out = fall.data();
     for (std::size_t e = 0; e < edges.size(); ++e)
       if (const double flux = wanted[e]; flux != 0)
         {
@@ -32,23 +29,21 @@ namespace Mimetic
           in[flux > 0 ? to : from] += std::abs(flux);
           out[flux > 0 ? from : to] += std::abs(flux);
         }
-    rise.compress(dealii::VectorOperation::add);
-    fall.compress(dealii::VectorOperation::add);
 
-    // From here on they hold the shares that a sub-cell can take and give.
+    // From here on they hold the shares that a cell can take and give.
     const auto share = [](const double room, const double demand) {
       return room >= demand ? 1 : room > 0 ? room / demand : 0;
     };
     for (unsigned int i = 0; i < graph.outside; ++i)
       {
-        const double volume = volumes.local_element(i);
-        const double mass   = masses.local_element(i);
+        const double volume = volumes[i];
+        const double mass   = masses[i];
         in[i]               = share(bounds.max * volume - mass, in[i]);
         out[i]              = share(mass - bounds.min * volume, out[i]);
       }
     in[graph.outside] = out[graph.outside] = 1;
-    rise.update_ghost_values();
-    fall.update_ghost_values();
+    graph.share(rise);
+    graph.share(fall);
 
     for (std::size_t e = 0; e < edges.size(); ++e)
       if (const double flux = wanted[e]; flux != 0)
@@ -58,13 +53,9 @@ namespace Mimetic
                                                   out[flux > 0 ? from : to]);
           wanted[e] -= admitted;
           fluxes[e] += admitted;
-          sum[from] -= admitted;
-          sum[to] += admitted;
+          masses[from] -= admitted;
+          masses[to] += admitted;
         }
-    rise.zero_out_ghost_values();
-    fall.zero_out_ghost_values();
-    change.compress(dealii::VectorOperation::add);
-    masses += change;
   }
 
   void
@@ -72,16 +63,16 @@ namespace Mimetic
                              const Nodes &gain,
                              Nodes       &masses)
   {
-    double    *mass = masses.begin();
+    double    *mass = masses.data();
     const auto add  = [&](const unsigned int i, const double amount) {
-      const double volume = volumes.local_element(i), before = mass[i];
+      const double volume = volumes[i], before = mass[i];
       mass[i] =
         std::clamp(before + amount, bounds.min * volume, bounds.max * volume);
       return mass[i] - before;
     };
     const auto rooms = [&](const unsigned int i) {
-      const double above = bounds.max * volumes.local_element(i) - mass[i];
-      const double below = mass[i] - bounds.min * volumes.local_element(i);
+      const double above = bounds.max * volumes[i] - mass[i];
+      const double below = mass[i] - bounds.min * volumes[i];
       return std::array<double, 3>{std::min(above, below), above, below};
     };
 
@@ -89,7 +80,7 @@ namespace Mimetic
     std::array<double, 4> sums{};
     for (unsigned int i = 0; i < graph.outside; ++i)
       {
-        owed += gain.local_element(i) - add(i, gain.local_element(i));
+        owed += gain[i] - add(i, gain[i]);
         const std::array<double, 3> room = rooms(i);
         for (unsigned int kind = 0; kind < 3; ++kind)
           sums[kind] += room[kind];
@@ -102,7 +93,7 @@ namespace Mimetic
                   MPI_SUM,
                   graph.complex.communicator);
 
-    // Sub-cells that are at a bound stay there, if the others have the room.
+    // Cells that are at a bound stay there, if the others have the room.
     const double       total = sums[3];
     const unsigned int kind  = std::abs(total) <= sums[0] ? 0 :
                                total > 0                  ? 1 :
@@ -120,42 +111,34 @@ namespace Mimetic
   {
     const auto &edges     = graph.edges;
     Nodes      &neighbors = fall, &portion = rise;
-    neighbors = 0.;
+    std::fill(neighbors.begin(), neighbors.end(), 0.);
     for (const auto &[from, to] : edges)
       if (to != graph.outside)
         {
-          neighbors.local_element(from) += 1;
-          neighbors.local_element(to) += 1;
+          neighbors[from] += 1;
+          neighbors[to] += 1;
         }
-    neighbors.compress(dealii::VectorOperation::add);
 
     // A random walk of this length crosses about two cells.
-    const unsigned int width    = 2 * (graph.complex.degree + 1);
-    const unsigned int n_passes = graph.complex.dim * width * width;
-    Edges              fluxes(edges.size());
+    const unsigned int n_passes = 4 * graph.complex.dim;
     for (unsigned int pass = 0; pass < n_passes; ++pass)
       {
-        portion = 0.;
         for (unsigned int i = 0; i < graph.outside; ++i)
           {
-            const double volume = volumes.local_element(i);
-            const double mass   = masses.local_element(i);
-            portion.local_element(i) =
+            const double volume = volumes[i];
+            const double mass   = masses[i];
+            portion[i] =
               (mass -
                std::clamp(mass, bounds.min * volume, bounds.max * volume)) /
-              (1 + neighbors.local_element(i));
+              (1 + neighbors[i]);
           }
-        if (portion.linfty_norm() == 0)
-          break;
-        portion.update_ghost_values();
-        for (std::size_t e = 0; e < edges.size(); ++e)
-          fluxes[e] = edges[e].to == graph.outside ?
-                        0 :
-                        portion.local_element(edges[e].from) -
-                          portion.local_element(edges[e].to);
-        portion.zero_out_ghost_values();
-        graph.net_inflow(fluxes, change);
-        masses += change;
+        graph.share(portion);
+        for (const auto &[from, to] : edges)
+          if (to != graph.outside)
+            {
+              masses[from] -= portion[from] - portion[to];
+              masses[to] += portion[from] - portion[to];
+            }
       }
   }
 } // namespace Mimetic

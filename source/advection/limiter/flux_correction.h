@@ -2,19 +2,19 @@
 
 #include <mimetic/forms/norms.h>
 
-#include "sub_cell_graph.h"
+#include "cell_graph.h"
 
 namespace Mimetic
 {
-  /// Conservative ways to hold sub-cell means within bounds. All is collective.
+  /// Conservative ways to hold cell means within bounds. All is collective.
   class FluxCorrection
   {
   public:
-    using Nodes = SubCellGraph::Nodes;
-    using Edges = SubCellGraph::Edges;
+    using Nodes = CellGraph::Nodes;
+    using Edges = CellGraph::Edges;
 
     /// The arguments have to outlive this object.
-    FluxCorrection(const SubCellGraph &graph, const Nodes &volumes);
+    FluxCorrection(CellGraph &graph, const Nodes &volumes);
 
     /**
      * One pass of Zalesak's limiter. It moves as much of each of the @p wanted
@@ -26,20 +26,20 @@ namespace Mimetic
 
     /**
      * Adds @p gain, which respects the bounds up to round-off, to the @p
-     * masses. What rounding and clipping lose goes to the sub-cells between the
+     * masses. What rounding and clipping lose goes to the cells between the
      * bounds, so that neither the mass nor the extrema drift.
      */
     void
     add_within(const Range &bounds, const Nodes &gain, Nodes &masses);
 
-    /// Passes what is out of bounds on to sub-cells nearby that have room.
+    /// Passes what is out of bounds on to cells nearby that have room.
     void
     spread_excess(const Range &bounds, Nodes &masses);
 
   private:
-    const SubCellGraph &graph;
-    const Nodes        &volumes;
-    Nodes               rise, fall, change;
+    CellGraph   &graph;
+    const Nodes &volumes;
+    Nodes        rise, fall;
     /// This rank's part of the mass that add_within() has yet to give back.
     double owed = 0;
   };

@@ -1,66 +1,82 @@
 #pragma once
 
-#include <mimetic/advection/problem.h>
-#include <mimetic/forms/cell_complex.h>
-#include <mimetic/forms/form_space.h>
-
-#include <memory>
-#include <optional>
-#include <string>
+#include "donor_cell.h"
+#include "flux_correction.h"
+#include "moving_bounds.h"
 
 namespace Mimetic
 {
   /**
-   * Flux-corrected transport on the sub-cell grid, which keeps the sub-cell
-   * means of a density between two global bounds.
+   * Keeps the sub-cell means of a density between two global bounds, in two
+   * parts. Flux-corrected transport on the cells decides the mass of each, so
+   * that its mean is within the bounds. Then the sub-cells that are not give to
+   * the others of their cell, or take from them.
    *
-   * A bound that the user has not given comes from the initial state and the
-   * inflow, and widens as fast as compression and sources can move the exact
-   * solution, but not across zero. Any bound gives way where the first-order
-   * solution crosses it. Transport alone never makes that solution negative.
-   *
-   * All members but bounds() and take_warning() are collective.
+   * The first part needs one number for each face, which any integrator sums on
+   * its way. The second needs no neighbors, and leaves most cells alone.
    */
   class Limiter
   {
   public:
-    /// The @p complex has to outlive this object.
-    Limiter(const CellComplex &complex, Problem problem, const Bounds &given);
-
-    ~Limiter();
+    /// The coefficients of the @p step have to outlive this object.
+    Limiter(const Coefficients &step,
+            const Problem      &problem,
+            const Bounds       &given);
 
     /**
-     * Starts from @p density, with the @p saved bounds() or else with its own.
-     * If a transfer between meshes has left it outside the saved ones, the
-     * excess moves to the nearest sub-cells with room for it.
+     * Starts from @p density, with the @p saved bounds or else with its own. If
+     * a transfer between meshes has left it outside the saved ones, the excess
+     * moves to the nearest sub-cells with room for it. Collective.
      */
     void
     start(Cochain &density, const Bounds &saved = {});
 
     /**
-     * Takes the place of ρ ← ρ - E σ + s, where σ is the @p flux of mass during
-     * the step and s the integrated @p source, which may be null. On the
-     * boundary, @p flux is replaced by what crossed it after limiting. A result
-     * within the bounds is not limited. This calls Velocity::shape().
+     * Finds the masses of the cells after the present step, from its unlimited
+     * @p outflow through each face and its @p production in each cell, both by
+     * batch. It takes out of the @p budget what it has stopped. Collective.
      */
     void
-    update(Cochain       &density,
-           Cochain       &flux,
-           const Cochain *source,
-           double         time,
-           double         step_size,
-           double         direction);
+    update(const Simd *outflow, const Simd *production, Budget &budget);
 
-    /// The present bounds.
-    Bounds
-    bounds() const;
+    /**
+     * Fits the masses of a batch's sub-cells to those of its cells and to the
+     * bounds, @p exactly or but for round-off. Returns whether they changed.
+     */
+    bool
+    fit(unsigned int batch, Simd *pieces, bool exactly) const;
 
-    /// Says, once, that a bound had to give way.
-    std::optional<std::string>
-    take_warning();
+    /// The same for all cells, exactly.
+    void
+    fit(Cochain &density) const;
 
   private:
-    struct Implementation;
-    std::unique_ptr<Implementation> implementation;
+    using Nodes = CellGraph::Nodes;
+
+    /// The range of the means of @p a + @p b.
+    Range
+    means(const Nodes &a, const Nodes &b) const;
+
+    /// Sets #gain to what @p fluxes and the source bring.
+    void
+    find_gain(const CellGraph::Edges &fluxes);
+
+    /// Sets #gain to that of the corrected fluxes.
+    void
+    limit(Budget &budget);
+
+    const Coefficients &step;
+    const CellBatches  &cells;
+    CellGraph           graph;
+    std::vector<Simd>   sub_cell_volumes;
+    Nodes               volumes, masses, produced, gain;
+    DonorCell           donor_cell;
+    FluxCorrection      correction;
+    CellGraph::Edges    accurate, limited;
+    /// About the largest absolute mean.
+    double size = 0;
+
+  public:
+    MovingBounds limits;
   };
 } // namespace Mimetic

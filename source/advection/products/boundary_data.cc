@@ -29,6 +29,13 @@ namespace Mimetic
                        [&](const auto &entry) { return counts(entry.second); });
   }
 
+  bool
+  has_unsteady_data(const Problem &problem)
+  {
+    return has_inflow(problem, true) ||
+           (problem.source && problem.source.depends_on_time);
+  }
+
   double
   largest_inflow(const CellComplex         &complex,
                  const Problem             &problem,
@@ -82,7 +89,7 @@ namespace Mimetic
 
   void
   BoundaryReduction::reduce_face(const BoundaryFace &face,
-                                 const Flow         &flow,
+                                 const FlowSnapshot &flow,
                                  const double       *fluxes,
                                  const double        time,
                                  double             *integrals)
@@ -117,7 +124,7 @@ namespace Mimetic
   }
 
   Cochain
-  BoundaryReduction::reduce(const Flow &flow, const double time)
+  BoundaryReduction::reduce(const FlowSnapshot &flow, const double time)
   {
     CellValues values(complex, space.lattice.size), weights = values;
     std::vector<std::vector<unsigned int>> dofs(pieces.size()), crossing = dofs;

@@ -2,7 +2,7 @@
 
 #include <mimetic/advection/problem.h>
 
-#include "flow.h"
+#include "flow_snapshot.h"
 #include "forms/cell_reduction.h"
 
 namespace Mimetic
@@ -14,6 +14,10 @@ namespace Mimetic
   /// Whether any boundary has an inflow field, or one that depends on time.
   bool
   has_inflow(const Problem &problem, bool changing = false);
+
+  /// Whether the inflow or the source depends on time.
+  bool
+  has_unsteady_data(const Problem &problem);
 
   /**
    * The largest absolute value of the inflow fields on this rank's boundary
@@ -50,13 +54,13 @@ namespace Mimetic
 
     /// Collective.
     Cochain
-    reduce(const Flow &flow, double time);
+    reduce(const FlowSnapshot &flow, double time);
 
   private:
     /// Writes the integrals on one face, in the order of Lattice::on_face().
     void
     reduce_face(const BoundaryFace &face,
-                const Flow         &flow,
+                const FlowSnapshot &flow,
                 const double       *fluxes,
                 double              time,
                 double             *integrals);

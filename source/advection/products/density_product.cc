@@ -42,7 +42,7 @@ namespace Mimetic
       }
 
       std::unique_ptr<InteriorProduct>
-      make(const Flow &flow) const override;
+      make(const FlowSnapshot &flow) const override;
 
       const ProductSetting setting;
       const bool           upwind;
@@ -135,7 +135,7 @@ namespace Mimetic
     class DensityProduct : public LocalProduct
     {
     public:
-      DensityProduct(const DensityFactory &factory, const Flow &flow)
+      DensityProduct(const DensityFactory &factory, const FlowSnapshot &flow)
         : LocalProduct(factory.setting, factory.moments, flow, factory.upwind)
         , factory(factory)
         , u(factory.evaluator.n_points)
@@ -227,7 +227,7 @@ namespace Mimetic
     };
 
     std::unique_ptr<InteriorProduct>
-    DensityFactory::make(const Flow &flow) const
+    DensityFactory::make(const FlowSnapshot &flow) const
     {
       return std::make_unique<DensityProduct>(*this, flow);
     }

@@ -25,29 +25,29 @@ namespace Mimetic
                      const Problem      &problem,
                      const Product       product,
                      const StoppingRule &rule)
-    : has_flux(form_degree(problem.form, complex.dim) > 0)
-    , has_interior(form_degree(problem.form, complex.dim) < complex.dim &&
-                   !(problem.closed && has_flux))
+    : has_sigma(form_degree(problem.form, complex.dim) > 0)
+    , has_tau(form_degree(problem.form, complex.dim) < complex.dim &&
+              !(problem.closed && has_sigma))
     , k(form_degree(problem.form, complex.dim))
     , complex(complex)
     , problem(problem)
     , rule(rule)
   {
     const bool with_data = complex.has_boundary && has_inflow(problem);
-    if (has_flux)
+    if (has_sigma)
       {
         form_factory = make_product_factory(complex, problem, product, k);
-        flux         = complex.space(k - 1).make_cochain();
+        sigma        = complex.space(k - 1).make_cochain();
         if (with_data)
           inflow_contraction.emplace(complex,
                                      problem,
                                      BoundaryReduction::Of::contraction);
       }
-    if (has_interior)
+    if (has_tau)
       {
         derivative_factory =
           make_product_factory(complex, problem, product, k + 1);
-        interior = complex.space(k).make_cochain();
+        tau = complex.space(k).make_cochain();
         if (with_data)
           inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
       }
@@ -57,19 +57,19 @@ namespace Mimetic
   Equation::make_shape(const double time, const double sign) const
   {
     const auto sample = [&](const ProductFactory &factory) {
-      return std::make_shared<const Flow>(
+      return std::make_shared<const FlowSnapshot>(
         complex, *problem.velocity, factory.flow_degree, time, sign);
     };
     Shape shape;
-    if (has_flux)
+    if (has_sigma)
       {
         shape.flow_of_form = sample(*form_factory);
         shape.of_form      = form_factory->make(*shape.flow_of_form);
       }
-    if (has_interior)
+    if (has_tau)
       {
-        const bool same = has_flux && form_factory->flow_degree ==
-                                        derivative_factory->flow_degree;
+        const bool same = has_sigma && form_factory->flow_degree ==
+                                         derivative_factory->flow_degree;
         shape.flow_of_derivative =
           same ? shape.flow_of_form : sample(*derivative_factory);
         shape.of_derivative =
@@ -97,7 +97,7 @@ namespace Mimetic
                        std::vector<double>{0.};
   }
 
-  Instant
+  FrozenEquation
   Equation::at(const double time)
   {
     const Velocity &velocity  = *problem.velocity;
@@ -114,9 +114,9 @@ namespace Mimetic
     if (!shape)
       shape = make_shape(time, sign);
 
-    Instant instant{{shape->of_form, std::abs(amplitude), nullptr},
-                    {shape->of_derivative, std::abs(amplitude), nullptr},
-                    source_at(time)};
+    FrozenEquation instant{{shape->of_form, std::abs(amplitude), nullptr},
+                           {shape->of_derivative, std::abs(amplitude), nullptr},
+                           source_at(time)};
     if (complex.has_boundary)
       add_inflow(*shape, time, instant);
     return instant;
@@ -135,7 +135,7 @@ namespace Mimetic
   }
 
   void
-  Equation::add_inflow(Shape &shape, const double time, Instant &instant)
+  Equation::add_inflow(Shape &shape, const double time, FrozenEquation &instant)
   {
     std::shared_ptr<const Cochain> contracted = shape.contracted_inflow;
     if (inflow_contraction)
@@ -150,15 +150,15 @@ namespace Mimetic
         *boundary *= instant.of_form.scale;
         instant.of_form.boundary = std::move(boundary);
       }
-    if (!has_interior || !(inflow_trace || instant.source))
+    if (!has_tau || !(inflow_trace || instant.source))
       return;
 
     // On the boundary, τ = source - ∂g/∂t - E σ.
-    Cochain tau =
+    Cochain boundary_tau =
       instant.source ? *instant.source : complex.space(k).make_cochain();
     if (contracted)
-      tau.add(-instant.of_form.scale,
-              exterior_derivative(complex, k - 1, *contracted));
+      boundary_tau.add(-instant.of_form.scale,
+                       exterior_derivative(complex, k - 1, *contracted));
     if (inflow_trace && traces.empty())
       for (const double fraction : trace_instants)
         traces.push_back(
@@ -169,16 +169,16 @@ namespace Mimetic
         const Matrix slopes =
           lagrange_values(trace_instants, {(time - step_start) / step_size}, 1);
         for (unsigned int i = 0; i < traces.size(); ++i)
-          tau.add(-slopes(0, i) / step_size, traces[i]);
+          boundary_tau.add(-slopes(0, i) / step_size, traces[i]);
       }
     instant.of_derivative.boundary = std::make_shared<const Cochain>(
-      shape.of_derivative->boundary_moments(tau));
+      shape.of_derivative->boundary_moments(boundary_tau));
   }
 
   void
-  Equation::impose_inflow(const Instant &instant, Cochain &form) const
+  Equation::impose_inflow(const FrozenEquation &instant, Cochain &form) const
   {
-    if (has_interior && instant.of_derivative.scale > 0)
+    if (has_tau && instant.of_derivative.scale > 0)
       for (const unsigned int i :
            instant.of_derivative.product->prescribed_entries)
         form.local_element(i) = traces.empty() ? 0 : traces[0].local_element(i);
@@ -197,34 +197,33 @@ namespace Mimetic
   }
 
   unsigned int
-  Equation::interior_product(const Instant &instant, const Cochain &form)
+  Equation::interior_product(const FrozenEquation &instant, const Cochain &form)
   {
-    return contract(instant.of_form, form, flux_moments, flux);
+    return contract(instant.of_form, form, flux_moments, sigma);
   }
 
   unsigned int
-  Equation::rate_of_change(const Instant &instant,
-                           const Cochain &form,
-                           Cochain       &rate)
+  Equation::rate_of_change(const FrozenEquation &instant,
+                           const Cochain        &form,
+                           Cochain              &rate)
   {
     unsigned int iterations = 0;
 
-    if (has_flux)
+    if (has_sigma)
       {
         iterations += interior_product(instant, form);
-        exterior_derivative(complex, k - 1, flux, rate);
+        exterior_derivative(complex, k - 1, sigma, rate);
         rate *= -1;
       }
     else
       rate = 0.;
-    if (has_interior)
+    if (has_tau)
       {
         if (derivative.size() == 0)
           derivative = complex.space(k + 1).make_cochain();
         exterior_derivative(complex, k, form, derivative);
-        iterations +=
-          contract(instant.of_derivative, derivative, moments, interior);
-        rate -= interior;
+        iterations += contract(instant.of_derivative, derivative, moments, tau);
+        rate -= tau;
       }
     if (instant.source)
       rate += *instant.source;
@@ -236,7 +235,7 @@ namespace Mimetic
   {
     const bool is_reversed = problem.reverse_at && time >= *problem.reverse_at;
     begin_step(time, 0, is_reversed ? -1 : 1, 1);
-    Instant instant          = at(time);
+    FrozenEquation instant   = at(time);
     instant.source           = nullptr;
     instant.of_form.boundary = instant.of_derivative.boundary = nullptr;
 

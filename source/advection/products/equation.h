@@ -23,7 +23,7 @@ namespace Mimetic
   };
 
   /// The equation α' = -E σ - τ + source at one instant, by Cartan's formula.
-  struct Instant
+  struct FrozenEquation
   {
     /// σ = ι_v α.
     Contraction of_form;
@@ -60,32 +60,34 @@ namespace Mimetic
                unsigned int degree);
 
     /// The equation at a time within that step.
-    Instant
+    FrozenEquation
     at(double time);
 
     /// Sets α to the inflow data of the step's start where the flow enters.
     void
-    impose_inflow(const Instant &instant, Cochain &form) const;
+    impose_inflow(const FrozenEquation &instant, Cochain &form) const;
 
-    /// `rate` = α'. Afterwards #flux is σ and #interior is τ. Returns
+    /// `rate` = α'. Afterwards #sigma and #tau are set. Returns
     /// iterations.
     unsigned int
-    rate_of_change(const Instant &instant, const Cochain &form, Cochain &rate);
+    rate_of_change(const FrozenEquation &instant,
+                   const Cochain        &form,
+                   Cochain              &rate);
 
-    /// Sets #flux to σ = ι_v α, and returns the iterations.
+    /// Sets #sigma to σ = ι_v α, and returns the iterations.
     unsigned int
-    interior_product(const Instant &instant, const Cochain &form);
+    interior_product(const FrozenEquation &instant, const Cochain &form);
 
     /// An estimate of the spectral radius of L, by the power method.
     double
     spectral_radius(double time);
 
     /// Whether L has the terms E ι and ι E.
-    const bool has_flux, has_interior;
+    const bool has_sigma, has_tau;
     /// The degree of the form.
     const unsigned int k;
     /// σ and τ.
-    Cochain flux, interior;
+    Cochain sigma, tau;
 
   private:
     /// What depends on the velocity's shape and sign, but not on its size.
@@ -93,7 +95,7 @@ namespace Mimetic
     {
       std::shared_ptr<const InteriorProduct> of_form, of_derivative;
       /// Kept only for the sake of inflow data.
-      std::shared_ptr<const Flow> flow_of_form, flow_of_derivative;
+      std::shared_ptr<const FlowSnapshot> flow_of_form, flow_of_derivative;
       /// The reduction of ι_v g, if that is constant.
       std::shared_ptr<const Cochain> contracted_inflow;
     };
@@ -110,7 +112,7 @@ namespace Mimetic
              Cochain           &scratch,
              Cochain           &out) const;
     void
-    add_inflow(Shape &shape, double time, Instant &instant);
+    add_inflow(Shape &shape, double time, FrozenEquation &instant);
 
     const CellComplex              &complex;
     const Problem                  &problem;

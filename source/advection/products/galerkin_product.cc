@@ -114,7 +114,7 @@ namespace Mimetic
       }
 
       std::unique_ptr<InteriorProduct>
-      make(const Flow &flow) const override;
+      make(const FlowSnapshot &flow) const override;
 
       const ProductSetting               setting;
       const CellComplex                 &complex;
@@ -131,7 +131,7 @@ namespace Mimetic
     class GalerkinProduct : public InteriorProduct
     {
     public:
-      GalerkinProduct(const GalerkinFactory &factory, const Flow &flow)
+      GalerkinProduct(const GalerkinFactory &factory, const FlowSnapshot &flow)
         : InteriorProduct(factory.complex, factory.setting.k)
         , factory(factory)
         , values(factory.evaluator.n_points * from.lattice.components.size())
@@ -209,7 +209,7 @@ namespace Mimetic
     };
 
     std::unique_ptr<InteriorProduct>
-    GalerkinFactory::make(const Flow &flow) const
+    GalerkinFactory::make(const FlowSnapshot &flow) const
     {
       return std::make_unique<GalerkinProduct>(*this, flow);
     }

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "fe/sites.h"
-#include "flow.h"
+#include "flow_snapshot.h"
 #include "forms/halves.h"
 #include "forms/layout.h"
 #include "forms/link_values.h"

@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "flow.h"
+#include "flow_snapshot.h"
 #include "time/flux_operator.h"
 #include "time/krylov_solver.h"
 
@@ -109,7 +109,7 @@ namespace Mimetic
 
     /// The product for a flow of degree #flow_degree. Collective.
     virtual std::unique_ptr<InteriorProduct>
-    make(const Flow &flow) const = 0;
+    make(const FlowSnapshot &flow) const = 0;
 
     /**
      * p for a mass flux, which then keeps constants. Else p+1, since the Lie

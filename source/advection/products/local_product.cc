@@ -52,7 +52,7 @@ namespace Mimetic
 
   LocalProduct::LocalProduct(const ProductSetting &setting,
                              const Moments        &moments,
-                             const Flow           &flow,
+                             const FlowSnapshot   &flow,
                              const bool            upwind)
     : InteriorProduct(setting.complex, setting.k)
     , moments(moments)
@@ -73,10 +73,10 @@ namespace Mimetic
   }
 
   void
-  LocalProduct::prepare_mortar(const Flow       &flow,
-                               const CellValues &scores,
-                               const bool        is_mass_flux,
-                               const bool        upwind)
+  LocalProduct::prepare_mortar(const FlowSnapshot &flow,
+                               const CellValues   &scores,
+                               const bool          is_mass_flux,
+                               const bool          upwind)
   {
     rows              = &mortar->two_sided();
     joined            = to.make_cochain();

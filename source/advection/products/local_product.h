@@ -53,7 +53,7 @@ namespace Mimetic
   protected:
     LocalProduct(const ProductSetting &setting,
                  const Moments        &moments,
-                 const Flow           &flow,
+                 const FlowSnapshot   &flow,
                  bool                  upwind);
 
     /// The moments of the contraction on the cells of a batch.
@@ -80,10 +80,10 @@ namespace Mimetic
                  Simd                        *out) const;
 
     void
-    prepare_mortar(const Flow       &flow,
-                   const CellValues &scores,
-                   bool              is_mass_flux,
-                   bool              upwind);
+    prepare_mortar(const FlowSnapshot &flow,
+                   const CellValues   &scores,
+                   bool                is_mass_flux,
+                   bool                upwind);
 
     void
     take_share(unsigned int batch, Simd *values) const;

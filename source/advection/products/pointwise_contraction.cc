@@ -33,7 +33,7 @@ namespace Mimetic
   }
 
   CellValues
-  ReferenceVelocity::evaluate(const Flow                      &flow,
+  ReferenceVelocity::evaluate(const FlowSnapshot              &flow,
                               const std::vector<unsigned int> &directions) const
   {
     const FormEvaluator evaluator(flow.lattice, grid);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flow.h"
+#include "flow_snapshot.h"
 #include "forms/cell_geometry.h"
 
 namespace Mimetic
@@ -24,7 +24,7 @@ namespace Mimetic
 
     /// For each of the @p directions in turn, the values at all points.
     CellValues
-    evaluate(const Flow                      &flow,
+    evaluate(const FlowSnapshot              &flow,
              const std::vector<unsigned int> &directions) const;
 
   private:

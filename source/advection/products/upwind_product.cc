@@ -38,7 +38,7 @@ namespace Mimetic
       }
 
       std::unique_ptr<InteriorProduct>
-      make(const Flow &flow) const override;
+      make(const FlowSnapshot &flow) const override;
 
       const ProductSetting setting;
       const Moments        moments;
@@ -55,7 +55,7 @@ namespace Mimetic
     class UpwindProduct : public LocalProduct
     {
     public:
-      UpwindProduct(const UpwindFactory &factory, const Flow &flow)
+      UpwindProduct(const UpwindFactory &factory, const FlowSnapshot &flow)
         : LocalProduct(factory.setting, factory.moments, flow, true)
         , factory(factory)
       {
@@ -124,7 +124,7 @@ namespace Mimetic
     };
 
     std::unique_ptr<InteriorProduct>
-    UpwindFactory::make(const Flow &flow) const
+    UpwindFactory::make(const FlowSnapshot &flow) const
     {
       return std::make_unique<UpwindProduct>(*this, flow);
     }

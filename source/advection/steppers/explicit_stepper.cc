@@ -1,23 +1,28 @@
-#include <mimetic/basis/tableau.h>
-
 #include "flux_form_stepper.h"
+#include "time/runge_kutta.h"
 
 namespace Mimetic
 {
   namespace
   {
-    class ExplicitStepper : public FluxFormStepper
+    /// The reference takes the tuned kernel's method, to be compared with it.
+    Tableau
+    method_for(const Scheme &scheme)
+    {
+      const auto method = low_storage_method(scheme.order);
+      return method && scheme.plain_reference ? method->tableau :
+                                                explicit_tableau(scheme.order);
+    }
+
+    class ExplicitStepper : public FluxFormStepper, System
     {
     public:
-      ExplicitStepper(const CellComplex &complex,
-                      const Problem     &problem,
-                      const Scheme      &scheme,
-                      const Tableau     &tableau,
-                      Limiter           *limiter)
-        : FluxFormStepper(complex, problem, scheme, limiter)
-        , tableau(tableau)
+      explicit ExplicitStepper(const StepperSetting &setting)
+        : FluxFormStepper(setting)
+        , tableau(method_for(scheme))
+        , radius(explicit_stability_radius(tableau, scheme.product))
         , rates(tableau.b.size(), form)
-        , stage(form)
+        , argument(form)
       {}
 
       StepReport
@@ -26,46 +31,15 @@ namespace Mimetic
            const double direction) override
       {
         equation.begin_step(time, step_size, direction, tableau.order);
-
-        StepReport report;
-        Instant    instant;
-        for (unsigned int q = 0; q < rates.size(); ++q)
-          {
-            if (q == 0 || tableau.c[q] != tableau.c[q - 1])
-              instant = equation.at(time + tableau.c[q] * step_size);
-            if (q == 0)
-              equation.impose_inflow(instant, form);
-
-            stage = form;
-            for (unsigned int r = 0; r < q; ++r)
-              if (tableau.a(q, r) != 0)
-                stage.add(step_size * tableau.a(q, r), rates[r]);
-            report.iterations +=
-              equation.rate_of_change(instant, stage, rates[q]);
-
-            const double weight = step_size * tableau.b[q];
-            if (equation.has_flux)
-              step_flux.add(weight, equation.flux);
-            if (equation.has_interior)
-              step_rest.add(-weight, equation.interior);
-            if (instant.source)
-              step_rest.add(weight, *instant.source);
-          }
-        report.budget = finish_step(instant, time, step_size, direction);
+        report = {};
+        runge_kutta_step(tableau, time, step_size, *this);
         return report;
       }
 
       double
       stability_limit() const override
       {
-        // Some methods grow very slightly along the imaginary axis. Upwinding
-        // damps more than that.
-        // Near that limit a step hardly damps the shortest waves, which the
-        // limiter keeps exciting, so that noise grows in the smallest cells.
-        return (scheme.bounds ? 0.6 : 1) *
-               stability_radius(tableau,
-                                scheme.product == Product::upwind ? 1e-3 :
-                                                                    1e-7);
+        return radius;
       }
 
       std::string
@@ -75,20 +49,58 @@ namespace Mimetic
       }
 
     private:
+      void
+      find_rate(const RateStage &stage) override
+      {
+        const unsigned int q = stage.rate;
+        if (q == 0 || tableau.c[q] != tableau.c[q - 1])
+          instant = equation.at(stage.time);
+        if (q == 0)
+          equation.impose_inflow(instant, form);
+
+        argument = form;
+        for (unsigned int r = 0; r < stage.factors.size(); ++r)
+          if (stage.factors[r] != 0)
+            argument.add(stage.factors[r], rates[r]);
+        report.iterations +=
+          equation.rate_of_change(instant, argument, rates[q]);
+
+        if (equation.has_sigma)
+          step_flux.add(stage.share, equation.sigma);
+        if (equation.has_tau)
+          step_forcing.add(-stage.share, equation.tau);
+        if (instant.source)
+          step_forcing.add(stage.share, *instant.source);
+      }
+
+      /// The summed fluxes give the same, and keep dα exactly.
+      void
+      add_rates(const std::vector<double> &) override
+      {
+        report.budget = finish_step(instant);
+        instant       = {};
+      }
+
       const Tableau        tableau;
+      const double         radius;
       std::vector<Cochain> rates;
-      Cochain              stage;
+      Cochain              argument;
+      FrozenEquation       instant;
+      StepReport           report;
     };
   } // namespace
 
-  std::unique_ptr<Stepper>
-  make_explicit_stepper(const CellComplex &complex,
-                        const Problem     &problem,
-                        const Scheme      &scheme,
-                        const Tableau     &tableau,
-                        Limiter           *limiter)
+  double
+  explicit_stability_radius(const Tableau &tableau, const Product product)
   {
-    return std::make_unique<ExplicitStepper>(
-      complex, problem, scheme, tableau, limiter);
+    // Some methods grow very slightly along the imaginary axis. Upwinding damps
+    // more than that.
+    return stability_radius(tableau, product == Product::upwind ? 1e-3 : 1e-7);
+  }
+
+  std::unique_ptr<Stepper>
+  make_explicit_stepper(const StepperSetting &setting)
+  {
+    return std::make_unique<ExplicitStepper>(setting);
   }
 } // namespace Mimetic

@@ -4,27 +4,26 @@
 
 #include "advection/limiter/limiter.h"
 #include "base/compensated_sum.h"
+#include "forms/sub_faces.h"
 
 namespace Mimetic
 {
-  FluxFormStepper::FluxFormStepper(const CellComplex &complex,
-                                   const Problem     &problem,
-                                   const Scheme      &scheme,
-                                   Limiter           *limiter)
-    : complex(complex)
-    , problem(problem)
-    , scheme(scheme)
+  FluxFormStepper::FluxFormStepper(const StepperSetting &setting)
+    : complex(setting.complex)
+    , problem(setting.problem)
+    , scheme(setting.scheme)
     , equation(complex,
                problem,
                scheme.product,
                {scheme.tolerance, scheme.max_iterations})
-    , has_rest(equation.has_interior || problem.source)
+    , has_forcing(equation.has_tau || problem.source)
     , form(complex.space(equation.k).make_cochain())
-    , limiter(limiter)
+    , coefficients(setting.coefficients)
+    , limiter(setting.limiter)
   {
-    if (has_rest)
-      step_rest.reinit(form);
-    if (!equation.has_flux)
+    if (has_forcing)
+      step_forcing.reinit(form);
+    if (!equation.has_sigma)
       return;
     const FormSpace &fluxes = complex.space(equation.k - 1);
     step_flux               = fluxes.make_cochain();
@@ -55,35 +54,51 @@ namespace Mimetic
   }
 
   Budget
-  FluxFormStepper::finish_step(const Instant &instant,
-                               const double   time,
-                               const double   step_size,
-                               const double   direction)
+  FluxFormStepper::finish_step(const FrozenEquation &instant)
   {
-    if (limiter != nullptr)
-      limiter->update(form,
-                      step_flux,
-                      has_rest ? &step_rest : nullptr,
-                      time,
-                      step_size,
-                      direction);
-    else
+    if (equation.has_sigma)
       {
-        if (equation.has_flux)
-          {
-            exterior_derivative(complex, equation.k - 1, step_flux, change);
-            form -= change;
-          }
-        if (has_rest)
-          form += step_rest;
+        exterior_derivative(complex, equation.k - 1, step_flux, change);
+        form -= change;
       }
+    if (has_forcing)
+      form += step_forcing;
 
-    const Budget budget = problem.form == Form::density ?
-                            budget_of_step(*instant.of_form.product) :
-                            Budget();
-    step_flux           = 0.;
-    step_rest           = 0.;
+    Budget budget = problem.form == Form::density ?
+                      budget_of_step(*instant.of_form.product) :
+                      Budget();
+    if (coefficients != nullptr)
+      coefficients->sample_boundary();
+    if (limiter != nullptr)
+      apply_limiter(budget);
+    step_flux    = 0.;
+    step_forcing = 0.;
     return budget;
+  }
+
+  void
+  FluxFormStepper::apply_limiter(Budget &budget)
+  {
+    const CellBatches &cells = coefficients->cells;
+    const SubFaces     sub_faces(complex.dim, complex.degree);
+    std::vector<Simd>  outflow(cells.finds_flux.size());
+    std::vector<Simd>  production(cells.n_batches), pieces(cells.cell_size);
+    visit_batches(complex,
+                  complex.space(complex.dim - 1),
+                  step_flux,
+                  [&](const unsigned int batch, const Simd *fluxes) {
+                    for (unsigned int face = 0; face < cells.n_faces; ++face)
+                      for (const SubFace &piece : sub_faces.on_cell_face[face])
+                        outflow[batch * cells.n_faces + face] +=
+                          double(piece.outward) * fluxes[piece.entry];
+                    if (!has_forcing)
+                      return;
+                    cells.points.gather(step_forcing, batch, pieces.data());
+                    for (const Simd piece : pieces)
+                      production[batch] += piece;
+                  });
+    limiter->update(outflow.data(), production.data(), budget);
+    limiter->fit(form);
   }
 
   Budget
@@ -97,7 +112,7 @@ namespace Mimetic
         entered.add(-outward * step_flux.local_element(index));
       else
         left.add(outward * step_flux.local_element(index));
-    for (const double value : step_rest)
+    for (const double value : step_forcing)
       produced.add(value);
     return {entered.value(), left.value(), produced.value()};
   }

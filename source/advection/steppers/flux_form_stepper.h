@@ -7,12 +7,11 @@
 
 namespace Mimetic
 {
-  class Limiter;
-
   /**
-   * A stepper for any form and product. Every step ends with
-   * α ← α - E σ̄ + r̄, where σ̄ is the flux integrated over the step. So mass,
-   * and the vanishing of dα, do not depend on how well σ̄ was solved for.
+   * A stepper for any form and product, on cochains and plain operators. Every
+   * step ends with α ← α - E σ̄ + r̄, where σ̄ is the flux integrated over the
+   * step. So mass, and the vanishing of dα, do not depend on how well σ̄ was
+   * solved for.
    */
   class FluxFormStepper : public Stepper
   {
@@ -30,50 +29,44 @@ namespace Mimetic
     spectral_radius(double time) override;
 
   protected:
-    /// The @p limiter may be null.
-    FluxFormStepper(const CellComplex &complex,
-                    const Problem     &problem,
-                    const Scheme      &scheme,
-                    Limiter           *limiter);
+    explicit FluxFormStepper(const StepperSetting &setting);
 
-    /// Applies and clears #step_flux and #step_rest, and returns the budget.
+    /// Applies and clears #step_flux and #step_forcing, and returns the budget.
     Budget
-    finish_step(const Instant &instant,
-                double         time,
-                double         step_size,
-                double         direction);
+    finish_step(const FrozenEquation &instant);
 
     const CellComplex &complex;
     const Problem     &problem;
     const Scheme       scheme;
     Equation           equation;
     /// Whether anything but -E σ changes the form.
-    const bool has_rest;
+    const bool has_forcing;
     /// α, σ̄, and r̄: the integral of the source less τ.
-    Cochain form, step_flux, step_rest;
+    Cochain form, step_flux, step_forcing;
 
   private:
     Budget
     budget_of_step(const InteriorProduct &product) const;
 
-    Limiter *limiter;
-    Cochain  change;
+    void
+    apply_limiter(Budget &budget);
+
+    Coefficients *coefficients;
+    Limiter      *limiter;
+    Cochain       change;
     /// The sub-faces of a density's boundary, with the sign of outward fluxes.
     std::vector<std::pair<unsigned int, int>> boundary_entries;
   };
 
-  /// Gauss collocation.
+  /// Gauss collocation, with this @p solver in place of the scheme's.
   std::unique_ptr<Stepper>
-  make_gauss_stepper(const CellComplex &complex,
-                     const Problem     &problem,
-                     const Scheme      &scheme,
-                     Limiter           *limiter = nullptr);
+  make_gauss_stepper(const StepperSetting &setting, Solver solver);
 
   /// An explicit Runge-Kutta method.
   std::unique_ptr<Stepper>
-  make_explicit_stepper(const CellComplex &complex,
-                        const Problem     &problem,
-                        const Scheme      &scheme,
-                        const Tableau     &tableau,
-                        Limiter           *limiter = nullptr);
+  make_explicit_stepper(const StepperSetting &setting);
+
+  /// The radius of the half disk on which an explicit method is stable enough.
+  double
+  explicit_stability_radius(const Tableau &tableau, Product product);
 } // namespace Mimetic

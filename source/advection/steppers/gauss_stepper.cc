@@ -16,15 +16,14 @@ namespace Mimetic
     class GaussStepper : public FluxFormStepper
     {
     public:
-      GaussStepper(const CellComplex &complex,
-                   const Problem     &problem,
-                   const Scheme      &scheme,
-                   Limiter           *limiter)
-        : FluxFormStepper(complex, problem, scheme, limiter)
+      GaussStepper(const StepperSetting &setting, const Solver solver)
+        : FluxFormStepper(setting)
         , tableau(gauss_tableau(scheme.stages))
+        , solver(solver)
       {
-        if (has_rest)
-          rests = make_stage_vector(complex.space(equation.k), scheme.stages);
+        if (has_forcing)
+          forcings =
+            make_stage_vector(complex.space(equation.k), scheme.stages);
       }
 
       StepReport
@@ -32,44 +31,47 @@ namespace Mimetic
            const double step_size,
            const double direction) override
       {
-        if (!flux_solver && !interior_solver)
+        if (!sigma_solver && !tau_solver)
           make_solvers(time, step_size);
 
         equation.begin_step(time, step_size, direction, scheme.stages);
-        std::vector<Instant> instants;
+        std::vector<FrozenEquation> instants;
         instants.reserve(scheme.stages);
         for (unsigned int q = 0; q < scheme.stages; ++q)
           {
             instants.push_back(equation.at(time + tableau.c[q] * step_size));
             if (instants[q].source)
-              rests.block(q) = *instants[q].source;
-            else if (has_rest)
-              rests.block(q) = 0.;
+              forcings.block(q) = *instants[q].source;
+            else if (has_forcing)
+              forcings.block(q) = 0.;
           }
-        const Instant &middle = instants[scheme.stages / 2];
+        const FrozenEquation &middle = instants[scheme.stages / 2];
         equation.impose_inflow(middle, form);
 
         StepReport report;
-        if (equation.has_interior)
+        if (equation.has_tau)
           {
-            report.iterations += solve(*interior_solver,
-                                       &Instant::of_derivative,
+            report.iterations += solve(*tau_solver,
+                                       &FrozenEquation::of_derivative,
                                        instants,
                                        time,
                                        step_size);
-            rests -= interior_solver->fluxes;
+            forcings -= tau_solver->fluxes;
           }
-        if (equation.has_flux)
+        if (equation.has_sigma)
           {
-            report.iterations +=
-              solve(*flux_solver, &Instant::of_form, instants, time, step_size);
+            report.iterations += solve(*sigma_solver,
+                                       &FrozenEquation::of_form,
+                                       instants,
+                                       time,
+                                       step_size);
             add_stages(step_flux,
                        step_size,
                        tableau.b.data(),
-                       flux_solver->fluxes);
+                       sigma_solver->fluxes);
           }
-        add_stages(step_rest, step_size, tableau.b.data(), rests);
-        report.budget = finish_step(middle, time, step_size, direction);
+        add_stages(step_forcing, step_size, tableau.b.data(), forcings);
+        report.budget = finish_step(middle);
         return report;
       }
 
@@ -93,40 +95,42 @@ namespace Mimetic
       void
       make_solvers(const double time, const double step_size)
       {
+        Scheme wanted = scheme;
+        wanted.solver = solver;
         solver =
           choose_solver(complex,
                         problem,
-                        scheme,
-                        equation.has_interior ? equation.k + 1 : equation.k,
+                        wanted,
+                        equation.has_tau ? equation.k + 1 : equation.k,
                         [&] { return step_size * spectral_radius(time); });
         std::optional<Factorization> factorization;
         if (solver != Solver::matrix_free)
           factorization = solver == Solver::direct ? Factorization::complete :
                                                      Factorization::incomplete;
         const StoppingRule rule{scheme.tolerance, scheme.max_iterations};
-        if (equation.has_flux)
-          flux_solver.emplace(complex.space(equation.k - 1),
-                              tableau,
-                              factorization,
-                              rule);
-        if (equation.has_interior)
-          interior_solver.emplace(complex.space(equation.k),
-                                  tableau,
-                                  factorization,
-                                  rule);
+        if (equation.has_sigma)
+          sigma_solver.emplace(complex.space(equation.k - 1),
+                               tableau,
+                               factorization,
+                               rule);
+        if (equation.has_tau)
+          tau_solver.emplace(complex.space(equation.k),
+                             tableau,
+                             factorization,
+                             rule);
       }
 
-      /// Finds the stages of σ or τ, with the #rests as they stand.
+      /// Finds the stages of σ or τ, with the #forcings as they stand.
       unsigned int
       solve(StageSolver &stage_solver,
-            Contraction Instant::      *term,
-            const std::vector<Instant> &instants,
-            const double                time,
-            const double                step_size)
+            Contraction FrozenEquation::      *term,
+            const std::vector<FrozenEquation> &instants,
+            const double                       time,
+            const double                       step_size)
       {
-        const bool of_derivative = term == &Instant::of_derivative;
+        const bool of_derivative = term == &FrozenEquation::of_derivative;
         const bool has_sources =
-          of_derivative ? bool(problem.source) : has_rest;
+          of_derivative ? bool(problem.source) : has_forcing;
         StageVector       &moments = stage_solver.right_hand_side;
         std::vector<Stage> stages;
         stages.reserve(instants.size());
@@ -144,7 +148,7 @@ namespace Mimetic
 
             // The form at the stage, less what the unknown fluxes carry.
             stage = form;
-            add_stages(stage, step_size, row_of(tableau.a, q), rests);
+            add_stages(stage, step_size, row_of(tableau.a, q), forcings);
             if (of_derivative)
               now.right_hand_side(exterior_derivative(complex,
                                                       equation.k,
@@ -157,20 +161,17 @@ namespace Mimetic
       }
 
       const Tableau              tableau;
-      Solver                     solver = scheme.solver;
-      std::optional<StageSolver> flux_solver, interior_solver;
-      /// The source less τ at each stage. Empty unless #has_rest.
-      StageVector rests;
+      Solver                     solver;
+      std::optional<StageSolver> sigma_solver, tau_solver;
+      /// The source less τ at each stage. Empty unless #has_forcing.
+      StageVector forcings;
       Cochain     stage;
     };
   } // namespace
 
   std::unique_ptr<Stepper>
-  make_gauss_stepper(const CellComplex &complex,
-                     const Problem     &problem,
-                     const Scheme      &scheme,
-                     Limiter           *limiter)
+  make_gauss_stepper(const StepperSetting &setting, const Solver solver)
   {
-    return std::make_unique<GaussStepper>(complex, problem, scheme, limiter);
+    return std::make_unique<GaussStepper>(setting, solver);
   }
 } // namespace Mimetic

@@ -3,10 +3,26 @@
 #include <mimetic/advection/problem.h>
 #include <mimetic/forms/form_space.h>
 
+#include <optional>
 #include <string>
 
 namespace Mimetic
 {
+  struct Coefficients;
+  class Limiter;
+
+  /// What a Stepper is made for. All of it outlives the stepper.
+  struct StepperSetting
+  {
+    const CellComplex &complex;
+    const Problem     &problem;
+    const Scheme      &scheme;
+    /// Moved to each step before it is taken. Null for vector fields.
+    Coefficients *coefficients;
+    /// Null without bounds.
+    Limiter *limiter;
+  };
+
   /// What a step did.
   struct StepReport
   {
@@ -42,6 +58,20 @@ namespace Mimetic
     /// The largest stable product of step size and spectral radius.
     virtual double
     stability_limit() const = 0;
+
+    /// The same, also for the shape of the spectrum with this @p radius.
+    virtual double
+    cautious_limit(double /*time*/, double /*radius*/)
+    {
+      return stability_limit();
+    }
+
+    /// A stable product of step size and crossing rate, if one is known.
+    virtual std::optional<double>
+    courant_limit() const
+    {
+      return std::nullopt;
+    }
 
     /// The method and solver in use, in a few words.
     virtual std::string

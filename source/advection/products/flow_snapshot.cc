@@ -1,4 +1,4 @@
-#include "flow.h"
+#include "flow_snapshot.h"
 
 #include <mimetic/basis/polynomials.h>
 
@@ -8,11 +8,11 @@
 
 namespace Mimetic
 {
-  Flow::Flow(const CellComplex &complex,
-             const Velocity    &velocity,
-             const unsigned int degree,
-             const double       time,
-             const double       sign)
+  FlowSnapshot::FlowSnapshot(const CellComplex &complex,
+                             const Velocity    &velocity,
+                             const unsigned int degree,
+                             const double       time,
+                             const double       sign)
     : lattice(complex.dim, complex.dim - 1, degree)
     , fluxes(complex, lattice.size)
   {
@@ -34,7 +34,7 @@ namespace Mimetic
     class FaceOutflow
     {
     public:
-      FaceOutflow(const Flow                &flow,
+      FaceOutflow(const FlowSnapshot        &flow,
                   const Lattice             &lattice,
                   const std::vector<double> &node_points,
                   const unsigned int         face)
@@ -75,7 +75,7 @@ namespace Mimetic
       std::vector<Simd>         values;
 
     private:
-      const Flow           &flow;
+      const FlowSnapshot   &flow;
       const Lattice        &lattice;
       unsigned int          direction;
       Matrix                end;
@@ -84,7 +84,7 @@ namespace Mimetic
 
     /// Flow below this size in a cell is round-off, and counts as tangential.
     Simd
-    negligible_flow(const Flow &flow, const unsigned int batch)
+    negligible_flow(const FlowSnapshot &flow, const unsigned int batch)
     {
       return 1e-10 *
              largest_magnitude(flow.fluxes.batch(batch), flow.lattice.size);
@@ -92,7 +92,7 @@ namespace Mimetic
   } // namespace
 
   Upwinding::Upwinding(const CellComplex            &complex,
-                       const Flow                   &flow,
+                       const FlowSnapshot           &flow,
                        const Lattice                &lattice,
                        const std::vector<double>    &node_points,
                        const std::set<unsigned int> &walls,

@@ -6,13 +6,13 @@
 
 namespace Mimetic
 {
-  TraceExchange::TraceExchange(const CellComplex &complex)
+  TraceExchange::TraceExchange(const CellComplex &complex, const unsigned int n)
     : n_slots(n_batches_for(complex.n_cells) * 2 * complex.dim)
     , communicator(complex.communicator)
     , n_faces(2 * complex.dim)
-    , rim(n_batches_for(complex.n_cells))
-    , packing(complex.dim, complex.degree + 1)
+    , packing(complex.dim, n)
   {
+    std::vector<bool>  is_outer(n_batches_for(complex.n_cells));
     const unsigned int rank = this_rank(communicator);
     // Both cells list a link, so both ranks find the same lists.
     for (const FaceLink &link : complex.face_links)
@@ -22,8 +22,10 @@ namespace Mimetic
           neighbor.sent.emplace_back(link.face, link.cell);
           neighbor.received.emplace_back(link.neighbor_face,
                                          link.neighbor_cell);
-          rim[link.cell / simd_width] = true;
+          is_outer[link.cell / simd_width] = true;
         }
+    for (unsigned int batch = 0; batch < is_outer.size(); ++batch)
+      (is_outer[batch] ? outer_batches : inner_batches).push_back(batch);
 
     for (auto &[other_rank, neighbor] : neighbors)
       {

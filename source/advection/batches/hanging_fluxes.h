@@ -39,13 +39,16 @@ namespace Mimetic
         TracePlace      other,
         TracePlace      flux);
 
-    /// As SpecialFaces::set_velocity().
-    void
-    set_velocity(Simd *traces, TraceExchange &exchange);
+    /**
+     * What compute() needs of a velocity, and is linear in it: G, g and e. The
+     * @p traces hold G on this rank's faces and their neighbors. Collective.
+     */
+    std::vector<double>
+    read_velocity(std::vector<Simd> traces, TraceExchange &exchange);
 
     /// Writes the outward fluxes of this rank's sides.
     void
-    compute(FaceValue choice, Simd *traces);
+    compute(FaceValue choice, const double *velocity, Simd *traces);
 
   private:
     /// All values on a face are in the order of the coarse face's points.
@@ -56,7 +59,6 @@ namespace Mimetic
     {
       TracePlace   place;
       unsigned int subface;
-      Values       velocity;
     };
 
     /// This rank's side of a face: a coarse one with all parts, or one part.
@@ -65,14 +67,20 @@ namespace Mimetic
       bool              is_coarse;
       TracePlace        coarse, flux;
       std::vector<Part> parts;
-      Values            velocity, defect;
+
+      /// Its rows in a velocity: e, G, and g for each part.
+      std::size_t
+      n_rows() const
+      {
+        return 2 + parts.size();
+      }
     };
 
     void
     read(const Simd *traces,
          TracePlace  place,
          double      factor,
-         Values     &values) const;
+         double     *values) const;
 
     void
     write(const Values &values,
@@ -84,7 +92,7 @@ namespace Mimetic
     to_part(const Part &part, const Values &in, Values &out) const;
 
     void
-    add_from_part(const Part &part, const Values &in, Values &out) const;
+    add_from_part(const Part &part, const double *in, Values &out) const;
 
     const FaceGather &gather;
     unsigned int      face_dim;

@@ -19,6 +19,7 @@ namespace Mimetic
   GaussPointDensity::GaussPointDensity(const CellComplex &complex)
     : edge_moments(weighted_rows(edge_values(sub_cell_nodes(complex.degree),
                                              gauss(complex.degree + 1).points)))
+    , end_weight(gauss(complex.degree + 1).weights[0])
     , complex(complex)
     , space(complex.space(complex.dim))
     , inverse_moments(inverse(edge_moments))

@@ -45,8 +45,8 @@ namespace Mimetic
       {
         if (sides.empty() || sides.back().flux.slot != flux_place.slot ||
             sides.back().flux.lane != flux_place.lane)
-          sides.push_back({true, own, flux_place, {}, coarse, coarse});
-        sides.back().parts.push_back({other, link.subface, coarse});
+          sides.push_back({true, own, flux_place, {}});
+        sides.back().parts.push_back({other, link.subface});
         return;
       }
 
@@ -55,20 +55,19 @@ namespace Mimetic
     own.orientation      = flux_place.orientation =
       o & 4U ? 4U | (o & 1U) << 1U | (o & 2U) >> 1U : o;
     other.orientation = 0;
-    sides.push_back(
-      {false, other, flux_place, {{own, link.subface, coarse}}, {}, coarse});
+    sides.push_back({false, other, flux_place, {{own, link.subface}}});
   }
 
   void
   HangingFluxes::read(const Simd      *traces,
                       const TracePlace place,
                       const double     factor,
-                      Values          &values) const
+                      double          *values) const
   {
     const unsigned short *points = gather.points(place.orientation);
-    for (std::size_t q = 0; q < values.size(); ++q)
+    for (std::size_t q = 0; q < weights.size(); ++q)
       values[q] =
-        factor * traces[place.slot * values.size() + points[q]][place.lane];
+        factor * traces[place.slot * weights.size() + points[q]][place.lane];
   }
 
   void
@@ -94,82 +93,94 @@ namespace Mimetic
 
   void
   HangingFluxes::add_from_part(const Part   &part,
-                               const Values &in,
+                               const double *in,
                                Values       &out) const
   {
     Factors factors{};
     for (unsigned int a = 0; a < face_dim; ++a)
       factors[a] = &from_half[(part.subface >> a) & 1U];
-    apply_tensor(factors, extents, in.data(), out.data(), true);
+    apply_tensor(factors, extents, in, out.data(), true);
   }
 
-  void
-  HangingFluxes::set_velocity(Simd *traces, TraceExchange &exchange)
+  std::vector<double>
+  HangingFluxes::read_velocity(std::vector<Simd> traces,
+                               TraceExchange    &exchange)
   {
-    for (Side &side : sides)
+    const std::size_t   size = weights.size();
+    std::vector<double> velocity;
+    for (const Side &side : sides)
       {
-        for (Part &part : side.parts)
-          read(traces, part.place, -1, part.velocity);
-        if (!side.is_coarse)
-          continue;
-        read(traces, side.coarse, 1, side.velocity);
-        read(traces, side.coarse, -1, flux);
+        velocity.resize(velocity.size() + side.n_rows() * size);
+        double *row = &velocity[velocity.size() - (side.n_rows() - 1) * size];
+        read(traces.data(), side.coarse, 1, row);
+        read(traces.data(), side.coarse, -1, flux.data());
         for (const Part &part : side.parts)
-          add_from_part(part, part.velocity, flux);
-        write(flux, -1, side.coarse, traces);
+          {
+            read(traces.data(), part.place, -1, row += size);
+            add_from_part(part, row, flux);
+          }
+        if (side.is_coarse)
+          write(flux, -1, side.coarse, traces.data());
       }
 
     // Only the coarse side sees all parts, so it sends the defect.
-    exchange.start(traces);
-    exchange.finish();
-    for (Side &side : sides)
-      read(traces, side.coarse, 1, side.defect);
+    exchange.share(traces.data());
+    double *defect = velocity.data();
+    for (const Side &side : sides)
+      {
+        read(traces.data(), side.coarse, 1, defect);
+        defect += side.n_rows() * size;
+      }
+    return velocity;
   }
 
   void
-  HangingFluxes::compute(const FaceValue choice, Simd *traces)
+  HangingFluxes::compute(const FaceValue choice,
+                         const double   *velocity,
+                         Simd           *traces)
   {
     const double      upwinding = choice == FaceValue::mean   ? 0 :
                                   choice == FaceValue::upwind ? 1 :
                                                                 -1;
     const double      share     = 1. / (1U << face_dim);
     const std::size_t size      = weights.size();
-    const auto        product   = [](const Values &a, const Values &b) {
-      return std::inner_product(a.begin(), a.end(), b.begin(), 0.);
+    const auto        product   = [](const Values &a, const double *b) {
+      return std::inner_product(a.begin(), a.end(), b, 0.);
     };
 
     for (const Side &side : sides)
       {
-        read(traces, side.coarse, 1, coarse);
+        const double *defect = velocity, *own = defect + size, *g = own;
+        velocity += side.n_rows() * size;
+
+        read(traces, side.coarse, 1, coarse.data());
         std::fill(flux.begin(), flux.end(), 0.);
         double mean = 0;
         for (const Part &part : side.parts)
           {
-            read(traces, part.place, 1, fine);
+            g += size;
+            read(traces, part.place, 1, fine.data());
             to_part(part, coarse, interpolated);
-            mean += share * product(weights, fine);
+            mean += share * product(weights, fine.data());
             for (std::size_t q = 0; q < size; ++q)
-              fine[q] = part.velocity[q] * fine[q] +
-                        upwinding * std::abs(part.velocity[q]) *
-                          (interpolated[q] - fine[q]);
+              fine[q] = g[q] * fine[q] + upwinding * std::abs(g[q]) *
+                                           (interpolated[q] - fine[q]);
             if (side.is_coarse)
-              add_from_part(part, fine, flux);
+              add_from_part(part, fine.data(), flux);
           }
 
         if (side.is_coarse)
           {
-            const double total =
-              std::accumulate(side.defect.begin(), side.defect.end(), 0.);
+            const double total = std::accumulate(defect, defect + size, 0.);
             for (std::size_t q = 0; q < size; ++q)
-              flux[q] += side.velocity[q] * coarse[q] +
-                         mean * (side.defect[q] - weights[q] * total);
+              flux[q] +=
+                own[q] * coarse[q] + mean * (defect[q] - weights[q] * total);
           }
         else
           {
-            const double missed = share * product(side.defect, coarse);
+            const double missed = share * product(coarse, defect);
             for (std::size_t q = 0; q < size; ++q)
-              flux[q] = fine[q] + side.parts[0].velocity[q] * interpolated[q] +
-                        weights[q] * missed;
+              flux[q] = fine[q] + g[q] * interpolated[q] + weights[q] * missed;
           }
         write(flux, side.is_coarse ? 0.5 : -0.5, side.flux, traces);
       }

@@ -36,6 +36,8 @@ namespace Mimetic
 
     /// The moments of the edge polynomials in one direction.
     Matrix edge_moments;
+    /// The weight of the first Gauss point of a line.
+    double end_weight;
 
   private:
     void

@@ -17,14 +17,14 @@ namespace Mimetic
   }
 
   /// The volume fluxes of a velocity on every cell, at one instant.
-  struct Flow
+  struct FlowSnapshot
   {
     /// The shape of @p velocity at @p time, times @p sign.
-    Flow(const CellComplex &complex,
-         const Velocity    &velocity,
-         unsigned int       degree,
-         double             time,
-         double             sign);
+    FlowSnapshot(const CellComplex &complex,
+                 const Velocity    &velocity,
+                 unsigned int       degree,
+                 double             time,
+                 double             sign);
 
     /// The component of the fluxes that crosses @p direction.
     const Lattice::Component &
@@ -53,7 +53,7 @@ namespace Mimetic
      * others.
      */
     Upwinding(const CellComplex            &complex,
-              const Flow                   &flow,
+              const FlowSnapshot           &flow,
               const Lattice                &lattice,
               const std::vector<double>    &node_points,
               const std::set<unsigned int> &walls,

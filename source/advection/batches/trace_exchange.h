@@ -18,7 +18,8 @@ namespace Mimetic
   class TraceExchange
   {
   public:
-    explicit TraceExchange(const CellComplex &complex);
+    /// For faces with @p n points in each direction.
+    TraceExchange(const CellComplex &complex, unsigned int n);
 
     /// The place of a face of one of this rank's cells.
     TracePlace
@@ -28,25 +29,41 @@ namespace Mimetic
     TracePlace
     place_behind(const FaceLink &link) const;
 
-    /// Whether a face of the @p batch touches another rank.
-    bool
-    is_on_rim(const unsigned int batch) const
+    /**
+     * Calls `write(batch)` for all batches, which completes their slots of the
+     * @p traces, and fills the slots of other ranks. The batches that those
+     * wait for come first, so that the others hide the messages.
+     */
+    template <typename Write>
+    void
+    write_and_share(Simd *traces, const Write &write)
     {
-      return rim[batch];
+      for (const unsigned int batch : outer_batches)
+        write(batch);
+      start(traces);
+      for (const unsigned int batch : inner_batches)
+        write(batch);
+      finish();
     }
 
-    /// Starts the messages. The slots of the rim have to be complete.
+    /// Fills the slots of other ranks, when this rank's are complete.
     void
-    start(Simd *traces);
-
-    /// Waits until they have arrived.
-    void
-    finish();
+    share(Simd *traces)
+    {
+      start(traces);
+      finish();
+    }
 
     /// The number of slots, with those of other ranks.
     unsigned int n_slots;
 
   private:
+    void
+    start(Simd *traces);
+
+    void
+    finish();
+
     /// Sorted pairs of a face number and a cell.
     using Faces = std::vector<std::pair<unsigned int, unsigned int>>;
 
@@ -59,10 +76,10 @@ namespace Mimetic
     MPI_Comm                         communicator;
     unsigned int                     n_faces;
     std::map<unsigned int, Neighbor> neighbors;
-    std::vector<bool>                rim;
     FaceGather                       packing;
     std::vector<Simd>                outgoing;
     std::vector<MPI_Request>         requests;
+    /// The batches that touch another rank, and the others.
+    std::vector<unsigned int> outer_batches, inner_batches;
   };
-
 } // namespace Mimetic

@@ -1,0 +1,148 @@
+#include "open_boundary.h"
+
+#include <mimetic/basis/polynomials.h>
+
+#include "advection/products/boundary_data.h"
+#include "base/collective.h"
+#include "basis/quadrature.h"
+#include "forms/range.h"
+#include "kernels/tensor_product.h"
+
+namespace Mimetic
+{
+  OpenBoundary::OpenBoundary(const CellBatches &cells, const Problem &problem)
+    : entered_values(empty_range())
+    , cells(cells)
+    , is_steady(problem.velocity->has_fixed_shape() &&
+                !has_inflow(problem, true))
+  {
+    const CellComplex &complex = cells.complex;
+    if (!complex.has_boundary)
+      return;
+    const IntervalRule rule = inflow_rule(complex.degree);
+    to_samples =
+      lagrange_values(gauss(complex.degree + 1).points, rule.points) *
+      inverse(weighted_rows(identity(complex.degree + 1)));
+    to_moments = cells.points.edge_moments * rule.integrals;
+
+    geometries = face_geometries(complex, rule.points);
+    fluxes.resize(geometries[0].points.size());
+    for (const BoundaryFace &face : complex.boundary_faces)
+      if (problem.walls.count(face.id) == 0)
+        faces.push_back({face,
+                         &inflow_field(problem, face.id),
+                         cells.exchange.place(face.cell, face.face),
+                         cells.flux_place(face),
+                         std::vector<double>(cells.face_size),
+                         std::vector<double>(cells.face_size),
+                         {},
+                         {}});
+  }
+
+  void
+  OpenBoundary::begin_step()
+  {
+    entered_values = empty_range();
+    entering_rate  = 0;
+  }
+
+  void
+  OpenBoundary::update(const FlowMixer &velocity, const double time)
+  {
+    if (!cells.complex.has_boundary)
+      return;
+    amplitude = velocity.amplitude;
+    const double heading =
+      velocity.mixture.parts[0].weight * (amplitude > 0 ? 1 : -1);
+    const bool is_known = is_steady && last_heading == heading;
+    last_heading        = heading;
+    if (!is_known)
+      collectively(cells.complex.communicator, [&] {
+        // A flow this faint is the rounding of one along the boundary.
+        const double negligible =
+          1e-11 * velocity.mixture.norm(&FlowShape::largest_flux);
+        values = empty_range();
+        rate   = 0;
+        for (Face &face : faces)
+          {
+            for (unsigned int q = 0; q < cells.face_size; ++q)
+              face.velocity[q] = velocity.on_face(face.own, q);
+            find_inflow(face, time, negligible);
+          }
+      });
+    include(entered_values, values);
+    entering_rate = std::max(entering_rate, std::abs(amplitude) * rate);
+  }
+
+  void
+  OpenBoundary::find_inflow(Face        &face,
+                            const double time,
+                            const double negligible)
+  {
+    const double inward   = amplitude > 0 ? -1 : 1;
+    double       entering = 0;
+    for (const double flux : face.velocity)
+      entering += std::max(inward * flux, 0.);
+    if (!*face.field && entering > negligible)
+      include(values, 0);
+    std::fill(face.inflow.begin(), face.inflow.end(), 0.);
+    if (!*face.field || entering == 0)
+      return;
+    rate += entering;
+
+    const bool is_first = face.points.empty();
+    if (is_first)
+      {
+        geometries[face.place.face].reinit(face.place.cell);
+        face.points = geometries[face.place.face].points;
+        face.values.resize(face.points.size());
+      }
+    if (is_first || face.field->depends_on_time)
+      face.field->evaluate(face.points.data(),
+                           face.points.size(),
+                           time,
+                           face.values.data());
+
+    const auto apply =
+      [&](const Matrix &matrix, const double *in, double *out) {
+        const unsigned int face_dim = cells.complex.dim - 1;
+        apply_tensor(in_each_direction(face_dim, matrix),
+                     cube_extents(face_dim, matrix.columns),
+                     in,
+                     out);
+      };
+    apply(to_samples, face.velocity.data(), fluxes.data());
+    for (std::size_t q = 0; q < fluxes.size(); ++q)
+      {
+        if (inward * fluxes[q] > negligible)
+          include(values, face.values[q]);
+        fluxes[q] *= face.values[q];
+      }
+    apply(to_moments, fluxes.data(), face.inflow.data());
+  }
+
+  Budget
+  OpenBoundary::write_fluxes(const bool with_inflow, Simd *traces) const
+  {
+    const std::size_t size = cells.face_size;
+    Budget            rates;
+    for (const Face &face : faces)
+      for (unsigned int q = 0; q < size; ++q)
+        {
+          const double g    = face.velocity[q];
+          double       flux = 0;
+          if (amplitude * g > 0)
+            {
+              flux = g * traces[face.own.slot * size + q][face.own.lane];
+              rates.left += amplitude * flux;
+            }
+          else if (with_inflow)
+            {
+              flux = face.inflow[q];
+              rates.entered -= amplitude * flux;
+            }
+          traces[face.flux.slot * size + q][face.flux.lane] = flux;
+        }
+    return rates;
+  }
+} // namespace Mimetic

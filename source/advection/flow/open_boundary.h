@@ -1,0 +1,70 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+
+#include <vector>
+
+#include "flow_mixer.h"
+#include "forms/cell_geometry.h"
+
+namespace Mimetic
+{
+  /// The faces of the boundary that are no walls, and what flows in there.
+  class OpenBoundary
+  {
+  public:
+    /// The arguments have to outlive this object.
+    OpenBoundary(const CellBatches &cells, const Problem &problem);
+
+    /// Takes the velocity and the inflow field at a @p time. Collective.
+    void
+    update(const FlowMixer &velocity, double time);
+
+    /**
+     * Writes the fluxes for the velocity without its amplitude, and returns the
+     * rates at which mass enters and leaves with it.
+     */
+    Budget
+    write_fluxes(bool with_inflow, Simd *traces) const;
+
+    /// Forgets the values and the rate below.
+    void
+    begin_step();
+
+    /// The range of the values that entered on this rank, in any update().
+    Range entered_values;
+    /// The largest volume that entered with a field in unit time, on this rank.
+    double entering_rate = 0;
+
+  private:
+    struct Face
+    {
+      BoundaryFace place;
+      const Field *field;
+      TracePlace   own, flux;
+      /// G, and the flux of the inflow, at the Gauss points.
+      std::vector<double> velocity, inflow;
+      /// Where the field is sampled, and its values there.
+      std::vector<Position> points;
+      std::vector<double>   values;
+    };
+
+    /// The flux is that of the polynomial with its integrals on the sub-faces.
+    void
+    find_inflow(Face &face, double time, double negligible);
+
+    const CellBatches        &cells;
+    std::vector<Face>         faces;
+    Matrix                    to_samples, to_moments;
+    std::vector<CellGeometry> geometries;
+    /// Whether only the weight of the one shape changes.
+    bool                is_steady;
+    std::vector<double> fluxes;
+
+    /// The amplitude of the last update, and what entered for a size of one.
+    double amplitude = 0, rate = 0;
+    Range  values;
+    /// The factor of that shape in Face::velocity, times the amplitude's sign.
+    std::optional<double> last_heading;
+  };
+} // namespace Mimetic

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "advection/batches/cell_batches.h"
+#include "base/field_terms.h"
+#include "mixture.h"
+
+namespace Mimetic
+{
+  /// A source at one instant, stored as the kernel reads it.
+  struct SourceShape
+  {
+    /// Its moments at the Gauss points, and their sum in each cell.
+    std::vector<Simd> moments, totals;
+    /// Over all ranks, the range of its sub-cell means and its L2 norm.
+    Range  means;
+    double norm = 0;
+  };
+
+  /**
+   * The source of a density or scalar during a step. Like the Flow it is a few
+   * stored shapes with weights: its terms, or else samples within the step.
+   */
+  class Source
+  {
+  public:
+    /// The @p field may be absent. Collective.
+    Source(const CellBatches &cells, Field field, unsigned int n_samples);
+
+    /// Moves to a step. Collective.
+    void
+    begin_step(double time, double step_size);
+
+    /// The source at a time within the step. It has no parts if it is absent.
+    Mixture<SourceShape>
+    at(double time) const;
+
+    /// Its mean over the step.
+    Mixture<SourceShape> mean;
+
+  private:
+    void
+    load(const Field &sampled, double time, SourceShape &shape) const;
+
+    const CellBatches       &cells;
+    const Field              field;
+    std::vector<FieldTerm>   terms;
+    StepSamples              samples;
+    std::vector<SourceShape> shapes;
+  };
+} // namespace Mimetic

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "advection/flow/coefficients.h"
+#include "advection/steppers/stepper.h"
+
+namespace Mimetic
+{
+  /**
+   * Chooses automatic steps, and judges given ones. All members are collective.
+   *
+   * Two estimates of the spectrum serve it. The crossing rate, the cells that
+   * the flow crosses in unit time at its fastest point, costs half a pass and
+   * bounds the spectrum of the tuned kernel. The power method costs a hundred
+   * passes, is sharper where cells are distorted, and serves every form and
+   * product.
+   */
+  class StepControl
+  {
+  public:
+    /// What the @p setting refers to, and the @p stepper, outlive this object.
+    StepControl(const StepperSetting &setting, Stepper &stepper);
+
+    /// As Transport::suggested_step_size().
+    double
+    suggest(double time, double end_time);
+
+    /// As Transport::adjusted_step_size().
+    double
+    adjust(double time, double step_size, double end_time, bool may_lengthen);
+
+    /// Whether adjust() ever changes a step.
+    bool
+    follows_flow() const;
+
+    /// A warning, once, if an explicit step is past the stability limit.
+    std::optional<std::string>
+    check(double time, double step_size);
+
+    /// Whether check() has warned.
+    bool has_warned = false;
+    /// Whether it has seen a step that was neither automatic nor safe by far.
+    bool has_doubts = false;
+
+  private:
+    /// What the power method and the mean flow through each cell say.
+    struct Spectrum
+    {
+      /// The spectral radius, and that on an endless row of the fastest cells.
+      double radius, row_radius;
+      /// Stepper::cautious_limit(), once it is known.
+      std::optional<double> limit;
+    };
+
+    /// For an amplitude of one, if the shape is fixed. Then it is kept.
+    Spectrum &
+    spectrum_at(double time);
+
+    /// What the Spectrum has to be multiplied with.
+    double
+    scale_at(double time) const;
+
+    /// The automatic step by the power method.
+    double
+    spectral_step(double time);
+
+    /// The automatic step times the crossing rate, for a @p span of time.
+    double
+    courant_number(double time, double end_time);
+
+    /// The largest crossing rate in a step, or a bound on it below @p enough.
+    double
+    crossing_rate_in(double time, double step_size, double enough = 0);
+
+    /// Whether the flow changes in the last of those steps by little of a @p
+    /// rate.
+    bool
+    changes_slowly(double rate);
+
+    /// The instant of a span at which the amplitude is largest.
+    double
+    fastest_instant(double time, double end_time) const;
+
+    const StepperSetting setting;
+    const Velocity      &velocity;
+    Stepper             &stepper;
+    const bool           is_explicit;
+
+    std::optional<Spectrum> spectrum;
+    /// A velocity whose crossing rate is known, while the flow loads no shape.
+    FlowMixture        known;
+    double             known_rate  = 0;
+    unsigned long long known_loads = 0;
+
+    /// For adjust(): the run's end, its Courant number and its longest step.
+    struct Plan
+    {
+      double end_time, courant_number, longest_step;
+    };
+    std::optional<Plan> plan;
+
+    /// For check(): a step, and a step times the crossing rate, that are safe.
+    double automatic_step = 0, checked_courant_number;
+  };
+} // namespace Mimetic

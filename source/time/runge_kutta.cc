@@ -1,0 +1,84 @@
+#include "runge_kutta.h"
+
+#include <array>
+
+namespace Mimetic
+{
+  void
+  runge_kutta_step(const Tableau &tableau,
+                   const double   time,
+                   const double   step_size,
+                   System        &system)
+  {
+    std::vector<double> shares;
+    for (unsigned int q = 0; q < tableau.b.size(); ++q)
+      {
+        std::vector<double> factors(q);
+        for (unsigned int r = 0; r < q; ++r)
+          factors[r] = step_size * tableau.a(q, r);
+        shares.push_back(step_size * tableau.b[q]);
+        system.find_rate(
+          {q, time + tableau.c[q] * step_size, std::move(factors), shares[q]});
+      }
+    system.add_rates(shares);
+  }
+
+  std::optional<LowStorageMethod>
+  low_storage_method(const unsigned int order)
+  {
+    // From scripts/design_low_storage_methods.py.
+    static const std::array<std::array<std::vector<double>, 2>, 2> designs{
+      {{{{0.0,
+          -0.6738061424738314,
+          0.21740383930608173,
+          -0.41644468932807865,
+          -1.1774100026850596},
+         {0.22577476854842174,
+          0.25188129506830453,
+          0.20300636333027136,
+          0.3970706961189969,
+          0.7324789802549673}}},
+       {{{0.0,
+          -0.44322795287945455,
+          -1.2744089578811375,
+          -1.7963234654806717,
+          0.2665191481791427,
+          -0.5099642163274288},
+         {0.1399339512070272,
+          0.44940136606678394,
+          0.6375207643194318,
+          0.3427791135603357,
+          0.10056433946837096,
+          0.34671350323051087}}}}};
+    if (order - 3 >= designs.size())
+      return std::nullopt;
+
+    const auto &[carries, weights] = designs[order - 3];
+    const unsigned int  n          = carries.size();
+    std::vector<double> term(n);
+    Tableau             tableau{Matrix(n, n), term, term, order};
+    for (unsigned int q = 0; q < n; ++q)
+      for (unsigned int r = 0; r <= q; ++r)
+        {
+          tableau.a(q, r) = tableau.b[r];
+          tableau.c[q] += tableau.b[r];
+          term[r] = r == q ? 1 : carries[q] * term[r];
+          tableau.b[r] += weights[q] * term[r];
+        }
+    return LowStorageMethod{carries, weights, tableau};
+  }
+
+  void
+  low_storage_step(const LowStorageMethod &method,
+                   const double            time,
+                   const double            step_size,
+                   FusedSystem            &system)
+  {
+    for (unsigned int q = 0; q < method.carries.size(); ++q)
+      system.pass(
+        {time + method.tableau.c[q] * step_size,
+         true,
+         {TermUse::carry, step_size, method.carries[q], method.weights[q]},
+         step_size * method.tableau.b[q]});
+  }
+} // namespace Mimetic
