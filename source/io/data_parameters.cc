@@ -172,16 +172,14 @@ namespace Mimetic
     });
 
     if (velocity)
-      result.problem.velocity =
-        velocity_from_file(*velocity,
-                           domain,
-                           read_time(parameters).end_time,
-                           [parameters, problem = result.problem](Field field) {
-                             return projected_on_request(parameters,
-                                                         problem,
-                                                         velocity_from_field(
-                                                           std::move(field)));
-                           });
+      result.problem.velocity = velocity_from_file(
+        *velocity,
+        domain,
+        read_time(parameters).end_time,
+        [parameters,
+         problem = result.problem](std::shared_ptr<const Velocity> record) {
+          return projected_on_request(parameters, problem, std::move(record));
+        });
     if (initial)
       result.initial_condition = field_from_file(*initial, domain);
   }

@@ -1,9 +1,8 @@
-#include <mimetic/basis/lattice.h>
-
 #include <algorithm>
 #include <cmath>
 #include <random>
 
+#include "gridded_fluxes.h"
 #include "io/netcdf/gridded_data.h"
 #include "netcdf_writer.h"
 #include "support/input.h"
@@ -35,42 +34,6 @@ namespace Mimetic::Testing
                 for (std::size_t i = 0; i < n * dim; ++i)
                   values[i] = multilinear(i % dim, x[i / dim], t);
               }};
-    }
-
-    /// The largest difference of two velocities' fluxes, over the largest flux.
-    double
-    flux_distance(const CellComplex &complex,
-                  const Velocity    &a,
-                  const Velocity    &b,
-                  const double       time,
-                  const double       time_of_b)
-    {
-      std::array<double, 2> largest{};
-      for (const unsigned int degree : {complex.degree, complex.degree + 1})
-        {
-          const auto          of_a = a.shape(complex, degree, time);
-          const auto          of_b = b.shape(complex, degree, time_of_b);
-          std::vector<double> x(
-            Lattice(complex.dim, complex.dim - 1, degree).size),
-            y = x;
-          for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-            {
-              of_a(cell, x.data());
-              of_b(cell, y.data());
-              for (std::size_t i = 0; i < x.size(); ++i)
-                largest = {std::max(largest[0],
-                                    std::isnan(x[i]) ? 1e99 :
-                                                       std::abs(x[i] - y[i])),
-                           std::max(largest[1], std::abs(y[i]))};
-            }
-        }
-      MPI_Allreduce(MPI_IN_PLACE,
-                    largest.data(),
-                    2,
-                    MPI_DOUBLE,
-                    MPI_MAX,
-                    complex.communicator);
-      return largest[0] / largest[1];
     }
 
     class ParallelLayouts : public testing::Test
@@ -333,31 +296,6 @@ namespace Mimetic::Testing
             ->shape(*sphere, 2, 0);
         },
         {"does not cover", "-60 to 60"}));
-    }
-
-    TEST_F(ParallelLayouts, OnlyTheRecordsInUseAreHeld)
-    {
-      file.axes[0].points = spaced(0, 11, 12);
-      source.files        = {file.write(folder.path / "data.nc")};
-      std::vector<std::weak_ptr<const Velocity>> made;
-      const auto                                 velocity =
-        velocity_from_file(source, {}, 11 * 3600, [&](Field field) {
-          auto record = velocity_from_field(std::move(field));
-          made.emplace_back(record);
-          return record;
-        });
-      const auto box = make_box({});
-      for (int step = 0; step <= 44; ++step)
-        {
-          velocity->shape(*box, 2, 900. * step);
-          EXPECT_LE(std::count_if(made.begin(),
-                                  made.end(),
-                                  [](const auto &record) {
-                                    return !record.expired();
-                                  }),
-                    3);
-        }
-      EXPECT_EQ(made.size(), 12);
     }
   } // namespace
 } // namespace Mimetic::Testing

@@ -58,113 +58,7 @@ namespace Mimetic
                           ". Join its records in one file: ") +
         join(contents, "; ") + "."));
     }
-
-    bool
-    is_all_missing(const GridValues &grid)
-    {
-      return std::all_of(grid.values.begin(),
-                         grid.values.end(),
-                         [](const double value) { return std::isnan(value); });
-    }
-
-    std::string
-    mention_position(const GridValues  &grid,
-                     const Position    &position,
-                     const unsigned int dim)
-    {
-      std::vector<std::string> pieces(dim);
-      for (unsigned int a = 0; a < dim; ++a)
-        pieces[a] =
-          in_quotes(grid.axes[a].name) + " = " + format_number(position[a], 7);
-      return join(pieces, ", ");
-    }
-
-    const std::string choose_a_rule = "\" to nearest or zero.";
-
-    double
-    component_value(const Snapshot            &snapshot,
-                    const Snapshot::Component &component,
-                    const Position            &position)
-    {
-      const GridValues              &grid = component.grid;
-      const unsigned int             dim  = snapshot.domain.dim;
-      std::array<GridAxis::Place, 3> place{};
-      for (unsigned int a = 0; a < dim; ++a)
-        {
-          const GridAxis &axis = grid.axes[a];
-          place[a]             = axis.locate(position[a]);
-          if (place[a].is_inside || snapshot.outside_grid == GapRule::nearest)
-            continue;
-          if (snapshot.outside_grid == GapRule::zero)
-            return 0;
-          throw InputError(component.origin + " does not cover the mesh at " +
-                           mention_position(grid, position, dim) + ": its " +
-                           in_quotes(axis.name) + " runs from " +
-                           format_number(axis.points.front(), 7) + " to " +
-                           format_number(axis.points.back(), 7) +
-                           ". Shrink the mesh, or set \"" + snapshot.section +
-                           "/Outside the grid" + choose_a_rule);
-        }
-
-      std::size_t  gap   = 0;
-      const double value = grid.interpolate(place, gap);
-      if (std::isnan(value))
-        throw InputError(
-          component.origin +
-          (is_all_missing(grid) ?
-             " has nothing but fill values" :
-             " has a fill value that the mesh needs at " +
-               mention_position(grid, grid.position(gap), dim)) +
-          (component.records.empty() ? "" : " in " + component.records) +
-          ". Set \"" + snapshot.section + "/Fill values" + choose_a_rule);
-      return value;
-    }
   } // namespace
-
-  unsigned int
-  Snapshot::n_components() const
-  {
-    return domain.on_sphere && components.size() == 2 ? 3 : components.size();
-  }
-
-  void
-  Snapshot::evaluate(const Position &point, double *values) const
-  {
-    Position position = point;
-    double   lon = 0, lat = 0;
-    if (domain.on_sphere)
-      {
-        lon      = std::atan2(point[1], point[0]);
-        lat      = std::atan2(point[2], std::hypot(point[0], point[1]));
-        position = {lon / radians_per_degree, lat / radians_per_degree, 0};
-      }
-    for (std::size_t c = 0; c < components.size(); ++c)
-      values[c] = component_value(*this, components[c], position);
-
-    if (n_components() > components.size())
-      {
-        const double east = values[0], north = values[1];
-        const double outward = -north * std::sin(lat);
-        values[0]            = outward * std::cos(lon) - east * std::sin(lon);
-        values[1]            = outward * std::sin(lon) + east * std::cos(lon);
-        values[2]            = north * std::cos(lat);
-      }
-  }
-
-  Field
-  as_field(const std::shared_ptr<const Snapshot> &snapshot)
-  {
-    const unsigned int n = snapshot->n_components();
-    return {n,
-            false,
-            [snapshot, n](const Position   *points,
-                          const std::size_t n_points,
-                          double /*time*/,
-                          double *values) {
-              for (std::size_t i = 0; i < n_points; ++i)
-                snapshot->evaluate(points[i], values + i * n);
-            }};
-  }
 
   DataSeries::DataSeries(const DataSource &source,
                          const DataDomain &domain,
@@ -200,8 +94,17 @@ namespace Mimetic
           (end_time > 0 ? "0 to " + format_number(end_time, 9) : "0") + " (" +
           variables[c].time_span + "). Change the end time or " +
           variables[c].mention_key("Start") + ", choose one " +
-          variables[c].mention_key("Record") + ", or set \"" + source.section +
-          "/Outside the time span" + choose_a_rule);
+          variables[c].mention_key("Record") + ", or set " +
+          mention_gap_rules(source.section, "Outside the time span"));
+
+    for (std::size_t c = 0; c < variables.size(); ++c)
+      {
+        const std::vector<double> &list = times[c];
+        variables[c].expect_records(
+          std::upper_bound(list.begin() + 1, list.end(), 0.) - list.begin() - 1,
+          std::lower_bound(list.begin(), list.end() - 1, end_time) -
+            list.begin());
+      }
   }
 
   void
@@ -292,7 +195,7 @@ namespace Mimetic
           GridValues grid = variable.read(index);
           if (source.fill_values == GapRule::nearest)
             {
-              if (is_all_missing(grid))
+              if (grid.is_all_missing())
                 continue;
               grid.fill_from_neighbors();
             }

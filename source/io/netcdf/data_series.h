@@ -2,42 +2,10 @@
 
 #include "gridded_data.h"
 #include "gridded_variable.h"
+#include "snapshot.h"
 
 namespace Mimetic
 {
-  /// The components of a field at one time, with the rule for gaps applied.
-  struct Snapshot
-  {
-    struct Component
-    {
-      GridValues grid;
-      /// The file and the variable, for messages.
-      std::string origin;
-      /// The records that the values come from, for messages.
-      std::string records;
-    };
-
-    /**
-     * Writes the Cartesian components at a @p point. Where there are no data
-     * and no rule, it throws an InputError.
-     */
-    void
-    evaluate(const Position &point, double *values) const;
-
-    /// The number of Cartesian components.
-    unsigned int
-    n_components() const;
-
-    std::vector<Component> components;
-    DataDomain             domain;
-    GapRule                outside_grid;
-    std::string            section;
-  };
-
-  /// The field of a @p snapshot.
-  Field
-  as_field(const std::shared_ptr<const Snapshot> &snapshot);
-
   /// The variables of a DataSource on the run's clock. All is collective.
   class DataSeries
   {

@@ -101,36 +101,12 @@ namespace Mimetic
                 std::max(std::abs(first), std::abs(points[last]))};
   }
 
-  double
-  GridValues::interpolate(const std::array<GridAxis::Place, 3> &place,
-                          std::size_t                          &gap) const
+  bool
+  GridValues::is_all_missing() const
   {
-    // A mesh that ends on a grid line does not need the values beyond it.
-    constexpr double negligible = 1e-5;
-
-    double sum = 0, weights = 0;
-    for (unsigned int corner = 0; corner < 8; ++corner)
-      {
-        double      weight = 1;
-        std::size_t index  = 0;
-        for (int a = 2; a >= 0; --a)
-          {
-            const unsigned int side = (corner >> a) & 1U;
-            weight *= side == 1 ? place[a].weight : 1 - place[a].weight;
-            index = index * axes[a].points.size() + place[a].points[side];
-          }
-        if (!std::isnan(values[index]))
-          {
-            sum += weight * values[index];
-            weights += weight;
-          }
-        else if (weight > negligible)
-          {
-            gap = index;
-            return values[index];
-          }
-      }
-    return sum / weights;
+    return std::all_of(values.begin(), values.end(), [](const double value) {
+      return std::isnan(value);
+    });
   }
 
   void

@@ -33,16 +33,45 @@ namespace Mimetic
     double period = 0;
   };
 
+  /// The values of a grid in the multilinear interpolant at one point.
+  struct GridStencil
+  {
+    /// Takes in one more axis, whose neighbors are @p stride values apart.
+    void
+    extend(const GridAxis::Place &place, const std::size_t stride)
+    {
+      const unsigned int n = size;
+      if (place.weight != 0)
+        for (unsigned int i = 0; i < n; ++i, ++size)
+          {
+            indices[size] = indices[i] + place.points[1] * stride;
+            weights[size] = weights[i] * place.weight;
+          }
+      for (unsigned int i = 0; i < n; ++i)
+        {
+          indices[i] += place.points[0] * stride;
+          weights[i] *= 1 - place.weight;
+        }
+    }
+
+    /// A mesh that ends on a grid line does not need the values beyond it.
+    bool
+    needs(const unsigned int i) const
+    {
+      return weights[i] > 1e-5;
+    }
+
+    unsigned int               size    = 1;
+    std::array<std::size_t, 8> indices = {0};
+    std::array<double, 8>      weights = {1};
+  };
+
   /// Values on a rectilinear grid, x running fastest. NaN marks a gap.
   struct GridValues
   {
-    /**
-     * The multilinear interpolant. If it needs a missing value it is NaN, and
-     * @p gap is that value's index.
-     */
-    double
-    interpolate(const std::array<GridAxis::Place, 3> &place,
-                std::size_t                          &gap) const;
+    /// Whether there is no value at all.
+    bool
+    is_all_missing() const;
 
     /// Fills gaps layer by layer, with the mean of the neighbors that are set.
     void

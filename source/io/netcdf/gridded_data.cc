@@ -4,23 +4,31 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <list>
+#include <map>
 
 #include "advection/velocities/stored_velocity.h"
 #include "base/collective.h"
 #include "data_series.h"
+#include "flux_map.h"
 #include "forms/cell_geometry.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// Throws where the corners or centers of sub-cells have no data.
+    /**
+     * Throws where the corners of sub-cells have no data, or else their
+     * centers. The fluxes may miss these, and need them after a refinement.
+     */
     void
-    probe_snapshot(const Snapshot &snapshot, const CellComplex &complex)
+    probe_snapshot(const Snapshot    &snapshot,
+                   const CellComplex &complex,
+                   const bool         with_centers)
     {
       std::vector<double> points = sub_cell_nodes(complex.degree);
-      for (unsigned int i = 0; i <= complex.degree; ++i)
+      for (unsigned int i = 0; with_centers && i <= complex.degree; ++i)
         points.push_back((points[i] + points[i + 1]) / 2);
       collectively(complex.communicator, [&] {
         CellGeometry geometry(complex, tensor_grid(complex.dim, points), false);
@@ -44,6 +52,69 @@ namespace Mimetic
       return gaps;
     }
 
+    /// The maps that the records of one velocity share, on the latest mesh.
+    class FluxMaps
+    {
+    public:
+      /// Builds the map unless it is there. Collective.
+      std::shared_ptr<const FluxMap>
+      get(const Snapshot    &snapshot,
+          const CellComplex &complex,
+          const unsigned int degree)
+      {
+        if (identity != complex.identity)
+          by_degree.clear();
+        identity                            = complex.identity;
+        std::shared_ptr<const FluxMap> &map = by_degree[degree];
+        if (!map)
+          map = std::make_shared<FluxMap>(snapshot, complex, degree);
+        return map;
+      }
+
+    private:
+      unsigned long long                                     identity = 0;
+      std::map<unsigned int, std::shared_ptr<const FluxMap>> by_degree;
+    };
+
+    /// The steady velocity of one snapshot. It keeps no fluxes.
+    class SnapshotVelocity : public Velocity
+    {
+    public:
+      /// Without @p maps, a map lasts only as long as the result of shape().
+      SnapshotVelocity(std::shared_ptr<const Snapshot> snapshot,
+                       std::shared_ptr<FluxMaps>       maps)
+        : snapshot(std::move(snapshot))
+        , maps(std::move(maps))
+      {}
+
+      CellFluxes
+      shape(const CellComplex &complex,
+            const unsigned int degree,
+            double /*time*/) const override
+      {
+        const std::shared_ptr<const FluxMap> map =
+          maps ? maps->get(*snapshot, complex, degree) :
+                 std::make_shared<FluxMap>(*snapshot, complex, degree);
+        std::vector<double> values;
+        collectively(complex.communicator,
+                     [&] { values = map->gather(*snapshot); });
+        return [map, values = std::move(values)](const unsigned int cell,
+                                                 double            *fluxes) {
+          map->apply(cell, values.data(), fluxes);
+        };
+      }
+
+      bool
+      has_fixed_shape() const override
+      {
+        return true;
+      }
+
+    private:
+      std::shared_ptr<const Snapshot> snapshot;
+      std::shared_ptr<FluxMaps>       maps;
+    };
+
     /// The linear interpolant in time of one steady velocity for each knot.
     class RecordedVelocity : public Velocity
     {
@@ -51,11 +122,12 @@ namespace Mimetic
       RecordedVelocity(const DataSource &source,
                        const DataDomain &domain,
                        const double      end_time,
-                       RecordVelocity    make_record)
+                       RecordFilter      filter)
         : series(source, domain, end_time)
         , end_time(end_time)
         , gaps_are_errors(source.fill_values == GapRule::error)
-        , make_record(std::move(make_record))
+        , filter(std::move(filter))
+        , maps(series.knots.size() > 1 ? std::make_shared<FluxMaps>() : nullptr)
       {}
 
       CellFluxes
@@ -63,30 +135,46 @@ namespace Mimetic
             const unsigned int degree,
             const double       time) const override
       {
-        if (!is_checked)
-          check_records(complex, time);
+        // It is called in every stage, so here a copy of the fluxes pays.
+        std::vector<std::pair<double, CellFluxes>> parts;
+        for (const auto &[knot, weight] : weighted_knots(complex, time))
+          parts.emplace_back(
+            weight, record(knot).with_fluxes->shape(complex, degree, 0));
 
-        const std::size_t knot   = knot_before(time);
-        const auto        before = record(knot);
-        CellFluxes        first  = before->shape(complex, degree, 0);
-        if (has_fixed_shape())
-          return first;
-
-        const double weight = weight_of_next(knot, time);
-        const auto   after  = weight > 0 ? record(knot + 1) : nullptr;
-        CellFluxes second = after ? after->shape(complex, degree, 0) : nullptr;
-        const double        factor = series.vanishes_at(time) ? 0 : 1;
-        std::vector<double> later(
+        std::vector<double> part(
           Lattice(complex.dim, complex.dim - 1, degree).size);
-        // The records stay alive as long as their fluxes.
-        return [before, after, first, second, weight, factor, later](
-                 const unsigned int cell, double *fluxes) mutable {
-          first(cell, fluxes);
-          if (second)
-            second(cell, later.data());
-          for (std::size_t i = 0; i < later.size(); ++i)
-            fluxes[i] = factor * ((1 - weight) * fluxes[i] + weight * later[i]);
+        return [parts, part](const unsigned int cell, double *fluxes) mutable {
+          std::fill_n(fluxes, part.size(), 0.);
+          for (const auto &[weight, of_cell] : parts)
+            {
+              of_cell(cell, part.data());
+              for (std::size_t i = 0; i < part.size(); ++i)
+                fluxes[i] += weight * part[i];
+            }
         };
+      }
+
+      std::vector<WeightedShape>
+      steady_shapes(const CellComplex &complex,
+                    const double       time) const override
+      {
+        std::vector<WeightedShape> shapes;
+        for (const auto &[knot, weight] : weighted_knots(complex, time))
+          shapes.push_back({record(knot).velocity, weight});
+        return shapes;
+      }
+
+      double
+      record_spacing(const double time) const override
+      {
+        const std::vector<double> &knots = series.knots;
+        std::size_t                knot  = knot_before(time);
+        // A sum of many steps misses a knot by more than the slack.
+        if (weight_of_next(knot, time) > 1 - 1e-9)
+          ++knot;
+        if (knot + 1 == knots.size())
+          return std::numeric_limits<double>::infinity();
+        return std::max(knots[knot + 1] - knots[knot], knots[0] - time);
       }
 
       bool
@@ -96,6 +184,28 @@ namespace Mimetic
       }
 
     private:
+      struct Record
+      {
+        std::size_t                     knot;
+        std::shared_ptr<const Velocity> velocity;
+        /// The same, but it keeps its fluxes once it is asked for them.
+        std::shared_ptr<const Velocity> with_fluxes;
+      };
+
+      /// The one or two knots around @p time, with their weights. Collective.
+      std::vector<std::pair<std::size_t, double>>
+      weighted_knots(const CellComplex &complex, const double time) const
+      {
+        if (!is_checked)
+          check_records(complex, time);
+        const std::size_t knot   = knot_before(time);
+        const double      weight = weight_of_next(knot, time);
+        const double      factor = series.vanishes_at(time) ? 0 : 1;
+        if (weight == 0)
+          return {{knot, factor}};
+        return {{knot, factor * (1 - weight)}, {knot + 1, factor * weight}};
+      }
+
       /// The last knot up to @p time, or the first one.
       std::size_t
       knot_before(const double time) const
@@ -123,27 +233,45 @@ namespace Mimetic
         return 1e-14 * end_time;
       }
 
-      std::shared_ptr<const Velocity>
+      const Record &
       record(const std::size_t knot) const
       {
         const auto found =
-          std::find_if(records.begin(), records.end(), [&](const auto &entry) {
-            return entry.first == knot;
-          });
+          std::find_if(records.begin(),
+                       records.end(),
+                       [&](const Record &entry) { return entry.knot == knot; });
         if (found != records.end())
           records.splice(records.begin(), records, found);
         else
           {
-            // The stages of a step may lie on both sides of a knot.
-            if (records.size() == 3)
+            // The stages of a step may lie on both sides of two knots.
+            if (records.size() == 4)
               records.pop_back();
-            auto velocity =
-              make_record(as_field(series.at(series.knots[knot])));
-            if (!has_fixed_shape())
-              velocity = stored(velocity);
-            records.emplace_front(knot, std::move(velocity));
+            const auto velocity = velocity_at(knot);
+            records.push_front({knot, velocity, stored(velocity)});
           }
-        return records.front().second;
+        return records.front();
+      }
+
+      /// Reads the velocity of a @p knot, unless a caller still holds it.
+      std::shared_ptr<const Velocity>
+      velocity_at(const std::size_t knot) const
+      {
+        for (auto entry = handed_out.begin(); entry != handed_out.end();)
+          entry = entry->second.expired() ? handed_out.erase(entry) :
+                                            std::next(entry);
+        if (const auto found = handed_out.find(knot); found != handed_out.end())
+          return found->second.lock();
+
+        std::shared_ptr<const Velocity> velocity =
+          std::make_shared<SnapshotVelocity>(series.at(series.knots[knot]),
+                                             maps);
+        if (filter)
+          velocity = filter(velocity);
+        if (!maps)
+          velocity = stored(velocity);
+        handed_out[knot] = velocity;
+        return velocity;
       }
 
       /// A gap in a late record should not end a run after days of work.
@@ -162,22 +290,32 @@ namespace Mimetic
           {
             const auto        snapshot = series.at(series.knots[knot]);
             std::vector<bool> gaps     = find_gaps(*snapshot);
-            if (gaps != known_gaps)
-              probe_snapshot(*snapshot, complex);
+            if (gaps == known_gaps)
+              continue;
+            const bool has_gaps =
+              std::find(gaps.begin(), gaps.end(), true) != gaps.end();
+            probe_snapshot(*snapshot, complex, has_gaps);
+            // The sub-faces may need values that lie between the probes.
+            if (has_gaps && maps)
+              SnapshotVelocity(snapshot, maps)
+                .shape(complex, complex.degree, 0);
             known_gaps = std::move(gaps);
           }
         is_checked = true;
       }
 
-      DataSeries     series;
-      double         end_time;
-      bool           gaps_are_errors;
-      RecordVelocity make_record;
+      DataSeries   series;
+      double       end_time;
+      bool         gaps_are_errors;
+      RecordFilter filter;
+      /// None for a single record, whose fluxes take less room than its map.
+      std::shared_ptr<FluxMaps> maps;
 
       mutable bool is_checked = false;
-      /// The records in use with their knots, the latest used first.
-      mutable std::list<std::pair<std::size_t, std::shared_ptr<const Velocity>>>
-        records;
+      /// The records in use, the latest used first.
+      mutable std::list<Record> records;
+      /// By their knots. Callers know a record by its address.
+      mutable std::map<std::size_t, std::weak_ptr<const Velocity>> handed_out;
     };
   } // namespace
 
@@ -188,19 +326,16 @@ namespace Mimetic
   }
 
   std::shared_ptr<const Velocity>
-  velocity_from_file(const DataSource     &source,
-                     const DataDomain     &domain,
-                     const double          end_time,
-                     const RecordVelocity &make_record)
+  velocity_from_file(const DataSource   &source,
+                     const DataDomain   &domain,
+                     const double        end_time,
+                     const RecordFilter &filter)
   {
     if (source.variables.size() != domain.dim)
       throw everywhere(InputError(
         "A velocity on this mesh needs " + std::to_string(domain.dim) +
         " variables, one for each component, and not " +
         std::to_string(source.variables.size()) + "."));
-    return std::make_shared<RecordedVelocity>(source,
-                                              domain,
-                                              end_time,
-                                              make_record);
+    return std::make_shared<RecordedVelocity>(source, domain, end_time, filter);
   }
 } // namespace Mimetic

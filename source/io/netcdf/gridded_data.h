@@ -74,17 +74,18 @@ namespace Mimetic
   Field
   field_from_file(const DataSource &source, const DataDomain &domain);
 
-  /// Makes the steady velocity of one record from its Cartesian components.
-  using RecordVelocity = std::function<std::shared_ptr<const Velocity>(Field)>;
+  /// Replaces the steady velocity of one record, as by its projection.
+  using RecordFilter = std::function<std::shared_ptr<const Velocity>(
+    std::shared_ptr<const Velocity>)>;
 
   /**
    * The velocity in the files for a run from 0 to @p end_time. Collective. The
-   * first call of Velocity::shape() looks for gaps in all the records that the
-   * run will need.
+   * first call of Velocity::shape() or Velocity::steady_shapes() looks for gaps
+   * in all the records that the run will need.
    */
   std::shared_ptr<const Velocity>
-  velocity_from_file(const DataSource     &source,
-                     const DataDomain     &domain,
-                     double                end_time,
-                     const RecordVelocity &make_record = velocity_from_field);
+  velocity_from_file(const DataSource   &source,
+                     const DataDomain   &domain,
+                     double              end_time,
+                     const RecordFilter &filter = {});
 } // namespace Mimetic

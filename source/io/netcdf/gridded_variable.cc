@@ -14,6 +14,9 @@ namespace Mimetic
   {
     constexpr std::size_t max_axis_length = 10'000'000;
 
+    /// Records are read together up to this many values, which take 4 MB.
+    constexpr std::size_t max_block_size = 500'000;
+
     std::string
     list_coordinates(const std::vector<double> &points)
     {
@@ -286,33 +289,74 @@ namespace Mimetic
              mention_key("Level") + ".");
   }
 
+  void
+  GriddedVariable::expect_records(const std::size_t first,
+                                  const std::size_t last)
+  {
+    first_expected = first;
+    last_expected  = last;
+  }
+
+  GriddedVariable::Block
+  GriddedVariable::read_block(const std::size_t record) const
+  {
+    Block block{record, 1, start, count, {}};
+    if (record >= first_expected && record <= last_expected)
+      {
+        std::size_t n = max_block_size;
+        for (const std::size_t length : count)
+          n = std::max<std::size_t>(n / length, 1);
+        // Fixed blocks serve a search backward as well as one forward.
+        block.first_record -= (record - first_expected) % n;
+        block.n_records = std::min(n, last_expected + 1 - block.first_record);
+      }
+    if (time_dimension)
+      {
+        block.start[*time_dimension] =
+          std::min(record_indices[block.first_record],
+                   record_indices[block.first_record + block.n_records - 1]);
+        block.count[*time_dimension] = block.n_records;
+      }
+    block.values = file->read(*variable, block.start, block.count);
+    return block;
+  }
+
   GridValues
   GriddedVariable::read(const std::size_t record) const
   {
-    std::vector<std::size_t> first = start;
-    if (time_dimension)
-      first[*time_dimension] = record_indices[record];
-    const std::vector<double> block = file->read(*variable, first, count);
+    Block &block = latest_block;
+    if (record < block.first_record ||
+        record >= block.first_record + block.n_records)
+      block = read_block(record);
 
+    const auto stride_of = [&](const std::size_t dimension) {
+      std::size_t stride = 1;
+      for (std::size_t d = dimension + 1; d < count.size(); ++d)
+        stride *= block.count[d];
+      return stride;
+    };
     std::array<std::vector<std::size_t>, 3> offsets;
     for (unsigned int a = 0; a < 3; ++a)
       {
-        std::size_t stride = 1;
-        for (std::size_t d = dimension_of_axis[a].value_or(count.size()) + 1;
-             d < count.size();
-             ++d)
-          stride *= count[d];
+        const std::size_t stride =
+          stride_of(dimension_of_axis[a].value_or(count.size()));
         const std::size_t n = axes[a].points.size();
         for (std::size_t i = 0; i < n; ++i)
           offsets[a].push_back((is_reversed[a] ? n - 1 - i : i) * stride);
       }
+    const double *values = block.values.data();
+    if (time_dimension)
+      values += (record_indices[record] - block.start[*time_dimension]) *
+                stride_of(*time_dimension);
 
     GridValues result{axes, {}};
-    result.values.reserve(block.size());
+    result.values.reserve(block.values.size() / block.n_records);
     for (const std::size_t z : offsets[2])
       for (const std::size_t y : offsets[1])
         for (const std::size_t x : offsets[0])
-          result.values.push_back(scale * block[x + y + z]);
+          result.values.push_back(scale * values[x + y + z]);
+    if (block.values.size() > max_block_size)
+      block = {};
     return result;
   }
 

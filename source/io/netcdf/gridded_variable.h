@@ -17,6 +17,13 @@ namespace Mimetic
                     const DataSource                 &source,
                     const DataDomain                 &domain);
 
+    /**
+     * Says that the records from @p first to @p last will be needed. A read
+     * costs a child process, so read() then fetches them a few MB at a time.
+     */
+    void
+    expect_records(std::size_t first, std::size_t last);
+
     /// A record, by its place in #times. Collective.
     GridValues
     read(std::size_t record) const;
@@ -44,6 +51,18 @@ namespace Mimetic
     std::string time_span;
 
   private:
+    /// Consecutive records, laid out as in the file.
+    struct Block
+    {
+      std::size_t              first_record = 0, n_records = 0;
+      std::vector<std::size_t> start, count;
+      std::vector<double>      values;
+    };
+
+    /// The block that has this @p record.
+    Block
+    read_block(std::size_t record) const;
+
     /// The coordinates along a dimension; if it has none, its indices.
     std::vector<double>
     read_coordinates(std::size_t dimension) const;
@@ -81,5 +100,8 @@ namespace Mimetic
     std::vector<std::size_t> record_indices;
     /// The block of the file that is the first record.
     std::vector<std::size_t> start, count;
+
+    std::size_t   first_expected = 0, last_expected = 0;
+    mutable Block latest_block;
   };
 } // namespace Mimetic

@@ -1,0 +1,287 @@
+#include "flux_map.h"
+
+#include <mimetic/basis/polynomials.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "base/position.h"
+#include "base/ranks.h"
+#include "basis/quadrature.h"
+#include "forms/cell_geometry.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The largest extent of any cell along each axis of the data. Collective.
+    Position
+    largest_cell_extents(const CellComplex &complex, const bool on_sphere)
+    {
+      Position     extents{};
+      CellGeometry corners(complex, tensor_grid(complex.dim, {0, 1}), false);
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          corners.reinit(cell);
+          const Position &first = corners.points[0];
+          const double    unit =
+            on_sphere ? std::sqrt(dot(first, first)) * radians_per_degree : 1;
+          for (const Position &corner : corners.points)
+            for (unsigned int a = 0; a < 3; ++a)
+              extents[a] =
+                std::max(extents[a], std::abs(corner[a] - first[a]) / unit);
+        }
+      MPI_Allreduce(MPI_IN_PLACE,
+                    extents.data(),
+                    3,
+                    MPI_DOUBLE,
+                    MPI_MAX,
+                    complex.communicator);
+      if (on_sphere)
+        extents.fill(*std::max_element(extents.begin(), extents.end()));
+      return extents;
+    }
+
+    /**
+     * The Gauss points along a sub-face. Two are enough while it is shorter
+     * than the grid's spacing. A longer one gets a point more for each
+     * interval, so that fine detail in the data is averaged and not sampled.
+     * Collective.
+     */
+    unsigned int
+    n_gauss_points(const Snapshot    &snapshot,
+                   const CellComplex &complex,
+                   const unsigned int degree)
+    {
+      const bool     on_sphere = snapshot.domain.on_sphere;
+      const Position extents   = largest_cell_extents(complex, on_sphere);
+      const auto     nodes     = sub_cell_nodes(degree);
+      const double   widest    = nodes[degree / 2 + 1] - nodes[degree / 2];
+
+      double intervals = 0;
+      for (const Snapshot::Component &component : snapshot.components)
+        for (unsigned int a = 0; a < complex.dim; ++a)
+          {
+            const std::vector<double> &points = component.grid.axes[a].points;
+            intervals                         = std::max(intervals,
+                                 widest * extents[a] * (points.size() - 1) /
+                                   (points.back() - points.front()));
+          }
+      // Whole ratios are common, and rounding must not decide on them.
+      const auto n = static_cast<unsigned int>(std::min(2.001 + intervals, 8.));
+      // With this many, a uniform flow stays solenoidal on curved cells.
+      return on_sphere ? n : std::max(n, complex.geometry_degree);
+    }
+
+    /// A Gauss rule on each of the sub-faces across one direction of a cell.
+    struct SubFaceRules
+    {
+      SubFaceRules(const CellComplex        &complex,
+                   const Lattice            &lattice,
+                   const Lattice::Component &component,
+                   const Rule               &rule)
+        : edges(component.edges)
+        , geometry(complex, grid_of(lattice, component, rule))
+        , of_sub_face(component.size)
+      {
+        const unsigned int n = rule.points.size() / (lattice.p + 1);
+        for (unsigned int q = 0; q < geometry.points.size(); ++q)
+          {
+            Extents place  = coordinates_of(q, geometry.extents);
+            double  weight = 1;
+            for (unsigned int a = 0; a < lattice.dim; ++a)
+              if (component.is_edge(a))
+                {
+                  weight *= rule.weights[place[a]];
+                  place[a] /= n;
+                }
+            of_sub_face[index_of(place, component.extents)].emplace_back(
+              q, weight);
+          }
+      }
+
+      static Grid
+      grid_of(const Lattice            &lattice,
+              const Lattice::Component &component,
+              const Rule               &rule)
+      {
+        Grid grid;
+        for (unsigned int a = 0; a < lattice.dim; ++a)
+          grid[a] =
+            component.is_edge(a) ? rule.points : sub_cell_nodes(lattice.p);
+        return grid;
+      }
+
+      unsigned int edges;
+      CellGeometry geometry;
+      /// The points of the #geometry on each sub-face, with their weights.
+      std::vector<std::vector<std::pair<unsigned int, double>>> of_sub_face;
+    };
+  } // namespace
+
+  /// Sums the points of a sub-face into one entry for each value of the grids.
+  class FluxMap::Builder
+  {
+  public:
+    Builder(const Snapshot &snapshot, std::vector<Column> &columns)
+      : snapshot(snapshot)
+      , columns(columns)
+    {
+      for (const Snapshot::Component &component : snapshot.components)
+        column_of_value.emplace_back(component.grid.values.size(), none);
+    }
+
+    CellRows
+    rows_of(const unsigned int cell, std::vector<SubFaceRules> &directions)
+    {
+      rows.lengths.clear();
+      rows.columns.clear();
+      rows.weights.clear();
+      for (SubFaceRules &rules : directions)
+        {
+          CellGeometry &geometry = rules.geometry;
+          geometry.reinit(cell);
+          for (const auto &rule : rules.of_sub_face)
+            {
+              const std::size_t first = rows.columns.size();
+              for (const auto &[q, weight] : rule)
+                add_point(geometry.points[q],
+                          scaled(weight,
+                                 geometry.frames[q].pull_back(Form::flux,
+                                                              directions.size(),
+                                                              rules.edges)));
+              rows.lengths.push_back(rows.columns.size() - first);
+              for (std::size_t i = first; i < rows.columns.size(); ++i)
+                entry_of_column[rows.columns[i]] = none;
+            }
+        }
+      // A copy has no spare capacity.
+      return rows;
+    }
+
+  private:
+    /// Adds the flux through an @p area vector at a point to the last row.
+    void
+    add_point(const Position &position, const Position &area)
+    {
+      const DataPoint point(position, snapshot.domain.on_sphere);
+      // A face along the axes sees one component, but for rounding.
+      const double noise =
+        1e-13 * (std::abs(area[0]) + std::abs(area[1]) + std::abs(area[2]));
+      for (std::size_t c = 0; c < snapshot.components.size(); ++c)
+        {
+          const double across = dot(area, point.directions[c]);
+          if (std::abs(across) <= noise)
+            continue;
+          const GridStencil stencil =
+            snapshot.stencil(snapshot.components[c], point);
+          for (unsigned int i = 0; i < stencil.size; ++i)
+            {
+              const std::uint32_t j = find_column(c, stencil.indices[i]);
+              columns[j].is_needed |= stencil.needs(i);
+              find_weight(j) += across * stencil.weights[i];
+            }
+        }
+    }
+
+    std::uint32_t
+    find_column(const std::uint8_t component, const std::uint32_t index)
+    {
+      std::uint32_t &column = column_of_value[component][index];
+      if (column == none)
+        {
+          column = columns.size();
+          columns.push_back({index, component, false});
+          entry_of_column.push_back(none);
+        }
+      return column;
+    }
+
+    double &
+    find_weight(const std::uint32_t column)
+    {
+      std::uint32_t &entry = entry_of_column[column];
+      if (entry == none)
+        {
+          entry = rows.columns.size();
+          rows.columns.push_back(column);
+          rows.weights.push_back(0);
+        }
+      return rows.weights[entry];
+    }
+
+    static constexpr auto none = std::numeric_limits<std::uint32_t>::max();
+
+    const Snapshot                         &snapshot;
+    std::vector<Column>                    &columns;
+    CellRows                                rows;
+    std::vector<std::vector<std::uint32_t>> column_of_value;
+    /// Where the last of the #rows has each column.
+    std::vector<std::uint32_t> entry_of_column;
+  };
+
+  FluxMap::FluxMap(const Snapshot    &snapshot,
+                   const CellComplex &complex,
+                   const unsigned int degree)
+  {
+    const Lattice lattice(complex.dim, complex.dim - 1, degree);
+    const Rule    rule =
+      composite_gauss(sub_cell_nodes(degree),
+                      n_gauss_points(snapshot, complex, degree));
+    collectively(complex.communicator, [&] {
+      std::vector<SubFaceRules> directions;
+      directions.reserve(complex.dim);
+      for (const Lattice::Component &component : lattice.components)
+        directions.emplace_back(complex, lattice, component, rule);
+
+      Builder builder(snapshot, columns);
+      cells.reserve(complex.n_cells);
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        cells.push_back(builder.rows_of(cell, directions));
+    });
+  }
+
+  std::vector<double>
+  FluxMap::gather(const Snapshot &snapshot) const
+  {
+    std::vector<double>     values(columns.size());
+    std::vector<GridValues> filled(snapshot.components.size());
+    for (std::size_t j = 0; j < columns.size(); ++j)
+      {
+        const auto [index, c, is_needed]     = columns[j];
+        const Snapshot::Component &component = snapshot.components[c];
+        values[j]                            = component.grid.values[index];
+        if (!std::isnan(values[j]))
+          continue;
+        if (is_needed)
+          snapshot.reject_gap(component, index);
+        // Its negligible weight goes to the values around it.
+        if (filled[c].values.empty())
+          {
+            if (component.grid.is_all_missing())
+              snapshot.reject_gap(component, index);
+            filled[c] = component.grid;
+            filled[c].fill_from_neighbors();
+          }
+        values[j] = filled[c].values[index];
+      }
+    return values;
+  }
+
+  void
+  FluxMap::apply(const unsigned int cell,
+                 const double      *values,
+                 double            *fluxes) const
+  {
+    const CellRows &rows  = cells[cell];
+    std::size_t     entry = 0;
+    for (const unsigned int length : rows.lengths)
+      {
+        double sum = 0;
+        for (const std::size_t end = entry + length; entry < end; ++entry)
+          sum += rows.weights[entry] * values[rows.columns[entry]];
+        *fluxes++ = sum;
+      }
+  }
+} // namespace Mimetic
