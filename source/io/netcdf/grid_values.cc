@@ -79,9 +79,13 @@ namespace Mimetic
 
     if (coordinate >= first && coordinate < points[last])
       {
-        const std::size_t i =
-          std::upper_bound(points.begin(), points.end(), coordinate) -
-          points.begin();
+        // Most axes are evenly spaced, and need no search.
+        std::size_t i =
+          1 + static_cast<std::size_t>((coordinate - first) /
+                                       (points[last] - first) * last);
+        if (i > last || coordinate < points[i - 1] || coordinate >= points[i])
+          i = std::upper_bound(points.begin(), points.end(), coordinate) -
+              points.begin();
         return {{i - 1, i},
                 (coordinate - points[i - 1]) / (points[i] - points[i - 1]),
                 true};
