@@ -82,6 +82,17 @@ namespace Mimetic::Testing
         }
     }
 
+    TEST_F(ParallelFluxMap, ASingleRecordOnALargeMesh)
+    {
+      source.record = 1;
+      Box box;
+      box.cells = {128, 64, 1};
+      EXPECT_LT(error(*make_box(box),
+                      *from_file(2, {-1, 0.3, 1}, linear),
+                      linear),
+                1e-13);
+    }
+
     TEST_F(ParallelFluxMap, CurvedCells)
     {
       const Formula uniform = [](unsigned int c, const Position &) {

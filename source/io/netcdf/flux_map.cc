@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 
+#include "base/collective.h"
 #include "base/position.h"
-#include "base/ranks.h"
-#include "basis/quadrature.h"
 #include "forms/cell_geometry.h"
 
 namespace Mimetic
@@ -44,15 +44,15 @@ namespace Mimetic
     }
 
     /**
-     * The Gauss points along a sub-face. Two are enough while it is shorter
+     * A Gauss rule on each sub-face. Two points are enough while it is shorter
      * than the grid's spacing. A longer one gets a point more for each
      * interval, so that fine detail in the data is averaged and not sampled.
      * Collective.
      */
-    unsigned int
-    n_gauss_points(const Snapshot    &snapshot,
-                   const CellComplex &complex,
-                   const unsigned int degree)
+    Rule
+    choose_rule(const Snapshot    &snapshot,
+                const CellComplex &complex,
+                const unsigned int degree)
     {
       const bool     on_sphere = snapshot.domain.on_sphere;
       const Position extents   = largest_cell_extents(complex, on_sphere);
@@ -71,7 +71,9 @@ namespace Mimetic
       // Whole ratios are common, and rounding must not decide on them.
       const auto n = static_cast<unsigned int>(std::min(2.001 + intervals, 8.));
       // With this many, a uniform flow stays solenoidal on curved cells.
-      return on_sphere ? n : std::max(n, complex.geometry_degree);
+      return composite_gauss(nodes,
+                             on_sphere ? n :
+                                         std::max(n, complex.geometry_degree));
     }
 
     /// A Gauss rule on each of the sub-faces across one direction of a cell.
@@ -129,7 +131,16 @@ namespace Mimetic
       , columns(columns)
     {
       for (const Snapshot::Component &component : snapshot.components)
-        column_of_value.emplace_back(component.grid.values.size(), none);
+        {
+          column_of_value.emplace_back(component.grid.values.size(), none);
+          for (unsigned int a = 0; a < 3; ++a)
+            {
+              const GridAxis &axis  = component.grid.axes[a],
+                             &first = snapshot.components[0].grid.axes[a];
+              is_staggered |=
+                axis.points != first.points || axis.period != first.period;
+            }
+        }
     }
 
     CellRows
@@ -169,18 +180,19 @@ namespace Mimetic
       // A face along the axes sees one component, but for rounding.
       const double noise =
         1e-13 * (std::abs(area[0]) + std::abs(area[1]) + std::abs(area[2]));
+      std::optional<GridStencil> stencil;
       for (std::size_t c = 0; c < snapshot.components.size(); ++c)
         {
           const double across = dot(area, point.directions[c]);
           if (std::abs(across) <= noise)
             continue;
-          const GridStencil stencil =
-            snapshot.stencil(snapshot.components[c], point);
-          for (unsigned int i = 0; i < stencil.size; ++i)
+          if (!stencil || is_staggered)
+            stencil = snapshot.stencil(snapshot.components[c], point);
+          for (unsigned int i = 0; i < stencil->size; ++i)
             {
-              const std::uint32_t j = find_column(c, stencil.indices[i]);
-              columns[j].is_needed |= stencil.needs(i);
-              find_weight(j) += across * stencil.weights[i];
+              const std::uint32_t j = find_column(c, stencil->indices[i]);
+              columns[j].is_needed |= stencil->needs(i);
+              find_weight(j) += across * stencil->weights[i];
             }
         }
     }
@@ -219,27 +231,67 @@ namespace Mimetic
     std::vector<std::vector<std::uint32_t>> column_of_value;
     /// Where the last of the #rows has each column.
     std::vector<std::uint32_t> entry_of_column;
+    /// Whether the components lie on different grids.
+    bool is_staggered = false;
   };
+
+  void
+  FluxMap::build(const Snapshot    &snapshot,
+                 const CellComplex &complex,
+                 const Lattice     &lattice,
+                 const Rule        &rule,
+                 const unsigned int first,
+                 const unsigned int end)
+  {
+    std::vector<SubFaceRules> directions;
+    directions.reserve(complex.dim);
+    for (const Lattice::Component &component : lattice.components)
+      directions.emplace_back(complex, lattice, component, rule);
+
+    Builder builder(snapshot, columns);
+    cells.reserve(end - first);
+    for (unsigned int cell = first; cell < end; ++cell)
+      cells.push_back(builder.rows_of(cell, directions));
+  }
 
   FluxMap::FluxMap(const Snapshot    &snapshot,
                    const CellComplex &complex,
                    const unsigned int degree)
   {
     const Lattice lattice(complex.dim, complex.dim - 1, degree);
-    const Rule    rule =
-      composite_gauss(sub_cell_nodes(degree),
-                      n_gauss_points(snapshot, complex, degree));
+    const Rule    rule = choose_rule(snapshot, complex, degree);
     collectively(complex.communicator, [&] {
-      std::vector<SubFaceRules> directions;
-      directions.reserve(complex.dim);
-      for (const Lattice::Component &component : lattice.components)
-        directions.emplace_back(complex, lattice, component, rule);
-
-      Builder builder(snapshot, columns);
-      cells.reserve(complex.n_cells);
-      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-        cells.push_back(builder.rows_of(cell, directions));
+      build(snapshot, complex, lattice, rule, 0, complex.n_cells);
     });
+  }
+
+  std::vector<double>
+  FluxMap::apply_once(const Snapshot    &snapshot,
+                      const CellComplex &complex,
+                      const unsigned int degree)
+  {
+    const Lattice       lattice(complex.dim, complex.dim - 1, degree);
+    const Rule          rule        = choose_rule(snapshot, complex, degree);
+    const unsigned int  n_at_a_time = 1 + 50'000 / lattice.size;
+    std::vector<double> fluxes;
+    collectively(complex.communicator, [&] {
+      fluxes.resize(std::size_t(complex.n_cells) * lattice.size);
+      for (unsigned int first = 0; first < complex.n_cells;
+           first += n_at_a_time)
+        {
+          FluxMap part;
+          part.build(snapshot,
+                     complex,
+                     lattice,
+                     rule,
+                     first,
+                     std::min(first + n_at_a_time, complex.n_cells));
+          const std::vector<double> values = part.gather(snapshot);
+          for (std::size_t i = 0; i < part.cells.size(); ++i)
+            part.apply(i, values.data(), &fluxes[(first + i) * lattice.size]);
+        }
+    });
+    return fluxes;
   }
 
   std::vector<double>

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <mimetic/basis/lattice.h>
 #include <mimetic/forms/cell_complex.h>
 
 #include <cstdint>
 #include <vector>
 
+#include "basis/quadrature.h"
 #include "snapshot.h"
 
 namespace Mimetic
@@ -38,8 +40,28 @@ namespace Mimetic
     void
     apply(unsigned int cell, const double *values, double *fluxes) const;
 
+    /**
+     * The fluxes of all cells for a snapshot that is the only one. It holds
+     * the rows of only a few cells at a time. Collective.
+     */
+    static std::vector<double>
+    apply_once(const Snapshot    &snapshot,
+               const CellComplex &complex,
+               unsigned int       degree);
+
   private:
     class Builder;
+
+    FluxMap() = default;
+
+    /// Makes the rows of the cells from @p first up to @p end.
+    void
+    build(const Snapshot    &snapshot,
+          const CellComplex &complex,
+          const Lattice     &lattice,
+          const Rule        &rule,
+          unsigned int       first,
+          unsigned int       end);
 
     /// The place of a v_j in a snapshot.
     struct Column

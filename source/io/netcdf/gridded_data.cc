@@ -80,7 +80,7 @@ namespace Mimetic
     class SnapshotVelocity : public Velocity
     {
     public:
-      /// Without @p maps, a map lasts only as long as the result of shape().
+      /// Without @p maps, each call of shape() starts from the geometry.
       SnapshotVelocity(std::shared_ptr<const Snapshot> snapshot,
                        std::shared_ptr<FluxMaps>       maps)
         : snapshot(std::move(snapshot))
@@ -92,9 +92,13 @@ namespace Mimetic
             const unsigned int degree,
             double /*time*/) const override
       {
-        const std::shared_ptr<const FluxMap> map =
-          maps ? maps->get(*snapshot, complex, degree) :
-                 std::make_shared<FluxMap>(*snapshot, complex, degree);
+        if (!maps)
+          return [size = Lattice(complex.dim, complex.dim - 1, degree).size,
+                  all  = FluxMap::apply_once(*snapshot, complex, degree)](
+                   const std::size_t cell, double *fluxes) {
+            std::copy_n(&all[cell * size], size, fluxes);
+          };
+        const auto          map = maps->get(*snapshot, complex, degree);
         std::vector<double> values;
         collectively(complex.communicator,
                      [&] { values = map->gather(*snapshot); });
