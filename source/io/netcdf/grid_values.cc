@@ -79,9 +79,13 @@ namespace Mimetic
 
     if (coordinate >= first && coordinate < points[last])
       {
-        const std::size_t i =
-          std::upper_bound(points.begin(), points.end(), coordinate) -
-          points.begin();
+        // Most axes are evenly spaced, and need no search.
+        std::size_t i =
+          1 + static_cast<std::size_t>((coordinate - first) /
+                                       (points[last] - first) * last);
+        if (i > last || coordinate < points[i - 1] || coordinate >= points[i])
+          i = std::upper_bound(points.begin(), points.end(), coordinate) -
+              points.begin();
         return {{i - 1, i},
                 (coordinate - points[i - 1]) / (points[i] - points[i - 1]),
                 true};
@@ -101,36 +105,12 @@ namespace Mimetic
                 std::max(std::abs(first), std::abs(points[last]))};
   }
 
-  double
-  GridValues::interpolate(const std::array<GridAxis::Place, 3> &place,
-                          std::size_t                          &gap) const
+  bool
+  GridValues::is_all_missing() const
   {
-    // A mesh that ends on a grid line does not need the values beyond it.
-    constexpr double negligible = 1e-5;
-
-    double sum = 0, weights = 0;
-    for (unsigned int corner = 0; corner < 8; ++corner)
-      {
-        double      weight = 1;
-        std::size_t index  = 0;
-        for (int a = 2; a >= 0; --a)
-          {
-            const unsigned int side = (corner >> a) & 1U;
-            weight *= side == 1 ? place[a].weight : 1 - place[a].weight;
-            index = index * axes[a].points.size() + place[a].points[side];
-          }
-        if (!std::isnan(values[index]))
-          {
-            sum += weight * values[index];
-            weights += weight;
-          }
-        else if (weight > negligible)
-          {
-            gap = index;
-            return values[index];
-          }
-      }
-    return sum / weights;
+    return std::all_of(values.begin(), values.end(), [](const double value) {
+      return std::isnan(value);
+    });
   }
 
   void
