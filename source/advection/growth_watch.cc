@@ -54,11 +54,12 @@ namespace Mimetic
     bool                        is_wall = false;
     const auto look_at = [&](const BoundaryFace &face, const bool on_wall) {
       const TracePlace place  = cells.exchange.place(face.cell, face.face);
-      const Simd      *behind = velocity.behind_jump(place.slot);
+      const Simd      *behind = velocity.behind_jumps(face.cell / simd_width);
       for (unsigned int q = 0; q < cells.face_size && (on_wall || behind); ++q)
-        if (const double defect =
-              std::abs(velocity.on_face(place, q) +
-                       (on_wall ? 0 : behind[q][place.lane]));
+        if (const double defect = std::abs(
+              velocity.on_face(place, q) +
+              (on_wall ? 0 :
+                         behind[face.face * cells.face_size + q][place.lane]));
             defect > largest)
           std::tie(largest, worst, is_wall) = std::tuple(defect, face, on_wall);
     };
@@ -89,10 +90,11 @@ namespace Mimetic
     // The worst of all ranks.
     const auto sizes =
       dealii::Utilities::MPI::all_gather(complex.communicator, largest);
-    text = dealii::Utilities::MPI::broadcast(
-      complex.communicator,
-      text,
-      std::max_element(sizes.begin(), sizes.end()) - sizes.begin());
+    text = dealii::Utilities::MPI::broadcast(complex.communicator,
+                                             text,
+                                             std::max_element(sizes.begin(),
+                                                              sizes.end()) -
+                                               sizes.begin());
     return text.empty() ? std::nullopt : std::optional(text);
   }
 } // namespace Mimetic

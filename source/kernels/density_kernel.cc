@@ -8,49 +8,6 @@
 
 namespace Mimetic
 {
-  namespace
-  {
-    template <FaceValue choice, bool jumps>
-    Simd
-    face_terms_with(const FaceBatch &face, Simd *values)
-    {
-      const auto [n_points, velocity, neighbor_velocity, traces, is_flux] =
-        face;
-      Simd total{};
-      for (unsigned int q = 0; q < n_points; ++q)
-        {
-          const Simd g = velocity[q], u = traces[q], other = values[q];
-          Simd       flux;
-          if constexpr (jumps)
-            {
-              // Each cell sends what its own velocity carries out.
-              const auto share = [](const Simd x) {
-                return choice == FaceValue::mean   ? 0.5 * x :
-                       choice == FaceValue::upwind ? (x > 0 ? x : 0) :
-                                                     (x < 0 ? x : 0);
-              };
-              flux = share(g) * u - share(neighbor_velocity[q]) * other;
-            }
-          else if constexpr (choice == FaceValue::mean)
-            flux = 0.5 * g * (u + other);
-          else if constexpr (choice == FaceValue::upwind)
-            flux = g * (g > 0 ? u : other);
-          else
-            flux = g * (g > 0 ? other : u);
-          flux = is_flux ? other : flux;
-          total += flux;
-          values[q] = flux - 0.5 * g * u;
-        }
-      return total;
-    }
-
-    template <bool jumps>
-    constexpr std::array face_kernels{
-      face_terms_with<FaceValue::mean, jumps>,
-      face_terms_with<FaceValue::upwind, jumps>,
-      face_terms_with<FaceValue::downwind, jumps>};
-  } // namespace
-
   DensityKernel::DensityKernel(const unsigned int dim, const unsigned int n)
     : dim(dim)
     , n(n)
@@ -105,15 +62,21 @@ namespace Mimetic
       r[i] = (batch.reaction ? batch.reaction[i] * batch.u[i] : Simd{}) +
              (batch.source ? batch.source_factor * batch.source[i] : Simd{});
 
-    std::vector<Simd> u(n), flux(n), slope(n), tested(n);
+    std::vector<Simd> p(n), u(n), flux(n), slope(n), tested(n);
     for (unsigned int a = 0, stride = 1; a < dim; ++a, stride *= n)
       for (unsigned int line = 0; line < n_lines; ++line)
         {
           const unsigned int first = line_start(line, stride, n);
-          const Simd        *p     = batch.velocity + a * size + line * n;
-          const Simd        *faces = batch.face_terms + 2 * a * n_lines + line;
+
+          const Simd *faces = batch.face_terms + 2 * a * n_lines + line;
           for (unsigned int i = 0; i < n; ++i)
             {
+              p[i] = Simd{};
+              for (unsigned int k = 0; k < batch.velocity.n_shapes; ++k)
+                p[i] +=
+                  batch.velocity.shapes[k].weight *
+                  batch.velocity.shapes[k]
+                    .values[batch.velocity.first + a * size + line * n + i];
               u[i]    = batch.u[first + i * stride];
               flux[i] = p[i] * u[i];
             }
@@ -145,13 +108,5 @@ namespace Mimetic
       }
     if (const Simd *result = traced_array(batch, use))
       extrapolate(result, batch.traces);
-  }
-
-  Simd
-  face_terms(const FaceValue choice, const FaceBatch &face, Simd *values)
-  {
-    const auto &kernels =
-      face.neighbor_velocity ? face_kernels<true> : face_kernels<false>;
-    return kernels[static_cast<unsigned int>(choice)](face, values);
   }
 } // namespace Mimetic

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "simd.h"
+#include "weighted_sum.h"
 
 /**
  * @file
@@ -50,21 +50,39 @@ namespace Mimetic
     bool prefetches = false;
   };
 
+  /**
+   * P as a weighted sum of stored shapes, by direction, line, and point on the
+   * line. A single shape has the weight one.
+   */
+  struct LineVelocity
+  {
+    const WeightedArray *shapes;
+    unsigned int         n_shapes;
+    /// Where this part begins in each shape.
+    std::size_t first;
+
+    LineVelocity
+    operator+(const std::size_t offset) const
+    {
+      return {shapes, n_shapes, first + offset};
+    }
+  };
+
   /// The arrays of one batch. Points are ordered with x running fastest.
   struct DensityBatch
   {
-    const Simd *u;            ///< The input. It may be #term.
-    const Simd *velocity;     ///< P, by direction, line, and point on the line.
-    const Simd *inverse_mass; ///< M⁻¹.
-    const Simd *reaction;     ///< -½ w div F, or null.
-    const Simd *source;       ///< An addition to the right-hand side, or null.
-    double      source_factor; ///< Its factor.
-    const Simd *face_terms;    ///< flux - ½ G u, by face and point.
-    Simd       *term;          ///< T.
-    Simd       *sum;           ///< The sum.
-    Simd       *traces;        ///< The new traces, by face and point.
-    Simd       *scratch;       ///< Room for n^dim + n numbers.
-    Simd       *square;        ///< Grows by the squares that the pass measures.
+    const Simd  *u;            ///< The input. It may be #term.
+    LineVelocity velocity;     ///< P.
+    const Simd  *inverse_mass; ///< M⁻¹.
+    const Simd  *reaction;     ///< -½ w div F, or null.
+    const Simd  *source;       ///< An addition to the right-hand side, or null.
+    double       source_factor; ///< Its factor.
+    const Simd  *face_terms;    ///< flux - ½ G u, by face and point.
+    Simd        *term;          ///< T.
+    Simd        *sum;           ///< The sum.
+    Simd        *traces;        ///< The new traces, by face and point.
+    Simd        *scratch;       ///< Room for n^dim + n numbers.
+    Simd        *square; ///< Grows by the squares that the pass measures.
   };
 
   /// Whether a pass stores the traces of the sum, and not those of T.
@@ -132,32 +150,4 @@ namespace Mimetic
      */
     std::vector<double> table;
   };
-
-  /// The values that a flux takes on a face between two cells.
-  enum class FaceValue
-  {
-    mean,    ///< The mean of both traces.
-    upwind,  ///< The trace on the side that G comes from.
-    downwind ///< The other, which is upwind for the reversed velocity.
-  };
-
-  /// One face of a batch.
-  struct FaceBatch
-  {
-    unsigned int n_points;
-    const Simd  *velocity; ///< G.
-    /// The neighbors' G, or null if that is -G.
-    const Simd *neighbor_velocity;
-    const Simd *traces; ///< u.
-    /// The lanes whose neighbors' values are fluxes already.
-    LaneMask is_flux;
-  };
-
-  /**
-   * Turns the neighbors' traces in @p values into flux - ½ G u, and returns the
-   * sum of the fluxes. Where the velocity is continuous, both cells at a face
-   * get the same fluxes to the last bit.
-   */
-  Simd
-  face_terms(FaceValue choice, const FaceBatch &face, Simd *values);
 } // namespace Mimetic

@@ -153,19 +153,47 @@ namespace Mimetic::Sweeps
   }
 
   /**
+   * P on a line. A sum of shapes is formed in @p room, line by line, so that
+   * the arithmetic of one line hides the loads of the next.
+   */
+  template <int n>
+  [[gnu::always_inline]] inline const Simd *
+  velocity_on_line(const LineVelocity &velocity,
+                   const int           line,
+                   Simd (&room)[n])
+  {
+    const std::size_t first = velocity.first + line * n;
+    if (velocity.n_shapes == 1)
+      return velocity.shapes[0].values + first;
+    Simd sum[n] = {};
+    for (unsigned int k = 0; k < velocity.n_shapes; ++k)
+      {
+        const auto [values, weight] = velocity.shapes[k];
+        prefetch<n>(values + first + 2 * n * n);
+        MIMETIC_UNROLL
+        for (int i = 0; i < n; ++i)
+          sum[i] += weight * values[first + i];
+      }
+    MIMETIC_UNROLL
+    for (int i = 0; i < n; ++i)
+      room[i] = sum[i];
+    return room;
+  }
+
+  /**
    * Writes or adds the shares of @p stride lines that lie side by side, and
    * prefetches as much from two arrays. Along z the first is laid out as u.
    */
   template <int n, int stride, int r_stride, int face_size, bool add>
   [[gnu::noinline]] void
-  transport_lines(const double *table,
-                  const Simd   *u,
-                  const Simd   *p,
-                  const Simd   *ends,
-                  Simd         *right_side,
-                  const bool    prefetches,
-                  const Simd   *next,
-                  const Simd   *also_next)
+  transport_lines(const double       *table,
+                  const Simd         *u,
+                  const LineVelocity &velocity,
+                  const Simd         *ends,
+                  Simd               *right_side,
+                  const bool          prefetches,
+                  const Simd         *next,
+                  const Simd         *also_next)
   {
     for (int line = 0; line < stride; ++line)
       {
@@ -178,13 +206,16 @@ namespace Mimetic::Sweeps
             prefetch<n>(also_next + line * n);
           }
 
+        Simd        room[n];
+        const Simd *p = velocity_on_line<n>(velocity, line, room);
+
         // The compiler drops an addition to -0, but not one to +0.
         Simd r[n];
         MIMETIC_UNROLL
         for (int i = 0; i < n; ++i)
           r[i] = add ? right_side[line + i * r_stride] : -Simd{};
         transport_line<n, stride, face_size>(
-          table, u + line, p + line * n, ends + line, r);
+          table, u + line, p, ends + line, r);
         MIMETIC_UNROLL
         for (int i = 0; i < n; ++i)
           right_side[line + i * r_stride] = r[i];
@@ -200,6 +231,8 @@ namespace Mimetic::Sweeps
                  const int           first,
                  const Simd         *right_side)
   {
+    const Simd *first_shape =
+      batch.velocity.shapes[0].values + batch.velocity.first;
     for (int line = first; line < first + n_lines; ++line, right_side += n)
       {
         const Simd *u            = batch.u + line * n;
@@ -212,22 +245,24 @@ namespace Mimetic::Sweeps
         if (weights.prefetches)
           {
             if constexpr (cell > layer)
-              prefetch<n>(batch.velocity + cell + layer + line * n);
+              prefetch<n>(first_shape + cell + layer + line * n);
             else if constexpr (n_lines > 1)
               {
-                prefetch<n>(batch.velocity + 3 * cell + line * n);
+                prefetch<n>(first_shape + 3 * cell + line * n);
                 prefetch<n>(u + cell);
               }
             if (weights.use != TermUse::keep)
               prefetch<n>((weights.use == TermUse::carry ? term : sum) + layer);
           }
 
-        Simd r[n];
+        Simd        room[n];
+        const Simd *p = velocity_on_line<n>(batch.velocity, line, room);
+        Simd        r[n];
         MIMETIC_UNROLL
         for (int i = 0; i < n; ++i)
           r[i] = right_side[i];
         transport_line<n, 1, face_size>(
-          table, u, batch.velocity + line * n, batch.face_terms + line, r);
+          table, u, p, batch.face_terms + line, r);
 
         const auto [use, scale, alpha, beta, prefetches] = weights;
         MIMETIC_UNROLL
@@ -307,6 +342,8 @@ namespace Mimetic::Sweeps
     // An odd distance spreads the layers over the sets of the cache.
     constexpr int r_layer = S::layer | 1;
     const Simd   *result  = traced_array(batch, weights.use);
+    const Simd   *first_shape =
+      batch.velocity.shapes[0].values + batch.velocity.first;
 
     if constexpr (dim == 3)
       transport_lines<n, S::layer, r_layer, S::face, false>(
@@ -317,7 +354,7 @@ namespace Mimetic::Sweeps
         batch.scratch,
         weights.prefetches,
         batch.u + 4,
-        batch.velocity + 2 * S::cell + 3 * n);
+        first_shape + 2 * S::cell + 3 * n);
 
     for (int z = 0; z < S::layers; ++z)
       {
@@ -334,7 +371,7 @@ namespace Mimetic::Sweeps
             batch.face_terms + 2 * S::face + z * n,
             r,
             weights.prefetches,
-            batch.velocity + first,
+            first_shape + first,
             batch.inverse_mass + first);
         if (const Simd *reaction = batch.reaction)
           for (int i = 0; i < S::layer; ++i)

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "simd.h"
+#include "lane_merge.h"
 
 namespace Mimetic
 {
@@ -37,6 +37,44 @@ namespace Mimetic
     /// Writes the faces of a @p recipe to @p out.
     void
     collect(std::size_t recipe, const Simd *traces, Simd *out) const;
+
+    /**
+     * Calls `take(q, value)` for each point of those faces. It may use @p room
+     * for a face, and then reads each point there before that call.
+     */
+    template <typename Take>
+    [[gnu::always_inline]] void
+    visit(const std::size_t recipe,
+          const Simd       *traces,
+          Simd             *room,
+          const Take       &take) const
+    {
+      const std::size_t size   = n_points;
+      const Source     *source = &sources[first_source[recipe]];
+      const Source     *last   = sources.data() + first_source[recipe + 1] - 1;
+
+      const Simd  *a             = traces + source->slot * size;
+      unsigned int a_orientation = source->orientation;
+      for (++source;; ++source, a = room, a_orientation = 0)
+        {
+          const Simd     *b = traces + source->slot * size;
+          const LaneMerge merge(source->selection);
+          if (source == last && (a_orientation | source->orientation) == 0)
+            {
+              for (unsigned int q = 0; q < size; ++q)
+                take(q, merge(a[q], b[q]));
+              return;
+            }
+          const unsigned short *a_points = points(a_orientation),
+                               *b_points = points(source->orientation);
+          for (unsigned int q = 0; q < size; ++q)
+            room[q] = merge(a[a_points[q]], b[b_points[q]]);
+          if (source == last)
+            break;
+        }
+      for (unsigned int q = 0; q < size; ++q)
+        take(q, room[q]);
+    }
 
     /// The point of a place with this @p orientation for each of the reader's.
     const unsigned short *

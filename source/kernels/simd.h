@@ -47,10 +47,15 @@ namespace Mimetic
   inline bool
   any_lane(const LaneMask mask)
   {
+
+#if defined(__AVX__) && !defined(__AVX512F__)
+    return __builtin_ia32_movmskpd256(reinterpret_cast<Simd>(mask)) != 0;
+#else
     bool any = false;
     for (unsigned int lane = 0; lane < simd_width; ++lane)
       any |= mask[lane] != 0;
     return any;
+#endif
   }
 
   inline Simd

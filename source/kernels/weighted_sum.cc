@@ -10,17 +10,22 @@ namespace Mimetic
     /// Several arrays at once, so that each result is stored only once.
     template <unsigned int n, bool add>
     void
-    sum_group(const WeightedArray *group, const std::size_t size, Simd *out)
+    sum_group(const WeightedArray *group,
+              const std::size_t    first,
+              const std::size_t    size,
+              Simd                *out)
     {
-      std::array<WeightedArray, n> terms{};
-      std::copy_n(group, n, terms.begin());
+      WeightedArray terms[n];
+#pragma GCC unroll 4
+      for (unsigned int j = 0; j < n; ++j)
+        terms[j] = {group[j].values, group[j].weight};
 #pragma GCC unroll 2
       for (std::size_t i = 0; i < size; ++i)
         {
           Simd sum = add ? out[i] : Simd{};
 #pragma GCC unroll 4
           for (unsigned int j = 0; j < n; ++j)
-            sum += terms[j].weight * terms[j].values[i];
+            sum += terms[j].weight * terms[j].values[first + i];
           out[i] = sum;
         }
     }
@@ -32,18 +37,20 @@ namespace Mimetic
                                        sum_group<4, add>};
   } // namespace
 
-  const Simd *
-  weighted_sum(const std::vector<WeightedArray> &terms,
-               const std::size_t                 size,
-               Simd                             *room)
+  void
+  write_weighted_sum(const std::vector<WeightedArray> &terms,
+                     const std::size_t                 first,
+                     const std::size_t                 size,
+                     Simd                             *out)
   {
-    if (terms.size() == 1 && terms[0].weight == 1)
-      return terms[0].values;
-    for (std::size_t first = 0; first < terms.size(); first += 4)
-      (first == 0 ?
-         group_kernels<false> :
-         group_kernels<true>)[std::min<std::size_t>(terms.size() - first, 4) -
-                              1](&terms[first], size, room);
-    return room;
+    for (std::size_t k = 0; k < terms.size(); k += 4)
+      {
+        const auto &kernels =
+          k == 0 ? group_kernels<false> : group_kernels<true>;
+        kernels[std::min<std::size_t>(terms.size() - k, 4) - 1](&terms[k],
+                                                                first,
+                                                                size,
+                                                                out);
+      }
   }
 } // namespace Mimetic

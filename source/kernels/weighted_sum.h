@@ -13,12 +13,26 @@ namespace Mimetic
     double      weight;
   };
 
+  /// Writes the sum of @p size numbers of each array, from @p first on.
+  void
+  write_weighted_sum(const std::vector<WeightedArray> &terms,
+                     std::size_t                       first,
+                     std::size_t                       size,
+                     Simd                             *out);
+
   /**
-   * The sum of at least one array of @p size numbers. It is written to @p room,
-   * which may be the first array, unless it is just one array with weight one.
+   * The same for at least one array, in @p room, which may be that part of the
+   * first. One array with the weight one is returned in place.
    */
-  const Simd *
+  inline const Simd *
   weighted_sum(const std::vector<WeightedArray> &terms,
-               std::size_t                       size,
-               Simd                             *room);
+               const std::size_t                 first,
+               const std::size_t                 size,
+               Simd                             *room)
+  {
+    if (terms.size() == 1 && terms[0].weight == 1)
+      return terms[0].values + first;
+    write_weighted_sum(terms, first, size, room);
+    return room;
+  }
 } // namespace Mimetic

@@ -118,15 +118,15 @@ namespace Mimetic
     const unsigned int next = stages - first;
     for (unsigned int q = 0; q < stages; ++q)
       {
-        const dealii::ArrayView<double> guess = system.rate(next + q);
-        std::fill(guess.begin(), guess.end(), 0.);
+        std::vector<WeightedArray> terms(used);
         for (unsigned int r = 0; r < used; ++r)
-          {
-            const double *known = system.rate(first + stages - used + r).data();
-            const double  weight = weights(q, r);
-            for (double &value : guess)
-              value += weight * *known++;
-          }
+          terms[r] = {system.rate(first + stages - used + r).data(),
+                      weights(q, r)};
+        std::vector<Simd> &guess = system.rate(next + q);
+        if (follows)
+          write_weighted_sum(terms, 0, guess.size(), guess.data());
+        else
+          std::fill(guess.begin(), guess.end(), Simd{});
       }
     first = next;
   }
@@ -180,19 +180,20 @@ namespace Mimetic
   {
     StageVector rates(stages);
     for (unsigned int q = 0; q < stages; ++q)
-      rates.block(q).reinit(contiguous_part(system.rate(0).size(),
+      rates.block(q).reinit(contiguous_part(system.rate(0).size() * simd_width,
                                             communicator),
                             communicator);
     rates.collect_sizes();
+    const auto values = [&](const unsigned int rate) {
+      return reinterpret_cast<double *>(system.rate(rate).data());
+    };
     const auto evaluate =
       [&](const StageVector &in, StageVector &out, const bool is_linear) {
         for (unsigned int q = 0; q < stages; ++q)
-          std::copy(in.block(q).begin(),
-                    in.block(q).end(),
-                    system.rate(first + q).begin());
+          std::copy(in.block(q).begin(), in.block(q).end(), values(first + q));
         iterate(time, step_size, is_linear);
         for (unsigned int q = 0; q < stages; ++q)
-          std::copy_n(system.rate(first + q).begin(),
+          std::copy_n(values(first + q),
                       out.block(q).locally_owned_size(),
                       out.block(q).begin());
       };

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deal.II/base/array_view.h>
 
 #include <optional>
 #include <vector>
@@ -79,7 +78,7 @@ namespace Mimetic
     }
 
     /// The values of a rate, which begin as zeros.
-    virtual dealii::ArrayView<double>
+    virtual std::vector<Simd> &
     rate(unsigned int number) = 0;
 
     /// Forgets the fluxes that the step has summed so far.

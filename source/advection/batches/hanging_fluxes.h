@@ -7,7 +7,7 @@
 #include <array>
 #include <vector>
 
-#include "kernels/density_kernel.h"
+#include "kernels/face_terms.h"
 #include "trace_exchange.h"
 
 namespace Mimetic

@@ -92,28 +92,6 @@ namespace Mimetic
     source = time ? step.source.at(*time) : step.source.mean;
   }
 
-  void
-  DensitySystem::find_face_terms(const unsigned int batch,
-                                 const FaceValue    choice,
-                                 const double       share)
-  {
-    const unsigned int n_points = cells.face_size;
-    for (unsigned int face = 0; face < cells.n_faces; ++face)
-      {
-        const std::size_t slot   = std::size_t(batch) * cells.n_faces + face;
-        Simd             *values = face_values + face * n_points;
-        cells.neighbors.collect(slot, traces, values);
-        ledger.outflow[slot] +=
-          share * face_terms(choice,
-                             {n_points,
-                              step.velocity.on_faces + face * n_points,
-                              step.velocity.behind_jump(slot),
-                              traces + slot * n_points,
-                              cells.finds_flux[slot]},
-                             values);
-      }
-  }
-
   const Simd *
   DensitySystem::find_source(const unsigned int batch, const double share)
   {
@@ -124,7 +102,7 @@ namespace Mimetic
           {&shape->moments[batch * cells.cell_size], weight});
         ledger.production[batch] += share * weight * shape->totals[batch];
       }
-    return weighted_sum(batch_terms, cells.cell_size, sources);
+    return weighted_sum(batch_terms, 0, cells.cell_size, sources);
   }
 
   double
@@ -142,7 +120,8 @@ namespace Mimetic
                                                 FaceValue::upwind;
     weights.scale *= amplitude;
     // These many unknowns fill about 10 MB, a share of a last-level cache.
-    weights.prefetches = size * simd_width > 150000;
+    
+    weights.prefetches =  size * simd_width > 150000;
 
     const Budget crossing = step.boundary.write_fluxes(with_data, traces);
     budget.entered += share * crossing.entered;
@@ -154,12 +133,22 @@ namespace Mimetic
     Simd       square{};
     const auto apply = [&](const unsigned int batch) {
       const std::size_t first = batch * cells.cell_size;
-      velocity.mix(batch);
-      find_face_terms(batch, choice, share * amplitude);
+      const std::size_t slot  = std::size_t(batch) * cells.n_faces;
+      face_terms(choice,
+                 cells.neighbors,
+                 {cells.n_faces,
+                  slot,
+                  traces,
+                  velocity.on_faces(batch),
+                  velocity.jumps ? velocity.behind_jumps(batch) : nullptr,
+                  &cells.finds_flux[slot],
+                  &ledger.outflow[slot],
+                  share * amplitude},
+                 face_values);
       kernel.apply({vectors.input + first,
-                    velocity.on_lines,
+                    velocity.on_lines(batch),
                     cells.inverse_mass + first,
-                    velocity.reaction,
+                    velocity.diverges ? velocity.reaction(batch) : nullptr,
                     with_source ? find_source(batch, share) : nullptr,
                     1 / amplitude,
                     face_values,
@@ -199,10 +188,9 @@ namespace Mimetic
     const bool is_copy = terms.size() == 1 && terms[0].weight == 1;
     cells.exchange.write_and_share(traces, [&](const unsigned int batch) {
       const std::size_t first = batch * cells.cell_size;
-      batch_terms             = terms;
-      for (WeightedArray &array : batch_terms)
-        array.values += first;
-      kernel.extrapolate(weighted_sum(batch_terms,
+
+      kernel.extrapolate(weighted_sum(terms,
+                                      first,
                                       cells.cell_size,
                                       is_copy ? nullptr : target + first),
                          traces + batch * cells.faces_size);
@@ -219,7 +207,7 @@ namespace Mimetic
       terms.push_back({state, 1});
     for (unsigned int r = 0; r < factors.size(); ++r)
       if (factors[r] != 0)
-        terms.push_back({rate_values(r), factors[r]});
+        terms.push_back({rate(r).data(), factors[r]});
     return terms;
   }
 
@@ -230,7 +218,7 @@ namespace Mimetic
   {
     move_to(stage.time);
     combine(terms_of(stage.factors, is_linear), term);
-    return sweep({traced, rate_values(stage.rate), rate_values(previous)},
+    return sweep({traced, rate(stage.rate).data(), rate(previous).data()},
                  {TermUse::compare},
                  stage.share,
                  !is_linear);
@@ -242,18 +230,12 @@ namespace Mimetic
     combine(terms_of(factors, false), state);
   }
 
-  Simd *
-  DensitySystem::rate_values(const unsigned int number)
+  std::vector<Simd> &
+  DensitySystem::rate(const unsigned int number)
   {
     while (rates.size() <= number)
       rates.emplace_back(size);
-    return rates[number].data();
-  }
-
-  dealii::ArrayView<double>
-  DensitySystem::rate(const unsigned int number)
-  {
-    return {reinterpret_cast<double *>(rate_values(number)), size * simd_width};
+    return rates[number];
   }
 
   void

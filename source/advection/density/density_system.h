@@ -51,7 +51,7 @@ namespace Mimetic
     void
     add_rates(const std::vector<double> &factors) override;
 
-    dealii::ArrayView<double>
+    std::vector<Simd> &
     rate(unsigned int number) override;
 
     void
@@ -82,10 +82,6 @@ namespace Mimetic
           double         share,
           bool           with_data);
 
-    /// Sets #face_values, and adds the fluxes times @p share to the ledger.
-    void
-    find_face_terms(unsigned int batch, FaceValue choice, double share);
-
     /// The source in a batch, whose mass times @p share goes to the ledger.
     const Simd *
     find_source(unsigned int batch, double share);
@@ -109,8 +105,6 @@ namespace Mimetic
     void
     apply_limiter();
 
-    Simd *
-    rate_values(unsigned int number);
 
     double
     square_of(const Simd *values) const;

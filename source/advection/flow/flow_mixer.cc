@@ -6,10 +6,9 @@ namespace Mimetic
 {
   FlowMixer::FlowMixer(const CellBatches &cells)
     : cells(cells)
-    , lines(cells.complex.dim * cells.cell_size)
     , faces(cells.faces_size)
     , reactions(cells.cell_size)
-    , jumps(cells.face_size)
+    , neighbor_faces(cells.faces_size)
   {}
 
   void
@@ -17,63 +16,52 @@ namespace Mimetic
   {
     mixture   = velocity;
     amplitude = 1;
-    // A source is divided by the amplitude.
+    // A source is divided by the amplitude, so a flow at rest is a sum of two.
     if (mixture.parts.size() == 1 && std::abs(mixture.parts[0].weight) > 1e-100)
       std::swap(amplitude, mixture.parts[0].weight);
+    else if (mixture.parts.size() == 1)
+      mixture.parts.push_back({mixture.parts[0].shape, 0});
+
+    line_shapes.clear();
+    face_shapes.clear();
+    diverges = jumps = false;
+    for (const auto &[shape, weight] : mixture.parts)
+      {
+        line_shapes.push_back({shape->on_lines, weight});
+        face_shapes.push_back({shape->on_faces, weight});
+        diverges = diverges || shape->convergence.min < shape->convergence.max;
+        jumps    = jumps || !shape->behind_jumps.empty();
+      }
   }
 
-  template <typename Array>
   const Simd *
-  FlowMixer::sum_of(const Array &array, const std::size_t size, Simd *room)
+  FlowMixer::reaction(const unsigned int batch)
   {
     terms.clear();
     for (const auto &[shape, weight] : mixture.parts)
-      if (const Simd *values = array(*shape))
-        terms.push_back({values, weight});
-    return terms.empty() ? nullptr : weighted_sum(terms, size, room);
-  }
-
-  void
-  FlowMixer::mix(const unsigned int batch)
-  {
-    on_lines = sum_of(
-      [&](const FlowShape &shape) {
-        return shape.on_lines + batch * lines.size();
-      },
-      lines.size(),
-      lines.data());
-    on_faces = sum_of(
-      [&](const FlowShape &shape) {
-        return shape.on_faces + batch * faces.size();
-      },
-      faces.size(),
-      faces.data());
-    reaction = sum_of(
-      [&](const FlowShape &shape) {
-        return shape.reaction[batch].empty() ? nullptr :
-                                               shape.reaction[batch].data();
-      },
-      reactions.size(),
-      reactions.data());
+      if (!shape->reaction[batch].empty())
+        terms.push_back({shape->reaction[batch].data(), weight});
+    return terms.empty() ?
+             nullptr :
+             weighted_sum(terms, 0, reactions.size(), reactions.data());
   }
 
   const Simd *
-  FlowMixer::behind_jump(const std::size_t slot)
+  FlowMixer::behind_jumps(const unsigned int batch)
   {
-    const auto has_jump = [&](const FlowMixture::Part &part) {
-      return !part.shape->behind_jumps.empty() &&
-             !part.shape->behind_jumps[slot].empty();
-    };
-    if (std::none_of(mixture.parts.begin(), mixture.parts.end(), has_jump))
-      return nullptr;
     terms.clear();
-    for (const FlowMixture::Part &part : mixture.parts)
-      if (has_jump(part))
-        terms.push_back({part.shape->behind_jumps[slot].data(), part.weight});
+    bool any_jumps = false;
+    for (const auto &[shape, weight] : mixture.parts)
+      if (shape->behind_jumps.empty() || shape->behind_jumps[batch].empty())
+        terms.push_back({shape->on_faces + batch * faces.size(), -weight});
       else
-        terms.push_back(
-          {part.shape->on_faces + slot * jumps.size(), -part.weight});
-    return weighted_sum(terms, jumps.size(), jumps.data());
+        {
+          terms.push_back({shape->behind_jumps[batch].data(), weight});
+          any_jumps = true;
+        }
+    return any_jumps ?
+             weighted_sum(terms, 0, faces.size(), neighbor_faces.data()) :
+             nullptr;
   }
 
   double
@@ -101,12 +89,17 @@ namespace Mimetic
   {
     if (mixture.parts.size() == 1)
       return std::abs(amplitude) * mixture.norm(&FlowShape::crossing_rate);
-    Simd rates{};
+    Simd              rates{};
+    std::vector<Simd> lines(cells.complex.dim * cells.cell_size);
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      {
-        mix(batch);
-        rates = larger(rates, crossing_rates(cells, batch, on_lines, on_faces));
-      }
+      rates = larger(rates,
+                     crossing_rates(cells,
+                                    batch,
+                                    weighted_sum(line_shapes,
+                                                 batch * lines.size(),
+                                                 lines.size(),
+                                                 lines.data()),
+                                    on_faces(batch)));
     return over_ranks(MPI_MAX, largest_lane(rates), cells.complex.communicator);
   }
 } // namespace Mimetic

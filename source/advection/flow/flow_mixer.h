@@ -1,30 +1,50 @@
 #pragma once
 
 #include "flow.h"
-#include "kernels/weighted_sum.h"
+#include "kernels/density_kernel.h"
 
 namespace Mimetic
 {
   /**
    * Forms a FlowMixture where the kernel needs it, one batch at a time, so that
-   * the sum never passes through main memory.
+   * the sum never passes through main memory. Each result lasts until the next
+   * call for its kind.
    */
   class FlowMixer
   {
   public:
     explicit FlowMixer(const CellBatches &cells);
 
-    /// Sets the velocity to #amplitude times the arrays below.
+    /// Sets the velocity to #amplitude times what the other members give.
     void
     set(const FlowMixture &velocity);
 
-    /// Sets P, G and the reaction to those of a batch.
-    void
-    mix(unsigned int batch);
+    /// P in a batch, which the kernel sums itself.
+    LineVelocity
+    on_lines(const unsigned int batch) const
+    {
+      return {line_shapes.data(),
+              static_cast<unsigned int>(line_shapes.size()),
+              batch * cells.complex.dim * cells.cell_size};
+    }
 
-    /// The neighbors' G in a slot, or null where that is -G.
+    /// G in a batch.
     const Simd *
-    behind_jump(std::size_t slot);
+    on_faces(const unsigned int batch)
+    {
+      return weighted_sum(face_shapes,
+                          batch * faces.size(),
+                          faces.size(),
+                          faces.data());
+    }
+
+    /// -½ w div F in a batch, or null if that is zero.
+    const Simd *
+    reaction(unsigned int batch);
+
+    /// The neighbors' G in a batch, or null if that is -G.
+    const Simd *
+    behind_jumps(unsigned int batch);
 
     /// G at a point of a face.
     double
@@ -41,17 +61,13 @@ namespace Mimetic
     /// A single shape is used in place, and this is its weight. Else it is one.
     double      amplitude = 1;
     FlowMixture mixture;
-    const Simd *on_lines = nullptr, *on_faces = nullptr, *reaction = nullptr;
+    /// Whether reaction() and behind_jumps() can be other than null.
+    bool diverges = false, jumps = false;
 
   private:
-    /// The sum of `array(shape)` over the shapes for which that is not null.
-    template <typename Array>
-    const Simd *
-    sum_of(const Array &array, std::size_t size, Simd *room);
-
     const CellBatches         &cells;
-    std::vector<Simd>          lines, faces, reactions, jumps;
+    std::vector<WeightedArray> line_shapes, face_shapes, terms;
+    std::vector<Simd>          faces, reactions, neighbor_faces;
     std::vector<double>        hanging;
-    std::vector<WeightedArray> terms;
   };
 } // namespace Mimetic

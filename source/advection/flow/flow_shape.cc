@@ -151,35 +151,42 @@ namespace Mimetic
     // Where their velocities differ by rounding, both cells at a face take the
     // smaller one, so that their fluxes cancel exactly. It may truly jump
     // across a periodic boundary, or where the cells of a surface form a kink.
-    Simd *other = along.data();
-    for (std::size_t slot = 0; slot < face_totals.size(); ++slot)
+    std::vector<Simd> behind(cells.faces_size);
+    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
       {
-        LaneMask is_shared = ~cells.finds_flux[slot];
-        for (unsigned int lane = n_lanes(cells.complex, slot / cells.n_faces);
-             lane < simd_width;
+        LaneMask has_jump{}, has_cell{};
+        for (unsigned int lane = 0; lane < n_lanes(cells.complex, batch);
              ++lane)
-          is_shared[lane] = 0;
-
-        Simd *own = on_faces + slot * cells.face_size;
-        cells.neighbors.collect(slot, on_faces, other);
-        LaneMask has_jump{};
-        for (unsigned int q = 0; q < cells.face_size; ++q)
+          has_cell[lane] = -1;
+        for (unsigned int face = 0; face < cells.n_faces; ++face)
           {
-            const Simd     a = own[q], b = is_shared ? -other[q] : a;
-            const LaneMask jumps = magnitude(a - b) > rounding * largest_flux;
-            const Simd     common =
-              larger(smaller(a, b), smaller(larger(a, b), Simd{}));
-            own[q]   = jumps ? a : common;
-            other[q] = jumps ? -b : -common;
-            has_jump |= jumps;
+            const std::size_t slot = std::size_t(batch) * cells.n_faces + face;
+            const LaneMask    is_shared = has_cell & ~cells.finds_flux[slot];
+            Simd             *own       = on_faces + slot * cells.face_size,
+                 *other                 = &behind[face * cells.face_size];
+            cells.neighbors.collect(slot, on_faces, other);
+            for (unsigned int q = 0; q < cells.face_size; ++q)
+              {
+                const Simd     a = own[q], b = is_shared ? -other[q] : a;
+                const LaneMask jumps =
+                  magnitude(a - b) > rounding * largest_flux;
+                const Simd common =
+                  larger(smaller(a, b), smaller(larger(a, b), Simd{}));
+                own[q]   = jumps ? a : common;
+                other[q] = jumps ? -b : -common;
+                has_jump |= jumps;
+              }
+            face_totals[slot] =
+              std::accumulate(own, own + cells.face_size, Simd{});
           }
-        face_totals[slot] = std::accumulate(own, own + cells.face_size, Simd{});
 
         if (any_lane(has_jump))
-          behind_jumps.resize(face_totals.size());
-        if (!behind_jumps.empty())
-          behind_jumps[slot].assign(
-            other, other + (any_lane(has_jump) ? cells.face_size : 0));
+          {
+            behind_jumps.resize(cells.n_batches);
+            behind_jumps[batch] = behind;
+          }
+        else if (!behind_jumps.empty())
+          behind_jumps[batch].clear();
       }
   }
 

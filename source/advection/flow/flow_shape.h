@@ -32,7 +32,7 @@ namespace Mimetic
     Simd *on_faces;
     /// For each batch -½ w div F, or nothing where that is zero.
     std::vector<std::vector<Simd>> reaction;
-    /// For each slot the neighbors' G, or nothing where it is just -G.
+    /// For each batch the neighbors' G, or nothing where it is just -G.
     std::vector<std::vector<Simd>> behind_jumps;
     /// The velocity of the HangingFluxes.
     std::vector<double> on_hanging_faces;

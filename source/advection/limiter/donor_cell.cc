@@ -34,7 +34,8 @@ namespace Mimetic
     for (const auto &[part, weight] : velocity.parts)
       terms.push_back({part->face_totals.data(), has_fixed_shape ? 1 : weight});
     totals.resize(velocity.parts[0].shape->face_totals.size());
-    graph.read_fluxes(weighted_sum(terms, totals.size(), totals.data()), shape);
+    graph.read_fluxes(weighted_sum(terms, 0, totals.size(), totals.data()),
+                      shape);
     for (const std::size_t e : walls)
       shape[e] = 0;
 

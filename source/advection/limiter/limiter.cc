@@ -6,7 +6,7 @@
 
 #include "forms/cell_loop.h"
 #include "forms/range.h"
-#include "sub_cell_fit.h"
+
 
 namespace Mimetic
 {
@@ -23,6 +23,7 @@ namespace Mimetic
     , gain(volumes)
     , donor_cell(graph, volumes, problem)
     , correction(graph, volumes)
+    , sub_cells(cells.complex.dim, cells.complex.degree + 1)
     , limits(given)
   {
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
@@ -137,21 +138,20 @@ namespace Mimetic
   }
 
   bool
-  Limiter::fit(const unsigned int batch, Simd *pieces, const bool exactly) const
+  Limiter::fit(const unsigned int batch, Simd *pieces, const bool exactly)
   {
     Simd mass{};
     for (unsigned int lane = 0; lane < n_lanes(cells.complex, batch); ++lane)
       mass[lane] = masses[batch * simd_width + lane];
-    return fit_sub_cells(limits.range,
+    return sub_cells.fit(limits.range,
                          exactly ? 0 : 1e-14 * size,
                          mass,
-                         cells.cell_size,
                          &sub_cell_volumes[batch * cells.cell_size],
                          pieces);
   }
 
   void
-  Limiter::fit(Cochain &density) const
+  Limiter::fit(Cochain &density)
   {
     std::vector<Simd> pieces(cells.cell_size);
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)

@@ -3,6 +3,7 @@
 #include "donor_cell.h"
 #include "flux_correction.h"
 #include "moving_bounds.h"
+#include "sub_cell_fit.h"
 
 namespace Mimetic
 {
@@ -44,11 +45,11 @@ namespace Mimetic
      * bounds, @p exactly or but for round-off. Returns whether they changed.
      */
     bool
-    fit(unsigned int batch, Simd *pieces, bool exactly) const;
+    fit(unsigned int batch, Simd *pieces, bool exactly);
 
     /// The same for all cells, exactly.
     void
-    fit(Cochain &density) const;
+    fit(Cochain &density);
 
   private:
     using Nodes = CellGraph::Nodes;
@@ -72,6 +73,7 @@ namespace Mimetic
     Nodes               volumes, masses, produced, gain;
     DonorCell           donor_cell;
     FluxCorrection      correction;
+    SubCellFit          sub_cells;
     CellGraph::Edges    accurate, limited;
     /// About the largest absolute mean.
     double size = 0;
