@@ -1,311 +1,286 @@
-#include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/trilinos_precondition.h>
-
 #include <mimetic/advection/solenoidal.h>
-#include <mimetic/basis/polynomials.h>
 
-#include <EpetraExt_MatrixMatrix.h>
-#include <EpetraExt_Transpose_RowMatrix.h>
-#include <Epetra_Vector.h>
+#include <utility>
 
-#include <cmath>
-#include <numeric>
-
-#include "base/collective.h"
 #include "base/compensated_sum.h"
-#include "flux_constraints.h"
-#include "forms/layout.h"
-#include "forms/mass_operator.h"
-#include "forms/sub_faces.h"
-#include "minres.h"
+#include "face_preconditioner.h"
+#include "kernels/cell_derivative.h"
 #include "stored_velocity.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// A vector of which each rank has @p size entries.
-    Cochain
-    vector_of_local_size(const std::size_t size, MPI_Comm communicator)
-    {
-      return {contiguous_part(size, communicator), communicator};
-    }
-
-    /// Epetra's view of an array, which it may refuse to be null.
-    Epetra_Vector
-    epetra_view(const Epetra_Map &map, const double *values)
-    {
-      static double none = 0;
-      return {View, map, values ? const_cast<double *>(values) : &none};
-    }
-
-    void
-    multiply_arrays(const Epetra_CrsMatrix &matrix,
-                    const bool              transposed,
-                    const double           *in,
-                    double                 *out)
-    {
-      const Epetra_Map &domain = matrix.DomainMap(), &range = matrix.RangeMap();
-      Epetra_Vector     result = epetra_view(transposed ? domain : range, out);
-      matrix.Multiply(transposed,
-                      epetra_view(transposed ? range : domain, in),
-                      result);
-    }
-
-    /// The diagonal of the finite-volume mass matrix, cell by cell.
-    std::vector<double>
-    lumped_flux_mass(const CellComplex &complex, const Lattice &lattice)
-    {
-      const Rule     rule  = composite_gauss(sub_cell_nodes(lattice.p), 1);
-      const auto     sizes = tensor_weights(complex.dim, rule.weights);
-      const SubFaces sub_faces(complex.dim, lattice.p);
-      const Lattice  sub_cells(complex.dim, complex.dim, lattice.p);
-      CellGeometry   geometry(complex, tensor_grid(complex.dim, rule.points));
-
-      std::vector<double> mass(std::size_t(complex.n_cells) * lattice.size);
-      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-        {
-          geometry.reinit(cell);
-          for (unsigned int side = 0; side < 2 * complex.dim; ++side)
-            for (const auto &[i, entry, outward] : sub_faces.of_sub_cells[side])
-              {
-                const unsigned int edges =
-                  ((1U << complex.dim) - 1) & ~(1U << side / 2);
-                const double width =
-                  rule.weights[sub_cells.site(i)[side / 2] / 2];
-                mass[std::size_t(cell) * lattice.size + entry] +=
-                  metric_entry(geometry.frames[i], lattice, edges, edges) *
-                  width * width / (2 * sizes[i]);
-              }
-        }
-      return mass;
-    }
-
     /**
-     * Minimizes the L2 norm of G x - F under D x = 0, where D = E G:
+     * The nearest fluxes to F without divergence and jumps are F + H B x, with
+     * the H and B of CellLaplacian and one λ for each row of FluxConstraints:
      *
-     *   Gᵀ M G x + Dᵀ φ = Gᵀ M F,   D x = 0.
+     *   Bᵀ H B x = (E F, 0, the wanted boundary fluxes - J F).
      *
-     * MINRES solves this. Its preconditioner is W, the inverse of a lumped mass
-     * matrix, and multigrid for the finite-volume Laplacian D W Dᵀ.
+     * Conjugate gradients solve this. In their vectors, λ comes last.
      */
     class SolenoidalProjector
     {
     public:
       SolenoidalProjector(const CellComplex &complex, const unsigned int degree)
-        : identity(complex.identity)
-        , complex(complex)
-        , lattice(complex.dim, complex.dim - 1, degree)
-        , constraints(complex, degree)
-        , mass(complex, lattice)
-        , n_fluxes(constraints.is_free.size())
-        , n_sub_cells(constraints.divergence->NumMyRows())
-        , weights(n_fluxes)
-        , work(n_fluxes)
-        , laplacian(Copy, constraints.divergence->RowMap(), 0)
+        : complex(complex)
+        , sub_faces(complex.dim, degree)
+        , cells(complex, degree)
+        , jumps(complex, identity(degree + 1))
+        , faces(complex, cells.face_moments)
+        , network(complex, cells, faces)
+        , scales(cells.inverse_diagonal.values)
       {
-        Epetra_CrsMatrix squares(*constraints.extension);
-        for (int row = 0; row < squares.NumMyRows(); ++row)
-          for (int i = 0; i < squares.NumMyEntries(row); ++i)
-            squares[row][i] *= squares[row][i];
-        multiply_arrays(squares,
-                        true,
-                        lumped_flux_mass(complex, lattice).data(),
-                        weights.data());
-        for (std::size_t i = 0; i < n_fluxes; ++i)
-          weights[i] = constraints.is_free[i] ? 1 / weights[i] : 0;
-        set_up_multigrid();
+        const std::vector<double> &rest = network.inverse_diagonal;
+        scales.resize(scales.size() + n_batches_for(rest.size()));
+        std::copy(rest.begin(), rest.end(), on_faces(scales));
       }
 
       void
       project(std::vector<double> &fluxes, const std::set<unsigned int> &walls)
       {
-        std::vector<double> x = fluxes;
-        balance_boundary(x, walls);
-        minimize(fluxes, x);
-        polish(x);
-        multiply_arrays(*constraints.extension, false, x.data(), fluxes.data());
-      }
+        // The L2 norm is estimated as on equal sub-cells.
+        const unsigned int size = cells.lattice.size, dim = complex.dim;
+        CellValues         f(complex, size);
+        double             square = 0;
+        for (std::size_t cell = 0, k = 0; cell < complex.n_cells; ++cell)
+          for (unsigned int i = 0; i < size; ++i, ++k)
+            {
+              f.set(cell, i, fluxes[k]);
+              square += fluxes[k] * fluxes[k] /
+                        cells.g.get(cell, dim - 1 - i * dim / size);
+            }
+        const double norm =
+          std::sqrt(total(square) * std::pow(cells.n, dim - 2.));
 
-      const unsigned long long identity;
+        const std::vector<double> wanted = balance_boundary(f, walls);
+        correct(f, wanted, true, 1e-13 * norm);
+        // The divergence that this left goes to round-off. So small a change
+        // need not be the least, and g is much cheaper than H.
+        correct(f, wanted, false, 1e-5);
+        // On thin cells, what is small in L2 can still be a large flux.
+        for (unsigned int k = 0; k < 3; ++k)
+          {
+            if (largest(divergence_of(f).values) <= 1e-15 * largest(f.values))
+              break;
+            correct(f, wanted, false, 1e-4);
+          }
+        for (std::size_t cell = 0, k = 0; cell < complex.n_cells; ++cell)
+          for (unsigned int i = 0; i < size; ++i)
+            fluxes[k++] = f.get(cell, i);
+      }
 
     private:
-      void
-      set_up_multigrid()
+      using Vector = std::vector<Simd>;
+
+      double
+      total(const double value) const
       {
-        const Epetra_CrsMatrix &divergence = *constraints.divergence;
-        Epetra_CrsMatrix        weighted(divergence);
-        weighted.RightScale(
-          epetra_view(divergence.DomainMap(), weights.data()));
-        // Left to the product, the transposition would take quadratic time.
-        EpetraExt::RowMatrix_Transpose transpose;
-        EpetraExt::MatrixMatrix::Multiply(divergence,
-                                          false,
-                                          dynamic_cast<Epetra_CrsMatrix &>(
-                                            transpose(weighted)),
-                                          false,
-                                          laplacian);
-
-        // Constants are its kernel. Tying down one sub-cell removes that, and
-        // changes no solution for which the divergence sums to zero.
-        Epetra_Vector diagonal(laplacian.RowMap());
-        laplacian.ExtractDiagonalCopy(diagonal);
-        if (const int first = laplacian.LRID(0); first >= 0)
-          diagonal[first] = diagonal[first] > 0 ? 2 * diagonal[first] : 1;
-        laplacian.ReplaceDiagonalValues(diagonal);
-
-        dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-        settings.aggregation_threshold = 0.02;
-        multigrid.initialize(laplacian, settings);
+        return over_ranks(MPI_SUM, value, complex.communicator);
       }
 
-      void
-      apply_multigrid(const double *in, double *out) const
+      double
+      largest(const Vector &values) const
       {
-        Epetra_Vector result = epetra_view(laplacian.RowMap(), out);
-        multigrid.trilinos_operator().ApplyInverse(
-          epetra_view(laplacian.RowMap(), in), result);
+        const Simd lanes  = largest_magnitude(values.data(), values.size());
+        double     result = 0;
+        for (unsigned int lane = 0; lane < simd_width; ++lane)
+          result = std::max(result, lanes[lane]);
+        return over_ranks(MPI_MAX, result, complex.communicator);
       }
 
-      /// Multiplies every cell's fluxes by its mass matrix.
-      void
-      apply_mass(std::vector<double> &fluxes) const
+      CellValues
+      divergence_of(const CellValues &f) const
       {
-        std::vector<Simd> in(lattice.size), out(lattice.size);
+        const Lattice sub_cells(complex.dim, complex.dim, cells.n - 1);
+        CellValues    result(complex, sub_cells.size);
+        for (unsigned int b = 0; b < n_batches(complex); ++b)
+          exterior_derivative(cells.lattice,
+                              sub_cells,
+                              f.batch(b),
+                              result.batch(b));
+        return result;
+      }
+
+      double *
+      on_faces(Vector &vector) const
+      {
+        return reinterpret_cast<double *>(vector.data() +
+                                          cells.inverse_diagonal.values.size());
+      }
+
+      /// Copies the outward fluxes to the slots of #jumps, or @p back.
+      void
+      copy_outflow(CellValues &f, const bool back)
+      {
+        Simd *slot = jumps.batch(0);
         for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
-          {
-            const unsigned int lanes = n_lanes(complex, batch);
-            double            *first =
-              &fluxes[std::size_t(batch) * simd_width * in.size()];
-            for (unsigned int lane = 0; lane < lanes; ++lane)
-              for (std::size_t i = 0; i < in.size(); ++i)
-                in[i][lane] = first[lane * in.size() + i];
-            mass.apply(batch, in.data(), out.data());
-            for (unsigned int lane = 0; lane < lanes; ++lane)
-              for (std::size_t i = 0; i < in.size(); ++i)
-                first[lane * in.size() + i] = out[i][lane];
-          }
+          for (const std::vector<SubFace> &face : sub_faces.on_cell_face)
+            for (const auto &[sub_cell, entry, outward] : face)
+              if (Simd &flux = f.batch(batch)[entry]; back)
+                flux = double(outward) * *slot++;
+              else
+                *slot++ = double(outward) * flux;
       }
 
-      /// Gᵀ M #work + Dᵀ @p potential on the free entries; it spoils #work.
-      void
-      test_fluxes(const double *potential, double *out)
+      /// The @p wanted values less J F.
+      std::vector<double>
+      find_gaps(CellValues &f, std::vector<double> wanted)
       {
-        apply_mass(work);
-        multiply_arrays(*constraints.extension, true, work.data(), out);
-        multiply_arrays(*constraints.divergence, true, potential, work.data());
-        for (std::size_t i = 0; i < n_fluxes; ++i)
-          out[i] = constraints.is_free[i] ? out[i] + work[i] : 0;
+        std::vector<double> rows(wanted.size());
+        copy_outflow(f, false);
+        jumps.gather(rows.data());
+        for (std::size_t row = 0; row < rows.size(); ++row)
+          wanted[row] -= rows[row];
+        return wanted;
       }
 
-      /// -D x, less the mean that round-off gives it.
-      void
-      find_convergence(const std::vector<double> &x, double *out) const
+      /// What J F should be.
+      std::vector<double>
+      balance_boundary(CellValues &f, const std::set<unsigned int> &walls)
       {
-        multiply_arrays(*constraints.divergence, false, x.data(), out);
-        double mean = 0;
-        epetra_view(laplacian.RowMap(), out).MeanValue(&mean);
-        for (std::size_t i = 0; i < n_sub_cells; ++i)
-          out[i] = mean - out[i];
-      }
-
-      void
-      balance_boundary(std::vector<double>          &x,
-                       const std::set<unsigned int> &walls) const
-      {
-        CompensatedSum net, gross;
-        for (const auto &[index, outward, id] : constraints.boundary)
-          {
-            if (walls.count(id) > 0)
-              x[index] = 0;
-            net.add(outward * x[index]);
-            gross.add(std::abs(x[index]));
-          }
+        copy_outflow(f, false);
+        std::vector<double> wanted(jumps.own.size());
+        CompensatedSum      net, gross;
+        std::size_t         row = 0;
+        for (const BoundaryFace &face : complex.boundary_faces)
+          for (unsigned int i = 0; i < jumps.per_face; ++i, ++row)
+            if (walls.count(face.id) == 0)
+              {
+                wanted[row] = jumps.slots.local_element(jumps.own[row]);
+                net.add(wanted[row]);
+                gross.add(std::abs(wanted[row]));
+              }
         const double imbalance = net.total(complex.communicator);
         const double traffic   = gross.total(complex.communicator);
         if (traffic > 0)
-          for (const auto &[index, outward, id] : constraints.boundary)
-            x[index] -= outward * std::abs(x[index]) * (imbalance / traffic);
+          for (double &flux : wanted)
+            flux -= std::abs(flux) * (imbalance / traffic);
+        return wanted;
       }
 
-      /// Corrects the free entries of @p x.
+      /// Adds H B x to the fluxes, and then makes them conform exactly.
       void
-      minimize(const std::vector<double> &target, std::vector<double> &x)
+      correct(CellValues                &f,
+              const std::vector<double> &wanted,
+              const bool                 is_exact,
+              const double               tolerance)
       {
-        work = target;
-        apply_mass(work);
-        const double norm = std::sqrt(dealii::Utilities::MPI::sum(
-          std::inner_product(work.begin(), work.end(), target.begin(), 0.),
-          complex.communicator));
+        CellValues          divergence = divergence_of(f);
+        std::vector<double> gaps       = find_gaps(f, wanted);
+        // The data have to sum to zero, but round-off gives them a mean.
+        double sum = std::accumulate(gaps.begin(), gaps.end(), 0.);
+        for (const Simd &source : divergence.values)
+          sum += sum_of_lanes(source);
+        const double mean =
+          total(sum) / total(complex.n_cells) / divergence.size;
+        for (Simd &source : divergence.values)
+          source -= mean;
 
-        // Each rank's fluxes come first, and then its potentials.
-        Cochain solution =
-          vector_of_local_size(n_fluxes + n_sub_cells, complex.communicator);
-        Cochain rhs = solution;
-        multiply_arrays(*constraints.extension, false, x.data(), work.data());
-        for (std::size_t i = 0; i < n_fluxes; ++i)
-          work[i] = target[i] - work[i];
-        test_fluxes(solution.begin() + n_fluxes, rhs.begin());
-        find_convergence(x, rhs.begin() + n_fluxes);
+        Vector rhs(scales.size());
+        for (unsigned int b = 0; b < n_batches(complex); ++b)
+          cells.test_sources(b, divergence.batch(b), rhs, faces.batch(b));
+        faces.gather(on_faces(rhs));
+        Extents extents = cells.face_extents;
+        extents[2]      = jumps.shares.size();
+        apply_tensor(in_each_direction(cells.dim - 1, cells.face_moments),
+                     extents,
+                     gaps.data(),
+                     on_faces(rhs),
+                     true);
 
-        const SymmetricMap system{[&](Cochain &out, const Cochain &in) {
-          multiply_arrays(*constraints.extension,
-                          false,
-                          in.begin(),
-                          work.data());
-          test_fluxes(in.begin() + n_fluxes, out.begin());
-          multiply_arrays(*constraints.divergence,
-                          false,
-                          in.begin(),
-                          out.begin() + n_fluxes);
-        }};
-        const SymmetricMap preconditioner{[&](Cochain &out, const Cochain &in) {
-          for (std::size_t i = 0; i < n_fluxes; ++i)
-            out.local_element(i) = weights[i] * in.local_element(i);
-          apply_multigrid(in.begin() + n_fluxes, out.begin() + n_fluxes);
-        }};
-        if (!solve_by_minres(
-              system, preconditioner, rhs, 1e-13 * norm, solution))
-          throw dealii::SolverControl::NoConvergence(0, norm);
-        for (std::size_t i = 0; i < n_fluxes; ++i)
-          x[i] += solution.local_element(i);
+        Vector x = solve(std::move(rhs), is_exact, tolerance);
+        faces.scatter(on_faces(x));
+        for (unsigned int b = 0; b < n_batches(complex); ++b)
+          cells.add_fluxes(b, x, faces.batch(b), is_exact, f.batch(b));
+        gaps = find_gaps(f, wanted);
+        for (std::size_t row = 0; row < gaps.size(); ++row)
+          jumps.slots.local_element(jumps.own[row]) += gaps[row];
+        copy_outflow(f, true);
       }
 
-      /// Takes the divergence that the solver's tolerance left to round-off.
-      void
-      polish(std::vector<double> &x)
+      /// The @p tolerance is one in L2 if it @p is_exact, or else a reduction.
+      Vector
+      solve(Vector residual, const bool is_exact, double tolerance)
       {
-        Cochain potential =
-          vector_of_local_size(n_sub_cells, complex.communicator);
-        Cochain rhs = potential;
-        find_convergence(x, rhs.begin());
-        dealii::ReductionControl control(1000, 0, 1e-5, false, false);
-        dealii::SolverCG<Cochain>(control).solve(
-          SymmetricMap{[&](Cochain &out, const Cochain &in) {
-            multiply_arrays(laplacian, false, in.begin(), out.begin());
-          }},
-          potential,
-          rhs,
-          SymmetricMap{[&](Cochain &out, const Cochain &in) {
-            apply_multigrid(in.begin(), out.begin());
-          }});
-        multiply_arrays(*constraints.divergence,
-                        true,
-                        potential.begin(),
-                        work.data());
-        for (std::size_t i = 0; i < n_fluxes; ++i)
-          x[i] += weights[i] * work[i];
+        Vector x(residual.size()), search = x, image = x;
+        double square = 1, step = 0;
+        for (unsigned int k = 0; k < 20000 && square > 0; ++k)
+          {
+            Simd sum{};
+            for (std::size_t i = 0; i < x.size(); ++i)
+              {
+                residual[i] -= step * image[i];
+                sum += scales[i] * residual[i] * residual[i];
+              }
+            const double coarse = network.solve_nodes(on_faces(residual));
+            const double last =
+              std::exchange(square, total(sum_of_lanes(sum) + coarse));
+            for (std::size_t i = 0; i < x.size(); ++i)
+              {
+                x[i] += step * search[i];
+                search[i] = scales[i] * residual[i] + square / last * search[i];
+              }
+            network.add_nodes(on_faces(search));
+            if (k == 0 && !is_exact)
+              tolerance *= std::sqrt(square);
+            if (std::isfinite(square) && std::sqrt(square) <= tolerance)
+              return x;
+
+            // Constants have no gradient. Tying one face down removes them, and
+            // changes no solution for data that sum to zero.
+            faces.scatter(on_faces(search));
+            for (unsigned int b = 0; b < n_batches(complex); ++b)
+              {
+                Simd        *lambda = faces.batch(b);
+                const double pull = b == 0 ? network.anchor * lambda[0][0] : 0;
+                cells.apply(b, search, image, lambda, is_exact);
+                lambda[0][0] += pull;
+              }
+            faces.gather(on_faces(image));
+            sum  = std::inner_product(search.begin(),
+                                     search.end(),
+                                     image.begin(),
+                                     Simd{});
+            step = square / total(sum_of_lanes(sum));
+          }
+        throw everywhere(RunError(
+          "The solenoidal projection of the velocity did not converge. It "
+          "needs a connected mesh without nearly degenerate cells."));
       }
 
-      const CellComplex                        &complex;
-      const Lattice                             lattice;
-      const FluxConstraints                     constraints;
-      const MassOperator                        mass;
-      const std::size_t                         n_fluxes, n_sub_cells;
-      std::vector<double>                       weights, work;
-      Epetra_CrsMatrix                          laplacian;
-      dealii::TrilinosWrappers::PreconditionAMG multigrid;
+      const CellComplex &complex;
+      const SubFaces     sub_faces;
+      CellLaplacian      cells;
+      /// J for sub-face fluxes, and for their moments with the basis of λ.
+      FluxConstraints    jumps, faces;
+      FacePreconditioner network;
+      /// The diagonal part of the preconditioner.
+      Vector scales;
     };
+
+    /// How many projected velocities have been made.
+    thread_local unsigned long long n_velocities = 0;
+
+    /// What the velocities that were projected on one mesh and degree share.
+    struct SharedProjector
+    {
+      unsigned long long                   first_use = n_velocities;
+      bool                                 is_kept   = false;
+      std::unique_ptr<SolenoidalProjector> projector;
+    };
+
+    std::shared_ptr<SharedProjector>
+    find_shared(const CellComplex &complex, const unsigned int degree)
+    {
+      using Key = std::pair<unsigned long long, unsigned int>;
+      thread_local std::map<Key, std::weak_ptr<SharedProjector>> all;
+      for (auto entry = all.begin(); entry != all.end();)
+        entry = entry->second.expired() ? all.erase(entry) : std::next(entry);
+      const auto fresh = std::make_shared<SharedProjector>();
+      return all.try_emplace({complex.identity, degree}, fresh)
+        .first->second.lock();
+    }
 
     class SolenoidalVelocity : public StoredVelocity
     {
@@ -322,26 +297,21 @@ namespace Mimetic
              const unsigned int   degree,
              std::vector<double> &fluxes) const override
       {
-        std::unique_ptr<SolenoidalProjector> &projector = projectors[degree];
-        if (!projector || projector->identity != complex.identity)
+        shared[degree]                        = find_shared(complex, degree);
+        auto &[first_use, is_kept, projector] = *shared[degree];
+        if (over_ranks(MPI_MIN, projector ? 1 : 0, complex.communicator) == 0)
           projector = std::make_unique<SolenoidalProjector>(complex, degree);
-        try
-          {
-            projector->project(fluxes, walls);
-          }
-        catch (const dealii::SolverControl::NoConvergence &)
-          {
-            throw everywhere(RunError(
-              "The solenoidal projection of the velocity did not converge. It "
-              "needs a connected mesh without nearly degenerate cells."));
-          }
-        if (has_fixed_shape())
+        projector->project(fluxes, walls);
+        // More will come if the shape changes, or if velocities are still being
+        // made, as for the records of a file. Steady runs get the memory back.
+        is_kept = is_kept || !has_fixed_shape() || number > first_use;
+        if (!is_kept)
           projector.reset();
       }
 
-      std::set<unsigned int> walls;
-      mutable std::map<unsigned int, std::unique_ptr<SolenoidalProjector>>
-        projectors;
+      std::set<unsigned int>   walls;
+      const unsigned long long number = ++n_velocities;
+      mutable std::map<unsigned int, std::shared_ptr<SharedProjector>> shared;
     };
   } // namespace
 
