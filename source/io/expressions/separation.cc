@@ -1,3 +1,4 @@
+#include <cmath>
 #include <set>
 
 #include "graph.h"
@@ -12,17 +13,52 @@ namespace Mimetic::Expressions
     constexpr std::size_t max_time_factors = 32;
 
     /// A product of functions of time. Equal products have equal factors.
-    using TimeFactors = std::multiset<Id>;
+    struct TimeFactors
+    {
+      std::multiset<Id> others;
+      /// A sine or cosine whose product with another one becomes a sum.
+      std::optional<Id> wave = {};
+
+      bool
+      operator<(const TimeFactors &b) const
+      {
+        return std::tie(others, wave) < std::tie(b.others, b.wave);
+      }
+
+      std::multiset<Id>
+      all() const
+      {
+        std::multiset<Id> factors = others;
+        if (wave)
+          factors.insert(*wave);
+        return factors;
+      }
+    };
 
     /// Σ g(t) v(x), as the steady node v for each g.
     using TermSum = std::map<TimeFactors, Id>;
+
+    /// Σ c g(t), as the number c for each g.
+    using Phase = std::map<TimeFactors, double>;
+
+    /// The sine or the cosine of a function of time.
+    struct Wave
+    {
+      bool  is_sine;
+      Phase phase;
+    };
 
     /// Rewrites nodes as a TermSum, from the leaves upwards.
     class TimeSeparator
     {
     public:
-      explicit TimeSeparator(Graph &graph)
+      /**
+       * Products of travelling waves become sums of waves. With @p all_waves,
+       * so do those of the sines and cosines that depend on time alone.
+       */
+      TimeSeparator(Graph &graph, const bool all_waves)
         : graph(graph)
+        , all_waves(all_waves)
         , zero(graph.constant(0))
         , one(graph.constant(1))
       {}
@@ -38,10 +74,14 @@ namespace Mimetic::Expressions
             sums[id] = std::move(*sum);
           }
 
-        std::map<TimeFactors, std::vector<Id>> shapes;
+        std::map<std::multiset<Id>, std::vector<Id>> shapes;
         for (std::size_t c = 0; c < components.size(); ++c)
           for (const auto &[g, v] : sums[components[c]])
-            shapes.try_emplace(g, components.size(), zero).first->second[c] = v;
+            {
+              Id &shape = shapes.try_emplace(g.all(), components.size(), zero)
+                            .first->second[c];
+              shape = graph.apply("+", shape, v);
+            }
         if (shapes.size() > max_separated_terms)
           return {};
         if (shapes.empty())
@@ -50,7 +90,7 @@ namespace Mimetic::Expressions
         std::vector<TermNodes> result;
         result.reserve(shapes.size());
         for (const auto &[g, shape] : shapes)
-          result.push_back({amplitude(g), shape});
+          result.push_back({amplitude({g}), shape});
         return result;
       }
 
@@ -59,7 +99,7 @@ namespace Mimetic::Expressions
       amplitude(const TimeFactors &factors)
       {
         Id product = one;
-        for (const Id factor : factors)
+        for (const Id factor : factors.all())
           product = graph.apply("*", product, factor);
         return product;
       }
@@ -84,11 +124,70 @@ namespace Mimetic::Expressions
       }
 
       TermSum
-      combined(TermSum a, const double sign, const TermSum &b)
+      combined(TermSum a, const double factor, const TermSum &b)
       {
         for (const auto &[g, v] : b)
-          add(a, g, graph.apply("*", graph.constant(sign), v));
+          add(a, g, graph.apply("*", graph.constant(factor), v));
         return a;
+      }
+
+      /// One number for all rates that differ from @p rate by round-off.
+      double
+      known_rate(const double rate)
+      {
+        const double size = std::abs(rate);
+        const auto   near = rates.lower_bound(size * (1 - 1e-15));
+        if (near != rates.end() && *near <= size * (1 + 1e-15))
+          return std::copysign(*near, rate);
+        rates.insert(size);
+        return rate;
+      }
+
+      /// A @p wave as a sum, in which equal waves are the same factor.
+      TermSum
+      sum_of(const Wave &wave, const bool may_expand = true)
+      {
+        Phase  phase;
+        double sign  = 0;
+        Id     angle = zero;
+        for (const auto &[g, rate] : wave.phase)
+          if (rate != 0)
+            {
+              sign     = sign != 0 ? sign : std::copysign(1., rate);
+              phase[g] = known_rate(sign * rate);
+              angle    = graph.apply("+",
+                                  angle,
+                                  graph.apply("*",
+                                              graph.constant(phase[g]),
+                                              amplitude(g)));
+            }
+        if (phase.empty())
+          return single({}, wave.is_sine ? zero : one);
+        const Id factor = graph.apply(wave.is_sine ? "sin" : "cos", angle);
+        waves[factor]   = {wave.is_sine, phase};
+        return single(may_expand ? TimeFactors{{}, factor} :
+                                   TimeFactors{{factor}},
+                      wave.is_sine ? graph.constant(sign) : one);
+      }
+
+      /// 2 cos a cos b = cos(a + b) + cos(a - b), and its three relatives.
+      TermSum
+      product_of_waves(const std::optional<Id> first,
+                       const std::optional<Id> second)
+      {
+        if (!first || !second)
+          return single({{}, first ? first : second}, one);
+        const Wave a = waves[*first], b = waves[*second];
+        TermSum    sum;
+        for (const double sign : {1., -1.})
+          {
+            Wave wave{a.is_sine != b.is_sine, a.phase};
+            for (const auto &[g, rate] : b.phase)
+              wave.phase[g] += sign * rate;
+            const double half = a.is_sine && b.is_sine ? -0.5 : 0.5;
+            sum = combined(sum, b.is_sine ? sign * half : half, sum_of(wave));
+          }
+        return sum;
       }
 
       std::optional<TermSum>
@@ -98,11 +197,14 @@ namespace Mimetic::Expressions
         for (const auto &[g, v] : a)
           for (const auto &[h, w] : b)
             {
-              TimeFactors both = g;
-              both.insert(h.begin(), h.end());
+              std::multiset<Id> both = g.others;
+              both.insert(h.others.begin(), h.others.end());
               if (both.size() > max_time_factors)
                 return {};
-              add(sum, both, graph.apply("*", v, w));
+              for (const auto &[k, c] : product_of_waves(g.wave, h.wave))
+                add(sum,
+                    {both, k.wave},
+                    graph.apply("*", c, graph.apply("*", v, w)));
             }
         return sum;
       }
@@ -114,8 +216,8 @@ namespace Mimetic::Expressions
           return {};
         const auto &[g, v] = *b.begin();
         TimeFactors inverse;
-        for (const Id factor : g)
-          inverse.insert(graph.apply("/", one, factor));
+        for (const Id factor : g.all())
+          inverse.others.insert(graph.apply("/", one, factor));
         return product(a, single(inverse, graph.apply("/", one, v)));
       }
 
@@ -123,19 +225,28 @@ namespace Mimetic::Expressions
       std::optional<TermSum>
       travelling_wave(const bool is_sine, const TermSum &phase)
       {
-        Id a = zero, b = zero;
+        Id    a = zero;
+        Phase b;
         for (const auto &[g, v] : phase)
-          if (g.empty())
+          if (g.all().empty())
             a = v;
-          else if (graph.constant_value(v))
-            b = graph.apply("+", b, graph.apply("*", v, amplitude(g)));
+          else if (const auto rate = graph.constant_value(v);
+                   rate && std::isfinite(*rate))
+            b[g] = *rate;
           else
             return {};
+        if (a == zero)
+          return sum_of({is_sine, b}, all_waves);
+
         const Id sin_a = graph.apply("sin", a), cos_a = graph.apply("cos", a);
-        return combined(
-          single({graph.apply("cos", b)}, is_sine ? sin_a : cos_a),
-          is_sine ? 1 : -1,
-          single({graph.apply("sin", b)}, is_sine ? cos_a : sin_a));
+        TermSum  sum;
+        for (const auto &[g, v] : sum_of({false, b}))
+          add(sum, g, graph.apply("*", v, is_sine ? sin_a : cos_a));
+        for (const auto &[g, v] : sum_of({true, b}))
+          add(sum,
+              g,
+              graph.apply("*", v, is_sine ? cos_a : graph.apply("0-", sin_a)));
+        return sum;
       }
 
       /// if(condition, a, b), which goes into g or into v.
@@ -155,7 +266,7 @@ namespace Mimetic::Expressions
                                               is_first ? part : zero,
                                               is_first ? zero : part);
               if (node.in_time)
-                add(sum, {selected}, v);
+                add(sum, {{selected}}, v);
               else
                 add(sum, g, selected);
             }
@@ -178,34 +289,42 @@ namespace Mimetic::Expressions
           sum = product(sums[a], sums[b]);
         else if (node.is("/"))
           sum = quotient(sums[a], sums[b]);
+        else if (node.is("sin") || node.is("cos"))
+          sum = travelling_wave(node.is("sin"), sums[a]);
         if (sum)
           return sum;
 
         // Any other function of time stays whole: (1 + t) v is one term.
         if (!node.in_space)
           return node.is("-") && a > b ?
-                   single({graph.apply("-", b, a)}, graph.constant(-1)) :
-                   single({id}, one);
+                   single({{graph.apply("-", b, a)}}, graph.constant(-1)) :
+                   single({{id}}, one);
 
         if (node.is("+") || node.is("-"))
           return combined(sums[a], node.is("+") ? 1 : -1, sums[b]);
-        if (node.is("sin") || node.is("cos"))
-          return travelling_wave(node.is("sin"), sums[a]);
         if (node.is("if"))
           return selection(a, sums[b], sums[c]);
         return {};
       }
 
       Graph                &graph;
+      const bool            all_waves;
       const Id              zero;
       const Id              one;
       std::map<Id, TermSum> sums;
+      std::map<Id, Wave>    waves;
+      std::set<double>      rates;
     };
   } // namespace
 
   std::vector<TermNodes>
   separate(Graph &graph, const std::vector<Id> &components)
   {
-    return TimeSeparator(graph).terms(components);
+    // Expanding cos(t) cos(3t) makes two terms of one, but expanding
+    // cos(t)², cos(t) sin(t) and sin(t)² may join them with others.
+    auto some = TimeSeparator(graph, false).terms(components);
+    auto all  = TimeSeparator(graph, true).terms(components);
+    return some.empty() || (!all.empty() && all.size() < some.size()) ? all :
+                                                                        some;
   }
 } // namespace Mimetic::Expressions
