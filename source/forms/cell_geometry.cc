@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "base/position.h"
-#include "basis/quadrature.h"
 #include "kernels/simd.h"
 #include "kernels/tensor_product.h"
+#include "row_field.h"
 
 namespace Mimetic
 {
@@ -37,28 +37,19 @@ namespace Mimetic
       return extents;
     }
 
-    /// Takes the points, and the frames if any, from their tensors in a row.
+    /// Takes the frames from the rows of a @p map.
     template <unsigned int dim, unsigned int spacedim>
     void
-    unpack(const double          *tensors,
-           const Position         origin,
-           std::vector<Position> &points,
-           std::vector<Frame>    &frames)
+    unpack_frames(const CellMap &map, Frame *frames)
     {
-      const std::size_t n = points.size();
-      for (std::size_t q = 0; q < n; ++q)
-#pragma GCC unroll 3
-        for (unsigned int i = 0; i < spacedim; ++i)
-          points[q][i] = origin[i] + tensors[q * spacedim + i];
-
-      for (std::size_t q = 0; q < frames.size(); ++q)
+      for (std::size_t q = 0; q < map.n_frames; ++q)
         {
           Frame frame{{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, 1};
 #pragma GCC unroll 3
           for (unsigned int a = 0; a < dim; ++a)
 #pragma GCC unroll 3
             for (unsigned int i = 0; i < spacedim; ++i)
-              frame.tangents[a][i] = tensors[((a + 1) * n + q) * spacedim + i];
+              frame.tangents[a][i] = map.tangent(a, i)[q];
           const Position normal = cross(frame.tangents[0], frame.tangents[1]);
           if constexpr (spacedim > dim)
             frame.tangents[2] =
@@ -104,68 +95,37 @@ namespace Mimetic
                              const bool         with_frames)
     : extents(extents_of(grid, complex.dim))
     , points(n_entries(extents))
-    , complex(complex)
-
+    , frames(with_frames ? points.size() : 0)
+    , map(complex)
   {
-    const auto   support = gauss_lobatto(complex.geometry_degree + 1).points;
-    unsigned int n_nodes = 1;
     for (unsigned int a = 0; a < complex.dim; ++a)
-      {
-        values[a] = lagrange_values(support, grid[a]);
-        if (with_frames)
-          derivatives[a] = lagrange_values(support, grid[a], 1);
-        n_nodes *= support.size();
-      }
-    nodes.resize(n_nodes);
-
-    if (with_frames)
-      frames.resize(points.size());
+      lines[a] = a > 0 && grid[a] == grid[a - 1] ?
+                   lines[a - 1] :
+                   GridLine(complex.geometry_degree, grid[a]);
   }
 
   void
   CellGeometry::reinit(const unsigned int cell)
   {
-    complex.geometry_nodes(cell, nodes.data());
-    const unsigned int dim = complex.dim, width = complex.spacedim;
+    map.reinit(cell);
+    map.evaluate({&lines[0], &lines[1], &lines[2]},
+                 frames.empty() ? 0 : (1U << map.dim) - 1);
+    const std::size_t   length = row_length(points.size());
+    const double *const x      = map.points.data();
+    for (std::size_t q = 0; q < points.size(); ++q)
+      points[q] = {x[q], x[length + q], x[2 * length + q]};
+    if (frames.empty())
+      return;
 
-    // Relative to a corner, so small cells far from the origin keep digits.
-    const Position       origin = nodes[0];
-    std::vector<double> *in = &coordinates, *out = &result;
-    std::size_t          size = nodes.size() * width;
-    in->resize(std::max(in->size(), size));
-    for (std::size_t j = 0; j < nodes.size(); ++j)
-      for (unsigned int i = 0; i < width; ++i)
-        (*in)[j * width + i] = nodes[j][i] - origin[i];
-
-    // The position and its derivatives share their partial sums: after each
-    // direction there is one tensor more. The coordinates run fastest in them.
-    unsigned int stride = width;
-    for (unsigned int a = 0; a < dim; stride *= extents[a++])
-      {
-        const unsigned int n       = values[a].columns;
-        const unsigned int layers  = size / n / stride;
-        const unsigned int tensors = frames.empty() ? 1 : a + 1;
-        size                       = size / n * extents[a];
-        out->resize(std::max(out->size(), size * (frames.empty() ? 1 : a + 2)));
-        apply_along(
-          values[a], 1, {stride, n, layers * tensors}, in->data(), out->data());
-        if (!frames.empty())
-          apply_along(derivatives[a],
-                      1,
-                      {stride, n, layers},
-                      in->data(),
-                      out->data() + tensors * size);
-        std::swap(in, out);
-      }
-
-    if (dim == 1)
-      unpack<1, 1>(in->data(), origin, points, frames);
-    else if (width == 2)
-      unpack<2, 2>(in->data(), origin, points, frames);
-    else if (dim == 2)
-      unpack<2, 3>(in->data(), origin, points, frames);
+    if (map.dim == 1)
+      unpack_frames<1, 1>(map, frames.data());
+    else if (map.spacedim == 2)
+      unpack_frames<2, 2>(map, frames.data());
+    else if (map.dim == 2)
+      unpack_frames<2, 3>(map, frames.data());
     else
-      unpack<3, 3>(in->data(), origin, points, frames);
+      unpack_frames<3, 3>(map, frames.data());
+    std::fill(frames.begin() + map.n_frames, frames.end(), Frame(frames[0]));
   }
 
   std::vector<CellGeometry>

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "basis/tensor_grid.h"
+#include "cell_map.h"
 
 namespace Mimetic
 {
@@ -34,7 +35,7 @@ namespace Mimetic
     push_forward(Form form, unsigned int dim, unsigned int edges) const;
   };
 
-  /// The map of one cell at a time on a fixed grid, with x running fastest.
+  /// A CellMap on a fixed grid, point by point, with x running fastest.
   class CellGeometry
   {
   public:
@@ -52,10 +53,8 @@ namespace Mimetic
     std::vector<Frame>    frames;  ///< The derivatives there.
 
   private:
-    const CellComplex    &complex;
-    std::array<Matrix, 3> values, derivatives;
-    std::vector<Position> nodes;
-    std::vector<double>   coordinates, result;
+    CellMap                 map;
+    std::array<GridLine, 3> lines;
   };
 
   /// For each face of a cell, the map of the grid with these @p points on it.

@@ -2,12 +2,9 @@
 
 #include <mimetic/basis/polynomials.h>
 
-#include <algorithm>
-#include <cmath>
 #include <string>
 
 #include "base/collective.h"
-#include "base/position.h"
 #include "basis/quadrature.h"
 #include "kernels/tensor_product.h"
 
@@ -97,46 +94,8 @@ namespace Mimetic
   void
   ComponentReduction::pull_back(const Form form)
   {
-    const std::vector<Frame> &frames = geometry.frames;
-    const unsigned int        edges  = component.edges;
-    // The two kinds that set-up spends its time on have loops of their own.
-    if (form == Form::density)
-      for (std::size_t q = 0; q < integrand.size(); ++q)
-        integrand[q] = frames[q].volume * field_values[q];
-    else if (form == Form::flux)
-      {
-        const unsigned int a = __builtin_ctz(~edges), b = (a + 1) % 3,
-                           c = (a + 2) % 3;
-        const double sign    = wedge_sign(a, edges);
-        for (std::size_t q = 0; q < integrand.size(); ++q)
-          {
-            const double *v = &field_values[q * n_components];
-            integrand[q] =
-              sign * dot(cross(frames[q].tangents[b], frames[q].tangents[c]),
-                         {v[0],
-                          n_components > 1 ? v[1] : 0,
-                          n_components > 2 ? v[2] : 0});
-          }
-      }
-    else
-      for (unsigned int q = 0; q < integrand.size(); ++q)
-        integrand[q] = pull_back(form, edges, q);
-  }
-
-  double
-  ComponentReduction::unresolved() const
-  {
-    double largest = 0;
-    for (unsigned int a = 0; a < dim; ++a)
-      if (component.is_edge(a) && rule.tail.rows > 0)
-        {
-          std::vector<double> tails(2 * integrand.size() / rule.points.size());
-          apply_along(
-            rule.tail, a, geometry.extents, integrand.data(), tails.data());
-          for (const double tail : tails)
-            largest = std::max(largest, std::abs(tail));
-        }
-    return largest;
+    for (unsigned int q = 0; q < integrand.size(); ++q)
+      integrand[q] = pull_back(form, component.edges, q);
   }
 
   void

@@ -32,7 +32,8 @@ namespace Mimetic
   /**
    * The reduction of one component of a form, on one cell at a time, or on one
    * of its faces. It samples at the nodes in the Lagrange directions, so the
-   * values on a face depend on that face alone.
+   * values on a face depend on that face alone. It shows the integrand to its
+   * user; FieldReduction is the fast way from a field to the integrals.
    */
   class ComponentReduction
   {
@@ -54,10 +55,6 @@ namespace Mimetic
     /// Sets the #integrand to this component of the sampled form.
     void
     pull_back(Form form);
-
-    /// The size of what the rule fails to resolve in the #integrand.
-    double
-    unresolved() const;
 
     /// Integrates the #integrand over the component's pieces.
     void

@@ -1,77 +1,49 @@
 #include <mimetic/forms/reduction.h>
 
-#include <cmath>
-
-#include "base/collective.h"
 #include "cell_loop.h"
 #include "cell_reduction.h"
+#include "field_reduction.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /**
-     * Reduces a field cell by cell with the cheapest rule that resolves it: a
-     * polynomial through the whole cell, richer ones, and at last a composite
-     * rule. Each cell chooses alone, so the partition does not matter.
-     */
-    class AdaptiveReduction
+    /// Polynomials through the whole cell, and at last a composite rule.
+    std::vector<FieldReduction::Choice>
+    rules_for_any_field(const unsigned int p)
     {
-    public:
-      AdaptiveReduction(const CellComplex &complex, const Lattice &lattice)
-        : complex(complex)
-        , lattice(lattice)
-      {}
+      return {{LineRule::interpolating, p + 7},
+              {LineRule::interpolating, p + 13},
+              {LineRule::interpolating, p + 22},
+              {LineRule::composite, std::max(8U, 32 / (p + 1))}};
+    }
 
-      void
-      reduce(const unsigned int cell,
-             const Form         form,
-             const Field       &field,
-             const double       time,
-             double            *values)
-      {
-        for (unsigned int c = 0; c < lattice.components.size(); ++c)
-          for (unsigned int level = 0;; ++level)
-            {
-              ComponentReduction &reduction = rule(level)[c];
-              reduction.sample(cell, field, time);
-              reduction.pull_back(form);
-              for (const double value : reduction.integrand)
-                scale = std::max(scale, std::abs(value));
-              if (level + 1 == levels.size() ||
-                  reduction.unresolved() <= resolution * scale)
-                {
-                  reduction.integrate(values + reduction.component.offset);
-                  break;
-                }
-            }
-      }
-
-    private:
-      std::vector<ComponentReduction> &
-      rule(const unsigned int level)
-      {
-        const unsigned int p = lattice.p;
-        if (levels[level].empty())
-          levels[level] = component_reductions(
-            complex,
-            lattice,
-            level + 1 < levels.size() ?
-              IntervalRule::interpolating(p, p + extra_points[level]) :
-              IntervalRule::composite(p, std::max(8U, 32 / (p + 1))));
-        return levels[level];
-      }
-
-      static constexpr std::array<unsigned int, 3> extra_points{7, 13, 22};
-      /// The integrals err far less than the last Legendre coefficients.
-      static constexpr double resolution = 1e-12;
-
-      const CellComplex                             &complex;
-      const Lattice                                 &lattice;
-      std::array<std::vector<ComponentReduction>, 4> levels;
-      double                                         scale = 0;
-    };
-
+    Cochain
+    reduce_by_rules(const CellComplex                  &complex,
+                    const Form                          form,
+                    RowField                            field,
+                    const double                        time,
+                    std::vector<FieldReduction::Choice> rules)
+    {
+      // The integrals err far less than the last Legendre coefficients.
+      constexpr double resolution = 1e-12;
+      FieldReduction   reduction(complex,
+                               form,
+                               complex.degree,
+                               std::move(field),
+                               std::move(rules),
+                               resolution);
+      double           scale = 0;
+      const auto       fill  = [&](const unsigned int cell, double *values) {
+        reduction.reduce(cell, time, scale, values);
+      };
+      const FormSpace &space = complex.space(reduction.lattice.k);
+      // On a surface the normal kinks between cells, so they disagree on a
+      // flux.
+      if (form == Form::flux && complex.spacedim > complex.dim)
+        return mean_of_cells(complex, space, fill);
+      return assign_cells(complex, space, fill);
+    }
   } // namespace
 
   Cochain
@@ -81,44 +53,24 @@ namespace Mimetic
          const double       time)
   {
     check_components(complex, form, field, "The field");
-    const FormSpace &space = complex.space(form_degree(form, complex.dim));
     if (!field)
-      return space.make_cochain();
-    AdaptiveReduction reduction(complex, space.lattice);
-    const auto        fill = [&](const unsigned int cell, double *values) {
-      reduction.reduce(cell, form, field, time, values);
-    };
-    // On a surface the normal kinks between cells, so they disagree on a flux.
-    if (form == Form::flux && complex.spacedim > complex.dim)
-      return mean_of_cells(complex, space, fill);
-    return assign_cells(complex, space, fill);
+      return complex.space(form_degree(form, complex.dim)).make_cochain();
+    return reduce_by_rules(
+      complex, form, in_rows(field), time, rules_for_any_field(complex.degree));
   }
 
   Cochain
   sub_cell_volumes(const CellComplex &complex)
   {
     // Unless the cells are a surface, det J is a polynomial.
-    const unsigned int dim   = complex.dim,
-                       exact = std::max(2U, dim * complex.geometry_degree);
-    const Field one{
-      1, false, [](const Position *, std::size_t n, double, double *values) {
-        std::fill_n(values, n, 1.);
-      }};
-    if (complex.spacedim > dim || exact > complex.degree + 7)
-      return reduce(complex, Form::density, one);
-
-    const FormSpace   &space = complex.space(dim);
-    ComponentReduction reduction(complex,
-                                 space.lattice,
-                                 space.lattice.components[0],
-                                 IntervalRule::interpolating(complex.degree,
-                                                             exact));
-    return assign_cells(complex,
-                        space,
-                        [&](const unsigned int cell, double *values) {
-                          reduction.sample(cell, one, 0);
-                          reduction.pull_back(Form::density);
-                          reduction.integrate(values);
-                        });
+    const unsigned int exact =
+      std::max(2U, complex.dim * complex.geometry_degree);
+    auto rules = rules_for_any_field(complex.degree);
+    if (complex.spacedim == complex.dim && exact <= rules[0].second)
+      rules = {{LineRule::interpolating, exact}};
+    const auto one = [](const double *, std::size_t n, double, double *values) {
+      std::fill_n(values, n, 1.);
+    };
+    return reduce_by_rules(complex, Form::density, {1, one}, 0, rules);
   }
 } // namespace Mimetic

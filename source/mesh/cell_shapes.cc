@@ -20,6 +20,37 @@ namespace Mimetic
         nodes[i] = mesh.points[mesh.nodes[cell * nodes.size() + i]];
       return nodes;
     }
+
+    /**
+     * The multilinear interpolant of a cell's corners on a grid. A coordinate
+     * that two corners share is kept to the last bit, so that the parts of a
+     * box are boxes, which are cheaper to integrate over.
+     */
+    std::vector<Position>
+    between_corners(const unsigned int    dim,
+                    std::vector<Position> points,
+                    const Grid           &grid)
+    {
+      std::size_t stride = 1;
+      for (unsigned int a = 0; a < dim; stride *= grid[a++].size())
+        {
+          std::vector<Position> finer;
+          finer.reserve(points.size() / 2 * grid[a].size());
+          for (std::size_t first = 0; first < points.size();
+               first += 2 * stride)
+            for (const double s : grid[a])
+              for (std::size_t i = first; i < first + stride; ++i)
+                {
+                  Position x = points[i];
+                  for (unsigned int d = 0; d < 3; ++d)
+                    if (const double end = points[i + stride][d]; end != x[d])
+                      x[d] = (1 - s) * x[d] + s * end;
+                  finer.push_back(x);
+                }
+          points.swap(finer);
+        }
+      return points;
+    }
   } // namespace
 
   Grid
@@ -75,11 +106,13 @@ namespace Mimetic
                      const unsigned int cell,
                      const Grid        &grid)
   {
-    std::vector<Position> points =
-      interpolate_positions(mesh.dim,
-                            equidistant_points(mesh.order),
-                            coarse_cell_nodes(mesh, cell),
-                            grid);
+    std::vector<Position> points = coarse_cell_nodes(mesh, cell);
+    points                       = mesh.order == 1 ?
+                                     between_corners(mesh.dim, std::move(points), grid) :
+                                     interpolate_positions(mesh.dim,
+                                     equidistant_points(mesh.order),
+                                     points,
+                                     grid);
     if (mesh.projection)
       for (Position &x : points)
         x = mesh.projection(x);

@@ -138,6 +138,34 @@ namespace Mimetic::Testing
     EXPECT_NEAR(mass(*complex, Form::density, disk), 0.36 * M_PI, 2e-3);
   }
 
+  TEST(ParallelReduction, RefinesOnlyTheDirectionThatAJumpCrosses)
+  {
+    Box box;
+    box.dim            = 3;
+    box.p              = 3;
+    box.cells          = {2, 2, 2};
+    const auto complex = make_box(box);
+
+    // The jump is at a sub-cell node, so each sub-cell's rule is exact.
+    for (unsigned int a = 0; a < 3; ++a)
+      {
+        std::size_t   n_samples = 0;
+        const Cochain block =
+          reduce(*complex,
+                 Form::density,
+                 make_scalar([&](const Position &x, double) {
+                   ++n_samples;
+                   return x[a] < 0.5 ? std::exp(x[(a + 1) % 3]) : 0.;
+                 }));
+        EXPECT_NEAR(mass(*complex, Form::density, block),
+                    6 * std::sinh(1.),
+                    1e-13);
+        EXPECT_EQ(mean_range(block, sub_cell_volumes(*complex)).min, 0);
+        // The composite rule alone has 32³ points.
+        EXPECT_LE(n_samples, complex->n_cells * 32 * 32 * 32 / 3);
+      }
+  }
+
   TEST(ParallelReduction, DoesNotDependOnThePartition)
   {
     const auto rough = [](const Form form) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <random>
 
+#include "forms/row_field.h"
 #include "io/expressions/expression.h"
 
 using namespace Mimetic;
@@ -210,6 +211,70 @@ TEST(Expression, AValueDoesNotDependOnItsBatch)
     }
 }
 
+TEST(Expression, FunctionsInBatchesAgreeWithTheLibrary)
+{
+  using Function                              = double (*)(double, double);
+  const std::map<std::string, Function> cases = {
+    {"tan(x) + atan(9*y)",
+     [](double x, double y) { return std::tan(x) + std::atan(9 * y); }},
+    {"asin(x) - acos(y)",
+     [](double x, double y) { return std::asin(x) - std::acos(y); }},
+    {"sinh(x)*cosh(y)",
+     [](double x, double y) { return std::sinh(x) * std::cosh(y); }},
+    {"log(2 + x) + erf(y)",
+     [](double x, double y) { return std::log(2 + x) + std::erf(y); }},
+    {"hypot(x, y)*sqrt(1 + y)",
+     [](double x, double y) { return std::hypot(x, y) * std::sqrt(1 + y); }},
+    {"(2 + x)^y + x^floor(2 + y)",
+     [](double x, double y) {
+       return std::pow(2 + x, y) + (y < 0 ? x : x * x);
+     }},
+    {"(x < y) + 2*(x >= 0) + min(x, y)", [](double x, double y) {
+       return (x < y) + 2 * (x >= 0) + std::min(x, y);
+     }}};
+  const auto points = scattered_points(600);
+  for (const auto &[text, function] : cases)
+    {
+      const auto values = sampled(make_field({text}, 1), points, 0);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        ASSERT_NEAR(values[i], function(points[i][0], points[i][1]), 4e-15)
+          << text;
+    }
+}
+
+TEST(Expression, TheSteadyPartAndTheRestMakeUpTheWhole)
+{
+  constexpr std::size_t n      = 136;
+  const auto            points = scattered_points(n);
+  std::vector<double>   coordinates(3 * n), steady, values(3 * n);
+  for (std::size_t i = 0; i < coordinates.size(); ++i)
+    coordinates[i] = points[i % n][i / n];
+
+  std::mt19937 random(5);
+  for (int trial = 0; trial < 300; ++trial)
+    {
+      // Components may be equal, uniform, or parts of each other.
+      const std::string a  = random_formula(random, trial % 4),
+                        b  = random_formula(random, trial % 3);
+      const Field    field = make_field({a + ";" + b + ";(" + a + ")*" +
+                                         (trial % 2 == 0 ? "1" : "exp(z)")},
+                                     3);
+      const RowField rows  = in_rows(field);
+      steady.resize(rows.n_steady * n);
+      rows.steady_part(coordinates.data(), n, 0, steady.data());
+      for (const double time : {0.3, 1.7})
+        {
+          rows.rest(steady.data(), n, time, values.data());
+          const auto whole = sampled(field, points, time);
+          for (std::size_t i = 0; i < values.size(); ++i)
+            ASSERT_EQ(values[i], whole[i % n * 3 + i / n]) << a << "; " << b;
+        }
+    }
+  EXPECT_EQ(in_rows(make_field({"sin(t*exp(x*y*z))"}, 1)).n_steady, 1U);
+  EXPECT_EQ(
+    in_rows(make_field({"sin(t*x*x + t*(x*y) + t*(y + x))"}, 1)).n_steady, 2U);
+}
+
 TEST(Expression, KnowsWhetherItDependsOnTime)
 {
   EXPECT_FALSE(make_field({"tan(x); sqrt(2)"}, 2).depends_on_time);
@@ -261,9 +326,39 @@ TEST(Separation, SplitsSumsAndTravellingWaves)
                              {},
                              true},
                             3),
-            6U);
+            4U);
   for (const char *text : {"sin(x*t)", "exp(-(x - t)^2)", "(x + t)^16"})
     EXPECT_EQ(n_checked_terms({text}, 1), 0U) << text;
+}
+
+TEST(Separation, ProductsOfWavesGiveOneTermForEachHarmonic)
+{
+  // A power m of a wave has the frequencies m, m - 2, ..., and all but zero
+  // have a sine and a cosine.
+  for (unsigned int m = 1; m < 8; ++m)
+    EXPECT_EQ(n_checked_terms({"sin(x - 0.1*t)^" + std::to_string(m)}, 1),
+              m + 1);
+  for (const auto &[text, n] : std::map<std::string, std::size_t>{
+         {"sin(x - t)*cos(y + t)", 3},
+         {"sin(x - 0.1*t)^3 + cos(y - 0.3*t)", 4},
+         {"sin((x - t)/2)^2 + y*cos(-t)", 3},
+         {"cos(t)*sin(x - t)^2 + cos(t)*y", 3},
+         {"(x*cos(t) + y*sin(t))^3 + x*sin(t)", 4},
+         {"cos(t)*cos(3*t)*x", 1},
+         {"(x + t)^3", 4}})
+    EXPECT_EQ(n_checked_terms({text}, 1), n) << text;
+
+  // 1, and cos(πt/T) times 1, cos(2πt/T) and sin(2πt/T).
+  EXPECT_EQ(
+    n_checked_terms(
+      {"-5/T*sin((lon - 2*pi*t/T)/2)^2*sin(2*lat)*cos(lat)^2*cos(pi*t/T)"
+       " + 2*pi/T*cos(lat);"
+       "5/(2*T)*sin(lon - 2*pi*t/T)*cos(lat)^3*cos(pi*t/T)",
+       "divergent flow",
+       {{"T", 5}},
+       true},
+      3),
+    4U);
 }
 
 TEST(Separation, TermsOfRandomFormulasAddUp)

@@ -1,86 +1,41 @@
 #include <mimetic/advection/velocity.h>
-#include <mimetic/basis/polynomials.h>
 
-#include <algorithm>
-#include <cmath>
+#include <map>
+#include <utility>
 
 #include "base/collective.h"
 #include "forms/cell_reduction.h"
+#include "forms/repeated_reduction.h"
 #include "kernels/cell_derivative.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /**
-     * Reduces a flux cell by cell, with the first of some rules that resolves
-     * it to round-off, or else with the last.
-     */
-    class FluxReduction
+    /// The fluxes of a @p form on the lattice @p from: itself, or else its d.
+    template <typename Number>
+    void
+    take_fluxes(const Lattice             &from,
+                const Lattice             &faces,
+                const std::vector<Number> &form,
+                Number                    *fluxes)
     {
-    public:
-      FluxReduction(const CellComplex        &complex,
-                    const unsigned int        degree,
-                    std::vector<unsigned int> sizes)
-        : complex(complex)
-        , lattice(complex.dim, complex.dim - 1, degree)
-        , sizes(std::move(sizes))
-        , rules(this->sizes.size())
-      {}
+      if (from.k == faces.k)
+        std::copy(form.begin(), form.end(), fluxes);
+      else
+        exterior_derivative(from, faces, form.data(), fluxes);
+    }
 
-      void
-      reduce(const unsigned int cell,
-             const Field       &field,
-             const double       time,
-             double            *fluxes)
-      {
-        // Neighbors are alike, so a cheaper rule is tried again only now and
-        // then.
-        if (++n_reduced % 16 == 0 && level > 0)
-          --level;
-        while (!sample(cell, field, time))
-          ++level;
-        for (const ComponentReduction &reduction : rules[level])
-          reduction.integrate(fluxes + reduction.component.offset);
-      }
-
-    private:
-      bool
-      sample(const unsigned int cell, const Field &field, const double time)
-      {
-        if (rules[level].empty())
-          rules[level] =
-            component_reductions(complex,
-                                 lattice,
-                                 IntervalRule::interpolating(lattice.p,
-                                                             sizes[level]));
-        double size = 0, unresolved = 0;
-        for (ComponentReduction &reduction : rules[level])
-          {
-            reduction.sample(cell, field, time);
-            reduction.pull_back(Form::flux);
-            if (level + 1 == rules.size())
-              continue;
-            unresolved = std::max(unresolved, reduction.unresolved());
-            for (const double value : reduction.integrand)
-              size = std::max(size, std::abs(value));
-          }
-        return unresolved <= 1e-13 * size;
-      }
-
-      const CellComplex                           &complex;
-      Lattice                                      lattice;
-      std::vector<unsigned int>                    sizes;
-      std::vector<std::vector<ComponentReduction>> rules;
-      unsigned int                                 level = 0, n_reduced = 0;
-    };
-
-    /// The reduction of a field as a flux.
+    /**
+     * The reduction of a field as a flux. For a stream function, which is a
+     * scalar, the fluxes E π ψ, which are solenoidal to round-off.
+     */
     class FieldVelocity : public Velocity
     {
     public:
-      explicit FieldVelocity(Field field)
+      FieldVelocity(Field field, const Form form)
         : field(std::move(field))
+        , form(form)
       {}
 
       CellFluxes
@@ -88,17 +43,17 @@ namespace Mimetic
             const unsigned int degree,
             const double       time) const override
       {
-        check_components(complex, Form::flux, field, "The velocity");
-        // A field that changes is sampled in every stage, and so only as
-        // finely as the order needs. A steady one is reduced to round-off,
-        // which keeps it solenoidal if it is.
-        std::vector<unsigned int> sizes{degree + 3};
-        if (!field.depends_on_time)
-          sizes.insert(sizes.end(), {degree + 6, degree + 11});
-        return [this, time, reduction = FluxReduction(complex, degree, sizes)](
-                 const unsigned int cell, double *fluxes) mutable {
-          reduction.reduce(cell, field, time, fluxes);
-        };
+        if (form == Form::scalar && complex.dim != 2)
+          throw everywhere(InputError("A stream function needs two dimensions. "
+                                      "Give the velocity's components."));
+        check_components(complex,
+                         form,
+                         field,
+                         form == Form::flux ? "The velocity" :
+                                              "The stream function");
+        const Lattice faces(complex.dim, complex.dim - 1, degree);
+        return field.depends_on_time ? changing_shape(complex, faces, time) :
+                                       steady_shape(complex, faces, time);
       }
 
       bool
@@ -108,56 +63,69 @@ namespace Mimetic
       }
 
     private:
-      Field field;
-    };
-
-    /// The fluxes E π ψ, which are solenoidal to round-off.
-    class StreamFunctionVelocity : public Velocity
-    {
-    public:
-      explicit StreamFunctionVelocity(Field stream_function)
-        : stream_function(std::move(stream_function))
-      {}
-
+      /// It is reduced to round-off, which keeps it solenoidal if it is.
       CellFluxes
-      shape(const CellComplex &complex,
-            const unsigned int degree,
-            const double       time) const override
+      steady_shape(const CellComplex &complex,
+                   const Lattice     &faces,
+                   const double       time) const
       {
-        if (complex.dim != 2)
-          throw everywhere(InputError("A stream function needs two dimensions. "
-                                      "Give the velocity's components."));
-        check_components(complex,
-                         Form::scalar,
-                         stream_function,
-                         "The stream function");
-        const Lattice nodes(2, 0, degree);
-        return [this,
-                time,
-                nodes,
-                edges    = Lattice(2, 1, degree),
-                values   = std::vector<double>(nodes.size),
-                geometry = CellGeometry(complex,
-                                        tensor_grid(2, sub_cell_nodes(degree)),
-                                        false)](const unsigned int cell,
+        FieldReduction      reduction(complex,
+                                 form,
+                                 faces.p,
+                                 in_rows(field),
+                                 {{LineRule::interpolating, faces.p + 3},
+                                       {LineRule::interpolating, faces.p + 7},
+                                       {LineRule::interpolating, faces.p + 11}},
+                                 1e-13);
+        std::vector<double> values(reduction.lattice.size);
+        return [reduction, values, faces, time](const unsigned int cell,
                                                 double *fluxes) mutable {
-          geometry.reinit(cell);
-          stream_function.evaluate(geometry.points.data(),
-                                   values.size(),
-                                   time,
-                                   values.data());
-          exterior_derivative(nodes, edges, values.data(), fluxes);
+          double scale = 0;
+          reduction.reduce(cell, time, scale, values.data());
+          take_fluxes(reduction.lattice, faces, values, fluxes);
         };
       }
 
-      bool
-      has_fixed_shape() const override
+      /// It is sampled in every stage, so only as finely as the order needs.
+      CellFluxes
+      changing_shape(const CellComplex &complex,
+                     const Lattice     &faces,
+                     const double       time) const
       {
-        return !stream_function.depends_on_time;
+        if (std::exchange(identity, complex.identity) != complex.identity)
+          by_degree.clear();
+        std::shared_ptr<RepeatedReduction> &kept = by_degree[faces.p];
+        if (!kept)
+          kept = std::make_shared<RepeatedReduction>(
+            complex, form, faces.p, faces.p + 3, in_rows(field));
+
+        return [&complex,
+                faces,
+                time,
+                reduction = kept,
+                values    = std::vector<Simd>(kept->lattice.size),
+                lanes     = std::vector<Simd>(faces.size),
+                batch = ~0U](const unsigned int cell, double *fluxes) mutable {
+          if (batch != cell / simd_width)
+            {
+              reduction->reduce(complex,
+                                cell / simd_width,
+                                time,
+                                values.data());
+              take_fluxes(reduction->lattice, faces, values, lanes.data());
+              batch = cell / simd_width;
+            }
+          for (const Simd &flux : lanes)
+            *fluxes++ = flux[cell % simd_width];
+        };
       }
 
-    private:
-      Field stream_function;
+      Field field;
+      Form  form;
+      /// What is kept for the complex with this identity.
+      mutable unsigned long long identity = 0;
+      mutable std::map<unsigned int, std::shared_ptr<RepeatedReduction>>
+        by_degree;
     };
 
     void
@@ -174,14 +142,15 @@ namespace Mimetic
   velocity_from_field(Field components)
   {
     check_present(components);
-    return std::make_shared<FieldVelocity>(std::move(components));
+    return std::make_shared<FieldVelocity>(std::move(components), Form::flux);
   }
 
   std::shared_ptr<const Velocity>
   velocity_from_stream_function(Field stream_function)
   {
     check_present(stream_function);
-    return std::make_shared<StreamFunctionVelocity>(std::move(stream_function));
+    return std::make_shared<FieldVelocity>(std::move(stream_function),
+                                           Form::scalar);
   }
 
 } // namespace Mimetic

@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
+#include <memory>
 
 #include "base/text.h"
-#include "graph.h"
+#include "forms/row_field.h"
+#include "program.h"
 
 namespace Mimetic
 {
@@ -15,126 +18,73 @@ namespace Mimetic
     using Expressions::Graph;
     using Expressions::Id;
 
-    /// Evaluates nodes of a graph, one operation at a time on a block of
-    /// points.
-    class BlockEvaluator
+    /// A map whose copies share one Program.
+    RowField::Map
+    compile(const Graph           &graph,
+            const std::vector<Id> &inputs,
+            const std::vector<Id> &outputs)
+    {
+      return [program =
+                std::make_shared<Expressions::Program>(graph, inputs, outputs)](
+               const double     *in,
+               const std::size_t n,
+               const double      time,
+               double           *out) { (*program)(in, n, time, out); };
+    }
+
+    /// Evaluates nodes of a graph at points, and rejects what is not finite.
+    class CheckedEvaluator
     {
     public:
-      BlockEvaluator(const Graph           &graph,
-                     const std::vector<Id> &components,
-                     const Expression      &expression)
-        : origin(expression.origin)
+      CheckedEvaluator(const Graph           &graph,
+                       const std::vector<Id> &components,
+                       const Expression      &expression)
+        : evaluate(compile(graph, {Graph::x, Graph::y, Graph::z}, components))
+        , n_components(components.size())
+        , origin(expression.origin)
         , text(in_quotes(expression.text))
         , on_sphere(expression.on_sphere)
       {
-        std::map<Id, std::size_t> offsets;
-        for (const Id id : graph.needed_by(components))
-          {
-            Instruction instruction{graph[id], id, n_values, {}};
-            if (instruction.node.operation != nullptr)
-              for (unsigned int i = 0; i < 3; ++i)
-                instruction.arguments[i] =
-                  offsets[instruction.node.arguments[i]];
-            (graph[id].in_space ? varying : uniform).push_back(instruction);
-            offsets[id] = n_values;
-            n_values += block_size;
-          }
         for (const Id id : components)
           {
-            results.push_back(offsets[id]);
             in_space |= graph[id].in_space;
             in_time |= graph[id].in_time;
           }
       }
 
       void
-      operator()(const Position   *points,
-                 const std::size_t n_points,
+      operator()(const double     *points,
+                 const std::size_t n,
                  const double      time,
                  double           *values) const
       {
-        thread_local std::vector<double> storage;
-        storage.resize(std::max(storage.size(), n_values));
-        double *const work = storage.data();
-
-        for (const Instruction &instruction : uniform)
-          {
-            double *const result = work + instruction.result;
-            *result =
-              instruction.id == Graph::t ? time : instruction.node.value;
-            if (instruction.node.operation != nullptr)
-              instruction.apply(work, 1);
-            std::fill_n(result,
-                        padded(std::min(n_points, block_size)),
-                        +*result);
-          }
-
-        for (std::size_t first = 0; first < n_points; first += block_size)
-          {
-            const std::size_t n = std::min(n_points - first, block_size);
-            for (const Instruction &instruction : varying)
-              if (instruction.node.operation != nullptr)
-                instruction.apply(work, padded(n));
-              else
-                for (std::size_t i = 0; i < padded(n); ++i)
-                  work[instruction.result + i] =
-                    points[first + std::min(i, n - 1)][instruction.id];
-
-            for (std::size_t c = 0; c < results.size(); ++c)
-              for (std::size_t i = 0; i < n; ++i)
-                {
-                  const double value = work[results[c] + i];
-                  if (!std::isfinite(value))
-                    reject(points[first + i], time);
-                  values[(first + i) * results.size() + c] = value;
-                }
-          }
-      }
-
-      /// The value of a single component that does not vary in space.
-      double
-      operator()(const double time) const
-      {
-        const Position anywhere = {};
-        double         value    = 0;
-        (*this)(&anywhere, 1, time, &value);
-        return value;
-      }
-
-      Field
-      field() const
-      {
-        return {static_cast<unsigned int>(results.size()), in_time, *this};
+        evaluate(points, n, time, values);
+        const std::size_t length = row_length(n);
+        if (all_finite(values, n_components * length))
+          return;
+        for (std::size_t q = 0; q < n; ++q)
+          for (std::size_t c = 0; c < n_components; ++c)
+            if (!std::isfinite(values[c * length + q]))
+              reject({points[q], points[length + q], points[2 * length + q]},
+                     time);
       }
 
     private:
-      /// The values of a few dozen nodes then stay in the first cache.
-      static constexpr std::size_t block_size = 64;
-
-      /// A node, and the offsets of its blocks of values.
-      struct Instruction
+      static bool
+      all_finite(const double *values, const std::size_t n)
       {
-        Expressions::Node          node;
-        Id                         id;
-        std::size_t                result;
-        std::array<std::size_t, 3> arguments;
-
-        void
-        apply(double *work, const std::size_t n) const
-        {
-          node.operation->apply(work + arguments[0],
-                                work + arguments[1],
-                                work + arguments[2],
-                                work + result,
-                                n);
-        }
-      };
-
-      static std::size_t
-      padded(const std::size_t n)
-      {
-        constexpr std::size_t lanes = Expressions::batch_granularity;
-        return (n + lanes - 1) / lanes * lanes;
+        // Integers, whose operations the compiler may reorder. An exponent of
+        // all ones carries into the sign.
+        constexpr std::uint64_t unit    = std::uint64_t(1) << 52;
+        std::uint64_t           carries = 0;
+#pragma omp simd reduction(| : carries)
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            std::uint64_t bits = 0;
+            std::memcpy(&bits, values + i, sizeof(bits));
+            carries |= (bits & 0x7ff * unit) + unit;
+          }
+        return carries >> 63 == 0;
       }
 
       [[noreturn]] void
@@ -165,16 +115,45 @@ namespace Mimetic
                          "outside a function's domain.");
       }
 
-      std::string              origin;
-      std::string              text;
-      bool                     on_sphere;
-      bool                     in_space = false;
-      bool                     in_time  = false;
-      std::vector<Instruction> uniform;
-      std::vector<Instruction> varying;
-      std::vector<std::size_t> results;
-      std::size_t              n_values = 0;
+      RowField::Map evaluate;
+      std::size_t   n_components;
+      std::string   origin;
+      std::string   text;
+      bool          on_sphere;
+      bool          in_space = false;
+      bool          in_time  = false;
     };
+
+    RowField
+    row_field(const Graph           &graph,
+              const std::vector<Id> &nodes,
+              const Expression      &expression)
+    {
+      const std::vector<Id> steady = Expressions::steady_inputs(graph, nodes);
+      RowField              rows{static_cast<unsigned int>(nodes.size()),
+                    CheckedEvaluator(graph, nodes, expression),
+                    static_cast<unsigned int>(steady.size()),
+                    compile(graph, {Graph::x, Graph::y, Graph::z}, steady),
+                    compile(graph, steady, nodes)};
+      if (nodes.size() > 1)
+        for (const Id id : nodes)
+          rows.components.push_back(row_field(graph, {id}, expression));
+      return rows;
+    }
+
+    /// The values of a @p node that does not vary in space.
+    std::function<double(double)>
+    function_of_time(const Graph      &graph,
+                     const Id          node,
+                     const Expression &expression)
+    {
+      return [rows = row_field(graph, {node}, expression)](const double time) {
+        const Position anywhere = {};
+        double         value    = 0;
+        rows(&anywhere, 1, time, &value);
+        return value;
+      };
+    }
 
     /**
      * The Cartesian components of (@p east, @p north). The unit vectors use the
@@ -195,16 +174,16 @@ namespace Mimetic
         times(north, "cos", lat)};
     }
 
+    /// The field's components as they are written.
     std::vector<Id>
-    cartesian_components(const Expression  &expression,
-                         const unsigned int n_components,
-                         Graph             &graph)
+    parse_components(const Expression  &expression,
+                     const unsigned int n_components,
+                     Graph             &graph)
     {
       std::vector<Id> components = Expressions::parse(expression, graph);
       const bool      is_tangent = expression.on_sphere && n_components == 3;
-      if (is_tangent && components.size() == 2)
-        return from_east_and_north(graph, components[0], components[1]);
-      if (components.size() != n_components)
+      if (components.size() != n_components &&
+          !(is_tangent && components.size() == 2))
         throw InputError(
           expression.origin + ": Wrong number of components in " +
           in_quotes(expression.text) + ": " +
@@ -213,14 +192,41 @@ namespace Mimetic
           std::to_string(n_components) + ". Put ';' between components.");
       return components;
     }
+
+    /// The field whose components, as they are written, are these @p nodes.
+    Field
+    field_of(Graph                 &graph,
+             const std::vector<Id> &nodes,
+             const unsigned int     n_components,
+             const Expression      &expression)
+    {
+      const bool in_time =
+        std::any_of(nodes.begin(), nodes.end(), [&](const Id id) {
+          return graph[id].in_time;
+        });
+      if (nodes.size() == n_components)
+        return {n_components, in_time, row_field(graph, nodes, expression)};
+
+      RowField        rows = row_field(graph,
+                                from_east_and_north(graph, nodes[0], nodes[1]),
+                                expression);
+      const Id        zero = graph.constant(0), one = graph.constant(1);
+      std::vector<Id> basis = from_east_and_north(graph, one, zero);
+      for (const Id id : from_east_and_north(graph, zero, one))
+        basis.push_back(id);
+      rows.basis = compile(graph, {Graph::x, Graph::y, Graph::z}, basis);
+      rows.coefficients =
+        std::make_shared<RowField>(row_field(graph, nodes, expression));
+      return {n_components, in_time, std::move(rows)};
+    }
   } // namespace
 
   Field
   make_field(const Expression &expression, const unsigned int n_components)
   {
     Graph      graph;
-    const auto nodes = cartesian_components(expression, n_components, graph);
-    return BlockEvaluator(graph, nodes, expression).field();
+    const auto nodes = parse_components(expression, n_components, graph);
+    return field_of(graph, nodes, n_components, expression);
   }
 
   double
@@ -231,21 +237,21 @@ namespace Mimetic
     if (nodes.size() != 1 || !graph.constant_value(nodes[0]))
       throw InputError(expression.origin + ": " + in_quotes(expression.text) +
                        " has to be one number, without x, y, z or t.");
-    return BlockEvaluator(graph, nodes, expression)(0.);
+    return function_of_time(graph, nodes[0], expression)(0);
   }
 
   std::vector<SeparatedTerm>
   separate_time(const Expression &expression, const unsigned int n_components)
   {
     Graph      graph;
-    const auto nodes = cartesian_components(expression, n_components, graph);
+    const auto nodes = parse_components(expression, n_components, graph);
     std::vector<SeparatedTerm> terms;
     for (const auto &[amplitude, shape] : Expressions::separate(graph, nodes))
       {
-        terms.push_back({{}, BlockEvaluator(graph, shape, expression).field()});
+        terms.push_back({{}, field_of(graph, shape, n_components, expression)});
         if (graph.constant_value(amplitude) != 1.)
           terms.back().amplitude =
-            BlockEvaluator(graph, {amplitude}, expression);
+            function_of_time(graph, amplitude, expression);
       }
     return terms;
   }

@@ -106,9 +106,12 @@ namespace Mimetic::Expressions
   }
 
   std::vector<Id>
-  Graph::needed_by(const std::vector<Id> &roots) const
+  Graph::needed_by(const std::vector<Id> &roots,
+                   const std::vector<Id> &given) const
   {
-    std::vector<bool> is_needed(nodes.size());
+    std::vector<bool> is_needed(nodes.size()), is_given(nodes.size());
+    for (const Id id : given)
+      is_given[id] = true;
     for (const Id root : roots)
       is_needed[root] = true;
     std::vector<Id> needed;
@@ -116,7 +119,7 @@ namespace Mimetic::Expressions
       if (is_needed[id])
         {
           needed.push_back(id);
-          if (nodes[id].operation != nullptr)
+          if (nodes[id].operation != nullptr && !is_given[id])
             for (const Id argument : nodes[id].arguments)
               is_needed[argument] = true;
         }

@@ -57,9 +57,10 @@ namespace Mimetic::Expressions
     std::optional<double>
     constant_value(Id id) const;
 
-    /// The nodes that @p roots need, in ascending order.
+    /// The nodes that @p roots need, in ascending order, up to @p given ones.
     std::vector<Id>
-    needed_by(const std::vector<Id> &roots) const;
+    needed_by(const std::vector<Id> &roots,
+              const std::vector<Id> &given = {}) const;
 
     /// A copy, since adding nodes moves them.
     Node

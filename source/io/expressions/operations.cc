@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "forms/row_field.h"
+
 // glibc has SIMD versions of these functions, accurate to 4 ulp, but announces
 // them only under -ffast-math, which would hide values that are not finite.
 #if defined(__x86_64__) && defined(__GLIBC__) && __GLIBC_MINOR__ >= 35 &&      \
@@ -21,7 +23,27 @@ exp(double) noexcept;
 MIMETIC_SIMD_MATH double
 tanh(double) noexcept;
 MIMETIC_SIMD_MATH double
+tan(double) noexcept;
+MIMETIC_SIMD_MATH double
+asin(double) noexcept;
+MIMETIC_SIMD_MATH double
+acos(double) noexcept;
+MIMETIC_SIMD_MATH double
+atan(double) noexcept;
+MIMETIC_SIMD_MATH double
+sinh(double) noexcept;
+MIMETIC_SIMD_MATH double
+cosh(double) noexcept;
+MIMETIC_SIMD_MATH double
+log(double) noexcept;
+MIMETIC_SIMD_MATH double
+erf(double) noexcept;
+MIMETIC_SIMD_MATH double
 atan2(double, double) noexcept;
+MIMETIC_SIMD_MATH double
+hypot(double, double) noexcept;
+MIMETIC_SIMD_MATH double
+pow(double, double) noexcept;
 }
 
 namespace Mimetic::Expressions
@@ -63,7 +85,11 @@ namespace Mimetic::Expressions
               })};
     }
 
-    /// A choice between values must not hide that one of them is no number.
+    /**
+     * A choice between values must not hide that one of them is no number. The
+     * compiler uses SIMD only if @p f cannot trap, as < can and isless()
+     * cannot.
+     */
     template <typename Formula>
     Operation
     comparison(const std::string_view name, const Formula f)
@@ -79,7 +105,9 @@ namespace Mimetic::Expressions
     double
     snap_to_unit_interval(const double a)
     {
-      return std::abs(a) > 1 && std::abs(a) < 1 + 1e-14 ? std::trunc(a) : a;
+      const double size  = std::abs(a);
+      const double limit = std::isless(size, 1 + 1e-14) ? 1 : size;
+      return std::copysign(std::isless(limit, size) ? limit : size, a);
     }
   } // namespace
 
@@ -92,14 +120,24 @@ namespace Mimetic::Expressions
       binary("-", [](double a, double b) { return a - b; }),
       binary("*", [](double a, double b) { return a * b; }),
       binary("/", [](double a, double b) { return a / b; }),
-      comparison("<", [](double a, double b) { return a < b; }),
-      comparison("<=", [](double a, double b) { return a <= b; }),
-      comparison(">", [](double a, double b) { return a > b; }),
-      comparison(">=", [](double a, double b) { return a >= b; }),
-      comparison("==", [](double a, double b) { return a == b; }),
-      comparison("!=", [](double a, double b) { return a != b; }),
-      comparison("min", [](double a, double b) { return a < b ? a : b; }),
-      comparison("max", [](double a, double b) { return a > b ? a : b; }),
+      comparison(
+        "<", [](double a, double b) { return std::isless(a, b) ? 1. : 0.; }),
+      comparison("<=",
+                 [](double a, double b) {
+                   return std::islessequal(a, b) ? 1. : 0.;
+                 }),
+      comparison(
+        ">", [](double a, double b) { return std::isgreater(a, b) ? 1. : 0.; }),
+      comparison(">=",
+                 [](double a, double b) {
+                   return std::isgreaterequal(a, b) ? 1. : 0.;
+                 }),
+      comparison("==", [](double a, double b) { return a == b ? 1. : 0.; }),
+      comparison("!=", [](double a, double b) { return a != b ? 1. : 0.; }),
+      comparison("min",
+                 [](double a, double b) { return std::isless(a, b) ? a : b; }),
+      comparison("max",
+                 [](double a, double b) { return std::isless(b, a) ? a : b; }),
       {"if", 3, on_batches([](double a, double b, double c) {
          return std::isnan(a) ? a : a != 0 ? b : c;
        })},
@@ -127,7 +165,13 @@ namespace Mimetic::Expressions
       unary("ln", [](double a) { return std::log(a); }),
       unary("log2", [](double a) { return std::log2(a); }),
       unary("log10", [](double a) { return std::log10(a); }),
-      unary("sqrt", [](double a) { return std::sqrt(a); }),
+      {"sqrt",
+       1,
+       [](const double *a,
+          const double *,
+          const double *,
+          double           *result,
+          const std::size_t n) { square_roots(a, n, result); }},
       unary("cbrt", [](double a) { return std::cbrt(a); }),
       unary("erf", [](double a) { return std::erf(a); }),
       unary("erfc", [](double a) { return std::erfc(a); }),

@@ -10,7 +10,7 @@ namespace Mimetic::Expressions
   struct Operation
   {
     /**
-     * Writes @p n results. If @p n is a multiple of #batch_granularity, a
+     * Writes @p n results. If @p n is a row_length(), a
      * result does not depend on its place in the batch, to the last bit.
      */
     using Apply = void (*)(const double *a,
@@ -23,9 +23,6 @@ namespace Mimetic::Expressions
     unsigned int     n_arguments;
     Apply            apply;
   };
-
-  /// The most lanes that a SIMD register has.
-  constexpr std::size_t batch_granularity = 8;
 
   /// All of them. Negation is called "0-".
   const std::vector<Operation> &
