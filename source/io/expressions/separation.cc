@@ -165,9 +165,12 @@ namespace Mimetic::Expressions
           return single({}, wave.is_sine ? zero : one);
         const Id factor = graph.apply(wave.is_sine ? "sin" : "cos", angle);
         waves[factor]   = {wave.is_sine, phase};
-        return single(may_expand ? TimeFactors{{}, factor} :
-                                   TimeFactors{{factor}},
-                      wave.is_sine ? graph.constant(sign) : one);
+        TimeFactors g;
+        if (may_expand)
+          g.wave = factor;
+        else
+          g.others = {factor};
+        return single(g, wave.is_sine ? graph.constant(sign) : one);
       }
 
       /// 2 cos a cos b = cos(a + b) + cos(a - b), and its three relatives.
