@@ -42,46 +42,30 @@ namespace Mimetic
     return velocity.has_fixed_shape() ? std::abs(velocity.amplitude(time)) : 1;
   }
 
-  StepControl::Spectrum &
-  StepControl::spectrum_at(const double time)
+  double
+  StepControl::spectral_radius(const double time)
   {
-    if (!spectrum || !velocity.has_fixed_shape())
-      {
-        const double scale = scale_at(time);
-        const double rate  = setting.scheme.product != Product::upwind ?
-                               0 :
-                               std::abs(velocity.amplitude(time)) *
-                                crossing_rate(setting.complex, velocity, time);
-        spectrum =
-          Spectrum{stepper.spectral_radius(time) / scale,
-                   upwind_radius(setting.complex.degree) * rate / scale,
-                   std::nullopt};
-      }
-    return *spectrum;
+    if (!velocity.has_fixed_shape())
+      return stepper.spectral_radius(time);
+    if (!radius_of_shape && scale_at(time) > 0)
+      radius_of_shape = stepper.spectral_radius(time) / scale_at(time);
+    return scale_at(time) * radius_of_shape.value_or(0);
   }
 
   double
   StepControl::spectral_step(const double time)
   {
-    const double scale = scale_at(time);
-    if (scale == 0)
-      return std::numeric_limits<double>::infinity();
-    auto &[radius, row_radius, limit] = spectrum_at(time);
-    if (!limit)
-      limit = stepper.cautious_limit(time, scale * radius);
-
-    // A few small cells in a row have small eigenvalues. Yet a step that is
-    // unstable on an endless row of them amplifies whatever passes through.
+    // Between boundaries or coarser cells, the smallest cells form rows that
+    // are too short for the power method to see all that they amplify.
     const CellComplex &complex = setting.complex;
-    const double       row_margin =
-      complex.has_hanging_faces || complex.has_boundary || complex.dim == 1 ?
-              estimate_margin :
-            is_explicit ? 1 :
-                          std::numeric_limits<double>::infinity();
-    if (getenv("SPEC"))
-      printf("radius %g row %g limit %g\n", radius, row_radius, *limit);
-    return *limit / scale /
-           std::max(radius / estimate_margin, row_radius / row_margin);
+    const double       radius  = spectral_radius(time);
+    double             row     = 0;
+    if (setting.scheme.product == Product::upwind &&
+        (complex.has_hanging_faces || complex.has_boundary || complex.dim == 1))
+      row = upwind_radius(complex.degree) * std::abs(velocity.amplitude(time)) *
+            crossing_rate(complex, velocity, time);
+    return estimate_margin * stepper.cautious_limit(time, radius) /
+           std::max(radius, row);
   }
 
   double
@@ -140,8 +124,7 @@ namespace Mimetic
   double
   StepControl::courant_number(const double time, const double end_time)
   {
-    static const double f = getenv("CF") ? atof(getenv("CF")) : 1;
-    const double bound = f * bound_margin * stepper.courant_limit().value_or(0);
+    const double bound = bound_margin * stepper.courant_limit().value_or(0);
     if (!velocity.has_fixed_shape())
       return bound;
     const double fastest = fastest_instant(time, end_time);
@@ -150,11 +133,7 @@ namespace Mimetic
     constexpr double many_steps = 150;
     if ((end_time - time) * rate < many_steps * bound)
       return bound;
-    if (getenv("SPEC"))
-      printf("bound step %g spectral %g\n",
-             bound / rate,
-             spectral_step(fastest));
-    return std::max(bound, f * spectral_step(fastest) * rate);
+    return std::max(bound, spectral_step(fastest) * rate);
   }
 
   double
@@ -275,12 +254,9 @@ namespace Mimetic
 
     has_doubts          = true;
     const double middle = time + step_size / 2;
-    if (scale_at(middle) == 0)
+    const double limit  = stepper.stability_limit() / spectral_radius(middle);
+    if (std::isinf(limit))
       return std::nullopt;
-    // A slight excess on a few cells amplifies little.
-    const Spectrum &found = spectrum_at(middle);
-    const double    limit = stepper.stability_limit() / scale_at(middle) /
-                         std::max(found.radius, found.row_radius / 1.3);
     checked_courant_number = std::max(limit, 1.05 * step_size) * rate;
     // Without the limiter, the watch on growth finds what this margin misses.
     if (step_size <= (setting.scheme.bounds ? 1 : 1.05) * limit)

@@ -45,20 +45,11 @@ namespace Mimetic
     bool has_doubts = false;
 
   private:
-    /// What the power method and the mean flow through each cell say.
-    struct Spectrum
-    {
-      /// The spectral radius, and that on an endless row of the fastest cells.
-      double radius, row_radius;
-      /// Stepper::cautious_limit(), once it is known.
-      std::optional<double> limit;
-    };
+    /// By the power method. For a fixed shape, that runs only once.
+    double
+    spectral_radius(double time);
 
-    /// For an amplitude of one, if the shape is fixed. Then it is kept.
-    Spectrum &
-    spectrum_at(double time);
-
-    /// What the Spectrum has to be multiplied with.
+    /// The size of the amplitude if the shape is fixed, and else one.
     double
     scale_at(double time) const;
 
@@ -88,7 +79,7 @@ namespace Mimetic
     Stepper             &stepper;
     const bool           is_explicit;
 
-    std::optional<Spectrum> spectrum;
+    std::optional<double> radius_of_shape;
     /// A velocity whose crossing rate is known, while the flow loads no shape.
     FlowMixture        known;
     double             known_rate  = 0;

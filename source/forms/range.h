@@ -36,13 +36,30 @@ namespace Mimetic
     return std::max(-range.min, range.max);
   }
 
+  /// Widens some @p ranges to those over all ranks, in one reduction.
+  inline void
+  make_global(const std::initializer_list<Range *> ranges,
+              MPI_Comm                             communicator)
+  {
+    std::vector<double> ends;
+    for (const Range *range : ranges)
+      ends.insert(ends.end(), {-range->min, range->max});
+    MPI_Allreduce(MPI_IN_PLACE,
+                  ends.data(),
+                  ends.size(),
+                  MPI_DOUBLE,
+                  MPI_MAX,
+                  communicator);
+    const double *end = ends.data();
+    for (Range *range : ranges)
+      *range = {-*end++, *end++};
+  }
+
   /// The range over all ranks.
   inline Range
-  global_range(const Range &local, MPI_Comm communicator)
+  global_range(Range range, MPI_Comm communicator)
   {
-    std::array<double, 2> ends{-local.min, local.max};
-    MPI_Allreduce(
-      MPI_IN_PLACE, ends.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
-    return {-ends[0], ends[1]};
+    make_global({&range}, communicator);
+    return range;
   }
 } // namespace Mimetic

@@ -68,7 +68,7 @@ namespace Mimetic
                              const RecordVelocity &make)
     {
       std::vector<VelocityTerm> terms;
-      for (SeparatedTerm &term : separate_time(expression, n_components))
+      for (FieldTerm &term : separate_time(expression, n_components))
         terms.push_back(
           {std::move(term.amplitude), make(std::move(term.shape))});
       if (terms.empty())
@@ -111,6 +111,19 @@ namespace Mimetic
       return velocity_from_expression(expression, domain.spacedim, make);
     }
 
+    /// With its terms g(t) s(x), if it has any, so that s is reduced only once.
+    Field
+    read_source(const Value &value, const unsigned int n, const Domain &domain)
+    {
+      Field source = value.field(n, is_surface(domain));
+      if (source && source.depends_on_time)
+        if (auto terms = separate_time(value.expression(is_surface(domain)), n);
+            !terms.empty())
+          source.evaluate =
+            SeparatedFunction{source.evaluate, std::move(terms)};
+      return source;
+    }
+
     void
     read_initial_state(const Parameters  &parameters,
                        const Domain      &domain,
@@ -151,7 +164,7 @@ namespace Mimetic
     problem.reverse_at        = parameters["Time/Reverse at"].optional_number();
 
     const unsigned int n = n_field_components(problem.form, domain.spacedim);
-    problem.source = parameters["Problem/Source"].field(n, is_surface(domain));
+    problem.source       = read_source(parameters["Problem/Source"], n, domain);
     result.exact_solution =
       parameters["Problem/Exact solution"].field(n, is_surface(domain));
     read_boundaries(parameters, domain, problem);

@@ -49,7 +49,7 @@ namespace
       {
         auto rest = sampled(make_field(expression, n), points, time);
         const std::vector<double> whole = rest;
-        for (const SeparatedTerm &term : terms)
+        for (const FieldTerm &term : terms)
           {
             EXPECT_FALSE(term.shape.depends_on_time);
             const auto shape = sampled(term.shape, points, -1);

@@ -226,11 +226,11 @@ namespace Mimetic
       double
       stability_limit() const override
       {
-        // Any step is stable. At half the distance of the Padé approximant's
-        // nearest pole, the iteration needs the fewest rounds for a span of
-        // time.
-        static const double f = getenv("GF") ? atof(getenv("GF")) : 1;
-        return f * std::min(0.65 * scheme.stages + 0.35, 8.);
+        // Any step is stable. The power series needs the fewest rounds for a
+        // span of time at half the distance of the Padé approximant's nearest
+        // pole. Rounds that begin with a prediction do so further out.
+        const double half = std::min(0.65 * scheme.stages + 0.35, 8.);
+        return is_series ? half : 1.5 * half;
       }
 
       std::optional<double>

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "advection/velocities/courant.h"
 #include "base/ranks.h"
 #include "forms/rough_cochain.h"
 
@@ -120,8 +121,8 @@ namespace Mimetic
                                                 FaceValue::upwind;
     weights.scale *= amplitude;
     // These many unknowns fill about 10 MB, a share of a last-level cache.
-    
-    weights.prefetches =  size * simd_width > 150000;
+
+    weights.prefetches = size * simd_width > 150000;
 
     const Budget crossing = step.boundary.write_fluxes(with_data, traces);
     budget.entered += share * crossing.entered;
@@ -327,8 +328,8 @@ namespace Mimetic
     // L is far from normal, so the growth swings as the largest modes pass
     // through the fastest cells. Only a long average is safe. The late one
     // finds a mode that was faint in the noise.
-    constexpr unsigned int         early = 8, late = 64, rounds = 96;
-    std::array<double, rounds + 1> log_growth{};
+    constexpr unsigned int early = 8, late = 64, rounds = 96;
+    std::vector<double>    log_growth(rounds + 1);
     double norm = norm_of_term(), radius = shift > 0 ? shift : 1;
     for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
       {
@@ -346,8 +347,11 @@ namespace Mimetic
       }
     if (!(radius > 0))
       return 0;
-    return std::exp(
+    const double lasting = std::exp(
       std::max((log_growth[rounds] - log_growth[early]) / (rounds - early),
                (log_growth[rounds] - log_growth[late]) / (rounds - late)));
+    return product == Product::upwind && shift == 0 ?
+             std::max(lasting, transient_radius(log_growth)) :
+             lasting;
   }
 } // namespace Mimetic

@@ -57,9 +57,8 @@ namespace Mimetic
                 {(net - traffic[i] * inverse) / 2,
                  (net + traffic[i] * inverse) / 2});
       }
-    rates       = global_range(rates, graph.complex.communicator);
-    convergence = global_range(convergence, graph.complex.communicator);
-    has_shape   = true;
+    make_global({&rates, &convergence}, graph.complex.communicator);
+    has_shape = true;
   }
 
   void

@@ -96,9 +96,8 @@ namespace Mimetic
       rejected[e] -= limited[e];
     // A pass admits no more than fits into a cell at once, although much of it
     // only passes through. So longer steps take more passes.
-    static const double extra = getenv("PASSES") ? atof(getenv("PASSES")) : 2;
-    const auto          n_passes =
-      static_cast<unsigned int>(extra + donor_cell.courant_number);
+    const auto n_passes =
+      static_cast<unsigned int>(1.5 + donor_cell.courant_number);
     for (unsigned int pass = 0; pass < n_passes; ++pass)
       correction.admit(limits.range, reached, rejected, limited);
     find_gain(limited);

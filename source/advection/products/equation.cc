@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "advection/velocities/courant.h"
 #include "basis/quadrature.h"
 #include "forms/rough_cochain.h"
 
@@ -31,6 +32,7 @@ namespace Mimetic
     , k(form_degree(problem.form, complex.dim))
     , complex(complex)
     , problem(problem)
+    , is_upwind(product == Product::upwind)
     , rule(rule)
   {
     const bool with_data = complex.has_boundary && has_inflow(problem);
@@ -245,6 +247,7 @@ namespace Mimetic
     const StoppingRule     accurate = std::exchange(rule, {1e-4, 1000});
     Cochain                form = rough_cochain(complex, k), rate = form;
     double                 radius = 1;
+    std::vector<double>    log_norms{0};
     form /= form.l2_norm();
     for (unsigned int i = 0; i < n_iterations && radius > 0; ++i)
       {
@@ -253,9 +256,12 @@ namespace Mimetic
         if (i + n_averaged >= n_iterations || growth == 0)
           radius *= std::pow(growth, 1. / n_averaged);
         if (growth > 0)
-          form.equ(1 / growth, rate);
+          {
+            form.equ(1 / growth, rate);
+            log_norms.push_back(log_norms.back() + std::log(growth));
+          }
       }
     rule = accurate;
-    return 1.03 * radius;
+    return std::max(1.03 * radius, is_upwind ? transient_radius(log_norms) : 0);
   }
 } // namespace Mimetic

@@ -240,12 +240,12 @@ namespace Mimetic
     return function_of_time(graph, nodes[0], expression)(0);
   }
 
-  std::vector<SeparatedTerm>
+  std::vector<FieldTerm>
   separate_time(const Expression &expression, const unsigned int n_components)
   {
     Graph      graph;
     const auto nodes = parse_components(expression, n_components, graph);
-    std::vector<SeparatedTerm> terms;
+    std::vector<FieldTerm> terms;
     for (const auto &[amplitude, shape] : Expressions::separate(graph, nodes))
       {
         terms.push_back({{}, field_of(graph, shape, n_components, expression)});

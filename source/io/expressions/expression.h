@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "base/field_terms.h"
+
 namespace Mimetic
 {
   /// Formulas in x, y, z and t, with ';' between components.
@@ -37,17 +39,10 @@ namespace Mimetic
   double
   evaluate_constant(const Expression &expression);
 
-  /// One term g(t) v(x) of a field.
-  struct SeparatedTerm
-  {
-    std::function<double(double)> amplitude; ///< g; if absent, one.
-    Field                         shape;     ///< v, which is steady.
-  };
-
   /**
    * The field of make_field() as a sum with one term for each g. Empty if the
    * formulas do not show such a form with few terms.
    */
-  std::vector<SeparatedTerm>
+  std::vector<FieldTerm>
   separate_time(const Expression &expression, unsigned int n_components);
 } // namespace Mimetic
