@@ -53,19 +53,31 @@ namespace Mimetic
   }
 
   double
+  StepControl::row_radius(const double time) const
+  {
+    if (setting.scheme.product != Product::upwind)
+      return 0;
+    return upwind_radius(setting.complex.degree) *
+           std::abs(velocity.amplitude(time)) *
+           crossing_rate(setting.complex, velocity, time);
+  }
+
+  double
   StepControl::spectral_step(const double time)
   {
-    // Between boundaries or coarser cells, the smallest cells form rows that
-    // are too short for the power method to see all that they amplify.
+    const double radius = spectral_radius(time), row = row_radius(time);
+    const double limit = stepper.cautious_limit(time, radius);
+    const double size  = estimate_margin * limit / radius;
+
+    // A few small cells in a row have small eigenvalues. Yet a step that is
+    // unstable on an endless row of them may amplify whatever passes through.
     const CellComplex &complex = setting.complex;
-    const double       radius  = spectral_radius(time);
-    double             row     = 0;
-    if (setting.scheme.product == Product::upwind &&
-        (complex.has_hanging_faces || complex.has_boundary || complex.dim == 1))
-      row = upwind_radius(complex.degree) * std::abs(velocity.amplitude(time)) *
-            crossing_rate(complex, velocity, time);
-    return estimate_margin * stepper.cautious_limit(time, radius) /
-           std::max(radius, row);
+    if (complex.has_hanging_faces || complex.has_boundary || complex.dim == 1)
+      return std::min(size, estimate_margin * limit / row);
+    return !is_explicit || size <= limit / row ||
+               stepper.damps_noise(time, size) ?
+             size :
+             limit / row;
   }
 
   double
@@ -252,15 +264,20 @@ namespace Mimetic
     if (step_size * rate <= checked_courant_number)
       return std::nullopt;
 
-    has_doubts          = true;
-    const double middle = time + step_size / 2;
-    const double limit  = stepper.stability_limit() / spectral_radius(middle);
-    if (std::isinf(limit))
+    has_doubts             = true;
+    const double middle    = time + step_size / 2;
+    checked_courant_number = 1.03 * step_size * rate;
+    if (stepper.damps_noise(middle, step_size))
       return std::nullopt;
-    checked_courant_number = std::max(limit, 1.05 * step_size) * rate;
-    // Without the limiter, the watch on growth finds what this margin misses.
-    if (step_size <= (setting.scheme.bounds ? 1 : 1.05) * limit)
-      return std::nullopt;
+    const double limit = stepper.stability_limit() /
+                         std::max(spectral_radius(middle), row_radius(middle));
+    if (step_size <= limit)
+      {
+        checked_courant_number =
+          std::max(checked_courant_number,
+                   std::min(limit, 2 * step_size) * rate);
+        return std::nullopt;
+      }
     has_warned = true;
     return "At t = " + format_number(time, 6) + " the explicit step of " +
            format_number(step_size, 6) +
@@ -268,7 +285,7 @@ namespace Mimetic
            format_number(limit, 3) + ". " +
            (setting.scheme.bounds ?
               "The limiter keeps the result bounded, but not right. " :
-              "Errors will grow exponentially. ") +
+              "Errors will be amplified. ") +
            "Shorten the step, let it be chosen automatically, or take Gauss "
            "steps.";
   }

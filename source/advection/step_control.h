@@ -49,6 +49,10 @@ namespace Mimetic
     double
     spectral_radius(double time);
 
+    /// The upwind product's radius on an endless row of the fastest cells.
+    double
+    row_radius(double time) const;
+
     /// The size of the amplitude if the shape is fixed, and else one.
     double
     scale_at(double time) const;

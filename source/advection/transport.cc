@@ -64,27 +64,6 @@ namespace Mimetic
                "space. For long runs use upwind.";
       return {};
     }
-
-    /// Whether the tuned kernel takes the steps.
-    bool
-    is_tuned(const Problem &problem, const Scheme &scheme)
-    {
-      return problem.form == Form::density &&
-             scheme.product != Product::galerkin && !scheme.plain_reference &&
-             (scheme.integrator != Integrator::gauss ||
-              scheme.solver == Solver::automatic ||
-              scheme.solver == Solver::matrix_free);
-    }
-
-    /// How often a step samples coefficients that are no sums of steady shapes.
-    unsigned int
-    samples_in_step(const Problem &problem, const Scheme &scheme)
-    {
-      if (!is_tuned(problem, scheme) && !scheme.bounds)
-        return 1;
-      return scheme.integrator == Integrator::gauss ? scheme.stages :
-                                                      (scheme.order + 1) / 2;
-    }
   } // namespace
 
   struct Transport::Implementation
@@ -101,7 +80,7 @@ namespace Mimetic
         {
           coefficients.emplace(complex,
                                problem,
-                               samples_in_step(problem, scheme));
+                               samples_in_step(problem.form, scheme));
           watch.emplace(*coefficients, problem);
         }
       norm.emplace(complex,
@@ -117,7 +96,7 @@ namespace Mimetic
                                    this->scheme,
                                    coefficients ? &*coefficients : nullptr,
                                    limiter.get()};
-      if (is_tuned(problem, scheme))
+      if (runs_on_tuned_kernel(problem.form, scheme))
         stepper = make_density_stepper(setting);
       else if (scheme.integrator == Integrator::gauss)
         stepper = make_gauss_stepper(setting, scheme.solver);

@@ -9,9 +9,6 @@ namespace Mimetic
   void
   declare_data_parameters(Parameters &parameters);
 
-  /// Makes a velocity from a field, such as its Cartesian components.
-  using RecordVelocity = std::function<std::shared_ptr<const Velocity>(Field)>;
-
   /// The @p velocity, or its solenoidal projection if that is asked for.
   std::shared_ptr<const Velocity>
   projected_on_request(const Parameters               &parameters,

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "data_parameters.h"
-#include "io/netcdf/gridded_data.h"
+
 #include "scheme_parameters.h"
 
 namespace Mimetic
@@ -63,9 +63,10 @@ namespace Mimetic
 
     /// Where it can, as terms g(t) v(x), so that v is evaluated only once.
     std::shared_ptr<const Velocity>
-    velocity_from_expression(const Expression     &expression,
-                             const unsigned int    n_components,
-                             const RecordVelocity &make)
+    velocity_from_expression(
+      const Expression                                            &expression,
+      const unsigned int                                           n_components,
+      const std::function<std::shared_ptr<const Velocity>(Field)> &make)
     {
       std::vector<VelocityTerm> terms;
       for (FieldTerm &term : separate_time(expression, n_components))
@@ -172,6 +173,36 @@ namespace Mimetic
     read_initial_state(parameters, domain, result);
     problem.closed = result.initial_potential && !problem.source;
     return result;
+  }
+
+  ProblemSurvey
+  survey_problem(const Parameters  &parameters,
+                 const unsigned int dim,
+                 const unsigned int spacedim)
+  {
+    const auto terms = [&](const Value &value, const unsigned int n) {
+      return value.empty() ? std::vector<FieldTerm>(1) :
+                             separate_time(value.expression(dim < spacedim), n);
+    };
+    ProblemSurvey survey;
+    survey.has_stream_function =
+      dim == 2 && !parameters["Problem/Stream function"].empty();
+    const auto velocity = survey.has_stream_function ?
+                            terms(parameters["Problem/Stream function"], 1) :
+                            terms(parameters["Problem/Velocity"], spacedim);
+    survey.has_records  = !parameters["Problem/Velocity file"].empty() &&
+                         parameters["Velocity data/Record"].empty();
+    survey.velocity_terms = survey.has_records ? 0 : velocity.size();
+    survey.is_steady    = survey.velocity_terms == 1 && !velocity[0].amplitude;
+    survey.is_projected = parameters["Problem/Solenoidal projection"].boolean();
+
+    const Value source = parameters["Problem/Source"];
+    survey.has_source  = !source.empty();
+    survey.source_terms =
+      terms(source,
+            n_field_components(read_discretization(parameters).form, spacedim))
+        .size();
+    return survey;
   }
 
   void

@@ -35,4 +35,19 @@ namespace Mimetic
   /// What comes from files is zero until read_data_files() has run.
   ProblemParameters
   read_problem(const Parameters &parameters, const Domain &domain);
+
+  /// What the memory of a run depends on in its problem.
+  struct ProblemSurvey
+  {
+    /// The terms g(t) v(x) of the velocity and the source, or zero for others.
+    unsigned int velocity_terms = 0, source_terms = 0;
+    bool is_steady = false, has_records = false, has_stream_function = false,
+         is_projected = false, has_source = false;
+  };
+
+  /// It needs no mesh, and opens no file.
+  ProblemSurvey
+  survey_problem(const Parameters &parameters,
+                 unsigned int      dim,
+                 unsigned int      spacedim);
 } // namespace Mimetic

@@ -2,13 +2,10 @@
 
 #include <deal.II/base/types.h>
 
-#include <mimetic/basis/lattice.h>
-
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cmath>
 #include <fstream>
 #include <limits>
 
@@ -62,63 +59,7 @@ namespace Mimetic
           bytes = std::min(bytes, double(limit.rlim_cur));
       return bytes;
     }
-
-    /// For each cell, the matrices of one pair of stages with these @p fluxes.
-    double
-    matrix_bytes(const Lattice &fluxes,
-                 const double   n_cells,
-                 const Solver   solver)
-    {
-      const double on_face = 2. * double(fluxes.on_face(0).size());
-      // The fill of a nested dissection.
-      const double fill = solver != Solver::direct ? 0 :
-                          fluxes.dim < 3           ? 73 * std::log2(n_cells) :
-                                                     670 * std::cbrt(n_cells);
-      return 16. * fluxes.size * fluxes.size +
-             (96. * fluxes.dim * fluxes.dim + fill) * on_face * on_face;
-    }
   } // namespace
-
-  Demand
-  estimate_demand(const MeshSurvey     &survey,
-                  const Discretization &discretization,
-                  const Scheme         &scheme,
-                  const unsigned int    n_ranks)
-  {
-    const unsigned int dim = survey.dim, p = discretization.degree;
-    const unsigned int k = form_degree(discretization.form, dim);
-    const Lattice      lattice(dim, k, p);
-
-    // The factors are fitted to measured peaks; see doc/running.md.
-    double for_cell = dim < 3 ? 750 : 1400;
-    if (survey.is_curved)
-      for_cell += 8 * survey.spacedim * std::pow(p + 2, dim);
-    const bool is_gauss     = scheme.integrator == Integrator::gauss;
-    const bool is_assembled = is_gauss && (scheme.solver == Solver::direct ||
-                                           scheme.solver == Solver::krylov);
-    if (discretization.form == Form::density &&
-        scheme.product != Product::galerkin && !scheme.bounds && !is_assembled)
-      for_cell += 120. * lattice.size;
-    else
-      // Cartan's formula passes through the forms of the neighboring degrees.
-      for (unsigned int j = std::max(k, 1U) - 1; j <= std::min(k + 1, dim); ++j)
-        {
-          const Lattice forms(dim, j, p);
-          if (is_assembled && j < std::min(k + 1, dim))
-            for_cell += std::ceil(scheme.stages / 2.) *
-                        matrix_bytes(forms, survey.n_cells, scheme.solver);
-          for_cell +=
-            forms.size *
-            (80. + (scheme.bounds ? 35 : 0) +
-             (scheme.product == Product::galerkin && !is_assembled ? 130 : 0) +
-             (is_gauss && !is_assembled ? 68 * scheme.stages : 0));
-        }
-
-    return {survey.n_cells * std::pow(p + 1, dim) *
-              double(lattice.components.size()),
-            n_ranks * (1.8e8 + 500 * survey.n_coarse_cells) +
-              for_cell * survey.n_cells};
-  }
 
   void
   check_fits(const Demand               &demand,

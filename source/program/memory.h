@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "io/problem_parameters.h"
 #include "io/scheme_parameters.h"
 #include "mesh/mesh.h"
 
@@ -16,11 +17,21 @@ namespace Mimetic
     double bytes    = 0; ///< The peak to expect, on all ranks together.
   };
 
+  /// What the size of a run depends on.
+  struct RunSurvey
+  {
+    MeshSurvey     mesh;
+    ProblemSurvey  problem;
+    Discretization discretization;
+    Scheme         scheme;
+    unsigned int   n_ranks     = 1;
+    bool           is_adaptive = false;
+    /// A given Gauss step times the spectral radius, once that is known.
+    double stiffness = 0;
+  };
+
   Demand
-  estimate_demand(const MeshSurvey     &survey,
-                  const Discretization &discretization,
-                  const Scheme         &scheme,
-                  unsigned int          n_ranks);
+  estimate_demand(const RunSurvey &run);
 
   /**
    * Throws an InputError if the @p demand exceeds the range of the indices, or

@@ -3,6 +3,7 @@
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/reduction.h>
 
+#include "advection/velocities/courant.h"
 #include "base/ranks.h"
 #include "data_checks.h"
 #include "io/data_parameters.h"
@@ -57,14 +58,26 @@ namespace Mimetic
   }
 
   void
+  Simulation::check_memory() const
+  {
+    check_fits(estimate_demand(survey), output.memory_limit, communicator);
+  }
+
+  void
   Simulation::make_grid()
   {
-    collectively(communicator, [&] { mesh_input = read_mesh(parameters); });
-    demand = estimate_demand(mesh_input.survey,
-                             discretization,
-                             scheme,
-                             rank_count(communicator));
-    check_fits(demand, output.memory_limit, communicator);
+    collectively(communicator, [&] {
+      mesh_input = read_mesh(parameters);
+      survey     = {mesh_input.survey,
+                    survey_problem(parameters,
+                               mesh_input.survey.dim,
+                               mesh_input.survey.spacedim),
+                    discretization,
+                    scheme,
+                    rank_count(communicator),
+                    adaptivity.refinements > 0};
+    });
+    check_memory();
 
     mesh =
       make_mesh(mesh_input.description, discretization.degree, communicator);
@@ -129,6 +142,12 @@ namespace Mimetic
   Simulation::assemble_system()
   {
     const CellComplex &complex = mesh->complex();
+    survey.mesh.n_cells        = double(mesh->n_global_cells());
+    if (span.step_size && scheme.integrator == Integrator::gauss &&
+        scheme.solver != Solver::direct && scheme.solver != Solver::krylov)
+      survey.stiffness =
+        *span.step_size * upwind_radius(complex.degree) / cell_crossing_time();
+    check_memory();
     transport = std::make_unique<Transport>(complex, data.problem, scheme);
     Cochain state;
     state.swap(pending_state);
@@ -260,12 +279,7 @@ namespace Mimetic
       return false;
     transport.reset();
     cell_crossing.reset();
-    MeshSurvey survey = mesh_input.survey;
-    survey.n_cells    = double(mesh->n_global_cells());
-    check_fits(
-      estimate_demand(survey, discretization, scheme, rank_count(communicator)),
-      output.memory_limit,
-      communicator);
+
     pending_state.swap(state);
     assemble_system();
     return true;
@@ -472,7 +486,8 @@ namespace Mimetic
     prepare();
     for (const double time : {steps.time(step), span.end_time})
       check_data(mesh->complex(), data, time);
-    console.say("Memory:   about " + format_bytes(demand.bytes) +
+    console.say("Memory:   about " +
+                format_bytes(estimate_demand(survey).bytes) +
                 " on all ranks together");
     console.say("The input is valid.");
   }

@@ -64,6 +64,10 @@ namespace Mimetic
     void
     read_parameters();
 
+    /// Refuses a run that is too large, by what is known of it so far.
+    void
+    check_memory() const;
+
     /// Builds the mesh, if it fits into memory.
     void
     make_grid();
@@ -140,7 +144,7 @@ namespace Mimetic
     TimeParameters    span;
     OutputParameters  output;
     ProblemParameters data;
-    Demand            demand;
+    RunSurvey         survey;
 
     std::unique_ptr<Checkpoint> checkpoint;
     std::unique_ptr<Mesh>       mesh;

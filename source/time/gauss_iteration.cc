@@ -37,7 +37,7 @@ namespace Mimetic
   GaussIteration::by_power_series(const double step_size)
   {
     const auto add_term = [&](const unsigned int j, const bool is_last) {
-      return add_series_term(series, j, is_last, step_size, system);
+      return system.pass(series_pass(series, j, is_last, step_size));
     };
     std::array<double, 2> squares{0, system.measure_state(true)};
     double                reference = 0;

@@ -10,24 +10,23 @@
 
 namespace Mimetic
 {
-  double
-  add_series_term(const PowerSeries &series,
-                  const unsigned int j,
-                  const bool         is_last,
-                  const double       step_size,
-                  FusedSystem       &system)
+  Pass
+  series_pass(const PowerSeries &series,
+              const unsigned int j,
+              const bool         is_last,
+              const double       step_size)
   {
     const bool   is_second = j % 2 == 1;
     const double scale     = step_size * series.ratios[j];
-    return system.pass({std::nullopt,
-                        j == 0,
-                        {is_last   ? TermUse::finish :
-                         is_second ? TermUse::accumulate :
-                                     TermUse::keep,
-                         scale,
-                         is_second ? series.weights[j - 1] : 0,
-                         series.weights[j]},
-                        scale * series.weights[j]});
+    return {std::nullopt,
+            j == 0,
+            {is_last   ? TermUse::finish :
+             is_second ? TermUse::accumulate :
+                         TermUse::keep,
+             scale,
+             is_second ? series.weights[j - 1] : 0,
+             series.weights[j]},
+            scale * series.weights[j]};
   }
 
   StabilityPolynomial

@@ -19,15 +19,14 @@ namespace Mimetic
   };
 
   /**
-   * Forms term @p j of a step, and returns this rank's sum of its squares if j
-   * is odd. The terms join y in pairs, which halves the traffic to it.
+   * The pass that forms term @p j of a step. It measures the term if j is odd.
+   * The terms join y in pairs, which halves the traffic to it.
    */
-  double
-  add_series_term(const PowerSeries &series,
-                  unsigned int       j,
-                  bool               is_last,
-                  double             step_size,
-                  FusedSystem       &system);
+  Pass
+  series_pass(const PowerSeries &series,
+              unsigned int       j,
+              bool               is_last,
+              double             step_size);
 
   /**
    * A polynomial that is stable for Re z ≤ 0, |z| ≤ radius and

@@ -117,11 +117,9 @@ namespace Mimetic::Testing
       problem.form     = form;
       problem.velocity = velocity_from_field(flow.velocity());
       Scheme scheme;
-      scheme.product    = product;
-      scheme.integrator = Integrator::explicit_runge_kutta;
-      // Far bounds leave the result alone, but rule out the fused kernel.
-      if (form == Form::density)
-        scheme.bounds = Bounds{-100, 100};
+      scheme.product         = product;
+      scheme.integrator      = Integrator::explicit_runge_kutta;
+      scheme.plain_reference = true;
       Transport     transport(*complex, problem, scheme);
       const double  end   = 0.2;
       const Cochain state = advance(transport,
@@ -205,13 +203,10 @@ namespace Mimetic::Testing
                 return Position{1, 0.1, 0};
               });
             problem.velocity = velocity_from_field(velocity);
-            // The fused kernel takes no source that depends on time.
-            if (!is_fused)
-              problem.source =
-                make_scalar([](const Position &, double) { return 0.; }, true);
             Scheme scheme;
-            scheme.product    = Product::upwind;
-            scheme.integrator = Integrator::explicit_runge_kutta;
+            scheme.plain_reference = !is_fused;
+            scheme.product         = Product::upwind;
+            scheme.integrator      = Integrator::explicit_runge_kutta;
             Transport transport(*complex, problem, scheme);
             transport.start(rough_cochain(*complex, dim));
             const double step    = transport.suggested_step_size(0, 10);
@@ -257,9 +252,8 @@ namespace Mimetic::Testing
         {
           SCOPED_TRACE(is_fused ? "fused" : "general");
           Scheme scheme;
-          scheme.product = product;
-          if (!is_fused)
-            scheme.bounds = Bounds{-100, 100};
+          scheme.product         = product;
+          scheme.plain_reference = !is_fused;
           Transport     transport(*complex, problem, scheme);
           const Cochain one = sub_cell_volumes(*complex);
           EXPECT_LT(relative_distance(advance(transport, one, 0.2, 10), one),
@@ -324,7 +318,7 @@ namespace Mimetic::Testing
           const Cochain initial =
             reduce(*complex, Form::density, wavy_field(Form::density, dim));
           Transport fused(*complex, problem, scheme);
-          scheme.bounds = Bounds{-100, 100};
+          scheme.plain_reference = true;
           Transport general(*complex, problem, scheme);
           EXPECT_NE(fused.description(), general.description());
           EXPECT_LT(relative_distance(advance(general, initial, 0.06, 3),

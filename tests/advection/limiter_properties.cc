@@ -6,9 +6,10 @@
 #include <cmath>
 #include <random>
 
-#include "advection/limiter/flux_correction.h"
+
 #include "advection/limiter/limiter.h"
 #include "forms/cell_loop.h"
+#include "forms/sub_faces.h"
 #include "sub_cell_meshes.h"
 #include "support/input.h"
 
@@ -17,6 +18,67 @@ namespace Mimetic::Testing
 {
   namespace
   {
+    /// What leaves each face of the cells with this @p flux, by slot.
+    std::vector<Simd>
+    outflow_of(const CellComplex &complex, const Cochain &flux)
+    {
+      const SubFaces    sub_faces(complex.dim, complex.degree);
+      std::vector<Simd> outflow;
+      visit_batches(complex,
+                    complex.space(complex.dim - 1),
+                    flux,
+                    [&](unsigned int, const Simd *values) {
+                      for (const auto &face : sub_faces.on_cell_face)
+                        {
+                          outflow.emplace_back();
+                          for (const SubFace &piece : face)
+                            outflow.back() +=
+                              double(piece.outward) * values[piece.entry];
+                        }
+                    });
+      return outflow;
+    }
+
+    /// A limiter with all that it needs.
+    struct LimitedSteps
+    {
+      LimitedSteps(const CellComplex &complex,
+                   Problem            transported,
+                   const Bounds      &given)
+        : complex(complex)
+        , problem(std::move(transported))
+        , step(complex, problem, 1)
+        , limiter(step, problem, given)
+      {}
+
+      /// ρ ← ρ - E σ, limited. Returns the mass that has left in all.
+      double
+      update(Cochain       &density,
+             const Cochain &flux,
+             const double   step_size,
+             const double   direction)
+      {
+        step.begin_step(0, step_size, direction);
+        step.sample_boundary();
+        const Cochain change =
+          exterior_derivative(complex, complex.dim - 1, flux);
+        density -= change;
+        Budget stopped;
+        limiter.update(outflow_of(complex, flux).data(),
+                       std::vector<Simd>(n_batches(complex)).data(),
+                       stopped);
+        limiter.fit(density);
+        return mass(complex, Form::density, change) +
+               dealii::Utilities::MPI::sum(stopped.left - stopped.entered,
+                                           complex.communicator);
+      }
+
+      const CellComplex &complex;
+      const Problem      problem;
+      Coefficients       step;
+      Limiter            limiter;
+    };
+
     class ParallelLimiter : public testing::Test
     {
     protected:
@@ -79,28 +141,24 @@ namespace Mimetic::Testing
             const CellComplex &complex = *mesh;
             const Cochain      volumes = sub_cell_volumes(complex);
             Cochain            density = random_density(volumes, 0, 1);
-            Limiter limiter(complex, problem_on(complex, is_solenoidal), {});
-            limiter.start(density);
+            LimitedSteps steps(complex, problem_on(complex, is_solenoidal), {});
+            steps.limiter.start(density);
             for (const double step : {0.01, 0.7, 0.05})
               {
                 Cochain      flux = random_flux(complex, volumes.linfty_norm());
                 const double before = total(complex, density);
-                limiter.update(
-                  density, flux, nullptr, 0, step, step > 0.5 ? -1 : 1);
                 const double left =
-                  total(complex,
-                        exterior_derivative(complex, complex.dim - 1, flux));
+                  steps.update(density, flux, step, step > 0.5 ? -1 : 1);
                 EXPECT_NEAR(total(complex, density) + left,
                             before,
                             1e-14 * before);
                 const Range range = mean_range(density, volumes);
                 EXPECT_GE(range.min, 0);
                 EXPECT_LE(range.max,
-                          (is_solenoidal ? 1 :
-                                           limiter.bounds().upper.value_or(0)) *
+                          (is_solenoidal ? 1 : steps.limiter.limits.range.max) *
                             (1 + 1e-15));
               }
-            EXPECT_FALSE(limiter.take_warning());
+            EXPECT_FALSE(steps.limiter.limits.warning);
           }
     }
 
@@ -110,27 +168,74 @@ namespace Mimetic::Testing
     {
       for (const auto &[name, mesh] : sub_cell_meshes())
         {
-          const SubCellGraph  graph(*mesh);
-          const Cochain       sizes   = sub_cell_volumes(*mesh);
-          SubCellGraph::Nodes volumes = graph.make_nodes(), masses = volumes,
-                              gain = volumes;
-          graph.read_density(sizes, volumes);
-          graph.read_density(random_density(sizes, 0, 1), masses);
-          SubCellGraph::Edges wanted(graph.edges.size()), fluxes = wanted;
-          graph.read_fluxes(random_flux(*mesh, sizes.linfty_norm()), wanted);
+          CellGraph        graph(*mesh);
+          CellGraph::Nodes volumes = graph.make_nodes(), masses = volumes,
+                           gain = volumes;
+          for (unsigned int i = 0; i < graph.outside; ++i)
+            {
+              volumes[i] = 1. + static_cast<double>(random() % 4);
+              masses[i]  = volumes[i] * static_cast<double>((i + 1) % 3) / 2;
+            }
+          CellGraph::Edges wanted, fluxes(graph.edges.size());
+          graph.read_fluxes(outflow_of(*mesh, random_flux(*mesh, 4)).data(),
+                            wanted);
 
-          SubCellGraph::Nodes reached = masses;
-          FluxCorrection      correction(graph, volumes);
+          CellGraph::Nodes reached = masses;
+          FluxCorrection   correction(graph, volumes);
           for (unsigned int pass = 0; pass < 3; ++pass)
             correction.admit({0, 1}, reached, wanted, fluxes);
           graph.net_inflow(fluxes, gain);
-          EXPECT_GT(gain.linfty_norm(), 0) << name;
+          double moved = 0;
           for (unsigned int i = 0; i < graph.outside; ++i)
-            EXPECT_NEAR((masses.local_element(i) + gain.local_element(i)) /
-                          volumes.local_element(i),
-                        0.5,
-                        0.5 + 1e-13)
-              << name;
+            {
+              EXPECT_NEAR((masses[i] + gain[i]) / volumes[i], 0.5, 0.5 + 1e-13)
+                << name;
+              moved += std::abs(gain[i]);
+            }
+          EXPECT_EQ(dealii::Utilities::MPI::sum(moved, mesh->communicator) > 0,
+                    name != "one cell")
+            << name;
+        }
+    }
+
+    TEST(SubCellFit, KeepsMassAndBoundsAndIsContinuous)
+    {
+      std::mt19937                           random(5);
+      std::uniform_real_distribution<double> uniform(0, 1);
+      for (unsigned int trial = 0; trial < 200; ++trial)
+        {
+          const unsigned int dim = 1 + trial % 3, n = 1 + random() % 5;
+          const unsigned int size   = std::lround(std::pow(n, dim));
+          const double       ripple = 2 * uniform(random);
+          std::vector<Simd>  volumes(size), masses(size), nearby(size);
+          Simd               mass{};
+          for (unsigned int lane = 0; lane < simd_width; ++lane)
+            {
+              const double mean =
+                std::clamp(1.4 * uniform(random) - 0.2, 0., 1.);
+              for (unsigned int i = 0; i < size; ++i)
+                {
+                  volumes[i][lane] = 0.1 + uniform(random);
+                  mass[lane] += mean * volumes[i][lane];
+                  masses[i][lane] =
+                    (mean + ripple * (static_cast<double>(random() % 3) - 1)) *
+                    volumes[i][lane];
+                  nearby[i][lane] =
+                    masses[i][lane] + 1e-12 * (uniform(random) - 0.5);
+                }
+            }
+          SubCellFit fit(dim, n);
+          fit.fit({0, 1}, 0, mass, volumes.data(), masses.data());
+          fit.fit({0, 1}, 0, mass, volumes.data(), nearby.data());
+          for (unsigned int i = 0; i < size; ++i)
+            {
+              EXPECT_FALSE(any_lane((masses[i] < 0) | (masses[i] > volumes[i])))
+                << trial;
+              EXPECT_LT(largest_lane(magnitude(masses[i] - nearby[i])), 1e-11)
+                << trial;
+              mass -= masses[i];
+            }
+          EXPECT_LT(largest_lane(magnitude(mass)), 2e-15 * size) << trial;
         }
     }
 
@@ -144,12 +249,12 @@ namespace Mimetic::Testing
       for (const auto &[name, mesh] : sub_cell_meshes())
         if (mesh->dim == 2)
           {
-            Cochain density = sub_cell_volumes(*mesh);
-            Cochain flux    = random_flux(*mesh, 1);
-            Limiter limiter(*mesh, problem, {});
-            limiter.start(density);
-            limiter.update(density, flux, nullptr, 0, 1, 1);
-            EXPECT_EQ(limiter.bounds().upper, 1) << name;
+            Cochain      density = sub_cell_volumes(*mesh);
+            Cochain      flux    = random_flux(*mesh, 1);
+            LimitedSteps steps(*mesh, problem, {});
+            steps.limiter.start(density);
+            steps.update(density, flux, 1, 1);
+            EXPECT_EQ(steps.limiter.limits.range.max, 1) << name;
           }
     }
 
@@ -160,14 +265,14 @@ namespace Mimetic::Testing
           const CellComplex &complex = *mesh;
           Cochain density = random_density(sub_cell_volumes(complex), 0, 1);
           Cochain flux    = random_flux(complex, 1);
-          const Cochain source   = density;
-          Cochain       expected = density;
-          expected += source;
+
+          Cochain expected = density;
+
           expected -= exterior_derivative(complex, complex.dim - 1, flux);
 
-          Limiter limiter(complex, problem_on(complex, false), {-1e5, 1e5});
-          limiter.start(density);
-          limiter.update(density, flux, &source, 0, 50, 1);
+          LimitedSteps steps(complex, problem_on(complex, false), {-1e5, 1e5});
+          steps.limiter.start(density);
+          steps.update(density, flux, 50, 1);
           density -= expected;
           EXPECT_LT(density.linfty_norm(), 1e-14) << name;
         }
@@ -180,15 +285,15 @@ namespace Mimetic::Testing
           const Cochain volumes = sub_cell_volumes(*mesh);
           Cochain       density = random_density(volumes, -0.1, 1.1);
           const double  before  = total(*mesh, density);
-          Limiter       limiter(*mesh, problem_on(*mesh, false), {});
-          limiter.start(density, {0, 1});
+          LimitedSteps(*mesh, problem_on(*mesh, false), {})
+            .limiter.start(density, {0, 1});
           EXPECT_NEAR(total(*mesh, density), before, 2e-15 * before) << name;
           EXPECT_GE(mean_range(density, volumes).min, 0) << name;
           EXPECT_LE(mean_range(density, volumes).max, 1 + 1e-15) << name;
 
           Cochain again = density;
-          Limiter(*mesh, problem_on(*mesh, false), {})
-            .start(again, limiter.bounds());
+          LimitedSteps(*mesh, problem_on(*mesh, false), {})
+            .limiter.start(again, {0, 1});
           again -= density;
           EXPECT_EQ(again.linfty_norm(), 0) << name;
         }
@@ -201,12 +306,12 @@ namespace Mimetic::Testing
       Cochain       ones    = sub_cell_volumes(*mesh);
       EXPECT_TRUE(is_rejected(
         [&] {
-          Limiter(*mesh, problem, {0, 0.5}).start(ones);
+          LimitedSteps(*mesh, problem, {0, 0.5}).limiter.start(ones);
         },
         {"initial state", "outside"}));
       EXPECT_TRUE(is_rejected(
         [&] {
-          const Limiter limiter(*mesh, problem, {1, 0});
+          const LimitedSteps steps(*mesh, problem, {1, 0});
         },
         {"above"}));
     }

@@ -54,8 +54,11 @@ namespace Mimetic
           for (unsigned int line = 0; line < face; ++line)
             for (unsigned int i = 0; i < n; ++i)
               {
-                const Simd *p   = &velocity[a * cell + line * n];
-                Simd       &out = r[point(a, line, i)];
+                std::vector<Simd> p(n);
+                for (unsigned int j = 0; j < n; ++j)
+                  for (const auto &[values, weight] : shapes)
+                    p[j] += weight * values[a * cell + line * n + j];
+                Simd &out = r[point(a, line, i)];
                 for (unsigned int j = 0; j < n; ++j)
                   out += 0.5 *
                          (derivative(j, i) * p[j] - p[i] * derivative(i, j)) *
@@ -84,8 +87,10 @@ namespace Mimetic
       std::mt19937      random{1};
       std::vector<Simd> u = noise(cell), inverse_mass = noise(cell),
                         reaction = noise(cell), source = noise(cell),
-                        velocity   = noise(dim * cell),
-                        face_terms = noise(2 * dim * face);
+                        velocity       = noise(dim * cell),
+                        face_terms     = noise(2 * dim * face),
+                        other_velocity = noise(dim * cell);
+      std::vector<WeightedArray> shapes{{velocity.data(), 1}};
     };
 
     double
@@ -105,7 +110,10 @@ namespace Mimetic
                  const unsigned int n,
                  const TermUse      use)
     {
-      RandomBatch       data(dim, n);
+      RandomBatch data(dim, n);
+      if ((n + static_cast<unsigned int>(use)) % 2 == 0)
+        data.shapes = {{data.velocity.data(), 0.6},
+                       {data.other_velocity.data(), -0.4}};
       const TermWeights weights{use, 0.7 / (n * n), 0.3, -1.1};
       std::vector<Simd> term = data.u, sum = data.noise(data.cell),
                         traces(data.face_terms.size()), scratch(data.cell + n);
@@ -115,7 +123,14 @@ namespace Mimetic
       for (unsigned int i = 0; i < data.cell; ++i)
         {
           new_term[i] *= weights.scale * data.inverse_mass[i];
-          if (use != TermUse::keep)
+          if (use == TermUse::carry)
+            {
+              new_term[i] += weights.alpha * term[i];
+              new_sum[i] = data.u[i] + weights.beta * new_term[i];
+            }
+          else if (use == TermUse::compare)
+            new_square += (new_term[i] - sum[i]) * (new_term[i] - sum[i]);
+          else if (use != TermUse::keep)
             new_sum[i] +=
               weights.alpha * data.u[i] + weights.beta * new_term[i];
           if (use == TermUse::accumulate)
@@ -123,8 +138,8 @@ namespace Mimetic
         }
 
       const DensityKernel kernel(dim, n);
-      kernel.apply({term.data(),
-                    data.velocity.data(),
+      kernel.apply({use == TermUse::carry ? data.u.data() : term.data(),
+                    {data.shapes.data(), unsigned(data.shapes.size()), 0},
                     data.inverse_mass.data(),
                     data.reaction.data(),
                     data.source.data(),
@@ -141,9 +156,15 @@ namespace Mimetic
       EXPECT_LT(largest_difference(sum, new_sum), 1e-13);
       EXPECT_LT(largest_difference(term, finished ? data.u : new_term), 1e-13);
       EXPECT_LT(largest_difference({square}, {new_square}), 1e-13 * data.cell);
-      EXPECT_LT(largest_difference(
-                  traces, data.traces_of(finished ? new_sum : new_term)),
-                1e-13);
+      if (use != TermUse::compare)
+        {
+          EXPECT_LT(largest_difference(traces,
+                                       data.traces_of(
+                                         finished || use == TermUse::carry ?
+                                           new_sum :
+                                           new_term)),
+                    1e-13);
+        }
       kernel.extrapolate(data.u.data(), traces.data());
       EXPECT_LT(largest_difference(traces, data.traces_of(data.u)), 1e-13);
     }
@@ -152,9 +173,12 @@ namespace Mimetic
   TEST(DensityKernel, EveryInstanceFollowsTheFormula)
   {
     for (unsigned int dim = 1; dim <= 3; ++dim)
-      for (unsigned int n = 1; n <= DensityKernel::max_points(dim); ++n)
-        for (const TermUse use :
-             {TermUse::keep, TermUse::accumulate, TermUse::finish})
+      for (unsigned int n = 1; n <= DensityKernel::max_unrolled(dim) + 1; ++n)
+        for (const TermUse use : {TermUse::keep,
+                                  TermUse::accumulate,
+                                  TermUse::finish,
+                                  TermUse::carry,
+                                  TermUse::compare})
           {
             SCOPED_TRACE(testing::Message() << dim << "D, n = " << n);
             check_kernel(dim, n, use);

@@ -126,12 +126,15 @@ namespace Mimetic::Testing
       return complex_on(std::move(mesh),
                         box.p,
                         box.curvature == 0 ? 1 : curved_degree,
-                        [c = box.curvature](Point<dim> x) {
+                        [c       = box.curvature,
+                         grading = box.grading](Point<dim> x) {
                           double shift = c;
                           for (unsigned int a = 0; a < dim; ++a)
                             shift *= std::sin(numbers::PI * x[a]);
                           for (unsigned int a = 0; a < dim; ++a)
                             x[a] += shift;
+                          x[0] += grading * std::sin(numbers::PI * x[0]) /
+                                  numbers::PI;
                           return x;
                         });
     }

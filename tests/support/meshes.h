@@ -24,6 +24,8 @@ namespace Mimetic::Testing
     std::array<bool, 3>         periodic = {true, true, true};
     /// Each coordinate gains this times the product of all sin(π x_a).
     double curvature = 0;
+    /// x gains this times sin(π x) / π, which narrows the cells at the ends.
+    double grading = 0;
     /// The degree of curved cells. Zero stands for p+1.
     unsigned int geometry_degree = 0;
     /// This often, the cells whose undeformed centre is `refined` are split.

@@ -4,6 +4,7 @@
 #include <complex>
 
 #include "time/power_series.h"
+#include "time/runge_kutta.h"
 
 namespace Mimetic
 {
@@ -60,6 +61,29 @@ namespace Mimetic
                   std::complex(arc.real(), std::min(arc.imag(), top))})
               ASSERT_LE(std::abs(sum_of_series(series, z)), 1 + 1e-14)
                 << "order " << order << " at " << z;
+          }
+      }
+  }
+
+  TEST(PowerSeries, LowStorageMethodsHaveThesePolynomialsAndStayInTheStep)
+  {
+    for (const unsigned int order : {3, 4})
+      {
+        const LowStorageMethod method = low_storage_method(order).value();
+        for (const std::complex<double> z :
+             {std::complex(-4., 1.), std::complex(0., 3.)})
+          {
+            std::complex<double> y = 1, term = 0;
+            for (unsigned int q = 0; q < method.carries.size(); ++q)
+              {
+                term = method.carries[q] * term + z * y;
+                y += method.weights[q] * term;
+                EXPECT_NEAR(method.tableau.c[q], 0.5, 0.5);
+              }
+            EXPECT_LT(std::abs(
+                        y -
+                        sum_of_series(stability_polynomial(order).series, z)),
+                      1e-12);
           }
       }
   }

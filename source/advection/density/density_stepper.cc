@@ -57,6 +57,12 @@ namespace Mimetic
         return system.spectral_radius(flow.mean);
       }
 
+      std::optional<double>
+      courant_limit() const override
+      {
+        return stability_limit() / radius_of_unit_rate;
+      }
+
     protected:
       StepReport
       end_step(const unsigned int iterations)
@@ -102,8 +108,8 @@ namespace Mimetic
         system.forget_fluxes();
         if (is_series)
           for (unsigned int j = 0; j < n_stages(); ++j)
-            add_series_term(
-              polynomial.series, j, j + 1 == n_stages(), step_size, system);
+            system.pass(series_pass(
+              polynomial.series, j, j + 1 == n_stages(), step_size));
         else if (low_storage)
           low_storage_step(*low_storage, time, step_size, system);
         else
@@ -130,10 +136,12 @@ namespace Mimetic
         return radius * std::min(1., height / imaginary_share);
       }
 
-      std::optional<double>
-      courant_limit() const override
+      bool
+      damps_noise(const double time, const double step_size) override
       {
-        return stability_limit() / radius_of_unit_rate;
+        flow.try_step(time, 0);
+        return tableau.b.empty() &&
+               system.damps_noise(flow.mean, polynomial.series, step_size);
       }
 
       std::string
@@ -207,10 +215,11 @@ namespace Mimetic
         const double stiffness = step_size * radius_of_unit_rate *
                                  flow.mean.norm(&FlowShape::crossing_rate);
         if (!long_step_solver)
-          long_step_solver = choose_solver(setting.complex,
-                                           setting.problem,
-                                           scheme,
-                                           setting.complex.dim,
+          long_step_solver = choose_solver(stage_system(setting.complex,
+                                                        setting.problem,
+                                                        setting.complex.dim),
+                                           scheme.solver,
+                                           scheme.stages,
                                            [&] { return stiffness; });
         if (long_step_solver == Solver::matrix_free)
           return end_step(iteration.by_gmres(time, step_size, stiffness));
@@ -233,11 +242,6 @@ namespace Mimetic
         return is_series ? half : 1.5 * half;
       }
 
-      std::optional<double>
-      courant_limit() const override
-      {
-        return stability_limit() / radius_of_unit_rate;
-      }
 
       std::string
       description() const override
@@ -258,6 +262,26 @@ namespace Mimetic
       bool                     is_handed_over = false;
     };
   } // namespace
+
+  bool
+  runs_on_tuned_kernel(const Form form, const Scheme &scheme)
+  {
+    return form == Form::density && scheme.product != Product::galerkin &&
+           !scheme.plain_reference &&
+           (scheme.integrator != Integrator::gauss ||
+            scheme.solver == Solver::automatic ||
+            scheme.solver == Solver::matrix_free);
+  }
+
+  unsigned int
+  samples_in_step(const Form form, const Scheme &scheme)
+  {
+    // The other steppers sample for themselves, so one serves the watch.
+    if (!runs_on_tuned_kernel(form, scheme) && !scheme.bounds)
+      return 1;
+    return scheme.integrator == Integrator::gauss ? scheme.stages :
+                                                    (scheme.order + 1) / 2;
+  }
 
   std::unique_ptr<Stepper>
   make_density_stepper(const StepperSetting &setting)

@@ -4,9 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "advection/velocities/courant.h"
-#include "base/ranks.h"
-#include "forms/rough_cochain.h"
+
+#include "base/collective.h"
 
 namespace Mimetic
 {
@@ -310,48 +309,5 @@ namespace Mimetic
   {
     std::copy(saved_state.begin(), saved_state.end(), state);
     traced = nullptr;
-  }
-
-  double
-  DensitySystem::spectral_radius(const FlowMixture &velocity,
-                                 const double       shift)
-  {
-    std::fill_n(term, size, Simd{});
-    fill_with_noise(cells.complex, cells.cell_size, term);
-    traced = nullptr;
-    step.move_to(velocity, step.start);
-    const auto norm_of_term = [&] {
-      return std::sqrt(
-        over_ranks(MPI_SUM, square_of(term), cells.complex.communicator));
-    };
-
-    // L is far from normal, so the growth swings as the largest modes pass
-    // through the fastest cells. Only a long average is safe. The late one
-    // finds a mode that was faint in the noise.
-    constexpr unsigned int early = 8, late = 64, rounds = 96;
-    std::vector<double>    log_growth(rounds + 1);
-    double norm = norm_of_term(), radius = shift > 0 ? shift : 1;
-    for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
-      {
-        const double scale = 1 / radius, before = norm;
-        sweep({term, term, term},
-              {shift > 0 ? TermUse::finish : TermUse::keep,
-               scale,
-               scale * shift - 1,
-               1},
-              0,
-              false);
-        norm = norm_of_term();
-        radius *= norm / before;
-        log_growth[round] = log_growth[round - 1] + std::log(radius);
-      }
-    if (!(radius > 0))
-      return 0;
-    const double lasting = std::exp(
-      std::max((log_growth[rounds] - log_growth[early]) / (rounds - early),
-               (log_growth[rounds] - log_growth[late]) / (rounds - late)));
-    return product == Product::upwind && shift == 0 ?
-             std::max(lasting, transient_radius(log_growth)) :
-             lasting;
   }
 } // namespace Mimetic

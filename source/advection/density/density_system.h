@@ -5,7 +5,7 @@
 #include "advection/flow/coefficients.h"
 #include "advection/limiter/limiter.h"
 #include "mass_ledger.h"
-#include "time/system.h"
+#include "time/power_series.h"
 
 namespace Mimetic
 {
@@ -39,6 +39,13 @@ namespace Mimetic
      */
     double
     spectral_radius(const FlowMixture &velocity, double shift = 0);
+
+    /// Whether some steps of a @p series never raise the norm of noise. As
+    /// above.
+    bool
+    damps_noise(const FlowMixture &velocity,
+                const PowerSeries &series,
+                double             step_size);
 
     double
     pass(const Pass &pass) override;

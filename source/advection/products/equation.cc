@@ -6,7 +6,6 @@
 
 #include <cmath>
 
-#include "advection/velocities/courant.h"
 #include "basis/quadrature.h"
 #include "forms/rough_cochain.h"
 
@@ -32,7 +31,6 @@ namespace Mimetic
     , k(form_degree(problem.form, complex.dim))
     , complex(complex)
     , problem(problem)
-    , is_upwind(product == Product::upwind)
     , rule(rule)
   {
     const bool with_data = complex.has_boundary && has_inflow(problem);
@@ -247,7 +245,6 @@ namespace Mimetic
     const StoppingRule     accurate = std::exchange(rule, {1e-4, 1000});
     Cochain                form = rough_cochain(complex, k), rate = form;
     double                 radius = 1;
-    std::vector<double>    log_norms{0};
     form /= form.l2_norm();
     for (unsigned int i = 0; i < n_iterations && radius > 0; ++i)
       {
@@ -256,12 +253,9 @@ namespace Mimetic
         if (i + n_averaged >= n_iterations || growth == 0)
           radius *= std::pow(growth, 1. / n_averaged);
         if (growth > 0)
-          {
-            form.equ(1 / growth, rate);
-            log_norms.push_back(log_norms.back() + std::log(growth));
-          }
+          form.equ(1 / growth, rate);
       }
     rule = accurate;
-    return std::max(1.03 * radius, is_upwind ? transient_radius(log_norms) : 0);
+    return 1.03 * radius;
   }
 } // namespace Mimetic

@@ -116,7 +116,6 @@ namespace Mimetic
 
     const CellComplex              &complex;
     const Problem                  &problem;
-    const bool                      is_upwind;
     StoppingRule                    rule;
     std::unique_ptr<ProductFactory> form_factory, derivative_factory;
     /// For both signs, if the shape is fixed.

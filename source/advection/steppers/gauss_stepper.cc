@@ -95,13 +95,12 @@ namespace Mimetic
       void
       make_solvers(const double time, const double step_size)
       {
-        Scheme wanted = scheme;
-        wanted.solver = solver;
         solver =
-          choose_solver(complex,
-                        problem,
-                        wanted,
-                        equation.has_tau ? equation.k + 1 : equation.k,
+          choose_solver(stage_system(complex,
+                                     problem,
+                                     equation.k + (equation.has_tau ? 1 : 0)),
+                        solver,
+                        scheme.stages,
                         [&] { return step_size * spectral_radius(time); });
         std::optional<Factorization> factorization;
         if (solver != Solver::matrix_free)

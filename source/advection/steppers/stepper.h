@@ -66,6 +66,13 @@ namespace Mimetic
       return stability_limit();
     }
 
+    /// Whether a trial shows that such steps amplify nothing, even for a while.
+    virtual bool
+    damps_noise(double /*time*/, double /*step_size*/)
+    {
+      return false;
+    }
+
     /// A stable product of step size and crossing rate, if one is known.
     virtual std::optional<double>
     courant_limit() const

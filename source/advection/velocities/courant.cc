@@ -62,19 +62,4 @@ namespace Mimetic
       }
     return radius;
   }
-
-  double
-  transient_radius(const std::vector<double> &log_norms)
-  {
-    static const double tolerated =
-      std::log(getenv("TOL") ? atof(getenv("TOL")) : 2.);
-    double radius = 0;
-    for (std::size_t last = 1; last < log_norms.size(); ++last)
-      for (std::size_t first = 0; first < last; ++first)
-        radius =
-          std::max(radius,
-                   std::exp((log_norms[last] - log_norms[first] - tolerated) /
-                            static_cast<double>(last - first)));
-    return radius;
-  }
 } // namespace Mimetic

@@ -2,8 +2,6 @@
 
 #include <mimetic/advection/velocity.h>
 
-#include <vector>
-
 namespace Mimetic
 {
   /**
@@ -22,13 +20,4 @@ namespace Mimetic
    */
   double
   upwind_radius(unsigned int p);
-
-  /**
-   * From the logarithms of the norms in a power iteration, the least r for
-   * which no run of j rounds has grown by much more than r^j. It exceeds the
-   * spectral radius where a row of small cells amplifies what passes through
-   * it, and a step that is stable for r keeps that in check.
-   */
-  double
-  transient_radius(const std::vector<double> &log_norms);
 } // namespace Mimetic

@@ -11,7 +11,6 @@
 #include <string>
 #include <vector>
 
-#include "advection/fused/fused_stepper.h"
 
 namespace Mimetic::Testing
 {
@@ -67,43 +66,81 @@ namespace Mimetic::Testing
     return scheme;
   }
 
-  /// A fused stepper that may not hand over its steps, with a wave loaded.
-  inline std::unique_ptr<Stepper>
-  started_stepper(const CellComplex &complex,
-                  const Problem     &problem,
-                  const Scheme      &scheme)
+  /// A run on the tuned kernel, or on the reference, that starts from a wave.
+  struct WaveRun : Transport
   {
-    auto stepper = make_fused_stepper(
-      complex, problem, scheme, []() -> std::unique_ptr<Stepper> {
-        throw std::runtime_error("The series did not converge.");
-      });
-    if (!stepper)
-      throw std::runtime_error("The fused stepper declined.");
-    stepper->load(
-      reduce(complex, Form::density, moved_wave(complex.spacedim, 0)));
-    return stepper;
+    WaveRun(const CellComplex &complex,
+            const Problem     &problem,
+            const Scheme      &scheme)
+      : Transport(complex, problem, scheme)
+    {
+      start(reduce(complex, Form::density, moved_wave(complex.spacedim, 0)));
+    }
+
+    /// Goes on by equal steps, and returns the budget since the start.
+    Budget
+    take_steps(const unsigned int n, const double step_size)
+    {
+      for (unsigned int i = 0; i < n; ++i)
+        step(time + i * step_size, step_size);
+      time += n * step_size;
+      return history().budget;
+    }
+
+    bool
+    is_tuned() const
+    {
+      return description().find("fused") != std::string::npos;
+    }
+
+    double time = 0;
+  };
+
+  inline Scheme
+  on_reference(Scheme scheme)
+  {
+    scheme.plain_reference = true;
+    return scheme;
   }
 
-  /// Takes equal steps from time zero, and returns the budget of all ranks.
-  inline Budget
-  take_steps(const CellComplex &complex,
-             Stepper           &stepper,
-             const unsigned int n,
-             const double       step_size,
-             const double       direction = 1)
+  /// The wavy velocity and two others, with amplitudes that change sign.
+  inline std::shared_ptr<const Velocity>
+  changing_sum(const CellComplex &complex)
   {
-    long double sums[3] = {};
-    for (unsigned int i = 0; i < n; ++i)
-      {
-        const Budget budget =
-          stepper.step(i * step_size, step_size, direction).budget;
-        sums[0] += budget.entered;
-        sums[1] += budget.left;
-        sums[2] += budget.produced;
-      }
-    MPI_Allreduce(
-      MPI_IN_PLACE, sums, 3, MPI_LONG_DOUBLE, MPI_SUM, complex.communicator);
-    return {double(sums[0]), double(sums[1]), double(sums[2])};
+    const auto shear = velocity_from_field(
+      make_field(complex.spacedim, [](const Position &x, double) {
+        return Position{std::sin(M_PI * x[1]), 0.3, std::cos(M_PI * x[0])};
+      }));
+    return velocity_from_terms(
+      {{[](const double t) { return std::cos(3 * t); }, wavy_velocity(complex)},
+       {[](const double t) { return std::sin(5 * t); },
+        uniform_velocity(complex)},
+       {[](const double t) { return 0.2 - t; }, shear}});
+  }
+
+  /// A velocity that is no sum of steady shapes.
+  inline std::shared_ptr<const Velocity>
+  changing_formula(const CellComplex &complex)
+  {
+    return velocity_from_field(make_field(
+      complex.spacedim,
+      [](const Position &x, const double t) {
+        return Position{0.7 + 0.3 * std::sin(3 * t * std::cos(M_PI * x[0])),
+                        0.3 + 0.2 * std::sin(M_PI * x[1] + 4 * t),
+                        0.2 + t};
+      },
+      true));
+  }
+
+  /// A field that changes in time and space.
+  inline Field
+  pulsing_field(const double frequency)
+  {
+    return make_scalar(
+      [=](const Position &x, const double t) {
+        return 1 + 0.5 * std::sin(M_PI * x[0] + frequency * t) * std::cos(x[1]);
+      },
+      true);
   }
 
   /// Compression, inflow, a wall and a source all at once.

@@ -1,0 +1,85 @@
+#include <cmath>
+
+#include "base/ranks.h"
+#include "density_system.h"
+#include "forms/rough_cochain.h"
+
+// The members of DensitySystem that probe its spectrum with noise.
+namespace Mimetic
+{
+  double
+  DensitySystem::spectral_radius(const FlowMixture &velocity,
+                                 const double       shift)
+  {
+    std::fill_n(term, size, Simd{});
+    fill_with_noise(cells.complex, cells.cell_size, term);
+    traced = nullptr;
+    step.move_to(velocity, step.start);
+    const auto norm_of_term = [&] {
+      return std::sqrt(
+        over_ranks(MPI_SUM, square_of(term), cells.complex.communicator));
+    };
+
+    // L is far from normal, so the growth swings as the largest modes pass
+    // through the fastest cells. Only a long average is safe. The late one
+    // finds a mode that was faint in the noise.
+    constexpr unsigned int         early = 8, late = 64, rounds = 96;
+    std::array<double, rounds + 1> log_growth{};
+    double norm = norm_of_term(), radius = shift > 0 ? shift : 1;
+    for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
+      {
+        const double scale = 1 / radius, before = norm;
+        sweep({term, term, term},
+              {shift > 0 ? TermUse::finish : TermUse::keep,
+               scale,
+               scale * shift - 1,
+               1},
+              0,
+              false);
+        norm = norm_of_term();
+        radius *= norm / before;
+        log_growth[round] = log_growth[round - 1] + std::log(radius);
+      }
+    if (!(radius > 0))
+      return 0;
+    return std::exp(
+      std::max((log_growth[rounds] - log_growth[early]) / (rounds - early),
+               (log_growth[rounds] - log_growth[late]) / (rounds - late)));
+  }
+
+  bool
+  DensitySystem::damps_noise(const FlowMixture &velocity,
+                             const PowerSeries &series,
+                             const double       step_size)
+  {
+    std::vector<Simd> noise(size);
+    fill_with_noise(cells.complex, cells.cell_size, noise.data());
+    traced = nullptr;
+    step.move_to(velocity, step.start);
+    const double compression =
+      std::exp(step_size * velocity.range(&FlowShape::convergence).max);
+
+    // Most of the noise dies in the first steps, and uncovers what does not.
+    double least = std::numeric_limits<double>::infinity();
+    bool   damps = true;
+    for (unsigned int i = 0; i < 16 && damps; ++i)
+      {
+        for (unsigned int j = 0; j < series.ratios.size(); ++j)
+          sweep({j == 0 ? noise.data() : term, term, noise.data()},
+                series_pass(series, j, j + 1 == series.ratios.size(), step_size)
+                  .weights,
+                0,
+                false);
+        Simd sum{};
+        for (std::size_t k = 0; k < size; ++k)
+          sum += noise[k] * noise[k] / cells.inverse_mass[k];
+        const double square =
+          over_ranks(MPI_SUM, sum_of_lanes(sum), cells.complex.communicator);
+        least = std::min(square, compression * least);
+        damps = square <= 1.001 * least;
+      }
+    std::fill_n(term, size, Simd{});
+    traced = nullptr;
+    return damps;
+  }
+} // namespace Mimetic
