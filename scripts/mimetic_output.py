@@ -23,10 +23,10 @@ PROGRAM = Path(os.environ.get("MIMETIC_ADVECTION",
 
 def command(parameter_file: Path, directory: Path,
             settings: Optional[Mapping[str, object]] = None, ranks: int = 1,
-            options: Sequence[str] = ()) -> list[str]:
+            options: Sequence[str] = (), program: Path = PROGRAM) -> list[str]:
     """The command line of a run that overrides the keys in `settings`."""
     words = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
-    words += [str(PROGRAM), str(parameter_file), *options]
+    words += [str(program), str(parameter_file), *options]
     for key, value in [("Output/Directory", directory),
                        *(settings or {}).items()]:
         words += ["--set", f"{key}={value}"]
@@ -35,9 +35,11 @@ def command(parameter_file: Path, directory: Path,
 
 def run(parameter_file: Path, directory: Path,
         settings: Optional[Mapping[str, object]] = None, ranks: int = 1,
-        options: Sequence[str] = ("--overwrite",)) -> Path:
+        options: Sequence[str] = ("--overwrite",),
+        program: Path = PROGRAM) -> Path:
     """Runs the program quietly, and returns the output directory."""
-    words = command(parameter_file, directory, settings, ranks, options)
+    words = command(parameter_file, directory, settings, ranks, options,
+                    program)
     result = subprocess.run(words, capture_output=True, text=True)
     if result.returncode != 0:
         raise RuntimeError(f"{words} failed:\n{result.stderr}")

@@ -16,6 +16,9 @@ namespace Mimetic
     /// A changing flow may be this much faster than at any of a few instants.
     constexpr double sampling_margin = 1.15;
 
+    /// Of the norm of the shortest waves, for a few steps.
+    constexpr double harmless_growth = 1.2;
+
     /// The golden ratio spreads the instants, and is in step with no period.
     double
     instant(const double time, const double end_time, const unsigned int i)
@@ -75,7 +78,7 @@ namespace Mimetic
     if (complex.has_hanging_faces || complex.has_boundary || complex.dim == 1)
       return std::min(size, estimate_margin * limit / row);
     return !is_explicit || size <= limit / row ||
-               stepper.damps_noise(time, size) ?
+               stepper.noise_growth(time, size) <= harmless_growth ?
              size :
              limit / row;
   }
@@ -267,7 +270,9 @@ namespace Mimetic
     has_doubts             = true;
     const double middle    = time + step_size / 2;
     checked_courant_number = 1.03 * step_size * rate;
-    if (stepper.damps_noise(middle, step_size))
+    // The limiter keeps exciting the short waves, which else die out again.
+    if (stepper.noise_growth(middle, step_size) <=
+        (setting.scheme.bounds ? harmless_growth : 5))
       return std::nullopt;
     const double limit = stepper.stability_limit() /
                          std::max(spectral_radius(middle), row_radius(middle));

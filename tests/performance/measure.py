@@ -37,6 +37,24 @@ class Run:
         return self.setup + self.stepping
 
 
+missed: list[str] = []
+
+
+def judge(what: str, value: float, bound: float, at_most: bool) -> None:
+    """Prints a figure beside its target."""
+    is_met = value <= bound if at_most else value >= bound
+    print(f"  {what:<58}{value:9.3g}  {'<=' if at_most else '>='} {bound:<7g}"
+          f"{'met' if is_met else 'MISSED'}", flush=True)
+    if not is_met:
+        missed.append(what)
+
+
+def show(what: str, run: Run) -> None:
+    print(f"  {what:<24}{run.unknowns:>9} unknowns {run.steps:>5} steps "
+          f"{run.setup:6.2f} + {run.stepping:5.2f} s, error {run.error:.2e}",
+          flush=True)
+
+
 def build() -> None:
     """Builds the program and the helpers, one file at a time for each core."""
     subprocess.run(["cmake", "--build", str(BUILD), "--target", "performance",

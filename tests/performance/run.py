@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Callable
 
+import jobs
 from measure import (RESULTS, Run, baseline, build, fastest, few_steps, grid,
-                     helper, ours)
+                     helper, judge, missed, ours, show)
 
 
 @dataclass(frozen=True)
@@ -53,23 +54,6 @@ WAVES = (
 
 #: The passes over the mesh in a step of order 8: ours, and the baseline's.
 STAGES, BASELINE_STAGES = 12, 8
-
-missed: list[str] = []
-
-
-def judge(what: str, value: float, bound: float, at_most: bool) -> None:
-    """Prints a figure beside its target."""
-    is_met = value <= bound if at_most else value >= bound
-    print(f"  {what:<58}{value:9.3g}  {'<=' if at_most else '>='} {bound:<7g}"
-          f"{'met' if is_met else 'MISSED'}", flush=True)
-    if not is_met:
-        missed.append(what)
-
-
-def show(what: str, run: Run) -> None:
-    print(f"  {what:<24}{run.unknowns:>9} unknowns {run.steps:>5} steps "
-          f"{run.setup:6.2f} + {run.stepping:5.2f} s, error {run.error:.2e}",
-          flush=True)
 
 
 def show_roofline(what: str, run: Run, dim: int, degree: int) -> None:
@@ -197,8 +181,10 @@ def factors(repeats: int) -> None:
 
 
 PARTS: dict[str, Callable[[int], None]] = {
-    part.__name__: part for part in (time_to_error, ranks, amplitude, factors,
-                                     size, galerkin, plot)}
+    part.__name__: part for part in (
+        time_to_error, ranks, amplitude, factors, size, galerkin, plot,
+        jobs.real_jobs, jobs.other_jobs, jobs.waves, jobs.records,
+        jobs.plume_ranks, jobs.memory)}
 
 
 def main() -> int:

@@ -136,12 +136,13 @@ namespace Mimetic
         return radius * std::min(1., height / imaginary_share);
       }
 
-      bool
-      damps_noise(const double time, const double step_size) override
+      double
+      noise_growth(const double time, const double step_size) override
       {
         flow.try_step(time, 0);
-        return tableau.b.empty() &&
-               system.damps_noise(flow.mean, polynomial.series, step_size);
+        return tableau.b.empty() ?
+                 system.noise_growth(flow.mean, polynomial.series, step_size) :
+                 Stepper::noise_growth(time, step_size);
       }
 
       std::string

@@ -47,39 +47,46 @@ namespace Mimetic
                (log_growth[rounds] - log_growth[late]) / (rounds - late)));
   }
 
-  bool
-  DensitySystem::damps_noise(const FlowMixture &velocity,
-                             const PowerSeries &series,
-                             const double       step_size)
+  double
+  DensitySystem::noise_growth(const FlowMixture &velocity,
+                              const PowerSeries &series,
+                              const double       step_size)
   {
     std::vector<Simd> noise(size);
     fill_with_noise(cells.complex, cells.cell_size, noise.data());
     traced = nullptr;
     step.move_to(velocity, step.start);
+    // L leaves mostly the short waves in the fastest cells.
+
+    sweep({noise.data(), noise.data(), noise.data()},
+          {TermUse::keep, step_size},
+          0,
+          false);
+    const auto square = [&] {
+      Simd sum{};
+      for (std::size_t k = 0; k < size; ++k)
+        sum += noise[k] * noise[k] / cells.inverse_mass[k];
+      return over_ranks(MPI_SUM, sum_of_lanes(sum), cells.complex.communicator);
+    };
+
     const double compression =
       std::exp(step_size * velocity.range(&FlowShape::convergence).max);
-
-    // Most of the noise dies in the first steps, and uncovers what does not.
-    double least = std::numeric_limits<double>::infinity();
-    bool   damps = true;
-    for (unsigned int i = 0; i < 16 && damps; ++i)
+    const unsigned int n_terms = series.ratios.size();
+    double             allowed = square();
+    double             growth  = 1;
+    for (unsigned int i = 0; i < 16 && growth < 1e3; ++i)
       {
-        for (unsigned int j = 0; j < series.ratios.size(); ++j)
+        for (unsigned int j = 0; j < n_terms; ++j)
           sweep({j == 0 ? noise.data() : term, term, noise.data()},
-                series_pass(series, j, j + 1 == series.ratios.size(), step_size)
-                  .weights,
+                series_pass(series, j, j + 1 == n_terms, step_size).weights,
                 0,
                 false);
-        Simd sum{};
-        for (std::size_t k = 0; k < size; ++k)
-          sum += noise[k] * noise[k] / cells.inverse_mass[k];
-        const double square =
-          over_ranks(MPI_SUM, sum_of_lanes(sum), cells.complex.communicator);
-        least = std::min(square, compression * least);
-        damps = square <= 1.001 * least;
+        const double now = square();
+        allowed          = std::min(now, compression * allowed);
+        growth           = std::max(growth, std::sqrt(now / allowed));
       }
     std::fill_n(term, size, Simd{});
     traced = nullptr;
-    return damps;
+    return growth;
   }
 } // namespace Mimetic

@@ -3,6 +3,7 @@
 #include <mimetic/advection/problem.h>
 #include <mimetic/forms/form_space.h>
 
+#include <limits>
 #include <optional>
 #include <string>
 
@@ -66,11 +67,12 @@ namespace Mimetic
       return stability_limit();
     }
 
-    /// Whether a trial shows that such steps amplify nothing, even for a while.
-    virtual bool
-    damps_noise(double /*time*/, double /*step_size*/)
+    /// The factor by which a trial of such steps amplifies noise, if it can be
+    /// made.
+    virtual double
+    noise_growth(double /*time*/, double /*step_size*/)
     {
-      return false;
+      return std::numeric_limits<double>::infinity();
     }
 
     /// A stable product of step size and crossing rate, if one is known.

@@ -1,0 +1,238 @@
+"""Jobs as users bring them, timed beside a build of the released program."""
+
+import os
+import re
+import subprocess
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+from netCDF4 import Dataset
+from scipy.spatial import cKDTree
+
+from measure import (RESULTS, ROOT, Run, Settings, fastest, few_steps, grid,
+                     judge, output, show)
+
+RELEASE = "960938a"
+QUIET = {"Output/Field interval": 0, "Output/Diagnostics interval": 10**9,
+         "Output/Field values": "polynomial"}
+LIMITED = {"Discretization/Limiter": "bounds"}
+GAUSS = {"Time/Integrator": "gauss"}
+
+
+@cache
+def released() -> Path:
+    """The released program, which is built when it is first needed."""
+    if "MIMETIC_RELEASED" in os.environ:
+        return Path(os.environ["MIMETIC_RELEASED"])
+    tree = RESULTS / RELEASE
+    if not tree.exists():
+        subprocess.run(["git", "clone", "-q", ROOT, tree], check=True)
+    subprocess.run(["git", "-C", tree, "checkout", "-q", RELEASE], check=True)
+    subprocess.run([tree / "scripts" / "run", "--version"], check=True)
+    return tree / "build" / "mimetic-advection"
+
+
+@dataclass(frozen=True)
+class Job:
+    """A parameter file with some changes, and the speed-up to reach."""
+
+    name: str
+    file: str
+    target: float = 1
+    settings: Settings = field(default_factory=dict)
+    #: "exact" is the file's solution, "start" the initial sub-cell means, and
+    #: "finer" a run on cells of half the size.
+    truth: Optional[str] = "exact"
+
+    @property
+    def path(self) -> Path:
+        return ROOT / "parameter_files" / f"{self.file}.prm"
+
+    def write(self, name: str, changes: Settings, ranks: int = 1,
+              program: Path = output.PROGRAM) -> Path:
+        """Runs it, with the fields that its error needs."""
+        fields = {"Output/Field interval": 1e30, "Output/Field values":
+                  "sub-cell means" if self.truth == "start" else "polynomial"}
+        return output.run(
+            self.path, RESULTS / name,
+            {**QUIET, **(fields if self.truth in ("start", "finer") else {}),
+             **self.settings, **changes}, ranks, program=program)
+
+    def run(self, program: Path = output.PROGRAM, ranks: int = 1) -> Run:
+        directory = self.write("output", {}, ranks, program)
+        summary = output.read_summary(directory)
+        if summary["warnings"] and program == output.PROGRAM:
+            raise RuntimeError(f"{self.name}: {summary['warnings']}")
+        return Run(summary["unknowns"], summary["steps"],
+                   summary["setup_seconds"], summary["stepping_seconds"],
+                   self.error(directory), summary["iterations"],
+                   summary["peak_memory_bytes"])
+
+    def error(self, directory: Path) -> float:
+        """Relative L2 from the solution, and else L1."""
+        if self.truth == "start":
+            first = output.read_snapshot(directory, 0)
+            sides = first.points[:, 1:, 1:] - first.points[:, :-1, :-1]
+            change = output.read_snapshot(directory).values - first.values
+            return float((np.abs(change[..., 0])
+                          * sides[..., 0] * sides[..., 1]).sum())
+        if self.truth == "finer":
+            return distance(directory, RESULTS / "finer")
+        table = output.read_diagnostics(directory)
+        return float(table["l2_error"][-1] / table["l2_norm"][0]
+                     if self.truth else 0)
+
+
+def distance(coarse: Path, fine: Path) -> float:
+    """The relative L1 distance of a run from one with all cells split."""
+    n = 4
+    truth, weights = output.read_snapshot(fine).quadrature(n)
+    nodes = (np.polynomial.legendre.leggauss(n)[0] + 1) / 4
+    ours = output.read_snapshot(coarse).resampled(np.r_[nodes, nodes + 0.5])
+    _, nearest = cKDTree(ours.points.reshape(-1, 3)).query(
+        truth.points.reshape(-1, 3))
+    values, weights = truth.values.ravel(), weights.ravel()
+    return float(weights @ np.abs(ours.values.ravel()[nearest] - values)
+                 / (weights @ np.abs(values)))
+
+
+PLUME = Job("plume", "cookbooks/plume", 10, truth="finer")
+LEVEQUE = Job("leveque", "cookbooks/leveque_rotation", 10, truth="start")
+HILLS = Job("hills", "benchmarks/hills", 12)
+BLOCK = Job("block_3d", "benchmarks/block_3d", 8, truth="finer")
+CHANNEL = Job("channel", "cookbooks/channel", 6, LIMITED, "finer")
+
+
+def compare(jobs: list[Job], repeats: int) -> None:
+    for job in jobs:
+        if job.truth == "finer":
+            job.write("finer", {"Mesh/Global refinements": 1})
+        before, now = fastest(repeats, partial(job.run, released()), job.run)
+        show(f"{job.name}, {RELEASE}", before)
+        show(job.name, now)
+        judge(f"{job.name}: times faster", before.seconds / now.seconds,
+              job.target, False)
+        judge(f"{job.name}: error over that of {RELEASE}",
+              now.error / before.error, 1.1, True)
+
+
+def real_jobs(repeats: int) -> None:
+    """Records, limiters and flows that change, against the release."""
+    compare([PLUME, LEVEQUE, HILLS,
+             Job("hills_bounded", "benchmarks/hills_bounded", 12),
+             BLOCK, CHANNEL,
+             Job("deformational", "cookbooks/deformational_flow", 5, GAUSS)],
+            repeats)
+
+
+def other_jobs(repeats: int) -> None:
+    """Other degrees, meshes and flows, against the release."""
+    # The centre of this vortex moves, so it is no sum of steady shapes.
+    vortex = {"Problem/Stream function":
+              "0.1*exp(-20*((x - 0.4 - 0.2*t)^2 + (y - 0.5)^2))",
+              "Time/End time": 1}
+    puffs = {"Problem/Source": "exp(-9*((x + 2)^2 + y^2)) * sin(t)^2",
+             "Time/End time": 7}
+    compare([replace(LEVEQUE, name="leveque, p = 1", target=5,
+                     settings=grid((48, 48), 1)),
+             replace(LEVEQUE, name="leveque, p = 7", target=5,
+                     settings=grid((10, 10), 7)),
+             replace(HILLS, name="hills, central", target=5, settings={
+                 **grid((8,), 4), "Discretization/Interior product":
+                 "central"}),
+             replace(HILLS, name="hills, order 6", target=5,
+                     settings={**grid((8,), 4), "Time/Order": 6}),
+             replace(LEVEQUE, name="moving vortex", target=5, settings=vortex,
+                     truth="finer"),
+             replace(CHANNEL, name="channel, source", target=5,
+                     settings=puffs),
+             Job("adaptive, limiter", "cookbooks/adaptive_vortex", 2,
+                 LIMITED)], repeats)
+
+
+def waves(repeats: int) -> None:
+    """The wave benchmarks, against the release."""
+    compare([Job(name, f"benchmarks/{name}") for name in
+             ("wave_2d", "wave_3d", "wave_2d_gauss", "wave_3d_gauss")],
+            repeats + 1)
+
+
+def records(repeats: int) -> None:
+    """A velocity from 101 small records, against its formula."""
+    path, times = RESULTS / "records.nc", np.linspace(0, 3e4, 101)
+    with Dataset(path, "w") as file:
+        axes = {"time": times, "y": np.array([0, 2e4]), "x": np.array([0, 2e4])}
+        for name, points in axes.items():
+            file.createDimension(name, len(points))
+            file.createVariable(name, "f8", (name,))[:] = points
+        t, y, x = np.meshgrid(*axes.values(), indexing="ij")
+        for name, values in (("u", 1e-5 * (1e4 - y)), ("v", 1e-5 * (x - 1e4))):
+            file.createVariable(name, "f8", tuple(axes))[:] = (
+                values * (1 + t / 3e4))
+    box = {**grid((20, 20), 3), "Mesh/Upper corner": "2e4, 2e4",
+           "Mesh/Periodic directions": "", "Discretization/Limiter": "none",
+           "Problem/Stream function": "", "Time/End time": 3e4,
+           "Problem/Initial condition": "exp(-((x-1e4)^2 + (y-1.2e4)^2)/1e6)"}
+    from_file, formula = fastest(repeats + 1, *(
+        replace(LEVEQUE, settings={**box, **velocity}, truth=None).run
+        for velocity in (
+            {"Problem/Velocity file": path,
+             "Problem/Velocity variables": "u, v"},
+            {"Problem/Velocity": "1e-5*(1e4 - y)*(1 + t/3e4); "
+                                 "1e-5*(x - 1e4)*(1 + t/3e4)"})))
+    show("101 records", from_file)
+    show("formula", formula)
+    judge("cost over the formula", from_file.seconds / formula.seconds, 5, True)
+
+
+def plume_ranks(repeats: int) -> None:
+    """The plume on 24 cells an edge, on one rank and on two."""
+    job = replace(PLUME, settings={"Mesh/Cells": 24}, truth=None)
+    one, two = fastest(repeats + 3, job.run, partial(job.run, ranks=2))
+    show("1 rank", one)
+    show("2 ranks", two)
+    judge("times faster on 2 ranks", one.seconds / two.seconds, 1.7, False)
+
+
+def memory(_: int) -> None:
+    """The peak of large runs, against what --validate expects."""
+    square = {**grid((316, 316), 3), **few_steps(4, 5e-4)}
+    sphere = {**grid((100,), 3), **few_steps(3, 2e-4)}
+    vortex = {"Problem/Stream function": "", "Problem/Velocity":
+              "exp(-(x - t)^2) * y; 0.1"}
+    cases = {
+        "limiter": (LEVEQUE, square),
+        "limiter, 3D": (BLOCK, {**grid((20,) * 3, 5), **few_steps(3, 5e-3)}),
+        "terms": (HILLS, sphere),
+        "terms, order 8": (HILLS, {**sphere, "Time/Order": 8}),
+        "terms, Gauss": (HILLS, {**sphere, **GAUSS, "Time/Stages": 5}),
+        "formula, source": (LEVEQUE, {**square, **vortex, "Problem/Source":
+                                      "exp(-(x - t)^2)"}),
+        "records": (PLUME, {"Mesh/Cells": 80, **few_steps(3, 100)}),
+        "long Gauss steps": (LEVEQUE, {**GAUSS, **grid((200, 200), 3),
+                                       **few_steps(1, 3e-3)}),
+        "very long ones": (LEVEQUE, {**GAUSS, **grid((70, 70), 3),
+                                     **few_steps(1, 0.1)}),
+        "galerkin, direct": (LEVEQUE, {
+            **GAUSS, **grid((90, 90), 3), **few_steps(1, 1e-3),
+            "Discretization/Interior product": "galerkin"}),
+        "scalar": (LEVEQUE, {**grid((200, 200), 3), **few_steps(2, 2e-4),
+                             "Discretization/Form": "scalar",
+                             "Discretization/Limiter": "none"}),
+        "flux, 3D": (Job("", "cookbooks/abc_flow"),
+                     {**grid((12,) * 3, 4), **few_steps(2, 1e-3)})}
+    for name, (job, settings) in cases.items():
+        run = replace(job, settings=settings, truth=None).run()
+        text = subprocess.check_output(output.command(
+            job.path, RESULTS / "unused", {**QUIET, **settings}, 1,
+            ["--validate"]), text=True)
+        size, unit = re.findall(r"about ([\d.]+) ([MG])B", text)[0]
+        ratio = float(size) * {"M": 1e6, "G": 1e9}[unit] / run.memory
+        judge(f"{name}: estimate off the {run.memory / 1e6:.0f} MB, "
+              f"at {ratio:.2f}", max(ratio, 1 / ratio), 1.35, True)
+        if name == "limiter":
+            judge("limiter: bytes for each of 1.6 million unknowns",
+                  run.memory / run.unknowns, 300, True)
