@@ -4,16 +4,17 @@
 
 #include <cmath>
 
+#include "advection/batches/cell_batches.h"
 #include "forms/mass_operator.h"
 
 namespace Mimetic
 {
-  SchemeNorm::SchemeNorm(const CellComplex             &complex,
-                         const Form                     form,
-                         std::shared_ptr<const Cochain> volumes)
+  SchemeNorm::SchemeNorm(const CellComplex &complex,
+                         const Form         form,
+                         const CellBatches *cells)
     : complex(complex)
     , form(form)
-    , volumes(std::move(volumes))
+    , cells(cells)
   {}
 
   SchemeNorm::~SchemeNorm() = default;
@@ -37,31 +38,18 @@ namespace Mimetic
   double
   SchemeNorm::collocated(const Cochain &density) const
   {
-    const FormSpace    &space   = complex.space(complex.dim);
-    const Rule          rule    = gauss(complex.degree + 1);
-    const auto          weights = tensor_weights(complex.dim, rule.weights);
-    const FormEvaluator evaluator(space.lattice,
-                                  tensor_grid(complex.dim, rule.points));
-
-    std::vector<double> dofs(weights.size());
-    std::vector<Simd>   lanes(weights.size()), rho(lanes), volume(lanes);
-    double              square = 0;
-    visit_batches(
-      complex, space, density, [&](unsigned int batch, const Simd *masses) {
-        for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
-          {
-            space.gather(*volumes, batch * simd_width + lane, dofs.data());
-            for (unsigned int i = 0; i < dofs.size(); ++i)
-              lanes[i][lane] = dofs[i];
-          }
-        evaluator.evaluate(masses, rho.data());
-        evaluator.evaluate(lanes.data(), volume.data());
-        Simd sum{};
-        for (unsigned int q = 0; q < weights.size(); ++q)
-          sum += weights[q] * rho[q] * rho[q] / volume[q];
-        for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
-          square += sum[lane];
-      });
+    std::vector<Simd> pieces(cells->cell_size), moments(pieces);
+    Simd              sum{};
+    for (unsigned int batch = 0; batch < cells->n_batches; ++batch)
+      {
+        cells->points.gather(density, batch, pieces.data());
+        cells->points.to_moments(pieces.data(), moments.data());
+        const Simd *inverse_mass =
+          cells->inverse_mass + batch * cells->cell_size;
+        for (const Simd moment : moments)
+          sum += moment * moment * *inverse_mass++;
+      }
+    const double square = sum_of_lanes(sum);
     return std::sqrt(dealii::Utilities::MPI::sum(square, complex.communicator));
   }
 } // namespace Mimetic

@@ -7,16 +7,15 @@
 
 namespace Mimetic
 {
+  class CellBatches;
   class MassOperator;
 
   /// The L2 norm of a form, for a run that asks for it again and again.
   class SchemeNorm
   {
   public:
-    /// The @p volumes are those of the sub-cells, and matter for densities.
-    SchemeNorm(const CellComplex             &complex,
-               Form                           form,
-               std::shared_ptr<const Cochain> volumes);
+    /// The @p cells matter for densities only, and may else be null.
+    SchemeNorm(const CellComplex &complex, Form form, const CellBatches *cells);
 
     ~SchemeNorm();
 
@@ -31,7 +30,7 @@ namespace Mimetic
   private:
     const CellComplex                    &complex;
     const Form                            form;
-    const std::shared_ptr<const Cochain>  volumes;
+    const CellBatches                    *cells;
     mutable std::unique_ptr<MassOperator> mass;
   };
 } // namespace Mimetic

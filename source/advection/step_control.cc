@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "advection/density/density_stepper.h"
 #include "advection/products/boundary_data.h"
 #include "advection/velocities/courant.h"
 #include "base/text.h"
@@ -194,7 +195,7 @@ namespace Mimetic
                       const double end_time,
                       const bool   may_lengthen)
   {
-    if (!follows_flow())
+    if (!steps_follow_flow(setting.problem, setting.scheme))
       return automatic_step =
                step_size > 0 ? step_size : suggest(time, end_time);
 
@@ -237,13 +238,6 @@ namespace Mimetic
         rate      = rate_in(step_size, 0);
       }
     return automatic_step = step_size;
-  }
-
-  bool
-  StepControl::follows_flow() const
-  {
-    // Gauss steps stay equal, which keeps them symmetric in time.
-    return is_explicit && stepper.courant_limit() && !velocity.is_steady();
   }
 
   bool

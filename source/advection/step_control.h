@@ -31,10 +31,6 @@ namespace Mimetic
     double
     adjust(double time, double step_size, double end_time, bool may_lengthen);
 
-    /// Whether adjust() ever changes a step.
-    bool
-    follows_flow() const;
-
     /// A warning, once, if an explicit step is past the stability limit.
     std::optional<std::string>
     check(double time, double step_size);

@@ -85,8 +85,7 @@ namespace Mimetic
         }
       norm.emplace(complex,
                    problem.form,
-                   coefficients ? coefficients->cells.sub_cell_volumes :
-                                  nullptr);
+                   coefficients ? &coefficients->cells : nullptr);
       if (scheme.bounds)
         limiter =
           std::make_unique<Limiter>(*coefficients, problem, *scheme.bounds);

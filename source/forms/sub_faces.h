@@ -2,9 +2,7 @@
 
 #include <mimetic/forms/cell_complex.h>
 
-#include <cstdint>
-#include <map>
-#include <tuple>
+
 #include <vector>
 
 namespace Mimetic
@@ -20,38 +18,17 @@ namespace Mimetic
     int outward;
   };
 
-  /// The part that sub-faces on the two sides of a FaceLink have in common.
-  struct Overlap
-  {
-    /// Their places in SubFaces::on_cell_face.
-    unsigned int own, neighbor;
-    /**
-     * Its flux as a combination of those through all sub-faces of one side's
-     * face. Both are empty where the overlap is a whole sub-face of each.
-     */
-    std::vector<double> own_weights, neighbor_weights;
-  };
-
-  /// How the sub-cells of some degree border on each other.
+  /// The faces of the sub-cells of some degree.
   class SubFaces
   {
   public:
     SubFaces(unsigned int dim, unsigned int degree);
-
-    /// The overlaps of a link whose neighbor is not finer.
-    const std::vector<Overlap> &
-    overlaps(const FaceLink &link);
 
     /// For each direction and side, 2 * direction + side, that of each
     /// sub-cell.
     std::vector<std::vector<SubFace>> of_sub_cells;
     /// Those among them that lie on the cell's face, in its coordinates' order.
     std::vector<std::vector<SubFace>> on_cell_face;
-
-  private:
-    unsigned int                                              dim;
-    std::vector<double>                                       nodes;
-    std::map<std::tuple<int, int, int>, std::vector<Overlap>> known;
   };
 
   /**

@@ -100,6 +100,10 @@ namespace Mimetic
                                        false,
                                        communicator,
                                        muted_console);
+        // The later levels halve the first one's step.
+        simulation->keeps_steps_equal =
+          refinement == Refinement::step ||
+          refinement == Refinement::cells_and_step;
         const Summary summary = simulation->run();
         if (summary.status != "finished")
           throw everywhere(RunError("The study was stopped by " +

@@ -3,6 +3,7 @@
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/reduction.h>
 
+#include "advection/density/density_stepper.h"
 #include "advection/velocities/courant.h"
 #include "base/ranks.h"
 #include "data_checks.h"
@@ -164,17 +165,20 @@ namespace Mimetic
   void
   Simulation::choose_steps()
   {
-    const double now  = steps.time(step);
-    const double size = span.step_size ?
-                          *span.step_size :
-                        now >= span.end_time ?
-                          steps.step_size :
-                          even_step_size(transport->adjusted_step_size(
-                                           now, 0, span.end_time, false),
-                                         span.end_time - now,
-                                         step == 0 ? output.field_interval : 0);
-    steps             = step == 0 ? TimeGrid(size, span.end_time) :
-                                    steps.continued(step, size, span.end_time);
+    const double now = steps.time(step);
+    const double size =
+      span.step_size ?
+        *span.step_size :
+      now >= span.end_time ?
+        steps.step_size :
+        even_step_size(
+          keeps_steps_equal ?
+            transport->suggested_step_size(now, span.end_time) :
+            transport->adjusted_step_size(now, 0, span.end_time, false),
+          span.end_time - now,
+          step == 0 ? output.field_interval : 0);
+    steps = step == 0 ? TimeGrid(size, span.end_time) :
+                        steps.continued(step, size, span.end_time);
   }
 
   void
@@ -202,7 +206,7 @@ namespace Mimetic
   Simulation::solve_time_step()
   {
     const Stopwatch watch;
-    if (!span.step_size)
+    if (!span.step_size && !keeps_steps_equal)
       follow_flow();
     iterations = transport->step(steps.time(step), steps.size(step));
     ++step;
@@ -391,10 +395,14 @@ namespace Mimetic
                 " of degree " + std::to_string(discretization.degree) + ", " +
                 count(summary.unknowns, "unknown"));
     console.say("Method:   " + transport->description());
-    console.say("Time:     " + count(steps.last_step - step, "step") + " of " +
-                format_number(steps.step_size, 6) +
-                " from t = " + format_number(steps.time(step), 10) + " to " +
-                format_number(steps.end_time, 10));
+    const bool follows = !span.step_size && !keeps_steps_equal &&
+                         steps_follow_flow(data.problem, scheme);
+    console.say(
+      "Time:     " + count(steps.last_step - step, "step") + " of " +
+      format_number(steps.step_size, 6) +
+      " from t = " + format_number(steps.time(step), 10) + " to " +
+      format_number(steps.end_time, 10) +
+      (follows ? ", at first: they follow the speed of the flow" : ""));
     console.say(
       "Output:   " + output.directory.string() +
       (checkpoint ? ", resumed at step " + std::to_string(step) : ""));

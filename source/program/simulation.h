@@ -41,6 +41,9 @@ namespace Mimetic
     void
     validate();
 
+    /// Makes automatic steps all alike, however the speed of the flow changes.
+    bool keeps_steps_equal = false;
+
     /// The mesh after run().
     const Mesh &
     grid() const

@@ -51,6 +51,46 @@ namespace Mimetic::Testing
     expect_seamless(channel, 2, 0);
   }
 
+  TEST_F(ParallelResume, RepeatsLimitedStepsThatFollowTheFlow)
+  {
+    const Arguments            problem{"Mesh/Cells=6,6",
+                            "Discretization/Polynomial degree=3",
+                            "Discretization/Interior product=upwind",
+                            "Discretization/Limiter=bounds",
+                            "Problem/Velocity=1.2 + cos(3*t); sin(pi*x)*sin(t)",
+                            "Problem/Initial condition=x*x + y*y < 0.3",
+                            "Time/Integrator=explicit",
+                            "Time/Step size=auto",
+                            "Time/End time=4",
+                            "Output/Field interval=1",
+                            "Output/Checkpoint interval=37"};
+    const Columns              whole    = run(file, "whole", problem, 1);
+    const std::vector<double> &times    = whole.at("time");
+    double                     shortest = 1, longest = 0;
+    for (std::size_t i = 1; i < times.size(); ++i)
+      {
+        shortest = std::min(shortest, times[i] - times[i - 1]);
+        longest  = std::max(longest, times[i] - times[i - 1]);
+      }
+    EXPECT_GT(longest, 2 * shortest);
+    for (const double stop : {1, 2, 3, 4})
+      EXPECT_EQ(std::count_if(times.begin(),
+                              times.end(),
+                              [&](const double t) {
+                                return std::abs(t - stop) < 1e-14;
+                              }),
+                1)
+        << stop;
+
+    alone([&] {
+      fs::copy(scratch / "whole",
+               scratch / "killed",
+               fs::copy_options::recursive);
+      fs::remove_all(scratch / "killed/checkpoint");
+    });
+    expect_same(run(file, "killed", problem + resume), whole, 1e-12);
+  }
+
   TEST_F(ParallelResume, ServesEveryDimensionAndForm)
   {
     expect_seamless(channel + Arguments{"Mesh/Dimension=1",

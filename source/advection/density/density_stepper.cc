@@ -274,6 +274,15 @@ namespace Mimetic
             scheme.solver == Solver::matrix_free);
   }
 
+  bool
+  steps_follow_flow(const Problem &problem, const Scheme &scheme)
+  {
+    // Gauss steps stay equal, which keeps them symmetric in time.
+    return scheme.integrator != Integrator::gauss &&
+           runs_on_tuned_kernel(problem.form, scheme) &&
+           !problem.velocity->is_steady();
+  }
+
   unsigned int
   samples_in_step(const Form form, const Scheme &scheme)
   {

@@ -40,12 +40,11 @@ namespace Mimetic
     double
     spectral_radius(const FlowMixture &velocity, double shift = 0);
 
-    /// Whether some steps of a @p series never raise the norm of noise. As
-    /// above.
-    bool
-    damps_noise(const FlowMixture &velocity,
-                const PowerSeries &series,
-                double             step_size);
+    /// The most that steps of a @p series raise the norm of noise, likewise.
+    double
+    noise_growth(const FlowMixture &velocity,
+                 const PowerSeries &series,
+                 double             step_size);
 
     double
     pass(const Pass &pass) override;

@@ -1,8 +1,9 @@
 #include <mimetic/basis/polynomials.h>
-#include <mimetic/forms/reduction.h>
+
 
 #include "base/collective.h"
 #include "forms/cell_geometry.h"
+#include "forms/shared_volumes.h"
 #include "kernels/tensor_product.h"
 #include "local_product.h"
 
@@ -117,7 +118,7 @@ namespace Mimetic
         std::vector<double> values(evaluator.n_points);
         visit_cells(complex,
                     complex.space(complex.dim),
-                    sub_cell_volumes(complex),
+                    *shared_volumes(complex),
                     [&](const unsigned int cell, const double *volumes) {
                       evaluator.evaluate(volumes, values.data());
                       for (unsigned int q = 0; q < values.size(); ++q)
