@@ -6,6 +6,7 @@
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <Amesos.h>
 #include <Ifpack.h>
 #include <limits>
 #include <numeric>
@@ -97,6 +98,17 @@ namespace Mimetic
       return dense;
     }
 
+    /**
+     * KLU solves faster, and comes with Amesos. MUMPS factors the denser
+     * matrices of 3D faster, but Trilinos may have been built without it.
+     */
+    const char *
+    direct_solver_name(const unsigned int dim)
+    {
+      return dim == 3 && Amesos().Query("Amesos_Mumps") ? "Amesos_Mumps" :
+                                                          "Amesos_Klu";
+    }
+
     /// Restricted additive Schwarz, with one subdomain for each rank.
     std::unique_ptr<Ifpack_Preconditioner>
     make_schwarz(const Trilinos::SparseMatrix &matrix,
@@ -177,11 +189,10 @@ namespace Mimetic
                           dealii::ExcInternalError());
               continue;
             }
-          // KLU solves faster; MUMPS factors the denser matrices of 3D faster.
           system->direct = std::make_unique<Trilinos::SolverDirect>(
             system->control,
             Trilinos::SolverDirect::AdditionalData(
-              false, space.lattice.dim < 3 ? "Amesos_Klu" : "Amesos_Mumps"));
+              false, direct_solver_name(space.lattice.dim)));
           system->direct->initialize(system->matrix);
         }
       catch (const dealii::ExceptionBase &)
