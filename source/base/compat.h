@@ -4,15 +4,17 @@
 
 #include <deal.II/base/geometry_info.h>
 #include <deal.II/base/qprojector.h>
+#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/reference_cell.h>
 
 #include <array>
 #include <bitset>
+#include <string>
 
 /**
  * @file
- * All that differs between the versions of deal.II. The branches for versions
- * after 9.4 follow their sources, and have not been compiled.
+ * All that differs between the versions of deal.II, but for one signature of
+ * NodalMapping, whose public header cannot include this one.
  */
 namespace Mimetic::Compat
 {
@@ -71,8 +73,15 @@ namespace Mimetic::Compat
 #else
     using Orientation   = std::bitset<3>;
 #endif
-    // Below 3D several codes have the same effect. The usual ones come first.
+    // Below 3D several codes have the same effect, and deal.II accepts only its
+    // own for a standard and a reversed face. So those come first.
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    for (const Orientation code : {0, 1, 2, 3, 4, 5, 6})
+#elif DEAL_II_VERSION_GTE(9, 6, 0)
+    for (const Orientation code : {1, 0, 2, 3, 4, 5, 6})
+#else
     for (const Orientation code : {1, 3, 0, 2, 4, 5, 6})
+#endif
       if (periodic_vertex<dim>(0, code) == images[0] &&
           (dim < 3 || periodic_vertex<dim>(1, code) == images[1]))
         return code;
@@ -121,4 +130,46 @@ namespace Mimetic::Compat
       n_points,
       cell->subface_case(face));
   }
+
+  /// The communicator of a triangulation or a DoFHandler.
+  template <typename Mesh>
+  MPI_Comm
+  communicator_of(const Mesh &mesh)
+  {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    return mesh.get_mpi_communicator();
+#else
+    return mesh.get_communicator();
+#endif
+  }
+
+  /// What deal.II's generator of this @p name takes after the arguments of 9.4.
+  inline std::string
+  later_generator_arguments(const std::string &name)
+  {
+    return DEAL_II_VERSION_GTE(9, 6, 0) && name == "cylinder_shell" ? ":false" :
+                                                                      "";
+  }
+
+  /// A MappingQ that shows its support points.
+  template <int dim, int spacedim>
+  class OpenMappingQ : public dealii::MappingQ<dim, spacedim>
+  {
+  public:
+    using dealii::MappingQ<dim, spacedim>::MappingQ;
+
+    /// Those of a @p cell, in deal.II's order.
+    template <typename Cell>
+    auto
+    support_points(const Cell &cell) const
+    {
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+      boost::container::small_vector<dealii::Point<spacedim>, 200> points;
+      this->compute_mapping_support_points(cell, points);
+      return points;
+#else
+      return this->compute_mapping_support_points(cell);
+#endif
+    }
+  };
 } // namespace Mimetic::Compat

@@ -18,6 +18,7 @@
 #include <string>
 
 #include "base/collective.h"
+#include "base/compat.h"
 #include "base/ranks.h"
 #include "cell_loop.h"
 #include "neighbors.h"
@@ -90,7 +91,7 @@ namespace Mimetic
     dim          = dim_;
     spacedim     = spacedim_;
     degree       = p;
-    communicator = triangulation.get_communicator();
+    communicator = Compat::communicator_of(triangulation);
     identity     = ++n_complexes;
 
     collectively(communicator, [&] { check_cells(triangulation); });

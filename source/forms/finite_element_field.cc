@@ -5,6 +5,7 @@
 #include <mimetic/forms/finite_element_field.h>
 
 #include "base/collective.h"
+#include "base/compat.h"
 #include "cell_loop.h"
 #include "cell_reduction.h"
 
@@ -45,8 +46,8 @@ namespace Mimetic::Internal
     with_ghosts(const dealii::DoFHandler<dim, spacedim> &dof_handler,
                 const Entries                           &entries)
     {
-      const dealii::IndexSet &owned        = dof_handler.locally_owned_dofs();
-      MPI_Comm                communicator = dof_handler.get_communicator();
+      const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+      MPI_Comm communicator         = Compat::communicator_of(dof_handler);
       dealii::TrilinosWrappers::MPI::Vector own(owned, communicator);
       std::transform(owned.begin(), owned.end(), own.begin(), entries);
 

@@ -66,8 +66,7 @@ namespace Mimetic
 
   template <int dim, int spacedim>
   std::vector<Point<spacedim>>
-  NodalMapping<dim, spacedim>::compute_mapping_support_points(
-    const Cell &cell) const
+  NodalMapping<dim, spacedim>::ordered_nodes(const Cell &cell) const
   {
     const std::vector<Point<spacedim>> lexicographic = nodes(cell);
     std::vector<Point<spacedim>>       result(lexicographic.size());

@@ -34,9 +34,10 @@ namespace Mimetic
       Triangulation<dim, spacedim> triangulation;
       try
         {
-          GridGenerator::generate_from_name_and_arguments(triangulation,
-                                                          call.name,
-                                                          call.arguments);
+          GridGenerator::generate_from_name_and_arguments(
+            triangulation,
+            call.name,
+            call.arguments + Compat::later_generator_arguments(call.name));
         }
       catch (const ExceptionBase &)
         {
@@ -139,9 +140,10 @@ namespace Mimetic
     if (description.type == MeshType::generator)
       {
         const GeneratorCall call = generator_call(description);
-        GridGenerator::generate_from_name_and_arguments(*triangulation,
-                                                        call.name,
-                                                        call.arguments);
+        GridGenerator::generate_from_name_and_arguments(
+          *triangulation,
+          call.name,
+          call.arguments + Compat::later_generator_arguments(call.name));
       }
     else
       create_cells(*triangulation, coarse);

@@ -11,16 +11,11 @@
 #include <string>
 #include <vector>
 
+#include "cell_key.h"
 #include "mesh_description.h"
 
 namespace Mimetic
 {
-  /**
-   * Names a cell, whatever the number of ranks. It is the binary form of
-   * deal.II's CellId.
-   */
-  using CellKey = std::array<unsigned int, 4>;
-
   /// A distributed triangulation, its mapping and its complex of forms.
   class Mesh
   {

@@ -1,7 +1,6 @@
 #include "triangulated_mesh.h"
 
 #include <deal.II/base/mpi.h>
-#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -13,7 +12,9 @@
 #include <map>
 
 #include "base/collective.h"
+#include "base/compat.h"
 #include "basis/quadrature.h"
+#include "cell_key.h"
 #include "cell_shapes.h"
 #include "forms/neighbors.h"
 #include "geometry_checks.h"
@@ -27,18 +28,18 @@ namespace Mimetic
   {
     /// The Gauss-Lobatto nodes that a triangulation's manifolds give a cell.
     template <int dim, int spacedim>
-    class ManifoldNodes : private MappingQ<dim, spacedim>
+    class ManifoldNodes : private Compat::OpenMappingQ<dim, spacedim>
     {
     public:
       explicit ManifoldNodes(const unsigned int degree)
-        : MappingQ<dim, spacedim>(degree)
+        : Compat::OpenMappingQ<dim, spacedim>(degree)
       {}
 
       std::vector<Position>
       operator()(
         const typename Triangulation<dim, spacedim>::cell_iterator &cell) const
       {
-        const auto points = this->compute_mapping_support_points(cell);
+        const auto            points = this->support_points(cell);
         std::vector<Position> nodes(points.size());
         for (unsigned int i = 0; i < nodes.size(); ++i)
           for (unsigned int d = 0; d < spacedim; ++d)
@@ -137,7 +138,7 @@ namespace Mimetic
       static CellKey
       key_of(const Cell &cell)
       {
-        return cell->id().template to_binary<dim>();
+        return to_cell_key(cell->id(), dim);
       }
 
       /// The images of a tensor-product grid, with x running fastest.

@@ -45,9 +45,25 @@ namespace Mimetic
     get_vertices(const Cell &cell) const override;
 
   protected:
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+    /// The nodes in deal.II's order.
+    void
+    compute_mapping_support_points(
+      const Cell                                                   &cell,
+      boost::container::small_vector<dealii::Point<spacedim>, 200> &points)
+      const override
+    {
+      const auto ordered = ordered_nodes(cell);
+      points.assign(ordered.begin(), ordered.end());
+    }
+#else
     /// The nodes in deal.II's order.
     std::vector<dealii::Point<spacedim>>
-    compute_mapping_support_points(const Cell &cell) const override;
+    compute_mapping_support_points(const Cell &cell) const override
+    {
+      return ordered_nodes(cell);
+    }
+#endif
 
     /// As in the base class, but cells that look alike need not map alike.
     dealii::CellSimilarity::Similarity
@@ -61,6 +77,9 @@ namespace Mimetic
         &output) const override;
 
   private:
+    std::vector<dealii::Point<spacedim>>
+    ordered_nodes(const Cell &cell) const;
+
     Placement                       place;
     std::vector<dealii::Point<dim>> unit_nodes;
   };
