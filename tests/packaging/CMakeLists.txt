@@ -5,6 +5,12 @@ add_test(NAME deal_ii_without_features
 set_tests_properties(deal_ii_without_features PROPERTIES PASS_REGULAR_EXPRESSION
   "lacks[ \n]+DEAL_II_WITH_P4EST,[ \n]+DEAL_II_WITH_TRILINOS")
 
+add_test(NAME trilinos_without_packages
+  COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B without_packages
+          -Ddeal.II_DIR=${CMAKE_CURRENT_SOURCE_DIR}/bare_trilinos)
+set_tests_properties(trilinos_without_packages PROPERTIES
+  PASS_REGULAR_EXPRESSION "lacks[ \n]+Epetra,[ \n]+EpetraExt\\.")
+
 add_test(NAME fetch_content_configures
   COMMAND ${CMAKE_COMMAND} -S ${CMAKE_CURRENT_SOURCE_DIR}/fetch_content
           -B fetch_content -G ${CMAKE_GENERATOR} -Ddeal.II_DIR=${deal.II_DIR}
