@@ -73,8 +73,10 @@ build_target() {
   cmake --build "$root/build" --parallel "$(parallel_jobs)" --target "$1" >&2
 }
 
-# Lets mpirun work as root, and with more ranks than cores.
+# Lets mpirun work as root, and with more ranks than cores. Open MPI 5 takes
+# the last from PRTE.
 allow_any_mpirun() {
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
-    OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 \
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 }
