@@ -1,3 +1,5 @@
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/advection/transport.h>
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/norms.h>
