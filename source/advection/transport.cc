@@ -12,6 +12,7 @@
 #include "base/compensated_sum.h"
 #include "forms/cell_reduction.h"
 #include "forms/layout.h"
+#include "feedback.h"
 #include "growth_watch.h"
 #include "scheme_norm.h"
 #include "step_control.h"
@@ -26,8 +27,12 @@ namespace Mimetic
                 const Scheme      &scheme)
     {
       collectively(complex.communicator, [&] {
-        if (!problem.velocity)
+        if (!problem.velocity && !problem.velocity_of_state)
           throw InputError("The problem has no velocity. Give it one.");
+        if (problem.velocity && problem.velocity_of_state)
+          throw InputError("The problem has a velocity and a velocity of the state. Keep one.");
+        if (scheme.own_product && scheme.integrator == Integrator::gauss && scheme.solver != Solver::matrix_free)
+          throw InputError("An interior product of your own has no matrices. Use the matrix-free solver, or auto.");
         if (scheme.bounds && problem.form != Form::density)
           throw InputError("The limiter bounds densities only. Turn it off for "
                            "this form.");
@@ -70,17 +75,22 @@ namespace Mimetic
   {
     Implementation(const CellComplex &complex,
                    Problem            problem_,
-                   const Scheme      &scheme)
+                   const Scheme      &wanted)
       : complex(complex)
       , problem(std::move(problem_))
-      , scheme(scheme)
+      , scheme(scheme_in_effect(problem, wanted))
     {
       check_input(complex, problem, scheme);
+      if (problem.velocity_of_state)
+        problem.velocity = velocity_of_present_state(problem.velocity_of_state,
+            [this]() -> const Cochain & { return stepper->state(); });
       if (problem.form == Form::density || problem.form == Form::scalar)
         {
           coefficients.emplace(complex,
                                problem,
                                samples_in_step(problem.form, scheme));
+          // No bound is known for what a term may do.
+ if (problem.terms.empty())
           watch.emplace(*coefficients, problem);
         }
       norm.emplace(complex,
@@ -92,7 +102,7 @@ namespace Mimetic
 
       const StepperSetting setting{complex,
                                    problem,
-                                   this->scheme,
+                                   scheme,
                                    coefficients ? &*coefficients : nullptr,
                                    limiter.get()};
       if (runs_on_tuned_kernel(problem.form, scheme))
@@ -103,7 +113,7 @@ namespace Mimetic
         stepper = make_explicit_stepper(setting);
       control.emplace(setting, *stepper);
       if (auto warning =
-            instability_warning(complex.dim, problem.form, scheme.product))
+            instability_warning(complex.dim, problem.form, scheme.product); warning && !scheme.own_product)
         warnings.push_back(*warning);
     }
 
@@ -177,6 +187,10 @@ namespace Mimetic
                "be chosen automatically.";
       if (auto cause = watch ? watch->fault_of_velocity() : std::nullopt)
         return *cause;
+      if (!problem.terms.empty())
+        return "A term of the equation grows, or is too stiff for the step: check it, or take shorter steps.";
+      if (scheme.own_product)
+        return "The interior product of your own may be unstable: compare it with upwind, and try shorter steps.";
       if (scheme.product == Product::galerkin)
         return "The galerkin interior product is unstable on curved meshes and "
                "for velocities that vary in space; central and upwind are "
@@ -213,7 +227,7 @@ namespace Mimetic
     }
 
     const CellComplex          &complex;
-    const Problem               problem;
+    Problem               problem;
     const Scheme                scheme;
     std::optional<Coefficients> coefficients;
     std::optional<SchemeNorm>   norm;

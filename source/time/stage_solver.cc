@@ -234,7 +234,9 @@ namespace Mimetic
           instant = 1 + instant * step_size / previous_step_size;
         mix_stages(lagrange_values(tableau.c, instants), fluxes, guess);
       }
-    fluxes.swap(guess);
+    // A step that is solved again starts from its last result.
+    if (time != previous_time || step_size != previous_step_size)
+      fluxes.swap(guess);
     guess.reinit(0);
     previous_time      = time;
     previous_step_size = step_size;

@@ -4,14 +4,24 @@
 #include <mimetic/base/field.h>
 #include <mimetic/base/form.h>
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <set>
+#include <vector>
 
 namespace Mimetic
 {
-  /// The equation ∂α/∂t + L_v α = source, with its boundary data.
+  /**
+   * A function of the transported form α on a mesh, and of the time. All ranks
+   * call it together, so it may communicate.
+   */
+  template <typename Result>
+  using OfState = std::function<
+    Result(const CellComplex &complex, const Cochain &alpha, double time)>;
+
+  /// The equation ∂α/∂t + L_v α = source + terms, with its boundary data.
   struct Problem
   {
     /// The kind of α.
@@ -30,6 +40,10 @@ namespace Mimetic
     std::set<unsigned int> walls;
     /// A promise that dα = 0 at all times, so that L_v α = d ι_v α.
     bool closed = false;
+    /// In place of #velocity, one that α drives. It is asked at every stage.
+    OfState<std::shared_ptr<const Velocity>> velocity_of_state = {};
+    /// Each gives a cochain like α, which is added to ∂α/∂t at every stage.
+    std::vector<OfState<Cochain>> terms = {};
   };
 
   /// The discrete interior products.
@@ -39,6 +53,17 @@ namespace Mimetic
     central,  ///< Reversible and stable.
     upwind    ///< Dissipative and stable.
   };
+
+  /// A linear map between cochains. All ranks call it together.
+  using CochainMap = std::function<Cochain(const Cochain &)>;
+
+  /**
+   * An interior product of your own. It returns the map from a k-form α to the
+   * (k-1)-form ι_v α, for the velocity with these volume fluxes. Where the flow
+   * enters, and on walls, the boundary data replace the map's result.
+   */
+  using OwnProduct = std::function<
+    CochainMap(const CellComplex &, unsigned int k, const Cochain &fluxes)>;
 
   /// The families of time integrators.
   enum class Integrator
@@ -84,6 +109,8 @@ namespace Mimetic
     std::optional<Bounds> bounds;
     /// Takes the plain operators where a tuned kernel exists, to check that.
     bool plain_reference = false;
+    /// If present, it replaces #product. It needs the matrix-free solver.
+    OwnProduct own_product = {};
   };
 
   /// The mass of a density that crossed the boundary or came from sources.

@@ -66,7 +66,8 @@ namespace Mimetic
     /**
      * A step size for the span from @p time to @p end_time, from an estimate of
      * the spectrum: a stable one for explicit steps, and for Gauss collocation
-     * one at which the stages converge in few iterations.
+     * one at which the stages converge in few iterations. It knows nothing of
+     * Problem::terms, nor of how Problem::velocity_of_state will change.
      */
     double
     suggested_step_size(double time, double end_time) const;

@@ -15,6 +15,7 @@ namespace Mimetic
                    const Bounds       &given)
     : step(step)
     , cells(step.cells)
+    , has_sources(problem.source || !problem.terms.empty())
     , graph(cells.complex)
     , sub_cell_volumes(cells.n_batches * cells.cell_size)
     , volumes(graph.make_nodes())
@@ -84,7 +85,7 @@ namespace Mimetic
     find_gain(limited);
     limits.give_way(means(masses, gain),
                     step.start + step.step_size,
-                    step.source.mean.parts.empty() ?
+                    !has_sources ?
                       "the flow's divergence takes" :
                       "the source or the flow's divergence takes");
 
@@ -110,7 +111,7 @@ namespace Mimetic
   }
 
   void
-  Limiter::update(const Simd *outflow, const Simd *production, Budget &budget)
+  Limiter::update(const Simd *outflow, const Simd *production, const Range &added, Budget &budget)
   {
     graph.read_fluxes(outflow, accurate);
     for (unsigned int i = 0; i < graph.outside; ++i)
@@ -119,13 +120,12 @@ namespace Mimetic
     const Range unlimited = means(masses, gain);
 
     donor_cell.prepare(step);
-    const Range source = step.source.mean.range(&SourceShape::means);
     limits.noise       = 4 * donor_cell.noise;
     limits.follow(cells.complex.has_boundary ?
                     global_range(step.boundary.entered_values,
                                  cells.complex.communicator) :
                     empty_range(),
-                  {step.step_size * source.min, step.step_size * source.max},
+                  added,
                   donor_cell.compression,
                   size,
                   step.start);

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "basis/quadrature.h"
+#include "forms/layout.h"
 #include "forms/rough_cochain.h"
 
 namespace Mimetic
@@ -24,7 +25,8 @@ namespace Mimetic
   Equation::Equation(const CellComplex  &complex,
                      const Problem      &problem,
                      const Product       product,
-                     const StoppingRule &rule)
+                     const StoppingRule &rule,
+ const OwnProduct &own_product)
     : has_sigma(form_degree(problem.form, complex.dim) > 0)
     , has_tau(form_degree(problem.form, complex.dim) < complex.dim &&
               !(problem.closed && has_sigma))
@@ -36,7 +38,7 @@ namespace Mimetic
     const bool with_data = complex.has_boundary && has_inflow(problem);
     if (has_sigma)
       {
-        form_factory = make_product_factory(complex, problem, product, k);
+        form_factory = make_product_factory(complex, problem, product, k, own_product);
         sigma        = complex.space(k - 1).make_cochain();
         if (with_data)
           inflow_contraction.emplace(complex,
@@ -46,7 +48,7 @@ namespace Mimetic
     if (has_tau)
       {
         derivative_factory =
-          make_product_factory(complex, problem, product, k + 1);
+          make_product_factory(complex, problem, product, k + 1, own_product);
         tau = complex.space(k).make_cochain();
         if (with_data)
           inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
@@ -54,11 +56,11 @@ namespace Mimetic
   }
 
   Equation::Shape
-  Equation::make_shape(const double time, const double sign) const
+  Equation::make_shape(const Velocity &velocity, const double time, const double sign) const
   {
     const auto sample = [&](const ProductFactory &factory) {
       return std::make_shared<const FlowSnapshot>(
-        complex, *problem.velocity, factory.flow_degree, time, sign);
+        complex, velocity, factory.flow_degree, time, sign);
     };
     Shape shape;
     if (has_sigma)
@@ -98,9 +100,11 @@ namespace Mimetic
   }
 
   FrozenEquation
-  Equation::at(const double time)
+  Equation::at(const double time, const Cochain *state)
   {
-    const Velocity &velocity  = *problem.velocity;
+    const auto driven = state != nullptr && problem.velocity_of_state ?
+      problem.velocity_of_state(complex, *state, time) : nullptr;
+    const Velocity &velocity  = driven ? *driven : *problem.velocity;
     const double    amplitude = velocity.amplitude(time);
     // A flow at rest still has a side from which it is about to come.
     const double heading = amplitude != 0 ?
@@ -110,13 +114,13 @@ namespace Mimetic
 
     std::optional<Shape>  passing;
     std::optional<Shape> &shape =
-      velocity.has_fixed_shape() ? fixed_shapes[sign < 0] : passing;
+      problem.velocity->has_fixed_shape() ? fixed_shapes[sign < 0] : passing;
     if (!shape)
-      shape = make_shape(time, sign);
+      shape = make_shape(velocity, time, sign);
 
     FrozenEquation instant{{shape->of_form, std::abs(amplitude), nullptr},
                            {shape->of_derivative, std::abs(amplitude), nullptr},
-                           source_at(time)};
+                           forcing_at(time, state)};
     if (complex.has_boundary)
       add_inflow(*shape, time, instant);
     return instant;
@@ -132,6 +136,22 @@ namespace Mimetic
     if (!problem.source.depends_on_time)
       steady_source = source;
     return source;
+  }
+
+  std::shared_ptr<const Cochain>
+  Equation::forcing_at(const double time, const Cochain *state)
+  {
+    auto source = source_at(time);
+    if (state == nullptr || problem.terms.empty())
+      return source;
+    auto sum = std::make_shared<Cochain>(source ? *source : complex.space(k).make_cochain());
+    for (const auto &term : problem.terms)
+      {
+        const Cochain rate = term(complex, *state, time);
+        check_layout(complex.space(k), rate, "The result of a term");
+        *sum += rate;
+      }
+    return sum;
   }
 
   void

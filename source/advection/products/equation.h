@@ -33,6 +33,13 @@ namespace Mimetic
     std::shared_ptr<const Cochain> source;
   };
 
+  /// Whether the state drives the velocity or a term.
+  inline bool
+  has_feedback(const Problem &problem)
+  {
+    return problem.velocity_of_state || !problem.terms.empty();
+  }
+
   /**
    * The equation of a Problem in space, with boundary data and sources. Its Lie
    * derivative L = E ι + ι E commutes with E whatever ι is.
@@ -47,7 +54,8 @@ namespace Mimetic
     Equation(const CellComplex  &complex,
              const Problem      &problem,
              Product             product,
-             const StoppingRule &rule);
+             const StoppingRule &rule,
+             const OwnProduct   &own_product = {});
 
     /**
      * Prepares a step with the velocity times @p direction. Inflow data are
@@ -59,9 +67,12 @@ namespace Mimetic
                double       direction,
                unsigned int degree);
 
-    /// The equation at a time within that step.
+    /**
+     * The equation at a time within that step. What depends on the state is
+     * frozen at this @p state. Without one, the terms are left out.
+     */
     FrozenEquation
-    at(double time);
+    at(double time, const Cochain *state = nullptr);
 
     /// Sets α to the inflow data of the step's start where the flow enters.
     void
@@ -101,10 +112,14 @@ namespace Mimetic
     };
 
     Shape
-    make_shape(double time, double sign) const;
+    make_shape(const Velocity &velocity, double time, double sign) const;
 
     std::shared_ptr<const Cochain>
     source_at(double time);
+
+    /// The source and the terms together.
+    std::shared_ptr<const Cochain>
+    forcing_at(double time, const Cochain *state);
 
     unsigned int
     contract(const Contraction &contraction,

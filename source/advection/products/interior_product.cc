@@ -9,11 +9,14 @@ namespace Mimetic
   make_product_factory(const CellComplex &complex,
                        const Problem     &problem,
                        const Product      product,
-                       const unsigned int k)
+                       const unsigned int k,
+ const OwnProduct &own_product)
   {
     const bool is_mass_flux =
       k == complex.dim && form_degree(problem.form, complex.dim) > 0;
     ProductSetting setting{complex, k, is_mass_flux, problem.walls, nullptr};
+    if (own_product)
+      return make_own_factory(setting, own_product);
     if (complex.has_hanging_faces &&
         (product == Product::upwind ||
          (is_mass_flux && product == Product::central)))

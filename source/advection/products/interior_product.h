@@ -24,11 +24,11 @@ namespace Mimetic
   {
   public:
     /// `moments` = B `form`.
-    void
+    virtual void
     contract(const Cochain &form, Cochain &moments) const;
 
     /// b, for the boundary values of σ in @p data.
-    Cochain
+    virtual Cochain
     boundary_moments(const Cochain &data) const;
 
     /// `flux` = M⁻¹ `moments`. Returns the iterations.
@@ -137,7 +137,8 @@ namespace Mimetic
   make_product_factory(const CellComplex &complex,
                        const Problem     &problem,
                        Product            product,
-                       unsigned int       k);
+                       unsigned int       k,
+ const OwnProduct &own_product = {});
 
   /// The Galerkin product: (σ, β) = (α, v♭ ∧ β) for all (k-1)-forms β.
   std::unique_ptr<ProductFactory>
@@ -150,4 +151,8 @@ namespace Mimetic
   /// The interpolant of the pointwise contraction, from the upwind cell.
   std::unique_ptr<ProductFactory>
   make_upwind_factory(const ProductSetting &setting);
+
+  /// A user's product, which acts on whole cochains and has no cell matrices.
+  std::unique_ptr<ProductFactory>
+  make_own_factory(const ProductSetting &setting, OwnProduct product);
 } // namespace Mimetic

@@ -53,15 +53,17 @@ namespace Mimetic
       find_rate(const RateStage &stage) override
       {
         const unsigned int q = stage.rate;
-        if (q == 0 || tableau.c[q] != tableau.c[q - 1])
-          instant = equation.at(stage.time);
-        if (q == 0)
-          equation.impose_inflow(instant, form);
-
         argument = form;
         for (unsigned int r = 0; r < stage.factors.size(); ++r)
           if (stage.factors[r] != 0)
             argument.add(stage.factors[r], rates[r]);
+        if (q == 0 || tableau.c[q] != tableau.c[q - 1] || has_feedback(problem))
+          instant = equation.at(stage.time, &argument);
+        if (q == 0)
+          {
+            equation.impose_inflow(instant, form);
+            equation.impose_inflow(instant, argument);
+          }
         report.iterations +=
           equation.rate_of_change(instant, argument, rates[q]);
 

@@ -39,8 +39,8 @@ namespace Mimetic
     const Problem     &problem;
     const Scheme       scheme;
     Equation           equation;
-    /// Whether anything but -E σ changes the form.
-    const bool has_forcing;
+    /// Whether there is a source or a term; and whether these or τ act.
+    const bool has_sources, has_forcing;
     /// α, σ̄, and r̄: the integral of the source less τ.
     Cochain form, step_flux, step_forcing;
 

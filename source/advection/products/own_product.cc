@@ -1,0 +1,130 @@
+#include <mimetic/basis/polynomials.h>
+#include <mimetic/forms/exterior_derivative.h>
+
+#include "base/collective.h"
+#include "forms/layout.h"
+#include "interior_product.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// M is the identity, and B is the user's map.
+    class MappedProduct : public InteriorProduct
+    {
+    public:
+      MappedProduct(const ProductSetting &setting,
+                    const FlowSnapshot   &flow,
+                    const OwnProduct     &product)
+        : InteriorProduct(setting.complex, setting.k)
+      {
+        if (complex.has_boundary)
+          prescribe(Upwinding(complex, flow, to.lattice, sub_cell_nodes(complex.degree), setting.walls, setting.is_mass_flux).prescribed);
+        map = product(complex, setting.k,
+          mean_of_cells(complex, complex.space(complex.dim - 1),
+            [&](const unsigned int cell, double *fluxes) {
+              for (unsigned int i = 0; i < flow.fluxes.size; ++i)
+                fluxes[i] = flow.fluxes.get(cell, i);
+            }));
+      }
+
+      void
+      contract(const Cochain &form, Cochain &moments) const override
+      {
+        const Cochain result = map(form);
+        check_layout(to, result, "The result of the interior product");
+        moments.copy_locally_owned_data_from(result);
+        for (const unsigned int i : prescribed_entries)
+          moments.local_element(i) = 0;
+      }
+
+      Cochain
+      boundary_moments(const Cochain &data) const override
+      {
+        Cochain moments = to.make_cochain();
+        for (const unsigned int i : prescribed_entries)
+          moments.local_element(i) = data.local_element(i);
+        return moments;
+      }
+
+      void
+      contract_derivative(const Cochain &flux, Cochain &result) const override
+      {
+        contract(exterior_derivative(complex, to.lattice.k, flux), result);
+      }
+
+      void
+      mass(const Cochain &flux, Cochain &result) const override
+      {
+        result.copy_locally_owned_data_from(flux);
+      }
+
+      void
+      inverse_mass(const Cochain &moments, Cochain &flux) const override
+      {
+        mass(moments, flux);
+      }
+
+      bool
+      is_local() const override
+      {
+        return true;
+      }
+
+    private:
+      /// Only the assembly of matrices, which Transport refuses, would get here.
+      [[noreturn]] static void
+      refuse_cells()
+      {
+        throw InputError("An interior product of your own has no cell matrices.");
+      }
+
+      void
+      contract_batch(unsigned int, const Simd *, Simd *) const override
+      {
+        refuse_cells();
+      }
+
+      void
+      mass_batch(unsigned int, const Simd *, Simd *) const override
+      {
+        refuse_cells();
+      }
+
+      void
+      inverse_mass_batch(unsigned int, const Simd *, Simd *) const override
+      {
+        refuse_cells();
+      }
+
+      CochainMap map;
+    };
+
+    class MappedProductFactory : public ProductFactory
+    {
+    public:
+      MappedProductFactory(ProductSetting setting, OwnProduct product)
+        : setting(std::move(setting))
+        , product(std::move(product))
+      {
+        flow_degree = this->setting.complex.degree;
+      }
+
+      std::unique_ptr<InteriorProduct>
+      make(const FlowSnapshot &flow) const override
+      {
+        return std::make_unique<MappedProduct>(setting, flow, product);
+      }
+
+    private:
+      const ProductSetting setting;
+      const OwnProduct     product;
+    };
+  } // namespace
+
+  std::unique_ptr<ProductFactory>
+  make_own_factory(const ProductSetting &setting, OwnProduct product)
+  {
+    return std::make_unique<MappedProductFactory>(setting, std::move(product));
+  }
+} // namespace Mimetic
