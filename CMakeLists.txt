@@ -13,16 +13,17 @@ option(MIMETIC_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/version.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/program/main\\.cc$")
 add_library(mimetic SHARED ${sources})
 add_library(MimeticAdvection::mimetic ALIAS mimetic)
 target_include_directories(mimetic
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE source)
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+  PRIVATE source)
 target_compile_features(mimetic PUBLIC cxx_std_17)
-target_compile_definitions(mimetic PRIVATE
-  MIMETIC_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mimetic PUBLIC MimeticAdvection::deal_II
                               PRIVATE ${MIMETIC_PRIVATE_LIBRARIES})
 mimetic_set_compile_options(mimetic)
@@ -35,7 +36,6 @@ set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 mimetic_unite_by_folder(mimetic)
 
 add_executable(mimetic-advection source/program/main.cc)
-target_include_directories(mimetic-advection PRIVATE source)
 target_link_libraries(mimetic-advection PRIVATE mimetic)
 mimetic_set_compile_options(mimetic-advection)
 

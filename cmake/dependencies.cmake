@@ -16,7 +16,8 @@ include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 find_library(MIMETIC_NETCDF netcdf REQUIRED)
 find_package(jsoncpp REQUIRED)
 find_package(ZLIB REQUIRED)
-set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} JsonCpp::JsonCpp ZLIB::ZLIB)
+set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} JsonCpp::JsonCpp ZLIB::ZLIB
+  ${CMAKE_DL_LIBS})
 
 # On a cluster, NetCDF has a prefix of its own.
 cmake_path(GET MIMETIC_NETCDF PARENT_PATH netcdf_library_folder)

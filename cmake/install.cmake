@@ -17,7 +17,8 @@ set_target_properties(mimetic PROPERTIES VERSION ${PROJECT_VERSION}
 
 install(TARGETS mimetic mimetic-advection EXPORT MimeticAdvectionTargets
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY include/mimetic TYPE INCLUDE)
+install(DIRECTORY include/mimetic ${PROJECT_BINARY_DIR}/include/mimetic
+  TYPE INCLUDE)
 install(EXPORT MimeticAdvectionTargets NAMESPACE MimeticAdvection::
   DESTINATION ${package_folder})
 

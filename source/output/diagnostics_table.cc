@@ -2,6 +2,7 @@
 
 #include <mimetic/base/exceptions.h>
 
+#include <algorithm>
 #include <charconv>
 #include <fstream>
 
@@ -11,14 +12,30 @@ namespace Mimetic
 {
   namespace
   {
-    constexpr std::string_view table_header =
-      "step,time,unknowns,iterations,mass,l2_norm,l1_error,l2_error,min,max,"
-      "d_norm,mass_entered,mass_left,mass_produced";
+    std::string
+    table_header(const std::vector<std::string> &extra)
+    {
+      return "step,time,unknowns,iterations,mass,l2_norm,l1_error,l2_error,min,"
+             "max,d_norm,mass_entered,mass_left,mass_produced" +
+             (extra.empty() ? "" : ',' + join(extra, ","));
+    }
+  } // namespace
+
+  void
+  check_column(const std::string &name, const std::vector<std::string> &extra)
+  {
+    if (name.empty() || !std::all_of(name.begin(), name.end(), [](const unsigned char c) {
+          return std::isalnum(c) != 0 || c == '_' || c == '.';
+        }))
+      throw InputError("The column " + in_quotes(name) + " needs another name: one of letters, digits, _ and the full stop.");
+    const std::vector<std::string> taken = split(table_header(extra), ',');
+    if (std::count(taken.begin(), taken.end(), name) > 0)
+      throw InputError("diagnostics.csv already has a column " + in_quotes(name) + ". Rename one.");
   }
 
   DiagnosticsTable::Kept
   DiagnosticsTable::find_kept(const std::filesystem::path &path,
-                              const std::uint64_t          last_step)
+const std::string &header, const std::uint64_t last_step)
   {
     Kept          kept;
     std::ifstream table(path, std::ios::binary);
@@ -26,9 +43,9 @@ namespace Mimetic
     // A line that the end of the file cuts short was being written at a crash.
     if (!std::getline(table, line) || table.eof())
       return kept;
-    if (line != table_header)
+    if (line != header)
       throw InputError("\"" + path.string() +
-                       "\" is not as this program wrote it, so the run cannot "
+                       "\" is not as this program wrote it, or has other columns than the plugins now give, so the run cannot "
                        "append to it. Move it away, and resume again.");
     kept.bytes = line.size() + 1;
     while (std::getline(table, line) && !table.eof())
@@ -46,13 +63,13 @@ namespace Mimetic
 
   DiagnosticsTable::DiagnosticsTable(
     const std::filesystem::path       &path,
-    const std::optional<std::uint64_t> last_step)
-    : kept(last_step ? find_kept(path, *last_step) : Kept())
+    const std::optional<std::uint64_t> last_step, const std::vector<std::string> &extra_columns)
+    : kept(last_step ? find_kept(path, table_header(extra_columns), *last_step) : Kept())
     , file(path, kept.bytes)
   {
     if (kept.bytes == 0)
       {
-        file.write(table_header);
+        file.write(table_header(extra_columns));
         file.write("\n");
         file.flush();
       }
@@ -75,6 +92,8 @@ namespace Mimetic
                                               row.mass_left,
                                               row.mass_produced})
       file.write(cell ? ',' + format_number(*cell, 17) : ",");
+    for (const double value : row.extra)
+      file.write(',' + format_number(value, 17));
     file.write("\n");
     file.flush();
   }

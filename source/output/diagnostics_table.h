@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "output_file.h"
 
@@ -16,7 +18,13 @@ namespace Mimetic
     unsigned int          iterations = 0;
     std::optional<double> mass, l2_norm, l1_error, l2_error, min, max, d_norm;
     std::optional<double> mass_entered, mass_left, mass_produced;
+    /// The values of the columns that plugins add.
+    std::vector<double> extra;
   };
+
+  /// Throws an InputError unless a column of this @p name may follow the @p extra ones.
+  void
+  check_column(const std::string &name, const std::vector<std::string> &extra);
 
   /// diagnostics.csv, on the one rank that writes it.
   class DiagnosticsTable
@@ -27,7 +35,8 @@ namespace Mimetic
      * existing table stay, and the later ones go.
      */
     explicit DiagnosticsTable(const std::filesystem::path &path,
-                              std::optional<std::uint64_t> last_step = {});
+                              std::optional<std::uint64_t> last_step = {},
+ const std::vector<std::string> &extra_columns = {});
 
     /// Appends a row, which is in the file on return.
     void
@@ -52,7 +61,7 @@ namespace Mimetic
     };
 
     static Kept
-    find_kept(const std::filesystem::path &path, std::uint64_t last_step);
+    find_kept(const std::filesystem::path &path, const std::string &header, std::uint64_t last_step);
 
     Kept       kept;
     OutputFile file;

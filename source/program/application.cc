@@ -3,8 +3,8 @@
 #include "base/ranks.h"
 #include "convergence_study.h"
 #include "failure.h"
-#include "io/command_line.h"
-#include "simulation.h"
+#include "plugins/registry.h"
+#include "driver.h"
 
 namespace Mimetic
 {
@@ -19,6 +19,18 @@ namespace Mimetic
     }
   } // namespace
 
+  Parameters
+  load_run(const CommandLine &command, MPI_Comm communicator, Console &console)
+  {
+    Parameters parameters = load_parameters(command, communicator, [](const std::vector<std::string> &libraries) {
+        for (const std::string &library : libraries)
+          load_plugin_library(library);
+      });
+    for (const std::string &warning : parameters.warnings())
+      console.warn(warning);
+    return parameters;
+  }
+
   int
   run_program(const std::vector<std::string> &arguments,
               MPI_Comm                        communicator,
@@ -27,7 +39,7 @@ namespace Mimetic
     FailureReporter failure(communicator, console);
     // They outlive the report of an error, because taking a mesh or a solver
     // apart may wait for the other ranks.
-    std::unique_ptr<Simulation>       simulation;
+    std::unique_ptr<Driver>       driver;
     std::unique_ptr<ConvergenceStudy> study;
     try
       {
@@ -35,7 +47,7 @@ namespace Mimetic
         collectively(communicator,
                      [&] { command = parse_command_line(arguments); });
         const auto parameters = [&] {
-          return load_parameters(command, communicator);
+          return load_run(command, communicator, console);
         };
 
         switch (command.action)
@@ -50,21 +62,21 @@ namespace Mimetic
               console.say(without_last_newline(parameters().to_prm(true)));
               break;
             case CommandLine::Action::print_reference:
-              console.say(without_last_newline(all_parameters().to_markdown()));
+              console.say(without_last_newline(parameters().to_markdown()));
               break;
             case CommandLine::Action::validate:
-              simulation = std::make_unique<Simulation>(parameters(),
+              driver = std::make_unique<Driver>(parameters(),
                                                         command.resume,
                                                         communicator,
                                                         console);
-              simulation->validate();
+              driver->validate();
               break;
             case CommandLine::Action::run:
-              simulation = std::make_unique<Simulation>(parameters(),
+              driver = std::make_unique<Driver>(parameters(),
                                                         command.resume,
                                                         communicator,
                                                         console);
-              simulation->run();
+              driver->run();
               break;
             case CommandLine::Action::convergence:
               study = std::make_unique<ConvergenceStudy>(parameters(),

@@ -95,16 +95,16 @@ namespace Mimetic
     std::optional<Sketch> last_sketch;
     for (unsigned int level = 0; level < n_levels; ++level)
       {
-        simulation =
-          std::make_unique<Simulation>(parameters_at(level, first_step_size),
+        driver =
+          std::make_unique<Driver>(parameters_at(level, first_step_size),
                                        false,
                                        communicator,
                                        muted_console);
         // The later levels halve the first one's step.
-        simulation->keeps_steps_equal =
+        driver->keeps_steps_equal =
           refinement == Refinement::step ||
           refinement == Refinement::cells_and_step;
-        const Summary summary = simulation->run();
+        const Summary summary = driver->run();
         if (summary.status != "finished")
           throw everywhere(RunError("The study was stopped by " +
                                     summary.reason + " at level " +
@@ -119,9 +119,9 @@ namespace Mimetic
         if (!has_exact)
           {
             const auto sketch = [&](const bool in_children) {
-              return Sketch(simulation->grid(),
+              return Sketch(driver->grid(),
                             first.form,
-                            simulation->solution(),
+                            driver->solution(),
                             n_points,
                             in_children);
             };

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "io/command_line.h"
-#include "simulation.h"
+#include "driver.h"
 
 namespace Mimetic
 {
@@ -34,6 +34,6 @@ namespace Mimetic
     MPI_Comm                    communicator;
     Console                    &console;
     Console                     muted_console;
-    std::unique_ptr<Simulation> simulation;
+    std::unique_ptr<Driver> driver;
   };
 } // namespace Mimetic

@@ -13,17 +13,18 @@ namespace Mimetic
   void
   check_data(const CellComplex       &complex,
              const ProblemParameters &data,
+             const Velocity &velocity,
              const double             time)
   {
     const Problem             &problem = data.problem;
     const Velocity::CellFluxes shape =
-      problem.velocity->shape(complex, complex.degree, time);
+      velocity.shape(complex, complex.degree, time);
     collectively(complex.communicator, [&] {
       std::vector<double> fluxes(
         Lattice(complex.dim, complex.dim - 1, complex.degree).size);
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         shape(cell, fluxes.data());
-      problem.velocity->amplitude(time);
+      velocity.amplitude(time);
       largest_inflow(complex, problem, gauss(complex.degree + 2).points, time);
     });
 

@@ -13,6 +13,6 @@ namespace Mimetic
    */
   void
   check_data(const CellComplex       &complex,
-             const ProblemParameters &data,
+             const ProblemParameters &data, const Velocity &velocity,
              double                   time);
 } // namespace Mimetic

@@ -51,7 +51,8 @@ namespace Mimetic
 
   Results::Results(OutputParameters   output_parameters,
                    const std::string &parameter_text,
-                   const Checkpoint  *resumed,
+            const std::vector<std::string> &extra_columns,
+            const Checkpoint  *resumed,
                    MPI_Comm           communicator,
                    Console           &console)
     : output(std::move(output_parameters))
@@ -74,7 +75,7 @@ namespace Mimetic
     on_first_rank(communicator, [&] {
       table =
         std::make_unique<DiagnosticsTable>(output.directory / "diagnostics.csv",
-                                           last_row);
+ last_row, extra_columns);
       if (table->last_kept_step() != last_row)
         console.warn(
           "diagnostics.csv has lost rows from before the checkpoint.");

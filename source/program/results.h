@@ -38,6 +38,7 @@ namespace Mimetic
      */
     Results(OutputParameters   output,
             const std::string &parameter_text,
+            const std::vector<std::string> &extra_columns,
             const Checkpoint  *resumed,
             MPI_Comm           communicator,
             Console           &console);

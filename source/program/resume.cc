@@ -14,8 +14,9 @@ namespace Mimetic
     defines_solution(const std::string &key)
     {
       const std::string section = key.substr(0, key.find('/'));
-      return section != "Time" && section != "Solver" && section != "Output" &&
-             key != "Problem/Exact solution";
+      // The rows of diagnostics.csv all have the same columns.
+      return key == "Output/Diagnostics" || (section != "Time" && section != "Solver" && section != "Output" &&
+             key != "Problem/Exact solution");
     }
 
     /// Whether two values may name the same files. A mesh has its fingerprint.
@@ -36,7 +37,16 @@ namespace Mimetic
     saved_parameters(const RunRecord &run)
     {
       Parameters saved = all_parameters();
-      saved.read(run.parameters, "manifest");
+      try
+        {
+          saved.read(run.parameters, "manifest");
+          saved.check();
+        }
+      catch (const InputError &error)
+        {
+          throw InputError("The checkpoint has keys or choices that this run does not know. "
+            "If plugins brought them, name their libraries in \"Additional shared libraries\" again. " + std::string(error.what()));
+        }
       return saved;
     }
   } // namespace

@@ -1,502 +1,96 @@
-#include "simulation.h"
+#include <mimetic/program/simulation.h>
 
-#include <mimetic/forms/exterior_derivative.h>
-#include <mimetic/forms/reduction.h>
+#include <iostream>
 
-#include "advection/density/density_stepper.h"
-#include "advection/velocities/courant.h"
-#include "base/ranks.h"
-#include "data_checks.h"
-#include "io/data_parameters.h"
-#include "output/format.h"
-#include "resume.h"
+#include "application.h"
+#include "driver.h"
 
 namespace Mimetic
 {
-  Simulation::Simulation(Parameters parameters,
-                         const bool resume,
-                         MPI_Comm   communicator,
-                         Console   &console)
-    : parameters(std::move(parameters))
-    , resume(resume)
-    , communicator(communicator)
-    , console(console)
-  {}
-
-  void
-  Simulation::read_parameters()
+  struct Simulation::Implementation
   {
-    collectively(communicator, [&] {
-      adaptivity     = read_adaptivity(parameters);
-      discretization = read_discretization(parameters);
-      scheme         = read_scheme(parameters);
-      span           = read_time(parameters);
-      output         = read_output(parameters);
-      if (span.step_size)
-        steps = TimeGrid(*span.step_size, span.end_time);
-    });
-    if (!resume)
-      {
-        check_directory(output, communicator);
-        return;
-      }
+    Implementation(const CommandLine &command, MPI_Comm communicator)
+      : communicator(communicator)
+      , console(std::cout, std::cerr, communicator)
+      , parameters(load_run(command, communicator, console))
+    {}
 
-    checkpoint = std::make_unique<Checkpoint>(output.directory, communicator);
-    if (!checkpoint->damage.empty())
-      console.warn(checkpoint->damage + "The previous one is used.");
-    const RunRecord &saved = checkpoint->manifest.run;
-    collectively(communicator, [&] {
-      for (const std::string &notice : check_changes(parameters, saved))
-        console.say(notice);
-    });
-    steps      = TimeGrid(saved.step_size,
-                     saved.end_time,
-                     saved.origin,
-                     saved.origin_step);
-    step       = saved.step;
-    iterations = saved.iterations;
-    saved_step = step;
+    Driver &
+    new_driver(const bool resume)
+    {
+      end_time.reset();
+      return driver.emplace(parameters, resume, communicator, console);
+    }
+
+    bool
+    run(const bool resume)
+    {
+      const Summary summary = new_driver(resume).run();
+      end_time              = summary.time;
+      return summary.reason.empty();
+    }
+
+    const Driver &
+    finished_driver() const
+    {
+      if (!end_time || !driver)
+        throw everywhere(InputError(
+          "The simulation has no result yet. Call run() or resume() first."));
+      return *driver;
+    }
+
+    MPI_Comm              communicator;
+    Console               console;
+    const Parameters      parameters;
+    std::optional<Driver> driver;
+    std::optional<double> end_time;
+  };
+
+  Simulation::Simulation(const std::string              &file,
+                         const std::vector<std::string> &assignments,
+                         MPI_Comm                        communicator)
+  {
+    CommandLine command;
+    command.file        = file;
+    command.assignments = assignments;
+    implementation = std::make_unique<Implementation>(command, communicator);
   }
 
-  void
-  Simulation::check_memory() const
+  Simulation::~Simulation() = default;
+
+  bool
+  Simulation::run()
   {
-    check_fits(estimate_demand(survey), output.memory_limit, communicator);
-  }
-
-  void
-  Simulation::make_grid()
-  {
-    collectively(communicator, [&] {
-      mesh_input = read_mesh(parameters);
-      survey     = {mesh_input.survey,
-                    survey_problem(parameters,
-                               mesh_input.survey.dim,
-                               mesh_input.survey.spacedim),
-                    discretization,
-                    scheme,
-                    rank_count(communicator),
-                    adaptivity.refinements > 0};
-    });
-    check_memory();
-
-    mesh =
-      make_mesh(mesh_input.description, discretization.degree, communicator);
-    for (const std::string &notice : mesh->notices())
-      console.say(notice);
-    for (const std::string &warning : mesh->warnings())
-      console.warn(warning);
-
-    if (!checkpoint)
-      return;
-    if (mesh->fingerprint() != checkpoint->manifest.run.mesh_fingerprint)
-      throw everywhere(InputError(
-        "Mesh/File name: the mesh is not that of the checkpoint. Resume with "
-        "the mesh that the run began with, or start again without --resume."));
-    checkpoint->restore_cells(*mesh);
-  }
-
-  Cochain
-  Simulation::initial_form() const
-  {
-    const CellComplex &complex = mesh->complex();
-    const Form         form    = discretization.form;
-    if (!data.initial_potential)
-      return reduce(complex, form, data.initial_condition);
-    return exterior_derivative(complex,
-                               form_degree(form, complex.dim) - 1,
-                               reduce(complex,
-                                      potential_form(form, complex.dim),
-                                      data.initial_potential));
-  }
-
-  void
-  Simulation::setup_system()
-  {
-    const CellComplex &complex = mesh->complex();
-    collectively(communicator, [&] {
-      data = read_problem(parameters,
-                          {complex.dim,
-                           complex.spacedim,
-                           [this](const std::string &name) {
-                             return mesh->boundary_ids(name);
-                           }});
-    });
-    read_data_files(parameters, mesh_input.description, complex, data);
-
-    Cochain state = checkpoint ?
-                      checkpoint->restore_form(*mesh,
-                                               form_degree(discretization.form,
-                                                           complex.dim)) :
-                      adapt_to_initial_state(*mesh,
-                                             discretization.form,
-                                             adaptivity,
-                                             [this](const CellComplex &) {
-                                               return initial_form();
-                                             });
-    pending_state.swap(state);
-    if (checkpoint)
-      pending_history = checkpoint->manifest.run.history;
-  }
-
-  void
-  Simulation::assemble_system()
-  {
-    const CellComplex &complex = mesh->complex();
-    survey.mesh.n_cells        = double(mesh->n_global_cells());
-    if (span.step_size && scheme.integrator == Integrator::gauss &&
-        scheme.solver != Solver::direct && scheme.solver != Solver::krylov)
-      survey.stiffness =
-        *span.step_size * upwind_radius(complex.degree) / cell_crossing_time();
-    check_memory();
-    transport = std::make_unique<Transport>(complex, data.problem, scheme);
-    Cochain state;
-    state.swap(pending_state);
-    if (pending_history)
-      transport->resume(state, steps.time(step), *pending_history);
-    else
-      transport->start(state);
-
-    summary.cells = mesh->n_global_cells();
-    summary.unknowns =
-      complex.space(form_degree(discretization.form, complex.dim)).n_unknowns;
-  }
-
-  void
-  Simulation::choose_steps()
-  {
-    const double now = steps.time(step);
-    const double size =
-      span.step_size ?
-        *span.step_size :
-      now >= span.end_time ?
-        steps.step_size :
-        even_step_size(
-          keeps_steps_equal ?
-            transport->suggested_step_size(now, span.end_time) :
-            transport->adjusted_step_size(now, 0, span.end_time, false),
-          span.end_time - now,
-          step == 0 ? output.field_interval : 0);
-    steps = step == 0 ? TimeGrid(size, span.end_time) :
-                        steps.continued(step, size, span.end_time);
-  }
-
-  void
-  Simulation::follow_flow()
-  {
-    // The steps go on meeting the times of the field files, where they can.
-    const double now = steps.time(step), interval = output.field_interval;
-    const bool   has_stops =
-      meets_multiples(steps.step_size, span.end_time, interval);
-    const bool is_at_stop =
-      has_stops && step > 0 && steps.reaches_multiple(step, interval);
-    const double largest = transport->adjusted_step_size(
-      now, steps.step_size, span.end_time, is_at_stop || step % 16 == 0);
-    if (largest == steps.step_size &&
-        (!is_at_stop || steps.origin_step == 0 || adaptivity.refinements > 0))
-      return;
-    const double stop =
-      has_stops ? steps.next_multiple(step, interval) : span.end_time;
-    steps = steps.continued(step,
-                            even_step_size(largest * (1 + 1e-9), stop - now, 0),
-                            span.end_time);
-  }
-
-  void
-  Simulation::solve_time_step()
-  {
-    const Stopwatch watch;
-    if (!span.step_size && !keeps_steps_equal)
-      follow_flow();
-    iterations = transport->step(steps.time(step), steps.size(step));
-    ++step;
-    summary.iterations += iterations;
-    summary.mean_unknowns +=
-      (double(summary.unknowns) - summary.mean_unknowns) /
-      double(step - summary.first_step);
-    summary.stepping_seconds += watch.seconds();
-  }
-
-  void
-  Simulation::refine_grid()
-  {
-    if (adaptivity.refinements == 0 || step == 0)
-      return;
-    const Stopwatch watch;
-    if (const std::uint64_t interval = adaptation_interval();
-        step % interval == 0)
-      {
-        const double crossing_before = cell_crossing_time();
-        if (adapt_mesh() && !span.step_size)
-          {
-            // An estimate of the spectrum costs as much as the steps between
-            // several changes. Most changes can keep the Courant number
-            // instead, where it alone limits the step.
-            const double ratio = cell_crossing_time() / crossing_before;
-            const double now   = steps.time(step);
-            if (step / interval % 8 != 0 && std::abs(ratio - 1) < 0.3 &&
-                (scheme.product == Product::upwind ||
-                 scheme.integrator == Integrator::gauss))
-              steps = steps.continued(step,
-                                      even_step_size((1 + 1e-9) * ratio *
-                                                       steps.step_size,
-                                                     span.end_time - now,
-                                                     0),
-                                      span.end_time);
-            else
-              choose_steps();
-          }
-      }
-    summary.stepping_seconds += watch.seconds();
-  }
-
-  double
-  Simulation::cell_crossing_time()
-  {
-    if (!cell_crossing)
-      cell_crossing =
-        crossing_time(mesh->complex(), *data.problem.velocity, span.end_time);
-    return *cell_crossing;
-  }
-
-  std::uint64_t
-  Simulation::adaptation_interval()
-  {
-    if (adaptivity.interval)
-      return *adaptivity.interval;
-    // The margin keeps round-off, which depends on the ranks, out of the
-    // result.
-    const double count =
-      (adaptivity.buffer + 1) * cell_crossing_time() / steps.step_size + 1e-6;
-    if (count < 1)
-      console.warn("In one step, the flow leaves the refined cells behind. "
-                   "Shorten Time/Step size, or raise Adaptivity/Buffer cells.");
-    return static_cast<std::uint64_t>(std::clamp(count, 1., 1e15));
+    return implementation->run(false);
   }
 
   bool
-  Simulation::adapt_mesh()
+  Simulation::resume()
   {
-    Cochain state   = transport->state();
-    pending_history = transport->history();
-    if (!adapt(*mesh, discretization.form, adaptivity, state))
-      return false;
-    transport.reset();
-    cell_crossing.reset();
-
-    pending_state.swap(state);
-    assemble_system();
-    return true;
-  }
-
-  void
-  Simulation::output_diagnostics()
-  {
-    const Stopwatch watch;
-    Diagnostics    &row = summary.diagnostics;
-    row.step            = step;
-    row.time            = steps.time(step);
-    row.iterations      = iterations;
-    results->measure(mesh->complex(), data, *transport, row);
-    if (!results->has_row(step))
-      results->write_row(row);
-    summary.diagnostics_seconds += watch.seconds();
-  }
-
-  void
-  Simulation::output_checkpoint()
-  {
-    if (saved_step == step)
-      return;
-    const Stopwatch watch;
-    RunRecord       record;
-    record.step             = step;
-    record.iterations       = iterations;
-    record.step_size        = steps.step_size;
-    record.end_time         = steps.end_time;
-    record.origin           = steps.origin;
-    record.origin_step      = steps.origin_step;
-    record.history          = transport->history();
-    record.mesh_fingerprint = mesh->fingerprint();
-    record.parameters       = parameters.to_prm();
-    results->write_checkpoint(record,
-                              *mesh,
-                              discretization.form,
-                              transport->state());
-    saved_step     = step;
-    saving_seconds = watch.seconds();
-    summary.checkpoint_seconds += saving_seconds;
-  }
-
-  void
-  Simulation::output_results()
-  {
-    const bool is_end = step == 0 || step == steps.last_step;
-    const auto is_due = [&](const unsigned int interval) {
-      return interval > 0 && step % interval == 0;
-    };
-    if (is_end || is_due(output.diagnostics_interval))
-      output_diagnostics();
-    for (const std::string &warning : transport->take_warnings())
-      console.warn(warning);
-
-    if (const double time = steps.time(step);
-        output.field_interval > 0 && !results->has_field(time) &&
-        (is_end || (step > summary.first_step &&
-                    steps.reaches_multiple(step, output.field_interval))))
-      {
-        const Stopwatch watch;
-        results->write_field(time,
-                             mesh->complex(),
-                             discretization.form,
-                             transport->state());
-        summary.field_seconds += watch.seconds();
-      }
-
-    if (is_due(output.checkpoint_interval) ||
-        (is_end && (output.checkpoint_interval > 0 || resume)))
-      output_checkpoint();
-  }
-
-  std::string
-  Simulation::time_loop(StopRequest &stop)
-  {
-    stop.start_stepping(span.wall_time_limit);
-    output_results();
-    console.start_progress(step);
-    while (step < steps.last_step)
-      {
-        refine_grid();
-        solve_time_step();
-        output_results();
-        console.show_progress(step, steps.last_step, steps.time(step));
-
-        if (std::string reason = stop.poll(saving_seconds);
-            !reason.empty() && step < steps.last_step)
-          {
-            // The row comes second: the unbroken run would not have had it.
-            output_checkpoint();
-            output_diagnostics();
-            return reason;
-          }
-      }
-    return {};
-  }
-
-  void
-  Simulation::describe() const
-  {
-    const auto count = [](const std::uint64_t n, const std::string &noun) {
-      return std::to_string(n) + ' ' + noun + (n == 1 ? "" : "s");
-    };
-    console.say("Mesh:     " + count(summary.cells, "cell") + " on " +
-                count(rank_count(communicator), "rank"));
-    console.say("Form:     " + parameters["Discretization/Form"].canonical() +
-                " of degree " + std::to_string(discretization.degree) + ", " +
-                count(summary.unknowns, "unknown"));
-    console.say("Method:   " + transport->description());
-    const bool follows = !span.step_size && !keeps_steps_equal &&
-                         steps_follow_flow(data.problem, scheme);
-    console.say(
-      "Time:     " + count(steps.last_step - step, "step") + " of " +
-      format_number(steps.step_size, 6) +
-      " from t = " + format_number(steps.time(step), 10) + " to " +
-      format_number(steps.end_time, 10) +
-      (follows ? ", at first: they follow the speed of the flow" : ""));
-    console.say(
-      "Output:   " + output.directory.string() +
-      (checkpoint ? ", resumed at step " + std::to_string(step) : ""));
-  }
-
-  void
-  Simulation::write_summary()
-  {
-    summary.ranks     = rank_count(communicator);
-    summary.steps     = step;
-    summary.time      = steps.time(step);
-    summary.step_size = steps.step_size;
-    summary.warnings  = console.warnings();
-    if (this_rank(communicator) == 0)
-      replace_file(output.directory / "summary.json", summary.json());
-  }
-
-  void
-  Simulation::prepare()
-  {
-    read_parameters();
-    make_grid();
-    setup_system();
-    assemble_system();
-    if (!checkpoint || !keeps_steps(parameters, checkpoint->manifest.run))
-      choose_steps();
-    for (const std::string &warning : transport->take_warnings())
-      console.warn(warning);
-    describe();
-  }
-
-  Summary
-  Simulation::run()
-  {
-    const Stopwatch watch;
-    StopRequest     stop(communicator);
-    prepare();
-    results = std::make_unique<Results>(
-      output, parameters.to_prm(), checkpoint.get(), communicator, console);
-    checkpoint.reset();
-    summary.method        = transport->description();
-    summary.first_step    = step;
-    summary.mean_unknowns = double(summary.unknowns);
-    summary.setup_seconds = watch.seconds();
-
-    try
-      {
-        summary.reason = time_loop(stop);
-      }
-    catch (const std::exception &error)
-      {
-        summary.status = "failed";
-        summary.reason = error.what();
-        try
-          {
-            write_summary();
-          }
-        catch (const RunError &)
-          {
-            // The first failure is the one to report.
-          }
-        throw;
-      }
-
-    for (double *seconds : {&summary.setup_seconds,
-                            &summary.stepping_seconds,
-                            &summary.diagnostics_seconds,
-                            &summary.field_seconds,
-                            &summary.checkpoint_seconds})
-      *seconds = over_ranks(MPI_MAX, *seconds, communicator);
-    summary.peak_memory_bytes =
-      over_ranks(MPI_SUM, peak_memory(), communicator);
-    summary.method = transport->description();
-    if (!summary.reason.empty())
-      summary.status = "stopped";
-    collectively(communicator, [&] { write_summary(); });
-    results.reset();
-
-    console.say(summary.report());
-    if (!summary.reason.empty())
-      console.say("Stopped by " + summary.reason +
-                  ", with a checkpoint. Add --resume to the command to go on.");
-    return summary;
+    return implementation->run(true);
   }
 
   void
   Simulation::validate()
   {
-    prepare();
-    for (const double time : {steps.time(step), span.end_time})
-      check_data(mesh->complex(), data, time);
-    console.say("Memory:   about " +
-                format_bytes(estimate_demand(survey).bytes) +
-                " on all ranks together");
-    console.say("The input is valid.");
+    implementation->new_driver(false).validate();
+  }
+
+  const CellComplex &
+  Simulation::complex() const
+  {
+    return implementation->finished_driver().grid().complex();
+  }
+
+  const Cochain &
+  Simulation::solution() const
+  {
+    return implementation->finished_driver().solution();
+  }
+
+  double
+  Simulation::time() const
+  {
+    return implementation->end_time.value_or(0);
   }
 } // namespace Mimetic

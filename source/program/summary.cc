@@ -1,5 +1,7 @@
 #include "summary.h"
 
+#include <mimetic/base/version.h>
+
 #include "output/format.h"
 
 namespace Mimetic

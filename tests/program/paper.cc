@@ -4,7 +4,7 @@
 #include <sstream>
 
 #include "io/command_line.h"
-#include "program/simulation.h"
+#include "program/driver.h"
 #include "runs.h"
 
 namespace Mimetic::Testing
@@ -104,13 +104,13 @@ namespace Mimetic::Testing
                              "Output/Field interval=0",
                              "Output/Diagnostics interval=0",
                              "Output/Directory=" + scratch.string()};
-      auto simulation =
-        std::make_unique<Simulation>(load_parameters(command, MPI_COMM_WORLD),
+      auto driver =
+        std::make_unique<Driver>(load_parameters(command, MPI_COMM_WORLD),
                                      false,
                                      MPI_COMM_WORLD,
                                      console);
-      simulation->run();
-      return simulation;
+      driver->run();
+      return driver;
     };
     const auto start       = until("0");
     const auto distance_at = [&](const std::string &time) {

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(tutorial LANGUAGES C CXX)
+project(step-2 LANGUAGES C CXX)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
@@ -9,5 +9,8 @@ if(NOT TARGET MimeticAdvection::mimetic)
   find_package(MimeticAdvection REQUIRED)
 endif()
 
-add_executable(tutorial tutorial.cc)
-target_link_libraries(tutorial PRIVATE MimeticAdvection::mimetic)
+add_library(step-2 MODULE step-2.cc)
+target_link_libraries(step-2 PRIVATE MimeticAdvection::mimetic)
+
+# The parameter file looks for the plugin beside itself.
+configure_file(step-2.prm . COPYONLY)

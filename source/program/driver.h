@@ -13,6 +13,7 @@
 #include "io/scheme_parameters.h"
 #include "memory.h"
 #include "mesh/mesh.h"
+#include "plugin_set.h"
 #include "results.h"
 #include "stop_request.h"
 #include "summary.h"
@@ -24,11 +25,11 @@ namespace Mimetic
    * One run of a parameter file, laid out like a deal.II tutorial program. The
    * members are collective, and report failure by an Error.
    */
-  class Simulation
+  class Driver
   {
   public:
     /// With @p resume, the run goes on from the output directory's checkpoint.
-    Simulation(Parameters parameters,
+    Driver(Parameters parameters,
                bool       resume,
                MPI_Comm   communicator,
                Console   &console);
@@ -124,9 +125,9 @@ namespace Mimetic
     std::string
     time_loop(StopRequest &stop);
 
-    /// π of the initial condition, or E π of its potential.
-    Cochain
-    initial_form() const;
+    /// The problem's velocity, or that of the present state if it drives one.
+    std::shared_ptr<const Velocity>
+    present_velocity() const;
 
     void
     describe() const;
@@ -151,6 +152,8 @@ namespace Mimetic
 
     std::unique_ptr<Checkpoint> checkpoint;
     std::unique_ptr<Mesh>       mesh;
+    /// They go before the mesh does, since they may hold on to it.
+    std::unique_ptr<PluginSet> plugins;
     /// The state and its history while no Transport holds them.
     Cochain                           pending_state;
     std::optional<Transport::History> pending_history;

@@ -1,0 +1,52 @@
+#include <mimetic/plugins/plugin.h>
+
+#include "base/collective.h"
+#include "forms/cell_loop.h"
+
+namespace Mimetic
+{
+  const CellComplex &
+  Plugin::complex() const
+  {
+    if (present_complex == nullptr)
+      throw InputError("It asks for the run before there is a mesh. Do that in "
+                       "setup_system() or later.");
+    return *present_complex;
+  }
+
+  const Problem &
+  Plugin::problem() const
+  {
+    complex();
+    return *present_problem;
+  }
+
+  void
+  Plugin::check_dimensions(const unsigned int dim,
+                           const unsigned int spacedim) const
+  {
+    const auto in_words = [](const unsigned int cells, const unsigned int space) {
+      return "dimension " + std::to_string(cells) +
+             (cells < space ? " on a surface" : "");
+    };
+    if (complex().dim != dim || complex().spacedim != spacedim)
+      throw everywhere(InputError("It needs a mesh of " + in_words(dim, spacedim) +
+                       ", and this one has " +
+                       in_words(complex().dim, complex().spacedim) +
+                       ". Change the section Mesh."));
+  }
+
+  Cochain
+  Plugin::velocity_fluxes(const Cochain &state, const double time) const
+  {
+    const CellComplex &mesh = complex();
+    const auto velocity = problem().velocity_of_state ?
+                            problem().velocity_of_state(mesh, state, time) :
+                            problem().velocity;
+    Cochain fluxes = mean_of_cells(mesh, mesh.space(mesh.dim - 1),
+                                   velocity->shape(mesh, mesh.degree, time));
+    const bool is_reversed = time > problem().reverse_at.value_or(time);
+    fluxes *= (is_reversed ? -1 : 1) * velocity->amplitude(time);
+    return fluxes;
+  }
+} // namespace Mimetic

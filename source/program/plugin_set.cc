@@ -1,0 +1,132 @@
+#include "plugin_set.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "forms/layout.h"
+#include "io/data_parameters.h"
+#include "output/diagnostics_table.h"
+#include "plugins/built_in.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The @p cochain that a plugin has returned, if it is a @p k-form.
+    Cochain
+    checked_result(Cochain cochain, const CellComplex &complex, const unsigned int k)
+    {
+      check_layout(complex.space(k), cochain, "Its result");
+      return cochain;
+    }
+  } // namespace
+
+  PluginSet::PluginSet(const Parameters &parameters, ProblemParameters &data)
+    : parameters(parameters)
+    , data(data)
+    , chosen(read_plugins(parameters))
+  {
+    for (const ChosenPlugin &plugin : chosen.diagnostics)
+      in_name_of(plugin.name, [&] {
+        for (const std::string &column : plugin.as<DiagnosticPlugin>()->columns())
+          {
+            check_column(column, columns);
+            columns.push_back(column);
+          }
+      });
+  }
+
+  Cochain
+  PluginSet::initial_state(const CellComplex &complex)
+  {
+    ChosenPlugin &plugin = chosen.initial_state;
+    plugin.prepare(complex, data.problem);
+    if (auto *given = plugin.as<GivenInitialState>())
+      {
+        given->field     = data.initial_condition;
+        given->potential = data.initial_potential;
+        return given->initial_state();
+      }
+    return in_name_of(plugin.name, [&] {
+      return checked_result(plugin.as<InitialStatePlugin>()->initial_state(),
+                     complex,
+                     form_degree(data.problem.form, complex.dim));
+    });
+  }
+
+  void
+  PluginSet::install_velocity()
+  {
+    Problem   &problem = data.problem;
+    const auto adopt   = [this](const auto &ask) {
+      const std::string &name = chosen.velocity.name;
+      return projected_on_request(parameters, data.problem,
+                                  in_name_of(name, [&] { return named_velocity(name, ask()); }));
+    };
+    if (auto *given = chosen.velocity.as<GivenVelocity>())
+      problem.velocity = given->velocity();
+    else if (auto *plugin = chosen.velocity.as<VelocityPlugin>())
+      problem.velocity = adopt([&] { return plugin->velocity(); });
+    else
+      {
+        problem.velocity          = nullptr;
+        problem.velocity_of_state = [this, adopt](const CellComplex &, const Cochain &state, const double time) {
+          return adopt([&] {
+            return chosen.velocity.as<CoupledVelocityPlugin>()->velocity(state, time);
+          });
+        };
+      }
+  }
+
+  void
+  PluginSet::install(const CellComplex &complex, Scheme &scheme)
+  {
+    Problem &problem = data.problem;
+    // The velocity comes first, so that the others can ask for it.
+    chosen.velocity.prepare(complex, problem);
+    install_velocity();
+
+    problem.terms.clear();
+    for (ChosenPlugin &plugin : chosen.terms)
+      {
+        plugin.prepare(complex, problem);
+        problem.closed = false;
+        problem.terms.emplace_back([&plugin, k = form_degree(problem.form, complex.dim)](
+            const CellComplex &mesh, const Cochain &state, const double time) {
+          return in_name_of(plugin.name, [&] {
+            return checked_result(plugin.as<TermPlugin>()->rate(state, time), mesh, k);
+          });
+        });
+      }
+
+    chosen.product.prepare(complex, problem);
+    if (auto *plugin = chosen.product.as<ProductPlugin>())
+      scheme.own_product = [plugin, name = chosen.product.name](
+          const CellComplex &mesh, const unsigned int k, const Cochain &fluxes) -> CochainMap {
+        return [&mesh, name, k, map = in_name_of(name, [&] {
+                  return plugin->interior_product(k, fluxes);
+                })](const Cochain &form) {
+          return in_name_of(name, [&] { return checked_result(map(form), mesh, k - 1); });
+        };
+      };
+
+    for (ChosenPlugin &plugin : chosen.diagnostics)
+      plugin.prepare(complex, problem);
+  }
+
+  std::vector<double>
+  PluginSet::measure(const Cochain &state, const double time) const
+  {
+    std::vector<double> all;
+    for (const ChosenPlugin &plugin : chosen.diagnostics)
+      in_name_of(plugin.name, [&] {
+        auto &diagnostic = *plugin.as<DiagnosticPlugin>();
+        const std::vector<double> values = diagnostic.values(state, time);
+        if (const std::size_t n = diagnostic.columns().size(); values.size() != n)
+          throw RunError("It has " + std::to_string(n) + " columns, and returned " +
+                         std::to_string(values.size()) + " values.");
+        all.insert(all.end(), values.begin(), values.end());
+      });
+    return all;
+  }
+} // namespace Mimetic
