@@ -1,15 +1,15 @@
 #!/usr/bin/python3
-"""Renders the tutorial's source as the commented program of its page.
+"""Renders each tutorial step's source as the commented program of its page.
 
-With --check it changes nothing, and fails if the page is out of date.
+With --check it changes nothing, and fails if a page is out of date.
 """
 
 import itertools
 import sys
 from pathlib import Path
 
-DOC = Path(__file__).resolve().parent.parent / "doc"
-BEGIN = "<!-- From tutorial.cc, by scripts/render_tutorial.py -->\n"
+TUTORIAL = Path(__file__).resolve().parent.parent / "doc" / "tutorial"
+BEGIN = "<!-- From the source, by scripts/render_tutorial.py -->\n"
 END = "<!-- End of the program -->\n"
 
 
@@ -29,17 +29,19 @@ def render(source: str) -> str:
 
 
 def main() -> int:
-    """Updates or checks the page, and returns the exit status."""
-    path = DOC / "tutorial.md"
-    page = path.read_text("utf-8")
-    program = render((DOC / "tutorial" / "tutorial.cc").read_text("utf-8"))
-    fresh = page[:page.index(BEGIN)] + BEGIN + program + page[page.index(END):]
-    if "--check" not in sys.argv:
-        path.write_text(fresh, "utf-8")
-    elif fresh != page:
-        print("doc/tutorial.md is out of date. Run scripts/render_tutorial.py")
-        return 1
-    return 0
+    """Updates or checks the pages, and returns the exit status."""
+    status = 0
+    for path in sorted(TUTORIAL.glob("step-*.md")):
+        page = path.read_text("utf-8")
+        source = TUTORIAL / path.stem / f"{path.stem}.cc"
+        fresh = (page[:page.index(BEGIN)] + BEGIN
+                 + render(source.read_text("utf-8")) + page[page.index(END):])
+        if "--check" not in sys.argv:
+            path.write_text(fresh, "utf-8")
+        elif fresh != page:
+            print(f"{path} is out of date. Run scripts/render_tutorial.py")
+            status = 1
+    return status
 
 
 if __name__ == "__main__":

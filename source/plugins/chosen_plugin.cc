@@ -120,7 +120,7 @@ namespace Mimetic
   named_velocity(const std::string &name, std::shared_ptr<const Velocity> velocity)
   {
     if (!velocity)
-      throw RunError("It returned no velocity.");
+      throw InputError("It returned no velocity.");
     return std::make_shared<NamedVelocity>(name, std::move(velocity));
   }
 

@@ -1,6 +1,7 @@
 #include "registry.h"
 
 #include <dlfcn.h>
+#include <link.h>
 
 #include <algorithm>
 #include <cstring>
@@ -34,6 +35,16 @@ namespace Mimetic
           in_quotes(mark.substr(mark_prefix.size())) + ", and this is " +
           in_quotes(own_mark.substr(mark_prefix.size())) +
           ". Build it again against this installation.");
+    }
+
+    /// The loader crashes on such a file. Its table of sections comes last.
+    bool
+    is_cut_short(const std::filesystem::path &path)
+    {
+      ElfW(Ehdr) header{};
+      std::ifstream(path, std::ios::binary).read(reinterpret_cast<char *>(&header), sizeof(header));
+      return std::memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
+             header.e_shoff + std::uint64_t{header.e_shnum} * header.e_shentsize > std::filesystem::file_size(path);
     }
 
     void
@@ -87,6 +98,9 @@ namespace Mimetic
       throw InputError(subject + " is no file that can be read. Build the "
                        "plugin, and give its path from the parameter file's "
                        "folder.");
+
+    if (is_cut_short(path))
+      throw InputError(subject + " is cut short. Build or copy it again.");
 
     // Loading would run its constructors, and bring in its own libraries.
     std::size_t start = std::string::npos;

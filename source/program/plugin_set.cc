@@ -123,7 +123,7 @@ namespace Mimetic
         auto &diagnostic = *plugin.as<DiagnosticPlugin>();
         const std::vector<double> values = diagnostic.values(state, time);
         if (const std::size_t n = diagnostic.columns().size(); values.size() != n)
-          throw RunError("It has " + std::to_string(n) + " columns, and returned " +
+          throw InputError("It has " + std::to_string(n) + " columns, and returned " +
                          std::to_string(values.size()) + " values.");
         all.insert(all.end(), values.begin(), values.end());
       });

@@ -2,6 +2,8 @@
 file(GLOB_RECURSE parameter_files CONFIGURE_DEPENDS
   RELATIVE ${PROJECT_SOURCE_DIR}
   ${PROJECT_SOURCE_DIR}/parameter_files/*.prm ${PROJECT_SOURCE_DIR}/doc/*.prm)
+# tests/examples runs the files of the tutorial, which need their plugins.
+list(FILTER parameter_files EXCLUDE REGEX "^doc/tutorial/")
 foreach(file IN LISTS parameter_files)
   add_test(NAME validate:${file}
     COMMAND mimetic-advection ${PROJECT_SOURCE_DIR}/${file} --validate)

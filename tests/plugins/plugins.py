@@ -147,7 +147,7 @@ class Plugins(unittest.TestCase):
         for damaged, part in ((other, "Build it again"),
                               (b"no library", "registers no plugin"),
                               (b"ELF?" + content[4:], "cannot be loaded"),
-                              (content[:len(content) // 2], "samples.so")):
+                              (content[:len(content) // 2], "cut short")):
             self.library.write_bytes(damaged)
             self.refusal(2, [LIBRARIES, "samples.so", part], {}, 2)
         self.library.unlink()
@@ -189,7 +189,7 @@ class Plugins(unittest.TestCase):
     def test_results_of_the_wrong_size_are_refused(self):
         for keys, name in ((WAVE, "Problem/wave"), (DECAY, "Problem/decay"),
                            (SPEED, "Output/speed")):
-            self.refusal(1, [f'plugin "{name.split("/")[1]}"'],
+            self.refusal(2, [f'plugin "{name.split("/")[1]}"'],
                          {**keys, f"{name}/Fail in": "size"}, 2)
 
 
