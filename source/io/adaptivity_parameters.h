@@ -5,9 +5,12 @@
 
 namespace Mimetic
 {
-  /// Declares "Mesh/Adaptive refinements" and the subsection "Adaptivity".
-  void
-  declare_adaptivity_parameters(Parameters &parameters);
+  /// "Mesh/Adaptive refinements" and the section Adaptivity.
+  struct AdaptivityParameters
+  {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+  };
 
   Adaptivity
   read_adaptivity(const Parameters &parameters);

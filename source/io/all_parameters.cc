@@ -1,5 +1,6 @@
 #include "adaptivity_parameters.h"
 #include "data_parameters.h"
+#include "library_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
 #include "problem_parameters.h"
@@ -11,14 +12,18 @@ namespace Mimetic
   all_parameters()
   {
     Parameters parameters;
-    declare_mesh_parameters(parameters);
-    declare_adaptivity_parameters(parameters);
-    declare_discretization_parameters(parameters);
-    declare_problem_parameters(parameters);
-    declare_data_parameters(parameters);
-    declare_time_parameters(parameters);
-    declare_solver_parameters(parameters);
-    declare_output_parameters(parameters);
+    parameters.declare_with([](dealii::ParameterHandler &prm) {
+      LibraryParameters::declare_parameters(prm);
+      MeshInput::declare_parameters(prm);
+      AdaptivityParameters::declare_parameters(prm);
+      Discretization::declare_parameters(prm);
+      ProblemParameters::declare_parameters(prm);
+      DataParameters::declare_parameters(prm);
+      SchemeParameters::declare_parameters(prm);
+      TimeParameters::declare_parameters(prm);
+      TimeParameters::declare_wall_time_limit(prm);
+      OutputParameters::declare_parameters(prm);
+    });
     return parameters;
   }
 } // namespace Mimetic

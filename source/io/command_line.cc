@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "base/collective.h"
-#include "base/ranks.h"
 #include "base/text.h"
+#include "library_parameters.h"
 
 namespace Mimetic
 {
@@ -76,7 +76,7 @@ namespace Mimetic
     for (std::size_t i = 0; i < arguments.size(); ++i)
       {
         const std::string &argument = arguments[i];
-        if (argument.size() < 2 || argument[0] != '-')
+        if (argument.size() < 2 || argument[0] != '-' || argument == "--")
           {
             if (!command.file.empty())
               throw InputError(
@@ -84,7 +84,7 @@ namespace Mimetic
                 in_quotes(command.file.string()) + " and " +
                 in_quotes(argument) +
                 ". Put quotes around an argument that has spaces.");
-            command.file = argument;
+            command.file = argument == "--" ? "-" : argument;
             continue;
           }
 
@@ -149,7 +149,8 @@ namespace Mimetic
   {
     return R"(Usage: [mpirun -np N] mimetic-advection FILE [OPTIONS]
 
-Transports a differential form as the parameter FILE (.prm or JSON) describes.
+Transports a differential form as the parameter FILE (.prm, JSON or XML)
+describes. A FILE of - or -- is the standard input.
 
   --set "SECTION/KEY=VALUE"  Override a key. May be repeated.
   --resume                   Go on from the checkpoint in the output directory.
@@ -172,25 +173,34 @@ Exit status: 0 done or stopped, 2 bad input, 1 a run that failed.
   }
 
   Parameters
-  load_parameters(const CommandLine &command_line, MPI_Comm communicator)
+  load_parameters(
+    const CommandLine                                           &command_line,
+    MPI_Comm                                                     communicator,
+    const std::function<void(const std::vector<std::string> &)> &load_libraries)
   {
+    ParameterFile file;
+    if (!command_line.file.empty())
+      file = read_parameter_file(command_line.file, communicator);
 
-    std::string text;
-    on_first_rank(communicator, [&] {
-      if (!command_line.file.empty())
-        text = read_text(command_line.file,
-                         "parameter file",
-                         max_parameter_file_bytes);
-    });
-    broadcast(text, communicator);
+    if (load_libraries)
+      {
+        std::vector<std::string> libraries;
+        collectively(communicator, [&] {
+          libraries = LibraryParameters::find(file, command_line.assignments);
+        });
+        collectively(communicator, [&] { load_libraries(libraries); });
+      }
 
-    Parameters parameters = all_parameters();
+    Parameters parameters;
     collectively(communicator, [&] {
+      parameters = all_parameters();
       if (!command_line.file.empty())
-        parameters.read(text, command_line.file);
+        parameters.read(file);
       for (const std::string &assignment : command_line.assignments)
         parameters.set(assignment);
       parameters.check();
+      if (command_line.action != Action::print_parameters)
+        parameters.check_required();
     });
     return parameters;
   }

@@ -29,7 +29,8 @@ namespace Mimetic
       help ///< usage().
     };
 
-    Action                action = Action::run;
+    Action action = Action::run;
+    /// "-" is the standard input.
     std::filesystem::path file;
     /// Those of --set, and the one that --overwrite stands for.
     std::vector<std::string> assignments;
@@ -50,7 +51,15 @@ namespace Mimetic
   /**
    * all_parameters() with the file and the assignments, checked. The first rank
    * reads the file. Collective: all ranks throw alike.
+   *
+   * Before any key is declared, every rank calls @p load_libraries with the
+   * absolute paths in the last value of the libraries_key, even if there are
+   * none.
    */
   Parameters
-  load_parameters(const CommandLine &command_line, MPI_Comm communicator);
+  load_parameters(
+    const CommandLine &command_line,
+    MPI_Comm           communicator,
+    const std::function<void(const std::vector<std::string> &libraries)>
+      &load_libraries = {});
 } // namespace Mimetic

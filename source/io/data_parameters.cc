@@ -13,58 +13,60 @@ namespace Mimetic
   {
     /// The subsection that says how the file of a @p topic is read.
     void
-    declare_data_section(Parameters &parameters, const std::string &topic)
+    declare_data_section(dealii::ParameterHandler &prm,
+                         const std::string        &topic)
     {
-      const std::string section = topic + " data/";
-      parameters.declare(section + "Record",
-                         "",
-                         ValueType::integer(0),
-                         "The one record of `" + topic +
-                           " file` to use, counted from 0. Empty: the records "
-                           "are interpolated in time.");
-      parameters.declare(section + "Level",
-                         "",
-                         ValueType::text(),
-                         "The coordinate on an axis that the mesh lacks, such "
-                         "as `300`; for several, `level = 300, member = 2`.");
-      parameters.declare(section + "Start",
-                         "",
-                         ValueType::text(),
-                         "The file's time at t = 0: a date such as `1996-01-05 "
-                         "06:00`, or a value of its time coordinate. Empty: "
-                         "the first record.");
-      parameters.declare(section + "Time units",
-                         "",
-                         ValueType::text(),
-                         "Replaces the units of the time coordinate, such as "
-                         "`hours` or `days since 2000-01-01`. Times with units "
-                         "are converted to seconds.");
-      parameters.declare(section + "Axes",
-                         "",
-                         ValueType::text(),
-                         "The dimensions whose names and attributes do not say "
-                         "what they are, such as `x = i, y = j, t = n`.");
-      parameters.declare(section + "Scale",
-                         "1",
-                         ValueType::number(),
-                         "A factor for the values, such as 0.01 for cm/s.");
+      prm.enter_subsection(topic + " data");
+      prm.declare_entry("Record",
+                        "",
+                        ValueType::integer(0),
+                        "The one record of `" + topic +
+                          " file` to use, counted from 0. Empty: the records "
+                          "are interpolated in time.");
+      prm.declare_entry("Level",
+                        "",
+                        ValueType::text(),
+                        "The coordinate on an axis that the mesh lacks, such "
+                        "as `300`; for several, `level = 300, member = 2`.");
+      prm.declare_entry("Start",
+                        "",
+                        ValueType::text(),
+                        "The file's time at t = 0: a date such as `1996-01-05 "
+                        "06:00`, or a value of its time coordinate. Empty: "
+                        "the first record.");
+      prm.declare_entry("Time units",
+                        "",
+                        ValueType::text(),
+                        "Replaces the units of the time coordinate, such as "
+                        "`hours` or `days since 2000-01-01`. Times with units "
+                        "are converted to seconds.");
+      prm.declare_entry("Axes",
+                        "",
+                        ValueType::text(),
+                        "The dimensions whose names and attributes do not say "
+                        "what they are, such as `x = i, y = j, t = n`.");
+      prm.declare_entry("Scale",
+                        "1",
+                        ValueType::number(),
+                        "A factor for the values, such as 0.01 for cm/s.");
 
       const ValueType rule = ValueType::choice({"error", "nearest", "zero"});
-      parameters.declare(section + "Fill values",
-                         "error",
-                         rule,
-                         "What replaces a missing value that the mesh needs. "
-                         "`nearest` extends the values around it, and bridges "
-                         "a record without any in time.");
-      parameters.declare(section + "Outside the grid",
-                         "error",
-                         rule,
-                         "The value where the mesh reaches beyond the data.");
-      parameters.declare(section + "Outside the time span",
-                         "error",
-                         rule,
-                         "The value before the first and after the last "
-                         "record.");
+      prm.declare_entry("Fill values",
+                        "error",
+                        rule,
+                        "What replaces a missing value that the mesh needs. "
+                        "`nearest` extends the values around it, and bridges "
+                        "a record without any in time.");
+      prm.declare_entry("Outside the grid",
+                        "error",
+                        rule,
+                        "The value where the mesh reaches beyond the data.");
+      prm.declare_entry("Outside the time span",
+                        "error",
+                        rule,
+                        "The value before the first and after the last "
+                        "record.");
+      prm.leave_subsection();
     }
 
     DataSource
@@ -105,35 +107,38 @@ namespace Mimetic
   } // namespace
 
   void
-  declare_data_parameters(Parameters &parameters)
+  DataParameters::declare_parameters(dealii::ParameterHandler &prm)
   {
-    parameters.declare("Problem/Velocity file",
-                       "",
-                       ValueType::input_path().list(),
-                       "Instead of `Velocity`: a NetCDF file, or one for each "
-                       "component. See `Velocity data`.");
-    parameters.declare("Problem/Velocity variables",
-                       "U, V",
-                       ValueType::names(),
-                       "The components in `Velocity file`; on the sphere "
-                       "eastward, northward.");
-    parameters.declare("Problem/Solenoidal projection",
-                       "false",
-                       ValueType::boolean(),
-                       "Whether to replace the velocity, of any kind, by the "
-                       "nearest one without divergence on the mesh.");
-    parameters.declare("Problem/Initial file",
-                       "",
-                       ValueType::input_path().list(),
-                       "Instead of `Initial condition`: a NetCDF file, or one "
-                       "for each component. See `Initial data`.");
-    parameters.declare("Problem/Initial variables",
-                       "",
-                       ValueType::names(),
-                       "The components in `Initial file`; for a vector on the "
-                       "sphere eastward, northward.");
-    declare_data_section(parameters, "Velocity");
-    declare_data_section(parameters, "Initial");
+    prm.enter_subsection("Problem");
+    prm.declare_entry("Velocity file",
+                      "",
+                      ValueType::input_path().list(),
+                      "Instead of `Velocity`: a NetCDF file, or one for each "
+                      "component. See `Velocity data`.");
+    prm.declare_entry("Velocity variables",
+                      "U, V",
+                      ValueType::names(),
+                      "The components in `Velocity file`; on the sphere "
+                      "eastward, northward.");
+    prm.declare_entry("Solenoidal projection",
+                      "false",
+                      ValueType::boolean(),
+                      "Whether to replace the velocity, of any kind, by the "
+                      "nearest one without divergence on the mesh.");
+    prm.declare_entry("Initial file",
+                      "",
+                      ValueType::input_path().list(),
+                      "Instead of `Initial condition`: a NetCDF file, or one "
+                      "for each component. See `Initial data`.");
+    prm.declare_entry("Initial variables",
+                      "",
+                      ValueType::names(),
+                      "The components in `Initial file`; for a vector on the "
+                      "sphere eastward, northward.");
+    prm.leave_subsection();
+
+    declare_data_section(prm, "Velocity");
+    declare_data_section(prm, "Initial");
   }
 
   std::shared_ptr<const Velocity>

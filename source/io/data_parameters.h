@@ -6,8 +6,11 @@
 namespace Mimetic
 {
   /// The keys for NetCDF files and for the solenoidal projection.
-  void
-  declare_data_parameters(Parameters &parameters);
+  struct DataParameters
+  {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+  };
 
   /// The @p velocity, or its solenoidal projection if that is asked for.
   std::shared_ptr<const Velocity>

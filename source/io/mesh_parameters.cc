@@ -95,75 +95,76 @@ namespace Mimetic
   } // namespace
 
   void
-  declare_mesh_parameters(Parameters &parameters)
+  MeshInput::declare_parameters(dealii::ParameterHandler &prm)
   {
-    parameters.declare(
-      "Mesh/Dimension",
+    prm.enter_subsection("Mesh");
+    prm.declare_entry(
+      "Dimension",
       "2",
       ValueType::integer(1, 3),
       "The dimension of the cells; 2 for a sphere or another surface.");
-    parameters.declare("Mesh/Type",
-                       "box",
-                       ValueType::choice(
-                         {"box", "file", "sphere", "generator"}),
-                       "A box of equal cells, a mesh file, the equiangular "
-                       "cubed sphere, or one of deal.II's generators.");
-    parameters.declare(
-      "Mesh/Lower corner",
+    prm.declare_entry("Type",
+                      "box",
+                      ValueType::choice({"box", "file", "sphere", "generator"}),
+                      "A box of equal cells, a mesh file, the equiangular "
+                      "cubed sphere, or one of deal.II's generators.");
+    prm.declare_entry(
+      "Lower corner",
       "-1",
       ValueType::number().list(),
       "The box's smallest coordinates. One number serves for all directions.");
-    parameters.declare(
-      "Mesh/Upper corner",
+    prm.declare_entry(
+      "Upper corner",
       "1",
       ValueType::number().list(),
       "The box's largest coordinates. One number serves for all directions.");
-    parameters.declare(
-      "Mesh/Cells",
+    prm.declare_entry(
+      "Cells",
       "4",
       ValueType::integer(1).list(),
       "The box's cells in each direction, or one number for all. For a sphere, "
       "one number: the cells along a panel's edge.");
-    parameters.declare("Mesh/Periodic directions",
-                       "",
-                       ValueType::names(),
-                       "Any of `x, y, z`: the axes along which the two ends of "
-                       "the mesh are joined. The ends of a file's or a "
-                       "generator's mesh have to be flat and meshed alike.");
-    parameters.declare("Mesh/Deformation",
-                       "",
-                       ValueType::expression(),
-                       "The new coordinates of the point x, y, z, with `;` "
-                       "between them. The cells get shapes of degree p+1.");
-    parameters.declare(
-      "Mesh/File name",
+    prm.declare_entry("Periodic directions",
+                      "",
+                      ValueType::names(),
+                      "Any of `x, y, z`: the axes along which the two ends of "
+                      "the mesh are joined. The ends of a file's or a "
+                      "generator's mesh have to be flat and meshed alike.");
+    prm.declare_entry("Deformation",
+                      "",
+                      ValueType::expression(),
+                      "The new coordinates of the point x, y, z, with `;` "
+                      "between them. The cells get shapes of degree p+1.");
+    prm.declare_entry(
+      "File name",
       "",
       ValueType::input_path(),
       "A Gmsh, UCD, Abaqus or legacy VTK file with lines, quadrilaterals or "
       "hexahedra, relative to the parameter file.");
-    parameters.declare(
-      "Mesh/Use file periodicity",
+    prm.declare_entry(
+      "Use file periodicity",
       "true",
       ValueType::boolean(),
       "Whether the faces that a Gmsh file lists under `$Periodic` are joined.");
-    parameters.declare("Mesh/Radius",
-                       "1",
-                       ValueType::positive(),
-                       "The sphere's radius.");
-    parameters.declare("Mesh/Generator",
-                       "",
-                       ValueType::text(),
-                       "The name of a function of deal.II's `GridGenerator`, "
-                       "such as `hyper_shell`.");
-    parameters.declare("Mesh/Generator arguments",
-                       "",
-                       ValueType::text(),
-                       "Its arguments with `:` between them, such as `0, 0 : "
-                       "0.5 : 1 : 8`. Those left out have defaults.");
-    parameters.declare("Mesh/Global refinements",
-                       "0",
-                       ValueType::integer(0, 29),
-                       "How often every cell is halved in each direction.");
+    prm.declare_entry("Radius",
+                      "1",
+                      ValueType::positive(),
+                      "The sphere's radius.");
+    prm.declare_entry("Generator",
+                      "",
+                      ValueType::text(),
+                      "The name of a function of deal.II's `GridGenerator`, "
+                      "such as `hyper_shell`.");
+    prm.declare_entry("Generator arguments",
+                      "",
+                      ValueType::text(),
+                      "Its arguments with `:` between them, such as `0, 0 : "
+                      "0.5 : 1 : 8`. Those left out have defaults.");
+    prm.declare_entry("Global refinements",
+                      "0",
+                      ValueType::integer(0, 29),
+                      "How often every cell is halved in each direction.");
+    prm.leave_subsection();
   }
 
   MeshInput

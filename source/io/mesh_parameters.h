@@ -8,12 +8,12 @@ namespace Mimetic
   /// The section Mesh, and what is known of that mesh before it is built.
   struct MeshInput
   {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
     MeshDescription description;
     MeshSurvey      survey;
   };
-
-  void
-  declare_mesh_parameters(Parameters &parameters);
 
   /// Reads the mesh file too, if there is one. It does not communicate.
   MeshInput

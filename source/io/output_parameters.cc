@@ -3,58 +3,63 @@
 namespace Mimetic
 {
   void
-  declare_output_parameters(Parameters &parameters)
+  OutputParameters::declare_parameters(dealii::ParameterHandler &prm)
   {
-    parameters.declare(
-      "Solver/Memory limit",
+    prm.enter_subsection("Solver");
+    prm.declare_entry(
+      "Memory limit",
       "auto",
       ValueType::positive().or_word("auto"),
       "The memory of each node in GB. A run that is expected to need more is "
       "refused at once. `auto` takes what the system and the batch job allow.");
-    parameters.declare(
-      "Output/Directory",
+    prm.leave_subsection();
+
+    prm.enter_subsection("Output");
+    prm.declare_entry(
+      "Directory",
       "output",
       ValueType::output_path(),
       "Where the results go, relative to the working directory. It is created "
       "if it does not exist.");
-    parameters.declare(
-      "Output/Earlier results",
+    prm.declare_entry(
+      "Earlier results",
       "keep",
       ValueType::choice({"keep", "overwrite", "refuse"}),
       "What a new run does with results that it finds in the directory: `keep` "
       "moves them to a folder `earlier-N` there, `overwrite` deletes them, and "
       "`refuse` ends with an error.");
-    parameters.declare(
-      "Output/Field interval",
+    prm.declare_entry(
+      "Field interval",
       "0",
       ValueType::number(0),
       "The time between field files. They are written at the start, after the "
       "first step that reaches each multiple, and at the end. 0 writes none.");
-    parameters.declare(
-      "Output/Field values",
+    prm.declare_entry(
+      "Field values",
       "polynomial",
       ValueType::choice({"polynomial", "sub-cell means"}),
       "What field files hold: the field as high-order cells, or the means of a "
       "density over its sub-cells. The means are what the limiter bounds.");
-    parameters.declare(
-      "Output/Field degree",
+    prm.declare_entry(
+      "Field degree",
       "auto",
       ValueType::integer(1, 30).or_word("auto"),
       "The degree of the high-order cells in field files. `auto` is that of "
       "the solution, and more where curved cells need it.");
-    parameters.declare(
-      "Output/Diagnostics interval",
+    prm.declare_entry(
+      "Diagnostics interval",
       "1",
       ValueType::integer(0),
       "The number of steps between rows of `diagnostics.csv`. The first and "
       "the last step always have a row; with 0, they alone do.");
-    parameters.declare(
-      "Output/Checkpoint interval",
+    prm.declare_entry(
+      "Checkpoint interval",
       "0",
       ValueType::integer(0),
       "The number of steps between checkpoints, which are then also written at "
       "the start and the end. With 0, only a signal or the wall time limit "
       "writes one.");
+    prm.leave_subsection();
   }
 
   OutputParameters

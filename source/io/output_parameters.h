@@ -22,6 +22,9 @@ namespace Mimetic
   /// The section Output, and the memory that a run may plan with.
   struct OutputParameters
   {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
     std::filesystem::path directory;
     EarlierResults        earlier_results = EarlierResults::keep;
     /// In units of time. Zero: no field files.
@@ -36,9 +39,6 @@ namespace Mimetic
     /// In bytes, on each node. Absent: what the system reports.
     std::optional<double> memory_limit;
   };
-
-  void
-  declare_output_parameters(Parameters &parameters);
 
   OutputParameters
   read_output(const Parameters &parameters);

@@ -14,6 +14,8 @@ namespace Mimetic
     std::vector<std::string> entries;
     /// Such as "a.prm:7".
     std::string location;
+    /// Whether it includes the file in #entries, whose keys begin with #key.
+    bool is_include = false;
   };
 
   /// Subsections go no deeper in a file.
@@ -27,6 +29,10 @@ namespace Mimetic
   /// The same for JSON, also in the forms that deal.II writes.
   std::vector<Statement>
   parse_json(const std::string &text, const std::string &name);
+
+  /// The same for XML, in the long and the short form that deal.II writes.
+  std::vector<Statement>
+  parse_xml(const std::string &text, const std::string &name);
 
   /// @p text as it has to stand in a .prm file.
   std::string

@@ -40,6 +40,9 @@ namespace Mimetic
           {
             // deal.II's long form has an object for each key.
             const Json::Value &outer = object[member];
+            if (outer.isObject() && outer.isMember("alias") &&
+                outer.isMember("deprecation_status"))
+              continue;
             const Json::Value &value = outer.isObject() &&
                                            outer.isMember("default_value") &&
                                            outer.isMember("value") ?

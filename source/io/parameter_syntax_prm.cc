@@ -18,6 +18,23 @@ namespace Mimetic
         kept += line[i] == '\\' && line[i + 1] == '#' ? line[++i] : line[i];
       return std::string(trim(kept));
     }
+
+    /// As it was typed. The word ends at a space of any kind.
+    std::string
+    after_first_word(std::string_view line)
+    {
+      for (bool has_begun = false; !line.empty();)
+        {
+          const std::size_t length =
+            std::max<std::size_t>(utf8_length(line), 1);
+          const std::string plain = plain_punctuation(line.substr(0, length));
+          if (has_begun && (plain == " " || plain == "\t"))
+            break;
+          has_begun |= !trim(plain).empty();
+          line.remove_prefix(length);
+        }
+      return std::string(unquoted(line));
+    }
   } // namespace
 
   std::vector<Statement>
@@ -64,6 +81,11 @@ namespace Mimetic
             statements.push_back({key, {}, location});
             open_sections.push_back(statements.back());
           }
+        else if (keyword == "include" && !rest.empty())
+          statements.push_back({key.substr(0, key.size() - rest.size()),
+                                {after_first_word(line)},
+                                location,
+                                true});
         else if (keyword == "end" && !has_value && rest.empty())
           {
             if (open_sections.empty())
@@ -71,9 +93,10 @@ namespace Mimetic
             open_sections.pop_back();
           }
         else
-          throw InputError(location + ": Cannot read " + in_quotes(line) +
-                           ". A line is \"set Key = value\", \"subsection "
-                           "Name\", \"end\", or a comment after '#'.");
+          throw InputError(
+            location + ": Cannot read " + in_quotes(line) +
+            ". A line is \"set Key = value\", \"subsection "
+            "Name\", \"end\", \"include FILE\", or a comment after '#'.");
       }
     if (!open_sections.empty())
       throw InputError(open_sections.back().location + ": The subsection " +

@@ -3,10 +3,9 @@
 #include <mimetic/base/exceptions.h>
 
 #include <algorithm>
-#include <set>
 
 #include "base/text.h"
-#include "parameter_syntax.h"
+#include "key_lookup.h"
 
 namespace Mimetic
 {
@@ -14,84 +13,10 @@ namespace Mimetic
   {
     constexpr std::size_t max_keys_set = 2000;
 
+    /// The @p entries of a statement as one line of text.
     std::string
-    last_name(const std::string &key)
+    value_text(std::vector<std::string> entries, const ValueType &type)
     {
-      return key.substr(key.rfind('/') + 1);
-    }
-
-    /// Rejects the key of @p statement, which is none of @p known.
-    [[noreturn]] void
-    reject_unknown(const Statement             &statement,
-                   const std::set<std::string> &known)
-    {
-      const std::string name = last_name(statement.key);
-      const std::string section =
-        name_key(statement.key.substr(0, statement.key.size() - name.size()));
-
-      // The right name in another subsection is the likeliest slip; then a
-      // near name in this one; then a near name anywhere.
-      std::map<std::string, std::string> key_of;
-      std::vector<std::string>           everywhere, here;
-      for (const std::string &key : known)
-        {
-          const std::string candidate = last_name(key);
-          const bool is_here = name_key(key) == section + name_key(candidate);
-          everywhere.push_back(candidate);
-          if (is_here)
-            here.push_back(candidate);
-          if (is_here || key_of.count(candidate) == 0)
-            key_of[candidate] = key;
-        }
-      std::optional<std::string> nearest = nearest_name(name, everywhere);
-      if (const auto near_here = nearest_name(name, here);
-          near_here && name_key(*nearest) != name_key(name))
-        nearest = near_here;
-
-      std::string remedy = "--print-parameters lists all keys.";
-      if (nearest)
-        remedy = "Did you mean " + in_quotes(key_of[*nearest]) + "?";
-      else if (!here.empty())
-        remedy = "There are: " + join(here, ", ") + ".";
-      throw InputError(statement.location + ": Unknown " +
-                       (statement.entries.empty() ? "subsection " : "key ") +
-                       in_quotes(statement.key) + ". " + remedy);
-    }
-
-    void
-    check_section(const Statement                            &statement,
-                  const std::vector<Parameters::Declaration> &declarations)
-    {
-      std::set<std::string> sections;
-      for (const Parameters::Declaration &declaration : declarations)
-        {
-          const std::string key =
-            declaration.key + (declaration.is_table ? "/" : "");
-          for (std::size_t i = 0; i < key.size(); ++i)
-            if (key[i] == '/')
-              sections.insert(key.substr(0, i));
-        }
-      const std::string typed = name_key(statement.key);
-      if (std::any_of(sections.begin(), sections.end(), [&](const auto &key) {
-            return name_key(key) == typed;
-          }))
-        return;
-
-      for (std::size_t i = 0; i < typed.size(); ++i)
-        for (const std::string &key : sections)
-          if (typed[i] == '/' && name_key(key) == typed.substr(i + 1))
-            throw InputError(statement.location + ": The subsection " +
-                             in_quotes(key) +
-                             " does not belong inside another. "
-                             "Is an \"end\" missing before it?");
-      reject_unknown(statement, sections);
-    }
-
-    /// The entries of @p statement as one line of text.
-    std::string
-    value_text(const Statement &statement, const ValueType &type)
-    {
-      std::vector<std::string> entries = statement.entries;
       if (type.kind == ValueType::Kind::path && type.is_list)
         {
           if (entries.size() == 1)
@@ -112,130 +37,186 @@ namespace Mimetic
       return std::string(trim(text));
     }
 
-    bool
-    has_control_character(const std::string &text)
-    {
-      return std::any_of(text.begin(), text.end(), [](const unsigned char c) {
-        return c < ' ';
-      });
-    }
   } // namespace
 
-  void
-  Parameters::declare(const std::string &key,
-                      const std::string &default_text,
-                      const ValueType   &type,
-                      const std::string &documentation)
+  Parameters::Parameters()
+    : handler(std::make_unique<dealii::ParameterHandler>())
+  {}
+
+  Parameters::Parameters(const Parameters &other)
+    : Parameters()
   {
-    for (const Declaration &declaration : declarations)
-      if (name_key(declaration.key) == name_key(key))
-        throw std::logic_error("The key " + key + " is declared twice.");
-    declarations.push_back({key, default_text, type, documentation});
+    // A ParameterHandler cannot be copied.
+    for (const auto &declare : other.declarers)
+      declare_with(declare);
+    constants     = other.constants;
+    read_warnings = other.read_warnings;
+    for (const HandlerEntry &entry : entries_of(*other.handler))
+      if (other.origins.count(entry.key()) != 0)
+        store(entry, other.unchecked_value(entry));
+  }
+
+  Parameters &
+  Parameters::operator=(const Parameters &other)
+  {
+    return *this = Parameters(other);
   }
 
   void
-  Parameters::declare_table(const std::string &key,
-                            const ValueType   &type,
-                            const std::string &documentation)
+  Parameters::declare_with(
+    const std::function<void(dealii::ParameterHandler &)> &declare)
   {
-    declare(key, "", type, documentation);
-    declarations.back().is_table = true;
+    declare(*handler);
+    if (!is_at_top_level(*handler))
+      throw RunError("A function that declares parameters calls "
+                     "enter_subsection() without leave_subsection().");
+    declarers.push_back(declare);
+  }
+
+  void
+  Parameters::parse_with(
+    const std::function<void(dealii::ParameterHandler &)> &parse) const
+  {
+    for (const auto &origin : origins)
+      if (!origin.second.complaint.empty())
+        throw InputError(origin.second.complaint);
+    // On a copy, which it may change, or leave inside a subsection.
+    parse(*Parameters(*this).handler);
   }
 
   void
   Parameters::read(const std::string &text, const std::filesystem::path &path)
   {
-    const std::string name = path.string();
-    const bool is_json     = lower_case(path.extension().string()) == ".json" ||
-                         trim(text).substr(0, 1) == "{";
-    const auto parse = is_json && !trim(text).empty() ? parse_json : parse_prm;
-    bool       sets_a_key = false;
-    for (const Statement &statement : parse(text, name))
-      if (statement.entries.empty())
-        check_section(statement, declarations);
-      else
-        {
-          assign(statement, path.parent_path(), false);
-          sets_a_key = true;
-        }
-    if (!sets_a_key)
-      throw InputError(name +
+    read(parse_parameter_file(text, path));
+  }
+
+  void
+  Parameters::read(const ParameterFile &file)
+  {
+    const std::vector<HandlerEntry> entries = entries_of(*handler);
+    // Where each of the files has set each key.
+    std::map<std::pair<unsigned int, std::string>, std::string> set_at;
+    std::size_t                                                 n_set = 0;
+    for (const auto &[statement, part] : file.statements)
+      {
+        if (statement.entries.empty())
+          {
+            check_section(statement, entries);
+            continue;
+          }
+        const Value value =
+          assign(statement,
+                 std::filesystem::path(file.parts[part]).parent_path(),
+                 entries);
+        if (++n_set > max_keys_set)
+          value.reject("More keys are set than the limit of " +
+                       std::to_string(max_keys_set) + ".");
+        std::string &earlier = set_at[{part, value.key}];
+        if (!earlier.empty())
+          read_warnings.push_back(value.origin() +
+                                  ": The key is set twice, here and at " +
+                                  earlier + ". The later value counts.");
+        earlier = value.location;
+      }
+    if (n_set == 0)
+      throw InputError(file.parts[0] +
                        ":1: The parameter file is empty: it sets no "
                        "key. --print-parameters prints one to start from.");
+    store_again();
   }
 
   void
   Parameters::set(const std::string &assignment)
   {
-    const std::size_t equals = assignment.find('=');
-    if (equals == std::string::npos)
-      throw InputError("--set: Expected \"Subsection/Key=value\" in one pair "
-                       "of quotes, but found " +
-                       in_quotes(assignment) + ".");
-    assign({std::string(trim(assignment.substr(0, equals))),
-            {assignment.substr(equals + 1)},
-            "--set"},
-           {},
-           true);
-  }
-
-  std::pair<const Parameters::Declaration &, std::string>
-  Parameters::look_up(const Statement &statement) const
-  {
-    const std::string     typed = name_key(statement.key);
-    std::set<std::string> known;
-    for (const Declaration &declaration : declarations)
-      {
-        const std::string key = name_key(declaration.key);
-        if (!declaration.is_table)
-          {
-            if (typed == key)
-              return {declaration, declaration.key};
-            known.insert(declaration.key);
-          }
-        else if (typed.compare(0, key.size() + 1, key + "/") == 0)
-          {
-            std::size_t first = 0;
-            for (const char c : key + "/")
-              if (c == '/')
-                first = statement.key.find('/', first) + 1;
-            const std::string row(
-              trim(unquoted(plain_punctuation(statement.key.substr(first)))));
-            if (!row.empty() && !has_control_character(row) &&
-                row.find('=') == std::string::npos)
-              return {declaration, declaration.key + "/" + row};
-          }
-      }
-    reject_unknown(statement, known);
+    set(parse_assignment(assignment), {});
   }
 
   void
-  Parameters::assign(const Statement             &statement,
-                     const std::filesystem::path &directory,
-                     const bool                   may_repeat)
+  Parameters::set(const Statement             &statement,
+                  const std::filesystem::path &directory)
   {
-    const auto [declaration, key] = look_up(statement);
-    const Value value{key,
-                      declaration.type,
-                      value_text(statement, declaration.type),
-                      statement.location,
-                      directory,
-                      {}};
-    if (!may_repeat && values.count(key) != 0)
-      value.reject("The key is set twice, here and at " + values[key].location +
-                   ". Remove one.");
-    if (values.size() >= max_keys_set)
-      value.reject("More keys are set than the limit of " +
-                   std::to_string(max_keys_set) + ".");
+    assign(statement, directory, entries_of(*handler));
+    store_again();
+  }
+
+  Value
+  Parameters::assign(const Statement                 &statement,
+                     const std::filesystem::path     &directory,
+                     const std::vector<HandlerEntry> &entries)
+  {
+    HandlerEntry entry = look_up(statement, entries);
+    if (!entry.alias_of.empty())
+      {
+        if (entry.is_deprecated)
+          read_warnings.push_back(statement.location + ": " + entry.key() +
+                                  ": This name is deprecated. Write " +
+                                  in_quotes(entry.alias_of) + ".");
+        entry.name = entry.alias_of;
+        entry = look_up({entry.key(), statement.entries, statement.location},
+                        entries);
+      }
+
+    const ValueType type = ValueType::create(entry.pattern);
+    Value           value{entry.key(),
+                type,
+                value_text(statement.entries, type),
+                statement.location,
+                directory,
+                {}};
     if (has_control_character(value.text))
       value.reject(in_quotes(value.text) + " has a control character.");
-    if (value.empty() && !declaration.default_text.empty())
-      value.reject("Expected " + value.type.description() +
-                   ", but found nothing. The default is " +
-                   declaration.default_text + ".");
-    if (value.type.kind == ValueType::Kind::constants)
+    if (value.empty() && !entry.default_text.empty() && !type.is_foreign())
+      value.reject("Expected " + type.phrase() +
+                   ", but found nothing. The default is " + entry.default_text +
+                   ".");
+    if (type.kind == ValueType::Kind::constants)
       constants = value.definitions();
-    values[key] = value;
+    value.constants = constants;
+    store(entry, value);
+    return value;
+  }
+
+  void
+  Parameters::store(const HandlerEntry &entry, const Value &value)
+  {
+    if (entry.is_row)
+      declare_row(*handler, entry);
+    const auto is_taken = [&](const std::string &text) {
+      try
+        {
+          return try_to_set(*handler, entry, text);
+        }
+      catch (const std::exception &error)
+        {
+          value.reject(message_of(error));
+        }
+    };
+
+    Origin &origin = origins[value.key];
+    origin         = {value.location, value.directory, value.text, {}};
+    try
+      {
+        // Code that calls get() does not know what a path is relative to.
+        const bool needs_directory =
+          value.type.is_foreign() && value.type.is_input;
+        if (!needs_directory && is_taken(value.text))
+          origin.typed.reset();
+        else if (!is_taken(value.plain_text()))
+          value.reject_type(value.text);
+      }
+    catch (const InputError &error)
+      {
+        origin.complaint = error.what();
+      }
+  }
+
+  void
+  Parameters::store_again()
+  {
+    for (const HandlerEntry &entry : entries_of(*handler))
+      if (const auto origin = origins.find(entry.key());
+          origin != origins.end() && origin->second.typed)
+        store(entry, unchecked_value(entry));
   }
 
   void
@@ -244,12 +225,64 @@ namespace Mimetic
     canonical_values();
   }
 
+  void
+  Parameters::check_required() const
+  {
+    const std::vector<std::string> missing = missing_keys(*handler);
+    if (!missing.empty())
+      throw InputError(missing[0] + ": This key has to be set. "
+                                    "--print-parameters says what it means.");
+  }
+
+  const std::vector<std::string> &
+  Parameters::warnings() const
+  {
+    return read_warnings;
+  }
+
+  Value
+  Parameters::default_value(const HandlerEntry &entry) const
+  {
+    const ValueType type = ValueType::create(entry.pattern);
+    // As it would come back from a file: a plugin's may have several lines.
+    return {entry.key(),
+            type,
+            value_text({entry.default_text}, type),
+            {},
+            {},
+            constants};
+  }
+
+  Value
+  Parameters::unchecked_value(const HandlerEntry &entry) const
+  {
+    Value value = default_value(entry);
+    if (const auto found = origins.find(value.key); found != origins.end())
+      {
+        value.text      = found->second.typed.value_or(entry.text);
+        value.location  = found->second.location;
+        value.directory = found->second.directory;
+      }
+    else if (entry.text != entry.default_text)
+      value.text = entry.text;
+    return value;
+  }
+
+  Value
+  Parameters::value_of(const HandlerEntry &entry) const
+  {
+    if (const auto found = origins.find(entry.key());
+        found != origins.end() && !found->second.complaint.empty())
+      throw InputError(found->second.complaint);
+    return unchecked_value(entry);
+  }
+
   Value
   Parameters::operator[](const std::string &key) const
   {
-    for (const Declaration &declaration : declarations)
-      if (declaration.key == key && !declaration.is_table)
-        return values_of(declaration).front();
+    for (const HandlerEntry &entry : entries_of(*handler))
+      if (entry.has_value() && entry.key() == key)
+        return value_of(entry);
     throw std::logic_error("The key " + key + " is not declared.");
   }
 
@@ -257,26 +290,11 @@ namespace Mimetic
   Parameters::table(const std::string &key) const
   {
     std::map<std::string, Value> rows;
-    for (const auto &[row, value] : values)
-      if (row.compare(0, key.size() + 1, key + "/") == 0 && !value.empty())
-        (rows[row.substr(key.size() + 1)] = value).constants = constants;
+    for (const HandlerEntry &entry : entries_of(*handler))
+      if (entry.is_row && join(entry.sections, "/") == key)
+        if (Value value = value_of(entry); !value.empty())
+          rows[entry.name] = std::move(value);
     return rows;
-  }
-
-  std::vector<Value>
-  Parameters::values_of(const Declaration &declaration) const
-  {
-    const auto &[key, default_text, type, documentation, is_table] =
-      declaration;
-    std::vector<Value> result;
-    if (is_table)
-      for (const auto &row : table(key))
-        result.push_back(row.second);
-    else if (const auto found = values.find(key); found != values.end())
-      result.emplace_back(found->second).constants = constants;
-    else
-      result.push_back({key, type, default_text, {}, {}, constants});
-    return result;
   }
 
   std::string
@@ -299,27 +317,37 @@ namespace Mimetic
   Parameters::canonical_values() const
   {
     std::map<std::string, std::string> texts;
-    for (const Declaration &declaration : declarations)
-      for (const Value &value : values_of(declaration))
-        texts[value.key] = value.canonical();
+    for (const HandlerEntry &entry : entries_of(*handler))
+      if (entry.has_value())
+        if (const Value value = value_of(entry);
+            !(entry.is_row && value.empty()))
+          texts[value.key] = value.canonical();
     return texts;
   }
 
   std::vector<Parameters::Difference>
   Parameters::differences(const Parameters &other) const
   {
-    auto ours = canonical_values(), theirs = other.canonical_values();
-    // A row that only one table has is empty in the other.
-    for (const auto &entry : theirs)
-      ours.try_emplace(entry.first);
+    const auto ours = canonical_values(), theirs = other.canonical_values();
+    std::map<std::string, HandlerEntry> entries;
+    for (const Parameters *side : {this, &other})
+      for (const HandlerEntry &entry : entries_of(*side->handler))
+        if (entry.has_value() && entry.key() != libraries_key)
+          entries.emplace(entry.key(), entry);
+
     std::vector<Difference> found;
-    for (const auto &[key, text] : ours)
-      if (text != theirs[key])
-        found.push_back(
-          {key,
-           text,
-           theirs[key],
-           look_up({key, {""}, ""}).first.type.kind == ValueType::Kind::path});
+    for (const auto &[key, entry] : entries)
+      {
+        const Value unset = default_value(entry);
+        Difference  difference{key,
+                              ours.count(key) != 0 ? ours.at(key) :
+                                                      unset.canonical(),
+                              theirs.count(key) != 0 ? theirs.at(key) :
+                                                        unset.canonical(),
+                              unset.type.kind == ValueType::Kind::path};
+        if (difference.ours != difference.theirs)
+          found.push_back(std::move(difference));
+      }
     return found;
   }
 } // namespace Mimetic

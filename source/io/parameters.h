@@ -1,36 +1,31 @@
 #pragma once
 
+#include <deal.II/base/parameter_handler.h>
+
 #include <filesystem>
+#include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "handler_entries.h"
+#include "parameter_file.h"
 #include "value.h"
 
 namespace Mimetic
 {
-  struct Statement;
-
-  /// Larger files are refused.
-  constexpr std::size_t max_parameter_file_bytes = std::size_t{4} << 20;
+  /// The key that names the plugins to load.
+  constexpr const char *libraries_key = "Additional shared libraries";
 
   /**
-   * The keys of a run, such as "Time/End time", and their values. Each topic
-   * has a file that declares its keys and reads them into a struct. Nothing
-   * here communicates, and all bad input throws an InputError.
+   * The front end of a ParameterHandler, which holds the keys of a run, such as
+   * "Time/End time", and their values. It reads files as people type them, and
+   * remembers where each key was set. Each topic has a class that declares its
+   * keys. Nothing here communicates, and all bad input throws an InputError.
    */
   class Parameters
   {
   public:
-    /// A key as it was declared.
-    struct Declaration
-    {
-      std::string key;
-      std::string default_text;
-      ValueType   type;
-      std::string documentation;
-      bool        is_table = false;
-    };
-
     /// A key that has other meanings in two sets of parameters.
     struct Difference
     {
@@ -41,36 +36,69 @@ namespace Mimetic
       bool is_path = false;
     };
 
-    /// Declares a key. The @p documentation is sentences in Markdown.
-    void
-    declare(const std::string &key,
-            const std::string &default_text,
-            const ValueType   &type,
-            const std::string &documentation);
+    Parameters();
+    Parameters(const Parameters &other);
+    Parameters(Parameters &&) noexcept = default;
+    ~Parameters()                      = default;
 
-    /// Declares a subsection in which the user chooses the keys.
-    void
-    declare_table(const std::string &key,
-                  const ValueType   &type,
-                  const std::string &documentation);
+    Parameters &
+    operator=(const Parameters &other);
 
-    /// Reads the decoded @p text of the file @p path, as .prm or as JSON.
+    Parameters &
+    operator=(Parameters &&) noexcept = default;
+
+    /**
+     * Lets @p declare add keys, with a ValueType or any pattern of deal.II's.
+     * It is kept and called again for each copy, so what it refers to has to
+     * outlive them.
+     */
+    void
+    declare_with(
+      const std::function<void(dealii::ParameterHandler &)> &declare);
+
+    /**
+     * Lets @p parse read keys from a handler that lives for this call. Those
+     * with deal.II's patterns hold what get_double() and its like expect,
+     * though the user may have typed 2*pi, "Yes" or a relative path.
+     */
+    void
+    parse_with(
+      const std::function<void(dealii::ParameterHandler &)> &parse) const;
+
+    /// Reads parse_parameter_file() of the decoded @p text of the file @p path.
     void
     read(const std::string &text, const std::filesystem::path &path);
+
+    /// Sets the keys of a @p file. The last value of each counts.
+    void
+    read(const ParameterFile &file);
 
     /// Overrides a key by an @p assignment such as "Time/End time=2".
     void
     set(const std::string &assignment);
 
+    /// The same for a @p statement whose paths are relative to @p directory.
+    void
+    set(const Statement &statement, const std::filesystem::path &directory);
+
     /// Checks every value against its type, whether the run uses it or not.
     void
     check() const;
+
+    /// Checks that the keys that were declared with `has_to_be_set` are set.
+    void
+    check_required() const;
+
+    /// About keys that one file sets twice, and deprecated names.
+    const std::vector<std::string> &
+    warnings() const;
 
     /// The value of a declared key.
     Value
     operator[](const std::string &key) const;
 
-    /// The rows of a table, by the names that the user gave them.
+    /// The rows of a subsection that declares any_name, by the names that the
+    /// user gave them.
     std::map<std::string, Value>
     table(const std::string &key) const;
 
@@ -78,7 +106,10 @@ namespace Mimetic
     std::string
     at_most_one_of(const std::vector<std::string> &keys) const;
 
-    /// Where @p other, which has the same declarations, means something else.
+    /**
+     * Where @p other means something else. A key that only one side declares
+     * has its default on the other, and the libraries_key never differs.
+     */
     std::vector<Difference>
     differences(const Parameters &other) const;
 
@@ -95,27 +126,46 @@ namespace Mimetic
     canonical_values() const;
 
   private:
-    /// The declaration of a key as typed, and the key's proper spelling.
-    std::pair<const Declaration &, std::string>
-    look_up(const Statement &statement) const;
+    /// What the handler does not know about a key that was set.
+    struct Origin
+    {
+      std::string           location;
+      std::filesystem::path directory;
+      /// The user's text, if the handler has another one or has refused it.
+      std::optional<std::string> typed;
+      /// Why it was refused. That is no error while it may still be overridden.
+      std::string complaint;
+    };
 
+    /// Sets the one of the @p entries that @p statement names.
+    Value
+    assign(const Statement                 &statement,
+           const std::filesystem::path     &directory,
+           const std::vector<HandlerEntry> &entries);
+
+    /// Hands a value to the handler, in a form that its pattern accepts.
     void
-    assign(const Statement             &statement,
-           const std::filesystem::path &directory,
-           bool                         may_repeat);
+    store(const HandlerEntry &entry, const Value &value);
 
-    /// The value of a key, or the rows of a table.
-    std::vector<Value>
-    values_of(const Declaration &declaration) const;
+    /// Repeats that for the values that the constants may have changed.
+    void
+    store_again();
 
-    /// The declarations, with those of a subsection next to each other.
-    std::vector<Declaration>
-    in_section_order() const;
+    Value
+    default_value(const HandlerEntry &entry) const;
 
-    std::vector<Declaration> declarations;
-    /// The values that were set, by key.
-    std::map<std::string, Value>  values;
-    std::map<std::string, double> constants;
+    Value
+    unchecked_value(const HandlerEntry &entry) const;
+
+    /// Throws if the handler has refused it.
+    Value
+    value_of(const HandlerEntry &entry) const;
+
+    std::unique_ptr<dealii::ParameterHandler>                    handler;
+    std::vector<std::function<void(dealii::ParameterHandler &)>> declarers;
+    std::map<std::string, Origin>                                origins;
+    std::map<std::string, double>                                constants;
+    std::vector<std::string>                                     read_warnings;
   };
 
   /// Every key of the program, with its default.

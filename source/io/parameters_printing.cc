@@ -8,14 +8,13 @@ namespace Mimetic
 {
   namespace
   {
-    /// The subsections that a key lies in; a table is its own subsection.
-    std::vector<std::string>
-    sections_of(const Parameters::Declaration &declaration)
+    /// A plugin's documentation may have several lines.
+    std::string
+    on_one_line(const std::string &text)
     {
-      std::vector<std::string> names = split(declaration.key, '/');
-      if (!declaration.is_table)
-        names.pop_back();
-      return names;
+      std::vector<std::string> lines = split(text, '\n');
+      lines.erase(std::remove(lines.begin(), lines.end(), ""), lines.end());
+      return join(lines, " ");
     }
 
     /// @p text as comment lines of 80 columns.
@@ -23,7 +22,7 @@ namespace Mimetic
     as_comment(const std::string &text, const std::string &indent)
     {
       std::string lines, line = indent + "#";
-      for (const std::string &word : split(text, ' '))
+      for (const std::string &word : split(on_one_line(text), ' '))
         {
           if (line.size() + 1 + word.size() > 80)
             {
@@ -39,35 +38,11 @@ namespace Mimetic
     as_table_cell(const std::string &text)
     {
       std::string cell;
-      for (const char c : text)
+      for (const char c : on_one_line(text))
         cell.append(c == '|' ? "\\" : "") += c;
       return " " + cell + " |";
     }
   } // namespace
-
-  std::vector<Parameters::Declaration>
-  Parameters::in_section_order() const
-  {
-    // Subsections rank by their first appearance, and follow their parent's
-    // keys.
-    std::map<std::string, std::size_t>                   rank_of;
-    std::multimap<std::vector<std::size_t>, Declaration> ranked;
-    for (const Declaration &declaration : declarations)
-      {
-        std::vector<std::size_t> ranks;
-        std::string              section;
-        for (const std::string &name : sections_of(declaration))
-          ranks.push_back(
-            rank_of.try_emplace(section += name + "/", rank_of.size())
-              .first->second);
-        ranked.emplace(ranks, declaration);
-      }
-    std::vector<Declaration> ordered;
-    ordered.reserve(ranked.size());
-    for (const auto &entry : ranked)
-      ordered.push_back(entry.second);
-    return ordered;
-  }
 
   std::string
   Parameters::to_prm(const bool with_documentation) const
@@ -85,27 +60,32 @@ namespace Mimetic
       for (; open.size() < sections.size();
            open.push_back(sections[open.size()]))
         text += (text.empty() ? "" : "\n") + indent() + "subsection " +
-                sections[open.size()] + "\n";
+                escaped_for_prm(sections[open.size()]) + "\n";
     };
 
-    for (const Declaration &declaration : in_section_order())
+    const auto print = [&](const std::string &name, const Value &value) {
+      const std::string shown =
+        value.type.is_input ? value.canonical() : value.text;
+      text += indent() + "set " + escaped_for_prm(name) + " =" +
+              (shown.empty() ? "" : " ") + escaped_for_prm(shown) + "\n";
+    };
+
+    for (const HandlerEntry &entry : entries_of(*handler))
       {
-        const bool is_first = sections_of(declaration) != open;
-        enter(sections_of(declaration));
+        if (entry.is_row || !entry.alias_of.empty())
+          continue;
+        const bool is_first = text.empty() || entry.sections != open;
+        enter(entry.sections);
         if (with_documentation)
           text += (is_first ? "" : "\n") +
-                  as_comment(declaration.documentation + " Takes " +
-                               declaration.type.description() + ".",
+                  as_comment(entry.documentation + " Takes " +
+                               ValueType::create(entry.pattern).phrase() + ".",
                              indent());
-        for (const Value &value : values_of(declaration))
-          {
-            const std::string name =
-              value.key.substr(join(open, "/").size() + (open.empty() ? 0 : 1));
-            const std::string shown =
-              value.type.is_input ? value.canonical() : value.text;
-            text += indent() + "set " + escaped_for_prm(name) + " =" +
-                    (shown.empty() ? "" : " ") + escaped_for_prm(shown) + "\n";
-          }
+        if (entry.is_table())
+          for (const auto &[name, value] : table(join(entry.sections, "/")))
+            print(name, value);
+        else
+          print(entry.name, value_of(entry));
       }
     enter({});
     return text;
@@ -119,23 +99,26 @@ namespace Mimetic
       "`mimetic-advection --print-reference` writes this page. "
       "[Input](input.md) describes the\nsyntax of files and expressions.\n";
     std::string section;
-    for (const Declaration &declaration : in_section_order())
+    for (const HandlerEntry &entry : entries_of(*handler))
       {
-        const auto &[key, default_text, type, documentation, is_table] =
-          declaration;
-        const std::string title = join(sections_of(declaration), "/");
+        if (entry.is_row || !entry.alias_of.empty())
+          continue;
+        const std::string title = entry.sections.empty() ?
+                                    "Outside any subsection" :
+                                    join(entry.sections, "/");
         if (title != section)
           text +=
             "\n## " + title +
             "\n\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n";
         section = title;
         text += "|" +
-                as_table_cell(is_table ? "(any)" :
-                                         "`" + split(key, '/').back() + "`") +
-                as_table_cell(default_text.empty() ? "(empty)" :
-                                                     "`" + default_text + "`") +
-                as_table_cell(type.description()) +
-                as_table_cell(documentation) + "\n";
+                as_table_cell(entry.is_table() ? entry.name :
+                                                 "`" + entry.name + "`") +
+                as_table_cell(entry.default_text.empty() ?
+                                "(empty)" :
+                                "`" + entry.default_text + "`") +
+                as_table_cell(ValueType::create(entry.pattern).phrase()) +
+                as_table_cell(entry.documentation) + "\n";
       }
     return text;
   }

@@ -206,48 +206,55 @@ namespace Mimetic
   }
 
   void
-  declare_problem_parameters(Parameters &parameters)
+  ProblemParameters::declare_parameters(
+    dealii::ParameterHandler &prm, const std::vector<std::string> &boundaries)
   {
     const auto declare_expression = [&](const std::string &key,
                                         const std::string &documentation) {
-      parameters.declare(key, "", ValueType::expression(), documentation);
+      prm.declare_entry(key, "", ValueType::expression(), documentation);
     };
-    parameters.declare("Problem/Constants",
-                       "",
-                       ValueType::constants(),
-                       "Names for use in all expressions and numbers, such as "
-                       "`c = 0.15, T = 2*pi`. Each may use those before it.");
-    declare_expression("Problem/Velocity",
+    prm.enter_subsection("Problem");
+    prm.declare_entry("Constants",
+                      "",
+                      ValueType::constants(),
+                      "Names for use in all expressions and numbers, such as "
+                      "`c = 0.15, T = 2*pi`. Each may use those before it.");
+    declare_expression("Velocity",
                        "The Cartesian components of v; on the sphere also "
                        "eastward; northward. With no kind of velocity, v = 0.");
     declare_expression(
-      "Problem/Stream function",
+      "Stream function",
       "Instead of `Velocity`, in 2D: v = (dψ/dy, -dψ/dx). On a "
       "surface with normal n, v = grad ψ × n.");
-    declare_expression("Problem/Initial condition",
+    declare_expression("Initial condition",
                        "The field at time 0: one component for a scalar or a "
                        "density, else the Cartesian ones. Empty: zero.");
     declare_expression(
-      "Problem/Initial potential",
+      "Initial potential",
       "Instead of `Initial condition`: the form is the exterior derivative of "
       "this, so it is exactly closed. A circulation is its gradient; a flux is "
       "(dA/dy, -dA/dx) in 2D and its curl in 3D; a density is its divergence.");
     declare_expression(
-      "Problem/Exact solution",
+      "Exact solution",
       "If given, the diagnostics report the errors against it.");
-    declare_expression("Problem/Inflow values",
+    declare_expression("Inflow values",
                        "The field wherever the flow enters. Empty: zero.");
-    declare_expression("Problem/Source",
+    declare_expression("Source",
                        "The right-hand side of the equation. Empty: zero.");
-    parameters.declare("Problem/Walls",
-                       "",
-                       ValueType::names(),
-                       "The boundary ids or physical names that take no inflow "
-                       "and that no mass crosses.");
-    parameters.declare_table("Problem/Inflow by boundary",
-                             ValueType::expression(),
-                             "Each key is a boundary id or a physical name, as "
-                             "in `set inlet = 1 - y^2`. It replaces `Inflow "
-                             "values` there.");
+    prm.declare_entry("Walls",
+                      "",
+                      ValueType::names(),
+                      "The boundary ids or physical names that take no inflow "
+                      "and that no mass crosses.");
+    for (const std::string &boundary : boundaries)
+      {
+        prm.enter_subsection("Inflow by boundary");
+        declare_expression(boundary,
+                           "Each key is a boundary id or a physical name, as "
+                           "in `set inlet = 1 - y^2`. It replaces `Inflow "
+                           "values` there.");
+        prm.leave_subsection();
+      }
+    prm.leave_subsection();
   }
 } // namespace Mimetic

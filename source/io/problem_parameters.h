@@ -20,6 +20,11 @@ namespace Mimetic
   /// The section Problem.
   struct ProblemParameters
   {
+    /// The @p boundaries are the keys of "Inflow by boundary".
+    static void
+    declare_parameters(dealii::ParameterHandler       &prm,
+                       const std::vector<std::string> &boundaries = {any_name});
+
     Problem problem;
     /// The field of α at time 0. Absent if there is a potential.
     Field initial_condition;
@@ -28,9 +33,6 @@ namespace Mimetic
     /// May be absent.
     Field exact_solution;
   };
-
-  void
-  declare_problem_parameters(Parameters &parameters);
 
   /// What comes from files is zero until read_data_files() has run.
   ProblemParameters

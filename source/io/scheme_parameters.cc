@@ -28,98 +28,116 @@ namespace Mimetic
   } // namespace
 
   void
-  declare_discretization_parameters(Parameters &parameters)
+  Discretization::declare_parameters(dealii::ParameterHandler &prm)
   {
-    parameters.declare(
-      "Discretization/Form",
+    prm.enter_subsection("Discretization");
+    prm.declare_entry(
+      "Form",
       "density",
       ValueType::choice({"scalar", "circulation", "flux", "density"}),
       "What is transported: a 0-form, a 1-form, an (n-1)-form or an n-form.");
-    parameters.declare("Discretization/Polynomial degree",
-                       "3",
-                       ValueType::integer(0, 32),
-                       "The degree p of the edge polynomials. A cell has p+1 "
-                       "sub-cells in each direction.");
-    parameters.declare(
-      "Discretization/Interior product",
+    prm.declare_entry("Polynomial degree",
+                      "3",
+                      ValueType::integer(0, 32),
+                      "The degree p of the edge polynomials. A cell has p+1 "
+                      "sub-cells in each direction.");
+    prm.leave_subsection();
+  }
+
+  void
+  SchemeParameters::declare_parameters(dealii::ParameterHandler &prm)
+  {
+    prm.enter_subsection("Discretization");
+    prm.declare_entry(
+      "Interior product",
       "galerkin",
       ValueType::choice({"galerkin", "central", "upwind"}),
       "`galerkin` is the published one; it can grow on curved meshes and in "
       "varying flows. `central` is stable and reversible, `upwind` stable and "
       "dissipative.");
-    parameters.declare("Discretization/Limiter",
-                       "none",
-                       ValueType::choice({"none", "bounds"}),
-                       "`bounds` keeps the sub-cell means of a density between "
-                       "the two bounds, by flux-corrected transport.");
-    parameters.declare("Discretization/Lower bound",
-                       "",
-                       ValueType::number(),
-                       "For the limiter. Empty: the least of the initial and "
-                       "inflow values.");
-    parameters.declare(
-      "Discretization/Upper bound",
-      "",
-      ValueType::number(),
-      "For the limiter. Empty: the greatest of the initial and "
-      "inflow values.");
-  }
+    prm.declare_entry("Limiter",
+                      "none",
+                      ValueType::choice({"none", "bounds"}),
+                      "`bounds` keeps the sub-cell means of a density between "
+                      "the two bounds, by flux-corrected transport.");
+    prm.declare_entry("Lower bound",
+                      "",
+                      ValueType::number(),
+                      "For the limiter. Empty: the least of the initial and "
+                      "inflow values.");
+    prm.declare_entry("Upper bound",
+                      "",
+                      ValueType::number(),
+                      "For the limiter. Empty: the greatest of the initial and "
+                      "inflow values.");
+    prm.leave_subsection();
 
-  void
-  declare_time_parameters(Parameters &parameters)
-  {
-    parameters.declare("Time/Integrator",
-                       "gauss",
-                       ValueType::choice({"gauss", "explicit"}),
-                       "Gauss collocation, or an explicit Runge-Kutta method.");
-    parameters.declare("Time/Stages",
-                       std::to_string(Scheme().stages),
-                       ValueType::integer(1, 12),
-                       "For `gauss`: the collocation points in a step. The "
-                       "order is twice this.");
-    parameters.declare("Time/Order",
-                       std::to_string(Scheme().order),
-                       ValueType::integer(3, 8),
-                       "For `explicit`: the order of the method.");
-    parameters.declare("Time/Step size",
-                       "auto",
-                       ValueType::positive().or_word("auto"),
-                       "The length of a step. `auto` takes it from an estimate "
-                       "of the spectrum.");
-    parameters.declare("Time/End time",
-                       "1",
-                       ValueType::number(0),
-                       "The run goes from 0 to exactly this time.");
-    parameters.declare("Time/Reverse at",
-                       "",
-                       ValueType::number(0),
-                       "The velocity changes sign at this time. Empty: never.");
-    parameters.declare("Time/Wall time limit",
-                       "0",
-                       ValueType::number(0),
-                       "In seconds, such as `12*3600`. The run then writes a "
-                       "checkpoint and stops. 0: no limit.");
-  }
+    prm.enter_subsection("Time");
+    prm.declare_entry("Integrator",
+                      "gauss",
+                      ValueType::choice({"gauss", "explicit"}),
+                      "Gauss collocation, or an explicit Runge-Kutta method.");
+    prm.declare_entry("Stages",
+                      std::to_string(Scheme().stages),
+                      ValueType::integer(1, 12),
+                      "For `gauss`: the collocation points in a step. The "
+                      "order is twice this.");
+    prm.declare_entry("Order",
+                      std::to_string(Scheme().order),
+                      ValueType::integer(3, 8),
+                      "For `explicit`: the order of the method.");
+    prm.leave_subsection();
 
-  void
-  declare_solver_parameters(Parameters &parameters)
-  {
-    parameters.declare(
-      "Solver/Type",
+    prm.enter_subsection("Solver");
+    prm.declare_entry(
+      "Type",
       "auto",
       ValueType::choice({"auto", "direct", "krylov", "matrix-free"}),
       "How the Gauss stages are solved: by sparse factors, by GMRES on "
       "assembled matrices, or by iterations without matrices. `auto` chooses "
       "by the problem's size.");
-    parameters.declare("Solver/Tolerance",
-                       format_number(Scheme().tolerance),
-                       ValueType::number(ValueType::positive().lowest, 0.1),
-                       "The relative residual at which iterations stop. "
-                       "Conservation does not depend on it.");
-    parameters.declare("Solver/Maximum iterations",
-                       std::to_string(Scheme().max_iterations),
-                       ValueType::integer(1),
-                       "A solve that needs more ends the run with an error.");
+    prm.declare_entry("Tolerance",
+                      format_number(Scheme().tolerance),
+                      ValueType::number(ValueType::positive().lowest, 0.1),
+                      "The relative residual at which iterations stop. "
+                      "Conservation does not depend on it.");
+    prm.declare_entry("Maximum iterations",
+                      std::to_string(Scheme().max_iterations),
+                      ValueType::integer(1),
+                      "A solve that needs more ends the run with an error.");
+    prm.leave_subsection();
+  }
+
+  void
+  TimeParameters::declare_parameters(dealii::ParameterHandler &prm)
+  {
+    prm.enter_subsection("Time");
+    prm.declare_entry("Step size",
+                      "auto",
+                      ValueType::positive().or_word("auto"),
+                      "The length of a step. `auto` takes it from an estimate "
+                      "of the spectrum.");
+    prm.declare_entry("End time",
+                      "1",
+                      ValueType::number(0),
+                      "The run goes from 0 to exactly this time.");
+    prm.declare_entry("Reverse at",
+                      "",
+                      ValueType::number(0),
+                      "The velocity changes sign at this time. Empty: never.");
+    prm.leave_subsection();
+  }
+
+  void
+  TimeParameters::declare_wall_time_limit(dealii::ParameterHandler &prm)
+  {
+    prm.enter_subsection("Time");
+    prm.declare_entry("Wall time limit",
+                      "0",
+                      ValueType::number(0),
+                      "In seconds, such as `12*3600`. The run then writes a "
+                      "checkpoint and stops. 0: no limit.");
+    prm.leave_subsection();
   }
 
   Discretization

@@ -9,6 +9,9 @@ namespace Mimetic
   /// The section Discretization, without the parts that belong to the Scheme.
   struct Discretization
   {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
     Form         form   = Form::density;
     unsigned int degree = 0;
   };
@@ -16,6 +19,13 @@ namespace Mimetic
   /// The span of a run and its steps.
   struct TimeParameters
   {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
+    /// Apart from the rest, since only the program keeps to it.
+    static void
+    declare_wall_time_limit(dealii::ParameterHandler &prm);
+
     /// Absent: automatic.
     std::optional<double> step_size;
     double                end_time = 0;
@@ -23,14 +33,12 @@ namespace Mimetic
     std::optional<double> wall_time_limit;
   };
 
-  void
-  declare_discretization_parameters(Parameters &parameters);
-
-  void
-  declare_time_parameters(Parameters &parameters);
-
-  void
-  declare_solver_parameters(Parameters &parameters);
+  /// The keys of a Scheme, in the sections Discretization, Time and Solver.
+  struct SchemeParameters
+  {
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+  };
 
   Discretization
   read_discretization(const Parameters &parameters);
@@ -38,7 +46,6 @@ namespace Mimetic
   TimeParameters
   read_time(const Parameters &parameters);
 
-  /// From the sections Discretization, Time and Solver.
   Scheme
   read_scheme(const Parameters &parameters);
 } // namespace Mimetic

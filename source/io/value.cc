@@ -58,29 +58,20 @@ namespace Mimetic
       return entries;
     }
 
-    [[noreturn]] void
-    reject_type(const Value &value, const std::string &text)
-    {
-      const auto nearest = nearest_name(text, value.type.words);
-      value.reject("Expected " + value.type.description() + ", but found " +
-                   (text.empty() ? "nothing" : in_quotes(text)) + "." +
-                   (nearest ? " Did you mean " + *nearest + "?" : ""));
-    }
-
     double
     checked_number(const Value &value, const std::string &text)
     {
       if (text.empty() ||
           (Expressions::is_free_name(text) && name_key(text) != "pi" &&
            value.constants.count(text) == 0))
-        reject_type(value, text);
+        value.reject_type(text);
       // Adding zero turns -0 into 0.
       const double number =
         evaluate_constant({text, value.origin(), value.constants}) + 0.;
       if (number < value.type.lowest || number > value.type.highest ||
           (value.type.kind == ValueType::Kind::integer &&
            number != std::floor(number)))
-        reject_type(value, text);
+        value.reject_type(text);
       return number;
     }
 
@@ -110,10 +101,14 @@ namespace Mimetic
   unsigned int
   Value::choice() const
   {
+    // The words of a plugin may differ in letter case alone.
+    const auto exact = std::find(type.words.begin(), type.words.end(), text);
+    if (exact != type.words.end())
+      return exact - type.words.begin();
     for (unsigned int i = 0; i < type.words.size(); ++i)
       if (is(type.words[i]))
         return i;
-    reject_type(*this, text);
+    reject_type(text);
   }
 
   bool
@@ -124,7 +119,7 @@ namespace Mimetic
       return true;
     if (word == "false" || word == "no" || word == "off" || word == "0")
       return false;
-    reject_type(*this, text);
+    reject_type(text);
   }
 
   double
@@ -300,6 +295,26 @@ namespace Mimetic
   }
 
   std::string
+  Value::plain_text() const
+  {
+    std::vector<std::string> pieces;
+    if (type.kind == ValueType::Kind::integer)
+      for (const int entry : type.is_list ? integers() : std::vector{integer()})
+        pieces.push_back(std::to_string(entry));
+    else if (type.is_input && type.is_list)
+      for (const std::filesystem::path &entry : paths())
+        {
+          pieces.push_back(absolute(entry).string());
+          if (pieces.back().find(',') != std::string::npos)
+            reject("This list cannot hold a path with a comma, such as " +
+                   in_quotes(pieces.back()) + ". Rename or move the file.");
+        }
+    else
+      return canonical();
+    return join(pieces, ", ");
+  }
+
+  std::string
   Value::mention() const
   {
     return in_quotes(key) + " (" + (location.empty() ? "default" : location) +
@@ -316,5 +331,14 @@ namespace Mimetic
   Value::reject(const std::string &complaint) const
   {
     throw InputError(origin() + ": " + complaint);
+  }
+
+  void
+  Value::reject_type(const std::string &part) const
+  {
+    const auto nearest = nearest_name(part, type.words);
+    reject("Expected " + type.phrase() + ", but found " +
+           (part.empty() ? "nothing" : in_quotes(part)) + "." +
+           (nearest ? " Did you mean " + *nearest + "?" : ""));
   }
 } // namespace Mimetic

@@ -1,98 +1,16 @@
 #pragma once
 
 #include <filesystem>
-#include <limits>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "io/expressions/expression.h"
+#include "value_type.h"
 
 namespace Mimetic
 {
-  /// What a key accepts. A key whose default is empty may also be empty.
-  struct ValueType
-  {
-    enum class Kind
-    {
-      text,
-      names,
-      path,
-      expression,
-      constants,
-      choice,
-      boolean,
-      number,
-      integer
-    };
-
-    static constexpr double unbounded = std::numeric_limits<double>::infinity();
-
-    /// Any text.
-    static ValueType
-    text();
-
-    /// Names with commas between them.
-    static ValueType
-    names();
-
-    /// A file to read, relative to the file that names it.
-    static ValueType
-    input_path();
-
-    /// A place to write to, relative to the working directory.
-    static ValueType
-    output_path();
-
-    /// Formulas in x, y, z and t.
-    static ValueType
-    expression();
-
-    /// Definitions such as "c = 0.15, T = 8", for all numbers and formulas.
-    static ValueType
-    constants();
-
-    /// One of @p words, in any letter case.
-    static ValueType
-    choice(std::vector<std::string> words);
-
-    /// true or false.
-    static ValueType
-    boolean();
-
-    /// A number, or a constant formula such as 2*pi, within closed bounds.
-    static ValueType
-    number(double lowest = -unbounded, double highest = unbounded);
-
-    /// A number above zero.
-    static ValueType
-    positive();
-
-    /// A whole number within closed bounds.
-    static ValueType
-    integer(int lowest, int highest = std::numeric_limits<int>::max());
-
-    /// Numbers, integers or paths of this type with commas between them.
-    ValueType
-    list() const;
-
-    /// A number or integer of this type, or else @p word, such as "auto".
-    ValueType
-    or_word(const std::string &word) const;
-
-    /// What it accepts, in a few words.
-    std::string
-    description() const;
-
-    Kind                     kind     = Kind::text;
-    std::vector<std::string> words    = {};
-    double                   lowest   = -unbounded;
-    double                   highest  = unbounded;
-    bool                     is_list  = false;
-    bool                     is_input = false;
-  };
-
   /// A key's value. Every InputError about it names the key, file and line.
   struct Value
   {
@@ -163,6 +81,11 @@ namespace Mimetic
     std::string
     canonical() const;
 
+    /// The same value as deal.II's patterns and ParameterHandler::get() take
+    /// it.
+    std::string
+    plain_text() const;
+
     /// The key and where it was set: `"Time/End time" (a.prm:7)`.
     std::string
     mention() const;
@@ -174,6 +97,10 @@ namespace Mimetic
     /// Throws an InputError of origin() and @p complaint, a whole sentence.
     [[noreturn]] void
     reject(const std::string &complaint) const;
+
+    /// Rejects @p part of the text, by saying what the type accepts.
+    [[noreturn]] void
+    reject_type(const std::string &part) const;
 
     /// Such as "Time/End time".
     std::string key;

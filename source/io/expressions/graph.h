@@ -91,6 +91,10 @@ namespace Mimetic::Expressions
   bool
   is_free_name(std::string_view name);
 
+  /// Whether @p text has a free name that is not called as a function.
+  bool
+  may_name_constant(const std::string &text);
+
   /// The nodes of one term g(t) v(x).
   struct TermNodes
   {

@@ -373,4 +373,21 @@ namespace Mimetic::Expressions
              return is_letter(c) || is_digit(c);
            });
   }
+
+  bool
+  may_name_constant(const std::string &text)
+  {
+    // A word that begins with a digit or a point is a number, such as 1.e3.
+    const std::string plain = plain_punctuation(text);
+    for (std::size_t first = 0, end = 0; first < plain.size(); first = ++end)
+      {
+        while (is_letter(plain[end]) || is_digit(plain[end]) ||
+               plain[end] == '.')
+          ++end;
+        if (is_free_name(plain.substr(first, end - first)) &&
+            trim(std::string_view(plain).substr(end)).substr(0, 1) != "(")
+          return true;
+      }
+    return false;
+  }
 } // namespace Mimetic::Expressions
