@@ -1,6 +1,8 @@
 #include "problem_parameters.h"
 
 #include <mimetic/base/exceptions.h>
+#include <mimetic/forms/exterior_derivative.h>
+#include <mimetic/forms/reduction.h>
 
 #include "base/text.h"
 #include "data_parameters.h"
@@ -173,6 +175,18 @@ namespace Mimetic
     read_initial_state(parameters, domain, result);
     problem.closed = result.initial_potential && !problem.source;
     return result;
+  }
+
+  Cochain
+  ProblemParameters::initial_state(const CellComplex &complex) const
+  {
+    if (!initial_potential)
+      return reduce(complex, problem.form, initial_condition);
+    return exterior_derivative(complex,
+                               form_degree(problem.form, complex.dim) - 1,
+                               reduce(complex,
+                                      potential_form(problem.form, complex.dim),
+                                      initial_potential));
   }
 
   ProblemSurvey

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <mimetic/advection/problem.h>
+#include <mimetic/forms/cell_complex.h>
+#include <mimetic/forms/form_space.h>
 
 #include "parameters.h"
 
@@ -24,6 +26,10 @@ namespace Mimetic
     static void
     declare_parameters(dealii::ParameterHandler       &prm,
                        const std::vector<std::string> &boundaries = {any_name});
+
+    /// α at time 0. Collective.
+    Cochain
+    initial_state(const CellComplex &complex) const;
 
     Problem problem;
     /// The field of α at time 0. Absent if there is a potential.

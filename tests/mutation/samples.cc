@@ -134,6 +134,15 @@ namespace Mimetic::Testing
         for (const fs::path &file : files_in(tests / "mutation/samples"))
           samples.push_back(
             {folder_with(file), file.filename(), short_run(file.filename())});
+
+        // Each file of a chain of includes, while the others are intact.
+        const fs::path place = folder / "includes";
+        fs::copy(tests / "mutation/includes",
+                 place,
+                 fs::copy_options::recursive);
+        for (const fs::path &file : files_in(place))
+          samples.push_back(
+            {place, file.lexically_relative(place), short_run("main.prm")});
         return samples;
       }
 

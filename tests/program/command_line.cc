@@ -19,6 +19,12 @@ namespace Mimetic::Testing
     EXPECT_EQ(command.levels, 3U);
   }
 
+  TEST(CommandLine, OneOrTwoDashesAreTheStandardInput)
+  {
+    EXPECT_EQ(parse_command_line({"-"}).file, "-");
+    EXPECT_EQ(parse_command_line({"--", "--resume"}).file, "-");
+  }
+
   using ParallelCommandLine = ProgramTest;
 
   TEST_F(ParallelCommandLine, MistakesAreNamed)

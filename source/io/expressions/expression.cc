@@ -236,7 +236,10 @@ namespace Mimetic
     const auto nodes = Expressions::parse(expression, graph);
     if (nodes.size() != 1 || !graph.constant_value(nodes[0]))
       throw InputError(expression.origin + ": " + in_quotes(expression.text) +
-                       " has to be one number, without x, y, z or t.");
+                       " has to be one number, without x, y, z or t." +
+                       (expression.text.find("rand") == std::string::npos ?
+                          "" :
+                          " A random number depends on x, y and z."));
     return function_of_time(graph, nodes[0], expression)(0);
   }
 

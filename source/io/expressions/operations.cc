@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "forms/row_field.h"
+#include "random_field.h"
 
 // glibc has SIMD versions of these functions, accurate to 4 ulp, but announces
 // them only under -ffast-math, which would hide values that are not finite.
@@ -149,6 +150,9 @@ namespace Mimetic::Expressions
       unary("sin", [](double a) { return std::sin(a); }),
       unary("cos", [](double a) { return std::cos(a); }),
       unary("tan", [](double a) { return std::tan(a); }),
+      unary("cot", [](double a) { return 1 / std::tan(a); }),
+      unary("sec", [](double a) { return 1 / std::cos(a); }),
+      unary("csc", [](double a) { return 1 / std::sin(a); }),
       unary("asin",
             [](double a) { return std::asin(snap_to_unit_interval(a)); }),
       unary("acos",
@@ -181,7 +185,15 @@ namespace Mimetic::Expressions
                                                   a; }),
       unary("floor", [](double a) { return std::floor(a); }),
       unary("ceil", [](double a) { return std::ceil(a); }),
-      unary("round", [](double a) { return std::round(a); })};
+      unary("round", [](double a) { return std::round(a); }),
+      unary("int", [](double a) { return std::round(a); }),
+      unary("rint", [](double a) { return std::floor(a + 0.5); }),
+      {"#place", 3, on_batches([](double x, double y, double z) {
+         return place_code(x, y, z);
+       })},
+      {"#draw", 3, on_batches([](double place, double seed, double call) {
+         return random_draw(place, seed, call);
+       })}};
     return table;
   }
 

@@ -24,7 +24,7 @@ namespace Mimetic::Expressions
     Apply            apply;
   };
 
-  /// All of them. Negation is called "0-".
+  /// All of them. Negation is "0-", and those of random_field.h begin with '#'.
   const std::vector<Operation> &
   operations();
 

@@ -17,6 +17,9 @@ namespace Mimetic::Expressions
       " Write decimals with a point, as in 0.5, and put ';' between "
       "components.";
 
+    const std::string spacing_remedy =
+      "Write decimals with a point, and a space after a comma between numbers.";
+
     bool
     is_digit(const char c)
     {
@@ -28,6 +31,24 @@ namespace Mimetic::Expressions
     {
       return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
     }
+
+    std::vector<std::string>
+    function_names()
+    {
+      std::vector<std::string> names;
+      for (const Operation &operation : operations())
+        if (is_letter(operation.name[0]))
+          names.emplace_back(operation.name);
+      names.insert(names.end(), {"sum", "avg", "rand", "rand_seed"});
+      return names;
+    }
+
+    /// What stands in the parentheses of a function.
+    struct Arguments
+    {
+      std::vector<Id> nodes;
+      bool            may_split_decimal = false;
+    };
 
     /// Recursive descent; each member reads one level of precedence.
     class FormulaParser
@@ -281,7 +302,11 @@ namespace Mimetic::Expressions
               fail(name + " exists only on the sphere.");
             return name == "lon" ? graph.longitude() : graph.latitude();
           }
-        if (find_operation(lower_case(name)) != nullptr)
+        if (name == "_e")
+          return graph.constant(M_E);
+        if (const std::vector<std::string> functions = function_names();
+            std::count(functions.begin(), functions.end(), lower_case(name)) !=
+            0)
           fail("The function " + name + " needs its arguments in parentheses.");
 
         std::vector<std::string> names = {"x", "y", "z", "t", "pi"};
@@ -303,48 +328,97 @@ namespace Mimetic::Expressions
                         "There are " + join(names, ", ") + "."));
       }
 
+      /// Up to and with the closing parenthesis.
+      Arguments
+      arguments()
+      {
+        Arguments found;
+        if (accept(")"))
+          return found;
+        found.nodes = {nested(&FormulaParser::conditional)};
+        while (accept(","))
+          {
+            found.may_split_decimal |=
+              is_digit(text[position - 2]) && is_digit(text[position]);
+            found.nodes.push_back(nested(&FormulaParser::conditional));
+          }
+        expect(")");
+        return found;
+      }
+
+      [[noreturn]] void
+      wrong_count(const std::string &name,
+                  const Arguments   &given,
+                  const std::string &wanted) const
+      {
+        fail(name + " has " + std::to_string(given.nodes.size()) +
+             " arguments, but takes " + wanted + "." +
+             (given.may_split_decimal ? " " + spacing_remedy : ""));
+      }
+
+      /// min, max, sum or avg.
+      Id
+      reduction(const std::string &name)
+      {
+        // max(x,0,5) may mean 0.5. It does not in a list of whole numbers, nor
+        // from someone who writes decimal points.
+        const bool is_plain =
+          text[std::min(text.find_first_not_of("0123456789,-", position),
+                        text.size())] == ')' ||
+          text.find('.') != std::string::npos;
+        const Arguments given = arguments();
+        if (given.nodes.empty())
+          wrong_count(name, given, "1 or more");
+        if (given.nodes.size() > 2 && given.may_split_decimal && !is_plain)
+          fail("The arguments of " + name + " are ambiguous. " +
+               spacing_remedy);
+        const std::string function = lower_case(name);
+        const bool        is_sum   = function == "sum" || function == "avg";
+        Id                result   = given.nodes[0];
+        for (std::size_t i = 1; i < given.nodes.size(); ++i)
+          result = graph.apply(is_sum ? "+" : function, result, given.nodes[i]);
+        return function == "avg" ?
+                 graph.apply("/", result, graph.constant(given.nodes.size())) :
+                 result;
+      }
+
+      /// rand() or rand_seed(s). Each call in the text has a field of its own.
+      Id
+      random_number(const std::string &name, const unsigned int n_arguments)
+      {
+        const Arguments given = arguments();
+        if (given.nodes.size() != n_arguments)
+          wrong_count(name, given, std::to_string(n_arguments));
+        const Id seed  = n_arguments == 0 ? graph.constant(0) : given.nodes[0];
+        const Id place = graph.apply("#place", Graph::x, Graph::y, Graph::z);
+        return graph.apply("#draw", place, seed, graph.constant(n_draws++));
+      }
+
       Id
       call(const std::string &name)
       {
-        const Operation *const function = find_operation(lower_case(name));
+        const std::string lower = lower_case(name);
+        if (lower == "min" || lower == "max" || lower == "sum" ||
+            lower == "avg")
+          return reduction(name);
+        if (lower == "rand" || lower == "rand_seed")
+          return random_number(name, lower == "rand" ? 0 : 1);
+
+        const Operation *const function = find_operation(lower);
         if (function == nullptr)
           {
             if (!is_free_name(name) || expression.constants.count(name) != 0)
               fail(name + " is not a function. A product needs its *.");
-            std::vector<std::string> names;
-            for (const Operation &operation : operations())
-              if (is_letter(operation.name[0]))
-                names.emplace_back(operation.name);
-            unknown("function", name, names);
+            unknown("function", name, function_names());
           }
-
-        std::vector<Id> arguments = {nested(&FormulaParser::conditional)};
-        bool            has_comma_in_digits = false;
-        while (accept(","))
-          {
-            has_comma_in_digits |=
-              is_digit(text[position - 2]) && is_digit(text[position]);
-            arguments.push_back(nested(&FormulaParser::conditional));
-          }
-        expect(")");
-
-        if ((function->name == "min" || function->name == "max") &&
-            !has_comma_in_digits)
-          for (; arguments.size() > 2; arguments.pop_back())
-            arguments[0] =
-              graph.apply(function->name, arguments[0], arguments.back());
-        if (arguments.size() != function->n_arguments)
-          fail(name + " has " + std::to_string(arguments.size()) +
-               " arguments, but takes " +
-               std::to_string(function->n_arguments) + "." +
-               (has_comma_in_digits ? " Write decimals with a point, and a "
-                                      "space after a comma between numbers." :
-                                      ""));
-        arguments.resize(3);
+        Arguments given = arguments();
+        if (given.nodes.size() != function->n_arguments)
+          wrong_count(name, given, std::to_string(function->n_arguments));
+        given.nodes.resize(3);
         return graph.apply(function->name,
-                           arguments[0],
-                           arguments[1],
-                           arguments[2]);
+                           given.nodes[0],
+                           given.nodes[1],
+                           given.nodes[2]);
       }
 
       const Expression &expression;
@@ -352,6 +426,7 @@ namespace Mimetic::Expressions
       const std::string text;
       std::size_t       position = 0;
       unsigned int      depth    = 0;
+      unsigned int      n_draws  = 0;
     };
   } // namespace
 

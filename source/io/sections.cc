@@ -1,0 +1,182 @@
+#include <mimetic/io/sections.h>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "data_parameters.h"
+#include "mesh_parameters.h"
+#include "scheme_parameters.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    void
+    declare_sections(dealii::ParameterHandler       &prm,
+                     const std::vector<std::string> &boundaries)
+    {
+      MeshInput::declare_parameters(prm);
+      Discretization::declare_parameters(prm);
+      ProblemParameters::declare_parameters(prm, boundaries);
+      DataParameters::declare_parameters(prm);
+      SchemeParameters::declare_parameters(prm);
+      TimeParameters::declare_parameters(prm);
+    }
+
+    /// The values of our keys in the subsection that a user's @p prm is in.
+    Parameters
+    parameters_in(const dealii::ParameterHandler &prm,
+                  const std::vector<std::string> &boundaries,
+                  const std::filesystem::path    &file)
+    {
+      Parameters parameters;
+      parameters.declare_with([](dealii::ParameterHandler &ours) {
+        declare_sections(ours, {any_name});
+        TimeParameters::declare_wall_time_limit(ours);
+      });
+
+      dealii::ParameterHandler declared;
+      declare_sections(declared, boundaries);
+      for (const HandlerEntry &entry : entries_of(declared))
+        {
+          if (!prm.subsection_path_exists(entry.sections))
+            throw InputError(
+              "The ParameterHandler has no subsection " +
+              in_quotes(join(entry.sections, "/")) +
+              " here. Call Sections::declare_parameters() first, and "
+              "parse_parameters() in the same subsection.");
+          const std::string text = prm.get(entry.sections, entry.name);
+          if (text != entry.default_text)
+            parameters.set({entry.key(),
+                            {text},
+                            file.empty() ? "ParameterHandler" : file.string()},
+                           file.parent_path());
+        }
+      parameters.check();
+      return parameters;
+    }
+  } // namespace
+
+  struct Sections::Content
+  {
+    Parameters            parameters;
+    std::unique_ptr<Mesh> mesh;
+    ProblemParameters     data;
+    Scheme                scheme;
+    TimeParameters        span;
+  };
+
+  Sections::Sections(std::vector<std::string> boundaries)
+    : boundaries(std::move(boundaries))
+  {}
+
+  Sections::~Sections() = default;
+
+  void
+  Sections::declare_parameters(dealii::ParameterHandler &prm) const
+  {
+    declare_sections(prm, boundaries);
+  }
+
+  void
+  Sections::parse_parameters(const dealii::ParameterHandler &prm,
+                             MPI_Comm                        communicator,
+                             const std::filesystem::path    &file)
+  {
+    auto            next = std::make_unique<Content>();
+    MeshDescription description;
+    unsigned int    degree = 0;
+    collectively(communicator, [&] {
+      next->parameters = parameters_in(prm, boundaries, file);
+      next->scheme     = read_scheme(next->parameters);
+      next->span       = read_time(next->parameters);
+      degree           = read_discretization(next->parameters).degree;
+      description      = read_mesh(next->parameters).description;
+    });
+
+    next->mesh               = make_mesh(description, degree, communicator);
+    const CellComplex &forms = next->mesh->complex();
+    collectively(communicator, [&] {
+      next->data =
+        read_problem(next->parameters,
+                     {forms.dim, forms.spacedim, [&](const std::string &name) {
+                        return next->mesh->boundary_ids(name);
+                      }});
+    });
+    read_data_files(next->parameters, description, forms, next->data);
+    content = std::move(next);
+  }
+
+  const Sections::Content &
+  Sections::parsed() const
+  {
+    if (!content)
+      throw InputError("Call Sections::parse_parameters() first.");
+    return *content;
+  }
+
+  void
+  Sections::check_dimensions(const unsigned int dim,
+                             const unsigned int spacedim) const
+  {
+    const auto words = [](const unsigned int cells, const unsigned int space) {
+      return cells < space ? std::string("a surface in 3D") :
+                             "a mesh of dimension " + std::to_string(cells);
+    };
+    const CellComplex &forms = cell_complex();
+    if (forms.dim != dim || forms.spacedim != spacedim)
+      throw everywhere(InputError(
+        parsed()
+          .parameters[forms.dim != dim ? "Mesh/Dimension" : "Mesh/Type"]
+          .origin() +
+        ": This program needs " + words(dim, spacedim) + ", and not " +
+        words(forms.dim, forms.spacedim) + "."));
+  }
+
+  const CellComplex &
+  Sections::cell_complex() const
+  {
+    return parsed().mesh->complex();
+  }
+
+  const Problem &
+  Sections::problem() const
+  {
+    return parsed().data.problem;
+  }
+
+  const Scheme &
+  Sections::scheme() const
+  {
+    return parsed().scheme;
+  }
+
+  Cochain
+  Sections::initial_state() const
+  {
+    return parsed().data.initial_state(cell_complex());
+  }
+
+  const Field &
+  Sections::exact_solution() const
+  {
+    return parsed().data.exact_solution;
+  }
+
+  std::optional<double>
+  Sections::step_size() const
+  {
+    return parsed().span.step_size;
+  }
+
+  double
+  Sections::end_time() const
+  {
+    return parsed().span.end_time;
+  }
+
+  const std::vector<std::string> &
+  Sections::warnings() const
+  {
+    return parsed().mesh->warnings();
+  }
+} // namespace Mimetic
