@@ -1,6 +1,8 @@
 #pragma once
 
 #include <mimetic/advection/problem.h>
+#include <mimetic/forms/cell_complex.h>
+#include <mimetic/forms/form_space.h>
 
 #include "parameters.h"
 
@@ -20,6 +22,15 @@ namespace Mimetic
   /// The section Problem.
   struct ProblemParameters
   {
+    /// The @p boundaries are the keys of "Inflow by boundary".
+    static void
+    declare_parameters(dealii::ParameterHandler       &prm,
+                       const std::vector<std::string> &boundaries = {any_name});
+
+    /// α at time 0. Collective.
+    Cochain
+    initial_state(const CellComplex &complex) const;
+
     Problem problem;
     /// The field of α at time 0. Absent if there is a potential.
     Field initial_condition;
@@ -28,9 +39,6 @@ namespace Mimetic
     /// May be absent.
     Field exact_solution;
   };
-
-  void
-  declare_problem_parameters(Parameters &parameters);
 
   /// What comes from files is zero until read_data_files() has run.
   ProblemParameters
