@@ -3,6 +3,7 @@
 #include "library_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
+#include "plugin_parameters.h"
 #include "problem_parameters.h"
 #include "scheme_parameters.h"
 
@@ -23,6 +24,7 @@ namespace Mimetic
       TimeParameters::declare_parameters(prm);
       TimeParameters::declare_wall_time_limit(prm);
       OutputParameters::declare_parameters(prm);
+      PluginChoice::declare_parameters(prm);
     });
     return parameters;
   }

@@ -8,13 +8,24 @@ namespace Mimetic
   /// The plugins that a run names.
   struct PluginChoice
   {
+    /**
+     * Declares the keys that choose plugins, and those of all that are
+     * registered. The key of the product belongs to the scheme.
+     */
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
     ChosenPlugin              velocity, initial_state, product;
     std::vector<ChosenPlugin> terms, diagnostics;
   };
 
-  /// Declares the keys that choose plugins, and those of all that are registered.
+  /// Declares the key that chooses among the plugins of a @p kind.
   void
-  declare_plugin_parameters(Parameters &parameters);
+  declare_choice(dealii::ParameterHandler &prm, PluginKind kind);
+
+  /// The chosen interior product, unless it is a user's.
+  std::optional<Product>
+  built_in_product(const Parameters &parameters);
 
   /// Makes the chosen ones, and lets them read their keys.
   PluginChoice

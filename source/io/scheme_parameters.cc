@@ -1,6 +1,7 @@
 #include "scheme_parameters.h"
 
 #include "base/text.h"
+#include "plugin_parameters.h"
 
 namespace Mimetic
 {
@@ -47,14 +48,8 @@ namespace Mimetic
   void
   SchemeParameters::declare_parameters(dealii::ParameterHandler &prm)
   {
+    declare_choice(prm, PluginKind::product);
     prm.enter_subsection("Discretization");
-    prm.declare_entry(
-      "Interior product",
-      "galerkin",
-      ValueType::choice({"galerkin", "central", "upwind"}),
-      "`galerkin` is the published one; it can grow on curved meshes and in "
-      "varying flows. `central` is stable and reversible, `upwind` stable and "
-      "dissipative.");
     prm.declare_entry("Limiter",
                       "none",
                       ValueType::choice({"none", "bounds"}),
@@ -172,8 +167,7 @@ namespace Mimetic
   read_scheme(const Parameters &parameters)
   {
     Scheme scheme;
-    scheme.product =
-      parameters["Discretization/Interior product"].choice<Product>();
+    scheme.product = built_in_product(parameters).value_or(scheme.product);
     scheme.integrator     = parameters["Time/Integrator"].choice<Integrator>();
     scheme.stages         = parameters["Time/Stages"].integer();
     scheme.order          = parameters["Time/Order"].integer();

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "data_parameters.h"
 #include "mesh_parameters.h"
+#include "plugin_parameters.h"
 #include "scheme_parameters.h"
 
 namespace Mimetic
@@ -52,6 +53,8 @@ namespace Mimetic
                            file.parent_path());
         }
       parameters.check();
+      if (!built_in_product(parameters))
+        parameters["Discretization/Interior product"].reject("A plugin needs a Simulation. Choose a built-in product, or set Scheme::own_product.");
       return parameters;
     }
   } // namespace

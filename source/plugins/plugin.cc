@@ -1,7 +1,6 @@
 #include <mimetic/plugins/plugin.h>
 
 #include "base/collective.h"
-#include "forms/cell_loop.h"
 
 namespace Mimetic
 {
@@ -43,10 +42,9 @@ namespace Mimetic
     const auto velocity = problem().velocity_of_state ?
                             problem().velocity_of_state(mesh, state, time) :
                             problem().velocity;
-    Cochain fluxes = mean_of_cells(mesh, mesh.space(mesh.dim - 1),
-                                   velocity->shape(mesh, mesh.degree, time));
-    const bool is_reversed = time > problem().reverse_at.value_or(time);
-    fluxes *= (is_reversed ? -1 : 1) * velocity->amplitude(time);
+    Cochain fluxes = volume_fluxes(mesh, *velocity, time);
+    if (time > problem().reverse_at.value_or(time))
+      fluxes *= -1;
     return fluxes;
   }
 } // namespace Mimetic

@@ -1,22 +1,16 @@
 // A density is wound up by a vortex on a curved, periodic mesh, and unwound.
-// The manual's page tutorial.md derives the method and discusses the results.
+// The manual's page step-1.md derives the method and discusses the results.
 
+#include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_values.h>
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/numerics/data_out.h>
 
-#include <mimetic/base/function_field.h>
-#include <mimetic/forms/de_rham_complex.h>
-#include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/matrices.h>
-#include <mimetic/forms/nodal_mapping.h>
 #include <mimetic/forms/norms.h>
-#include <mimetic/forms/reduction.h>
+#include <mimetic/io/sections.h>
 #include <mimetic/time/assembled_collocation.h>
 
 #include <iomanip>
@@ -29,46 +23,7 @@ namespace Tutorial
   using Mimetic::Form;
   using Indices = std::vector<types::global_dof_index>;
 
-  // ### The data
-  //
-  // The degree is that of the edge polynomials, so a cell has (p+1)² sub-cells.
-  constexpr int          dim       = 2;
-  constexpr unsigned int degree    = 9;
-  constexpr unsigned int stages    = 2;
-  constexpr unsigned int n_steps   = 40;
-  constexpr double       step_size = 0.1;
-
-  double
-  initial_density(const Point<dim> &x)
-  {
-    return std::sin(numbers::PI * x[0]) * std::sin(numbers::PI * x[1]);
-  }
-
-  double
-  stream_function(const Point<dim> &x)
-  {
-    const double root =
-      std::cos(numbers::PI * x[0] / 2) * std::cos(numbers::PI * x[1] / 2);
-    return -2 / numbers::PI * root * root;
-  }
-
-  // A NodalMapping asks where points of the unit cell go. Here they go to the
-  // square cell, and from there along a wave that leaves the boundary in place.
-  std::vector<Point<dim>>
-  place_points(const Triangulation<dim>::cell_iterator &cell,
-               const std::vector<Point<dim>>           &unit_points)
-  {
-    std::vector<Point<dim>> points;
-    points.reserve(unit_points.size());
-    for (const Point<dim> &unit_point : unit_points)
-      {
-        const Point<dim> x = cell->bounding_box().unit_to_real(unit_point);
-        const double     shift =
-          0.05 * std::sin(numbers::PI * x[0]) * std::sin(numbers::PI * x[1]);
-        points.emplace_back(x[0] + shift, x[1] + shift);
-      }
-    return points;
-  }
+  constexpr int dim = 2;
 
   // ### The main class
   //
@@ -78,50 +33,52 @@ namespace Tutorial
   {
   public:
     void
-    run();
+    run(const std::string &parameter_file);
 
   private:
     void
-    make_grid();
+    read_parameters(const std::string &parameter_file);
     void
     setup_system();
     void
     assemble_system();
     void
-    solve_time_steps(double signed_step_size);
+    solve_time_steps(double direction);
     void
     output_results(unsigned int number) const;
 
     MPI_Comm communicator = MPI_COMM_WORLD;
 
-    parallel::distributed::Triangulation<dim> triangulation{communicator};
-    const Mimetic::NodalMapping<dim>          mapping{degree + 1, place_points};
-    std::unique_ptr<Mimetic::DeRhamComplex<dim>> complex;
+    Mimetic::Sections                  sections;
+    const Mimetic::DeRhamComplex<dim> *complex = nullptr;
 
     TrilinosWrappers::SparseMatrix mass_matrix, contraction, incidence;
     TrilinosWrappers::MPI::Vector  density;
     Cochain                        initial_state;
   };
 
-  // ### The mesh
+  // ### The parameters and the mesh
   //
-  // Periodicity is declared on the triangulation, as in any deal.II program.
-  // The complex finds it there.
+  // The handler is deal.II's, and could hold keys of ours as well. Sections adds
+  // those of the main program, and builds the mesh and the data from them. They
+  // can describe more than is solved here, so we refuse the rest.
   void
-  AdvectionProblem::make_grid()
+  AdvectionProblem::read_parameters(const std::string &parameter_file)
   {
-    GridGenerator::hyper_cube(triangulation, -1, 1, /*colorize=*/true);
-    std::vector<GridTools::PeriodicFacePair<Triangulation<dim>::cell_iterator>>
-      pairs;
-    for (int direction = 0; direction < dim; ++direction)
-      GridTools::collect_periodic_faces<Triangulation<dim>>(
-        triangulation, 2 * direction, 2 * direction + 1, direction, pairs);
-    triangulation.add_periodicity(pairs);
-    triangulation.refine_global(2);
+    ParameterHandler prm;
+    sections.declare_parameters(prm);
+    prm.parse_input(parameter_file);
+    sections.parse_parameters(prm, communicator, parameter_file);
+    complex = &sections.complex<dim>();
 
-    complex = std::make_unique<Mimetic::DeRhamComplex<dim>>(triangulation,
-                                                            mapping,
-                                                            degree);
+    const Mimetic::Problem &problem = sections.problem();
+    const Mimetic::Scheme  &scheme  = sections.scheme();
+    AssertThrow(problem.form == Form::density && !complex->has_boundary &&
+                  problem.velocity->is_steady() && !problem.reverse_at && !problem.source,
+                ExcMessage("This program takes a density in a steady flow, on a periodic mesh and with no source."));
+    AssertThrow(scheme.product == Mimetic::Product::galerkin && !scheme.bounds &&
+                  scheme.integrator == Mimetic::Integrator::gauss && sections.step_size(),
+                ExcMessage("This program takes the galerkin product with no limiter, and Gauss steps of a given size."));
   }
 
   // ### The spaces
@@ -160,8 +117,7 @@ namespace Tutorial
 
     // The degrees of freedom of a density are integrals over sub-cells, so the
     // initial state comes from the reduction π, and not from interpolation.
-    const auto field = Mimetic::field_from_point_function<dim>(initial_density);
-    initial_state    = Mimetic::reduce(*complex, Form::density, field);
+    initial_state = sections.initial_state();
     density.reinit(densities.locally_owned_dofs(), communicator);
     std::copy(initial_state.begin(), initial_state.end(), density.begin());
   }
@@ -179,17 +135,16 @@ namespace Tutorial
     const auto &periodic  = complex->constraints(Form::flux);
     const auto &none      = complex->constraints(Form::density);
 
-    // The velocity is itself a discrete flux, v = E π ψ. Since E E = 0, its
-    // divergence vanishes at every point.
-    const auto field = Mimetic::field_from_point_function<dim>(stream_function);
-    const auto psi   = Mimetic::reduce(*complex, Form::scalar, field);
+    // The velocity is itself a discrete flux. From a stream function it is
+    // v = E π ψ, and since E E = 0, its divergence vanishes at every point.
     const auto velocity = complex->to_finite_element_vector(
-      Form::flux, Mimetic::exterior_derivative(*complex, 0, psi));
+      Form::flux, Mimetic::volume_fluxes(*complex, *sections.problem().velocity, 0));
 
     // The integrand of B has three factors, hence the many points.
-    const QGauss<dim> rule((3 * degree + 5) / 2);
+    const QGauss<dim> rule((3 * complex->degree + 5) / 2);
     const UpdateFlags flags = update_values | update_JxW_values;
 
+    const Mapping<dim> &mapping = complex->mapping;
     FEValues<dim> flux_values(mapping, fluxes.get_fe(), rule, flags);
     FEValues<dim> density_values(mapping, densities.get_fe(), rule, flags);
 
@@ -241,10 +196,13 @@ namespace Tutorial
   // The integrator builds the matrix of all stages, and leaves solving with it
   // to us. It is the same in every step, so its factors are computed once.
   void
-  AdvectionProblem::solve_time_steps(const double signed_step_size)
+  AdvectionProblem::solve_time_steps(const double direction)
   {
+    const double span = sections.end_time();
+    const double n_steps = std::max(1., std::ceil(span / sections.step_size().value_or(span) - 1e-9));
+
     Mimetic::AssembledCollocation integrator(
-      mass_matrix, contraction, incidence, stages, signed_step_size);
+      mass_matrix, contraction, incidence, sections.scheme().stages, direction * span / n_steps);
     SolverControl                  control;
     TrilinosWrappers::SolverDirect solver(control);
     solver.initialize(integrator.stage_matrix());
@@ -265,7 +223,7 @@ namespace Tutorial
 
     DataOut<dim> out;
     out.add_data_vector(complex->dof_handler(Form::density), values, "density");
-    out.build_patches(mapping, 3 * degree, DataOut<dim>::curved_inner_cells);
+    out.build_patches(complex->mapping, 3 * complex->degree + 1, DataOut<dim>::curved_inner_cells);
     out.write_vtu_with_pvtu_record("./", "solution", number, communicator, 1);
 
     const double mass = Mimetic::mass(*complex, Form::density, state);
@@ -281,15 +239,15 @@ namespace Tutorial
   //
   // Forward, and back again: a negative step reverses the flow.
   void
-  AdvectionProblem::run()
+  AdvectionProblem::run(const std::string &parameter_file)
   {
-    make_grid();
+    read_parameters(parameter_file);
     setup_system();
     assemble_system();
     output_results(0);
-    solve_time_steps(step_size);
+    solve_time_steps(1);
     output_results(1);
-    solve_time_steps(-step_size);
+    solve_time_steps(-1);
     output_results(2);
   }
 } // namespace Tutorial
@@ -300,7 +258,7 @@ main(int argc, char **argv)
   try
     {
       const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-      Tutorial::AdvectionProblem().run();
+      Tutorial::AdvectionProblem().run(argc > 1 ? argv[1] : "step-1.prm");
       return 0;
     }
   catch (const std::exception &error)

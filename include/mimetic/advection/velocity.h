@@ -102,6 +102,10 @@ namespace Mimetic
   std::shared_ptr<const Velocity>
   velocity_from_fluxes(const CellComplex &complex, const Cochain &fluxes);
 
+  /// The volume fluxes of a @p velocity at a @p time. Collective.
+  Cochain
+  volume_fluxes(const CellComplex &complex, const Velocity &velocity, double time);
+
   /// One term g(t) v(x) of a velocity.
   struct VelocityTerm
   {

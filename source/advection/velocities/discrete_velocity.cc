@@ -70,4 +70,13 @@ namespace Mimetic
   {
     return std::make_shared<DiscreteVelocity>(complex, fluxes);
   }
+
+  Cochain
+  volume_fluxes(const CellComplex &complex, const Velocity &velocity, const double time)
+  {
+    Cochain fluxes = mean_of_cells(complex, complex.space(complex.dim - 1),
+                                   velocity.shape(complex, complex.degree, time));
+    fluxes *= velocity.amplitude(time);
+    return fluxes;
+  }
 } // namespace Mimetic
