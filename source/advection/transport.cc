@@ -10,9 +10,9 @@
 #include "advection/steppers/flux_form_stepper.h"
 #include "base/collective.h"
 #include "base/compensated_sum.h"
+#include "feedback.h"
 #include "forms/cell_reduction.h"
 #include "forms/layout.h"
-#include "feedback.h"
 #include "growth_watch.h"
 #include "scheme_norm.h"
 #include "step_control.h"
@@ -30,9 +30,12 @@ namespace Mimetic
         if (!problem.velocity && !problem.velocity_of_state)
           throw InputError("The problem has no velocity. Give it one.");
         if (problem.velocity && problem.velocity_of_state)
-          throw InputError("The problem has a velocity and a velocity of the state. Keep one.");
-        if (scheme.own_product && scheme.integrator == Integrator::gauss && scheme.solver != Solver::matrix_free)
-          throw InputError("An interior product of your own has no matrices. Use the matrix-free solver, or auto.");
+          throw InputError("The problem has a velocity and a velocity of the "
+                           "state. Keep one.");
+        if (scheme.own_product && scheme.integrator == Integrator::gauss &&
+            scheme.solver != Solver::matrix_free)
+          throw InputError("An interior product of your own has no matrices. "
+                           "Use the matrix-free solver, or auto.");
         if (scheme.bounds && problem.form != Form::density)
           throw InputError("The limiter bounds densities only. Turn it off for "
                            "this form.");
@@ -82,16 +85,19 @@ namespace Mimetic
     {
       check_input(complex, problem, scheme);
       if (problem.velocity_of_state)
-        problem.velocity = velocity_of_present_state(problem.velocity_of_state,
-            [this]() -> const Cochain & { return stepper->state(); });
+        problem.velocity =
+          velocity_of_present_state(problem.velocity_of_state,
+                                    [this]() -> const Cochain & {
+                                      return stepper->state();
+                                    });
       if (problem.form == Form::density || problem.form == Form::scalar)
         {
           coefficients.emplace(complex,
                                problem,
                                samples_in_step(problem.form, scheme));
           // No bound is known for what a term may do.
- if (problem.terms.empty())
-          watch.emplace(*coefficients, problem);
+          if (problem.terms.empty())
+            watch.emplace(*coefficients, problem);
         }
       norm.emplace(complex,
                    problem.form,
@@ -113,7 +119,8 @@ namespace Mimetic
         stepper = make_explicit_stepper(setting);
       control.emplace(setting, *stepper);
       if (auto warning =
-            instability_warning(complex.dim, problem.form, scheme.product); warning && !scheme.own_product)
+            instability_warning(complex.dim, problem.form, scheme.product);
+          warning && !scheme.own_product)
         warnings.push_back(*warning);
     }
 
@@ -188,9 +195,11 @@ namespace Mimetic
       if (auto cause = watch ? watch->fault_of_velocity() : std::nullopt)
         return *cause;
       if (!problem.terms.empty())
-        return "A term of the equation grows, or is too stiff for the step: check it, or take shorter steps.";
+        return "A term of the equation grows, or is too stiff for the step: "
+               "check it, or take shorter steps.";
       if (scheme.own_product)
-        return "The interior product of your own may be unstable: compare it with upwind, and try shorter steps.";
+        return "The interior product of your own may be unstable: compare it "
+               "with upwind, and try shorter steps.";
       if (scheme.product == Product::galerkin)
         return "The galerkin interior product is unstable on curved meshes and "
                "for velocities that vary in space; central and upwind are "
@@ -227,7 +236,7 @@ namespace Mimetic
     }
 
     const CellComplex          &complex;
-    Problem               problem;
+    Problem                     problem;
     const Scheme                scheme;
     std::optional<Coefficients> coefficients;
     std::optional<SchemeNorm>   norm;

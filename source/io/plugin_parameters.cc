@@ -28,15 +28,30 @@ namespace Mimetic
 
     /// In the order of PluginKind.
     constexpr std::array<Slot, 5> slots = {
-      {{PluginKind::velocity, "Problem", "Velocity model", given_model,
+      {{PluginKind::velocity,
+        "Problem",
+        "Velocity model",
+        given_model,
         "Where the velocity comes from; plugins add choices."},
-       {PluginKind::initial_state, "Problem", "Initial model", given_model,
+       {PluginKind::initial_state,
+        "Problem",
+        "Initial model",
+        given_model,
         "Where the state at time 0 comes from; plugins add choices."},
-       {PluginKind::term, "Problem", "Terms", nullptr,
+       {PluginKind::term,
+        "Problem",
+        "Terms",
+        nullptr,
         "Plugins that add to the right-hand side of the equation."},
-       {PluginKind::product, "Discretization", "Interior product", "galerkin",
+       {PluginKind::product,
+        "Discretization",
+        "Interior product",
+        "galerkin",
         "How the form meets the velocity; plugins add choices."},
-       {PluginKind::diagnostic, "Output", "Diagnostics", nullptr,
+       {PluginKind::diagnostic,
+        "Output",
+        "Diagnostics",
+        nullptr,
         "Plugins that add columns to diagnostics.csv."}}};
 
     const Slot &
@@ -58,7 +73,8 @@ namespace Mimetic
     /// A handler would mix up a subsection and a key or table of its name.
     void
     check_name_is_free(const std::vector<HandlerEntry> &keys,
-                       const Slot &slot, const PluginEntry &plugin)
+                       const Slot                      &slot,
+                       const PluginEntry               &plugin)
     {
       for (const HandlerEntry &key : keys)
         if (!key.sections.empty() && key.sections[0] == slot.section &&
@@ -75,9 +91,10 @@ namespace Mimetic
       parameters.parse_with([&](dealii::ParameterHandler &prm) {
         prm.enter_subsection(slot_of(entry.kind).section);
         prm.enter_subsection(entry.name);
-        in_name_of(plugin.name,
-                   [&] { plugin.as<Plugin>()->parse_parameters(prm); },
-                   /*is_input=*/true);
+        in_name_of(
+          plugin.name,
+          [&] { plugin.as<Plugin>()->parse_parameters(prm); },
+          /*is_input=*/true);
       });
       return plugin;
     }
@@ -85,19 +102,22 @@ namespace Mimetic
     PluginEntry
     chosen_entry(const Parameters &parameters, const PluginKind kind)
     {
-      return registered_plugins(kind).at(parameters[slot_of(kind).key()].choice());
+      return registered_plugins(kind).at(
+        parameters[slot_of(kind).key()].choice());
     }
 
     /// The @p given keys serve the default plugin alone.
     ChosenPlugin
-    read_one(const Parameters &parameters, const PluginKind kind,
+    read_one(const Parameters               &parameters,
+             const PluginKind                kind,
              const std::vector<std::string> &given = {})
     {
       const Value choice = parameters[slot_of(kind).key()];
       if (!choice.is(given_model))
         for (const std::string &key : given)
           if (!parameters[key].empty())
-            choice.reject("This plugin would replace " + parameters[key].mention() +
+            choice.reject("This plugin would replace " +
+                          parameters[key].mention() +
                           ". Remove one of the two keys.");
       return make_plugin(parameters, chosen_entry(parameters, kind));
     }
@@ -105,21 +125,26 @@ namespace Mimetic
     std::vector<ChosenPlugin>
     read_list(const Parameters &parameters, const PluginKind kind)
     {
-      const Value list = parameters[slot_of(kind).key()];
+      const Value                    list    = parameters[slot_of(kind).key()];
       const std::vector<PluginEntry> entries = registered_plugins(kind);
-      std::vector<ChosenPlugin> plugins;
-      std::set<std::string> listed;
+      std::vector<ChosenPlugin>      plugins;
+      std::set<std::string>          listed;
       for (const std::string &name : list.names())
         {
-          const auto entry = std::find_if(entries.begin(), entries.end(), [&](const PluginEntry &other) {
-            return name_key(other.name) == name_key(name);
-          });
+          const auto entry =
+            std::find_if(entries.begin(),
+                         entries.end(),
+                         [&](const PluginEntry &other) {
+                           return name_key(other.name) == name_key(name);
+                         });
           if (entry == entries.end())
             {
               const auto nearest = nearest_name(name, names_of(entries));
-              list.reject("No plugin of this kind is named " + in_quotes(name) + ". " +
-                          (nearest ? "Did you mean " + in_quotes(*nearest) + "?" :
-                                     "Name its library in " + in_quotes(libraries_key) + "."));
+              list.reject(
+                "No plugin of this kind is named " + in_quotes(name) + ". " +
+                (nearest ?
+                   "Did you mean " + in_quotes(*nearest) + "?" :
+                   "Name its library in " + in_quotes(libraries_key) + "."));
             }
           if (!listed.insert(entry->name).second)
             list.reject(in_quotes(name) + " is listed twice. Remove one.");
@@ -132,16 +157,18 @@ namespace Mimetic
   void
   declare_choice(dealii::ParameterHandler &prm, const PluginKind kind)
   {
-    const Slot &slot = slot_of(kind);
-    const std::vector<PluginEntry> entries = registered_plugins(kind);
-    std::string documentation = slot.documentation;
+    const Slot                    &slot          = slot_of(kind);
+    const std::vector<PluginEntry> entries       = registered_plugins(kind);
+    std::string                    documentation = slot.documentation;
     for (const PluginEntry &entry : entries)
-      documentation += std::string(" `") + entry.name + "`: " + entry.description;
+      documentation +=
+        std::string(" `") + entry.name + "`: " + entry.description;
     const bool is_list = slot.default_plugin == nullptr;
     prm.enter_subsection(slot.section);
     prm.declare_entry(slot.name,
                       is_list ? "" : slot.default_plugin,
-                      is_list ? ValueType::names() : ValueType::choice(names_of(entries)),
+                      is_list ? ValueType::names() :
+                                ValueType::choice(names_of(entries)),
                       documentation);
     prm.leave_subsection();
   }
@@ -156,16 +183,20 @@ namespace Mimetic
     const std::vector<HandlerEntry> own_keys = entries_of(prm);
     for (const Slot &slot : slots)
       for (const PluginEntry &entry : registered_plugins(slot.kind))
-        in_name_of(entry.name, [&] {
-          check_name_is_free(own_keys, slot, entry);
-          prm.enter_subsection(slot.section);
-          prm.enter_subsection(entry.name);
-          entry.declare_parameters(prm);
-          prm.leave_subsection();
-          prm.leave_subsection();
-          if (!is_at_top_level(prm))
-            throw InputError("It calls enter_subsection() without leave_subsection().");
-        }, /*is_input=*/true);
+        in_name_of(
+          entry.name,
+          [&] {
+            check_name_is_free(own_keys, slot, entry);
+            prm.enter_subsection(slot.section);
+            prm.enter_subsection(entry.name);
+            entry.declare_parameters(prm);
+            prm.leave_subsection();
+            prm.leave_subsection();
+            if (!is_at_top_level(prm))
+              throw InputError(
+                "It calls enter_subsection() without leave_subsection().");
+          },
+          /*is_input=*/true);
   }
 
   std::optional<Product>
@@ -180,10 +211,16 @@ namespace Mimetic
   PluginChoice
   read_plugins(const Parameters &parameters)
   {
-    return {read_one(parameters, PluginKind::velocity,
-                     {"Problem/Velocity", "Problem/Stream function", "Problem/Velocity file"}),
-            read_one(parameters, PluginKind::initial_state,
-                     {"Problem/Initial condition", "Problem/Initial potential", "Problem/Initial file"}),
+    return {read_one(parameters,
+                     PluginKind::velocity,
+                     {"Problem/Velocity",
+                      "Problem/Stream function",
+                      "Problem/Velocity file"}),
+            read_one(parameters,
+                     PluginKind::initial_state,
+                     {"Problem/Initial condition",
+                      "Problem/Initial potential",
+                      "Problem/Initial file"}),
             read_one(parameters, PluginKind::product),
             read_list(parameters, PluginKind::term),
             read_list(parameters, PluginKind::diagnostic)};

@@ -167,12 +167,12 @@ namespace Mimetic
   read_scheme(const Parameters &parameters)
   {
     Scheme scheme;
-    scheme.product = built_in_product(parameters).value_or(scheme.product);
-    scheme.integrator     = parameters["Time/Integrator"].choice<Integrator>();
-    scheme.stages         = parameters["Time/Stages"].integer();
-    scheme.order          = parameters["Time/Order"].integer();
-    scheme.solver         = parameters["Solver/Type"].choice<Solver>();
-    scheme.tolerance      = parameters["Solver/Tolerance"].number();
+    scheme.product    = built_in_product(parameters).value_or(scheme.product);
+    scheme.integrator = parameters["Time/Integrator"].choice<Integrator>();
+    scheme.stages     = parameters["Time/Stages"].integer();
+    scheme.order      = parameters["Time/Order"].integer();
+    scheme.solver     = parameters["Solver/Type"].choice<Solver>();
+    scheme.tolerance  = parameters["Solver/Tolerance"].number();
     scheme.max_iterations = parameters["Solver/Maximum iterations"].integer();
     scheme.bounds         = read_bounds(parameters);
     return scheme;

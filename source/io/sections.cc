@@ -54,7 +54,9 @@ namespace Mimetic
         }
       parameters.check();
       if (!built_in_product(parameters))
-        parameters["Discretization/Interior product"].reject("A plugin needs a Simulation. Choose a built-in product, or set Scheme::own_product.");
+        parameters["Discretization/Interior product"].reject(
+          "A plugin needs a Simulation. Choose a built-in product, or set "
+          "Scheme::own_product.");
       return parameters;
     }
   } // namespace

@@ -29,7 +29,6 @@ namespace Mimetic
     /// For each face, this grows by #share times the sum of its fluxes.
     Simd  *outflow;
     double share;
-    
   };
 
   /**

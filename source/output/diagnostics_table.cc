@@ -24,18 +24,23 @@ namespace Mimetic
   void
   check_column(const std::string &name, const std::vector<std::string> &extra)
   {
-    if (name.empty() || !std::all_of(name.begin(), name.end(), [](const unsigned char c) {
+    if (name.empty() ||
+        !std::all_of(name.begin(), name.end(), [](const unsigned char c) {
           return std::isalnum(c) != 0 || c == '_' || c == '.';
         }))
-      throw InputError("The column " + in_quotes(name) + " needs another name: one of letters, digits, _ and the full stop.");
+      throw InputError(
+        "The column " + in_quotes(name) +
+        " needs another name: one of letters, digits, _ and the full stop.");
     const std::vector<std::string> taken = split(table_header(extra), ',');
     if (std::count(taken.begin(), taken.end(), name) > 0)
-      throw InputError("diagnostics.csv already has a column " + in_quotes(name) + ". Rename one.");
+      throw InputError("diagnostics.csv already has a column " +
+                       in_quotes(name) + ". Rename one.");
   }
 
   DiagnosticsTable::Kept
   DiagnosticsTable::find_kept(const std::filesystem::path &path,
-const std::string &header, const std::uint64_t last_step)
+                              const std::string           &header,
+                              const std::uint64_t          last_step)
   {
     Kept          kept;
     std::ifstream table(path, std::ios::binary);
@@ -45,7 +50,8 @@ const std::string &header, const std::uint64_t last_step)
       return kept;
     if (line != header)
       throw InputError("\"" + path.string() +
-                       "\" is not as this program wrote it, or has other columns than the plugins now give, so the run cannot "
+                       "\" is not as this program wrote it, or has other "
+                       "columns than the plugins now give, so the run cannot "
                        "append to it. Move it away, and resume again.");
     kept.bytes = line.size() + 1;
     while (std::getline(table, line) && !table.eof())
@@ -63,8 +69,11 @@ const std::string &header, const std::uint64_t last_step)
 
   DiagnosticsTable::DiagnosticsTable(
     const std::filesystem::path       &path,
-    const std::optional<std::uint64_t> last_step, const std::vector<std::string> &extra_columns)
-    : kept(last_step ? find_kept(path, table_header(extra_columns), *last_step) : Kept())
+    const std::optional<std::uint64_t> last_step,
+    const std::vector<std::string>    &extra_columns)
+    : kept(last_step ?
+             find_kept(path, table_header(extra_columns), *last_step) :
+             Kept())
     , file(path, kept.bytes)
   {
     if (kept.bytes == 0)

@@ -22,7 +22,8 @@ namespace Mimetic
     std::vector<double> extra;
   };
 
-  /// Throws an InputError unless a column of this @p name may follow the @p extra ones.
+  /// Throws an InputError unless a column of this @p name may follow the @p
+  /// extra ones.
   void
   check_column(const std::string &name, const std::vector<std::string> &extra);
 
@@ -34,9 +35,10 @@ namespace Mimetic
      * Starts the table. With @p last_step, the rows up to that step of an
      * existing table stay, and the later ones go.
      */
-    explicit DiagnosticsTable(const std::filesystem::path &path,
-                              std::optional<std::uint64_t> last_step = {},
- const std::vector<std::string> &extra_columns = {});
+    explicit DiagnosticsTable(
+      const std::filesystem::path    &path,
+      std::optional<std::uint64_t>    last_step     = {},
+      const std::vector<std::string> &extra_columns = {});
 
     /// Appends a row, which is in the file on return.
     void
@@ -61,7 +63,9 @@ namespace Mimetic
     };
 
     static Kept
-    find_kept(const std::filesystem::path &path, const std::string &header, std::uint64_t last_step);
+    find_kept(const std::filesystem::path &path,
+              const std::string           &header,
+              std::uint64_t                last_step);
 
     Kept       kept;
     OutputFile file;

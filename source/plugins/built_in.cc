@@ -37,10 +37,11 @@ namespace Mimetic
     const unsigned int dim  = complex().dim;
     if (!potential)
       return reduce(complex(), form, field);
-    return exterior_derivative(
-      complex(),
-      form_degree(form, dim) - 1,
-      reduce(complex(), potential_form(form, dim), potential));
+    return exterior_derivative(complex(),
+                               form_degree(form, dim) - 1,
+                               reduce(complex(),
+                                      potential_form(form, dim),
+                                      potential));
   }
 
   std::vector<Internal::PluginEntry>
@@ -48,14 +49,18 @@ namespace Mimetic
   {
     return {
       entry_of<GivenVelocity>(
-        given_model, "That of `Velocity`, `Stream function` or `Velocity file`."),
+        given_model,
+        "That of `Velocity`, `Stream function` or `Velocity file`."),
       entry_of<GivenInitialState>(
         given_model,
         "That of `Initial condition`, `Initial potential` or `Initial file`."),
       entry_of<NamedProduct<Product::galerkin>>(
         "galerkin",
-        "The published one. It can grow on curved meshes and in varying flows."),
-      entry_of<NamedProduct<Product::central>>("central", "Stable and reversible."),
-      entry_of<NamedProduct<Product::upwind>>("upwind", "Stable and dissipative.")};
+        "The published one. It can grow on curved meshes and in varying "
+        "flows."),
+      entry_of<NamedProduct<Product::central>>("central",
+                                               "Stable and reversible."),
+      entry_of<NamedProduct<Product::upwind>>("upwind",
+                                              "Stable and dissipative.")};
   }
 } // namespace Mimetic

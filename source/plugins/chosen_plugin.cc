@@ -47,9 +47,12 @@ namespace Mimetic
       }
 
       std::vector<WeightedShape>
-      steady_shapes(const CellComplex &complex, const double time) const override
+      steady_shapes(const CellComplex &complex,
+                    const double       time) const override
       {
-        return in_name_of(name, [&] { return velocity->steady_shapes(complex, time); });
+        return in_name_of(name, [&] {
+          return velocity->steady_shapes(complex, time);
+        });
       }
 
       double
@@ -79,9 +82,9 @@ namespace Mimetic
   void
   rethrow_for_plugin(const std::string &name, bool is_input)
   {
-    const std::string prefix = "The plugin ";
-    std::string message = "It threw something that is no std::exception.";
-    bool on_every_rank = false;
+    const std::string prefix  = "The plugin ";
+    std::string       message = "It threw something that is no std::exception.";
+    bool              on_every_rank = false;
     try
       {
         throw;
@@ -117,7 +120,8 @@ namespace Mimetic
   }
 
   std::shared_ptr<const Velocity>
-  named_velocity(const std::string &name, std::shared_ptr<const Velocity> velocity)
+  named_velocity(const std::string              &name,
+                 std::shared_ptr<const Velocity> velocity)
   {
     if (!velocity)
       throw InputError("It returned no velocity.");

@@ -14,7 +14,9 @@ namespace Mimetic
   /// Returns what @p work returns, and names the plugin in what it throws.
   template <typename Work>
   auto
-  in_name_of(const std::string &name, const Work &work, const bool is_input = false)
+  in_name_of(const std::string &name,
+             const Work        &work,
+             const bool         is_input = false)
   {
     try
       {
@@ -28,7 +30,8 @@ namespace Mimetic
 
   /// The @p velocity of a plugin, which names that when it throws.
   std::shared_ptr<const Velocity>
-  named_velocity(const std::string &name, std::shared_ptr<const Velocity> velocity);
+  named_velocity(const std::string              &name,
+                 std::shared_ptr<const Velocity> velocity);
 
   /// A plugin that a run uses. Copies share the object.
   class ChosenPlugin

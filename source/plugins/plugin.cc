@@ -24,25 +24,26 @@ namespace Mimetic
   Plugin::check_dimensions(const unsigned int dim,
                            const unsigned int spacedim) const
   {
-    const auto in_words = [](const unsigned int cells, const unsigned int space) {
+    const auto in_words = [](const unsigned int cells,
+                             const unsigned int space) {
       return "dimension " + std::to_string(cells) +
              (cells < space ? " on a surface" : "");
     };
     if (complex().dim != dim || complex().spacedim != spacedim)
-      throw everywhere(InputError("It needs a mesh of " + in_words(dim, spacedim) +
-                       ", and this one has " +
-                       in_words(complex().dim, complex().spacedim) +
-                       ". Change the section Mesh."));
+      throw everywhere(InputError(
+        "It needs a mesh of " + in_words(dim, spacedim) +
+        ", and this one has " + in_words(complex().dim, complex().spacedim) +
+        ". Change the section Mesh."));
   }
 
   Cochain
   Plugin::velocity_fluxes(const Cochain &state, const double time) const
   {
-    const CellComplex &mesh = complex();
-    const auto velocity = problem().velocity_of_state ?
-                            problem().velocity_of_state(mesh, state, time) :
-                            problem().velocity;
-    Cochain fluxes = volume_fluxes(mesh, *velocity, time);
+    const CellComplex &mesh     = complex();
+    const auto         velocity = problem().velocity_of_state ?
+                                    problem().velocity_of_state(mesh, state, time) :
+                                    problem().velocity;
+    Cochain            fluxes   = volume_fluxes(mesh, *velocity, time);
     if (time > problem().reverse_at.value_or(time))
       fluxes *= -1;
     return fluxes;

@@ -30,11 +30,11 @@ namespace Mimetic
     check_mark(const std::string_view mark, const std::string &subject)
     {
       if (mark != own_mark)
-        throw InputError(
-          subject + " was built for mimetic-advection " +
-          in_quotes(mark.substr(mark_prefix.size())) + ", and this is " +
-          in_quotes(own_mark.substr(mark_prefix.size())) +
-          ". Build it again against this installation.");
+        throw InputError(subject + " was built for mimetic-advection " +
+                         in_quotes(mark.substr(mark_prefix.size())) +
+                         ", and this is " +
+                         in_quotes(own_mark.substr(mark_prefix.size())) +
+                         ". Build it again against this installation.");
     }
 
     /// The loader crashes on such a file. Its table of sections comes last.
@@ -42,26 +42,31 @@ namespace Mimetic
     is_cut_short(const std::filesystem::path &path)
     {
       ElfW(Ehdr) header{};
-      std::ifstream(path, std::ios::binary).read(reinterpret_cast<char *>(&header), sizeof(header));
+      std::ifstream(path, std::ios::binary)
+        .read(reinterpret_cast<char *>(&header), sizeof(header));
       return std::memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
-             header.e_shoff + std::uint64_t{header.e_shnum} * header.e_shentsize > std::filesystem::file_size(path);
+             header.e_shoff +
+                 std::uint64_t{header.e_shnum} * header.e_shentsize >
+               std::filesystem::file_size(path);
     }
 
     void
-    check_entry(const PluginEntry &entry, const std::vector<PluginEntry> &others)
+    check_entry(const PluginEntry              &entry,
+                const std::vector<PluginEntry> &others)
     {
-      const std::string name = entry.name, subject = "The plugin " + in_quotes(name);
+      const std::string name    = entry.name,
+                        subject = "The plugin " + in_quotes(name);
       check_mark(entry.mark, subject);
       if (name.empty() || trim(name) != name ||
           !std::all_of(name.begin(), name.end(), [](const unsigned char c) {
             return std::isalnum(c) != 0 || c == ' ' || c == '-' || c == '_';
           }))
         throw InputError(subject + " needs another name: one of letters, "
-                         "digits, spaces, - and _.");
+                                   "digits, spaces, - and _.");
       for (const PluginEntry &other : others)
         if (name_key(other.name) == name_key(name))
           throw InputError(subject + " is registered twice. Rename one, or "
-                           "load only one of their libraries.");
+                                     "load only one of their libraries.");
     }
   } // namespace
 
@@ -95,7 +100,8 @@ namespace Mimetic
     if (std::filesystem::is_regular_file(path, ignored))
       file.open(path, std::ios::binary);
     if (!file.is_open())
-      throw InputError(subject + " is no file that can be read. Build the "
+      throw InputError(subject +
+                       " is no file that can be read. Build the "
                        "plugin, and give its path from the parameter file's "
                        "folder.");
 
@@ -109,11 +115,12 @@ namespace Mimetic
       start = text.find(mark_prefix);
     if (start == std::string::npos)
       throw InputError(subject + " registers no plugin. Name a shared library "
-                       "whose code has MIMETIC_REGISTER_PLUGIN.");
+                                 "whose code has MIMETIC_REGISTER_PLUGIN.");
     check_mark(std::string_view(text).substr(start), subject);
 
     if (dlopen(std::filesystem::absolute(path).c_str(), RTLD_NOW) == nullptr)
-      throw InputError(subject + " cannot be loaded: " + dlerror() +
-                       ". Build it as a shared library that links all it uses.");
+      throw InputError(
+        subject + " cannot be loaded: " + dlerror() +
+        ". Build it as a shared library that links all it uses.");
   }
 } // namespace Mimetic

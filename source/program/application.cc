@@ -2,9 +2,9 @@
 
 #include "base/ranks.h"
 #include "convergence_study.h"
+#include "driver.h"
 #include "failure.h"
 #include "plugins/registry.h"
-#include "driver.h"
 
 namespace Mimetic
 {
@@ -22,10 +22,13 @@ namespace Mimetic
   Parameters
   load_run(const CommandLine &command, MPI_Comm communicator, Console &console)
   {
-    Parameters parameters = load_parameters(command, communicator, [](const std::vector<std::string> &libraries) {
-        for (const std::string &library : libraries)
-          load_plugin_library(library);
-      });
+    Parameters parameters =
+      load_parameters(command,
+                      communicator,
+                      [](const std::vector<std::string> &libraries) {
+                        for (const std::string &library : libraries)
+                          load_plugin_library(library);
+                      });
     for (const std::string &warning : parameters.warnings())
       console.warn(warning);
     return parameters;
@@ -39,7 +42,7 @@ namespace Mimetic
     FailureReporter failure(communicator, console);
     // They outlive the report of an error, because taking a mesh or a solver
     // apart may wait for the other ranks.
-    std::unique_ptr<Driver>       driver;
+    std::unique_ptr<Driver>           driver;
     std::unique_ptr<ConvergenceStudy> study;
     try
       {
@@ -66,16 +69,16 @@ namespace Mimetic
               break;
             case CommandLine::Action::validate:
               driver = std::make_unique<Driver>(parameters(),
-                                                        command.resume,
-                                                        communicator,
-                                                        console);
+                                                command.resume,
+                                                communicator,
+                                                console);
               driver->validate();
               break;
             case CommandLine::Action::run:
               driver = std::make_unique<Driver>(parameters(),
-                                                        command.resume,
-                                                        communicator,
-                                                        console);
+                                                command.resume,
+                                                communicator,
+                                                console);
               driver->run();
               break;
             case CommandLine::Action::convergence:

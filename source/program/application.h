@@ -10,7 +10,8 @@
 
 namespace Mimetic
 {
-  /// Loads the plugins that a @p command names, and reads its parameters. Collective.
+  /// Loads the plugins that a @p command names, and reads its parameters.
+  /// Collective.
   Parameters
   load_run(const CommandLine &command, MPI_Comm communicator, Console &console);
 

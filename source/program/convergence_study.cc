@@ -95,15 +95,13 @@ namespace Mimetic
     std::optional<Sketch> last_sketch;
     for (unsigned int level = 0; level < n_levels; ++level)
       {
-        driver =
-          std::make_unique<Driver>(parameters_at(level, first_step_size),
-                                       false,
-                                       communicator,
-                                       muted_console);
+        driver = std::make_unique<Driver>(parameters_at(level, first_step_size),
+                                          false,
+                                          communicator,
+                                          muted_console);
         // The later levels halve the first one's step.
-        driver->keeps_steps_equal =
-          refinement == Refinement::step ||
-          refinement == Refinement::cells_and_step;
+        driver->keeps_steps_equal = refinement == Refinement::step ||
+                                    refinement == Refinement::cells_and_step;
         const Summary summary = driver->run();
         if (summary.status != "finished")
           throw everywhere(RunError("The study was stopped by " +

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "io/command_line.h"
 #include "driver.h"
+#include "io/command_line.h"
 
 namespace Mimetic
 {
@@ -29,11 +29,11 @@ namespace Mimetic
     Parameters
     parameters_at(unsigned int level, double first_step_size) const;
 
-    const Parameters            parameters;
-    const Refinement            refinement;
-    MPI_Comm                    communicator;
-    Console                    &console;
-    Console                     muted_console;
+    const Parameters        parameters;
+    const Refinement        refinement;
+    MPI_Comm                communicator;
+    Console                &console;
+    Console                 muted_console;
     std::unique_ptr<Driver> driver;
   };
 } // namespace Mimetic

@@ -13,7 +13,7 @@ namespace Mimetic
   void
   check_data(const CellComplex       &complex,
              const ProblemParameters &data,
-             const Velocity &velocity,
+             const Velocity          &velocity,
              const double             time)
   {
     const Problem             &problem = data.problem;

@@ -13,6 +13,7 @@ namespace Mimetic
    */
   void
   check_data(const CellComplex       &complex,
-             const ProblemParameters &data, const Velocity &velocity,
+             const ProblemParameters &data,
+             const Velocity          &velocity,
              double                   time);
 } // namespace Mimetic

@@ -13,9 +13,9 @@
 namespace Mimetic
 {
   Driver::Driver(Parameters parameters,
-                         const bool resume,
-                         MPI_Comm   communicator,
-                         Console   &console)
+                 const bool resume,
+                 MPI_Comm   communicator,
+                 Console   &console)
     : parameters(std::move(parameters))
     , resume(resume)
     , communicator(communicator)
@@ -31,7 +31,7 @@ namespace Mimetic
       scheme         = read_scheme(parameters);
       span           = read_time(parameters);
       output         = read_output(parameters);
-      plugins = std::make_unique<PluginSet>(parameters, data);
+      plugins        = std::make_unique<PluginSet>(parameters, data);
       if (span.step_size)
         steps = TimeGrid(*span.step_size, span.end_time);
     });
@@ -101,7 +101,10 @@ namespace Mimetic
   {
     if (!data.problem.velocity_of_state)
       return data.problem.velocity;
-    return data.problem.velocity_of_state(mesh->complex(), transport ? transport->state() : pending_state, steps.time(step));
+    return data.problem.velocity_of_state(mesh->complex(),
+                                          transport ? transport->state() :
+                                                      pending_state,
+                                          steps.time(step));
   }
 
   void
@@ -118,16 +121,17 @@ namespace Mimetic
     });
     read_data_files(parameters, mesh_input.description, complex, data);
 
-    Cochain state = checkpoint ?
-                      checkpoint->restore_form(*mesh,
-                                               form_degree(discretization.form,
-                                                           complex.dim)) :
-                      adapt_to_initial_state(*mesh,
-                                             discretization.form,
-                                             adaptivity,
-                                             [this](const CellComplex &cells) {
-                                               return plugins->initial_state(cells);
-                                             });
+    Cochain state =
+      checkpoint ?
+        checkpoint->restore_form(*mesh,
+                                 form_degree(discretization.form,
+                                             complex.dim)) :
+        adapt_to_initial_state(*mesh,
+                               discretization.form,
+                               adaptivity,
+                               [this](const CellComplex &cells) {
+                                 return plugins->initial_state(cells);
+                               });
     pending_state.swap(state);
     if (checkpoint)
       pending_history = checkpoint->manifest.run.history;
@@ -138,13 +142,15 @@ namespace Mimetic
   {
     const CellComplex &complex = mesh->complex();
     plugins->install(complex, scheme);
-    survey.mesh.n_cells        = double(mesh->n_global_cells());
-    survey.scheme = scheme_in_effect(data.problem, scheme);
-    if (const auto &velocity = data.problem.velocity; survey.problem.is_steady && !(velocity && velocity->is_steady()))
+    survey.mesh.n_cells = double(mesh->n_global_cells());
+    survey.scheme       = scheme_in_effect(data.problem, scheme);
+    if (const auto &velocity = data.problem.velocity;
+        survey.problem.is_steady && !(velocity && velocity->is_steady()))
       {
         // The keys do not show what a plugin's velocity is like.
-        survey.problem.is_steady      = false;
-        survey.problem.velocity_terms = velocity && velocity->has_fixed_shape() ? 1 : 0;
+        survey.problem.is_steady = false;
+        survey.problem.velocity_terms =
+          velocity && velocity->has_fixed_shape() ? 1 : 0;
       }
     if (span.step_size && scheme.integrator == Integrator::gauss &&
         scheme.solver != Solver::direct && scheme.solver != Solver::krylov)
@@ -171,9 +177,10 @@ namespace Mimetic
     if (!span.step_size && has_feedback(data.problem) && now < span.end_time)
       throw everywhere(InputError(
         "Time/Step size: \"auto\" cannot foresee what a plugin makes of the "
-        "state. Set a step. The flow at t = " + format_number(now, 6) +
-        " alone would allow " +
-        format_number(transport->suggested_step_size(now, span.end_time), 3) + '.'));
+        "state. Set a step. The flow at t = " +
+        format_number(now, 6) + " alone would allow " +
+        format_number(transport->suggested_step_size(now, span.end_time), 3) +
+        '.'));
     const double size =
       span.step_size ?
         *span.step_size :
@@ -451,8 +458,12 @@ namespace Mimetic
     const Stopwatch watch;
     StopRequest     stop(communicator);
     prepare();
-    results = std::make_unique<Results>(
-      output, parameters.to_prm(), plugins->columns, checkpoint.get(), communicator, console);
+    results = std::make_unique<Results>(output,
+                                        parameters.to_prm(),
+                                        plugins->columns,
+                                        checkpoint.get(),
+                                        communicator,
+                                        console);
     checkpoint.reset();
     summary.method        = transport->description();
     summary.first_step    = step;
@@ -506,7 +517,7 @@ namespace Mimetic
     for (const double time : {steps.time(step), span.end_time})
       check_data(mesh->complex(), data, *present_velocity(), time);
     for (const auto &term : data.problem.terms)
- term(mesh->complex(), transport->state(), steps.time(step));
+      term(mesh->complex(), transport->state(), steps.time(step));
     plugins->measure(transport->state(), steps.time(step));
     console.say("Memory:   about " +
                 format_bytes(estimate_demand(survey).bytes) +

@@ -30,9 +30,9 @@ namespace Mimetic
   public:
     /// With @p resume, the run goes on from the output directory's checkpoint.
     Driver(Parameters parameters,
-               bool       resume,
-               MPI_Comm   communicator,
-               Console   &console);
+           bool       resume,
+           MPI_Comm   communicator,
+           Console   &console);
 
     /// Steps to the end time, or until a signal or the wall-time limit.
     Summary

@@ -14,7 +14,9 @@ namespace Mimetic
   {
     /// The @p cochain that a plugin has returned, if it is a @p k-form.
     Cochain
-    checked_result(Cochain cochain, const CellComplex &complex, const unsigned int k)
+    checked_result(Cochain            cochain,
+                   const CellComplex &complex,
+                   const unsigned int k)
     {
       check_layout(complex.space(k), cochain, "Its result");
       return cochain;
@@ -28,7 +30,8 @@ namespace Mimetic
   {
     for (const ChosenPlugin &plugin : chosen.diagnostics)
       in_name_of(plugin.name, [&] {
-        for (const std::string &column : plugin.as<DiagnosticPlugin>()->columns())
+        for (const std::string &column :
+             plugin.as<DiagnosticPlugin>()->columns())
           {
             check_column(column, columns);
             columns.push_back(column);
@@ -49,8 +52,8 @@ namespace Mimetic
       }
     return in_name_of(plugin.name, [&] {
       return checked_result(plugin.as<InitialStatePlugin>()->initial_state(),
-                     complex,
-                     form_degree(data.problem.form, complex.dim));
+                            complex,
+                            form_degree(data.problem.form, complex.dim));
     });
   }
 
@@ -60,8 +63,11 @@ namespace Mimetic
     Problem   &problem = data.problem;
     const auto adopt   = [this](const auto &ask) {
       const std::string &name = chosen.velocity.name;
-      return projected_on_request(parameters, data.problem,
-                                  in_name_of(name, [&] { return named_velocity(name, ask()); }));
+      return projected_on_request(parameters,
+                                  data.problem,
+                                  in_name_of(name, [&] {
+                                    return named_velocity(name, ask());
+                                  }));
     };
     if (auto *given = chosen.velocity.as<GivenVelocity>())
       problem.velocity = given->velocity();
@@ -70,9 +76,12 @@ namespace Mimetic
     else
       {
         problem.velocity          = nullptr;
-        problem.velocity_of_state = [this, adopt](const CellComplex &, const Cochain &state, const double time) {
+        problem.velocity_of_state = [this, adopt](const CellComplex &,
+                                                  const Cochain &state,
+                                                  const double   time) {
           return adopt([&] {
-            return chosen.velocity.as<CoupledVelocityPlugin>()->velocity(state, time);
+            return chosen.velocity.as<CoupledVelocityPlugin>()->velocity(state,
+                                                                         time);
           });
         };
       }
@@ -91,22 +100,30 @@ namespace Mimetic
       {
         plugin.prepare(complex, problem);
         problem.closed = false;
-        problem.terms.emplace_back([&plugin, k = form_degree(problem.form, complex.dim)](
+        problem.terms.emplace_back(
+          [&plugin, k = form_degree(problem.form, complex.dim)](
             const CellComplex &mesh, const Cochain &state, const double time) {
-          return in_name_of(plugin.name, [&] {
-            return checked_result(plugin.as<TermPlugin>()->rate(state, time), mesh, k);
+            return in_name_of(plugin.name, [&] {
+              return checked_result(plugin.as<TermPlugin>()->rate(state, time),
+                                    mesh,
+                                    k);
+            });
           });
-        });
       }
 
     chosen.product.prepare(complex, problem);
     if (auto *plugin = chosen.product.as<ProductPlugin>())
-      scheme.own_product = [plugin, name = chosen.product.name](
-          const CellComplex &mesh, const unsigned int k, const Cochain &fluxes) -> CochainMap {
+      scheme.own_product =
+        [plugin,
+         name = chosen.product.name](const CellComplex &mesh,
+                                     const unsigned int k,
+                                     const Cochain     &fluxes) -> CochainMap {
         return [&mesh, name, k, map = in_name_of(name, [&] {
-                  return plugin->interior_product(k, fluxes);
-                })](const Cochain &form) {
-          return in_name_of(name, [&] { return checked_result(map(form), mesh, k - 1); });
+                                  return plugin->interior_product(k, fluxes);
+                                })](const Cochain &form) {
+          return in_name_of(name, [&] {
+            return checked_result(map(form), mesh, k - 1);
+          });
         };
       };
 
@@ -120,11 +137,13 @@ namespace Mimetic
     std::vector<double> all;
     for (const ChosenPlugin &plugin : chosen.diagnostics)
       in_name_of(plugin.name, [&] {
-        auto &diagnostic = *plugin.as<DiagnosticPlugin>();
-        const std::vector<double> values = diagnostic.values(state, time);
-        if (const std::size_t n = diagnostic.columns().size(); values.size() != n)
-          throw InputError("It has " + std::to_string(n) + " columns, and returned " +
-                         std::to_string(values.size()) + " values.");
+        auto                     &diagnostic = *plugin.as<DiagnosticPlugin>();
+        const std::vector<double> values     = diagnostic.values(state, time);
+        if (const std::size_t n = diagnostic.columns().size();
+            values.size() != n)
+          throw InputError("It has " + std::to_string(n) +
+                           " columns, and returned " +
+                           std::to_string(values.size()) + " values.");
         all.insert(all.end(), values.begin(), values.end());
       });
     return all;

@@ -19,7 +19,8 @@ namespace Mimetic
     Cochain
     initial_state(const CellComplex &complex);
 
-    /// Puts velocity and terms for a mesh into the problem, and the product into the @p scheme.
+    /// Puts velocity and terms for a mesh into the problem, and the product
+    /// into the @p scheme.
     void
     install(const CellComplex &complex, Scheme &scheme);
 

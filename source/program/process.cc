@@ -26,10 +26,10 @@ try
     // A run goes on when the reader of its log, such as head, has gone.
     std::signal(SIGPIPE, SIG_IGN);
 
-    Console console(std::cout,
-                             std::cerr,
-                             MPI_COMM_WORLD,
-                             isatty(STDOUT_FILENO) != 0);
+    Console   console(std::cout,
+                    std::cerr,
+                    MPI_COMM_WORLD,
+                    isatty(STDOUT_FILENO) != 0);
     const int status = run_program(arguments, MPI_COMM_WORLD, console);
     if (status == 0 && !std::cout.flush() &&
         !std::filesystem::is_fifo("/dev/stdout"))

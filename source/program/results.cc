@@ -49,12 +49,12 @@ namespace Mimetic
     return directory;
   }
 
-  Results::Results(OutputParameters   output_parameters,
-                   const std::string &parameter_text,
-            const std::vector<std::string> &extra_columns,
-            const Checkpoint  *resumed,
-                   MPI_Comm           communicator,
-                   Console           &console)
+  Results::Results(OutputParameters                output_parameters,
+                   const std::string              &parameter_text,
+                   const std::vector<std::string> &extra_columns,
+                   const Checkpoint               *resumed,
+                   MPI_Comm                        communicator,
+                   Console                        &console)
     : output(std::move(output_parameters))
     , communicator(communicator)
   {
@@ -75,7 +75,8 @@ namespace Mimetic
     on_first_rank(communicator, [&] {
       table =
         std::make_unique<DiagnosticsTable>(output.directory / "diagnostics.csv",
- last_row, extra_columns);
+                                           last_row,
+                                           extra_columns);
       if (table->last_kept_step() != last_row)
         console.warn(
           "diagnostics.csv has lost rows from before the checkpoint.");

@@ -36,12 +36,12 @@ namespace Mimetic
      * Starts the files, or takes them back to where they were at the checkpoint
      * that is @p resumed.
      */
-    Results(OutputParameters   output,
-            const std::string &parameter_text,
+    Results(OutputParameters                output,
+            const std::string              &parameter_text,
             const std::vector<std::string> &extra_columns,
-            const Checkpoint  *resumed,
-            MPI_Comm           communicator,
-            Console           &console);
+            const Checkpoint               *resumed,
+            MPI_Comm                        communicator,
+            Console                        &console);
 
     /// Completes a @p row with the measures of the transported form.
     void

@@ -15,8 +15,9 @@ namespace Mimetic
     {
       const std::string section = key.substr(0, key.find('/'));
       // The rows of diagnostics.csv all have the same columns.
-      return key == "Output/Diagnostics" || (section != "Time" && section != "Solver" && section != "Output" &&
-             key != "Problem/Exact solution");
+      return key == "Output/Diagnostics" ||
+             (section != "Time" && section != "Solver" && section != "Output" &&
+              key != "Problem/Exact solution");
     }
 
     /// Whether two values may name the same files. A mesh has its fingerprint.
@@ -44,8 +45,11 @@ namespace Mimetic
         }
       catch (const InputError &error)
         {
-          throw InputError("The checkpoint has keys or choices that this run does not know. "
-            "If plugins brought them, name their libraries in \"Additional shared libraries\" again. " + std::string(error.what()));
+          throw InputError(
+            "The checkpoint has keys or choices that this run does not know. "
+            "If plugins brought them, name their libraries in \"Additional "
+            "shared libraries\" again. " +
+            std::string(error.what()));
         }
       return saved;
     }

@@ -38,7 +38,9 @@ namespace Mimetic::Testing
      * speed that is its own norm over the first one.
      */
     double
-    error_of_slowing_drift(const Form form, const Scheme &scheme, const unsigned int n_steps)
+    error_of_slowing_drift(const Form         form,
+                           const Scheme      &scheme,
+                           const unsigned int n_steps)
     {
       Box box;
       box.p               = 14;
@@ -49,9 +51,11 @@ namespace Mimetic::Testing
       const double  size  = error_norms(*mesh, form, start).l2;
 
       Problem problem;
-      problem.form  = form;
-      problem.terms = {growth_at(-0.25), growth_at(-0.75)};
-      problem.velocity_of_state = [&](const CellComplex &complex, const Cochain &state, double) {
+      problem.form              = form;
+      problem.terms             = {growth_at(-0.25), growth_at(-0.75)};
+      problem.velocity_of_state = [&](const CellComplex &complex,
+                                      const Cochain     &state,
+                                      double) {
         return drift_at(0.05 * error_norms(complex, form, state).l2 / size, 2);
       };
       Transport transport(*mesh, problem, scheme);
@@ -59,7 +63,10 @@ namespace Mimetic::Testing
       EXPECT_TRUE(transport.take_warnings().empty());
 
       Field moved    = wave;
-      moved.evaluate = [&](const Position *points, const std::size_t n, double, double *values) {
+      moved.evaluate = [&](const Position   *points,
+                           const std::size_t n,
+                           double,
+                           double *values) {
         const double          way = 0.05 * (1 - std::exp(-1.));
         std::vector<Position> origins(points, points + n);
         for (Position &x : origins)
@@ -75,8 +82,10 @@ namespace Mimetic::Testing
   {
     unsigned int trial = 0;
     for (const auto &[integrator, order] :
-         {std::pair(Integrator::gauss, 2U), {Integrator::gauss, 4U},
-          {Integrator::explicit_runge_kutta, 3U}, {Integrator::explicit_runge_kutta, 4U}})
+         {std::pair(Integrator::gauss, 2U),
+          {Integrator::gauss, 4U},
+          {Integrator::explicit_runge_kutta, 3U},
+          {Integrator::explicit_runge_kutta, 4U}})
       for (const Form form : {static_cast<Form>(trial++ % 3), Form::density})
         {
           Scheme scheme;
@@ -86,7 +95,9 @@ namespace Mimetic::Testing
           scheme.order      = order;
           EXPECT_NEAR(std::log2(error_of_slowing_drift(form, scheme, 5) /
                                 error_of_slowing_drift(form, scheme, 10)),
-                      order, 0.3) << "form " << int(form);
+                      order,
+                      0.3)
+            << "form " << int(form);
         }
   }
 
@@ -98,14 +109,15 @@ namespace Mimetic::Testing
     const auto    mesh = make_box(box);
     const Cochain start =
       reduce(*mesh, Form::density, make_scalar([](const Position &x, double) {
-               return std::hypot(x[0] - 0.3, x[1]) < 0.4 ? 1 : 0;
-             }));
+        return std::hypot(x[0] - 0.3, x[1]) < 0.4 ? 1 : 0;
+      }));
     const double first_mass = mass(*mesh, Form::density, start);
 
     Problem problem;
     problem.velocity = velocity_from_stream_function(vortex_stream_function());
     problem.terms    = {growth_at(-0.5)};
-    for (const Integrator integrator : {Integrator::gauss, Integrator::explicit_runge_kutta})
+    for (const Integrator integrator :
+         {Integrator::gauss, Integrator::explicit_runge_kutta})
       {
         Scheme scheme;
         scheme.product    = Product::upwind;
@@ -116,7 +128,9 @@ namespace Mimetic::Testing
         const Range   means = mean_range(end, sub_cell_volumes(*mesh));
         const double  total = mass(*mesh, Form::density, end);
         EXPECT_NEAR(total, first_mass * std::exp(-0.25), 1e-9);
-        EXPECT_NEAR(total, first_mass + transport.history().budget.produced, 1e-14);
+        EXPECT_NEAR(total,
+                    first_mass + transport.history().budget.produced,
+                    1e-14);
         EXPECT_GE(means.min, 0);
         EXPECT_LE(means.max, 1 + 1e-14);
         EXPECT_EQ(transport.take_warnings(), std::vector<std::string>());
@@ -139,7 +153,8 @@ namespace Mimetic::Testing
     catch (const RunError &error)
       {
         EXPECT_TRUE(error.on_every_rank);
-        EXPECT_NE(std::string(error.what()).find("shorter steps"), std::string::npos);
+        EXPECT_NE(std::string(error.what()).find("shorter steps"),
+                  std::string::npos);
       }
   }
 
@@ -158,27 +173,38 @@ namespace Mimetic::Testing
           }
         const auto mesh = make_box(box);
         Problem    problem;
-        problem.form     = static_cast<Form>(trial % 4);
-        problem.velocity = drift_at(trial % 3 == 0 ? -1 : 1, box.dim);
-        problem.inflow   = wavy_field(problem.form, box.dim);
+        problem.form       = static_cast<Form>(trial % 4);
+        problem.velocity   = drift_at(trial % 3 == 0 ? -1 : 1, box.dim);
+        problem.inflow     = wavy_field(problem.form, box.dim);
         problem.reverse_at = 0.02;
 
         Scheme scheme;
         scheme.product         = Product::upwind;
         scheme.plain_reference = true;
-        scheme.integrator = trial < 8 ? Integrator::gauss : Integrator::explicit_runge_kutta;
+        scheme.integrator =
+          trial < 8 ? Integrator::gauss : Integrator::explicit_runge_kutta;
         const Cochain start = reduce(*mesh, problem.form, problem.inflow);
         Transport     built_in(*mesh, problem, scheme);
 
         scheme.product     = Product::central;
-        scheme.own_product = [](const CellComplex &complex, const unsigned int k, const Cochain &fluxes) {
-          const Form form = k == complex.dim ? Form::density : k == 1 ? Form::circulation : Form::flux;
+        scheme.own_product = [](const CellComplex &complex,
+                                const unsigned int k,
+                                const Cochain     &fluxes) {
+          const Form form = k == complex.dim ? Form::density :
+                            k == 1           ? Form::circulation :
+                                               Form::flux;
           return [operators = std::make_shared<AdvectionOperators>(
-                    complex, form, velocity_from_fluxes(complex, fluxes), Product::upwind)](
-                   const Cochain &alpha) { return operators->interior_product(alpha); };
+                    complex,
+                    form,
+                    velocity_from_fluxes(complex, fluxes),
+                    Product::upwind)](const Cochain &alpha) {
+            return operators->interior_product(alpha);
+          };
         };
         Transport own(*mesh, problem, scheme);
-        EXPECT_LT(relative_distance(advance(own, start, 0.03, 3), advance(built_in, start, 0.03, 3)), 1e-11)
+        EXPECT_LT(relative_distance(advance(own, start, 0.03, 3),
+                                    advance(built_in, start, 0.03, 3)),
+                  1e-11)
           << "trial " << trial;
       }
   }
@@ -190,7 +216,11 @@ namespace Mimetic::Testing
     problem.velocity = drift_at(1, 2);
     Scheme scheme;
     scheme.solver      = Solver::direct;
-    scheme.own_product = [](const CellComplex &, unsigned int, const Cochain &) { return CochainMap(); };
-    EXPECT_TRUE(is_rejected([&] { const Transport transport(*mesh, problem, scheme); }, {"matrix-free"}));
+    scheme.own_product = [](const CellComplex &,
+                            unsigned int,
+                            const Cochain &) { return CochainMap(); };
+    EXPECT_TRUE(
+      is_rejected([&] { const Transport transport(*mesh, problem, scheme); },
+                  {"matrix-free"}));
   }
 } // namespace Mimetic::Testing

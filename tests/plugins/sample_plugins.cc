@@ -18,8 +18,10 @@ namespace
     static void
     declare_parameters(ParameterHandler &prm)
     {
-      prm.declare_entry("Fail in", "nothing",
-                        Patterns::Selection("nothing|parsing|set-up|use|points|size"),
+      prm.declare_entry("Fail in",
+                        "nothing",
+                        Patterns::Selection(
+                          "nothing|parsing|set-up|use|points|size"),
                         "Where the last rank throws.");
     }
 
@@ -40,7 +42,8 @@ namespace
     void
     pass(const std::string &here) const
     {
-      AssertThrow(here != place || Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) + 1 <
+      AssertThrow(here != place ||
+                    Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) + 1 <
                       Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD),
                   ExcMessage("Asked to fail in " + here + '.'));
     }
@@ -61,8 +64,12 @@ namespace
       });
       if (place == "points")
         return velocity_from_stream_function(psi);
-      const auto v = std::make_shared<Functions::ConstantFunction<2>>(std::vector{1., 0.5});
-      return velocity_from_fluxes(de_rham_complex<2>(), reduce(complex(), Form::flux, field_from_function<2>(v)));
+      const auto v =
+        std::make_shared<Functions::ConstantFunction<2>>(std::vector{1., 0.5});
+      return velocity_from_fluxes(de_rham_complex<2>(),
+                                  reduce(complex(),
+                                         Form::flux,
+                                         field_from_function<2>(v)));
     }
   };
 
@@ -75,8 +82,10 @@ namespace
       if (time > 0.05)
         pass("use");
       const double speed = mass(complex(), Form::density, state) / 8;
-      return velocity_from_field(field_from_function<2>(
-        std::make_shared<Functions::ConstantFunction<2>>(std::vector{speed, 0.}), false));
+      return velocity_from_field(
+        field_from_function<2>(std::make_shared<Functions::ConstantFunction<2>>(
+                                 std::vector{speed, 0.}),
+                               false));
     }
   };
 
@@ -88,9 +97,12 @@ namespace
       pass("use");
       if (place == "size")
         return {};
-      return reduce(complex(), problem().form, field_from_point_function<2>([](const Point<2> &x) {
-        return 2 + std::sin(numbers::PI * x[0]) * std::cos(numbers::PI * x[1]);
-      }));
+      return reduce(complex(),
+                    problem().form,
+                    field_from_point_function<2>([](const Point<2> &x) {
+                      return 2 + std::sin(numbers::PI * x[0]) *
+                                   std::cos(numbers::PI * x[1]);
+                    }));
     }
   };
 
@@ -100,7 +112,10 @@ namespace
     declare_parameters(ParameterHandler &prm)
     {
       Fallible::declare_parameters(prm);
-      prm.declare_entry("Rate", "1", Patterns::Double(0), "One over the lifetime.");
+      prm.declare_entry("Rate",
+                        "1",
+                        Patterns::Double(0),
+                        "One over the lifetime.");
     }
 
     void
@@ -130,7 +145,10 @@ namespace
     declare_parameters(ParameterHandler &prm)
     {
       Fallible::declare_parameters(prm);
-      prm.declare_entry("Upwind share", "0.5", Patterns::Double(0, 1), "The rest is central.");
+      prm.declare_entry("Upwind share",
+                        "0.5",
+                        Patterns::Double(0, 1),
+                        "The rest is central.");
     }
 
     void
@@ -144,9 +162,15 @@ namespace
     interior_product(unsigned int /*k*/, const Cochain &fluxes) override
     {
       const auto make = [&](const Product product) {
-        return std::make_shared<AdvectionOperators>(complex(), Form::density, velocity_from_fluxes(complex(), fluxes), product);
+        return std::make_shared<AdvectionOperators>(
+          complex(),
+          Form::density,
+          velocity_from_fluxes(complex(), fluxes),
+          product);
       };
-      return [this, upwind = make(Product::upwind), central = make(Product::central)](const Cochain &density) {
+      return [this,
+              upwind  = make(Product::upwind),
+              central = make(Product::central)](const Cochain &density) {
         pass("use");
         Cochain flux = upwind->interior_product(density);
         flux.sadd(share, 1 - share, central->interior_product(density));
@@ -185,7 +209,8 @@ namespace
       if (time > 0.05)
         pass("use");
       // The box has an area of four.
-      const double speed = error_norms(complex(), Form::flux, velocity_fluxes(state, time)).l2 / 2;
+      const double speed =
+        error_norms(complex(), Form::flux, velocity_fluxes(state, time)).l2 / 2;
       return std::vector<double>(place == "size" ? 2 : 1, speed);
     }
 
@@ -193,9 +218,13 @@ namespace
   };
 
   MIMETIC_REGISTER_PLUGIN(Drift, "drift", "A uniform flow.");
-  MIMETIC_REGISTER_PLUGIN(DriftByMass, "drift by mass", "It slows as mass is lost.");
+  MIMETIC_REGISTER_PLUGIN(DriftByMass,
+                          "drift by mass",
+                          "It slows as mass is lost.");
   MIMETIC_REGISTER_PLUGIN(Wave, "wave", "A wave about the value two.");
   MIMETIC_REGISTER_PLUGIN(Decay, "decay", "Exponential decay.");
   MIMETIC_REGISTER_PLUGIN(Blend, "blend", "Between upwind and central.");
-  MIMETIC_REGISTER_PLUGIN(Speed, "speed", "The root mean square of the velocity.");
+  MIMETIC_REGISTER_PLUGIN(Speed,
+                          "speed",
+                          "The root mean square of the velocity.");
 } // namespace

@@ -106,9 +106,9 @@ namespace Mimetic::Testing
                              "Output/Directory=" + scratch.string()};
       auto driver =
         std::make_unique<Driver>(load_parameters(command, MPI_COMM_WORLD),
-                                     false,
-                                     MPI_COMM_WORLD,
-                                     console);
+                                 false,
+                                 MPI_COMM_WORLD,
+                                 console);
       driver->run();
       return driver;
     };

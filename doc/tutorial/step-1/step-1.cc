@@ -59,9 +59,9 @@ namespace Tutorial
 
   // ### The parameters and the mesh
   //
-  // The handler is deal.II's, and could hold keys of ours as well. Sections adds
-  // those of the main program, and builds the mesh and the data from them. They
-  // can describe more than is solved here, so we refuse the rest.
+  // The handler is deal.II's, and could hold keys of ours as well. Sections
+  // adds those of the main program, and builds the mesh and the data from them.
+  // They can describe more than is solved here, so we refuse the rest.
   void
   AdvectionProblem::read_parameters(const std::string &parameter_file)
   {
@@ -74,11 +74,16 @@ namespace Tutorial
     const Mimetic::Problem &problem = sections.problem();
     const Mimetic::Scheme  &scheme  = sections.scheme();
     AssertThrow(problem.form == Form::density && !complex->has_boundary &&
-                  problem.velocity->is_steady() && !problem.reverse_at && !problem.source,
-                ExcMessage("This program takes a density in a steady flow, on a periodic mesh and with no source."));
-    AssertThrow(scheme.product == Mimetic::Product::galerkin && !scheme.bounds &&
-                  scheme.integrator == Mimetic::Integrator::gauss && sections.step_size(),
-                ExcMessage("This program takes the galerkin product with no limiter, and Gauss steps of a given size."));
+                  problem.velocity->is_steady() && !problem.reverse_at &&
+                  !problem.source,
+                ExcMessage("This program takes a density in a steady flow, on "
+                           "a periodic mesh and with no source."));
+    AssertThrow(scheme.product == Mimetic::Product::galerkin &&
+                  !scheme.bounds &&
+                  scheme.integrator == Mimetic::Integrator::gauss &&
+                  sections.step_size(),
+                ExcMessage("This program takes the galerkin product with no "
+                           "limiter, and Gauss steps of a given size."));
   }
 
   // ### The spaces
@@ -138,14 +143,15 @@ namespace Tutorial
     // The velocity is itself a discrete flux. From a stream function it is
     // v = E π ψ, and since E E = 0, its divergence vanishes at every point.
     const auto velocity = complex->to_finite_element_vector(
-      Form::flux, Mimetic::volume_fluxes(*complex, *sections.problem().velocity, 0));
+      Form::flux,
+      Mimetic::volume_fluxes(*complex, *sections.problem().velocity, 0));
 
     // The integrand of B has three factors, hence the many points.
     const QGauss<dim> rule((3 * complex->degree + 5) / 2);
     const UpdateFlags flags = update_values | update_JxW_values;
 
     const Mapping<dim> &mapping = complex->mapping;
-    FEValues<dim> flux_values(mapping, fluxes.get_fe(), rule, flags);
+    FEValues<dim>       flux_values(mapping, fluxes.get_fe(), rule, flags);
     FEValues<dim> density_values(mapping, densities.get_fe(), rule, flags);
 
     const FEValuesExtractors::Vector flux(0);
@@ -199,10 +205,15 @@ namespace Tutorial
   AdvectionProblem::solve_time_steps(const double direction)
   {
     const double span = sections.end_time();
-    const double n_steps = std::max(1., std::ceil(span / sections.step_size().value_or(span) - 1e-9));
+    const double n_steps =
+      std::max(1.,
+               std::ceil(span / sections.step_size().value_or(span) - 1e-9));
 
-    Mimetic::AssembledCollocation integrator(
-      mass_matrix, contraction, incidence, sections.scheme().stages, direction * span / n_steps);
+    Mimetic::AssembledCollocation  integrator(mass_matrix,
+                                             contraction,
+                                             incidence,
+                                             sections.scheme().stages,
+                                             direction * span / n_steps);
     SolverControl                  control;
     TrilinosWrappers::SolverDirect solver(control);
     solver.initialize(integrator.stage_matrix());
@@ -223,7 +234,9 @@ namespace Tutorial
 
     DataOut<dim> out;
     out.add_data_vector(complex->dof_handler(Form::density), values, "density");
-    out.build_patches(complex->mapping, 3 * complex->degree + 1, DataOut<dim>::curved_inner_cells);
+    out.build_patches(complex->mapping,
+                      3 * complex->degree + 1,
+                      DataOut<dim>::curved_inner_cells);
     out.write_vtu_with_pvtu_record("./", "solution", number, communicator, 1);
 
     const double mass = Mimetic::mass(*complex, Form::density, state);

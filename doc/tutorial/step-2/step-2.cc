@@ -23,7 +23,9 @@ namespace Step2
     static void
     declare_parameters(ParameterHandler &prm)
     {
-      prm.declare_entry("Aspect ratio", "1", Patterns::Double(0.01, 100),
+      prm.declare_entry("Aspect ratio",
+                        "1",
+                        Patterns::Double(0.01, 100),
                         "The width of the streamlines over their height.");
     }
 
@@ -65,8 +67,12 @@ namespace Step2
       const auto &mesh   = de_rham_complex<2>();
       const auto &dofs   = mesh.dof_handler(Form::density);
       const auto  vector = mesh.to_finite_element_vector(Form::density, state);
-      const UpdateFlags flags = update_values | update_quadrature_points | update_JxW_values;
-      FEValues<2> cell(mesh.mapping, dofs.get_fe(), QGauss<2>(mesh.degree + 2), flags);
+      const UpdateFlags flags =
+        update_values | update_quadrature_points | update_JxW_values;
+      FEValues<2> cell(mesh.mapping,
+                       dofs.get_fe(),
+                       QGauss<2>(mesh.degree + 2),
+                       flags);
 
       std::vector<double> density(cell.n_quadrature_points);
       Tensor<1, 2>        moment;
@@ -87,5 +93,7 @@ namespace Step2
   //
   // Loading the library runs these lines.
   MIMETIC_REGISTER_PLUGIN(EllipticalEddy, "elliptical eddy", "A steady eddy.");
-  MIMETIC_REGISTER_PLUGIN(Centroid, "centroid", "The density's centre of mass.");
+  MIMETIC_REGISTER_PLUGIN(Centroid,
+                          "centroid",
+                          "The density's centre of mass.");
 } // namespace Step2

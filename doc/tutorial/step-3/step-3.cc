@@ -26,9 +26,10 @@ namespace Step3
 
   // ### The velocity of a vorticity
   //
-  // This class is a Laplace solver like that of deal.II's step-40, less the mesh,
-  // the DoFHandler and the constraints, which the run provides. The program
-  // calls `setup_system()` once for each mesh, and `velocity()` at each stage.
+  // This class is a Laplace solver like that of deal.II's step-40, less the
+  // mesh, the DoFHandler and the constraints, which the run provides. The
+  // program calls `setup_system()` once for each mesh, and `velocity()` at each
+  // stage.
   class VelocityOfVorticity : public Mimetic::CoupledVelocityPlugin
   {
   public:
@@ -82,8 +83,8 @@ namespace Step3
 
   // ### The matrices
   //
-  // A plugin says what it cannot do by throwing an `InputError`. The program adds
-  // the plugin's name, prints the message once, and ends all ranks.
+  // A plugin says what it cannot do by throwing an `InputError`. The program
+  // adds the plugin's name, prints the message once, and ends all ranks.
   void
   VelocityOfVorticity::setup_system()
   {
@@ -92,11 +93,13 @@ namespace Step3
       throw Mimetic::InputError(
         "It needs \"Form = scalar\" and \"Periodic directions = x, y\".");
 
-    const auto &dofs = mesh.dof_handler(Form::scalar);
+    const auto                       &dofs = mesh.dof_handler(Form::scalar);
     TrilinosWrappers::SparsityPattern pattern(dofs.locally_owned_dofs(),
                                               mesh.communicator);
-    DoFTools::make_sparsity_pattern(
-      dofs, pattern, mesh.constraints(Form::scalar), false);
+    DoFTools::make_sparsity_pattern(dofs,
+                                    pattern,
+                                    mesh.constraints(Form::scalar),
+                                    false);
     pattern.compress();
     multigrid.clear();
     laplace_matrix.reinit(pattern);
@@ -109,10 +112,10 @@ namespace Step3
     multigrid.initialize(laplace_matrix, settings);
 
     Mimetic::make_mass_matrix(mesh, 0, mass_matrix);
-    const Cochain one = Mimetic::reduce(
-      mesh,
-      Form::scalar,
-      Mimetic::field_from_point_function<dim>([](const auto &) { return 1.; }));
+    const Cochain one = Mimetic::reduce(mesh,
+                                        Form::scalar,
+                                        Mimetic::field_from_point_function<dim>(
+                                          [](const auto &) { return 1.; }));
     integrals.reinit(one);
     mass_matrix.vmult(integrals, one);
     guesses.clear();
@@ -151,13 +154,14 @@ namespace Step3
   }
 
   // On a periodic box, ψ is determined only up to a constant. Adding one to a
-  // diagonal entry makes the matrix definite, and picks the ψ that is zero there.
+  // diagonal entry makes the matrix definite, and picks the ψ that is zero
+  // there.
   void
   VelocityOfVorticity::fix_constant()
   {
     const auto     &mesh  = de_rham_complex<dim>();
     const IndexSet &owned = mesh.dof_handler(Form::scalar).locally_owned_dofs();
-    const auto &constraints = mesh.constraints(Form::scalar);
+    const auto     &constraints = mesh.constraints(Form::scalar);
 
     types::global_dof_index first = numbers::invalid_dof_index;
     for (const auto i : owned)
@@ -172,10 +176,10 @@ namespace Step3
 
   // ### The solve
   //
-  // A Gauss step asks for the same few instants again and again, with vorticities
-  // that differ less and less. Starting from the last answer for that instant,
-  // the later solves take few iterations. The guesses change the result only
-  // within the tolerance, so a checkpoint does not need them.
+  // A Gauss step asks for the same few instants again and again, with
+  // vorticities that differ less and less. Starting from the last answer for
+  // that instant, the later solves take few iterations. The guesses change the
+  // result only within the tolerance, so a checkpoint does not need them.
   Cochain &
   VelocityOfVorticity::guess_for(const double time)
   {
@@ -190,9 +194,9 @@ namespace Step3
     return guesses.at(time);
   }
 
-  // A periodic flow has no mean vorticity, so that is taken out of the right-hand
-  // side. The fluxes of the velocity are the differences of ψ along the sub-edges:
-  // its exterior derivative, with no approximation.
+  // A periodic flow has no mean vorticity, so that is taken out of the
+  // right-hand side. The fluxes of the velocity are the differences of ψ along
+  // the sub-edges: its exterior derivative, with no approximation.
   std::shared_ptr<const Mimetic::Velocity>
   VelocityOfVorticity::velocity(const Cochain &vorticity, const double time)
   {
@@ -203,7 +207,10 @@ namespace Step3
 
     Cochain      &psi = guess_for(time);
     SolverControl control(1000, tolerance * right_hand_side.l2_norm());
-    SolverCG<Cochain>(control).solve(laplace_matrix, psi, right_hand_side, multigrid);
+    SolverCG<Cochain>(control).solve(laplace_matrix,
+                                     psi,
+                                     right_hand_side,
+                                     multigrid);
 
     return Mimetic::velocity_from_fluxes(
       complex(), Mimetic::exterior_derivative(complex(), 0, psi));
@@ -211,19 +218,20 @@ namespace Step3
 
   // ### The initial state
   //
-  // Two shear layers of thickness d, with a wave that makes them roll up. A formula
-  // in the parameter file could say the same; a plugin can also read a file of its
-  // own, or solve an equation.
+  // Two shear layers of thickness d, with a wave that makes them roll up. A
+  // formula in the parameter file could say the same; a plugin can also read a
+  // file of its own, or solve an equation.
   class DoubleShearLayer : public Mimetic::InitialStatePlugin
   {
   public:
     static void
     declare_parameters(ParameterHandler &prm)
     {
-      prm.declare_entry("Thickness",
-                        "0.20943951023931953",
-                        Patterns::Double(1e-6),
-                        "The d in u = tanh((y - pi/2)/d). The default is pi/15.");
+      prm.declare_entry(
+        "Thickness",
+        "0.20943951023931953",
+        Patterns::Double(1e-6),
+        "The d in u = tanh((y - pi/2)/d). The default is pi/15.");
       prm.declare_entry("Perturbation",
                         "0.05",
                         Patterns::Double(),
@@ -248,7 +256,8 @@ namespace Step3
       };
       return Mimetic::reduce(complex(),
                              Form::scalar,
-                             Mimetic::field_from_point_function<dim>(vorticity));
+                             Mimetic::field_from_point_function<dim>(
+                               vorticity));
     }
 
   private:
@@ -257,8 +266,9 @@ namespace Step3
 
   // ### The invariants
   //
-  // `velocity_fluxes()` gives the velocity that the run uses, whichever plugin or
-  // formula it comes from. With no exact solution, `error_norms()` is the norm.
+  // `velocity_fluxes()` gives the velocity that the run uses, whichever plugin
+  // or formula it comes from. With no exact solution, `error_norms()` is the
+  // norm.
   class EulerInvariants : public Mimetic::DiagnosticPlugin
   {
   public:
@@ -281,13 +291,15 @@ namespace Step3
   };
 
   // ### The names
-  MIMETIC_REGISTER_PLUGIN(VelocityOfVorticity,
-                          "euler",
-                          "The flow whose vorticity is the transported scalar.");
+  MIMETIC_REGISTER_PLUGIN(
+    VelocityOfVorticity,
+    "euler",
+    "The flow whose vorticity is the transported scalar.");
   MIMETIC_REGISTER_PLUGIN(DoubleShearLayer,
                           "double shear layer",
                           "The vorticity of a jet on the box [0, 2 pi]^2.");
-  MIMETIC_REGISTER_PLUGIN(EulerInvariants,
-                          "euler invariants",
-                          "The circulation, energy and enstrophy of a 2D flow.");
+  MIMETIC_REGISTER_PLUGIN(
+    EulerInvariants,
+    "euler invariants",
+    "The circulation, energy and enstrophy of a 2D flow.");
 } // namespace Step3

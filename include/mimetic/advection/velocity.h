@@ -104,7 +104,9 @@ namespace Mimetic
 
   /// The volume fluxes of a @p velocity at a @p time. Collective.
   Cochain
-  volume_fluxes(const CellComplex &complex, const Velocity &velocity, double time);
+  volume_fluxes(const CellComplex &complex,
+                const Velocity    &velocity,
+                double             time);
 
   /// One term g(t) v(x) of a velocity.
   struct VelocityTerm

@@ -30,16 +30,16 @@ namespace Mimetic::Internal
 } // namespace Mimetic::Internal
 
 #ifdef DEBUG
-#  define MIMETIC_FLAVOUR "Debug"
+#define MIMETIC_FLAVOUR "Debug"
 #else
-#  define MIMETIC_FLAVOUR "Release"
+#define MIMETIC_FLAVOUR "Release"
 #endif
 
 // A library is searched for this text before it is loaded, so its first four
 // words are the same in every version.
-#define MIMETIC_BUILD_MARK                                                \
-  "plugin built for mimetic-advection " MIMETIC_VERSION                   \
-  " (" MIMETIC_HEADERS_HASH ") with deal.II " DEAL_II_PACKAGE_VERSION \
+#define MIMETIC_BUILD_MARK                                                     \
+  "plugin built for mimetic-advection " MIMETIC_VERSION                        \
+  " (" MIMETIC_HEADERS_HASH ") with deal.II " DEAL_II_PACKAGE_VERSION          \
   " " MIMETIC_FLAVOUR
 
 #define MIMETIC_PASTE(a, b) a##b
@@ -51,13 +51,13 @@ namespace Mimetic::Internal
  * `-` and `_`, with a @p description for `--print-parameters`. Write it outside
  * any function, in a shared library or in the program that calls run_program().
  */
-#define MIMETIC_REGISTER_PLUGIN(Class, name, description)                 \
-  [[maybe_unused]] static const bool MIMETIC_NUMBERED(mimetic_registered_, \
-                                                      __COUNTER__) =      \
-    ::Mimetic::Internal::register_plugin(                                 \
-      {Class::kind,                                                       \
-       name,                                                              \
-       description,                                                       \
-       &Class::declare_parameters,                                        \
-       &::Mimetic::Internal::make_plugin<Class>,                          \
+#define MIMETIC_REGISTER_PLUGIN(Class, name, description)                      \
+  [[maybe_unused]] static const bool MIMETIC_NUMBERED(mimetic_registered_,     \
+                                                      __COUNTER__) =           \
+    ::Mimetic::Internal::register_plugin(                                      \
+      {Class::kind,                                                            \
+       name,                                                                   \
+       description,                                                            \
+       &Class::declare_parameters,                                             \
+       &::Mimetic::Internal::make_plugin<Class>,                               \
        MIMETIC_BUILD_MARK})

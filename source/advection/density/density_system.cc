@@ -250,7 +250,10 @@ namespace Mimetic
   DensitySystem::apply_limiter()
   {
     const Range rates = step.source.mean.range(&SourceShape::means);
-    limiter->update(ledger.outflow.data(), ledger.production.data(), {step.step_size * rates.min, step.step_size * rates.max}, budget);
+    limiter->update(ledger.outflow.data(),
+                    ledger.production.data(),
+                    {step.step_size * rates.min, step.step_size * rates.max},
+                    budget);
     if (traced != state)
       combine({{state, 1}}, nullptr);
     cells.exchange.write_and_share(traces, [&](const unsigned int batch) {

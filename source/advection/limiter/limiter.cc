@@ -85,9 +85,8 @@ namespace Mimetic
     find_gain(limited);
     limits.give_way(means(masses, gain),
                     step.start + step.step_size,
-                    !has_sources ?
-                      "the flow's divergence takes" :
-                      "the source or the flow's divergence takes");
+                    !has_sources ? "the flow's divergence takes" :
+                                   "the source or the flow's divergence takes");
 
     Nodes &reached = gain;
     for (unsigned int i = 0; i < graph.outside; ++i)
@@ -111,7 +110,10 @@ namespace Mimetic
   }
 
   void
-  Limiter::update(const Simd *outflow, const Simd *production, const Range &added, Budget &budget)
+  Limiter::update(const Simd  *outflow,
+                  const Simd  *production,
+                  const Range &added,
+                  Budget      &budget)
   {
     graph.read_fluxes(outflow, accurate);
     for (unsigned int i = 0; i < graph.outside; ++i)
@@ -120,7 +122,7 @@ namespace Mimetic
     const Range unlimited = means(masses, gain);
 
     donor_cell.prepare(step);
-    limits.noise       = 4 * donor_cell.noise;
+    limits.noise = 4 * donor_cell.noise;
     limits.follow(cells.complex.has_boundary ?
                     global_range(step.boundary.entered_values,
                                  cells.complex.communicator) :

@@ -35,10 +35,14 @@ namespace Mimetic
     /**
      * Finds the masses of the cells after the present step, from its unlimited
      * @p outflow through each face and its @p production in each cell, both by
-     * batch, and from the range of the means that sources have @p added. It takes out of the @p budget what it has stopped. Collective.
+     * batch, and from the range of the means that sources have @p added. It
+     * takes out of the @p budget what it has stopped. Collective.
      */
     void
-    update(const Simd *outflow, const Simd *production, const Range &added, Budget &budget);
+    update(const Simd  *outflow,
+           const Simd  *production,
+           const Range &added,
+           Budget      &budget);
 
     /**
      * Fits the masses of a batch's sub-cells to those of its cells and to the
@@ -68,7 +72,7 @@ namespace Mimetic
 
     const Coefficients &step;
     const CellBatches  &cells;
-    const bool has_sources;
+    const bool          has_sources;
     CellGraph           graph;
     std::vector<Simd>   sub_cell_volumes;
     Nodes               volumes, masses, produced, gain;

@@ -26,7 +26,7 @@ namespace Mimetic
                      const Problem      &problem,
                      const Product       product,
                      const StoppingRule &rule,
- const OwnProduct &own_product)
+                     const OwnProduct   &own_product)
     : has_sigma(form_degree(problem.form, complex.dim) > 0)
     , has_tau(form_degree(problem.form, complex.dim) < complex.dim &&
               !(problem.closed && has_sigma))
@@ -38,8 +38,9 @@ namespace Mimetic
     const bool with_data = complex.has_boundary && has_inflow(problem);
     if (has_sigma)
       {
-        form_factory = make_product_factory(complex, problem, product, k, own_product);
-        sigma        = complex.space(k - 1).make_cochain();
+        form_factory =
+          make_product_factory(complex, problem, product, k, own_product);
+        sigma = complex.space(k - 1).make_cochain();
         if (with_data)
           inflow_contraction.emplace(complex,
                                      problem,
@@ -56,7 +57,9 @@ namespace Mimetic
   }
 
   Equation::Shape
-  Equation::make_shape(const Velocity &velocity, const double time, const double sign) const
+  Equation::make_shape(const Velocity &velocity,
+                       const double    time,
+                       const double    sign) const
   {
     const auto sample = [&](const ProductFactory &factory) {
       return std::make_shared<const FlowSnapshot>(
@@ -102,8 +105,9 @@ namespace Mimetic
   FrozenEquation
   Equation::at(const double time, const Cochain *state)
   {
-    const auto driven = state != nullptr && problem.velocity_of_state ?
-      problem.velocity_of_state(complex, *state, time) : nullptr;
+    const auto      driven    = state != nullptr && problem.velocity_of_state ?
+                                  problem.velocity_of_state(complex, *state, time) :
+                                  nullptr;
     const Velocity &velocity  = driven ? *driven : *problem.velocity;
     const double    amplitude = velocity.amplitude(time);
     // A flow at rest still has a side from which it is about to come.
@@ -144,7 +148,8 @@ namespace Mimetic
     auto source = source_at(time);
     if (state == nullptr || problem.terms.empty())
       return source;
-    auto sum = std::make_shared<Cochain>(source ? *source : complex.space(k).make_cochain());
+    auto sum = std::make_shared<Cochain>(
+      source ? *source : complex.space(k).make_cochain());
     for (const auto &term : problem.terms)
       {
         const Cochain rate = term(complex, *state, time);

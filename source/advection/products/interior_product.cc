@@ -10,7 +10,7 @@ namespace Mimetic
                        const Problem     &problem,
                        const Product      product,
                        const unsigned int k,
- const OwnProduct &own_product)
+                       const OwnProduct  &own_product)
   {
     const bool is_mass_flux =
       k == complex.dim && form_degree(problem.form, complex.dim) > 0;

@@ -138,7 +138,7 @@ namespace Mimetic
                        const Problem     &problem,
                        Product            product,
                        unsigned int       k,
- const OwnProduct &own_product = {});
+                       const OwnProduct  &own_product = {});
 
   /// The Galerkin product: (σ, β) = (α, v♭ ∧ β) for all (k-1)-forms β.
   std::unique_ptr<ProductFactory>

@@ -19,13 +19,23 @@ namespace Mimetic
         : InteriorProduct(setting.complex, setting.k)
       {
         if (complex.has_boundary)
-          prescribe(Upwinding(complex, flow, to.lattice, sub_cell_nodes(complex.degree), setting.walls, setting.is_mass_flux).prescribed);
-        map = product(complex, setting.k,
-          mean_of_cells(complex, complex.space(complex.dim - 1),
-            [&](const unsigned int cell, double *fluxes) {
-              for (unsigned int i = 0; i < flow.fluxes.size; ++i)
-                fluxes[i] = flow.fluxes.get(cell, i);
-            }));
+          prescribe(Upwinding(complex,
+                              flow,
+                              to.lattice,
+                              sub_cell_nodes(complex.degree),
+                              setting.walls,
+                              setting.is_mass_flux)
+                      .prescribed);
+        map =
+          product(complex,
+                  setting.k,
+                  mean_of_cells(complex,
+                                complex.space(complex.dim - 1),
+                                [&](const unsigned int cell, double *fluxes) {
+                                  for (unsigned int i = 0; i < flow.fluxes.size;
+                                       ++i)
+                                    fluxes[i] = flow.fluxes.get(cell, i);
+                                }));
       }
 
       void
@@ -72,11 +82,13 @@ namespace Mimetic
       }
 
     private:
-      /// Only the assembly of matrices, which Transport refuses, would get here.
+      /// Only the assembly of matrices, which Transport refuses, would get
+      /// here.
       [[noreturn]] static void
       refuse_cells()
       {
-        throw InputError("An interior product of your own has no cell matrices.");
+        throw InputError(
+          "An interior product of your own has no cell matrices.");
       }
 
       void

@@ -53,7 +53,7 @@ namespace Mimetic
       find_rate(const RateStage &stage) override
       {
         const unsigned int q = stage.rate;
-        argument = form;
+        argument             = form;
         for (unsigned int r = 0; r < stage.factors.size(); ++r)
           if (stage.factors[r] != 0)
             argument.add(stage.factors[r], rates[r]);

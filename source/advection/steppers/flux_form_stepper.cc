@@ -15,9 +15,10 @@ namespace Mimetic
     , equation(complex,
                problem,
                scheme.product,
-               {scheme.tolerance, scheme.max_iterations}, scheme.own_product)
+               {scheme.tolerance, scheme.max_iterations},
+               scheme.own_product)
     , has_sources(problem.source || !problem.terms.empty())
- , has_forcing(equation.has_tau || has_sources)
+    , has_forcing(equation.has_tau || has_sources)
     , form(complex.space(equation.k).make_cochain())
     , coefficients(setting.coefficients)
     , limiter(setting.limiter)
@@ -98,8 +99,12 @@ namespace Mimetic
                     for (const Simd piece : pieces)
                       production[batch] += piece;
                   });
-    limiter->update(outflow.data(), production.data(),
-     has_forcing ? mean_range(step_forcing, *cells.sub_cell_volumes) : Range(), budget);
+    limiter->update(outflow.data(),
+                    production.data(),
+                    has_forcing ?
+                      mean_range(step_forcing, *cells.sub_cell_volumes) :
+                      Range(),
+                    budget);
     limiter->fit(form);
   }
 

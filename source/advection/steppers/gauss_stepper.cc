@@ -48,7 +48,10 @@ namespace Mimetic
                               iterate_stages(time, step_size) :
                               solve_stages(time, step_size);
         if (equation.has_sigma)
-          add_stages(step_flux, step_size, tableau.b.data(), sigma_solver->fluxes);
+          add_stages(step_flux,
+                     step_size,
+                     tableau.b.data(),
+                     sigma_solver->fluxes);
         add_stages(step_forcing, step_size, tableau.b.data(), forcings);
         report.budget = finish_step(std::exchange(middle, {}));
         return report;
@@ -106,8 +109,9 @@ namespace Mimetic
         instants.reserve(scheme.stages);
         for (unsigned int q = 0; q < scheme.stages; ++q)
           {
-            instants.push_back(equation.at(time + tableau.c[q] * step_size,
-                has_feedback(problem) ? &guesses.block(q) : nullptr));
+            instants.push_back(
+              equation.at(time + tableau.c[q] * step_size,
+                          has_feedback(problem) ? &guesses.block(q) : nullptr));
             if (instants[q].source)
               forcings.block(q) = *instants[q].source;
             else if (has_forcing)
@@ -119,11 +123,16 @@ namespace Mimetic
         unsigned int iterations = 0;
         if (equation.has_tau)
           {
-            iterations += solve(*tau_solver, &FrozenEquation::of_derivative, instants, time, step_size);
+            iterations += solve(*tau_solver,
+                                &FrozenEquation::of_derivative,
+                                instants,
+                                time,
+                                step_size);
             forcings -= tau_solver->fluxes;
           }
         if (equation.has_sigma)
-          iterations += solve(*sigma_solver, &FrozenEquation::of_form, instants, time, step_size);
+          iterations += solve(
+            *sigma_solver, &FrozenEquation::of_form, instants, time, step_size);
         return iterations;
       }
 
@@ -143,19 +152,23 @@ namespace Mimetic
         return std::sqrt(square);
       }
 
-      /// Repeats solve_stages() until the #guesses are the stages that it finds.
+      /// Repeats solve_stages() until the #guesses are the stages that it
+      /// finds.
       unsigned int
       iterate_stages(const double time, const double step_size)
       {
         // The rates of the last step give the first guess.
         if (rates.n_blocks() == 0)
-          guesses = rates = make_stage_vector(complex.space(equation.k), scheme.stages);
+          guesses = rates =
+            make_stage_vector(complex.space(equation.k), scheme.stages);
         update_guesses(step_size);
 
         const Cochain start      = form;
         unsigned int  iterations = 0;
         double        least      = std::numeric_limits<double>::infinity();
-        for (unsigned int round = 0; round < std::min(scheme.max_iterations, 200U); ++round)
+        for (unsigned int round = 0;
+             round < std::min(scheme.max_iterations, 200U);
+             ++round)
           {
             form = start;
             iterations += solve_stages(time, step_size);
@@ -166,7 +179,10 @@ namespace Mimetic
                 else
                   rates.block(q) = 0.;
                 if (equation.has_sigma)
-                  rates.block(q) -= exterior_derivative(complex, equation.k - 1, sigma_solver->fluxes.block(q));
+                  rates.block(q) -=
+                    exterior_derivative(complex,
+                                        equation.k - 1,
+                                        sigma_solver->fluxes.block(q));
               }
             const double change = update_guesses(step_size);
             const double enough = scheme.tolerance * guesses.l2_norm();
@@ -178,9 +194,11 @@ namespace Mimetic
             least = std::min(least, change);
           }
         throw everywhere(RunError(
-          "At t = " + format_number(time, 6) + " the stages of a Gauss step did not converge. "
+          "At t = " + format_number(time, 6) +
+          " the stages of a Gauss step did not converge. "
           "A velocity or a term that depends on the state has to change little "
-          "within a step, and has to be as exact as the solver's tolerance. Take shorter steps."));
+          "within a step, and has to be as exact as the solver's tolerance. "
+          "Take shorter steps."));
       }
 
       /// Finds the stages of σ or τ, with the #forcings as they stand.
@@ -191,9 +209,9 @@ namespace Mimetic
             const double                       time,
             const double                       step_size)
       {
-        const bool of_derivative = term == &FrozenEquation::of_derivative;
-        const bool is_forced = of_derivative ? has_sources : has_forcing;
-        StageVector       &moments = stage_solver.right_hand_side;
+        const bool   of_derivative = term == &FrozenEquation::of_derivative;
+        const bool   is_forced     = of_derivative ? has_sources : has_forcing;
+        StageVector &moments       = stage_solver.right_hand_side;
         std::vector<Stage> stages;
         stages.reserve(instants.size());
         for (unsigned int q = 0; q < instants.size(); ++q)

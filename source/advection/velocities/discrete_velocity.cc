@@ -72,10 +72,14 @@ namespace Mimetic
   }
 
   Cochain
-  volume_fluxes(const CellComplex &complex, const Velocity &velocity, const double time)
+  volume_fluxes(const CellComplex &complex,
+                const Velocity    &velocity,
+                const double       time)
   {
-    Cochain fluxes = mean_of_cells(complex, complex.space(complex.dim - 1),
-                                   velocity.shape(complex, complex.degree, time));
+    Cochain fluxes =
+      mean_of_cells(complex,
+                    complex.space(complex.dim - 1),
+                    velocity.shape(complex, complex.degree, time));
     fluxes *= velocity.amplitude(time);
     return fluxes;
   }
