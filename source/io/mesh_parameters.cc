@@ -31,7 +31,8 @@ namespace Mimetic
           if (upper[d] <= lower[d])
             parameters["Mesh/Upper corner"].reject(
               "Each coordinate has to be larger than that of " +
-              parameters["Mesh/Lower corner"].mention() + ".");
+              parameters["Mesh/Lower corner"].mention() + "." +
+              (description.type != MeshType::region ? "" : d == 0 ? " Across the date line, write 170 to 190." : d == 2 ? " Heights are negative under water." : ""));
           description.lower_corner[d] = lower[d];
           description.upper_corner[d] = upper[d];
           description.cells[d]        = static_cast<unsigned int>(cells[d]);
@@ -43,13 +44,12 @@ namespace Mimetic
     {
       if (description.dim != 2)
         parameters["Mesh/Dimension"].reject(
-          "A sphere is a surface, of dimension 2.");
+          "A sphere is a surface, of dimension 2. A global layer is a region from -180, -90 to 180, 90.");
       const std::vector<int> cells = parameters["Mesh/Cells"].integers();
       if (cells.size() != 1)
         parameters["Mesh/Cells"].reject(
           "A sphere takes one number, the cells along a panel's edge.");
       description.cells[0] = cells[0];
-      description.radius   = parameters["Mesh/Radius"].number();
     }
 
     std::array<bool, 3>
@@ -66,6 +66,8 @@ namespace Mimetic
           const std::size_t axis = axes.find(lower_case(name));
           if (mesh.type == MeshType::sphere)
             value.reject("A sphere has no ends to join. Leave this empty.");
+          if (mesh.type == MeshType::region)
+            value.reject("A region of 360 degrees is joined without this. Leave it empty.");
           if (name.size() != 1 || axis == std::string::npos)
             value.reject(in_quotes(name) +
                          " is no direction of this mesh. "
@@ -105,24 +107,24 @@ namespace Mimetic
       "The dimension of the cells; 2 for a sphere or another surface.");
     prm.declare_entry("Type",
                       "box",
-                      ValueType::choice({"box", "file", "sphere", "generator"}),
+                      ValueType::choice({"box", "file", "sphere", "generator", "region"}),
                       "A box of equal cells, a mesh file, the equiangular "
-                      "cubed sphere, or one of deal.II's generators.");
+                      "cubed sphere, one of deal.II's generators, or a region of the sphere between two longitudes and two latitudes.");
     prm.declare_entry(
       "Lower corner",
       "-1",
       ValueType::number().list(),
-      "The box's smallest coordinates. One number serves for all directions.");
+      "The box's smallest coordinates. One number serves for all directions. For a region, degrees east and north, and in 3D the height in metres.");
     prm.declare_entry(
       "Upper corner",
       "1",
       ValueType::number().list(),
-      "The box's largest coordinates. One number serves for all directions.");
+      "The box's or the region's largest coordinates.");
     prm.declare_entry(
       "Cells",
       "4",
       ValueType::integer(1).list(),
-      "The box's cells in each direction, or one number for all. For a sphere, "
+      "The box's or the region's cells in each direction, or one number for all. For a sphere, "
       "one number: the cells along a panel's edge.");
     prm.declare_entry("Periodic directions",
                       "",
@@ -139,17 +141,14 @@ namespace Mimetic
       "File name",
       "",
       ValueType::input_path(),
-      "A Gmsh, UCD, Abaqus or legacy VTK file with lines, quadrilaterals or "
-      "hexahedra, relative to the parameter file.");
+      "A Gmsh, UCD, Abaqus or legacy VTK file, relative to the parameter file. Triangles, tetrahedra and wedges are split.");
     prm.declare_entry(
       "Use file periodicity",
       "true",
       ValueType::boolean(),
       "Whether the faces that a Gmsh file lists under `$Periodic` are joined.");
-    prm.declare_entry("Radius",
-                      "1",
-                      ValueType::positive(),
-                      "The sphere's radius.");
+    prm.declare_entry("Radius", "auto", ValueType::positive().or_word("auto"),
+                      "`auto` is 1 for a sphere, and the Earth's 6.371e6 for a region.");
     prm.declare_entry("Generator",
                       "",
                       ValueType::text(),
@@ -173,7 +172,9 @@ namespace Mimetic
     MeshDescription description;
     description.dim  = parameters["Mesh/Dimension"].integer();
     description.type = parameters["Mesh/Type"].choice<MeshType>();
-    if (description.type == MeshType::box)
+    const bool is_region = description.type == MeshType::region;
+    description.radius = parameters["Mesh/Radius"].optional_number().value_or(is_region ? earth_radius : 1);
+    if (description.type == MeshType::box || is_region)
       read_box(parameters, description);
     if (description.type == MeshType::sphere)
       read_sphere(parameters, description);
@@ -191,15 +192,22 @@ namespace Mimetic
     description.global_refinements =
       parameters["Mesh/Global refinements"].integer();
 
-    const MeshSurvey survey      = survey_mesh(description);
+    const MeshSurvey survey = survey_mesh(description);
+    Globe globe{is_region || survey.dim < survey.spacedim, is_region && survey.dim == 3};
+    if (is_region || description.type == MeshType::sphere)
+      globe.radius = description.radius;
+    if (is_region)
+      globe.middle_longitude = (description.lower_corner[0] + description.upper_corner[0]) / 2;
+
     const Value      deformation = parameters["Mesh/Deformation"];
-    if (survey.dim < survey.spacedim && !deformation.empty() &&
+    if (globe.on_sphere && !deformation.empty() &&
         std::count(deformation.text.begin(), deformation.text.end(), ';') < 2)
       deformation.reject("On a surface it has to give x; y; z.");
-    description.deformation =
-      deformation.field(survey.spacedim, description.type == MeshType::sphere);
+    Setting setting{globe.radius > 0 ? globe : Globe()};
+    setting.has_local_vectors = false;
+    description.deformation = deformation.field(survey.spacedim, setting);
     if (description.deformation && description.deformation.depends_on_time)
       deformation.reject("It depends on t, but the mesh does not move.");
-    return {description, survey};
+    return {description, survey, globe};
   }
 } // namespace Mimetic

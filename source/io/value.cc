@@ -236,15 +236,15 @@ namespace Mimetic
   }
 
   Expression
-  Value::expression(const bool on_sphere) const
+  Value::expression(const Setting &setting) const
   {
-    return {text, origin(), constants, on_sphere};
+    return {text, origin(), constants, setting};
   }
 
   Field
-  Value::field(const unsigned int n_components, const bool on_sphere) const
+  Value::field(const unsigned int n_components, const Setting &setting) const
   {
-    return empty() ? Field() : make_field(expression(on_sphere), n_components);
+    return empty() ? Field() : make_field(expression(setting), n_components);
   }
 
   std::string

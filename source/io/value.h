@@ -71,11 +71,11 @@ namespace Mimetic
     paths() const;
 
     Expression
-    expression(bool on_sphere) const;
+    expression(const Setting &setting) const;
 
     /// make_field() of the expression; absent if the text is empty.
     Field
-    field(unsigned int n_components, bool on_sphere) const;
+    field(unsigned int n_components, const Setting &setting) const;
 
     /// One spelling for all texts of the same meaning. Checks the type.
     std::string

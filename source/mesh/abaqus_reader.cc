@@ -9,6 +9,24 @@ namespace Mimetic
 {
   namespace
   {
+    /// The corners of the faces that S1, S2, ... or E1, E2, ... mean.
+    const std::vector<std::vector<unsigned int>> &
+    abaqus_faces(const MeshFile::Element &cell)
+    {
+      // Cubes by their dimension, and then the other shapes.
+      // clang-format off
+      static const std::array<std::vector<std::vector<unsigned int>>, 7> faces{{
+        {},
+        {{0}, {1}},
+        {{0, 1}, {1, 3}, {2, 3}, {0, 2}},
+        {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 4, 5}, {1, 3, 5, 7}, {2, 3, 6, 7}, {0, 2, 4, 6}},
+        {{0, 1}, {1, 2}, {2, 0}},
+        {{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}},
+        {{0, 1, 2}, {3, 5, 4}, {0, 1, 3, 4}, {1, 2, 4, 5}, {2, 0, 5, 3}}}};
+      // clang-format on
+      return faces.at(cell.shape == Shape::cube ? cell.dim : 3 + static_cast<unsigned int>(cell.shape));
+    }
+
     /// Reads the nodes, elements, sets and surfaces of an Abaqus input file.
     class AbaqusReader
     {
@@ -219,8 +237,9 @@ namespace Mimetic
       const bool         is_quadratic = dim == 1 ? n_nodes == 3 :
                                         dim == 2 ? n_nodes == 8 || n_nodes == 9 :
                                                    n_nodes == 20 || n_nodes == 27;
-      if (!is_linear && !is_quadratic)
-        refuse_simplices(in, "elements of type " + in_quotes(options["type"]));
+      const Shape shape = is_linear || is_quadratic ? Shape::cube : dim == 2 ? Shape::triangle : n_nodes == 6 ? Shape::wedge : Shape::tetrahedron;
+      if (shape != Shape::cube && n_nodes != dim + 1 && n_nodes != 4 * dim - 2 && n_nodes != 6)
+        refuse_elements(in, "elements of type " + in_quotes(options["type"]));
 
       const unsigned int order   = is_linear ? 1 : 2;
       const auto         places  = abaqus_node_order(dim, order);
@@ -242,7 +261,10 @@ namespace Mimetic
           if (!set.empty())
             sets[lower_case(set)].insert(file.elements.size());
           numbers.erase(numbers.begin());
-          file.add_element(in, dim, order, places, numbers);
+          if (shape == Shape::cube)
+            file.add_element(in, dim, order, places, numbers);
+          else
+            file.add_element(in, shape, numbers);
           numbers.clear();
           entries_left += 50;
         }
@@ -325,9 +347,6 @@ namespace Mimetic
     void
     AbaqusReader::read_surface()
     {
-      // The faces 2 * direction + side that S1, S2, ... or E1, E2, ... mean.
-      const std::array<std::vector<unsigned int>, 4> faces{
-        {{}, {0, 1}, {2, 1, 3, 0}, {4, 5, 2, 1, 3, 0}}};
       for (Fields fields; !(fields = next_fields()).empty();)
         {
           // SPOS and SNEG are the sides of a shell, and no part of its rim.
@@ -339,14 +358,14 @@ namespace Mimetic
           for (const unsigned int i : elements_of(fields[0]))
             {
               const MeshFile::Element &cell = file.elements[i];
-              if (*label < 1 || *label > 2 * cell.dim)
-                in.fail("These elements have no face " + in_quotes(fields[1]) +
-                        ".");
-              const unsigned int f = faces[cell.dim][*label - 1];
-              MeshFile::Element  face{cell.dim - 1, 1, {}, {}};
-              for (unsigned int corner = 0; corner < 1U << cell.dim; ++corner)
-                if ((corner >> f / 2 & 1) == f % 2)
-                  face.nodes.push_back(cell.vertex(corner));
+              const auto &faces = abaqus_faces(cell);
+              if (*label < 1 || *label > std::ptrdiff_t(faces.size()))
+                in.fail("These elements have no face " + in_quotes(fields[1]) + ".");
+              MeshFile::Element face{cell.dim - 1, 1, {}, {}};
+              for (const unsigned int corner : faces[*label - 1])
+                face.nodes.push_back(cell.vertex(corner));
+              if (face.nodes.size() == 3)
+                face.shape = Shape::triangle;
               add_to_group(face, options["name"]);
               file.elements.push_back(std::move(face));
             }

@@ -3,6 +3,7 @@
 #include "kernels/tensor_product.h"
 #include "periodicity.h"
 #include "positions.h"
+#include "region.h"
 #include "topology.h"
 
 namespace Mimetic
@@ -12,10 +13,12 @@ namespace Mimetic
   unsigned int
   implied_refinements(const MeshDescription &description)
   {
-    unsigned int bits = description.cells[0];
-    if (description.type == MeshType::box)
-      for (unsigned int d = 1; d < description.dim; ++d)
-        bits |= description.cells[d];
+    if (description.touches_land)
+      return 0;
+    const bool is_cubed = description.type == MeshType::sphere || is_whole_globe(description);
+    unsigned int bits = is_whole_globe(description) ? globe_of(description).cells[0] : description.cells[0];
+    for (unsigned int d = is_cubed ? 2 : 1; d < description.dim; ++d)
+      bits |= description.cells[d];
     unsigned int refinements = 0;
     for (; bits != 0 && bits % 2 == 0; bits /= 2)
       ++refinements;
@@ -81,12 +84,12 @@ namespace Mimetic
   }
 
   CoarseMesh
-  make_cubed_sphere(const MeshDescription &description)
+  make_cubed_sphere(const MeshDescription &description, const unsigned int refinements)
   {
     CoarseMesh mesh;
     mesh.dim         = 2;
     mesh.spacedim    = 3;
-    mesh.refinements = implied_refinements(description);
+    mesh.refinements = refinements;
 
     const unsigned int n = description.cells[0] >> mesh.refinements;
     std::map<Extents, unsigned int> numbers;

@@ -12,9 +12,10 @@ namespace Mimetic
     {
       unsigned int              dim, order;
       std::vector<unsigned int> places;
+      Shape shape = Shape::cube;
     };
 
-    /// Points, lines, quadrilaterals and hexahedra by Gmsh's type numbers.
+    /// The elements that are read, by Gmsh's type numbers.
     std::map<long long, GmshType>
     make_gmsh_types()
     {
@@ -36,6 +37,11 @@ namespace Mimetic
       add(2, false, {16, 39, 40, 41, 57, 58, 59, 60, 61});
       add(3, true, {5, 12, 92, 93, 94, 95, 96, 97, 98});
       add(3, false, {17, 99, 100, 101, 102, 103, 104, 105});
+      types[2]  = {2, 1, {0, 1, 2}, Shape::triangle};
+      types[9]  = {2, 2, {0, 1, 2, 3, 4, 5}, Shape::triangle};
+      types[4]  = {3, 1, {0, 1, 2, 3}, Shape::tetrahedron};
+      types[11] = {3, 2, {0, 1, 2, 3, 4, 5, 6, 7, 9, 8}, Shape::tetrahedron};
+      types[6]  = {3, 1, {0, 1, 2, 3, 4, 5}, Shape::wedge};
       return types;
     }
 
@@ -306,19 +312,7 @@ namespace Mimetic
       if (const auto type = types.find(number); type != types.end())
         return type->second;
 
-      const auto among = [number](const int first, const int last) {
-        return first <= number && number <= last;
-      };
-      if (number == 2 || number == 9 || among(20, 25) || among(42, 46) ||
-          among(52, 56))
-        refuse_simplices(in, "triangles");
-      if (number == 4 || number == 11 || among(29, 33) || among(71, 75))
-        refuse_simplices(in, "tetrahedra");
-      if (among(6, 7) || among(13, 14) || among(18, 19) || among(90, 91) ||
-          among(106, 132))
-        refuse_simplices(in, "prisms or pyramids");
-      in.fail("Element type " + std::to_string(number) +
-              " is no line, quadrilateral or hexahedron.");
+      refuse_elements(in, number == 7 ? "pyramids" : "elements of Gmsh's type " + std::to_string(number));
     }
 
     void
@@ -327,10 +321,10 @@ namespace Mimetic
                              const std::vector<unsigned int> &groups)
     {
       std::vector<long long> tags(type.places.size());
-      for (long long &tag : tags)
-        tag = in.integer("a node's number", size_bytes);
-      file.add_element(in, type.dim, type.order, type.places, tags).groups =
-        groups;
+      const bool is_cube = type.shape == Shape::cube;
+      for (std::size_t i = 0; i < tags.size(); ++i)
+        tags[is_cube ? i : type.places[i]] = in.integer("a node's number", size_bytes);
+      (is_cube ? file.add_element(in, type.dim, type.order, type.places, tags) : file.add_element(in, type.shape, tags)).groups = groups;
       entities.push_back(entity);
     }
 
@@ -400,7 +394,7 @@ namespace Mimetic
       for (std::size_t i = 0; i < entities.size(); ++i)
         if (const MeshFile::Element &element = file.elements[i];
             element.dim < 3)
-          for (unsigned int corner = 0; corner < 1U << element.dim; ++corner)
+          for (unsigned int corner = 0; corner < element.n_vertices(); ++corner)
             vertices[{element.dim, entities[i]}].insert(element.vertex(corner));
 
       for (auto n = in.count("the number of periodic links", sizes); n > 0; --n)

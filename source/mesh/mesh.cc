@@ -5,10 +5,12 @@
 #include "base/collective.h"
 #include "base/ranks.h"
 #include "box_and_sphere.h"
+#include "coast.h"
 #include "generators.h"
 #include "mesh_file.h"
 #include "periodicity.h"
 #include "positions.h"
+#include "region.h"
 #include "triangulated_mesh.h"
 
 namespace Mimetic
@@ -29,16 +31,18 @@ namespace Mimetic
       const unsigned int dim = description.dim;
       require(dim >= 1 && dim <= 3, "Mesh/Dimension has to be 1, 2 or 3.");
 
-      if (description.type == MeshType::sphere)
+      const bool is_region = description.type == MeshType::region;
+      if (description.type == MeshType::sphere || is_region)
         {
-          require(dim == 2, "Mesh/Dimension has to be 2 for a sphere.");
+          require(is_region || dim == 2, "Mesh/Dimension has to be 2 for a sphere.");
+          require(dim > 1, "Mesh/Dimension has to be 2 or 3 for a region.");
           require(description.cells[0] > 0, "Mesh/Cells has to be at least 1.");
           require(description.radius >= 1e-30 && description.radius <= 1e30,
                   "Mesh/Radius has to lie between 1e-30 and 1e30.");
           require(description.periodic == std::array<bool, 3>{},
-                  "Mesh/Periodic directions has to be empty for a sphere.");
+                  "Mesh/Periodic directions has to be empty for a sphere or a region.");
         }
-      if (description.type == MeshType::box)
+      if (description.type == MeshType::box || is_region)
         for (unsigned int d = 0; d < dim; ++d)
           {
             const double lower = description.lower_corner[d];
@@ -54,6 +58,10 @@ namespace Mimetic
               "too small, too large or too far from the origin for "
               "double precision. Scale or shift it.");
           }
+      if (is_region)
+        check_region(description);
+      require(!description.touches_land || description.type != MeshType::generator,
+              "Land cannot be cut from a generator's mesh. Choose another Mesh/Type.");
     }
 
     CoarseMesh
@@ -80,17 +88,22 @@ namespace Mimetic
       switch (description.type)
         {
           case MeshType::box:
-            implied = implied_refinements(description);
-            for (unsigned int d = 0; d < dim; ++d)
-              survey.n_coarse_cells *= description.cells[d] >> implied;
-            break;
           case MeshType::sphere:
-            implied = implied_refinements(description);
-            survey.n_coarse_cells =
-              6 * std::pow(description.cells[0] >> implied, 2);
-            survey.spacedim  = 3;
-            survey.is_curved = true;
-            break;
+          case MeshType::region:
+            {
+              implied = implied_refinements(description);
+              std::array<double, 3> cells{};
+              for (unsigned int d = 0; d < 3; ++d)
+                cells[d] = d < dim ? description.cells[d] >> implied : 1;
+              if (is_whole_globe(description))
+                cells[0] = globe_of(description).cells[0] >> implied;
+              if (is_whole_globe(description) || description.type == MeshType::sphere)
+                cells[1] = 6 * cells[0];
+              survey.n_coarse_cells = cells[0] * cells[1] * cells[2];
+              survey.is_curved = description.type != MeshType::box;
+              survey.spacedim  = survey.is_curved ? 3 : dim;
+              break;
+            }
           case MeshType::file:
             coarse           = read_coarse_mesh(description);
             survey.is_curved = coarse.order > 1;
@@ -151,15 +164,19 @@ namespace Mimetic
       if (description.type == MeshType::box)
         coarse = make_box(description);
       if (description.type == MeshType::sphere)
-        coarse = make_cubed_sphere(description);
+        coarse = make_cubed_sphere(description, implied_refinements(description));
+      if (description.type == MeshType::region)
+        coarse = make_region(description);
     });
+    if (description.touches_land)
+      remove_land(coarse, description, communicator);
 
     // A file's cells are polynomials already, and are kept as they are.
     const bool is_interpolated =
       description.deformation ||
       (survey.is_curved && description.type != MeshType::file);
     const unsigned int geometry_degree =
-      std::max(coarse.order, is_interpolated ? degree + 1 : 1);
+      std::max({coarse.order, is_interpolated ? degree + 1 : 1, layer_geometry_degree(description)});
     return make_triangulated_mesh(
       std::move(coarse), description, degree, geometry_degree, communicator);
   }

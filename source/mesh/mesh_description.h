@@ -5,6 +5,8 @@
 #include <array>
 #include <string>
 
+#include "basis/tensor_grid.h"
+
 namespace Mimetic
 {
   /// Where a mesh comes from.
@@ -13,8 +15,15 @@ namespace Mimetic
     box,      ///< An interval, a rectangle or a brick of equal cells.
     file,     ///< A Gmsh, UCD, Abaqus or VTK file, known by its contents.
     sphere,   ///< The equiangular cubed sphere.
-    generator ///< A function of deal.II's GridGenerator, with its manifolds.
+    generator, ///< A function of deal.II's GridGenerator, with its manifolds.
+    region ///< A box in longitude, latitude and height, on the sphere.
   };
+
+  /// The boundary id of the faces between water and land.
+  constexpr unsigned int coast_id = 2'000'000'000;
+
+  /// The images of a grid on the unit cell.
+  using CellPoints = std::function<std::vector<Position>(const Grid &)>;
 
   /// All that determines a mesh before it is adapted.
   struct MeshDescription
@@ -45,5 +54,7 @@ namespace Mimetic
     std::string generator_arguments;
     /// How often every cell is halved in each direction.
     unsigned int global_refinements = 0;
+    /// If present, the cells for which it holds are left out. It is not collective.
+    std::function<bool(const CellPoints &)> touches_land;
   };
 } // namespace Mimetic

@@ -3,6 +3,7 @@
 #include <mimetic/base/exceptions.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/text.h"
 #include "kernels/tensor_product.h"
@@ -42,8 +43,16 @@ namespace Mimetic
     "give. For a curved mesh, save cells of order 2 or more.";
 
   unsigned int
+  MeshFile::Element::n_vertices() const
+  {
+    return shape == Shape::cube ? 1U << dim : shape == Shape::wedge ? 6 : dim + 1;
+  }
+
+  unsigned int
   MeshFile::Element::vertex(const unsigned int corner) const
   {
+    if (shape != Shape::cube)
+      return nodes[corner];
     return nodes[order * index_of(coordinates_of(corner, {2, 2, 2}),
                                   cube_extents(dim, order + 1))];
   }
@@ -84,23 +93,30 @@ namespace Mimetic
         twice != sorted.end())
       in.fail(
         "This element has node " + std::to_string(*twice) +
-        " twice. Collapsed cells stand for triangles or prisms; recombine "
-        "the mesh into proper quadrilaterals or hexahedra.");
+        " twice. Save collapsed cells as the triangles or wedges that they stand for.");
     return elements.emplace_back(std::move(element));
   }
 
-  void
-  refuse_simplices(const Scanner &in, const std::string &kind)
+  MeshFile::Element &
+  MeshFile::add_element(const Scanner &in, const Shape shape, const std::vector<long long> &tags)
   {
-    in.fail(
-      "The mesh has " + kind +
-      ", but the elements need quadrilaterals or hexahedra only. Recombine "
-      "it: in Gmsh, mesh again with \"Mesh.RecombineAll = 1; "
-      "Mesh.SubdivisionAlgorithm = 1;\" in 2D, or with "
-      "\"Mesh.SubdivisionAlgorithm = 2;\" in 3D. To split the cells of this "
-      "file instead, merge it in Gmsh, set that SubdivisionAlgorithm and "
-      "\"Mesh.SecondOrderLinear = 1;\", and "
-      "call RefineMesh.");
+    Element like{shape == Shape::triangle ? 2U : 3U, 1, {}, {}, shape};
+    const std::size_t n_quadratic = shape == Shape::wedge ? 6 : 4 * like.dim - 2;
+    if (tags.size() != like.n_vertices() && tags.size() != n_quadratic)
+      refuse_elements(in, "triangles, tetrahedra or wedges with " + std::to_string(tags.size()) + " nodes");
+
+    std::vector<unsigned int> places(tags.size());
+    std::iota(places.begin(), places.end(), 0);
+    Element &element = add_element(in, like.dim, tags.size() == like.n_vertices() ? 1 : 2, places, tags);
+    element.nodes.resize(tags.size());
+    element.shape = shape;
+    return element;
+  }
+
+  void
+  refuse_elements(const Scanner &in, const std::string &kind)
+  {
+    in.fail("The mesh has " + kind + ", which are not read. Mesh it with quadrilaterals or hexahedra of any order, with linear or quadratic triangles or tetrahedra, or with linear wedges.");
   }
 
   MeshFile

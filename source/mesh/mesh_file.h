@@ -16,20 +16,34 @@
 // trusts the counts in a file, while Gmsh's library executes scripts.
 namespace Mimetic
 {
+  /// The reference cell of an element. Points and lines count as cubes.
+  enum class Shape
+  {
+    cube,
+    triangle,
+    tetrahedron,
+    wedge
+  };
+
   /// What a mesh file says, whatever its format.
   struct MeshFile
   {
-    /// A point, a line, a quadrilateral or a hexahedron.
+    /// A cell, or a face or other part of one.
     struct Element
     {
       unsigned int dim   = 0;
       unsigned int order = 1;
-      /// Places in #points, x running fastest; no_node for those left out.
+      /// Places in #points. For a cube, x runs fastest, and those left out are
+      /// no_node. Other shapes have VTK's order.
       std::vector<unsigned int> nodes;
       /// The numbers of the groups that it belongs to.
       std::vector<unsigned int> groups;
+      Shape shape = Shape::cube;
 
-      /// A vertex. Bit a of @p corner is its coordinate in direction a.
+      unsigned int
+      n_vertices() const;
+
+      /// A vertex. Bit a of a cube's @p corner is its coordinate in direction a.
       unsigned int
       vertex(unsigned int corner) const;
     };
@@ -50,6 +64,10 @@ namespace Mimetic
                 const std::vector<unsigned int> &places,
                 const std::vector<long long>    &tags);
 
+    /// Adds an element of another @p shape than a cube, linear or quadratic.
+    Element &
+    add_element(const Scanner &in, Shape shape, const std::vector<long long> &tags);
+
     std::vector<Position>                       points;
     std::unordered_map<long long, unsigned int> places_by_tag;
     std::vector<Element>                        elements;
@@ -62,9 +80,13 @@ namespace Mimetic
   /// The largest number of a group.
   constexpr long long largest_group = 1000000000;
 
-  /// Throws the message for triangles, tetrahedra, prisms or pyramids.
+  /// Throws the message for a @p kind of element that cannot be split.
   [[noreturn]] void
-  refuse_simplices(const Scanner &in, const std::string &kind);
+  refuse_elements(const Scanner &in, const std::string &kind);
+
+  /// Replaces each element by one cube for each of its vertices.
+  void
+  split_elements(MeshFile &file);
 
   /// The warning for a file that refers to deal.II's manifolds.
   extern const char *const manifold_warning;

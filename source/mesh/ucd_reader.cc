@@ -28,10 +28,9 @@ namespace Mimetic
         file.add_node(in, tag, in.position());
       }
 
-    const std::map<std::string, unsigned int>      dimensions{{"pt", 0},
-                                                         {"line", 1},
-                                                         {"quad", 2},
-                                                         {"hex", 3}};
+    const std::map<std::string, std::pair<unsigned int, Shape>> types{
+      {"pt", {0, Shape::cube}}, {"line", {1, Shape::cube}}, {"quad", {2, Shape::cube}}, {"hex", {3, Shape::cube}},
+      {"tri", {2, Shape::triangle}}, {"tet", {3, Shape::tetrahedron}}, {"prism", {3, Shape::wedge}}};
     const std::array<std::vector<unsigned int>, 4> places{
       {{0}, vtk_node_order(1, 1), vtk_node_order(2, 1), vtk_node_order(3, 1)}};
     for (; n_cells > 0; --n_cells)
@@ -39,19 +38,17 @@ namespace Mimetic
         in.integer("a cell's number");
         const long long   material = in.integer("a material id");
         const std::string type     = lower_case(in.word("a cell type"));
-        if (type == "tri")
-          refuse_simplices(in, "triangles");
-        if (type == "tet" || type == "prism" || type == "pyr")
-          refuse_simplices(in, "tetrahedra, prisms or pyramids");
-        if (dimensions.count(type) == 0)
+        if (type == "pyr")
+          refuse_elements(in, "pyramids");
+        if (types.count(type) == 0)
           in.fail("The cell type " + in_quotes(type) +
-                  " is none of pt, line, quad and hex.");
+                  " is none of pt, line, tri, quad, tet, prism and hex.");
 
-        const unsigned int     dim = dimensions.at(type);
-        std::vector<long long> tags(1U << dim);
+        const auto [dim, shape] = types.at(type);
+        std::vector<long long> tags(MeshFile::Element{dim, 1, {}, {}, shape}.n_vertices());
         for (long long &tag : tags)
           tag = in.integer("a node's number");
-        auto &element = file.add_element(in, dim, 1, places[dim], tags);
+        auto &element = shape == Shape::cube ? file.add_element(in, dim, 1, places[dim], tags) : file.add_element(in, shape, tags);
         // deal.II marks interior faces with -1, or with its unsigned twin.
         if (material >= 0 && material <= largest_group)
           element.groups = {static_cast<unsigned int>(material)};

@@ -237,21 +237,17 @@ namespace Mimetic
         {29, {3, 2, 27}}, {33, {3, 2, 24}}, {35, {1, 3, 4}},
         {68, {1, 0, 0}}, {70, {2, 0, 0}}, {72, {3, 0, 0}}};
       // clang-format on
-      const auto is_among = [type](const std::set<long long> &numbers) {
-        return numbers.count(type) != 0;
-      };
-      const auto found = types.find(type);
-      if (found == types.end() || (type == 7 && tags.size() == 3))
+      static const std::map<long long, Shape> shapes{{5, Shape::triangle}, {22, Shape::triangle}, {69, Shape::triangle},
+        {10, Shape::tetrahedron}, {24, Shape::tetrahedron}, {71, Shape::tetrahedron}, {13, Shape::wedge}, {73, Shape::wedge}};
+      // A polygon of three points is a triangle.
+      if (const auto shape = shapes.find(type == 7 && tags.size() == 3 ? 5 : type); shape != shapes.end())
         {
-          if (is_among({5, 6, 7, 22, 34, 69, 76}))
-            refuse_simplices(in, "triangles");
-          if (is_among(
-                {10, 13, 14, 24, 26, 27, 31, 32, 71, 73, 74, 78, 80, 81}))
-            refuse_simplices(in, "tetrahedra, prisms or pyramids");
-          in.fail("VTK's cell type " + std::to_string(type) +
-                  " is not read. Use linear, quadratic or Lagrange lines, "
-                  "quadrilaterals and hexahedra.");
+          file.add_element(in, shape->second, tags);
+          return;
         }
+      const auto found = types.find(type);
+      if (found == types.end())
+        refuse_elements(in, type == 14 ? "pyramids" : "cells of VTK's type " + std::to_string(type));
 
       auto [dim, order, n_points] = found->second;
       const bool is_lagrange      = order == 0;

@@ -16,7 +16,7 @@ namespace Mimetic
    * taken from each sub-face in proportion to what crosses it.
    *
    * Each shape costs an elliptic solve. So project the steady terms of a sum,
-   * and not the sum. The mesh has to be connected.
+   * and not the sum. Each connected part of the mesh is balanced alone.
    */
   std::shared_ptr<const Velocity>
   solenoidal_projection(std::shared_ptr<const Velocity> velocity,

@@ -24,7 +24,8 @@ namespace Mimetic
   public:
     FacePreconditioner(const CellComplex     &complex,
                        const CellLaplacian   &cells,
-                       const FluxConstraints &faces)
+                       const FluxConstraints &faces,
+ const std::vector<unsigned int> &anchored_cells)
     {
       // For each slot, the conductance of its tie and the node at its end. A
       // node's leak, its conductance to zero, is the energy of its mode.
@@ -43,8 +44,10 @@ namespace Mimetic
                 leak += g[a] * std::pow(cells.wave_numbers[i[a]], 2);
               }
             const bool has_node = leak < std::max({g[0], g[1], g[2]});
+            if (mode == 0 && anchors.size() < anchored_cells.size() && anchored_cells[anchors.size()] == cell)
+              anchors.emplace_back(cell, g[0]);
             if (has_node)
-              leaks.push_back(leak);
+              leaks.push_back(mode == 0 && !anchors.empty() && anchors.back().first == cell ? g[0] : leak);
             for (unsigned int face = 0; face < 2 * dim; ++face)
               if (const unsigned int a = face / 2; i[a] == 0)
                 {
@@ -75,8 +78,6 @@ namespace Mimetic
       const auto add = [&](const int i, const int j, const double value) {
         matrix->InsertGlobalValues(i, 1, &value, &j);
       };
-      if (!leaks.empty() && first == 0)
-        leaks[0] = anchor = cells.g.get(0, 0);
       for (int i = 0; i < int(leaks.size()); ++i)
         add(first + i, first + i, leaks[i]);
 
@@ -149,8 +150,8 @@ namespace Mimetic
 
     /// The rest of the network's inverse.
     std::vector<double> inverse_diagonal;
-    /// On the rank with the first cell, the conductance that ties it to zero.
-    double anchor = 0;
+    /// One cell of each connected part, and the conductance that ties it to zero.
+    std::vector<std::pair<unsigned int, double>> anchors;
 
   private:
     std::vector<SparseEntry>                  prolongation;

@@ -116,6 +116,13 @@ namespace Mimetic
              lane;
     }
 
+    /// The cell on the own side of a @p row.
+    std::size_t
+    cell_of(const std::size_t row) const
+    {
+      return own[row] / (per_cell * simd_width) * simd_width + own[row] % simd_width;
+    }
+
     Simd *
     batch(const std::size_t batch)
     {

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "base/compensated_sum.h"
 #include "face_preconditioner.h"
+#include "forms/connected_parts.h"
 #include "kernels/cell_derivative.h"
 #include "stored_velocity.h"
 
@@ -28,7 +28,8 @@ namespace Mimetic
         , cells(complex, degree)
         , jumps(complex, identity(degree + 1))
         , faces(complex, cells.face_moments)
-        , network(complex, cells, faces)
+        , parts(complex)
+        , network(complex, cells, faces, parts.first_cells)
         , scales(cells.inverse_diagonal.values)
       {
         const std::vector<double> &rest = network.inverse_diagonal;
@@ -141,22 +142,49 @@ namespace Mimetic
       {
         copy_outflow(f, false);
         std::vector<double> wanted(jumps.own.size());
-        CompensatedSum      net, gross;
-        std::size_t         row = 0;
+        // For each connected part, the net and then the gross outflow.
+        std::vector<long double> sums(2 * parts.count);
+        std::size_t row = 0;
         for (const BoundaryFace &face : complex.boundary_faces)
           for (unsigned int i = 0; i < jumps.per_face; ++i, ++row)
             if (walls.count(face.id) == 0)
               {
                 wanted[row] = jumps.slots.local_element(jumps.own[row]);
-                net.add(wanted[row]);
-                gross.add(std::abs(wanted[row]));
+                sums[2 * parts.of_cell[face.cell]] += wanted[row];
+                sums[2 * parts.of_cell[face.cell] + 1] += std::abs(wanted[row]);
               }
-        const double imbalance = net.total(complex.communicator);
-        const double traffic   = gross.total(complex.communicator);
-        if (traffic > 0)
-          for (double &flux : wanted)
-            flux -= std::abs(flux) * (imbalance / traffic);
+        std::vector<double> totals(sums.begin(), sums.end());
+        parts.add_up(totals);
+        row = 0;
+        for (const BoundaryFace &face : complex.boundary_faces)
+          for (unsigned int i = 0; i < jumps.per_face; ++i, ++row)
+            if (const double *total = &totals[2 * parts.of_cell[face.cell]]; total[1] > 0)
+              wanted[row] -= std::abs(wanted[row]) * (total[0] / total[1]);
         return wanted;
+      }
+
+      /// The data have to sum to zero in each part, but for round-off.
+      void
+      remove_means(CellValues &divergence, const std::vector<double> &gaps) const
+      {
+        // For each part, the sum and then the number of sub-cells.
+        std::vector<double> sums(2 * parts.count);
+        for (std::size_t row = 0; row < gaps.size(); ++row)
+          sums[2 * parts.of_cell[jumps.cell_of(row)]] += gaps[row];
+        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+          {
+            double *sum = &sums[2 * parts.of_cell[cell]];
+            for (unsigned int i = 0; i < divergence.size; ++i)
+              sum[0] += divergence.get(cell, i);
+            sum[1] += divergence.size;
+          }
+        parts.add_up(sums);
+        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+          {
+            const double *sum = &sums[2 * parts.of_cell[cell]];
+            for (unsigned int i = 0; i < divergence.size; ++i)
+              divergence.set(cell, i, divergence.get(cell, i) - sum[0] / sum[1]);
+          }
       }
 
       /// Adds H B x to the fluxes, and then makes them conform exactly.
@@ -168,14 +196,7 @@ namespace Mimetic
       {
         CellValues          divergence = divergence_of(f);
         std::vector<double> gaps       = find_gaps(f, wanted);
-        // The data have to sum to zero, but round-off gives them a mean.
-        double sum = std::accumulate(gaps.begin(), gaps.end(), 0.);
-        for (const Simd &source : divergence.values)
-          sum += sum_of_lanes(source);
-        const double mean =
-          total(sum) / total(complex.n_cells) / divergence.size;
-        for (Simd &source : divergence.values)
-          source -= mean;
+        remove_means(divergence, gaps);
 
         Vector rhs(scales.size());
         for (unsigned int b = 0; b < n_batches(complex); ++b)
@@ -227,16 +248,17 @@ namespace Mimetic
             if (std::isfinite(square) && std::sqrt(square) <= tolerance)
               return x;
 
-            // Constants have no gradient. Tying one face down removes them, and
-            // changes no solution for data that sum to zero.
+            // Constants have no gradient. Tying one face of each part down removes
+            // them, and changes no solution for data that sum to zero.
             faces.scatter(on_faces(search));
+            std::vector<double> pulls;
+            pulls.reserve(network.anchors.size());
+            for (const auto &[cell, conductance] : network.anchors)
+              pulls.push_back(conductance * faces.slots.local_element(faces.slot(cell, 0, 0)));
             for (unsigned int b = 0; b < n_batches(complex); ++b)
-              {
-                Simd        *lambda = faces.batch(b);
-                const double pull = b == 0 ? network.anchor * lambda[0][0] : 0;
-                cells.apply(b, search, image, lambda, is_exact);
-                lambda[0][0] += pull;
-              }
+              cells.apply(b, search, image, faces.batch(b), is_exact);
+            for (std::size_t i = 0; i < pulls.size(); ++i)
+              faces.slots.local_element(faces.slot(network.anchors[i].first, 0, 0)) += pulls[i];
             faces.gather(on_faces(image));
             sum  = std::inner_product(search.begin(),
                                      search.end(),
@@ -246,7 +268,7 @@ namespace Mimetic
           }
         throw everywhere(RunError(
           "The solenoidal projection of the velocity did not converge. It "
-          "needs a connected mesh without nearly degenerate cells."));
+          "needs a mesh without nearly degenerate cells."));
       }
 
       const CellComplex &complex;
@@ -254,6 +276,7 @@ namespace Mimetic
       CellLaplacian      cells;
       /// J for sub-face fluxes, and for their moments with the basis of λ.
       FluxConstraints    jumps, faces;
+      ConnectedParts parts;
       FacePreconditioner network;
       /// The diagonal part of the preconditioner.
       Vector scales;

@@ -43,7 +43,7 @@ namespace Mimetic
         , n_components(components.size())
         , origin(expression.origin)
         , text(in_quotes(expression.text))
-        , on_sphere(expression.on_sphere)
+        , on_sphere(expression.setting.globe.on_sphere)
       {
         for (const Id id : components)
           {
@@ -156,22 +156,28 @@ namespace Mimetic
     }
 
     /**
-     * The Cartesian components of (@p east, @p north). The unit vectors use the
-     * same lon as the formulas, so at a pole the result is the limit along that
-     * meridian.
+     * The Cartesian components of a vector that is @p local: east, north and
+     * perhaps up. The unit vectors use the same lon as the formulas, so at a
+     * pole the result is the limit along that meridian.
      */
     std::vector<Id>
-    from_east_and_north(Graph &graph, const Id east, const Id north)
+    from_local(Graph &graph, const std::vector<Id> &local)
     {
       const auto times = [&graph](const Id a, const char *f, const Id angle) {
         return graph.apply("*", a, graph.apply(f, angle));
       };
       const Id lon = graph.longitude(), lat = graph.latitude();
-      const Id outward = graph.apply("0-", times(north, "sin", lat));
+      Id outward = graph.apply("0-", times(local[1], "sin", lat));
+      Id axial   = times(local[1], "cos", lat);
+      if (local.size() == 3)
+        {
+          outward = graph.apply("+", outward, times(local[2], "cos", lat));
+          axial   = graph.apply("+", axial, times(local[2], "sin", lat));
+        }
       return {
-        graph.apply("-", times(outward, "cos", lon), times(east, "sin", lon)),
-        graph.apply("+", times(outward, "sin", lon), times(east, "cos", lon)),
-        times(north, "cos", lat)};
+        graph.apply("-", times(outward, "cos", lon), times(local[0], "sin", lon)),
+        graph.apply("+", times(outward, "sin", lon), times(local[0], "cos", lon)),
+        axial};
     }
 
     /// The field's components as they are written.
@@ -181,7 +187,7 @@ namespace Mimetic
                      Graph             &graph)
     {
       std::vector<Id> components = Expressions::parse(expression, graph);
-      const bool      is_tangent = expression.on_sphere && n_components == 3;
+      const bool      is_tangent = expression.setting.globe.on_sphere && expression.setting.has_local_vectors && n_components == 3;
       if (components.size() != n_components &&
           !(is_tangent && components.size() == 2))
         throw InputError(
@@ -204,15 +210,16 @@ namespace Mimetic
         std::any_of(nodes.begin(), nodes.end(), [&](const Id id) {
           return graph[id].in_time;
         });
-      if (nodes.size() == n_components)
+      const Setting &setting = expression.setting;
+      if (nodes.size() == n_components && !(n_components == 3 && setting.globe.is_layer && setting.has_local_vectors))
         return {n_components, in_time, row_field(graph, nodes, expression)};
 
-      RowField        rows = row_field(graph,
-                                from_east_and_north(graph, nodes[0], nodes[1]),
-                                expression);
+      RowField rows = row_field(graph, from_local(graph, nodes), expression);
+      if (nodes.size() == 3)
+        return {n_components, in_time, std::move(rows)};
       const Id        zero = graph.constant(0), one = graph.constant(1);
-      std::vector<Id> basis = from_east_and_north(graph, one, zero);
-      for (const Id id : from_east_and_north(graph, zero, one))
+      std::vector<Id> basis = from_local(graph, {one, zero});
+      for (const Id id : from_local(graph, {zero, one}))
         basis.push_back(id);
       rows.basis = compile(graph, {Graph::x, Graph::y, Graph::z}, basis);
       rows.coefficients =

@@ -8,9 +8,24 @@
 #include <vector>
 
 #include "base/field_terms.h"
+#include "base/geography.h"
 
 namespace Mimetic
 {
+  /// What the names and the components of a formula refer to.
+  struct Setting
+  {
+    /// On a sphere, lon, lat and their like exist.
+    Globe globe = {};
+    /// Whether t is minus the time that a field is asked for.
+    bool runs_backward = false;
+    /**
+     * Whether a vector is eastward; northward; upward in a layer, and may be
+     * eastward; northward on any sphere. Otherwise it is Cartesian.
+     */
+    bool has_local_vectors = true;
+  };
+
   /// Formulas in x, y, z and t, with ';' between components.
   struct Expression
   {
@@ -20,11 +35,7 @@ namespace Mimetic
     std::string origin = "Expression";
     /// The names that they may use besides pi.
     std::map<std::string, double> constants = {};
-    /**
-     * Whether points lie on a sphere about the origin. Then lon and lat exist,
-     * and a vector with two components is eastward; northward.
-     */
-    bool on_sphere = false;
+    Setting setting = {};
   };
 
   /**

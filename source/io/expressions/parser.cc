@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "graph.h"
+#include "places.h"
 
 namespace Mimetic::Expressions
 {
@@ -285,6 +286,14 @@ namespace Mimetic::Expressions
         return graph.constant(*value);
       }
 
+      const Globe &
+      globe_for(const std::string &name) const
+      {
+        if (!expression.setting.globe.on_sphere)
+          fail(name + " exists only on the sphere and on a region.");
+        return expression.setting.globe;
+      }
+
       Id
       variable(const std::string &name)
       {
@@ -293,15 +302,13 @@ namespace Mimetic::Expressions
           return graph.constant(found->second);
         if (name_key(name) == "pi")
           return graph.constant(M_PI);
+        if (name == "t" && expression.setting.runs_backward)
+          return graph.apply("0-", Graph::t);
         if (const std::size_t axis = std::string_view("xyzt").find(name);
             name.size() == 1 && axis != std::string::npos)
           return axis;
-        if (name == "lon" || name == "lat")
-          {
-            if (!expression.on_sphere)
-              fail(name + " exists only on the sphere.");
-            return name == "lon" ? graph.longitude() : graph.latitude();
-          }
+        if (std::count(place_names().begin(), place_names().end(), name) != 0)
+          return place_variable(graph, globe_for(name), name);
         if (name == "_e")
           return graph.constant(M_E);
         if (const std::vector<std::string> functions = function_names();
@@ -310,8 +317,8 @@ namespace Mimetic::Expressions
           fail("The function " + name + " needs its arguments in parentheses.");
 
         std::vector<std::string> names = {"x", "y", "z", "t", "pi"};
-        if (expression.on_sphere)
-          names.insert(names.end(), {"lon", "lat"});
+        if (expression.setting.globe.on_sphere)
+          names.insert(names.end(), place_names().begin(), place_names().end());
         for (const auto &constant : expression.constants)
           names.push_back(constant.first);
         unknown("name", name, names);
@@ -403,6 +410,15 @@ namespace Mimetic::Expressions
           return reduction(name);
         if (lower == "rand" || lower == "rand_seed")
           return random_number(name, lower == "rand" ? 0 : 1);
+        if (lower == "distance" && expression.constants.count(name) == 0)
+          {
+            const Arguments given = arguments();
+            if (given.nodes.size() != 2)
+              wrong_count(name, given, "2");
+            if (std::abs(graph.constant_value(given.nodes[1]).value_or(0)) > 90)
+              fail(name + " takes degrees east, and then degrees north up to 90.");
+            return great_circle_distance(graph, globe_for(name), given.nodes[0], given.nodes[1]);
+          }
 
         const Operation *const function = find_operation(lower);
         if (function == nullptr)

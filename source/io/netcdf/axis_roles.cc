@@ -1,17 +1,21 @@
 #include "axis_roles.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/text.h"
+#include "units.h"
 
 namespace Mimetic
 {
   namespace
   {
+    constexpr std::size_t max_axis_length = 10'000'000;
+
     AxisRole
     role_of_attributes(const NetcdfVariable &coordinates)
     {
-      const std::string units = name_key(coordinates.text("units"));
+      const std::string units = name_key(units_of(coordinates));
       for (const std::string degrees : {"degrees", "degree"})
         {
           if (units == degrees + "east" || units == degrees + "e")
@@ -39,10 +43,10 @@ namespace Mimetic
     const std::map<AxisRole, std::string> names{
       {AxisRole::x,
        "x xc xu xv xt xf xh nx geox easting projectionxcoordinate lon lons "
-       "long longitude"},
+       "long longitude gridlongitude rlon xirho xiu xiv"},
       {AxisRole::y,
        "y yc yu yv yt yf yh ny geoy northing projectionycoordinate lat lats "
-       "latitude"},
+       "latitude gridlatitude rlat etarho etau etav"},
       {AxisRole::z,
        "z zc zu zv zw zt zf zh nz geoz lev level levels plev pressure "
        "pressurelevel airpressure depth height altitude"},
@@ -96,8 +100,17 @@ namespace Mimetic
   std::vector<AxisRole>
   find_axis_roles(const NetcdfFile                      &file,
                   const NetcdfVariable                  &variable,
-                  const std::map<std::string, AxisRole> &given)
+                  const DataSource &source)
   {
+    for (const NetcdfVariable::Dimension &dimension : variable.dimensions)
+      if (dimension.length == 0 || dimension.length > max_axis_length)
+        throw VariableFault("has " + std::to_string(dimension.length) + " entries along " + in_quotes(dimension.name) +
+                            ". An axis can have 1 to " + std::to_string(max_axis_length) + ".");
+    std::map<std::string, AxisRole> given;
+    for (const auto &[axis, name] : parse_assignments(source.axes, source.mention("Axes")))
+      if ((given[name] = role_of_name(axis)) == AxisRole::other)
+        throw VariableFault("cannot have an axis " + in_quotes(axis) + ". Write " + source.mention("Axes") + " like \"x = i, y = j, z = k, t = n\".");
+
     const auto           &dimensions = variable.dimensions;
     std::vector<AxisRole> roles(dimensions.size(), AxisRole::other);
     // A role goes to the dimension with the best evidence for it.
@@ -134,5 +147,40 @@ namespace Mimetic
       return dimension.is_unlimited ? AxisRole::time : AxisRole::other;
     });
     return roles;
+  }
+
+  std::vector<double>
+  read_coordinates(const NetcdfFile &file, const NetcdfVariable &variable, const std::size_t d)
+  {
+    if (const NetcdfVariable *coordinates = find_coordinates(file, variable, variable.dimensions[d].name))
+      return file.read_vector(*coordinates);
+    std::vector<double> indices(variable.dimensions[d].length);
+    std::iota(indices.begin(), indices.end(), 0.);
+    return indices;
+  }
+
+  std::string
+  list_dimensions(const NetcdfVariable &variable)
+  {
+    std::vector<std::string> names;
+    names.reserve(variable.dimensions.size());
+    for (const NetcdfVariable::Dimension &dimension : variable.dimensions)
+      names.push_back(in_quotes(dimension.name));
+    return "(" + join(names, ", ") + ")";
+  }
+
+  std::map<std::string, std::string>
+  parse_assignments(const std::string &text, const std::string &key)
+  {
+    std::map<std::string, std::string> result;
+    for (const std::string &piece : split(text, ','))
+      {
+        const std::size_t equals = piece.find('=');
+        const std::string name(equals == std::string::npos ? "" : trim(piece.substr(0, equals)));
+        if (!result.emplace(name, trim(piece.substr(equals + 1))).second)
+          throw VariableFault("cannot be read with " + in_quotes(text) + " in " + key +
+                              ". Write \"name = value\" once for each axis, and decimals with a point.");
+      }
+    return result;
   }
 } // namespace Mimetic

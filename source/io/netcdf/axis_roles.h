@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "data_source.h"
 #include "netcdf_file.h"
 
 namespace Mimetic
@@ -26,13 +27,25 @@ namespace Mimetic
 
   /**
    * The role of each dimension of a @p variable, each role at most once. It is
-   * the one @p given for its name, or follows from the attributes of its
+   * the one that DataSource::axes gives it, or follows from the attributes of its
    * coordinates or from its name, but never from its place.
    */
   std::vector<AxisRole>
   find_axis_roles(const NetcdfFile                      &file,
                   const NetcdfVariable                  &variable,
-                  const std::map<std::string, AxisRole> &given);
+                  const DataSource &source);
+
+  /// The coordinates along dimension @p d; if it has none, its indices.
+  std::vector<double>
+  read_coordinates(const NetcdfFile &file, const NetcdfVariable &variable, std::size_t d);
+
+  /// Such as `("time", "y", "x")`.
+  std::string
+  list_dimensions(const NetcdfVariable &variable);
+
+  /// The parts of "a = 1, b = 2", or of "1" with an empty name, from this @p key.
+  std::map<std::string, std::string>
+  parse_assignments(const std::string &text, const std::string &key);
 
   /// The role that "x", "y", "z", "t", "lon" and the like name.
   AxisRole

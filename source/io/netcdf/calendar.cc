@@ -1,10 +1,14 @@
 #include "calendar.h"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdio>
 #include <map>
 #include <regex>
 
 #include "base/text.h"
+#include "units.h"
 
 namespace Mimetic
 {
@@ -56,7 +60,60 @@ namespace Mimetic
         days += months[m - 1];
       return days + day - 1;
     }
+
+    /// The seconds from 1970-01-01 to the start of a @p date, if there is one.
+    std::optional<double>
+    midnight_of(const std::array<long, 3> &date, const Calendar calendar)
+    {
+      // The months that began after a leap second, as YYYYMM.
+      constexpr std::array leaps{197207, 197301, 197401, 197501, 197601, 197701, 197801, 197901, 198001, 198107, 198207, 198307, 198507, 198801,
+                                 199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901, 200601, 200901, 201207, 201507, 201701};
+      const auto day = day_number(date, calendar);
+      if (!day)
+        return {};
+      return (*day - day_number({1970, 1, 1}, calendar).value_or(0)) * seconds_per_day +
+             (calendar == Calendar::utc ? std::upper_bound(leaps.begin(), leaps.end(), 100 * date[0] + date[1]) - leaps.begin() : 0);
+    }
   } // namespace
+
+  bool
+  are_comparable(const Calendar a, const Calendar b)
+  {
+    return a == b || std::max(a, b) <= Calendar::proleptic_gregorian;
+  }
+
+  std::string
+  calendar_name(const Calendar calendar)
+  {
+    return std::array{"standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day", "utc"}.at(static_cast<std::size_t>(calendar));
+  }
+
+  std::string
+  format_date(const Date &date)
+  {
+    // The last day that begins no later: first its year, bit by bit.
+    const double seconds = std::round(date.seconds * 1000) / 1000;
+    std::array<long, 3> day{0, 1, 1};
+    const auto advance = [&](const unsigned int part, const long value) {
+      std::array<long, 3> later = day;
+      later[part] = value;
+      if (value < 1000000 && midnight_of(later, date.calendar).value_or(HUGE_VAL) <= seconds)
+        day = later;
+    };
+    for (long step = 1 << 19; step > 0; step /= 2)
+      advance(0, day[0] + step);
+    for (const unsigned int part : {1, 2})
+      for (long value = 2; value <= 31; ++value)
+        advance(part, value);
+
+    const double since = std::clamp(seconds - midnight_of(day, date.calendar).value_or(0), 0., seconds_per_day + 1);
+    const long minutes = std::min(static_cast<long>(since / 60), 24L * 60 - 1);
+    const double rest = since - 60. * minutes;
+    std::array<char, 128> text{};
+    std::snprintf(text.data(), text.size(), rest == std::floor(rest) ? "%04ld-%02ld-%02ld %02ld:%02ld:%02.0f" : "%04ld-%02ld-%02ld %02ld:%02ld:%06.3f",
+                  day[0], day[1], day[2], minutes / 60, minutes % 60, rest);
+    return text.data();
+  }
 
   std::optional<Calendar>
   parse_calendar(const std::string &name)
@@ -67,6 +124,8 @@ namespace Mimetic
       {"standard", Calendar::standard},
       {"gregorian", Calendar::standard},
       {"prolepticgregorian", Calendar::proleptic_gregorian},
+      {"tai", Calendar::proleptic_gregorian},
+      {"utc", Calendar::utc},
       {"julian", Calendar::julian},
       {"noleap", Calendar::no_leap},
       {"365day", Calendar::no_leap},
@@ -95,56 +154,34 @@ namespace Mimetic
       return parse_number(match.str(i)).value_or(0);
     };
 
-    const auto day =
-      day_number({long(part(1)), long(part(2)), long(part(3))}, calendar);
+    const auto day = midnight_of({long(part(1)), long(part(2)), long(part(3))}, calendar);
     if (!day || part(4) > 24 || part(5) > 59 || part(6) >= 61)
       return {};
     const double zone =
       (match.str(7) == "-" ? -1 : 1) * (3600 * part(8) + 60 * part(9));
-    return (*day - day_number({1970, 1, 1}, calendar).value_or(0)) *
-             seconds_per_day +
-           3600 * part(4) + 60 * part(5) + part(6) - zone;
+    return *day + 3600 * part(4) + 60 * part(5) + part(6) - zone;
   }
 
   std::optional<TimeUnits>
   parse_time_units(const std::string &text, const Calendar calendar)
   {
-    std::map<std::string, double> lengths{{"", 1},
-                                          {"1", 1},
-                                          {"none", 1},
-                                          {"dimensionless", 1},
-                                          {"nondimensional", 1},
-                                          {"nanosecond", 1e-9},
-                                          {"ns", 1e-9},
-                                          {"microsecond", 1e-6},
-                                          {"us", 1e-6},
-                                          {"millisecond", 1e-3},
-                                          {"ms", 1e-3},
-                                          {"second", 1},
-                                          {"sec", 1},
-                                          {"s", 1},
-                                          {"minute", 60},
-                                          {"min", 60},
-                                          {"hour", 3600},
-                                          {"hr", 3600},
-                                          {"h", 3600},
-                                          {"day", seconds_per_day},
-                                          {"d", seconds_per_day},
-                                          {"week", 7 * seconds_per_day}};
-    if (calendar == Calendar::days_360)
-      lengths.insert(
-        {{"month", 30 * seconds_per_day}, {"year", 360 * seconds_per_day}});
-
     const std::string units = lower_case(text);
     const std::size_t since = units.find(" since ");
     const std::string unit(trim(units.substr(0, since)));
-    auto              found = lengths.find(unit);
-    if (found == lengths.end() && unit.back() == 's')
-      found = lengths.find(unit.substr(0, unit.size() - 1));
-    if (found == lengths.end())
+
+    // UDUNITS gives months and years lengths that no calendar has.
+    const bool is_month = unit.find("mon") != std::string::npos;
+    std::optional<double> seconds;
+    if (unit.empty() || unit == "1" || unit == "none" || unit == "dimensionless" || unit == "nondimensional")
+      seconds = 1;
+    else if (!is_month && unit.find("year") == std::string::npos && unit.find("yr") == std::string::npos && unit != "a")
+      seconds = conversion_factor(unit, "s");
+    else if (calendar == Calendar::days_360 && std::regex_match(unit.substr(0, 7), std::regex("(month|year)s?")))
+      seconds = (is_month ? 30 : 360) * seconds_per_day;
+    if (!seconds)
       return {};
 
-    TimeUnits result{found->second, {}};
+    TimeUnits result{*seconds, {}};
     if (since != std::string::npos)
       {
         result.epoch = parse_date(units.substr(since + 7), calendar);

@@ -13,8 +13,28 @@ namespace Mimetic
     julian,
     no_leap,
     all_leap,
-    days_360
+    days_360,
+    utc ///< Gregorian, with leap seconds. Without them it is called tai.
   };
+
+  /// An instant, in seconds since 1970-01-01 of its calendar.
+  struct Date
+  {
+    double   seconds;
+    Calendar calendar;
+  };
+
+  /// Whether equal seconds mean the same instant in both.
+  bool
+  are_comparable(Calendar a, Calendar b);
+
+  /// The name that a `calendar` attribute gives it.
+  std::string
+  calendar_name(Calendar calendar);
+
+  /// Such as "1996-01-05 06:30:00", to a millisecond, in the years 0 to 999999.
+  std::string
+  format_date(const Date &date);
 
   /// The calendar that a `calendar` attribute names; standard if it is empty.
   std::optional<Calendar>

@@ -2,251 +2,287 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
-#include "base/collective.h"
+#include "base/ranks.h"
 #include "base/text.h"
+#include "file_list.h"
+#include "forms/cell_geometry.h"
+#include "units.h"
+#include "vector_meaning.h"
 
 namespace Mimetic
 {
   namespace
   {
-    using NetcdfFiles = std::vector<std::shared_ptr<const NetcdfFile>>;
-
-    /// A variable of that @p name, or else the only one in another case.
-    const NetcdfVariable *
-    find_variable(const NetcdfFile &file, const std::string &name)
+    /// The files of the first rank, since the others may see a folder differently.
+    std::vector<std::string>
+    list_files(const DataSource &source, MPI_Comm communicator)
     {
-      std::vector<const NetcdfVariable *> alike;
-      for (const NetcdfVariable &variable : file.variables)
-        if (variable.name == name || "/" + variable.name == name)
-          return &variable;
-        else if (lower_case(variable.name) == lower_case(name))
-          alike.push_back(&variable);
-      return alike.size() == 1 ? alike[0] : nullptr;
+      std::string text;
+      on_first_rank(communicator, [&] {
+        for (const std::filesystem::path &path : expand_file_names(source.files))
+          text += path.string() + '\0';
+      });
+      broadcast(text, communicator);
+      std::vector<std::string> names;
+      for (std::size_t i = 0; i < text.size(); i += names.back().size() + 1)
+        names.emplace_back(&text[i]);
+      return names;
     }
 
-    /// The file of component @p c: its own, or the only one with its variable.
-    const std::shared_ptr<const NetcdfFile> &
-    find_file(const NetcdfFiles &files, const DataSource &source, std::size_t c)
+    std::string
+    list_variables(const NetcdfFile &file)
     {
-      const std::string &name = source.variables[c];
-      const auto has_it = [&](const std::shared_ptr<const NetcdfFile> &file) {
-        return find_variable(*file, name) != nullptr;
-      };
-      const auto n_found = std::count_if(files.begin(), files.end(), has_it);
-      if (n_found == 1)
-        return *std::find_if(files.begin(), files.end(), has_it);
-      if (files.size() == source.variables.size() && has_it(files[c]) &&
-          std::count(source.variables.begin(), source.variables.end(), name) >
-            1)
-        return files[c];
+      std::vector<std::string> names;
+      for (const NetcdfVariable &variable : file.variables)
+        if (names.size() < 40)
+          names.push_back(in_quotes(variable.name));
+      return file.path.string() + " has " + (names.empty() ? "none" : join(names, ", "));
+    }
 
-      std::vector<std::string> contents;
-      for (const auto &file : files)
-        {
-          std::vector<std::string> names;
-          for (const NetcdfVariable &variable : file->variables)
-            if (names.size() < 40)
-              names.push_back(in_quotes(variable.name));
-          contents.push_back(file->path.string() + " has " +
-                             (names.empty() ? "none" : join(names, ", ")));
-        }
-      throw everywhere(InputError(
-        (n_found == 0 ? "No file has the variable " + in_quotes(name) + ": " :
-                        "Several files have the variable " + in_quotes(name) +
-                          ". Join its records in one file: ") +
-        join(contents, "; ") + "."));
+    Window
+    widened(const DataGrid &grid, Window window, const std::size_t margin)
+    {
+      for (unsigned int a = 0; a < 3; ++a)
+        window[a] = window[a].widened(grid.axes[a], margin, margin);
+      return window;
+    }
+
+    bool
+    has_gaps(const GridValues &grid)
+    {
+      return std::any_of(grid.values.begin(), grid.values.end(), [](const double value) { return std::isnan(value); });
     }
   } // namespace
 
-  DataSeries::DataSeries(const DataSource &source,
-                         const DataDomain &domain,
-                         const double      end_time)
-    : source(source)
+  DataSeries::DataSeries(DataSource wanted, const DataDomain &domain, const double end_time, const bool is_velocity)
+    : source(std::move(wanted))
     , domain(domain)
-    , first_time(-std::numeric_limits<double>::infinity())
-    , last_time(std::numeric_limits<double>::infinity())
+    , windows(source.variables.size())
+    , first_records(windows.size())
   {
     if (source.files.empty() || source.variables.empty())
-      throw everywhere(
-        InputError(source.section + " need a file and a variable."));
-    NetcdfFiles files;
-    for (const std::filesystem::path &path : source.files)
-      files.push_back(std::make_shared<NetcdfFile>(path, domain.communicator));
-    for (std::size_t c = 0; c < source.variables.size(); ++c)
+      throw everywhere(InputError(source.section + " need a file and a variable."));
+    find_variables();
+    collectively(domain.communicator, [&] {
+      clock = DataClock(variables, source, end_time);
+      is_along_grid = points_along_grid(variables, source);
+      for (unsigned int c = 0; c < variables.size(); ++c)
+        {
+          shares_grid.push_back(c > 0 && grid(c) == grid(c - 1));
+          const auto &[times, records] = clock.timetables[c];
+          const auto [first, last] = std::minmax_element(records.begin() + entry_at(c, 0),
+            records.begin() + (std::lower_bound(times.begin() + entry_at(c, 0), times.end() - 1, end_time) - times.begin()) + 1);
+          variables[c].expect_records(*first, *last);
+          describe(c, is_velocity ? convert_velocity(variables[c], c, source, domain) : "times " + format_number(variables[c].scale, 6));
+        }
+    });
+  }
+
+  void
+  DataSeries::find_variables()
+  {
+    const std::vector<std::string> paths = list_files(source, domain.communicator), &names = source.variables;
+    const bool is_guarded = source.guard == Guard::always || (source.guard == Guard::if_serial && rank_count(MPI_COMM_WORLD) == 1);
+
+    // Files without any of the variables may hold their coordinates or mask.
+    std::vector<RecordList> lists(names.size());
+    NetcdfFiles files{nullptr};
+    std::vector<std::string> contents;
+    for (std::size_t i = 0; i < paths.size(); ++i)
       {
-        const auto &file = find_file(files, source, c);
-        variables.emplace_back(file,
-                               *find_variable(*file, source.variables[c]),
-                               source,
-                               domain);
+        const auto file = std::make_shared<const NetcdfFile>(paths[i], domain.communicator, is_guarded);
+        if (contents.size() < 4)
+          contents.push_back(list_variables(*file));
+        bool is_used = false;
+        collectively(domain.communicator, [&] {
+          // Components of one name take equal shares of the files, in order.
+          for (std::size_t c = 0; c < names.size(); ++c)
+            if (const NetcdfVariable *variable = file->find(names[c]); variable != nullptr &&
+                (std::count(names.begin(), names.end(), names[c]) == 1 || paths.size() % names.size() != 0 || i / (paths.size() / names.size()) == c))
+              {
+                with_origin(origin_of(*file, *variable), [&] { lists[c].add(file, *variable, source); });
+                is_used = true;
+              }
+        });
+        if (!is_used && files.size() <= 8)
+          files.push_back(file);
       }
-    set_clock();
 
-    for (std::size_t c = 0; c < variables.size(); ++c)
-      if (source.outside_time_span == GapRule::error && times[c].size() > 1 &&
-          (times[c].front() > tolerance ||
-           times[c].back() < end_time - tolerance))
-        variables[c].reject(
-          "covers the times from " + format_number(times[c].front(), 9) +
-          " to " + format_number(times[c].back(), 9) + ", but the run needs " +
-          (end_time > 0 ? "0 to " + format_number(end_time, 9) : "0") + " (" +
-          variables[c].time_span + "). Change the end time or " +
-          variables[c].mention_key("Start") + ", choose one " +
-          variables[c].mention_key("Record") + ", or set " +
-          mention_gap_rules(source.section, "Outside the time span"));
+    collectively(domain.communicator, [&] {
+      variables.reserve(names.size());
+      for (std::size_t c = 0; c < names.size(); ++c)
+        {
+          if (!(files[0] = lists[c].first_file))
+            throw InputError("No file has the variable " + in_quotes(names[c]) + ": " + join(contents, "; ") + ".");
+          with_origin(origin_of(*files[0], *lists[c].first_variable), [&] { variables.emplace_back(std::move(lists[c]), files, source, domain); });
+        }
+    });
+  }
 
+  void
+  DataSeries::describe(const std::size_t c, const std::string &units) const
+  {
+    const GriddedVariable &variable = variables[c];
+    const RecordList &list = variable.list;
+    const std::size_t n = list.records.size();
+    const auto first = list.date_of(0), last = list.date_of(n - 1);
+    const std::string indent = "\n          ";
+    source.voice.say("Data:     " + variable.origin + (list.parts.size() > 1 ? ", and " + std::to_string(list.parts.size() - 1) + " more files" : "") + ", " + units +
+      (c < 2 && variables.size() > 1 && grid(c).curvilinear ? is_along_grid ? ", along the grid" : c == 0 ? ", eastward" : ", northward" : "") +
+      indent + variable.layout.description + indent + (n == 1 ? "1 record" : std::to_string(n) + " records") +
+      (first ? (n == 1 ? " of " : " from ") + format_date(*first) : "") + (last && n > 1 ? " to " + format_date(*last) : "") +
+      (clock.start && n > 1 ? "; t = 0 is " + format_date(*clock.start) : "") +
+      (source.fill_values == GapRule::land ? "; land has fill values" + (variable.land_marks.empty() ? "" : " or " + variable.land_marks) : ""));
+  }
+
+  void
+  DataSeries::cover(const CellComplex &complex)
+  {
+    if (std::exchange(covered_mesh, complex.identity) == complex.identity)
+      return;
+    CellGeometry geometry(complex, tensor_grid(complex.dim, {0, 0.5, 1}), false);
     for (std::size_t c = 0; c < variables.size(); ++c)
       {
-        const std::vector<double> &list = times[c];
-        variables[c].expect_records(
-          std::upper_bound(list.begin() + 1, list.end(), 0.) - list.begin() - 1,
-          std::lower_bound(list.begin(), list.end() - 1, end_time) -
-            list.begin());
+        if (shares_grid[c])
+          {
+            windows[c] = windows[c - 1];
+            continue;
+          }
+        std::array<std::vector<bool>, 3> is_wanted;
+        for (unsigned int a = 0; a < 3; ++a)
+          is_wanted[a].resize(grid(c).axes[a].points.size());
+        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+          {
+            geometry.reinit(cell);
+            for (const Position &point : geometry.points)
+              {
+                const GridPlace place = grid(c).locate({point, domain.globe});
+                for (unsigned int a = 0; a < 3; ++a)
+                  is_wanted[a][place.along[a].points[0]] = is_wanted[a][place.along[a].points[1]] = true;
+              }
+          }
+        for (unsigned int a = 0; a < 3; ++a)
+          windows[c][a] = Span::around(grid(c).axes[a], is_wanted[a]);
+        if (complex.n_cells > 0)
+          windows[c] = widened(grid(c), windows[c], 1);
       }
   }
 
   void
-  DataSeries::set_clock()
+  DataSeries::widen(const std::size_t c, const GridIndex &index)
   {
-    times.assign(variables.size(), {0});
-    const auto leader = std::find_if(variables.begin(),
-                                     variables.end(),
-                                     [](const GriddedVariable &variable) {
-                                       return variable.times.size() > 1;
-                                     });
-    if (leader == variables.end())
+    for (unsigned int a = 0; a < 3; ++a)
       {
-        knots = {0};
-        return;
+        // Growing by a share of its size, it is read only a few times.
+        const GridAxis &axis = grid(c).axes[a];
+        Span &span = windows[c][a];
+        const std::size_t spare = 8 + span.count / 2, offset = span.offset_of(axis, index[a]);
+        if (span.count == 0)
+          span = Span{index[a], 1}.widened(axis, spare, spare);
+        else if (offset >= span.count)
+          {
+            const std::size_t above = offset + 1 - span.count, below = axis.points.size() - offset;
+            span = (axis.is_closed() ? below < above : index[a] < span.first) ? span.widened(axis, below + spare, 0) : span.widened(axis, 0, above + spare);
+          }
       }
-
-    // First in seconds since the leader's epoch.
-    const TimeUnits &units = leader->time_units;
-    for (std::size_t c = 0; c < variables.size(); ++c)
-      if (const GriddedVariable &variable = variables[c];
-          variable.times.size() > 1)
-        {
-          const TimeUnits &own = variable.time_units;
-          if (own.epoch.has_value() != units.epoch.has_value() ||
-              (variable.calendar != leader->calendar &&
-               std::max(variable.calendar, leader->calendar) >
-                 Calendar::proleptic_gregorian))
-            variable.reject("has times that cannot be compared with those of " +
-                            leader->origin + ". Give both the same calendar, " +
-                            "and a reference date to both or to neither.");
-          times[c] = variable.times;
-          for (double &time : times[c])
-            time = time * own.seconds +
-                   (own.epoch.value_or(0) - units.epoch.value_or(0));
-          first_time = std::max(first_time, times[c].front());
-          last_time  = std::min(last_time, times[c].back());
-          tolerance =
-            std::max(tolerance, 2e-7 * (times[c].back() - times[c].front()));
-        }
-
-    double origin = first_time;
-    if (const auto number = parse_number(source.start))
-      origin = *number * units.seconds;
-    else if (const auto date = parse_date(source.start, leader->calendar);
-             date && units.epoch)
-      origin = *date - *units.epoch;
-    else if (!source.start.empty())
-      leader->reject("has no time " + in_quotes(source.start) + ": " +
-                     leader->time_span + ". Set " +
-                     leader->mention_key("Start") +
-                     " to a number in these units, or, if they have a " +
-                     "reference date, to a date such as 2000-01-31 06:00.");
-
-    first_time -= origin;
-    last_time -= origin;
-    for (std::vector<double> &list : times)
-      if (list.size() > 1)
-        for (double &time : list)
-          knots.push_back(time -= origin);
-    std::sort(knots.begin(), knots.end());
-    knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
   }
 
-  bool
-  DataSeries::vanishes_at(const double time) const
+  std::size_t
+  DataSeries::entry_at(const std::size_t c, const double time) const
   {
-    return source.outside_time_span == GapRule::zero &&
-           (time < first_time - tolerance || time > last_time + tolerance);
+    const std::vector<double> &times = clock.timetables[c].times;
+    return std::upper_bound(times.begin() + 1, times.end(), time) - times.begin() - 1;
   }
 
-  Snapshot::Component
-  DataSeries::component_at(const std::size_t c, const double time) const
+  GridValues
+  DataSeries::read_land(const std::size_t c) const
   {
-    const GriddedVariable     &variable = variables[c];
-    const std::vector<double> &list     = times[c];
+    if (windows[c][0].count == 0)
+      return {&grid(c), {}, {}};
+    return variables[c].read(clock.timetables[c].records[entry_at(c, 0)], windows[c], true);
+  }
 
-    struct Record
-    {
-      std::size_t index;
-      GridValues  grid;
-    };
-    // The first usable record from an index on, in one direction.
-    const auto search = [&](std::ptrdiff_t index,
-                            const int      step) -> std::optional<Record> {
-      for (; index >= 0 && index < std::ptrdiff_t(list.size()); index += step)
-        {
-          GridValues grid = variable.read(index);
-          if (source.fill_values == GapRule::nearest)
-            {
-              if (grid.is_all_missing())
-                continue;
-              grid.fill_from_neighbors();
-            }
-          else if (source.fill_values == GapRule::zero)
-            for (double &value : grid.values)
-              value = std::isnan(value) ? 0 : value;
-          return Record{std::size_t(index), std::move(grid)};
-        }
+  std::optional<GridValues>
+  DataSeries::read_filled(const std::size_t c, const std::size_t record, const Window &window)
+  {
+    const GapRule rule = source.fill_values;
+    GridValues values = variables[c].read(record, window, rule == GapRule::land);
+    if (rule == GapRule::land && c < 2 && variables[c].land_marks.empty() && clock.knots.size() > 1)
+      {
+        if (!(first_records[c].window == window))
+          first_records[c] = variables[c].read(clock.timetables[c].records[entry_at(c, 0)], window, true);
+        for (std::size_t i = 0; i < values.values.size(); ++i)
+          has_new_gaps |= std::isnan(values.values[i]) && !std::isnan(first_records[c].values[i]);
+      }
+    if (rule == GapRule::zero || rule == GapRule::land)
+      for (double &value : values.values)
+        value = std::isnan(value) ? 0 : value;
+
+    // A gap that fills within n layers does so from values at most n away, so
+    // the result is the same for every window.
+    for (std::size_t margin = 4; rule == GapRule::nearest && has_gaps(values); margin *= 4)
+      {
+        GridValues wide = variables[c].read(record, widened(grid(c), window, margin), false);
+        const bool is_whole = wide.values.size() == grid(c).size();
+        if (is_whole && wide.is_all_missing())
+          return {};
+        wide.fill_from_neighbors(is_whole ? wide.values.size() : margin);
+        values = wide.cropped(window);
+      }
+    return values;
+  }
+
+  GridValues
+  DataSeries::read(const std::size_t c, const double time)
+  {
+    Window &window = windows[c];
+    if (window[0].count == 0)
+      return {&grid(c), {}, {}};
+    // The row of a pole comes from all of the next one.
+    if (reaches_pole_row(grid(c), window, false) || reaches_pole_row(grid(c), window, true))
+      window[0] = {0, grid(c).axes[0].points.size()};
+
+    // The first usable record from an entry on, in one direction.
+    const DataClock::Timetable &table = clock.timetables[c];
+    using Entry = std::pair<double, GridValues>;
+    const auto search = [&](std::ptrdiff_t i, const int step) -> std::optional<Entry> {
+      for (; i >= 0 && i < std::ptrdiff_t(table.times.size()); i += step)
+        if (std::optional<GridValues> values = read_filled(c, table.records[i], window))
+          return Entry{table.times[i], std::move(*values)};
       return {};
     };
-
-    const std::ptrdiff_t next =
-      std::upper_bound(list.begin(), list.end(), time) - list.begin();
-    std::optional<Record> before = search(next - 1, -1), after;
-    if (!before || list[before->index] < time)
+    const std::ptrdiff_t next = std::upper_bound(table.times.begin(), table.times.end(), time) - table.times.begin();
+    std::optional<Entry> before = search(next - 1, -1), after;
+    if (!before || before->first < time)
       after = search(next, 1);
     if (!before)
       before.swap(after);
     if (!before)
-      variable.reject("has nothing but fill values. Choose another variable, "
-                      "record or level.");
+      variables[c].reject("has nothing but fill values. Choose another variable, record or level.");
 
-    Snapshot::Component result{std::move(before->grid),
-                               variable.origin,
-                               variable.mention_record(before->index)};
+    std::vector<double> &values = before->second.values;
     if (after)
-      {
-        const double weight = (time - list[before->index]) /
-                              (list[after->index] - list[before->index]);
-        std::vector<double> &values = result.grid.values;
-        for (std::size_t i = 0; i < values.size(); ++i)
-          values[i] += weight * (after->grid.values[i] - values[i]);
-        result.records += " or " + variable.mention_record(after->index);
-      }
-    if (domain.on_sphere)
-      result.grid.add_pole_rows(variables.size() == 2);
-    return result;
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] += (time - before->first) / (after->first - before->first) * (after->second.values[i] - values[i]);
+    before->second.set_pole_rows(variables.size() > 1 && c < 2);
+    return std::move(before->second);
   }
 
-  std::shared_ptr<const Snapshot>
-  DataSeries::at(const double time) const
+  std::string
+  DataSeries::mention_records(const std::size_t c, const double time) const
   {
-    auto snapshot = std::make_shared<Snapshot>(
-      Snapshot{{}, domain, source.outside_grid, source.section});
-    for (std::size_t c = 0; c < variables.size(); ++c)
-      {
-        snapshot->components.push_back(component_at(c, time));
-        if (std::vector<double> &values = snapshot->components[c].grid.values;
-            vanishes_at(time))
-          values.assign(values.size(), 0);
-      }
-    return snapshot;
+    const auto &[times, records] = clock.timetables[c];
+    const std::size_t i = entry_at(c, time);
+    return variables[c].list.mention(records[i]) +
+           (times[i] < time && i + 1 < times.size() ? " or " + variables[c].list.mention(records[i + 1]) : "");
+  }
+
+  bool
+  DataSeries::is_blank(const std::size_t c, const double time) const
+  {
+    const std::size_t record = clock.timetables[c].records[entry_at(c, time)];
+    return variables[c].read(record, windows[c], false).is_all_missing() && grid(c).size() <= 10'000'000 &&
+           variables[c].read(record, widened(grid(c), windows[c], grid(c).size()), false).is_all_missing();
   }
 } // namespace Mimetic

@@ -1,46 +1,82 @@
 #pragma once
 
-#include "gridded_data.h"
-#include "gridded_variable.h"
-#include "snapshot.h"
+#include <mimetic/forms/cell_complex.h>
+
+#include "data_clock.h"
 
 namespace Mimetic
 {
-  /// The variables of a DataSource on the run's clock. All is collective.
+  /**
+   * The variables of a DataSource on the run's clock. Each rank reads them for
+   * itself, in a window that grows to whatever it is asked for.
+   */
   class DataSeries
   {
   public:
-    /// Checks that there are data from time 0 to @p end_time.
-    DataSeries(const DataSource &source,
-               const DataDomain &domain,
-               double            end_time);
+    /// Finds the files' layout, and says what it is. Collective.
+    DataSeries(DataSource source, const DataDomain &domain, double end_time, bool is_velocity);
 
-    /// Reads the data at a @p time.
-    std::shared_ptr<const Snapshot>
-    at(double time) const;
+    DataSeries(const DataSeries &) = delete;
 
-    /// Whether the rule for @p time is that all values are zero.
+    /// Fits the windows to this rank's cells, unless they are.
+    void
+    cover(const CellComplex &complex);
+
+    /// Widens the window of component @p c until it has this @p index.
+    void
+    widen(std::size_t c, const GridIndex &index);
+
+    /// The window at a @p time, with the rule for fill values applied.
+    GridValues
+    read(std::size_t c, double time);
+
+    /// The window of the run's first record, with gaps for all land.
+    GridValues
+    read_land(std::size_t c) const;
+
+    /// The records that read() takes, for messages.
+    std::string
+    mention_records(std::size_t c, double time) const;
+
+    /// Whether all of a record is missing. It may read all of it.
     bool
-    vanishes_at(double time) const;
+    is_blank(std::size_t c, double time) const;
 
-    /// The ascending times between which all components are linear.
-    std::vector<double> knots;
+    const DataGrid &
+    grid(const std::size_t c) const
+    {
+      return variables[c].layout.grid;
+    }
+
+    const DataSource             source;
+    const DataDomain             domain;
+    std::vector<GriddedVariable> variables;
+    DataClock                    clock;
+    /// For each component, whether its grid is that of the one before.
+    std::vector<bool> shares_grid;
+    /// Whether the first two components point along a curvilinear grid.
+    bool is_along_grid = false;
+    /// Whether, with land, this rank has read a gap where the first record has none.
+    bool has_new_gaps = false;
 
   private:
     void
-    set_clock();
+    find_variables();
 
-    Snapshot::Component
-    component_at(std::size_t c, double time) const;
+    void
+    describe(std::size_t c, const std::string &units) const;
 
-    DataSource                   source;
-    DataDomain                   domain;
-    std::vector<GriddedVariable> variables;
-    /// The times of each variable's records.
-    std::vector<std::vector<double>> times;
-    /// The span that all variables cover.
-    double first_time, last_time;
-    /// Times that are closer than this are the same.
-    double tolerance = 0;
+    /// The entry of a timetable at or before a @p time, or else the first.
+    std::size_t
+    entry_at(std::size_t c, double time) const;
+
+    /// A window of one record with its gaps filled. Absent if nothing can fill them.
+    std::optional<GridValues>
+    read_filled(std::size_t c, std::size_t record, const Window &window);
+
+    std::vector<Window> windows;
+    /// With land, the first record in the latest window.
+    std::vector<GridValues> first_records;
+    unsigned long long      covered_mesh = 0;
   };
 } // namespace Mimetic

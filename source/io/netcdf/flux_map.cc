@@ -15,32 +15,40 @@ namespace Mimetic
 {
   namespace
   {
-    /// The largest extent of any cell along each axis of the data. Collective.
-    Position
-    largest_cell_extents(const CellComplex &complex, const bool on_sphere)
+    /// The most intervals of the data that any cell spans along an axis. Collective.
+    double
+    most_intervals(const DataSeries &series, const CellComplex &complex)
     {
+      const Globe &globe = series.domain.globe;
       Position     extents{};
       CellGeometry corners(complex, tensor_grid(complex.dim, {0, 1}), false);
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         {
           corners.reinit(cell);
           const Position &first = corners.points[0];
-          const double    unit =
-            on_sphere ? std::sqrt(dot(first, first)) * radians_per_degree : 1;
+          const double radius = std::sqrt(dot(first, first));
           for (const Position &corner : corners.points)
             for (unsigned int a = 0; a < 3; ++a)
-              extents[a] =
-                std::max(extents[a], std::abs(corner[a] - first[a]) / unit);
+              if (!globe.on_sphere)
+                extents[a] = std::max(extents[a], std::abs(corner[a] - first[a]));
+              else
+                {
+                  extents[0] = extents[1] = std::max(extents[0], std::abs(corner[a] - first[a]) / (radius * radians_per_degree));
+                  extents[2] = std::max(extents[2], std::abs(std::sqrt(dot(corner, corner)) - radius));
+                }
         }
-      MPI_Allreduce(MPI_IN_PLACE,
-                    extents.data(),
-                    3,
-                    MPI_DOUBLE,
-                    MPI_MAX,
-                    complex.communicator);
-      if (on_sphere)
-        extents.fill(*std::max_element(extents.begin(), extents.end()));
-      return extents;
+      MPI_Allreduce(MPI_IN_PLACE, extents.data(), 3, MPI_DOUBLE, MPI_MAX, complex.communicator);
+
+      double intervals = 0;
+      for (std::size_t c = 0; c < series.variables.size(); ++c)
+        for (unsigned int a = 0; a < complex.dim; ++a)
+          {
+            const DataGrid &grid = series.grid(c);
+            const std::vector<double> &points = grid.axes[a].points;
+            const double spacing = a < 2 && grid.curvilinear ? grid.curvilinear->mean_spacing() : (points.back() - points.front()) / (points.size() - 1);
+            intervals = std::max(intervals, extents[a] / spacing);
+          }
+      return intervals;
     }
 
     /**
@@ -54,20 +62,10 @@ namespace Mimetic
                 const CellComplex &complex,
                 const unsigned int degree)
     {
-      const bool     on_sphere = snapshot.domain.on_sphere;
-      const Position extents   = largest_cell_extents(complex, on_sphere);
-      const auto     nodes     = sub_cell_nodes(degree);
-      const double   widest    = nodes[degree / 2 + 1] - nodes[degree / 2];
-
-      double intervals = 0;
-      for (const Snapshot::Component &component : snapshot.components)
-        for (unsigned int a = 0; a < complex.dim; ++a)
-          {
-            const std::vector<double> &points = component.grid.axes[a].points;
-            intervals                         = std::max(intervals,
-                                 widest * extents[a] * (points.size() - 1) /
-                                   (points.back() - points.front()));
-          }
+      const bool on_sphere = snapshot.series->domain.globe.on_sphere;
+      const auto nodes = sub_cell_nodes(degree);
+      const double widest = nodes[degree / 2 + 1] - nodes[degree / 2];
+      const double intervals = widest * most_intervals(*snapshot.series, complex);
       // Whole ratios are common, and rounding must not decide on them.
       const auto n = static_cast<unsigned int>(std::min(2.001 + intervals, 8.));
       // With this many, a uniform flow stays solenoidal on curved cells.
@@ -128,19 +126,11 @@ namespace Mimetic
   public:
     Builder(const Snapshot &snapshot, std::vector<Column> &columns)
       : snapshot(snapshot)
+      , series(*snapshot.series)
       , columns(columns)
     {
-      for (const Snapshot::Component &component : snapshot.components)
-        {
-          column_of_value.emplace_back(component.grid.values.size(), none);
-          for (unsigned int a = 0; a < 3; ++a)
-            {
-              const GridAxis &axis  = component.grid.axes[a],
-                             &first = snapshot.components[0].grid.axes[a];
-              is_staggered |=
-                axis.points != first.points || axis.period != first.period;
-            }
-        }
+      for (std::size_t c = 0; c < series.variables.size(); ++c)
+        column_of_value.emplace_back(series.grid(c).size() / page_size + 1);
     }
 
     CellRows
@@ -176,31 +166,36 @@ namespace Mimetic
     void
     add_point(const Position &position, const Position &area)
     {
-      const DataPoint point(position, snapshot.domain.on_sphere);
+      const LocalPoint point(position, series.domain.globe);
       // A face along the axes sees one component, but for rounding.
-      const double noise =
-        1e-13 * (std::abs(area[0]) + std::abs(area[1]) + std::abs(area[2]));
-      std::optional<GridStencil> stencil;
-      for (std::size_t c = 0; c < snapshot.components.size(); ++c)
+      const double noise = 1e-13 * (std::abs(area[0]) + std::abs(area[1]) + std::abs(area[2]));
+      std::optional<DataSample> sample;
+      for (std::size_t c = 0; c < series.variables.size(); ++c)
         {
-          const double across = dot(area, point.directions[c]);
-          if (std::abs(across) <= noise)
+          if (!series.shares_grid[c])
+            sample.reset();
+          if (!series.is_along_grid && std::abs(dot(area, point.directions[c])) <= noise)
             continue;
-          if (!stencil || is_staggered)
-            stencil = snapshot.stencil(snapshot.components[c], point);
-          for (unsigned int i = 0; i < stencil->size; ++i)
+          if (!sample)
+            sample = snapshot.sample(c, point);
+          const double across = dot(area, snapshot.direction(c, point, *sample));
+          const GridStencil &stencil = sample->stencil;
+          for (unsigned int i = 0; i < stencil.size; ++i)
             {
-              const std::uint32_t j = find_column(c, stencil->indices[i]);
-              columns[j].is_needed |= stencil->needs(i);
-              find_weight(j) += across * stencil->weights[i];
+              const std::uint32_t j = find_column(c, stencil.indices[i]);
+              columns[j].is_needed |= stencil.needs(i);
+              find_weight(j) += across * stencil.weights[i];
             }
         }
     }
 
     std::uint32_t
-    find_column(const std::uint8_t component, const std::uint32_t index)
+    find_column(const std::uint8_t component, const std::size_t index)
     {
-      std::uint32_t &column = column_of_value[component][index];
+      std::unique_ptr<Page> &page = column_of_value[component][index / page_size];
+      if (!page)
+        (page = std::make_unique<Page>())->fill(none);
+      std::uint32_t &column = (*page)[index % page_size];
       if (column == none)
         {
           column = columns.size();
@@ -225,14 +220,17 @@ namespace Mimetic
 
     static constexpr auto none = std::numeric_limits<std::uint32_t>::max();
 
-    const Snapshot                         &snapshot;
-    std::vector<Column>                    &columns;
-    CellRows                                rows;
-    std::vector<std::vector<std::uint32_t>> column_of_value;
+    static constexpr std::size_t page_size = 2048;
+    using Page = std::array<std::uint32_t, page_size>;
+
+    const Snapshot &snapshot;
+    const DataSeries &series;
+    std::vector<Column> &columns;
+    CellRows rows;
+    /// For each component, in pages that exist only near the mesh.
+    std::vector<std::vector<std::unique_ptr<Page>>> column_of_value;
     /// Where the last of the #rows has each column.
     std::vector<std::uint32_t> entry_of_column;
-    /// Whether the components lie on different grids.
-    bool is_staggered = false;
   };
 
   void
@@ -298,25 +296,25 @@ namespace Mimetic
   FluxMap::gather(const Snapshot &snapshot) const
   {
     std::vector<double>     values(columns.size());
-    std::vector<GridValues> filled(snapshot.components.size());
+    std::vector<GridValues> filled(snapshot.series->variables.size());
     for (std::size_t j = 0; j < columns.size(); ++j)
       {
-        const auto [index, c, is_needed]     = columns[j];
-        const Snapshot::Component &component = snapshot.components[c];
-        values[j]                            = component.grid.values[index];
+        const auto [number, c, is_needed] = columns[j];
+        const GridIndex index = snapshot.series->grid(c).index_of(number);
+        values[j] = snapshot.value(c, index);
         if (!std::isnan(values[j]))
           continue;
         if (is_needed)
-          snapshot.reject_gap(component, index);
+          snapshot.reject_gap(c, index);
         // Its negligible weight goes to the values around it.
-        if (filled[c].values.empty())
+        if (!(filled[c].window == snapshot.values(c).window))
           {
-            if (component.grid.is_all_missing())
-              snapshot.reject_gap(component, index);
-            filled[c] = component.grid;
+            if (snapshot.values(c).is_all_missing())
+              snapshot.reject_gap(c, index);
+            filled[c] = snapshot.values(c);
             filled[c].fill_from_neighbors();
           }
-        values[j] = filled[c].values[index];
+        values[j] = *filled[c].find(index);
       }
     return values;
   }

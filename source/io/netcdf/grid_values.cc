@@ -8,27 +8,21 @@ namespace Mimetic
 {
   namespace
   {
-    /// A gap of up to this many spacings at a seam or a pole is interpolated.
-    constexpr double bridged_spacings = 1.5;
-
-    /// Coordinates are often stored in single precision.
-    constexpr double coordinate_tolerance = 2e-7;
-
-    /// Calls @p visit with the index of each neighbor of a grid point.
+    /// Calls @p visit with the place of each neighbor of a value.
     template <typename Visit>
     void
-    for_grid_neighbors(const std::array<GridAxis, 3> &axes,
-                       const std::size_t              index,
-                       const Visit                   &visit)
+    for_grid_neighbors(const GridValues &values, const std::size_t place, const Visit &visit)
     {
       std::size_t stride = 1;
-      for (const GridAxis &axis : axes)
+      for (unsigned int a = 0; a < 3; ++a)
         {
-          const std::size_t n = axis.points.size(), i = index / stride % n;
-          if (i > 0 || axis.is_closed())
-            visit(index - i * stride + (i + n - 1) % n * stride);
-          if (i + 1 < n || axis.is_closed())
-            visit(index - i * stride + (i + 1) % n * stride);
+          const GridAxis &axis = values.grid->axes[a];
+          const std::size_t n = values.window[a].count, i = place / stride % n;
+          const bool is_ring = n == axis.points.size() && axis.is_closed();
+          if (i > 0 || is_ring)
+            visit(place - i * stride + (i + n - 1) % n * stride);
+          if (i + 1 < n || is_ring)
+            visit(place - i * stride + (i + 1) % n * stride);
           stride *= n;
         }
     }
@@ -59,50 +53,38 @@ namespace Mimetic
     }
   } // namespace
 
-  bool
-  GridAxis::is_closed() const
+  Span
+  Span::around(const GridAxis &axis, const std::vector<bool> &is_wanted)
   {
-    const std::size_t n = points.size();
-    return period > 0 && n > 1 &&
-           points[0] + period - points[n - 1] <=
-             bridged_spacings *
-               std::max(points[1] - points[0], points[n - 1] - points[n - 2]);
+    // The longest run that is not wanted is left out.
+    const std::size_t n = axis.points.size();
+    const std::size_t first = std::find(is_wanted.begin(), is_wanted.end(), true) - is_wanted.begin();
+    if (first == n)
+      return {};
+    const std::size_t end = is_wanted.rend() - std::find(is_wanted.rbegin(), is_wanted.rend(), true);
+    Span best{first, end - first};
+    for (std::size_t i = first + 1, before = first; i < end && axis.is_closed(); ++i)
+      if (is_wanted[i])
+        {
+          if (const std::size_t count = n + before + 1 - i; count < best.count)
+            best = {i, count};
+          before = i;
+        }
+    return best;
   }
 
-  GridAxis::Place
-  GridAxis::locate(double coordinate) const
+  Span
+  Span::widened(const GridAxis &axis, std::size_t below, std::size_t above) const
   {
-    const std::size_t last  = points.size() - 1;
-    const double      first = points[0];
-    if (period > 0 && (coordinate < first || coordinate > points[last]))
-      coordinate -= period * std::floor((coordinate - first) / period);
-
-    if (coordinate >= first && coordinate < points[last])
+    const std::size_t n = axis.points.size();
+    if (!axis.is_closed())
       {
-        // Most axes are evenly spaced, and need no search.
-        std::size_t i =
-          1 + static_cast<std::size_t>((coordinate - first) /
-                                       (points[last] - first) * last);
-        if (i > last || coordinate < points[i - 1] || coordinate >= points[i])
-          i = std::upper_bound(points.begin(), points.end(), coordinate) -
-              points.begin();
-        return {{i - 1, i},
-                (coordinate - points[i - 1]) / (points[i] - points[i - 1]),
-                true};
+        below = std::min(below, first);
+        above = std::min(above, n - first - count);
       }
-
-    const double past_last    = std::abs(coordinate - points[last]);
-    const double before_first = std::min(std::abs(first - coordinate),
-                                         std::abs(first + period - coordinate));
-    if (is_closed() && coordinate > points[last])
-      return {{last, 0}, past_last / (past_last + before_first), true};
-
-    const std::size_t nearest = past_last < before_first ? last : 0;
-    return {{nearest, nearest},
-            0,
-            std::min(past_last, before_first) <=
-              coordinate_tolerance *
-                std::max(std::abs(first), std::abs(points[last]))};
+    if (count + below + above >= n)
+      return {0, n};
+    return {(first + n - below) % n, count + below + above};
   }
 
   bool
@@ -114,7 +96,7 @@ namespace Mimetic
   }
 
   void
-  GridValues::fill_from_neighbors()
+  GridValues::fill_from_neighbors(std::size_t n_layers)
   {
     std::vector<bool>        is_reached(values.size());
     std::vector<std::size_t> layer;
@@ -127,19 +109,19 @@ namespace Mimetic
     };
     for (std::size_t i = 0; i < values.size(); ++i)
       if (std::isnan(values[i]))
-        for_grid_neighbors(axes, i, [&](const std::size_t j) {
+        for_grid_neighbors(*this, i, [&](const std::size_t j) {
           if (!std::isnan(values[j]))
             reach(i);
         });
 
-    while (!layer.empty())
+    for (; !layer.empty() && n_layers > 0; --n_layers)
       {
         std::vector<std::pair<std::size_t, double>> means;
         means.reserve(layer.size());
         for (const std::size_t i : layer)
           {
             double sum = 0, n = 0;
-            for_grid_neighbors(axes, i, [&](const std::size_t j) {
+            for_grid_neighbors(*this, i, [&](const std::size_t j) {
               if (!std::isnan(values[j]))
                 {
                   sum += values[j];
@@ -152,47 +134,43 @@ namespace Mimetic
         for (const auto &[i, mean] : means)
           {
             values[i] = mean;
-            for_grid_neighbors(axes, i, reach);
+            for_grid_neighbors(*this, i, reach);
           }
       }
   }
 
-  void
-  GridValues::add_pole_rows(const bool is_vector_component)
+  GridValues
+  GridValues::cropped(const Window &part) const
   {
-    if (!axes[0].is_closed())
-      return;
-    std::vector<double> &latitudes = axes[1].points;
-    const std::size_t    row_size  = axes[0].points.size();
-    for (const bool north : {false, true})
-      {
-        const std::size_t row  = north ? latitudes.size() - 1 : 0;
-        const double      pole = north ? 90 : -90;
-        const double      gap =
-          north ? pole - latitudes[row] : latitudes[row] - pole;
-        const double spacing =
-          std::abs(latitudes[row] - latitudes[north ? row - 1 : 1]);
-        if (gap <= 0 || gap > bridged_spacings * spacing)
-          continue;
-        const std::vector<double> added = pole_row(axes[0].points,
-                                                   &values[row * row_size],
-                                                   is_vector_component ? 1 : 0);
-        values.insert(north ? values.end() : values.begin(),
-                      added.begin(),
-                      added.end());
-        latitudes.insert(north ? latitudes.end() : latitudes.begin(), pole);
-      }
+    GridValues result{grid, part, {}};
+    result.values.reserve(part[0].count * part[1].count * part[2].count);
+    const auto line = [&](const unsigned int a, const std::size_t i) {
+      return (part[a].first + i) % grid->axes[a].points.size();
+    };
+    for (std::size_t k = 0; k < part[2].count; ++k)
+      for (std::size_t j = 0; j < part[1].count; ++j)
+        for (std::size_t i = 0; i < part[0].count; ++i)
+          result.values.push_back(*find({line(0, i), line(1, j), line(2, k)}));
+    return result;
   }
 
-  Position
-  GridValues::position(std::size_t index) const
+  void
+  GridValues::set_pole_rows(const bool is_vector_component)
   {
-    Position result{};
-    for (unsigned int a = 0; a < 3; ++a)
-      {
-        result[a] = axes[a].points[index % axes[a].points.size()];
-        index /= axes[a].points.size();
-      }
-    return result;
+    const std::size_t nx = window[0].count, ny = window[1].count;
+    for (const bool north : {false, true})
+      if (reaches_pole_row(*grid, window, north))
+        for (std::size_t k = 0; k < window[2].count; ++k)
+          {
+            double *pole = &values[(k * ny + (north ? ny - 1 : 0)) * nx];
+            const std::vector<double> row = pole_row(grid->axes[0].points, north ? pole - nx : pole + nx, is_vector_component ? 1 : 0);
+            std::copy(row.begin(), row.end(), pole);
+          }
+  }
+
+  bool
+  reaches_pole_row(const DataGrid &grid, const Window &window, const bool north)
+  {
+    return grid.has_pole_row[north] && (north ? window[1].first + window[1].count == grid.axes[1].points.size() : window[1].first == 0);
   }
 } // namespace Mimetic

@@ -1,98 +1,83 @@
 #pragma once
 
-#include <mimetic/base/field.h>
-
-#include <array>
-#include <string>
-#include <vector>
+#include "data_grid.h"
 
 namespace Mimetic
 {
-  /// The ascending coordinates of a grid along one axis.
-  struct GridAxis
+  /// Consecutive indices of an axis. On a closed one they may pass its seam.
+  struct Span
   {
-    /// Where a coordinate lies: between two points, or else nearest to one.
-    struct Place
+    /// The shortest that has the wanted indices.
+    static Span
+    around(const GridAxis &axis, const std::vector<bool> &is_wanted);
+
+    /// With more indices at its ends, as far as the @p axis goes.
+    Span
+    widened(const GridAxis &axis, std::size_t below, std::size_t above) const;
+
+    /// The place of an @p index in it. It is not below #count for one outside.
+    std::size_t
+    offset_of(const GridAxis &axis, const std::size_t index) const
     {
-      std::array<std::size_t, 2> points;
-      /// The weight of the second point.
-      double weight;
-      bool   is_inside;
-    };
-
-    Place
-    locate(double coordinate) const;
-
-    /// Whether the last point is a neighbor of the first, one period on.
-    bool
-    is_closed() const;
-
-    std::string         name;
-    std::vector<double> points = {0};
-    /// The length after which coordinates repeat, or zero.
-    double period = 0;
-  };
-
-  /// The values of a grid in the multilinear interpolant at one point.
-  struct GridStencil
-  {
-    /// Takes in one more axis, whose neighbors are @p stride values apart.
-    void
-    extend(const GridAxis::Place &place, const std::size_t stride)
-    {
-      const unsigned int n = size;
-      if (place.weight != 0)
-        for (unsigned int i = 0; i < n; ++i, ++size)
-          {
-            indices[size] = indices[i] + place.points[1] * stride;
-            weights[size] = weights[i] * place.weight;
-          }
-      for (unsigned int i = 0; i < n; ++i)
-        {
-          indices[i] += place.points[0] * stride;
-          weights[i] *= 1 - place.weight;
-        }
+      return index >= first ? index - first : index + axis.points.size() - first;
     }
 
-    /// A mesh that ends on a grid line does not need the values beyond it.
     bool
-    needs(const unsigned int i) const
+    operator==(const Span &other) const
     {
-      return weights[i] > 1e-5;
+      return first == other.first && count == other.count;
     }
 
-    unsigned int               size    = 1;
-    std::array<std::size_t, 8> indices = {0};
-    std::array<double, 8>      weights = {1};
+    std::size_t first = 0, count = 0;
   };
 
-  /// Values on a rectilinear grid, x running fastest. NaN marks a gap.
+  /// A box in a grid.
+  using Window = std::array<Span, 3>;
+
+  /// Whether a @p window has the added row at one of the poles.
+  bool
+  reaches_pole_row(const DataGrid &grid, const Window &window, bool north);
+
+  /// The values in a window of a grid, x running fastest. NaN marks a gap.
   struct GridValues
   {
+    /// Null outside the window.
+    const double *
+    find(const GridIndex &index) const
+    {
+      std::size_t place = 0;
+      for (unsigned int a = 3; a-- > 0;)
+        {
+          const std::size_t i = window[a].offset_of(grid->axes[a], index[a]);
+          if (i >= window[a].count)
+            return nullptr;
+          place = place * window[a].count + i;
+        }
+      return &values[place];
+    }
+
     /// Whether there is no value at all.
     bool
     is_all_missing() const;
 
     /// Fills gaps layer by layer, with the mean of the neighbors that are set.
     void
-    fill_from_neighbors();
+    fill_from_neighbors(std::size_t n_layers = -1);
+
+    /// The values in a @p part of the window.
+    GridValues
+    cropped(const Window &part) const;
 
     /**
-     * Adds a row at each pole that a global grid in degrees stops just short
-     * of. It holds what a smooth field keeps there of the nearest row: the mean
-     * for a scalar, and the first harmonic for a component of a vector.
+     * Gives an added row at a pole what a smooth field keeps there of the next
+     * row: the mean for a scalar, and the first harmonic for a component of a
+     * vector. The window has to have all of that row.
      */
     void
-    add_pole_rows(bool is_vector_component);
+    set_pole_rows(bool is_vector_component);
 
-    /// The coordinates of a value.
-    Position
-    position(std::size_t index) const;
-
-    std::array<GridAxis, 3> axes;
-    std::vector<double>     values;
+    const DataGrid     *grid = nullptr;
+    Window              window{};
+    std::vector<double> values;
   };
-
-  /// The radians in a degree.
-  constexpr double radians_per_degree = 3.14159265358979323846 / 180;
 } // namespace Mimetic

@@ -1,107 +1,89 @@
 #pragma once
 
-#include "calendar.h"
+#include "file_mask.h"
 #include "grid_values.h"
-#include "gridded_data.h"
-#include "netcdf_file.h"
+#include "record_list.h"
+#include "variable_layout.h"
 
 namespace Mimetic
 {
-  /// A variable of a file as records on a grid with ascending axes.
+  /// A variable of some files as records on a grid. Nothing communicates.
   class GriddedVariable
   {
   public:
-    /// Finds the layout of the @p variable. Collective.
-    GriddedVariable(std::shared_ptr<const NetcdfFile> file,
-                    const NetcdfVariable             &variable,
-                    const DataSource                 &source,
-                    const DataDomain                 &domain);
+    /// The first of the @p files is that of the @p list. The others may hold its grid.
+    GriddedVariable(RecordList list, const NetcdfFiles &files, const DataSource &source, const DataDomain &domain);
 
     /**
-     * Says that the records from @p first to @p last will be needed. A read
-     * costs a child process, so read() then fetches them a few MB at a time.
+     * Says that the records from @p first to @p last will be needed. Opening a
+     * file is slow, so read() then fetches them a few MB at a time.
      */
     void
     expect_records(std::size_t first, std::size_t last);
 
-    /// A record, by its place in #times. Collective.
+    /// A @p window of a record. With @p marks_land, what the file calls land is a gap too.
     GridValues
-    read(std::size_t record) const;
+    read(std::size_t record, const Window &window, bool marks_land) const;
 
-    /// Such as `record 17 (time = 102)`, or empty without a time axis.
-    std::string
-    mention_record(std::size_t record) const;
-
-    /// Such as `"Velocity data/Level"`.
-    std::string
-    mention_key(const std::string &key) const;
+    /// Whether the file marks land by other means than fill values, in an ocean.
+    bool
+    has_ocean_mask() const;
 
     /// Throws an InputError of the file, the variable and the @p predicate.
     [[noreturn]] void
     reject(const std::string &predicate) const;
 
+    RecordList list;
     /// What a message begins with: `winds.nc: "U"`.
-    std::string origin;
-    /// The ascending time coordinates of the records that may be used.
-    std::vector<double> times = {0};
-    /// Their meaning, which is known if there are several.
-    TimeUnits time_units;
-    Calendar  calendar = Calendar::standard;
-    /// The time axis with its range and units, for messages.
-    std::string time_span;
+    std::string    origin;
+    VariableLayout layout;
+    /// The factor for the values.
+    double scale;
+    /// What marks land besides fill values, in words. It may be empty.
+    std::string land_marks;
 
   private:
-    /// Consecutive records, laid out as in the file.
+    /// Consecutive records of one file.
     struct Block
     {
-      std::size_t              first_record = 0, n_records = 0;
-      std::vector<std::size_t> start, count;
-      std::vector<double>      values;
+      std::size_t         first_record = 0, n_records = 0;
+      Window              window{};
+      std::vector<double> values;
     };
+
+    Selection
+    selection_of(const Window &window) const;
 
     /// The block that has this @p record.
     Block
-    read_block(std::size_t record) const;
+    read_block(std::size_t record, const Window &window) const;
 
-    /// The coordinates along a dimension; if it has none, its indices.
-    std::vector<double>
-    read_coordinates(std::size_t dimension) const;
-
-    /// Makes @p points ascending, and returns whether that reversed them.
-    bool
-    make_ascending(std::vector<double> &points, const std::string &name) const;
-
-    void
-    set_up_axis(unsigned int      axis,
-                std::size_t       dimension,
-                const DataDomain &domain);
-
-    void
-    set_up_time(std::size_t dimension, const DataSource &source);
-
-    void
-    choose_levels(const std::vector<std::size_t> &dimensions,
-                  const std::string              &choice);
-
-    /// The parts of "a = 1, b = 2", or of "1" with an empty name.
-    std::map<std::string, std::string>
-    parse_assignments(const std::string &text, const std::string &key) const;
-
-    std::shared_ptr<const NetcdfFile> file;
-    const NetcdfVariable             *variable;
-    std::string                       section;
-    double                            scale;
-
-    std::array<GridAxis, 3>                   axes;
-    std::array<std::optional<std::size_t>, 3> dimension_of_axis;
-    std::array<bool, 3>                       is_reversed{};
-    std::optional<std::size_t>                time_dimension;
-    /// For each of #times, the index in the file.
-    std::vector<std::size_t> record_indices;
-    /// The block of the file that is the first record.
-    std::vector<std::size_t> start, count;
+    std::optional<FileMask> mask;
+    /// NEMO's output has zeros on land, and no mask.
+    bool zero_is_land = false;
 
     std::size_t   first_expected = 0, last_expected = 0;
     mutable Block latest_block;
+    /// The mask in the latest window.
+    mutable std::pair<Window, std::vector<bool>> latest_land;
   };
+
+  /// What a message about a @p variable begins with.
+  std::string
+  origin_of(const NetcdfFile &file, const NetcdfVariable &variable);
+
+  /// Returns what @p work does, and puts an @p origin before a VariableFault.
+  template <typename Work>
+  auto
+  with_origin(const std::string &origin, const Work &work)
+  {
+    try
+      {
+        return work();
+      }
+    catch (const VariableFault &fault)
+      {
+        throw InputError(origin + " " + fault.what());
+      }
+  }
 } // namespace Mimetic

@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
 #include <fstream>
+#include <numeric>
 
 #include "base/collective.h"
 #include "base/ranks.h"
@@ -108,6 +108,7 @@ namespace Mimetic
         (*this)(variable.type);
         (*this)(variable.dimensions);
         (*this)(variable.values);
+        (*this)(variable.corner);
         std::vector<std::pair<std::string, NetcdfVariable::Attribute>> list(
           variable.attributes.begin(), variable.attributes.end());
         (*this)(list);
@@ -191,7 +192,7 @@ namespace Mimetic
                                   &rank,
                                   nullptr,
                                   &n_attributes));
-          if (!is_numeric_type(variable.type))
+          if (!is_numeric_type(variable.type) && nc_inq_attid(group, id, "grid_mapping_name", nullptr) != NC_NOERR)
             continue;
           variable.name = prefix + name.data();
 
@@ -213,9 +214,13 @@ namespace Mimetic
               variable.attributes[name.data()] =
                 inquire_attribute(group, id, name.data());
             }
-          if (rank == 1 && variable.dimensions[0].length <= 20'000)
+          const std::array<std::size_t, 2> first{};
+          if (double value = 0; rank == 2 && name_key(variable.text("units")).rfind("deg", 0) == 0 &&
+              nc_get_var1_double(group, id, first.data(), &value) == NC_NOERR)
+            unpack_values(variable, variable.corner = {value});
+          if (rank == 0 || (rank == 1 && variable.dimensions[0].length <= 20'000))
             {
-              std::vector<double> values(variable.dimensions[0].length);
+              std::vector<double> values(rank == 0 ? 1 : variable.dimensions[0].length);
               if (nc_get_var_double(group, id, values.data()) == NC_NOERR)
                 {
                   unpack_values(variable, values);
@@ -256,64 +261,88 @@ namespace Mimetic
     return found->second.numbers;
   }
 
-  NetcdfFile::NetcdfFile(std::filesystem::path path, MPI_Comm communicator)
+  NetcdfFile::NetcdfFile(std::filesystem::path path, MPI_Comm communicator, const bool is_guarded)
     : path(std::move(path))
-    , communicator(communicator)
+    , is_guarded(is_guarded)
   {
-    const auto describe = [](const int id) {
-      std::vector<NetcdfVariable> found;
-      inquire_group(id, "", {}, found);
-      HeaderArchive archive{false};
-      archive(found);
-      return archive.bytes;
-    };
-    HeaderArchive{true, ask(0, describe)}(variables);
+    std::string header;
+    on_first_rank(communicator, [&] {
+      header = ask(0, [](const int id) {
+        std::vector<NetcdfVariable> found;
+        inquire_group(id, "", {}, found);
+        HeaderArchive archive{false};
+        archive(found);
+        return archive.bytes;
+      });
+    });
+    broadcast(header, communicator);
+    HeaderArchive{true, header}(variables);
+  }
+
+  NetcdfFile
+  NetcdfFile::without_header() const
+  {
+    NetcdfFile copy;
+    copy.path       = path;
+    copy.is_guarded = is_guarded;
+    return copy;
+  }
+
+  const NetcdfVariable *
+  NetcdfFile::find(const std::string &name) const
+  {
+    std::vector<const NetcdfVariable *> alike;
+    for (const NetcdfVariable &variable : variables)
+      if (variable.name == name || "/" + variable.name == name)
+        return &variable;
+      else if (lower_case(variable.name) == lower_case(name))
+        alike.push_back(&variable);
+    return alike.size() == 1 ? alike[0] : nullptr;
   }
 
   std::vector<double>
-  NetcdfFile::read(const NetcdfVariable           &variable,
-                   const std::vector<std::size_t> &start,
-                   const std::vector<std::size_t> &count) const
+  NetcdfFile::read_vector(const NetcdfVariable &variable) const
   {
-    if (!variable.values.empty())
-      return {&variable.values[start[0]],
-              &variable.values[start[0]] + count[0]};
+    return variable.values.empty() ? read(variable, {{{0}, {variable.dimensions[0].length}}}) : variable.values;
+  }
 
-    double size = 1;
-    for (const std::size_t n : count)
-      size *= n;
+  std::vector<double>
+  NetcdfFile::read(const NetcdfVariable &variable, const std::vector<NetcdfBlock> &blocks) const
+  {
+    const auto size_of = [](const NetcdfBlock &block) {
+      return std::accumulate(block.count.begin(), block.count.end(), 1., std::multiplies<>());
+    };
+    double size = 0;
+    for (const NetcdfBlock &block : blocks)
+      size += size_of(block);
     if (size > max_values)
-      reject("One record of " + in_quotes(variable.name) + " has " +
-             format_number(size, 3) + " values, and the limit is " +
-             format_number(max_values, 3) +
-             ". Cut the file to the region of the mesh.");
+      throw InputError(path.string() + ": One rank needs " + format_number(size, 3) + " values of " + in_quotes(variable.name) +
+             " at once, and the limit is " + format_number(max_values, 3) + ". Use more ranks, a smaller mesh or coarser data.");
     const auto n_values = static_cast<std::size_t>(size);
 
     const std::string bytes = ask(n_values, [&](int group) {
       const std::vector<std::string> names = split(variable.name, '/');
       for (std::size_t i = 0; i + 1 < names.size(); ++i)
         check_netcdf(nc_inq_grp_ncid(group, names[i].c_str(), &group));
-      int id = 0;
-      check_netcdf(
-        nc_inq_varid(group, names.empty() ? "" : names.back().c_str(), &id));
-      std::vector<double> block(n_values);
-      check_netcdf(nc_get_vara_double(
-        group, id, start.data(), count.data(), block.data()));
-      unpack_values(variable, block);
-      return std::string(reinterpret_cast<const char *>(block.data()),
-                         n_values * sizeof(double));
+      int id = 0, rank = 0;
+      check_netcdf(nc_inq_varid(group, names.empty() ? "" : names.back().c_str(), &id));
+      check_netcdf(nc_inq_varndims(group, id, &rank));
+      if (std::size_t(rank) != variable.dimensions.size())
+        throw InputError("The file has changed during the run.");
+      std::string stored(n_values * sizeof(double), '\0');
+      auto *next = reinterpret_cast<double *>(stored.data());
+      for (const NetcdfBlock &block : blocks)
+        {
+          check_netcdf(nc_get_vara_double(group, id, block.start.data(), block.count.data(), next));
+          next += static_cast<std::size_t>(size_of(block));
+        }
+      return stored;
     });
 
     std::vector<double> values(n_values);
-    bytes.copy(reinterpret_cast<char *>(values.data()),
-               n_values * sizeof(double));
+    bytes.copy(reinterpret_cast<char *>(values.data()), n_values * sizeof(double));
+    unpack_values(variable, values);
     return values;
-  }
-
-  void
-  NetcdfFile::reject(const std::string &complaint) const
-  {
-    throw everywhere(InputError(path.string() + ": " + complaint));
   }
 
   void
@@ -344,39 +373,28 @@ namespace Mimetic
   NetcdfFile::ask(const std::size_t                      n_values,
                   const std::function<std::string(int)> &work) const
   {
-    const auto read_alone = [&] {
-      check_before_opening();
-      // Once here, so that not every child has to.
-      nc_initialize();
-      // A compressed chunk is unpacked whole, however little of it is needed.
-      const std::size_t size = std::filesystem::file_size(path);
-      const Allowance   allowance{(std::size_t(1) << 29U) + 40 * n_values +
-                                  100 * size,
-                                2 + (8 * n_values + size) / 2'000'000};
-
-      std::optional<std::string> reply = in_child_process(allowance, [&] {
-        const OpenNetcdf file(path);
-        check_netcdf(file.status);
-        return work(file.id);
-      });
-      if (!reply)
-        throw InputError(
-          "The file is damaged: the NetCDF library crashed on it, or took "
-          "far more time or memory than a file of this size needs." +
-          fetch_again);
-      return std::move(*reply);
+    const auto with_open_file = [&] {
+      const OpenNetcdf file(path);
+      check_netcdf(file.status);
+      return work(file.id);
     };
-
-    std::string reply;
     try
       {
-        on_first_rank(communicator, [&] { reply = read_alone(); });
+        check_before_opening();
+        if (!is_guarded)
+          return with_open_file();
+        // Once here, so that not every child has to.
+        nc_initialize();
+        // A compressed chunk is unpacked whole, however little of it is needed.
+        const std::size_t size = std::filesystem::file_size(path);
+        const Allowance allowance{(std::size_t(1) << 29U) + 40 * n_values + 100 * size, 2 + (8 * n_values + size) / 2'000'000};
+        if (std::optional<std::string> reply = in_child_process(allowance, with_open_file))
+          return std::move(*reply);
+        throw InputError("The file is damaged: the NetCDF library crashed on it, or took far more time or memory than a file of this size needs." + fetch_again);
       }
     catch (const InputError &error)
       {
-        reject(error.what());
+        throw InputError(path.string() + ": " + error.what());
       }
-    broadcast(reply, communicator);
-    return reply;
   }
 } // namespace Mimetic

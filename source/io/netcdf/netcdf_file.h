@@ -1,16 +1,19 @@
 #pragma once
 
+#include <mimetic/base/exceptions.h>
+
 #include <mpi.h>
 
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace Mimetic
 {
-  /// What the header of a file says about a numeric variable.
+  /// What the header of a file says about a numeric variable or a grid mapping.
   struct NetcdfVariable
   {
     struct Dimension
@@ -41,50 +44,72 @@ namespace Mimetic
     int                              type = 0;
     std::vector<Dimension>           dimensions;
     std::map<std::string, Attribute> attributes;
-    /// The values of a short vector, which come with the header to save time.
+    /// The values of a scalar or a short vector, which come with the header to save time.
     std::vector<double> values;
+    /// The first value of a table of longitudes or latitudes.
+    std::vector<double> corner;
   };
 
-  /**
-   * A local NetCDF file. All members are collective: the first rank reads, and
-   * all get the same values or the same InputError.
-   *
-   * libnetcdf and HDF5 can crash, loop or exhaust the memory on a damaged file,
-   * so only child processes open one.
-   */
+  /// What is wrong with a variable, as a predicate for its name: "has no ...".
+  struct VariableFault : InputError
+  {
+    using InputError::InputError;
+  };
+
+  /// A box in a variable.
+  struct NetcdfBlock
+  {
+    std::vector<std::size_t> start, count;
+  };
+
+  /// A local NetCDF file. It is open only while it is read.
   class NetcdfFile
   {
   public:
     /// The most values that one call of read() returns.
     static constexpr double max_values = 5e8;
 
-    NetcdfFile(std::filesystem::path path, MPI_Comm communicator);
+    /**
+     * The first rank reads the header for all. Collective. libnetcdf and HDF5 can
+     * crash, loop or exhaust the memory on a damaged file, so if it @p is_guarded,
+     * only child processes open it.
+     */
+    NetcdfFile(std::filesystem::path path, MPI_Comm communicator, bool is_guarded);
+
+    /// A copy that can still read().
+    NetcdfFile
+    without_header() const;
+
+    /// The variable of this @p name, or else the only one in another case, or null.
+    const NetcdfVariable *
+    find(const std::string &name) const;
 
     /**
-     * A block of a variable, with the last dimension running fastest. Packed
-     * values are unpacked, and missing or invalid ones are NaN.
+     * Blocks of a variable one after the other, each with the last dimension running fastest. Packed
+     * values are unpacked, and missing or invalid ones are NaN. It does not communicate.
      */
     std::vector<double>
-    read(const NetcdfVariable           &variable,
-         const std::vector<std::size_t> &start,
-         const std::vector<std::size_t> &count) const;
+    read(const NetcdfVariable &variable, const std::vector<NetcdfBlock> &blocks) const;
 
-    /// Throws an InputError of the file's name and a @p complaint.
-    [[noreturn]] void
-    reject(const std::string &complaint) const;
+    /// All of a variable with one dimension.
+    std::vector<double>
+    read_vector(const NetcdfVariable &variable) const;
 
     std::filesystem::path       path;
     std::vector<NetcdfVariable> variables;
 
   private:
-    /// What @p work, given the id of the open file, returns on the first rank.
+    NetcdfFile() = default;
+
+    /// What @p work returns, given the id of the open file.
     std::string
-    ask(std::size_t                            n_values,
-        const std::function<std::string(int)> &work) const;
+    ask(std::size_t n_values, const std::function<std::string(int)> &work) const;
 
     void
     check_before_opening() const;
 
-    MPI_Comm communicator;
+    bool is_guarded = true;
   };
+
+  using NetcdfFiles = std::vector<std::shared_ptr<const NetcdfFile>>;
 } // namespace Mimetic

@@ -1,7 +1,5 @@
 #include "snapshot.h"
 
-#include <mimetic/base/exceptions.h>
-
 #include <cmath>
 
 #include "base/text.h"
@@ -11,142 +9,127 @@ namespace Mimetic
   namespace
   {
     std::string
-    mention_position(const GridValues  &grid,
-                     const Position    &position,
-                     const unsigned int dim)
+    mention_position(const DataGrid &grid, const Position &position)
     {
-      std::vector<std::string> pieces(dim);
-      for (unsigned int a = 0; a < dim; ++a)
-        pieces[a] =
-          in_quotes(grid.axes[a].name) + " = " + format_number(position[a], 7);
+      std::vector<std::string> pieces(grid.dim);
+      for (unsigned int a = 0; a < grid.dim; ++a)
+        pieces[a] = (a == 2 && grid.axes[a].margin > 0 ? "height" : in_quotes(grid.axes[a].name)) + " = " + format_number(position[a], 7);
       return join(pieces, ", ");
     }
 
-    double
-    component_value(const Snapshot            &snapshot,
-                    const Snapshot::Component &component,
-                    const DataPoint           &point)
+    std::string
+    mention_extent(const DataGrid &grid, const unsigned int a)
     {
-      const GridStencil stencil = snapshot.stencil(component, point);
-      double            sum = 0, weights = 0;
-      for (unsigned int i = 0; i < stencil.size; ++i)
-        if (const double value = component.grid.values[stencil.indices[i]];
-            !std::isnan(value))
-          {
-            sum += stencil.weights[i] * value;
-            weights += stencil.weights[i];
-          }
-        else if (stencil.needs(i))
-          snapshot.reject_gap(component, stencil.indices[i]);
-      return stencil.size == 0 ? 0 : sum / weights;
+      const GridAxis &axis = grid.axes[a];
+      if (a == 2 || !grid.curvilinear)
+        return "its " + in_quotes(axis.name) + " runs from " + format_number(axis.points.front(), 7) + " to " + format_number(axis.points.back(), 7);
+      const std::size_t i = grid.curvilinear->nx - 1, j = grid.curvilinear->ny - 1;
+      std::vector<std::string> corners;
+      for (const GridIndex &corner : {GridIndex{}, {i, 0, 0}, {i, j, 0}, {0, j, 0}})
+        if (const Position place = grid.position(corner); !std::isnan(place[1]))
+          corners.push_back("(" + format_number(place[0], 5) + ", " + format_number(place[1], 5) + ")");
+      return "its grid has corners at " + join(corners, ", ");
     }
   } // namespace
 
-  DataPoint::DataPoint(const Position &point, const bool on_sphere)
-    : coordinates(point)
-    , directions{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}
-  {
-    if (!on_sphere)
-      return;
-    const auto [x, y, z]   = point;
-    const double from_axis = std::sqrt(x * x + y * y);
-    const double radius    = std::sqrt(x * x + y * y + z * z);
-    const double lon       = from_axis > 0 ? std::atan2(y, x) : 0;
-    const double cos_lon   = from_axis > 0 ? x / from_axis : 1;
-    const double sin_lon   = from_axis > 0 ? y / from_axis : 0;
-    const double sin_lat   = z / radius;
-
-    coordinates   = {lon / radians_per_degree,
-                     std::atan2(z, from_axis) / radians_per_degree,
-                     0};
-    directions[0] = {-sin_lon, cos_lon, 0};
-    directions[1] = {-sin_lat * cos_lon,
-                     -sin_lat * sin_lon,
-                     from_axis / radius};
-  }
+  Snapshot::Snapshot(std::shared_ptr<DataSeries> data, const std::optional<double> time)
+    : series(std::move(data))
+    , time(time)
+    , components(series->variables.size())
+  {}
 
   unsigned int
   Snapshot::n_components() const
   {
-    return domain.on_sphere && components.size() == 2 ? 3 : components.size();
+    return series->domain.globe.on_sphere && components.size() == 2 ? 3 : components.size();
   }
 
-  GridStencil
-  Snapshot::stencil(const Component &component, const DataPoint &point) const
+  void
+  Snapshot::load(const std::size_t c) const
   {
-    const GridValues &grid = component.grid;
-    GridStencil       result;
-    std::size_t       stride = 1;
-    for (unsigned int a = 0; a < domain.dim; ++a)
+    components[c] = {};
+    components[c] = time ? series->read(c, *time) : series->read_land(c);
+  }
+
+  const GridValues &
+  Snapshot::values(const std::size_t c) const
+  {
+    if (components[c].grid == nullptr)
+      load(c);
+    return components[c];
+  }
+
+  double
+  Snapshot::value(const std::size_t c, const GridIndex &index) const
+  {
+    if (const double *found = values(c).find(index))
+      return *found;
+    series->widen(c, index);
+    load(c);
+    return *components[c].find(index);
+  }
+
+  DataSample
+  Snapshot::sample(const std::size_t c, const LocalPoint &point) const
+  {
+    const DataGrid &grid = series->grid(c);
+    const GridPlace place = grid.locate(point);
+    DataSample result;
+    std::size_t stride = 1;
+    for (unsigned int a = 0; a < grid.dim; stride *= grid.axes[a++].points.size())
       {
-        const GridAxis       &axis  = grid.axes[a];
-        const GridAxis::Place place = axis.locate(point.coordinates[a]);
-        if (!place.is_inside && outside_grid == GapRule::error)
-          throw InputError(
-            component.origin + " does not cover the mesh at " +
-            mention_position(grid, point.coordinates, domain.dim) + ": its " +
-            in_quotes(axis.name) + " runs from " +
-            format_number(axis.points.front(), 7) + " to " +
-            format_number(axis.points.back(), 7) +
-            ". Shrink the mesh, or set " +
-            mention_gap_rules(section, "Outside the grid"));
-        if (!place.is_inside && outside_grid == GapRule::zero)
-          result.size = 0;
-        result.extend(place, stride);
-        stride *= axis.points.size();
+        if (!place.along[a].is_inside && series->source.outside_grid == GapRule::error)
+          throw InputError(series->variables[c].origin + " does not cover the mesh at " + mention_position(grid, point.coordinates) + ": " +
+                           mention_extent(grid, a) + ". Shrink the mesh, or set " + mention_gap_rules(series->source, "Outside the grid"));
+        if (!place.along[a].is_inside && series->source.outside_grid == GapRule::zero)
+          result.stencil.size = 0;
+        result.stencil.extend(place.along[a], stride);
+      }
+    if (series->is_along_grid && c < 2)
+      {
+        const Position &up = point.directions[2], y = cross(up, grid.curvilinear->x_direction(place.location));
+        if (dot(y, y) > 0)
+          result.x_direction = scaled(1 / std::sqrt(dot(y, y)), cross(y, up));
       }
     return result;
   }
 
   void
-  Snapshot::reject_gap(const Component  &component,
-                       const std::size_t index) const
+  Snapshot::reject_gap(const std::size_t c, const GridIndex &index) const
   {
-    const GridValues &grid = component.grid;
-    throw InputError(
-      component.origin +
-      (grid.is_all_missing() ?
-         " has nothing but fill values" :
-         " has a fill value that the mesh needs at " +
-           mention_position(grid, grid.position(index), domain.dim)) +
-      (component.records.empty() ? "" : " in " + component.records) + ". Set " +
-      mention_gap_rules(section, "Fill values"));
+    const DataGrid &grid = series->grid(c);
+    const std::string records = series->mention_records(c, time.value_or(0));
+    throw InputError(series->variables[c].origin +
+      (series->is_blank(c, time.value_or(0)) ? " has nothing but fill values" : " has a fill value that the mesh needs at " + mention_position(grid, grid.position(index))) +
+      (records.empty() ? "" : " in " + records) + ". Set " + mention_gap_rules(series->source, "Fill values"));
   }
 
   void
-  Snapshot::evaluate(const Position &point, double *values) const
+  Snapshot::evaluate(const Position &position, double *result) const
   {
-    const DataPoint place(point, domain.on_sphere);
+    const LocalPoint point(position, series->domain.globe);
+    const unsigned int n = n_components();
+    std::fill_n(result, n, 0.);
+    DataSample found;
     for (std::size_t c = 0; c < components.size(); ++c)
-      values[c] = component_value(*this, components[c], place);
-
-    if (n_components() > components.size())
       {
-        const double east = values[0], north = values[1];
-        for (unsigned int i = 0; i < 3; ++i)
-          values[i] =
-            east * place.directions[0][i] + north * place.directions[1][i];
+        if (!series->shares_grid[c])
+          found = sample(c, point);
+        double sum = 0, weights = 0;
+        for (unsigned int i = 0; i < found.stencil.size; ++i)
+          {
+            const GridIndex index = series->grid(c).index_of(found.stencil.indices[i]);
+            if (const double number = value(c, index); !std::isnan(number))
+              {
+                sum += found.stencil.weights[i] * number;
+                weights += found.stencil.weights[i];
+              }
+            else if (found.stencil.needs(i))
+              reject_gap(c, index);
+          }
+        const Position along = n == 1 ? Position{1} : direction(c, point, found);
+        for (unsigned int i = 0; i < n && weights > 0; ++i)
+          result[i] += sum / weights * along[i];
       }
-  }
-
-  Field
-  as_field(const std::shared_ptr<const Snapshot> &snapshot)
-  {
-    const unsigned int n = snapshot->n_components();
-    return {n,
-            false,
-            [snapshot, n](const Position   *points,
-                          const std::size_t n_points,
-                          double /*time*/,
-                          double *values) {
-              for (std::size_t i = 0; i < n_points; ++i)
-                snapshot->evaluate(points[i], values + i * n);
-            }};
-  }
-
-  std::string
-  mention_gap_rules(const std::string &section, const std::string &key)
-  {
-    return "\"" + section + "/" + key + "\" to nearest or zero.";
   }
 } // namespace Mimetic

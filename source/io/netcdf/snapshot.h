@@ -1,67 +1,65 @@
 #pragma once
 
-#include "grid_values.h"
-#include "gridded_data.h"
+#include "data_series.h"
 
 namespace Mimetic
 {
-  /// A point of the mesh as the data see it.
-  struct DataPoint
+  /// What one component of the data contributes at a point of the mesh.
+  struct DataSample
   {
-    DataPoint(const Position &point, bool on_sphere);
-
-    /// On the sphere, the longitude and the latitude in degrees.
-    Position coordinates;
-    /// The unit vectors of a vector's components: on the sphere east and north.
-    std::array<Position, 3> directions;
+    /// By the rule for points outside the grid, it may be empty.
+    GridStencil stencil;
+    /// On a curvilinear grid with components along it, the unit vector of x.
+    Position x_direction{};
   };
 
-  /// The components of a field at one time, with the rule for gaps applied.
-  struct Snapshot
+  /**
+   * The components of a field at one time. It reads them when they are first
+   * needed. Nothing communicates, and missing data throw an InputError.
+   */
+  class Snapshot
   {
-    struct Component
-    {
-      GridValues grid;
-      /// The file and the variable, for messages.
-      std::string origin;
-      /// The records that the values come from, for messages.
-      std::string records;
-    };
+  public:
+    /// Without a @p time, it is DataSeries::read_land().
+    Snapshot(std::shared_ptr<DataSeries> series, std::optional<double> time);
 
-    /**
-     * Writes the Cartesian components at a @p point. Where there are no data
-     * and no rule, it throws an InputError.
-     */
+    /// Writes the Cartesian components at a @p point.
     void
     evaluate(const Position &point, double *values) const;
 
-    /**
-     * The values that a @p component is interpolated from at a @p point. It
-     * follows the rule for points outside the grid, so it may be empty or
-     * throw an InputError.
-     */
-    GridStencil
-    stencil(const Component &component, const DataPoint &point) const;
+    DataSample
+    sample(std::size_t c, const LocalPoint &point) const;
+
+    /// The unit vector of component @p c.
+    Position
+    direction(const std::size_t c, const LocalPoint &point, const DataSample &sample) const
+    {
+      return !series->is_along_grid || c > 1 ? point.directions[c] : c == 0 ? sample.x_direction : cross(point.directions[2], sample.x_direction);
+    }
+
+    /// NaN marks a gap.
+    double
+    value(std::size_t c, const GridIndex &index) const;
+
+    /// What is in memory of a component: the window of the series, at least.
+    const GridValues &
+    values(std::size_t c) const;
 
     /// Throws the InputError for a missing value that the mesh needs.
     [[noreturn]] void
-    reject_gap(const Component &component, std::size_t index) const;
+    reject_gap(std::size_t c, const GridIndex &index) const;
 
     /// The number of Cartesian components.
     unsigned int
     n_components() const;
 
-    std::vector<Component> components;
-    DataDomain             domain;
-    GapRule                outside_grid;
-    std::string            section;
+    const std::shared_ptr<DataSeries> series;
+
+  private:
+    void
+    load(std::size_t c) const;
+
+    std::optional<double>           time;
+    mutable std::vector<GridValues> components;
   };
-
-  /// The field of a @p snapshot.
-  Field
-  as_field(const std::shared_ptr<const Snapshot> &snapshot);
-
-  /// The end of a message that asks for a GapRule in a @p key of a @p section.
-  std::string
-  mention_gap_rules(const std::string &section, const std::string &key);
 } // namespace Mimetic

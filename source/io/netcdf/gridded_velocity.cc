@@ -9,10 +9,10 @@
 #include <map>
 
 #include "advection/velocities/stored_velocity.h"
-#include "base/collective.h"
-#include "data_series.h"
+#include "base/ranks.h"
 #include "flux_map.h"
 #include "forms/cell_geometry.h"
+#include "land.h"
 
 namespace Mimetic
 {
@@ -46,8 +46,8 @@ namespace Mimetic
     find_gaps(const Snapshot &snapshot)
     {
       std::vector<bool> gaps;
-      for (const Snapshot::Component &component : snapshot.components)
-        for (const double value : component.grid.values)
+      for (std::size_t c = 0; c < snapshot.series->variables.size(); ++c)
+        for (const double value : snapshot.values(c).values)
           gaps.push_back(std::isnan(value));
       return gaps;
     }
@@ -92,6 +92,26 @@ namespace Mimetic
             const unsigned int degree,
             double /*time*/) const override
       {
+        DataSeries &series = *snapshot->series;
+        series.cover(complex);
+        CellFluxes fluxes = interpolated(complex, degree);
+        if (!series.domain.coast)
+          return fluxes;
+        if (over_ranks(MPI_MAX, series.has_new_gaps ? 1 : 0, complex.communicator) > 0)
+          series.source.voice.warn(series.variables[0].origin + " has gaps near the mesh that its first record has not. The coast stays where it was, and the velocity in them is zero.");
+        return closed_at(*series.domain.coast, complex, degree, std::move(fluxes));
+      }
+
+      bool
+      has_fixed_shape() const override
+      {
+        return true;
+      }
+
+    private:
+      CellFluxes
+      interpolated(const CellComplex &complex, const unsigned int degree) const
+      {
         if (!maps)
           return [size = Lattice(complex.dim, complex.dim - 1, degree).size,
                   all  = FluxMap::apply_once(*snapshot, complex, degree)](
@@ -108,13 +128,6 @@ namespace Mimetic
         };
       }
 
-      bool
-      has_fixed_shape() const override
-      {
-        return true;
-      }
-
-    private:
       std::shared_ptr<const Snapshot> snapshot;
       std::shared_ptr<FluxMaps>       maps;
     };
@@ -123,15 +136,12 @@ namespace Mimetic
     class RecordedVelocity : public Velocity
     {
     public:
-      RecordedVelocity(const DataSource &source,
-                       const DataDomain &domain,
-                       const double      end_time,
-                       RecordFilter      filter)
-        : series(source, domain, end_time)
+      RecordedVelocity(std::shared_ptr<DataSeries> data, const double end_time, RecordFilter filter)
+        : series(std::move(data))
+        , clock(series->clock)
         , end_time(end_time)
-        , gaps_are_errors(source.fill_values == GapRule::error)
         , filter(std::move(filter))
-        , maps(series.knots.size() > 1 ? std::make_shared<FluxMaps>() : nullptr)
+        , maps(clock.knots.size() > 1 ? std::make_shared<FluxMaps>() : nullptr)
       {}
 
       CellFluxes
@@ -171,10 +181,10 @@ namespace Mimetic
       double
       record_spacing(const double time) const override
       {
-        const std::vector<double> &knots = series.knots;
-        std::size_t                knot  = knot_before(time);
+        const std::vector<double> &knots = clock.knots;
+        std::size_t                knot  = clock.knot_before(time);
         // A sum of many steps misses a knot by more than the slack.
-        if (weight_of_next(knot, time) > 1 - 1e-9)
+        if (clock.weight_of_next(knot, time) > 1 - 1e-9)
           ++knot;
         if (knot + 1 == knots.size())
           return std::numeric_limits<double>::infinity();
@@ -184,7 +194,7 @@ namespace Mimetic
       bool
       has_fixed_shape() const override
       {
-        return series.knots.size() == 1;
+        return clock.knots.size() == 1;
       }
 
     private:
@@ -202,39 +212,7 @@ namespace Mimetic
       {
         if (!is_checked)
           check_records(complex, time);
-        const std::size_t knot   = knot_before(time);
-        const double      weight = weight_of_next(knot, time);
-        const double      factor = series.vanishes_at(time) ? 0 : 1;
-        if (weight == 0)
-          return {{knot, factor}};
-        return {{knot, factor * (1 - weight)}, {knot + 1, factor * weight}};
-      }
-
-      /// The last knot up to @p time, or the first one.
-      std::size_t
-      knot_before(const double time) const
-      {
-        const std::vector<double> &knots = series.knots;
-        return std::upper_bound(knots.begin() + 1,
-                                knots.end(),
-                                time + slack()) -
-               knots.begin() - 1;
-      }
-
-      double
-      weight_of_next(const std::size_t knot, const double time) const
-      {
-        const std::vector<double> &knots = series.knots;
-        if (knot + 1 == knots.size() || time <= knots[knot] + slack())
-          return 0;
-        return (time - knots[knot]) / (knots[knot + 1] - knots[knot]);
-      }
-
-      /// Rounding in a time must not call for a record that the run never uses.
-      double
-      slack() const
-      {
-        return 1e-14 * end_time;
+        return clock.weighted_knots(time);
       }
 
       const Record &
@@ -268,7 +246,7 @@ namespace Mimetic
           return found->second.lock();
 
         std::shared_ptr<const Velocity> velocity =
-          std::make_shared<SnapshotVelocity>(series.at(series.knots[knot]),
+          std::make_shared<SnapshotVelocity>(std::make_shared<const Snapshot>(series, clock.knots[knot]),
                                              maps);
         if (filter)
           velocity = filter(velocity);
@@ -282,22 +260,29 @@ namespace Mimetic
       void
       check_records(const CellComplex &complex, const double time) const
       {
-        const std::size_t first = knot_before(time);
+        const std::size_t first = clock.knot_before(time);
         std::size_t       last  = first;
-        if (gaps_are_errors)
+        if (series->source.fill_values == GapRule::error)
           {
-            last = std::max(first, knot_before(end_time));
-            last += weight_of_next(last, end_time) > 0 ? 1 : 0;
+            last = std::max(first, clock.knot_before(end_time));
+            last += clock.weight_of_next(last, end_time) > 0 ? 1 : 0;
           }
+        series->cover(complex);
+        const auto anywhere = [&](const bool condition) {
+          return over_ranks(MPI_MAX, condition ? 1 : 0, complex.communicator) > 0;
+        };
+        // A climatology has the same records in each period.
+        if (series->source.outside_time_span == GapRule::repeat)
+          last = std::min(last, clock.knot_before(time + series->source.period) + 1);
         std::vector<bool> known_gaps;
         for (std::size_t knot = first; knot <= last; ++knot)
           {
-            const auto        snapshot = series.at(series.knots[knot]);
-            std::vector<bool> gaps     = find_gaps(*snapshot);
-            if (gaps == known_gaps)
+            const auto        snapshot = std::make_shared<const Snapshot>(series, clock.knots[knot]);
+            std::vector<bool> gaps;
+            collectively(complex.communicator, [&] { gaps = find_gaps(*snapshot); });
+            if (knot > first && !anywhere(gaps != known_gaps))
               continue;
-            const bool has_gaps =
-              std::find(gaps.begin(), gaps.end(), true) != gaps.end();
+            const bool has_gaps = anywhere(std::find(gaps.begin(), gaps.end(), true) != gaps.end());
             probe_snapshot(*snapshot, complex, has_gaps);
             // The sub-faces may need values that lie between the probes.
             if (has_gaps && maps)
@@ -305,12 +290,24 @@ namespace Mimetic
                 .shape(complex, complex.degree, 0);
             known_gaps = std::move(gaps);
           }
+        warn_of_open_land(complex);
         is_checked = true;
       }
 
-      DataSeries   series;
+      void
+      warn_of_open_land(const CellComplex &complex) const
+      {
+        const DataSource &source = series->source;
+        const GriddedVariable &variable = series->variables[0];
+        const bool is_masked = variable.has_ocean_mask();
+        if ((source.fill_values == GapRule::zero || (source.fill_values == GapRule::error && is_masked)) && Land(series).touches(complex))
+          source.voice.warn(variable.origin + " has fill values" + (is_masked ? " or " + variable.land_marks : "") +
+            " on the mesh. If that is land, its coast is not closed, and mass enters and crosses it. Set " + source.mention("Fill values") + " to land.");
+      }
+
+      std::shared_ptr<DataSeries> series;
+      const DataClock &clock;
       double       end_time;
-      bool         gaps_are_errors;
       RecordFilter filter;
       /// None for a single record, whose fluxes take less room than its map.
       std::shared_ptr<FluxMaps> maps;
@@ -323,23 +320,25 @@ namespace Mimetic
     };
   } // namespace
 
-  Field
-  field_from_file(const DataSource &source, const DataDomain &domain)
+  std::shared_ptr<const Velocity>
+  velocity_from_file(const DataSource &source, const DataDomain &domain, const double end_time,
+                     const RecordFilter &filter, std::optional<Date> *start)
   {
-    return as_field(DataSeries(source, domain, 0).at(0));
+    const std::size_t n = source.variables.size();
+    if (n != domain.dim && !(domain.globe.is_layer && n == 2))
+      throw everywhere(InputError("A velocity on this mesh needs " + std::to_string(domain.dim) +
+        " variables, one for each component, and not " + std::to_string(n) + "."));
+    const auto series = std::make_shared<DataSeries>(source, domain, end_time, true);
+    if (start != nullptr)
+      *start = series->clock.start;
+    return std::make_shared<RecordedVelocity>(series, end_time, filter);
   }
 
-  std::shared_ptr<const Velocity>
-  velocity_from_file(const DataSource   &source,
-                     const DataDomain   &domain,
-                     const double        end_time,
-                     const RecordFilter &filter)
+  std::function<bool(const CellPoints &)>
+  land_from_file(const DataSource &source, const DataDomain &domain)
   {
-    if (source.variables.size() != domain.dim)
-      throw everywhere(InputError(
-        "A velocity on this mesh needs " + std::to_string(domain.dim) +
-        " variables, one for each component, and not " +
-        std::to_string(source.variables.size()) + "."));
-    return std::make_shared<RecordedVelocity>(source, domain, end_time, filter);
+    return [land = std::make_shared<Land>(std::make_shared<DataSeries>(source, domain, 0, true))](const CellPoints &cell) {
+      return land->touches(cell);
+    };
   }
 } // namespace Mimetic

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/geography.h"
+#include "calendar.h"
+
+// What the user says about some data, and what the mesh does.
+namespace Mimetic
+{
+  /// What stands in for data that a file does not have.
+  enum class GapRule
+  {
+    error,   ///< Nothing: an InputError says where the gap is.
+    nearest, ///< The nearest data.
+    zero,    ///< Zero.
+    land,    ///< For fill values: zero, and no mesh is there.
+    repeat   ///< For times: the data of whole periods earlier or later.
+  };
+
+  /// What the components of a vector on a curvilinear grid point along.
+  enum class Components
+  {
+    automatic,
+    along_the_grid,
+    east_and_north
+  };
+
+  /// Whether the NetCDF library runs in a child process.
+  enum class Guard
+  {
+    if_serial,
+    always,
+    never
+  };
+
+  /// Where a reader speaks to the user. All ranks call it alike.
+  struct Voice
+  {
+    std::function<void(const std::string &)> say = [](const std::string &) {}, warn = say;
+  };
+
+  /// Which data to take from which files.
+  struct DataSource
+  {
+    /// Such as `"Velocity data/Level"`.
+    std::string
+    mention(const std::string &key) const
+    {
+      return "\"" + section + "/" + key + "\"";
+    }
+
+    /// Local NetCDF files, classic or 4; also wildcards and folders.
+    std::vector<std::filesystem::path> files;
+    /// One for each component; on the sphere eastward, northward and upward.
+    std::vector<std::string> variables;
+    /// The one record to use at all times, counted from zero.
+    std::optional<unsigned int> record;
+    /// The coordinates on further axes: "300", or "level = 300, member = 2".
+    std::string level;
+    /// The date or time coordinate at t = 0.
+    std::string start;
+    /// For dated records without a #start. Absent: the first record of the run.
+    std::optional<Date> default_start;
+    /// Whether the run's clock goes back through the records.
+    bool runs_backward = false;
+    /// Replaces the units of the time axis, such as "hours since 1996-01-05".
+    std::string time_units;
+    /// The dimensions that the file does not mark: "x = i, y = j, t = n".
+    std::string axes;
+    /// A factor for the values, in place of any conversion of their units.
+    std::optional<double> scale;
+    Components components = Components::automatic;
+    /// The variable that is zero on land, or "auto", or "none".
+    std::string mask = "auto";
+    /// For fill values. The nearest data for a whole record are those in time.
+    GapRule fill_values = GapRule::error;
+    /// For points of the mesh outside the grid.
+    GapRule outside_grid = GapRule::error;
+    /// For times before the first or after the last record.
+    GapRule outside_time_span = GapRule::error;
+    /// For GapRule::repeat, on the run's clock.
+    double period = 0;
+    Guard guard = Guard::if_serial;
+    /// The section of the parameter file that messages send the user to.
+    std::string section = "Velocity data";
+    Voice voice;
+  };
+
+  /// What a reader has to know about the mesh.
+  struct DataDomain
+  {
+    /// The dimension of the cells.
+    unsigned int dim = 2;
+    Globe globe = {};
+    /// The length after which each axis repeats, or zero.
+    Position periods{};
+    /// The ranks that share the mesh.
+    MPI_Comm communicator = MPI_COMM_WORLD;
+    /// On a sphere, the mesh is within this angle of this unit vector.
+    double   reach = 4;
+    Position middle{};
+    /// The boundary id that the velocity has no flux through.
+    std::optional<unsigned int> coast = {};
+  };
+} // namespace Mimetic

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+
+#include "axis_roles.h"
+#include "curvilinear_grid.h"
+#include "data_source.h"
+
+namespace Mimetic
+{
+  /// The curvilinear grid of a variable, or the part of it around the mesh.
+  struct Geolocation
+  {
+    std::shared_ptr<const CurvilinearGrid> grid;
+    /// The variable's dimensions along x and y.
+    std::array<std::size_t, 2> dimensions{};
+    /// The indices in the file of the grid's first node.
+    std::array<std::size_t, 2> offsets{};
+    /// What says where the nodes are, such as "lon_u, lat_u".
+    std::string evidence;
+  };
+
+  /**
+   * By longitudes and latitudes of two dimensions in any of the @p files, or else
+   * by a grid mapping. Absent if there are neither. The first file has the
+   * @p variable. It may throw a VariableFault.
+   */
+  std::optional<Geolocation>
+  geolocate(const NetcdfFiles &files, const NetcdfVariable &variable,
+            const std::vector<AxisRole> &roles, const DataDomain &domain);
+
+  /// Whether any of the @p files has longitudes of two dimensions for it.
+  bool
+  has_curvilinear_coordinates(const NetcdfFiles &files, const NetcdfVariable &variable);
+
+  /**
+   * For a @p dimension of ROMS or CROCO, the one of the cells' centres, and
+   * whether its points lie between those. For any other, itself.
+   */
+  std::pair<std::string, bool>
+  centred_dimension(const std::string &dimension);
+} // namespace Mimetic

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <mimetic/advection/velocity.h>
+
+#include "mesh/mesh_description.h"
+#include "snapshot.h"
+
+namespace Mimetic
+{
+  /**
+   * Land is wherever the nearest point of a horizontal component is missing or
+   * masked. On a staggered grid both have to be, since one alone marks a coast.
+   */
+  class Land
+  {
+  public:
+    explicit Land(const std::shared_ptr<DataSeries> &series);
+
+    /// Whether any part of a @p cell is land. It does not communicate.
+    bool
+    touches(const CellPoints &cell) const;
+
+    /// The same for any cell of a @p complex. Collective.
+    bool
+    touches(const CellComplex &complex) const;
+
+  private:
+    /// For the @p piece between two corners of the unit cell, which some @p doubts have cut out.
+    bool
+    touches(const CellPoints &cell, const std::array<Position, 2> &piece, unsigned int doubts) const;
+
+    /// Combines what is known of each component.
+    bool
+    is_land(const std::array<bool, 2> &is_missing) const;
+
+    Snapshot     gaps;
+    unsigned int n_components;
+  };
+
+  /**
+   * The @p fluxes without those through the boundary @p id. They fade linearly
+   * across the cell there, so that what flows ashore gathers without ringing.
+   */
+  Velocity::CellFluxes
+  closed_at(unsigned int id, const CellComplex &complex, unsigned int degree, Velocity::CellFluxes fluxes);
+} // namespace Mimetic

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "axis_roles.h"
+#include "data_grid.h"
+#include "data_source.h"
+#include "stored_array.h"
+
+namespace Mimetic
+{
+  /// How the dimensions of a variable make up a grid for the mesh.
+  class VariableLayout
+  {
+  public:
+    /**
+     * The first of the @p files has the @p variable, and the others may have its
+     * coordinates. It may throw a VariableFault.
+     */
+    VariableLayout(const NetcdfFiles &files, const NetcdfVariable &variable,
+                   const DataSource &source, const DataDomain &domain);
+
+    /// The index in the file of a line of the grid. A pole's row has its neighbor's.
+    std::size_t
+    stored_index(unsigned int axis, std::size_t index) const;
+
+    DataGrid grid;
+    Slicing  slicing;
+    /// The units of the file's coordinates along each axis, if it has any.
+    std::array<std::string, 3> units;
+    /// Whether they grow downward.
+    std::array<bool, 3> points_down{};
+    /// Whether they are longitudes or latitudes.
+    std::array<bool, 3> is_geographic{};
+    /// What places the points of a curvilinear grid.
+    std::string evidence;
+    /// The grid and the levels, in a few words.
+    std::string description;
+
+  private:
+    /// Takes a curvilinear grid, unless the axes are longitude and latitude.
+    void
+    locate_on_sphere(const NetcdfFiles &files, const NetcdfVariable &variable,
+                     std::vector<AxisRole> &roles, const DataDomain &domain);
+
+    void
+    set_up_axis(unsigned int axis, const NetcdfFiles &files, const NetcdfVariable &variable,
+                const DataSource &source, const DataDomain &domain);
+
+    std::array<bool, 3>        is_reversed{};
+    std::array<std::size_t, 3> offsets{};
+  };
+
+  /// Makes @p points along the axis of this @p name ascending. Returns whether that reversed them.
+  bool
+  make_ascending(std::vector<double> &points, const std::string &name);
+} // namespace Mimetic

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "gridded_variable.h"
+
+// What the numbers of a vector's components stand for. Where a file leaves that
+// open, these warn or throw an InputError.
+namespace Mimetic
+{
+  /**
+   * Sets the scale of component @p c of a velocity, so that it is in the mesh's
+   * lengths for each second, along the mesh's axis. Returns what it did, in words.
+   */
+  std::string
+  convert_velocity(GriddedVariable &variable, unsigned int c, const DataSource &source, const DataDomain &domain);
+
+  /// Whether the first two components point along a curvilinear grid, and not east and north.
+  bool
+  points_along_grid(const std::vector<GriddedVariable> &variables, const DataSource &source);
+} // namespace Mimetic
