@@ -186,6 +186,9 @@ namespace Mimetic
         in_name_of(
           entry.name,
           [&] {
+            // An empty subsection would be printed in JSON as if it were a key.
+            if (entry.declare_parameters == &Plugin::declare_parameters)
+              return;
             check_name_is_free(own_keys, slot, entry);
             prm.enter_subsection(slot.section);
             prm.enter_subsection(entry.name);

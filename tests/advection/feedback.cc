@@ -6,7 +6,7 @@
 
 #include <gtest/gtest.h>
 #include <support/flows.h>
-#include <support/inputs.h>
+#include <support/input.h>
 #include <support/meshes.h>
 
 #include <random>

@@ -66,6 +66,7 @@ namespace Mimetic::Testing
         Budget stopped;
         limiter.update(outflow_of(complex, flux).data(),
                        std::vector<Simd>(n_batches(complex)).data(),
+                       {},
                        stopped);
         limiter.fit(density);
         return mass(complex, Form::density, change) +

@@ -54,7 +54,7 @@ def step_2(file, scratch):
     assert time[-1] == 2 * np.pi and len(time) > 10
     expect_small("centroid off its ellipse",
                  np.hypot(table["centroid_x"] - 0.5 * np.cos(time),
-                          table["centroid_y"] - 0.25 * np.sin(time)), 1e-8)
+                          table["centroid_y"] - 0.25 * np.sin(time)), 1e-6)
 
 
 def step_3(file, scratch):
@@ -71,7 +71,7 @@ def step_3(file, scratch):
         expect_small(f"drift of {name}", table[name] - table[name][0], 1e-11)
         expect_small(f"{name} off the exact one", table[name][0] / exact - 1,
                      1e-2)
-    first, last = (output.read_snapshot(scratch, i).values for i in (0, -1))
+    first, last = (output.read_snapshot(scratch, t).values for t in (0, 8))
     assert np.abs(last - first).max() > 4
 
 

@@ -61,11 +61,10 @@ namespace Mimetic::Testing
           }
       return over_ranks(MPI_SUM, sum, MPI_COMM_WORLD);
     }
-  } // namespace
 
-  TEST_F(ParallelSections, GiveAllThatARunNeeds)
-  {
-    parse(R"(set Decay rate = 2
+    TEST_F(ParallelSections, GiveAllThatARunNeeds)
+    {
+      parse(R"(set Decay rate = 2
       subsection Mesh
         set Cells               = 3, 2
         set Periodic directions = y
@@ -89,78 +88,80 @@ namespace Mimetic::Testing
         set Step size = T/10
         set Stages    = 3
       end)");
-    EXPECT_EQ(sections.scheme().product, Product::upwind);
-    EXPECT_EQ(sections.scheme().stages, 3U);
-    EXPECT_EQ(sections.end_time(), 0.2);
-    const double step_size = sections.step_size().value_or(0);
-    EXPECT_EQ(step_size, 0.02);
+      EXPECT_EQ(sections.scheme().product, Product::upwind);
+      EXPECT_EQ(sections.scheme().stages, 3U);
+      EXPECT_EQ(sections.end_time(), 0.2);
+      const double step_size = sections.step_size().value_or(0);
+      EXPECT_EQ(step_size, 0.02);
 
-    const DeRhamComplex<2> &complex = sections.complex<2>();
-    EXPECT_EQ(complex.triangulation.n_global_active_cells(), 6U);
-    EXPECT_NEAR(integral_by_fe_values(complex, sections.initial_state()),
-                8,
-                1e-10);
+      const DeRhamComplex<2> &complex = sections.complex<2>();
+      EXPECT_EQ(complex.triangulation.n_global_active_cells(), 6U);
+      EXPECT_NEAR(integral_by_fe_values(complex, sections.initial_state()),
+                  8,
+                  1e-10);
 
-    Transport transport(complex, sections.problem(), sections.scheme());
-    transport.start(sections.initial_state());
-    for (int step = 0; step < 10; ++step)
-      transport.step(step * step_size, step_size);
-    EXPECT_LT(error_norms(complex,
-                          Form::density,
-                          transport.state(),
-                          sections.exact_solution(),
-                          0.2)
-                .l2,
-              1e-3);
-  }
-
-  TEST_F(ParallelSections, LieInTheSubsectionThatTheHandlerIsIn)
-  {
-    prm.enter_subsection("Ocean");
-    EXPECT_TRUE(is_rejected([&] { parse(""); }, {"declare_parameters()"}));
-    sections.declare_parameters(prm);
-    parse("subsection Mesh\n set Type = sphere\n set Cells = 2\n end\n"
-          "subsection Problem\n set Initial condition = 1\n end");
-    EXPECT_FALSE(sections.step_size());
-    EXPECT_NEAR(integral_by_fe_values(sections.complex<2, 3>(),
-                                      sections.initial_state()),
-                4 * M_PI,
+      Transport transport(complex, sections.problem(), sections.scheme());
+      transport.start(sections.initial_state());
+      for (int step = 0; step < 10; ++step)
+        transport.step(step * step_size, step_size);
+      EXPECT_LT(error_norms(complex,
+                            Form::density,
+                            transport.state(),
+                            sections.exact_solution(),
+                            0.2)
+                  .l2,
                 1e-3);
-    EXPECT_TRUE(is_rejected([&] { sections.complex<2>(); },
-                            {"a.prm: Mesh/Type", "not a surface"}));
+    }
 
-    prm.leave_subsection();
-    parse("");
-    EXPECT_EQ(sections.cell_complex().spacedim, 2U);
-    EXPECT_TRUE(is_rejected([&] { sections.complex<3>(); },
-                            {"Mesh/Dimension", "needs a mesh of dimension 3"}));
-  }
-
-  TEST_F(ParallelSections, ErrorsNameTheKey)
-  {
-    EXPECT_TRUE(
-      is_rejected([&] { sections.problem(); }, {"parse_parameters()"}));
-    EXPECT_THROW(parse("subsection Time\n set Stages = 13\n end"),
-                 dealii::ParameterHandler::ExcInvalidEntryForPattern);
-    const auto refuses = [&](const std::string &section,
-                             const std::string &line,
-                             const std::string &part) {
+    TEST_F(ParallelSections, LieInTheSubsectionThatTheHandlerIsIn)
+    {
+      prm.enter_subsection("Ocean");
+      EXPECT_TRUE(is_rejected([&] { parse(""); }, {"declare_parameters()"}));
       sections.declare_parameters(prm);
-      return is_rejected(
-        [&] {
-          parse("subsection " + section + "\n set " + line + "\n end",
-                "runs/a.prm");
-        },
-        {part});
-    };
-    EXPECT_TRUE(refuses("Time", "End time = T", "runs/a.prm: Time/End time"));
-    EXPECT_TRUE(refuses("Time", "End time =", "runs/a.prm: Time/End time"));
-    EXPECT_TRUE(
-      refuses("Problem", "Velocity = 1", "runs/a.prm: Problem/Velocity"));
-    EXPECT_TRUE(
-      refuses("Problem", "Walls = shore", "runs/a.prm: Problem/Walls"));
-    EXPECT_TRUE(refuses("Mesh",
-                        "Type = file\n set File name = absent.msh",
-                        "runs/absent.msh"));
-  }
+      parse("subsection Mesh\n set Type = sphere\n set Cells = 2\n end\n"
+            "subsection Problem\n set Initial condition = 1\n end");
+      EXPECT_FALSE(sections.step_size());
+      EXPECT_NEAR(integral_by_fe_values(sections.complex<2, 3>(),
+                                        sections.initial_state()),
+                  4 * M_PI,
+                  1e-3);
+      EXPECT_TRUE(is_rejected([&] { sections.complex<2>(); },
+                              {"a.prm: Mesh/Type", "not a surface"}));
+
+      prm.leave_subsection();
+      parse("");
+      EXPECT_EQ(sections.cell_complex().spacedim, 2U);
+      EXPECT_TRUE(
+        is_rejected([&] { sections.complex<3>(); },
+                    {"Mesh/Dimension", "needs a mesh of dimension 3"}));
+    }
+
+    TEST_F(ParallelSections, ErrorsNameTheKey)
+    {
+      EXPECT_TRUE(
+        is_rejected([&] { sections.problem(); }, {"parse_parameters()"}));
+      EXPECT_THROW(parse("subsection Time\n set Stages = 13\n end"),
+                   dealii::ParameterHandler::ExcInvalidEntryForPattern);
+      const auto refuses = [&](const std::string &section,
+                               const std::string &line,
+                               const std::string &part) {
+        sections.declare_parameters(prm);
+        return is_rejected(
+          [&] {
+            parse("subsection " + section + "\n set " + line + "\n end",
+                  "runs/a.prm");
+          },
+          {part});
+      };
+      EXPECT_TRUE(refuses("Time", "End time = T", "runs/a.prm: Time/End time"));
+      EXPECT_TRUE(refuses("Time", "End time =", "runs/a.prm: Time/End time"));
+      EXPECT_TRUE(
+        refuses("Problem", "Velocity = 1", "runs/a.prm: Problem/Velocity"));
+      EXPECT_TRUE(
+        refuses("Problem", "Walls = shore", "runs/a.prm: Problem/Walls"));
+      EXPECT_TRUE(refuses("Mesh",
+                          "Type = file\n set File name = absent.msh",
+                          "runs/absent.msh"));
+    }
+  } // namespace
 } // namespace Mimetic::Testing

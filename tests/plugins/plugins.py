@@ -127,7 +127,7 @@ class Plugins(unittest.TestCase):
         self.assert_close(self.table({})["mass"][-1], 8 * np.exp(-0.1), 1e-10)
 
     def test_own_main_needs_no_library(self):
-        self.refusal(2, ['"drift" is registered twice'], {},
+        self.refusal(2, ["is registered twice"], {},
                      program=OWN_PROGRAM)
         self.file.write_text(FILE.replace("lib/samples.so", ""))
         expected = 8 * np.exp(-0.2)

@@ -66,10 +66,9 @@ namespace
         return velocity_from_stream_function(psi);
       const auto v =
         std::make_shared<Functions::ConstantFunction<2>>(std::vector{1., 0.5});
-      return velocity_from_fluxes(de_rham_complex<2>(),
-                                  reduce(complex(),
-                                         Form::flux,
-                                         field_from_function<2>(v)));
+      const CellComplex &plane = de_rham_complex<2>();
+      return velocity_from_fluxes(
+        plane, reduce(plane, Form::flux, field_from_function<2>(v)));
     }
   };
 

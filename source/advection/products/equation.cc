@@ -122,9 +122,11 @@ namespace Mimetic
     if (!shape)
       shape = make_shape(velocity, time, sign);
 
+    // GCC 12 destroys nested aggregates twice if a later initializer throws.
+    auto           forcing = forcing_at(time, state);
     FrozenEquation instant{{shape->of_form, std::abs(amplitude), nullptr},
                            {shape->of_derivative, std::abs(amplitude), nullptr},
-                           forcing_at(time, state)};
+                           std::move(forcing)};
     if (complex.has_boundary)
       add_inflow(*shape, time, instant);
     return instant;
