@@ -16,11 +16,24 @@ include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 find_library(MIMETIC_NETCDF netcdf REQUIRED)
 find_package(jsoncpp REQUIRED)
 find_package(ZLIB REQUIRED)
-set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} JsonCpp::JsonCpp ZLIB::ZLIB
-  ${CMAKE_DL_LIBS})
+find_library(MIMETIC_UDUNITS udunits2 REQUIRED)
+find_library(MIMETIC_PROJ proj)
+set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} ${MIMETIC_UDUNITS}
+  JsonCpp::JsonCpp ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
-# On a cluster, NetCDF has a prefix of its own.
-cmake_path(GET MIMETIC_NETCDF PARENT_PATH netcdf_library_folder)
-find_path(MIMETIC_NETCDF_INCLUDE netcdf.h REQUIRED
-  HINTS ${netcdf_library_folder}/../include)
-include_directories(SYSTEM ${MIMETIC_NETCDF_INCLUDE})
+# On a cluster, each library has a prefix of its own.
+function(mimetic_include_header library header)
+  cmake_path(GET ${library} PARENT_PATH folder)
+  find_path(${library}_INCLUDE ${header} REQUIRED HINTS ${folder}/../include
+    PATH_SUFFIXES udunits2)
+  include_directories(SYSTEM ${${library}_INCLUDE})
+endfunction()
+mimetic_include_header(MIMETIC_NETCDF netcdf.h)
+mimetic_include_header(MIMETIC_UDUNITS udunits2.h)
+
+# Only files that give a map projection and no longitudes need PROJ.
+if(MIMETIC_PROJ)
+  mimetic_include_header(MIMETIC_PROJ proj.h)
+  list(APPEND MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_PROJ})
+  add_compile_definitions(MIMETIC_WITH_PROJ)
+endif()

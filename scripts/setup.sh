@@ -39,7 +39,8 @@ install_packages() {
 install_build_packages() {
   [ -n "${DEAL_II_DIR:-}" ] ||
     install_packages g++ cmake make ninja-build lld libdeal.ii-dev openmpi-bin \
-      libopenblas0-serial libnetcdf-dev libjsoncpp-dev zlib1g-dev "$@"
+      libopenblas0-serial libnetcdf-dev libudunits2-dev libproj-dev \
+      libjsoncpp-dev zlib1g-dev "$@"
 }
 
 install_test_packages() {

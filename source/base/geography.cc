@@ -18,10 +18,11 @@ namespace Mimetic
     double lon = std::atan2(sin_lon, cos_lon) / radians_per_degree;
     if (std::abs(lon - globe.middle_longitude) > 180)
       lon -= 360 * std::round((lon - globe.middle_longitude) / 360);
-    coordinates = {lon, std::atan2(z, from_axis) / radians_per_degree,
+    coordinates = {lon,
+                   std::atan2(z, from_axis) / radians_per_degree,
                    globe.is_layer ? radius - globe.radius : 0};
-    directions = {{{-sin_lon, cos_lon, 0},
-                   {-sin_lat * cos_lon, -sin_lat * sin_lon, from_axis / radius},
-                   scaled(1 / radius, point)}};
+    directions  = {{{-sin_lon, cos_lon, 0},
+                    {-sin_lat * cos_lon, -sin_lat * sin_lon, from_axis / radius},
+                    scaled(1 / radius, point)}};
   }
 } // namespace Mimetic

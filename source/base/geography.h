@@ -16,8 +16,11 @@ namespace Mimetic
   inline Position
   on_unit_sphere(const double longitude, const double latitude)
   {
-    const double lon = longitude * radians_per_degree, lat = latitude * radians_per_degree;
-    return {std::cos(lat) * std::cos(lon), std::cos(lat) * std::sin(lon), std::sin(lat)};
+    const double lon = longitude * radians_per_degree,
+                 lat = latitude * radians_per_degree;
+    return {std::cos(lat) * std::cos(lon),
+            std::cos(lat) * std::sin(lon),
+            std::sin(lat)};
   }
 
   /// How the points of a mesh relate to the sphere, if they do.

@@ -12,14 +12,23 @@ namespace Mimetic
   {
     /// The @p numbers of all ranks, one after the other.
     std::vector<std::uint64_t>
-    from_all_ranks(const std::vector<std::uint64_t> &numbers, MPI_Comm communicator)
+    from_all_ranks(const std::vector<std::uint64_t> &numbers,
+                   MPI_Comm                          communicator)
     {
-      const std::vector<std::uint64_t> offsets = rank_offsets(numbers.size(), communicator);
+      const std::vector<std::uint64_t> offsets =
+        rank_offsets(numbers.size(), communicator);
       const std::vector<int> starts(offsets.begin(), offsets.end());
-      std::vector<int> sizes(starts.size());
+      std::vector<int>       sizes(starts.size());
       std::adjacent_difference(starts.begin(), starts.end(), sizes.begin());
       std::vector<std::uint64_t> all(offsets.back());
-      MPI_Allgatherv(numbers.data(), int(numbers.size()), MPI_UINT64_T, all.data(), &sizes[1], starts.data(), MPI_UINT64_T, communicator);
+      MPI_Allgatherv(numbers.data(),
+                     int(numbers.size()),
+                     MPI_UINT64_T,
+                     all.data(),
+                     &sizes[1],
+                     starts.data(),
+                     MPI_UINT64_T,
+                     communicator);
       return all;
     }
   } // namespace
@@ -27,8 +36,9 @@ namespace Mimetic
   ConnectedParts::ConnectedParts(const CellComplex &complex)
     : communicator(complex.communicator)
   {
-    const unsigned int rank = this_rank(communicator);
-    const std::vector<std::uint64_t> offsets = rank_offsets(complex.n_cells, communicator);
+    const unsigned int               rank = this_rank(communicator);
+    const std::vector<std::uint64_t> offsets =
+      rank_offsets(complex.n_cells, communicator);
 
     // On each rank, a piece is named by the global number of its first cell.
     DisjointSets local(complex.n_cells);
@@ -36,18 +46,22 @@ namespace Mimetic
       if (link.neighbor_rank == rank)
         local.union_set<std::size_t>(link.cell, link.neighbor_cell);
     std::map<std::size_t, std::uint64_t> names;
-    std::vector<std::uint64_t> pieces(complex.n_cells), pairs;
+    std::vector<std::uint64_t>           pieces(complex.n_cells), pairs;
     for (std::size_t cell = 0; cell < complex.n_cells; ++cell)
       {
         const std::uint64_t number = offsets[rank] + cell;
-        pieces[cell] = names.emplace(local.find_set(cell), number).first->second;
+        pieces[cell] =
+          names.emplace(local.find_set(cell), number).first->second;
         if (pieces[cell] == number)
           pairs.insert(pairs.end(), {number, number});
       }
     for (const FaceLink &link : complex.face_links)
       if (link.neighbor_rank != rank)
-        pairs.insert(pairs.end(), {pieces[link.cell], offsets[link.neighbor_rank] + link.neighbor_cell,
-                                   pieces[link.cell], offsets[rank] + link.cell});
+        pairs.insert(pairs.end(),
+                     {pieces[link.cell],
+                      offsets[link.neighbor_rank] + link.neighbor_cell,
+                      pieces[link.cell],
+                      offsets[rank] + link.cell});
 
     // All ranks join the pieces alike.
     pairs = from_all_ranks(pairs, communicator);
@@ -71,6 +85,11 @@ namespace Mimetic
   void
   ConnectedParts::add_up(std::vector<double> &values) const
   {
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), int(values.size()), MPI_DOUBLE, MPI_SUM, communicator);
+    MPI_Allreduce(MPI_IN_PLACE,
+                  values.data(),
+                  int(values.size()),
+                  MPI_DOUBLE,
+                  MPI_SUM,
+                  communicator);
   }
 } // namespace Mimetic

@@ -5,13 +5,19 @@ namespace Mimetic
   FieldSampler::FieldSampler(const CellComplex         &complex,
                              const Form                 form,
                              const std::vector<double> &points)
+    : FieldSampler(complex, form, tensor_grid(complex.dim, points))
+  {}
+
+  FieldSampler::FieldSampler(const CellComplex &complex,
+                             const Form         form,
+                             const Grid        &grid)
     : n_components(n_field_components(form, 3))
-    , geometry(complex, tensor_grid(complex.dim, points))
+    , geometry(complex, grid)
     , form(form)
     , evaluator(Lattice(complex.dim,
                         form_degree(form, complex.dim),
                         complex.degree),
-                tensor_grid(complex.dim, points))
+                grid)
     , gathered(evaluator.lattice.size)
     , components(evaluator.lattice.components.size() * evaluator.n_points)
   {}

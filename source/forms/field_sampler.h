@@ -18,6 +18,9 @@ namespace Mimetic
                  Form                       form,
                  const std::vector<double> &points);
 
+    /// The same for any @p grid.
+    FieldSampler(const CellComplex &complex, Form form, const Grid &grid);
+
     /// Writes component c at point q to `values[q * n_components + c]`.
     void
     sample(unsigned int cell, const double *dofs, std::vector<double> &values);

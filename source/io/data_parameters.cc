@@ -16,6 +16,7 @@ namespace Mimetic
     declare_data_section(dealii::ParameterHandler &prm,
                          const std::string        &topic)
     {
+      const bool is_velocity = topic == "Velocity";
       prm.enter_subsection(topic + " data");
       prm.declare_entry("Record",
                         "",
@@ -23,17 +24,23 @@ namespace Mimetic
                         "The one record of `" + topic +
                           " file` to use, counted from 0. Empty: the records "
                           "are interpolated in time.");
-      prm.declare_entry("Level",
-                        "",
-                        ValueType::text(),
-                        "The coordinate on an axis that the mesh lacks, such "
-                        "as `300`; for several, `level = 300, member = 2`.");
-      prm.declare_entry("Start",
-                        "",
-                        ValueType::text(),
-                        "The file's time at t = 0: a date such as `1996-01-05 "
-                        "06:00`, or a value of its time coordinate. Empty: "
-                        "the first record.");
+      prm.declare_entry(
+        "Level",
+        "",
+        ValueType::text(),
+        "The coordinate on an axis that the mesh lacks, such "
+        "as `300` or `surface`; for several, `level = 300, member = 2`.");
+      prm.declare_entry(
+        "Start",
+        "",
+        ValueType::text(),
+        std::string("The file's time at t = 0: a date such as `1996-01-05 "
+                    "06:00`, or a value of its time coordinate. Empty: ") +
+          (topic == "Initial" ?
+             "the first record." :
+           is_velocity ?
+             "the first record, or the last in a backward run." :
+             "the velocity's date, or else the run's first record."));
       prm.declare_entry("Time units",
                         "",
                         ValueType::text(),
@@ -46,45 +53,95 @@ namespace Mimetic
                         "The dimensions whose names and attributes do not say "
                         "what they are, such as `x = i, y = j, t = n`.");
       prm.declare_entry("Scale",
-                        "1",
-                        ValueType::number(),
-                        "A factor for the values, such as 0.01 for cm/s.");
+                        "auto",
+                        ValueType::number().or_word("auto"),
+                        is_velocity ? "A factor for the values, in place of "
+                                      "the conversion of their units." :
+                                      "A factor for the values. `auto` is 1.");
+      prm.declare_entry(
+        "Components",
+        "auto",
+        ValueType::choice({"auto", "along the grid", "east and north"}),
+        "What a vector's components point along, on a curvilinear grid. `auto` "
+        "goes by their names, attributes and staggering.");
+      if (is_velocity)
+        prm.declare_entry(
+          "Mask",
+          "auto",
+          ValueType::text(),
+          "With `Fill values = land`: the variable that is zero on land, or "
+          "`none`. `auto` looks for the usual ones.");
 
-      const ValueType rule = ValueType::choice({"error", "nearest", "zero"});
+      const auto rules = [](const std::string &further) {
+        std::vector<std::string> words{"error", "nearest", "zero"};
+        if (!further.empty())
+          words.push_back(further);
+        return ValueType::choice(words);
+      };
       prm.declare_entry("Fill values",
                         "error",
-                        rule,
-                        "What replaces a missing value that the mesh needs. "
-                        "`nearest` extends the values around it, and bridges "
-                        "a record without any in time.");
+                        rules(is_velocity ? "land" : ""),
+                        std::string(
+                          "What replaces a missing value that the mesh needs. "
+                          "`nearest` extends the values around it, and bridges "
+                          "a record without any in time.") +
+                          (is_velocity ? " `land` takes those cells out of the "
+                                         "mesh, and closes the coast." :
+                                         ""));
       prm.declare_entry("Outside the grid",
                         "error",
-                        rule,
+                        rules(""),
                         "The value where the mesh reaches beyond the data.");
-      prm.declare_entry("Outside the time span",
-                        "error",
-                        rule,
-                        "The value before the first and after the last "
-                        "record.");
+      prm.declare_entry(
+        "Outside the time span",
+        "error",
+        rules("repeat"),
+        "The value before the first and after the last "
+        "record. `repeat` is for a climatology, and needs `Period`.");
+      prm.declare_entry(
+        "Period",
+        "",
+        ValueType::positive(),
+        "The time after which the records repeat, such as `360*86400`.");
       prm.leave_subsection();
     }
 
-    DataSource
+    /// Refuses a number of variables that is not that of a field with @p n
+    /// components.
+    void
+    check_count(const Value       &variables,
+                const unsigned int n,
+                const Globe       &globe)
+    {
+      const std::size_t given = variables.names().size();
+      if (given != n && !(globe.is_layer && n == 3 && given == 2))
+        variables.reject(
+          "This run needs " + std::to_string(n) +
+          (n == 1 ? " variable" : " variables, one for each component") +
+          ", and not " + std::to_string(given) + ".");
+    }
+
+    std::optional<DataSource>
     read_data_source(const Parameters  &parameters,
                      const std::string &topic,
-                     const unsigned int n_variables)
+                     const MeshInput   &mesh)
     {
+      if (parameters["Problem/" + topic + " file"].empty())
+        return {};
       DataSource source;
       source.section        = topic + " data";
       source.files          = parameters["Problem/" + topic + " file"].paths();
       const Value variables = parameters["Problem/" + topic + " variables"];
       source.variables      = variables.names();
-      if (source.variables.size() != n_variables)
-        variables.reject(
-          "This run needs " + std::to_string(n_variables) +
-          (n_variables == 1 ? " variable" :
-                              " variables, one for each component") +
-          ", and not " + std::to_string(source.variables.size()) + ".");
+      check_count(variables,
+                  topic == "Velocity" ?
+                    mesh.survey.dim :
+                    n_field_components(read_discretization(parameters).form,
+                                       mesh.survey.dim),
+                  mesh.globe);
+      source.guard = parameters["Problem/Guarded reading"].choice<Guard>();
+      source.runs_backward =
+        topic != "Initial" && read_time(parameters).runs_backward;
 
       const auto value = [&](const std::string &key) {
         return parameters[source.section + "/" + key];
@@ -93,16 +150,73 @@ namespace Mimetic
         source.record = value("Record").integer();
       parameters.at_most_one_of(
         {source.section + "/Record", source.section + "/Start"});
-      source.level        = plain_punctuation(value("Level").text);
-      source.start        = plain_punctuation(value("Start").text);
-      source.time_units   = plain_punctuation(value("Time units").text);
-      source.axes         = value("Axes").text;
-      source.scale        = value("Scale").number();
+      source.level      = plain_punctuation(value("Level").text);
+      source.start      = plain_punctuation(value("Start").text);
+      source.time_units = plain_punctuation(value("Time units").text);
+      source.axes       = value("Axes").text;
+      source.scale      = value("Scale").optional_number();
+      source.components = value("Components").choice<Components>();
+      if (topic == "Velocity")
+        source.mask = value("Mask").text;
       source.fill_values  = value("Fill values").choice<GapRule>();
       source.outside_grid = value("Outside the grid").choice<GapRule>();
+
+      const Value span   = value("Outside the time span"),
+                  period = value("Period");
       source.outside_time_span =
-        value("Outside the time span").choice<GapRule>();
+        span.is("repeat") ? GapRule::repeat : span.choice<GapRule>();
+      source.period = period.optional_number().value_or(0);
+      if (span.is("repeat") && period.empty())
+        span.reject("It needs " + source.mention("Period") +
+                    ", such as 365*86400.");
+      if (!span.is("repeat") && !period.empty())
+        period.reject("It would have no effect, since " + span.mention() +
+                      " is not \"repeat\".");
       return source;
+    }
+
+    /// The same on all ranks, with its errors. Collective.
+    std::optional<DataSource>
+    data_source(const Parameters  &parameters,
+                const std::string &topic,
+                const MeshInput   &mesh,
+                MPI_Comm           communicator,
+                const Voice       &voice)
+    {
+      std::optional<DataSource> source;
+      collectively(communicator,
+                   [&] { source = read_data_source(parameters, topic, mesh); });
+      if (source)
+        source->voice = voice;
+      return source;
+    }
+
+    DataDomain
+    data_domain(const Parameters &parameters,
+                const MeshInput  &input,
+                MPI_Comm          communicator)
+    {
+      const MeshDescription &mesh = input.description;
+      const Position &lower = mesh.lower_corner, &upper = mesh.upper_corner;
+      DataDomain      domain{input.survey.dim, input.globe, {}, communicator};
+      for (unsigned int a = 0; a < domain.dim; ++a)
+        if (mesh.type == MeshType::box && mesh.periodic[a])
+          domain.periods[a] = upper[a] - lower[a];
+      if (has_land(parameters))
+        domain.coast = coast_id;
+      if (mesh.type == MeshType::region && upper[0] - lower[0] <= 180 &&
+          !mesh.deformation)
+        {
+          // The farthest point from the middle is a corner.
+          domain.middle = on_unit_sphere((lower[0] + upper[0]) / 2,
+                                         (lower[1] + upper[1]) / 2);
+          domain.reach =
+            1e-6 + std::acos(std::min(
+                     {1.,
+                      dot(domain.middle, on_unit_sphere(lower[0], lower[1])),
+                      dot(domain.middle, on_unit_sphere(lower[0], upper[1]))}));
+        }
+      return domain;
     }
   } // namespace
 
@@ -113,32 +227,50 @@ namespace Mimetic
     prm.declare_entry("Velocity file",
                       "",
                       ValueType::input_path().list(),
-                      "Instead of `Velocity`: a NetCDF file, or one for each "
-                      "component. See `Velocity data`.");
+                      "Instead of `Velocity`: NetCDF files, as a list, a "
+                      "wildcard or a folder. See `Velocity data`.");
     prm.declare_entry("Velocity variables",
                       "U, V",
                       ValueType::names(),
                       "The components in `Velocity file`; on the sphere "
-                      "eastward, northward.");
+                      "eastward, northward. In a layer, upward may follow.");
     prm.declare_entry("Solenoidal projection",
                       "false",
                       ValueType::boolean(),
                       "Whether to replace the velocity, of any kind, by the "
                       "nearest one without divergence on the mesh.");
-    prm.declare_entry("Initial file",
-                      "",
-                      ValueType::input_path().list(),
-                      "Instead of `Initial condition`: a NetCDF file, or one "
-                      "for each component. See `Initial data`.");
-    prm.declare_entry("Initial variables",
-                      "",
-                      ValueType::names(),
-                      "The components in `Initial file`; for a vector on the "
-                      "sphere eastward, northward.");
+    const std::array<std::array<std::string, 2>, 3> fields{
+      {{"Initial", "Initial condition"},
+       {"Inflow", "Inflow values"},
+       {"Source", "Source"}}};
+    for (const auto &[topic, formula] : fields)
+      {
+        prm.declare_entry(
+          topic + " file",
+          "",
+          ValueType::input_path().list(),
+          "Instead of `" + formula +
+            "`: NetCDF files, as a list, a wildcard or a folder. See `" +
+            topic + " data`.");
+        prm.declare_entry(
+          topic + " variables",
+          "",
+          ValueType::names(),
+          "The components in `" + topic +
+            " file`; for a vector on the sphere eastward, northward.");
+      }
+    prm.declare_entry("Guarded reading",
+                      "serial",
+                      ValueType::choice({"serial", "always", "never"}),
+                      "When NetCDF files are read in a child process, so that "
+                      "a damaged one gives an error and no crash. "
+                      "`serial` is on one rank only, since `fork()` aborts MPI "
+                      "jobs on some networks.");
     prm.leave_subsection();
 
     declare_data_section(prm, "Velocity");
-    declare_data_section(prm, "Initial");
+    for (const auto &field : fields)
+      declare_data_section(prm, field[0]);
   }
 
   std::shared_ptr<const Velocity>
@@ -151,41 +283,71 @@ namespace Mimetic
     return solenoidal_projection(std::move(velocity), problem.walls);
   }
 
-  void
-  read_data_files(const Parameters      &parameters,
-                  const MeshDescription &mesh,
-                  const CellComplex     &complex,
-                  ProblemParameters     &result)
+  bool
+  has_land(const Parameters &parameters)
   {
-    DataDomain domain{complex.dim,
-                      complex.dim < complex.spacedim,
-                      {},
-                      complex.communicator};
-    for (unsigned int a = 0; a < complex.dim; ++a)
-      if (mesh.type == MeshType::box && mesh.periodic[a])
-        domain.periods[a] = mesh.upper_corner[a] - mesh.lower_corner[a];
+    return !parameters["Problem/Velocity file"].empty() &&
+           parameters["Velocity data/Fill values"].is("land");
+  }
 
-    std::optional<DataSource> velocity, initial;
+  MeshDescription
+  without_land(const Parameters &parameters,
+               const MeshInput  &mesh,
+               MPI_Comm          communicator)
+  {
+    MeshDescription description = mesh.description;
+    if (const auto source =
+          data_source(parameters, "Velocity", mesh, communicator, {});
+        source && has_land(parameters))
+      description.touches_land =
+        land_from_file(*source, data_domain(parameters, mesh, communicator));
+    return description;
+  }
+
+  ProblemParameters
+  read_problem_and_data(const Parameters &parameters,
+                        const MeshInput  &input,
+                        const Mesh       &mesh,
+                        const Voice      &voice)
+  {
+    const CellComplex &complex = mesh.complex();
+    ProblemParameters  result;
+    Problem           &problem = result.problem;
     collectively(complex.communicator, [&] {
-      if (!parameters["Problem/Velocity file"].empty())
-        velocity = read_data_source(parameters, "Velocity", complex.dim);
-      if (!parameters["Problem/Initial file"].empty())
-        initial = read_data_source(parameters,
-                                   "Initial",
-                                   n_field_components(result.problem.form,
-                                                      complex.dim));
+      result = read_problem(parameters,
+                            {complex.dim,
+                             complex.spacedim,
+                             [&](const std::string &name) {
+                               return mesh.boundary_ids(name);
+                             },
+                             input.globe});
     });
 
-    if (velocity)
-      result.problem.velocity = velocity_from_file(
-        *velocity,
+    const DataDomain domain =
+      data_domain(parameters, input, complex.communicator);
+    const double end_time  = read_time(parameters).end_time;
+    const auto   source_of = [&](const std::string &topic) {
+      return data_source(parameters, topic, input, complex.communicator, voice);
+    };
+    if (const auto source = source_of("Velocity"))
+      problem.velocity = velocity_from_file(
+        *source,
         domain,
-        read_time(parameters).end_time,
-        [parameters,
-         problem = result.problem](std::shared_ptr<const Velocity> record) {
+        end_time,
+        [parameters, problem](std::shared_ptr<const Velocity> record) {
           return projected_on_request(parameters, problem, std::move(record));
-        });
-    if (initial)
-      result.initial_condition = field_from_file(*initial, domain);
+        },
+        &result.start);
+    if (const auto source = source_of("Initial"))
+      result.initial_condition = field_from_file(*source, domain, 0, &complex);
+    for (const auto &[topic, field] : {std::pair("Inflow", &problem.inflow),
+                                       std::pair("Source", &problem.source)})
+      if (auto source = source_of(topic))
+        {
+          source->default_start = result.start;
+          *field = field_from_file(*source, domain, end_time, &complex);
+        }
+    problem.closed = problem.closed && !problem.source;
+    return result;
   }
 } // namespace Mimetic

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "mesh/mesh_description.h"
+#include "io/netcdf/data_source.h"
+#include "mesh_parameters.h"
 #include "problem_parameters.h"
 
 namespace Mimetic
@@ -18,13 +19,20 @@ namespace Mimetic
                        const Problem                  &problem,
                        std::shared_ptr<const Velocity> velocity);
 
-  /**
-   * Adds the velocity and the initial condition that come from files to the
-   * @p result of read_problem(). Collective.
-   */
-  void
-  read_data_files(const Parameters      &parameters,
-                  const MeshDescription &mesh,
-                  const CellComplex     &complex,
-                  ProblemParameters     &result);
+  /// Whether the velocity's files give the mesh a coast.
+  bool
+  has_land(const Parameters &parameters);
+
+  /// The description of the @p mesh, without any land. Collective.
+  MeshDescription
+  without_land(const Parameters &parameters,
+               const MeshInput  &mesh,
+               MPI_Comm          communicator);
+
+  /// read_problem(), with all that comes from files. Collective.
+  ProblemParameters
+  read_problem_and_data(const Parameters &parameters,
+                        const MeshInput  &input,
+                        const Mesh       &mesh,
+                        const Voice      &voice);
 } // namespace Mimetic

@@ -32,7 +32,10 @@ namespace Mimetic
             parameters["Mesh/Upper corner"].reject(
               "Each coordinate has to be larger than that of " +
               parameters["Mesh/Lower corner"].mention() + "." +
-              (description.type != MeshType::region ? "" : d == 0 ? " Across the date line, write 170 to 190." : d == 2 ? " Heights are negative under water." : ""));
+              (description.type != MeshType::region ? "" :
+               d == 0 ? " Across the date line, write 170 to 190." :
+               d == 2 ? " Heights are negative under water." :
+                        ""));
           description.lower_corner[d] = lower[d];
           description.upper_corner[d] = upper[d];
           description.cells[d]        = static_cast<unsigned int>(cells[d]);
@@ -44,7 +47,8 @@ namespace Mimetic
     {
       if (description.dim != 2)
         parameters["Mesh/Dimension"].reject(
-          "A sphere is a surface, of dimension 2. A global layer is a region from -180, -90 to 180, 90.");
+          "A sphere is a surface, of dimension 2. A global layer is a region "
+          "from -180, -90 to 180, 90.");
       const std::vector<int> cells = parameters["Mesh/Cells"].integers();
       if (cells.size() != 1)
         parameters["Mesh/Cells"].reject(
@@ -67,7 +71,8 @@ namespace Mimetic
           if (mesh.type == MeshType::sphere)
             value.reject("A sphere has no ends to join. Leave this empty.");
           if (mesh.type == MeshType::region)
-            value.reject("A region of 360 degrees is joined without this. Leave it empty.");
+            value.reject("A region of 360 degrees is joined without this. "
+                         "Leave it empty.");
           if (name.size() != 1 || axis == std::string::npos)
             value.reject(in_quotes(name) +
                          " is no direction of this mesh. "
@@ -105,27 +110,29 @@ namespace Mimetic
       "2",
       ValueType::integer(1, 3),
       "The dimension of the cells; 2 for a sphere or another surface.");
-    prm.declare_entry("Type",
-                      "box",
-                      ValueType::choice({"box", "file", "sphere", "generator", "region"}),
-                      "A box of equal cells, a mesh file, the equiangular "
-                      "cubed sphere, one of deal.II's generators, or a region of the sphere between two longitudes and two latitudes.");
+    prm.declare_entry(
+      "Type",
+      "box",
+      ValueType::choice({"box", "file", "sphere", "generator", "region"}),
+      "A box of equal cells, a mesh file, the equiangular "
+      "cubed sphere, one of deal.II's generators, or a region of the sphere "
+      "between two longitudes and two latitudes.");
     prm.declare_entry(
       "Lower corner",
       "-1",
       ValueType::number().list(),
-      "The box's smallest coordinates. One number serves for all directions. For a region, degrees east and north, and in 3D the height in metres.");
-    prm.declare_entry(
-      "Upper corner",
-      "1",
-      ValueType::number().list(),
-      "The box's or the region's largest coordinates.");
-    prm.declare_entry(
-      "Cells",
-      "4",
-      ValueType::integer(1).list(),
-      "The box's or the region's cells in each direction, or one number for all. For a sphere, "
-      "one number: the cells along a panel's edge.");
+      "The box's smallest coordinates. One number serves for all directions. "
+      "For a region, degrees east and north, and in 3D the height in metres.");
+    prm.declare_entry("Upper corner",
+                      "1",
+                      ValueType::number().list(),
+                      "The box's or the region's largest coordinates.");
+    prm.declare_entry("Cells",
+                      "4",
+                      ValueType::integer(1).list(),
+                      "The box's or the region's cells in each direction, or "
+                      "one number for all. For a sphere, "
+                      "one number: the cells along a panel's edge.");
     prm.declare_entry("Periodic directions",
                       "",
                       ValueType::names(),
@@ -141,14 +148,18 @@ namespace Mimetic
       "File name",
       "",
       ValueType::input_path(),
-      "A Gmsh, UCD, Abaqus or legacy VTK file, relative to the parameter file. Triangles, tetrahedra and wedges are split.");
+      "A Gmsh, UCD, Abaqus or legacy VTK file, relative to the parameter file. "
+      "Triangles, tetrahedra and wedges are split.");
     prm.declare_entry(
       "Use file periodicity",
       "true",
       ValueType::boolean(),
       "Whether the faces that a Gmsh file lists under `$Periodic` are joined.");
-    prm.declare_entry("Radius", "auto", ValueType::positive().or_word("auto"),
-                      "`auto` is 1 for a sphere, and the Earth's 6.371e6 for a region.");
+    prm.declare_entry(
+      "Radius",
+      "auto",
+      ValueType::positive().or_word("auto"),
+      "`auto` is 1 for a sphere, and the Earth's 6.371e6 for a region.");
     prm.declare_entry("Generator",
                       "",
                       ValueType::text(),
@@ -170,10 +181,11 @@ namespace Mimetic
   read_mesh(const Parameters &parameters)
   {
     MeshDescription description;
-    description.dim  = parameters["Mesh/Dimension"].integer();
-    description.type = parameters["Mesh/Type"].choice<MeshType>();
+    description.dim      = parameters["Mesh/Dimension"].integer();
+    description.type     = parameters["Mesh/Type"].choice<MeshType>();
     const bool is_region = description.type == MeshType::region;
-    description.radius = parameters["Mesh/Radius"].optional_number().value_or(is_region ? earth_radius : 1);
+    description.radius   = parameters["Mesh/Radius"].optional_number().value_or(
+      is_region ? earth_radius : 1);
     if (description.type == MeshType::box || is_region)
       read_box(parameters, description);
     if (description.type == MeshType::sphere)
@@ -193,19 +205,21 @@ namespace Mimetic
       parameters["Mesh/Global refinements"].integer();
 
     const MeshSurvey survey = survey_mesh(description);
-    Globe globe{is_region || survey.dim < survey.spacedim, is_region && survey.dim == 3};
+    Globe            globe{is_region || survey.dim < survey.spacedim,
+                is_region && survey.dim == 3};
     if (is_region || description.type == MeshType::sphere)
       globe.radius = description.radius;
     if (is_region)
-      globe.middle_longitude = (description.lower_corner[0] + description.upper_corner[0]) / 2;
+      globe.middle_longitude =
+        (description.lower_corner[0] + description.upper_corner[0]) / 2;
 
-    const Value      deformation = parameters["Mesh/Deformation"];
+    const Value deformation = parameters["Mesh/Deformation"];
     if (globe.on_sphere && !deformation.empty() &&
         std::count(deformation.text.begin(), deformation.text.end(), ';') < 2)
       deformation.reject("On a surface it has to give x; y; z.");
     Setting setting{globe.radius > 0 ? globe : Globe()};
     setting.has_local_vectors = false;
-    description.deformation = deformation.field(survey.spacedim, setting);
+    description.deformation   = deformation.field(survey.spacedim, setting);
     if (description.deformation && description.deformation.depends_on_time)
       deformation.reject("It depends on t, but the mesh does not move.");
     return {description, survey, globe};

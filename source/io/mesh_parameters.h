@@ -13,7 +13,7 @@ namespace Mimetic
 
     MeshDescription description;
     MeshSurvey      survey;
-    Globe globe;
+    Globe           globe;
   };
 
   /// Reads the mesh file too, if there is one. It does not communicate.

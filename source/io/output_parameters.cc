@@ -1,7 +1,60 @@
 #include "output_parameters.h"
 
+#include "base/text.h"
+#include "output/diagnostics_table.h"
+
 namespace Mimetic
 {
+  namespace
+  {
+    std::vector<Station>
+    read_stations(const Value &value)
+    {
+      std::vector<Station> stations;
+      for (const std::string &entry : split(value.text, ';'))
+        {
+          if (entry.empty())
+            continue;
+          const std::size_t colon = entry.find(':');
+          const std::string name(
+            trim(std::string_view(entry).substr(0, colon)));
+          if (colon == std::string::npos || !is_column_name(name))
+            value.reject(
+              "Expected a name of letters, digits and _, a colon and "
+              "coordinates, as in \"buoy: 28, -34\", but found " +
+              in_quotes(entry) + ".");
+          for (const Station &station : stations)
+            if (station.name == name)
+              value.reject(in_quotes(name) + " is listed twice. Rename one.");
+          Value place = value;
+          place.type  = ValueType::number().list();
+          place.text  = trim(std::string_view(entry).substr(colon + 1));
+          stations.push_back({name, place.numbers(), value.origin()});
+        }
+      return stations;
+    }
+
+    void
+    read_formats(const Parameters &parameters, OutputParameters &output)
+    {
+      Value                          format = parameters["Output/Field format"];
+      const std::vector<std::string> names  = format.names();
+      format.type = ValueType::choice({"vtu", "netcdf"});
+      if (names.empty())
+        format.reject_type("");
+      output.writes_vtu = false;
+      for (const std::string &name : names)
+        {
+          format.text = name;
+          (format.choice() == 0 ? output.writes_vtu : output.writes_netcdf) =
+            true;
+        }
+      if (const Value size = parameters["Output/Grid size"]; !size.empty())
+        output.grid_size = size.integers();
+      output.field_units = parameters["Output/Field units"].text;
+    }
+  } // namespace
+
   void
   OutputParameters::declare_parameters(dealii::ParameterHandler &prm)
   {
@@ -34,6 +87,27 @@ namespace Mimetic
       ValueType::number(0),
       "The time between field files. They are written at the start, after the "
       "first step that reaches each multiple, and at the end. 0 writes none.");
+    prm.declare_entry("Field format",
+                      "vtu",
+                      ValueType::names(),
+                      "Any of `vtu`, for `solution.pvd` on the mesh, and "
+                      "`netcdf`, for `fields.nc` on a regular grid.");
+    prm.declare_entry("Grid size",
+                      "",
+                      ValueType::integer(1).list(),
+                      "The cells of `fields.nc` in each direction. Empty: "
+                      "about one for each sub-cell.");
+    prm.declare_entry(
+      "Field units",
+      "1",
+      ValueType::text(),
+      "The `units` of the field in `fields.nc`, such as `kg m-2`.");
+    prm.declare_entry(
+      "Stations",
+      "",
+      ValueType::text(),
+      "Places whose values go to `stations.csv` with each row of the "
+      "diagnostics, such as `buoy: 28, -34; pier: 25.6, -34`.");
     prm.declare_entry(
       "Field values",
       "polynomial",
@@ -70,6 +144,8 @@ namespace Mimetic
     output.earlier_results =
       parameters["Output/Earlier results"].choice<EarlierResults>();
     output.field_interval = parameters["Output/Field interval"].number();
+    read_formats(parameters, output);
+    output.stations = read_stations(parameters["Output/Stations"]);
     output.field_values =
       parameters["Output/Field values"].choice<FieldValues>();
     output.field_degree = static_cast<unsigned int>(

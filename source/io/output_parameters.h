@@ -1,5 +1,6 @@
 #pragma once
 
+#include "output/stations.h"
 #include "parameters.h"
 
 namespace Mimetic
@@ -30,6 +31,12 @@ namespace Mimetic
     /// In units of time. Zero: no field files.
     double      field_interval = 0;
     FieldValues field_values   = FieldValues::polynomial;
+    /// Whether snapshots go to solution.pvd, and to fields.nc.
+    bool writes_vtu = true, writes_netcdf = false;
+    /// The cells of fields.nc in each direction. Empty: automatic.
+    std::vector<int>     grid_size;
+    std::string          field_units;
+    std::vector<Station> stations;
     /// The degree of the Lagrange cells. Zero: automatic.
     unsigned int field_degree = 0;
     /// In steps. Zero: only the first and the last.

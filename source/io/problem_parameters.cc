@@ -13,10 +13,10 @@ namespace Mimetic
 {
   namespace
   {
-    bool
-    is_surface(const Domain &domain)
+    Setting
+    setting_of(const Parameters &parameters, const Domain &domain)
     {
-      return domain.dim < domain.spacedim;
+      return {domain.globe, read_time(parameters).runs_backward};
     }
 
     /// The ids that @p name, which @p value mentions, stands for.
@@ -41,8 +41,10 @@ namespace Mimetic
                     Problem          &problem)
     {
       const unsigned int n = n_field_components(problem.form, domain.spacedim);
-      problem.inflow =
-        parameters["Problem/Inflow values"].field(n, is_surface(domain));
+      parameters.at_most_one_of(
+        {"Problem/Inflow values", "Problem/Inflow file"});
+      problem.inflow = parameters["Problem/Inflow values"].field(
+        n, setting_of(parameters, domain));
 
       std::map<unsigned int, std::string> claimed_by;
       const Value                         walls = parameters["Problem/Walls"];
@@ -52,6 +54,12 @@ namespace Mimetic
             problem.walls.insert(id);
             claimed_by[id] = walls.mention();
           }
+      if (has_land(parameters))
+        {
+          problem.walls.insert(coast_id);
+          claimed_by[coast_id] =
+            parameters["Velocity data/Fill values"].mention();
+        }
       for (const auto &[name, value] :
            parameters.table("Problem/Inflow by boundary"))
         for (const unsigned int id : boundary_ids_of(name, value, domain))
@@ -59,7 +67,8 @@ namespace Mimetic
             if (!claimed_by.emplace(id, value.mention()).second)
               value.reject("Boundary " + std::to_string(id) + " is also in " +
                            claimed_by[id] + ". Remove it from one.");
-            problem.inflow_by_boundary[id] = value.field(n, is_surface(domain));
+            problem.inflow_by_boundary[id] =
+              value.field(n, setting_of(parameters, domain));
           }
     }
 
@@ -103,11 +112,13 @@ namespace Mimetic
             parameters[key].reject(
               "A stream function needs a mesh of dimension "
               "2. Use \"Problem/Velocity\".");
-          return velocity_from_expression(
-            parameters[key].expression(is_surface(domain)), 1, make);
+          return velocity_from_expression(parameters[key].expression(
+                                            setting_of(parameters, domain)),
+                                          1,
+                                          make);
         }
-      Expression expression =
-        parameters["Problem/Velocity"].expression(is_surface(domain));
+      Expression expression = parameters["Problem/Velocity"].expression(
+        setting_of(parameters, domain));
       if (key != "Problem/Velocity")
         expression.text =
           join(std::vector<std::string>(domain.spacedim, "0"), "; ");
@@ -116,11 +127,17 @@ namespace Mimetic
 
     /// With its terms g(t) s(x), if it has any, so that s is reduced only once.
     Field
-    read_source(const Value &value, const unsigned int n, const Domain &domain)
+    read_source(const Parameters  &parameters,
+                const unsigned int n,
+                const Domain      &domain)
     {
-      Field source = value.field(n, is_surface(domain));
+      parameters.at_most_one_of({"Problem/Source", "Problem/Source file"});
+      const Value value  = parameters["Problem/Source"];
+      Field       source = value.field(n, setting_of(parameters, domain));
       if (source && source.depends_on_time)
-        if (auto terms = separate_time(value.expression(is_surface(domain)), n);
+        if (auto terms =
+              separate_time(value.expression(setting_of(parameters, domain)),
+                            n);
             !terms.empty())
           source.evaluate =
             SeparatedFunction{source.evaluate, std::move(terms)};
@@ -147,14 +164,14 @@ namespace Mimetic
             parameters[key].field(n_field_components(potential_form(form,
                                                                     domain.dim),
                                                      domain.spacedim),
-                                  is_surface(domain));
+                                  setting_of(parameters, domain));
           return;
         }
       const unsigned int n     = n_field_components(form, domain.spacedim);
       Value              value = parameters["Problem/Initial condition"];
       if (key != "Problem/Initial condition")
         value.text = join(std::vector<std::string>(n, "0"), "; ");
-      result.initial_condition = value.field(n, is_surface(domain));
+      result.initial_condition = value.field(n, setting_of(parameters, domain));
     }
   } // namespace
 
@@ -165,11 +182,15 @@ namespace Mimetic
     Problem          &problem = result.problem;
     problem.form              = read_discretization(parameters).form;
     problem.reverse_at        = parameters["Time/Reverse at"].optional_number();
+    // The run's own clock goes forward, and the data are read at minus its
+    // time.
+    if (read_time(parameters).runs_backward)
+      problem.reverse_at = 0;
 
-    const unsigned int n = n_field_components(problem.form, domain.spacedim);
-    problem.source       = read_source(parameters["Problem/Source"], n, domain);
-    result.exact_solution =
-      parameters["Problem/Exact solution"].field(n, is_surface(domain));
+    const unsigned int n  = n_field_components(problem.form, domain.spacedim);
+    problem.source        = read_source(parameters, n, domain);
+    result.exact_solution = parameters["Problem/Exact solution"].field(
+      n, setting_of(parameters, domain));
     read_boundaries(parameters, domain, problem);
     problem.velocity = read_velocity(parameters, domain, problem);
     read_initial_state(parameters, domain, result);
@@ -190,13 +211,14 @@ namespace Mimetic
   }
 
   ProblemSurvey
-  survey_problem(const Parameters  &parameters,
-                 const unsigned int dim,
-                 const unsigned int spacedim)
+  survey_problem(const Parameters &parameters, const Domain &domain)
   {
-    const auto terms = [&](const Value &value, const unsigned int n) {
-      return value.empty() ? std::vector<FieldTerm>(1) :
-                             separate_time(value.expression(dim < spacedim), n);
+    const unsigned int dim = domain.dim, spacedim = domain.spacedim;
+    const auto         terms = [&](const Value &value, const unsigned int n) {
+      return value.empty() ?
+                       std::vector<FieldTerm>(1) :
+                       separate_time(value.expression(setting_of(parameters, domain)),
+                             n);
     };
     ProblemSurvey survey;
     survey.has_stream_function =
@@ -210,12 +232,16 @@ namespace Mimetic
     survey.is_steady    = survey.velocity_terms == 1 && !velocity[0].amplitude;
     survey.is_projected = parameters["Problem/Solenoidal projection"].boolean();
 
-    const Value source = parameters["Problem/Source"];
-    survey.has_source  = !source.empty();
+    const Value source     = parameters["Problem/Source"];
+    const bool  is_in_file = !parameters["Problem/Source file"].empty();
+    survey.has_source      = !source.empty() || is_in_file;
     survey.source_terms =
-      terms(source,
-            n_field_components(read_discretization(parameters).form, spacedim))
-        .size();
+      is_in_file ?
+        0 :
+        terms(source,
+              n_field_components(read_discretization(parameters).form,
+                                 spacedim))
+          .size();
     return survey;
   }
 
@@ -235,7 +261,8 @@ namespace Mimetic
                       "`c = 0.15, T = 2*pi`. Each may use those before it.");
     declare_expression("Velocity",
                        "The Cartesian components of v; on the sphere also "
-                       "eastward; northward. With no kind of velocity, v = 0.");
+                       "eastward; northward. In a layer they are eastward; "
+                       "northward; upward. With no kind of velocity, v = 0.");
     declare_expression(
       "Stream function",
       "Instead of `Velocity`, in 2D: v = (dψ/dy, -dψ/dx). On a "

@@ -4,6 +4,7 @@
 #include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
 
+#include "io/netcdf/calendar.h"
 #include "parameters.h"
 
 namespace Mimetic
@@ -17,6 +18,7 @@ namespace Mimetic
     /// The ids of the boundary with a name or number, or an InputError.
     std::function<std::set<unsigned int>(const std::string &)> boundary_ids =
       {};
+    Globe globe = {dim < spacedim};
   };
 
   /// The section Problem.
@@ -38,9 +40,11 @@ namespace Mimetic
     Field initial_potential;
     /// May be absent.
     Field exact_solution;
+    /// The date at time 0, if the velocity's files have one.
+    std::optional<Date> start;
   };
 
-  /// What comes from files is zero until read_data_files() has run.
+  /// What comes from files is zero here. See read_problem_and_data().
   ProblemParameters
   read_problem(const Parameters &parameters, const Domain &domain);
 
@@ -55,7 +59,5 @@ namespace Mimetic
 
   /// It needs no mesh, and opens no file.
   ProblemSurvey
-  survey_problem(const Parameters &parameters,
-                 unsigned int      dim,
-                 unsigned int      spacedim);
+  survey_problem(const Parameters &parameters, const Domain &domain);
 } // namespace Mimetic

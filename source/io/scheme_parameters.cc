@@ -116,6 +116,11 @@ namespace Mimetic
                       "1",
                       ValueType::number(0),
                       "The run goes from 0 to exactly this time.");
+    prm.declare_entry("Direction",
+                      "forward",
+                      ValueType::choice({"forward", "backward"}),
+                      "`backward` goes from t = 0 to t = -`End time`, against "
+                      "the flow. A source still adds to the field.");
     prm.declare_entry("Reverse at",
                       "",
                       ValueType::number(0),
@@ -151,8 +156,13 @@ namespace Mimetic
     const Value    step = parameters["Time/Step size"];
     const Value    end  = parameters["Time/End time"];
     TimeParameters time;
-    time.step_size = step.optional_number();
-    time.end_time  = end.number();
+    time.step_size     = step.optional_number();
+    time.end_time      = end.number();
+    time.runs_backward = parameters["Time/Direction"].is("backward");
+    if (const Value reversal = parameters["Time/Reverse at"];
+        time.runs_backward && !reversal.empty())
+      reversal.reject("A backward run cannot be reversed. Clear this key, or " +
+                      parameters["Time/Direction"].mention() + ".");
     if (time.step_size && time.end_time / *time.step_size > max_time_steps)
       step.reject("Reaching " + end.mention() +
                   " takes more than the limit of " +

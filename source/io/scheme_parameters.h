@@ -29,6 +29,8 @@ namespace Mimetic
     /// Absent: automatic.
     std::optional<double> step_size;
     double                end_time = 0;
+    /// Whether the user's time is minus that which has elapsed.
+    bool runs_backward = false;
     /// In seconds. Absent: none.
     std::optional<double> wall_time_limit;
   };

@@ -1,5 +1,7 @@
 #include <mimetic/io/sections.h>
 
+#include <algorithm>
+
 #include "base/collective.h"
 #include "base/text.h"
 #include "data_parameters.h"
@@ -68,6 +70,9 @@ namespace Mimetic
     ProblemParameters     data;
     Scheme                scheme;
     TimeParameters        span;
+    /// The velocity may add to them for as long as it lives.
+    std::shared_ptr<std::vector<std::string>> warnings =
+      std::make_shared<std::vector<std::string>>();
   };
 
   Sections::Sections(std::vector<std::string> boundaries)
@@ -87,27 +92,28 @@ namespace Mimetic
                              MPI_Comm                        communicator,
                              const std::filesystem::path    &file)
   {
-    auto            next = std::make_unique<Content>();
-    MeshDescription description;
-    unsigned int    degree = 0;
+    auto         next = std::make_unique<Content>();
+    MeshInput    input;
+    unsigned int degree = 0;
     collectively(communicator, [&] {
       next->parameters = parameters_in(prm, boundaries, file);
       next->scheme     = read_scheme(next->parameters);
       next->span       = read_time(next->parameters);
       degree           = read_discretization(next->parameters).degree;
-      description      = read_mesh(next->parameters).description;
+      input            = read_mesh(next->parameters);
     });
 
-    next->mesh               = make_mesh(description, degree, communicator);
-    const CellComplex &forms = next->mesh->complex();
-    collectively(communicator, [&] {
-      next->data =
-        read_problem(next->parameters,
-                     {forms.dim, forms.spacedim, [&](const std::string &name) {
-                        return next->mesh->boundary_ids(name);
-                      }});
-    });
-    read_data_files(next->parameters, description, forms, next->data);
+    next->mesh = make_mesh(without_land(next->parameters, input, communicator),
+                           degree,
+                           communicator);
+    *next->warnings = next->mesh->warnings();
+    Voice voice;
+    voice.warn = [warnings = next->warnings](const std::string &warning) {
+      if (std::count(warnings->begin(), warnings->end(), warning) == 0)
+        warnings->push_back(warning);
+    };
+    next->data =
+      read_problem_and_data(next->parameters, input, *next->mesh, voice);
     content = std::move(next);
   }
 
@@ -182,6 +188,6 @@ namespace Mimetic
   const std::vector<std::string> &
   Sections::warnings() const
   {
-    return parsed().mesh->warnings();
+    return *parsed().warnings;
   }
 } // namespace Mimetic

@@ -271,7 +271,7 @@ namespace Mimetic
         case Kind::expression:
           {
             Expressions::Graph graph;
-            Expressions::parse(expression(true), graph);
+            Expressions::parse(expression({Globe{true}}), graph);
             return join(split(text, ' '), "");
           }
         case Kind::constants:

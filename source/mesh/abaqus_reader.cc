@@ -24,7 +24,9 @@ namespace Mimetic
         {{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}},
         {{0, 1, 2}, {3, 5, 4}, {0, 1, 3, 4}, {1, 2, 4, 5}, {2, 0, 5, 3}}}};
       // clang-format on
-      return faces.at(cell.shape == Shape::cube ? cell.dim : 3 + static_cast<unsigned int>(cell.shape));
+      return faces.at(cell.shape == Shape::cube ?
+                        cell.dim :
+                        3 + static_cast<unsigned int>(cell.shape));
     }
 
     /// Reads the nodes, elements, sets and surfaces of an Abaqus input file.
@@ -237,8 +239,12 @@ namespace Mimetic
       const bool         is_quadratic = dim == 1 ? n_nodes == 3 :
                                         dim == 2 ? n_nodes == 8 || n_nodes == 9 :
                                                    n_nodes == 20 || n_nodes == 27;
-      const Shape shape = is_linear || is_quadratic ? Shape::cube : dim == 2 ? Shape::triangle : n_nodes == 6 ? Shape::wedge : Shape::tetrahedron;
-      if (shape != Shape::cube && n_nodes != dim + 1 && n_nodes != 4 * dim - 2 && n_nodes != 6)
+      const Shape        shape = is_linear || is_quadratic ? Shape::cube :
+                                 dim == 2                  ? Shape::triangle :
+                                 n_nodes == 6              ? Shape::wedge :
+                                                             Shape::tetrahedron;
+      if (shape != Shape::cube && n_nodes != dim + 1 &&
+          n_nodes != 4 * dim - 2 && n_nodes != 6)
         refuse_elements(in, "elements of type " + in_quotes(options["type"]));
 
       const unsigned int order   = is_linear ? 1 : 2;
@@ -357,10 +363,11 @@ namespace Mimetic
             continue;
           for (const unsigned int i : elements_of(fields[0]))
             {
-              const MeshFile::Element &cell = file.elements[i];
-              const auto &faces = abaqus_faces(cell);
+              const MeshFile::Element &cell  = file.elements[i];
+              const auto              &faces = abaqus_faces(cell);
               if (*label < 1 || *label > std::ptrdiff_t(faces.size()))
-                in.fail("These elements have no face " + in_quotes(fields[1]) + ".");
+                in.fail("These elements have no face " + in_quotes(fields[1]) +
+                        ".");
               MeshFile::Element face{cell.dim - 1, 1, {}, {}};
               for (const unsigned int corner : faces[*label - 1])
                 face.nodes.push_back(cell.vertex(corner));

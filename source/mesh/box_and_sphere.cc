@@ -15,8 +15,11 @@ namespace Mimetic
   {
     if (description.touches_land)
       return 0;
-    const bool is_cubed = description.type == MeshType::sphere || is_whole_globe(description);
-    unsigned int bits = is_whole_globe(description) ? globe_of(description).cells[0] : description.cells[0];
+    const bool is_cubed =
+      description.type == MeshType::sphere || is_whole_globe(description);
+    unsigned int bits = is_whole_globe(description) ?
+                          globe_of(description).cells[0] :
+                          description.cells[0];
     for (unsigned int d = is_cubed ? 2 : 1; d < description.dim; ++d)
       bits |= description.cells[d];
     unsigned int refinements = 0;
@@ -84,7 +87,8 @@ namespace Mimetic
   }
 
   CoarseMesh
-  make_cubed_sphere(const MeshDescription &description, const unsigned int refinements)
+  make_cubed_sphere(const MeshDescription &description,
+                    const unsigned int     refinements)
   {
     CoarseMesh mesh;
     mesh.dim         = 2;

@@ -5,7 +5,9 @@
 namespace Mimetic
 {
   /**
-   * How often all cell counts of a box, region or sphere can be halved. These factors are left to refinement, since every rank holds all coarse cells. Land is cut from coarse cells, so with it there are none.
+   * How often all cell counts of a box, region or sphere can be halved. These
+   * factors are left to refinement, since every rank holds all coarse cells.
+   * Land is cut from coarse cells, so with it there are none.
    */
   unsigned int
   implied_refinements(const MeshDescription &description);
@@ -16,5 +18,6 @@ namespace Mimetic
 
   /// The surface of a cube, wound outward, with the equiangular projection.
   CoarseMesh
-  make_cubed_sphere(const MeshDescription &description, unsigned int refinements);
+  make_cubed_sphere(const MeshDescription &description,
+                    unsigned int           refinements);
 } // namespace Mimetic

@@ -13,12 +13,17 @@ namespace Mimetic
   {
     /// One for each cell that touches no land. Each rank tries a share.
     std::vector<unsigned char>
-    find_water(const CoarseMesh &mesh, const MeshDescription &description, MPI_Comm communicator)
+    find_water(const CoarseMesh      &mesh,
+               const MeshDescription &description,
+               MPI_Comm               communicator)
     {
-      const std::uint64_t n = mesh.n_cells(), rank = this_rank(communicator), n_ranks = rank_count(communicator);
+      const std::uint64_t n = mesh.n_cells(), rank = this_rank(communicator),
+                          n_ranks = rank_count(communicator);
       std::vector<unsigned char> is_water(n);
       collectively(communicator, [&] {
-        for (unsigned int cell = n * rank / n_ranks; cell < n * (rank + 1) / n_ranks; ++cell)
+        for (unsigned int cell = n * rank / n_ranks;
+             cell < n * (rank + 1) / n_ranks;
+             ++cell)
           is_water[cell] = !description.touches_land([&](const Grid &grid) {
             std::vector<Position> points = coarse_cell_points(mesh, cell, grid);
             if (description.deformation)
@@ -26,7 +31,12 @@ namespace Mimetic
             return points;
           });
       });
-      MPI_Allreduce(MPI_IN_PLACE, is_water.data(), int(n), MPI_UNSIGNED_CHAR, MPI_MAX, communicator);
+      MPI_Allreduce(MPI_IN_PLACE,
+                    is_water.data(),
+                    int(n),
+                    MPI_UNSIGNED_CHAR,
+                    MPI_MAX,
+                    communicator);
       return is_water;
     }
 
@@ -35,10 +45,13 @@ namespace Mimetic
      * around it, so that nothing passes between two diagonal cells of land.
      */
     CoarseMesh
-    water_cells(const CoarseMesh &mesh, const CoarseFaces &faces, const std::vector<unsigned char> &is_water)
+    water_cells(const CoarseMesh                 &mesh,
+                const CoarseFaces                &faces,
+                const std::vector<unsigned char> &is_water)
     {
       const std::size_t size = mesh.nodes_per_cell();
-      const auto slot = [&](const unsigned int cell, const unsigned int node) -> std::size_t {
+      const auto        slot = [&](const unsigned int cell,
+                            const unsigned int node) -> std::size_t {
         const auto first = mesh.nodes.begin() + cell * size;
         return std::find(first, first + size, node) - mesh.nodes.begin();
       };
@@ -56,7 +69,8 @@ namespace Mimetic
         {
           water.n_vertices = water.points.size();
           for (std::size_t i = 0; i < mesh.nodes.size(); ++i)
-            if (is_water[i / size] && (takes_all || mesh.nodes[i] < mesh.n_vertices))
+            if (is_water[i / size] &&
+                (takes_all || mesh.nodes[i] < mesh.n_vertices))
               {
                 unsigned int &number = numbers[slots.find_set(i)];
                 if (number == no_node)
@@ -73,23 +87,29 @@ namespace Mimetic
   } // namespace
 
   void
-  remove_land(CoarseMesh &mesh, const MeshDescription &description, MPI_Comm communicator)
+  remove_land(CoarseMesh            &mesh,
+              const MeshDescription &description,
+              MPI_Comm               communicator)
   {
-    const std::vector<unsigned char> is_water = find_water(mesh, description, communicator);
+    const std::vector<unsigned char> is_water =
+      find_water(mesh, description, communicator);
     std::vector<unsigned int> numbers;
     numbers.reserve(is_water.size());
     unsigned int n_water = 0;
     for (const unsigned char stays : is_water)
       numbers.push_back(stays != 0 ? n_water++ : no_node);
     if (n_water == 0)
-      throw everywhere(InputError("Every cell of the mesh touches land. Move the mesh onto the water, or raise Mesh/Cells."));
-    mesh.notices.push_back("Land:     " + std::to_string(is_water.size() - n_water) + " of " +
-                           std::to_string(is_water.size()) + " cells touch it, and are left out");
+      throw everywhere(
+        InputError("Every cell of the mesh touches land. Move the mesh onto "
+                   "the water, or raise Mesh/Cells."));
+    mesh.notices.push_back(
+      "Land:     " + std::to_string(is_water.size() - n_water) + " of " +
+      std::to_string(is_water.size()) + " cells touch it, and are left out");
     if (n_water == is_water.size())
       return;
 
     const CoarseFaces faces = find_faces(mesh);
-    CoarseMesh water = water_cells(mesh, faces, is_water);
+    CoarseMesh        water = water_cells(mesh, faces, is_water);
     water.boundary_ids.clear();
     water.joins.clear();
     water.boundary_names["coast"].insert(coast_id);
@@ -102,19 +122,25 @@ namespace Mimetic
       if (is_water[face.cell])
         outer[face_key(mesh.face_vertices(face.cell, face.face))] = face;
     const auto renumbered = [&](FaceVertices vertices) {
-      const auto [cell, face] = outer.at(face_key(vertices));
-      const FaceVertices before = mesh.face_vertices(cell, face), after = water.face_vertices(numbers[cell], face);
+      const auto [cell, face]   = outer.at(face_key(vertices));
+      const FaceVertices before = mesh.face_vertices(cell, face),
+                         after  = water.face_vertices(numbers[cell], face);
       for (unsigned int &vertex : vertices)
-        vertex = after[std::find(before.begin(), before.end(), vertex) - before.begin()];
+        vertex = after[std::find(before.begin(), before.end(), vertex) -
+                       before.begin()];
       return vertices;
     };
     for (const auto &[key, id] : mesh.boundary_ids)
       if (outer.count(key) != 0)
         water.boundary_ids[face_key(renumbered(key))] = id;
     for (const Join &join : mesh.joins)
-      if (outer.count(face_key(join.first)) != 0 && outer.count(face_key(join.second)) != 0)
+      if (outer.count(face_key(join.first)) != 0 &&
+          outer.count(face_key(join.second)) != 0)
         {
-          water.joins.push_back({numbers[join.cell], renumbered(join.first), renumbered(join.second), join.motion});
+          water.joins.push_back({numbers[join.cell],
+                                 renumbered(join.first),
+                                 renumbered(join.second),
+                                 join.motion});
           water.boundary_ids.erase(face_key(water.joins.back().first));
           water.boundary_ids.erase(face_key(water.joins.back().second));
         }

@@ -12,5 +12,7 @@ namespace Mimetic
    * faces that this lays bare get the coast_id. Collective.
    */
   void
-  remove_land(CoarseMesh &mesh, const MeshDescription &description, MPI_Comm communicator);
+  remove_land(CoarseMesh            &mesh,
+              const MeshDescription &description,
+              MPI_Comm               communicator);
 } // namespace Mimetic

@@ -266,14 +266,22 @@ namespace Mimetic
     mesh.warnings = file.warnings;
     try
       {
-        if (std::any_of(file.elements.begin(), file.elements.end(), [](const MeshFile::Element &element) { return element.shape != Shape::cube; }))
+        if (std::any_of(file.elements.begin(),
+                        file.elements.end(),
+                        [](const MeshFile::Element &element) {
+                          return element.shape != Shape::cube;
+                        }))
           {
             for (MeshFile::Element &element : file.elements)
               if (element.shape == Shape::cube)
                 complete_nodes(element, file.points);
             split_elements(file);
-            mesh.notices.emplace_back(mesh.dim == 2 ? "It has triangles, so each cell is split into one quadrilateral for each of its vertices." :
-              "It has tetrahedra or wedges, so each cell is split into one hexahedron for each of its vertices.");
+            mesh.notices.emplace_back(
+              mesh.dim == 2 ?
+                "It has triangles, so each cell is split into one "
+                "quadrilateral for each of its vertices." :
+                "It has tetrahedra or wedges, so each cell is split into one "
+                "hexahedron for each of its vertices.");
           }
         const std::vector<unsigned int> numbers = number_nodes(file, mesh);
         choose_space(mesh);

@@ -12,7 +12,7 @@ namespace Mimetic
     {
       unsigned int              dim, order;
       std::vector<unsigned int> places;
-      Shape shape = Shape::cube;
+      Shape                     shape = Shape::cube;
     };
 
     /// The elements that are read, by Gmsh's type numbers.
@@ -312,7 +312,10 @@ namespace Mimetic
       if (const auto type = types.find(number); type != types.end())
         return type->second;
 
-      refuse_elements(in, number == 7 ? "pyramids" : "elements of Gmsh's type " + std::to_string(number));
+      refuse_elements(in,
+                      number == 7 ?
+                        "pyramids" :
+                        "elements of Gmsh's type " + std::to_string(number));
     }
 
     void
@@ -321,10 +324,13 @@ namespace Mimetic
                              const std::vector<unsigned int> &groups)
     {
       std::vector<long long> tags(type.places.size());
-      const bool is_cube = type.shape == Shape::cube;
+      const bool             is_cube = type.shape == Shape::cube;
       for (std::size_t i = 0; i < tags.size(); ++i)
-        tags[is_cube ? i : type.places[i]] = in.integer("a node's number", size_bytes);
-      (is_cube ? file.add_element(in, type.dim, type.order, type.places, tags) : file.add_element(in, type.shape, tags)).groups = groups;
+        tags[is_cube ? i : type.places[i]] =
+          in.integer("a node's number", size_bytes);
+      (is_cube ? file.add_element(in, type.dim, type.order, type.places, tags) :
+                 file.add_element(in, type.shape, tags))
+        .groups = groups;
       entities.push_back(entity);
     }
 

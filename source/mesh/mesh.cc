@@ -34,13 +34,15 @@ namespace Mimetic
       const bool is_region = description.type == MeshType::region;
       if (description.type == MeshType::sphere || is_region)
         {
-          require(is_region || dim == 2, "Mesh/Dimension has to be 2 for a sphere.");
+          require(is_region || dim == 2,
+                  "Mesh/Dimension has to be 2 for a sphere.");
           require(dim > 1, "Mesh/Dimension has to be 2 or 3 for a region.");
           require(description.cells[0] > 0, "Mesh/Cells has to be at least 1.");
           require(description.radius >= 1e-30 && description.radius <= 1e30,
                   "Mesh/Radius has to lie between 1e-30 and 1e30.");
           require(description.periodic == std::array<bool, 3>{},
-                  "Mesh/Periodic directions has to be empty for a sphere or a region.");
+                  "Mesh/Periodic directions has to be empty for a sphere or a "
+                  "region.");
         }
       if (description.type == MeshType::box || is_region)
         for (unsigned int d = 0; d < dim; ++d)
@@ -60,8 +62,10 @@ namespace Mimetic
           }
       if (is_region)
         check_region(description);
-      require(!description.touches_land || description.type != MeshType::generator,
-              "Land cannot be cut from a generator's mesh. Choose another Mesh/Type.");
+      require(!description.touches_land ||
+                description.type != MeshType::generator,
+              "Land cannot be cut from a generator's mesh. Choose another "
+              "Mesh/Type.");
     }
 
     CoarseMesh
@@ -97,11 +101,12 @@ namespace Mimetic
                 cells[d] = d < dim ? description.cells[d] >> implied : 1;
               if (is_whole_globe(description))
                 cells[0] = globe_of(description).cells[0] >> implied;
-              if (is_whole_globe(description) || description.type == MeshType::sphere)
+              if (is_whole_globe(description) ||
+                  description.type == MeshType::sphere)
                 cells[1] = 6 * cells[0];
               survey.n_coarse_cells = cells[0] * cells[1] * cells[2];
-              survey.is_curved = description.type != MeshType::box;
-              survey.spacedim  = survey.is_curved ? 3 : dim;
+              survey.is_curved      = description.type != MeshType::box;
+              survey.spacedim       = survey.is_curved ? 3 : dim;
               break;
             }
           case MeshType::file:
@@ -164,7 +169,8 @@ namespace Mimetic
       if (description.type == MeshType::box)
         coarse = make_box(description);
       if (description.type == MeshType::sphere)
-        coarse = make_cubed_sphere(description, implied_refinements(description));
+        coarse =
+          make_cubed_sphere(description, implied_refinements(description));
       if (description.type == MeshType::region)
         coarse = make_region(description);
     });
@@ -176,7 +182,9 @@ namespace Mimetic
       description.deformation ||
       (survey.is_curved && description.type != MeshType::file);
     const unsigned int geometry_degree =
-      std::max({coarse.order, is_interpolated ? degree + 1 : 1, layer_geometry_degree(description)});
+      std::max({coarse.order,
+                is_interpolated ? degree + 1 : 1,
+                layer_geometry_degree(description)});
     return make_triangulated_mesh(
       std::move(coarse), description, degree, geometry_degree, communicator);
   }

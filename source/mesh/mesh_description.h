@@ -12,11 +12,11 @@ namespace Mimetic
   /// Where a mesh comes from.
   enum class MeshType
   {
-    box,      ///< An interval, a rectangle or a brick of equal cells.
-    file,     ///< A Gmsh, UCD, Abaqus or VTK file, known by its contents.
-    sphere,   ///< The equiangular cubed sphere.
+    box,       ///< An interval, a rectangle or a brick of equal cells.
+    file,      ///< A Gmsh, UCD, Abaqus or VTK file, known by its contents.
+    sphere,    ///< The equiangular cubed sphere.
     generator, ///< A function of deal.II's GridGenerator, with its manifolds.
-    region ///< A box in longitude, latitude and height, on the sphere.
+    region     ///< A box in longitude, latitude and height, on the sphere.
   };
 
   /// The boundary id of the faces between water and land.
@@ -54,7 +54,8 @@ namespace Mimetic
     std::string generator_arguments;
     /// How often every cell is halved in each direction.
     unsigned int global_refinements = 0;
-    /// If present, the cells for which it holds are left out. It is not collective.
+    /// If present, the cells for which it holds are left out. It is not
+    /// collective.
     std::function<bool(const CellPoints &)> touches_land;
   };
 } // namespace Mimetic

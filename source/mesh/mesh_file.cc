@@ -45,7 +45,9 @@ namespace Mimetic
   unsigned int
   MeshFile::Element::n_vertices() const
   {
-    return shape == Shape::cube ? 1U << dim : shape == Shape::wedge ? 6 : dim + 1;
+    return shape == Shape::cube  ? 1U << dim :
+           shape == Shape::wedge ? 6 :
+                                   dim + 1;
   }
 
   unsigned int
@@ -91,23 +93,29 @@ namespace Mimetic
     std::sort(sorted.begin(), sorted.end());
     if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end());
         twice != sorted.end())
-      in.fail(
-        "This element has node " + std::to_string(*twice) +
-        " twice. Save collapsed cells as the triangles or wedges that they stand for.");
+      in.fail("This element has node " + std::to_string(*twice) +
+              " twice. Save collapsed cells as the triangles or wedges that "
+              "they stand for.");
     return elements.emplace_back(std::move(element));
   }
 
   MeshFile::Element &
-  MeshFile::add_element(const Scanner &in, const Shape shape, const std::vector<long long> &tags)
+  MeshFile::add_element(const Scanner                &in,
+                        const Shape                   shape,
+                        const std::vector<long long> &tags)
   {
     Element like{shape == Shape::triangle ? 2U : 3U, 1, {}, {}, shape};
-    const std::size_t n_quadratic = shape == Shape::wedge ? 6 : 4 * like.dim - 2;
+    const std::size_t n_quadratic =
+      shape == Shape::wedge ? 6 : 4 * like.dim - 2;
     if (tags.size() != like.n_vertices() && tags.size() != n_quadratic)
-      refuse_elements(in, "triangles, tetrahedra or wedges with " + std::to_string(tags.size()) + " nodes");
+      refuse_elements(in,
+                      "triangles, tetrahedra or wedges with " +
+                        std::to_string(tags.size()) + " nodes");
 
     std::vector<unsigned int> places(tags.size());
     std::iota(places.begin(), places.end(), 0);
-    Element &element = add_element(in, like.dim, tags.size() == like.n_vertices() ? 1 : 2, places, tags);
+    Element &element = add_element(
+      in, like.dim, tags.size() == like.n_vertices() ? 1 : 2, places, tags);
     element.nodes.resize(tags.size());
     element.shape = shape;
     return element;
@@ -116,7 +124,10 @@ namespace Mimetic
   void
   refuse_elements(const Scanner &in, const std::string &kind)
   {
-    in.fail("The mesh has " + kind + ", which are not read. Mesh it with quadrilaterals or hexahedra of any order, with linear or quadratic triangles or tetrahedra, or with linear wedges.");
+    in.fail("The mesh has " + kind +
+            ", which are not read. Mesh it with quadrilaterals or hexahedra of "
+            "any order, with linear or quadratic triangles or tetrahedra, or "
+            "with linear wedges.");
   }
 
   MeshFile

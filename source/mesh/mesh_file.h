@@ -38,12 +38,13 @@ namespace Mimetic
       std::vector<unsigned int> nodes;
       /// The numbers of the groups that it belongs to.
       std::vector<unsigned int> groups;
-      Shape shape = Shape::cube;
+      Shape                     shape = Shape::cube;
 
       unsigned int
       n_vertices() const;
 
-      /// A vertex. Bit a of a cube's @p corner is its coordinate in direction a.
+      /// A vertex. Bit a of a cube's @p corner is its coordinate in direction
+      /// a.
       unsigned int
       vertex(unsigned int corner) const;
     };
@@ -66,7 +67,9 @@ namespace Mimetic
 
     /// Adds an element of another @p shape than a cube, linear or quadratic.
     Element &
-    add_element(const Scanner &in, Shape shape, const std::vector<long long> &tags);
+    add_element(const Scanner                &in,
+                Shape                         shape,
+                const std::vector<long long> &tags);
 
     std::vector<Position>                       points;
     std::unordered_map<long long, unsigned int> places_by_tag;

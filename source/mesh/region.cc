@@ -28,12 +28,12 @@ namespace Mimetic
       const unsigned int refinements = implied_refinements(region);
       const unsigned int n_layers    = region.cells[2] >> refinements;
       MeshDescription    globe       = globe_of(region);
-      globe.radius = 1;
-      const CoarseMesh surface = make_cubed_sphere(globe, refinements);
+      globe.radius                   = 1;
+      const CoarseMesh surface       = make_cubed_sphere(globe, refinements);
 
       CoarseMesh mesh;
       mesh.dim = mesh.spacedim = 3;
-      mesh.refinements = refinements;
+      mesh.refinements         = refinements;
       for (unsigned int level = 0; level <= n_layers; ++level)
         for (const Position &point : surface.points)
           mesh.points.push_back((1 + double(level) / n_layers) * point);
@@ -41,14 +41,18 @@ namespace Mimetic
       for (unsigned int cell = 0; cell < surface.n_cells(); ++cell)
         for (unsigned int layer = 0; layer < n_layers; ++layer)
           for (unsigned int corner = 0; corner < 8; ++corner)
-            mesh.nodes.push_back(surface.vertex(cell, corner % 4) + (layer + corner / 4) * surface.n_vertices);
+            mesh.nodes.push_back(surface.vertex(cell, corner % 4) +
+                                 (layer + corner / 4) * surface.n_vertices);
       for (const auto &[cell, face] : find_faces(mesh).boundary)
         mesh.boundary_ids[face_key(mesh.face_vertices(cell, face))] = face;
       mesh.boundary_names = {{"bottom", {4}}, {"top", {5}}};
 
-      mesh.projection = [region, to_sphere = surface.projection](const Position &x) {
-        const double size = std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])});
-        const double height = (2 - size) * region.lower_corner[2] + (size - 1) * region.upper_corner[2];
+      mesh.projection = [region,
+                         to_sphere = surface.projection](const Position &x) {
+        const double size =
+          std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])});
+        const double height = (2 - size) * region.lower_corner[2] +
+                              (size - 1) * region.upper_corner[2];
         return (region.radius + height) * to_sphere((1 / size) * x);
       };
       return mesh;
@@ -65,25 +69,32 @@ namespace Mimetic
   void
   check_region(const MeshDescription &region)
   {
-    const std::string corners = "Mesh/Lower corner and Mesh/Upper corner of a region are in degrees east and north. ";
-    const Position &lower = region.lower_corner, &upper = region.upper_corner;
+    const std::string corners = "Mesh/Lower corner and Mesh/Upper corner of a "
+                                "region are in degrees east and north. ";
+    const Position   &lower = region.lower_corner, &upper = region.upper_corner;
     if (upper[0] - lower[0] > 360 + 1e-9 || lower[0] < -360 || upper[0] > 720)
-      throw InputError(corners + "Keep the longitudes between -360 and 720, and at most 360 apart.");
+      throw InputError(
+        corners +
+        "Keep the longitudes between -360 and 720, and at most 360 apart.");
     if (std::max(-lower[1], upper[1]) >= 90 && !is_whole_globe(region))
-      throw InputError(corners + "Keep the latitudes short of the poles, or take the whole globe: -180, -90 to 180, 90.");
+      throw InputError(corners + "Keep the latitudes short of the poles, or "
+                                 "take the whole globe: -180, -90 to 180, 90.");
     if (!is_whole_globe(region) && (upper[0] - lower[0]) / region.cells[0] > 90)
-      throw InputError("Mesh/Cells: a region needs a cell for each 90 degrees east.");
+      throw InputError(
+        "Mesh/Cells: a region needs a cell for each 90 degrees east.");
     if (region.dim == 3 && !(region.radius + lower[2] > 0))
-      throw InputError("Mesh/Lower corner: the layer reaches the centre of the sphere. Raise it, or Mesh/Radius.");
+      throw InputError("Mesh/Lower corner: the layer reaches the centre of the "
+                       "sphere. Raise it, or Mesh/Radius.");
   }
 
   MeshDescription
   globe_of(const MeshDescription &region)
   {
     MeshDescription globe = region;
-    globe.type     = MeshType::sphere;
-    globe.dim      = 2;
-    globe.cells[0] = std::max((region.cells[0] + 3) / 4, (region.cells[1] + 1) / 2);
+    globe.type            = MeshType::sphere;
+    globe.dim             = 2;
+    globe.cells[0] =
+      std::max((region.cells[0] + 3) / 4, (region.cells[1] + 1) / 2);
     return globe;
   }
 
@@ -91,14 +102,18 @@ namespace Mimetic
   make_region(const MeshDescription &region)
   {
     if (is_whole_globe(region))
-      return region.dim == 3 ? make_shell(region) :
-        make_cubed_sphere(globe_of(region), implied_refinements(region));
+      return region.dim == 3 ?
+               make_shell(region) :
+               make_cubed_sphere(globe_of(region), implied_refinements(region));
 
     MeshDescription box = region;
-    box.periodic    = {goes_round(region), false, false};
-    CoarseMesh mesh = make_box(box);
-    mesh.spacedim   = 3;
-    mesh.boundary_names = {{"west", {0}}, {"east", {1}}, {"south", {2}}, {"north", {3}}};
+    box.periodic        = {goes_round(region), false, false};
+    CoarseMesh mesh     = make_box(box);
+    mesh.spacedim       = 3;
+    mesh.boundary_names = {{"west", {0}},
+                           {"east", {1}},
+                           {"south", {2}},
+                           {"north", {3}}};
     if (region.dim == 3)
       mesh.boundary_names.insert({{"bottom", {4}}, {"top", {5}}});
     mesh.projection = [radius = region.radius](const Position &x) {
@@ -114,13 +129,18 @@ namespace Mimetic
       return 1;
     Position sides{};
     for (unsigned int a = 0; a < 3; ++a)
-      sides[a] = (region.upper_corner[a] - region.lower_corner[a]) / region.cells[a] / std::exp2(region.global_refinements);
+      sides[a] = (region.upper_corner[a] - region.lower_corner[a]) /
+                 region.cells[a] / std::exp2(region.global_refinements);
     // The cubed sphere's map varies about twice as fast as a sine.
-    const double angle = std::max(sides[0], sides[1]) * radians_per_degree * (is_whole_globe(region) ? 2 : 1);
+    const double angle = std::max(sides[0], sides[1]) * radians_per_degree *
+                         (is_whole_globe(region) ? 2 : 1);
 
-    // Interpolating a sine at degree n errs by about 4 (angle/4)^(n+1) / (n+1)!.
+    // Interpolating a sine at degree n errs by about 4 (angle/4)^(n+1) /
+    // (n+1)!.
     unsigned int degree = 1;
-    for (double error = region.radius * angle * angle / 8; degree < 10 && error > 1e-5 * sides[2]; ++degree)
+    for (double error = region.radius * angle * angle / 8;
+         degree < 10 && error > 1e-5 * sides[2];
+         ++degree)
       error *= angle / 4 / (degree + 2);
     return degree;
   }

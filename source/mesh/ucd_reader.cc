@@ -29,8 +29,13 @@ namespace Mimetic
       }
 
     const std::map<std::string, std::pair<unsigned int, Shape>> types{
-      {"pt", {0, Shape::cube}}, {"line", {1, Shape::cube}}, {"quad", {2, Shape::cube}}, {"hex", {3, Shape::cube}},
-      {"tri", {2, Shape::triangle}}, {"tet", {3, Shape::tetrahedron}}, {"prism", {3, Shape::wedge}}};
+      {"pt", {0, Shape::cube}},
+      {"line", {1, Shape::cube}},
+      {"quad", {2, Shape::cube}},
+      {"hex", {3, Shape::cube}},
+      {"tri", {2, Shape::triangle}},
+      {"tet", {3, Shape::tetrahedron}},
+      {"prism", {3, Shape::wedge}}};
     const std::array<std::vector<unsigned int>, 4> places{
       {{0}, vtk_node_order(1, 1), vtk_node_order(2, 1), vtk_node_order(3, 1)}};
     for (; n_cells > 0; --n_cells)
@@ -45,10 +50,13 @@ namespace Mimetic
                   " is none of pt, line, tri, quad, tet, prism and hex.");
 
         const auto [dim, shape] = types.at(type);
-        std::vector<long long> tags(MeshFile::Element{dim, 1, {}, {}, shape}.n_vertices());
+        std::vector<long long> tags(
+          MeshFile::Element{dim, 1, {}, {}, shape}.n_vertices());
         for (long long &tag : tags)
           tag = in.integer("a node's number");
-        auto &element = shape == Shape::cube ? file.add_element(in, dim, 1, places[dim], tags) : file.add_element(in, shape, tags);
+        auto &element = shape == Shape::cube ?
+                          file.add_element(in, dim, 1, places[dim], tags) :
+                          file.add_element(in, shape, tags);
         // deal.II marks interior faces with -1, or with its unsigned twin.
         if (material >= 0 && material <= largest_group)
           element.groups = {static_cast<unsigned int>(material)};

@@ -237,17 +237,28 @@ namespace Mimetic
         {29, {3, 2, 27}}, {33, {3, 2, 24}}, {35, {1, 3, 4}},
         {68, {1, 0, 0}}, {70, {2, 0, 0}}, {72, {3, 0, 0}}};
       // clang-format on
-      static const std::map<long long, Shape> shapes{{5, Shape::triangle}, {22, Shape::triangle}, {69, Shape::triangle},
-        {10, Shape::tetrahedron}, {24, Shape::tetrahedron}, {71, Shape::tetrahedron}, {13, Shape::wedge}, {73, Shape::wedge}};
+      static const std::map<long long, Shape> shapes{{5, Shape::triangle},
+                                                     {22, Shape::triangle},
+                                                     {69, Shape::triangle},
+                                                     {10, Shape::tetrahedron},
+                                                     {24, Shape::tetrahedron},
+                                                     {71, Shape::tetrahedron},
+                                                     {13, Shape::wedge},
+                                                     {73, Shape::wedge}};
       // A polygon of three points is a triangle.
-      if (const auto shape = shapes.find(type == 7 && tags.size() == 3 ? 5 : type); shape != shapes.end())
+      if (const auto shape =
+            shapes.find(type == 7 && tags.size() == 3 ? 5 : type);
+          shape != shapes.end())
         {
           file.add_element(in, shape->second, tags);
           return;
         }
       const auto found = types.find(type);
       if (found == types.end())
-        refuse_elements(in, type == 14 ? "pyramids" : "cells of VTK's type " + std::to_string(type));
+        refuse_elements(in,
+                        type == 14 ?
+                          "pyramids" :
+                          "cells of VTK's type " + std::to_string(type));
 
       auto [dim, order, n_points] = found->second;
       const bool is_lagrange      = order == 0;

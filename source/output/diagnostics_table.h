@@ -5,8 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "output_file.h"
-
 namespace Mimetic
 {
   /// A row of diagnostics.csv. What is absent does not apply to the run.
@@ -27,47 +25,14 @@ namespace Mimetic
   void
   check_column(const std::string &name, const std::vector<std::string> &extra);
 
-  /// diagnostics.csv, on the one rank that writes it.
-  class DiagnosticsTable
-  {
-  public:
-    /**
-     * Starts the table. With @p last_step, the rows up to that step of an
-     * existing table stay, and the later ones go.
-     */
-    explicit DiagnosticsTable(
-      const std::filesystem::path    &path,
-      std::optional<std::uint64_t>    last_step     = {},
-      const std::vector<std::string> &extra_columns = {});
+  /// Whether a @p name has letters, digits, _ and full stops alone.
+  bool
+  is_column_name(const std::string &name);
 
-    /// Appends a row, which is in the file on return.
-    void
-    append(const Diagnostics &row);
+  /// The first line of diagnostics.csv.
+  std::string
+  diagnostics_header(const std::vector<std::string> &extra_columns);
 
-    /// Waits until the rows are on the disk.
-    void
-    sync();
-
-    /// The step of the last row that stayed, if any did.
-    std::optional<std::uint64_t>
-    last_kept_step() const
-    {
-      return kept.last_step;
-    }
-
-  private:
-    struct Kept
-    {
-      std::uintmax_t               bytes = 0;
-      std::optional<std::uint64_t> last_step;
-    };
-
-    static Kept
-    find_kept(const std::filesystem::path &path,
-              const std::string           &header,
-              std::uint64_t                last_step);
-
-    Kept       kept;
-    OutputFile file;
-  };
+  std::string
+  diagnostics_line(const Diagnostics &row);
 } // namespace Mimetic

@@ -6,6 +6,7 @@
 
 #include "base/ranks.h"
 #include "faithful_degree.h"
+#include "field_components.h"
 #include "format.h"
 #include "forms/field_sampler.h"
 #include "output_file.h"
@@ -47,15 +48,6 @@ namespace Mimetic
             std::filesystem::remove(entry.path());
         }
     }
-
-    std::string
-    array_name(const Form form)
-    {
-      return form == Form::scalar      ? "scalar" :
-             form == Form::circulation ? "circulation" :
-             form == Form::flux        ? "flux" :
-                                         "density";
-    }
   } // namespace
 
   FieldSeries::FieldSeries(std::filesystem::path path,
@@ -89,7 +81,7 @@ namespace Mimetic
     FieldSampler              sampler(complex, form, points);
     add(time,
         complex,
-        {complex.dim, degree, true, array_name(form), sampler.n_components},
+        {complex.dim, degree, true, field_name(form), sampler.n_components},
         points,
         [&](const unsigned int cell, std::vector<double> &values) {
           sampler.sample(cells, cell, values);
@@ -107,7 +99,7 @@ namespace Mimetic
     std::vector<double> sizes(space.lattice.size);
     add(time,
         complex,
-        {complex.dim, complex.degree + 1, false, array_name(Form::density), 1},
+        {complex.dim, complex.degree + 1, false, field_name(Form::density), 1},
         sub_cell_nodes(complex.degree),
         [&](const unsigned int cell, std::vector<double> &means) {
           space.gather(density, cell, means.data());

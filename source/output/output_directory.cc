@@ -27,6 +27,8 @@ namespace Mimetic
       std::error_code       code;
       for (const auto &entry : fs::directory_iterator(directory, code))
         for (const char *pattern : {"diagnostics.csv",
+                                    "stations.csv",
+                                    "fields.nc",
                                     "summary.json",
                                     "parameters.prm",
                                     "solution.pvd",

@@ -44,7 +44,8 @@ namespace Mimetic
                                     problem().velocity_of_state(mesh, state, time) :
                                     problem().velocity;
     Cochain            fluxes   = volume_fluxes(mesh, *velocity, time);
-    if (time > problem().reverse_at.value_or(time))
+    if (time > problem().reverse_at.value_or(time) ||
+        problem().reverse_at == 0.)
       fluxes *= -1;
     return fluxes;
   }

@@ -71,8 +71,10 @@ namespace Mimetic
       mesh_input = read_mesh(parameters);
       survey     = {mesh_input.survey,
                     survey_problem(parameters,
-                               mesh_input.survey.dim,
-                               mesh_input.survey.spacedim),
+                               {mesh_input.survey.dim,
+                                    mesh_input.survey.spacedim,
+                                    {},
+                                    mesh_input.globe}),
                     discretization,
                     scheme,
                     rank_count(communicator),
@@ -80,19 +82,34 @@ namespace Mimetic
     });
     check_memory();
 
-    mesh =
-      make_mesh(mesh_input.description, discretization.degree, communicator);
+    mesh = make_mesh(without_land(parameters, mesh_input, communicator),
+                     discretization.degree,
+                     communicator);
     for (const std::string &notice : mesh->notices())
       console.say(notice);
     for (const std::string &warning : mesh->warnings())
       console.warn(warning);
 
+    if (output.writes_netcdf && output.field_interval > 0)
+      layout.grid = grid_around(mesh_input.description,
+                                mesh_input.globe,
+                                mesh->complex(),
+                                adaptivity.refinements,
+                                output.grid_size);
+    if (!output.stations.empty())
+      layout.stations.emplace(output.stations,
+                              discretization.form,
+                              mesh_input.globe,
+                              mesh->complex());
+
     if (!checkpoint)
       return;
     if (mesh->fingerprint() != checkpoint->manifest.run.mesh_fingerprint)
       throw everywhere(InputError(
-        "Mesh/File name: the mesh is not that of the checkpoint. Resume with "
-        "the mesh that the run began with, or start again without --resume."));
+        std::string(has_land(parameters) ? "Problem/Velocity file" :
+                                           "Mesh/File name") +
+        ": the mesh is not that of the checkpoint. Resume with "
+        "the files that the run began with, or start again without --resume."));
     checkpoint->restore_cells(*mesh);
   }
 
@@ -111,15 +128,12 @@ namespace Mimetic
   Driver::setup_system()
   {
     const CellComplex &complex = mesh->complex();
-    collectively(communicator, [&] {
-      data = read_problem(parameters,
-                          {complex.dim,
-                           complex.spacedim,
-                           [this](const std::string &name) {
-                             return mesh->boundary_ids(name);
-                           }});
-    });
-    read_data_files(parameters, mesh_input.description, complex, data);
+    data                       = read_problem_and_data(
+      parameters,
+      mesh_input,
+      *mesh,
+      {[this](const std::string &line) { console.say(line); },
+                             [this](const std::string &warning) { console.warn(warning); }});
 
     Cochain state =
       checkpoint ?
@@ -317,7 +331,7 @@ namespace Mimetic
     results->measure(mesh->complex(), data, *transport, row);
     row.extra = plugins->measure(transport->state(), row.time);
     if (!results->has_row(step))
-      results->write_row(row);
+      results->write_row(row, mesh->complex(), transport->state());
     summary.diagnostics_seconds += watch.seconds();
   }
 
@@ -337,10 +351,7 @@ namespace Mimetic
     record.history          = transport->history();
     record.mesh_fingerprint = mesh->fingerprint();
     record.parameters       = parameters.to_prm();
-    results->write_checkpoint(record,
-                              *mesh,
-                              discretization.form,
-                              transport->state());
+    results->write_checkpoint(record, *mesh, transport->state());
     saved_step     = step;
     saving_seconds = watch.seconds();
     summary.checkpoint_seconds += saving_seconds;
@@ -359,15 +370,12 @@ namespace Mimetic
       console.warn(warning);
 
     if (const double time = steps.time(step);
-        output.field_interval > 0 && !results->has_field(time) &&
+        output.field_interval > 0 &&
         (is_end || (step > summary.first_step &&
                     steps.reaches_multiple(step, output.field_interval))))
       {
         const Stopwatch watch;
-        results->write_field(time,
-                             mesh->complex(),
-                             discretization.form,
-                             transport->state());
+        results->write_field(time, mesh->complex(), transport->state());
         summary.field_seconds += watch.seconds();
       }
 
@@ -387,7 +395,9 @@ namespace Mimetic
         refine_grid();
         solve_time_step();
         output_results();
-        console.show_progress(step, steps.last_step, steps.time(step));
+        console.show_progress(step,
+                              steps.last_step,
+                              shown_time(steps.time(step), span.runs_backward));
 
         if (std::string reason = stop.poll(saving_seconds);
             !reason.empty() && step < steps.last_step)
@@ -417,9 +427,10 @@ namespace Mimetic
                          steps_follow_flow(data.problem, scheme);
     console.say(
       "Time:     " + count(steps.last_step - step, "step") + " of " +
-      format_number(steps.step_size, 6) +
-      " from t = " + format_number(steps.time(step), 10) + " to " +
-      format_number(steps.end_time, 10) +
+      format_number(steps.step_size, 6) + " from t = " +
+      format_number(shown_time(steps.time(step), span.runs_backward), 10) +
+      " to " +
+      format_number(shown_time(steps.end_time, span.runs_backward), 10) +
       (follows ? ", at first: they follow the speed of the flow" : ""));
     console.say(
       "Output:   " + output.directory.string() +
@@ -427,11 +438,39 @@ namespace Mimetic
   }
 
   void
+  Driver::warn_of_absurdities() const
+  {
+    if (steps.last_step - step >= 100'000'000)
+      console.warn("The run takes " +
+                   format_number(double(steps.last_step - step), 3) +
+                   " steps. Check Time/End time, and that the mesh and the "
+                   "velocity have the same units.");
+    if (output.writes_netcdf && output.field_interval == 0)
+      console.warn(
+        "Output/Field format has no effect while Output/Field interval is 0.");
+
+    // A formula without any name is zero on purpose, and one with t may be.
+    const Value formula = parameters["Problem/Initial condition"];
+    const bool  has_names =
+      std::any_of(formula.text.begin(),
+                  formula.text.end(),
+                  [](const unsigned char c) { return std::isalpha(c) != 0; });
+    if (step == 0 && has_names && !data.initial_condition.depends_on_time &&
+        transport->state().linfty_norm() < 1e-30)
+      console.warn(
+        formula.origin() + " is zero on the whole mesh." +
+        (mesh_input.globe.on_sphere ?
+           " lon and lat are in radians; lon_deg and lat_deg are in degrees." :
+           "") +
+        " Check where it lies, and that the cells resolve it.");
+  }
+
+  void
   Driver::write_summary()
   {
     summary.ranks     = rank_count(communicator);
     summary.steps     = step;
-    summary.time      = steps.time(step);
+    summary.time      = shown_time(steps.time(step), span.runs_backward);
     summary.step_size = steps.step_size;
     summary.warnings  = console.warnings();
     if (this_rank(communicator) == 0)
@@ -450,6 +489,7 @@ namespace Mimetic
     for (const std::string &warning : transport->take_warnings())
       console.warn(warning);
     describe();
+    warn_of_absurdities();
   }
 
   Summary
@@ -458,9 +498,14 @@ namespace Mimetic
     const Stopwatch watch;
     StopRequest     stop(communicator);
     prepare();
-    results = std::make_unique<Results>(output,
+    layout.form          = discretization.form;
+    layout.is_limited    = scheme.bounds.has_value();
+    layout.runs_backward = span.runs_backward;
+    layout.extra_columns = plugins->columns;
+    layout.start         = data.start;
+    results              = std::make_unique<Results>(output,
                                         parameters.to_prm(),
-                                        plugins->columns,
+                                        layout,
                                         checkpoint.get(),
                                         communicator,
                                         console);

@@ -132,6 +132,10 @@ namespace Mimetic
     void
     describe() const;
 
+    /// Says what is valid, and yet hardly what the user meant.
+    void
+    warn_of_absurdities() const;
+
     /// Writes summary.json from this rank's figures. It does not communicate.
     void
     write_summary();
@@ -149,6 +153,7 @@ namespace Mimetic
     OutputParameters  output;
     ProblemParameters data;
     RunSurvey         survey;
+    ResultsLayout     layout;
 
     std::unique_ptr<Checkpoint> checkpoint;
     std::unique_ptr<Mesh>       mesh;

@@ -28,6 +28,12 @@ namespace Mimetic
     , data(data)
     , chosen(read_plugins(parameters))
   {
+    if (const Value direction = parameters["Time/Direction"];
+        direction.is("backward") &&
+        (!chosen.velocity.as<GivenVelocity>() || !chosen.terms.empty()))
+      direction.reject(
+        "The velocities and terms of plugins know only times after 0. Run "
+        "forward, with a plugin that gives minus the velocity at -t.");
     for (const ChosenPlugin &plugin : chosen.diagnostics)
       in_name_of(plugin.name, [&] {
         for (const std::string &column :

@@ -4,11 +4,15 @@
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/ranks.h"
 #include "forms/shared_volumes.h"
+#include "output/field_components.h"
 #include "output/format.h"
+#include "output/remap.h"
+#include "time_grid.h"
 
 namespace Mimetic
 {
@@ -49,16 +53,18 @@ namespace Mimetic
     return directory;
   }
 
-  Results::Results(OutputParameters                output_parameters,
-                   const std::string              &parameter_text,
-                   const std::vector<std::string> &extra_columns,
-                   const Checkpoint               *resumed,
-                   MPI_Comm                        communicator,
-                   Console                        &console)
+  Results::Results(OutputParameters   output_parameters,
+                   const std::string &parameter_text,
+                   ResultsLayout      results_layout,
+                   const Checkpoint  *resumed,
+                   MPI_Comm           communicator,
+                   Console           &console)
     : output(std::move(output_parameters))
+    , layout(std::move(results_layout))
     , communicator(communicator)
   {
-    std::vector<double> snapshot_times;
+    std::vector<double>   snapshot_times;
+    std::optional<double> time;
     if (resumed == nullptr)
       directory = take_directory(output, communicator, console);
     else
@@ -68,23 +74,50 @@ namespace Mimetic
           std::filesystem::remove(output.directory / "summary.json");
         });
         resumed->set_damaged_aside();
-        last_row       = resumed->manifest.run.last_row;
-        snapshot_times = resumed->manifest.run.snapshot_times;
+        const RunRecord &run = resumed->manifest.run;
+        last_row             = run.last_row;
+        snapshot_times       = run.snapshot_times;
+        time =
+          TimeGrid(run.step_size, run.end_time, run.origin, run.origin_step)
+            .time(run.step);
       }
 
     on_first_rank(communicator, [&] {
-      table =
-        std::make_unique<DiagnosticsTable>(output.directory / "diagnostics.csv",
-                                           last_row,
-                                           extra_columns);
-      if (table->last_kept_step() != last_row)
-        console.warn(
-          "diagnostics.csv has lost rows from before the checkpoint.");
+      open_files(time, console);
       replace_file(output.directory / "parameters.prm", parameter_text);
     });
     fields = std::make_unique<FieldSeries>(output.directory,
                                            communicator,
                                            snapshot_times);
+  }
+
+  void
+  Results::open_files(const std::optional<double> resumed, Console &console)
+  {
+    const auto kept_step =
+      last_row ? std::optional(double(*last_row)) : std::nullopt;
+    table =
+      std::make_unique<TableFile>(output.directory / "diagnostics.csv",
+                                  diagnostics_header(layout.extra_columns),
+                                  kept_step);
+    const bool is_whole = table->last_kept(0) == kept_step;
+    if (!is_whole)
+      console.warn("diagnostics.csv has lost rows from before the checkpoint.");
+    if (layout.stations)
+      station_table = std::make_unique<TableFile>(
+        output.directory / "stations.csv",
+        "time," + join(layout.stations->columns, ","),
+        resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) :
+                              resumed);
+    if (const auto &grid = layout.grid)
+      gridded = std::make_unique<NetcdfSeries>(
+        output.directory / "fields.nc",
+        NetcdfSeries::Layout{
+          *grid,
+          component_names(layout.form, grid->dim, grid->globe),
+          output.field_units,
+          layout.start},
+        resumed);
   }
 
   const Cochain &
@@ -134,52 +167,86 @@ namespace Mimetic
   }
 
   void
-  Results::write_row(const Diagnostics &row)
+  Results::write_row(Diagnostics        row,
+                     const CellComplex &complex,
+                     const Cochain     &state)
   {
+    row.time = shown_time(row.time, layout.runs_backward);
+    const std::vector<double> values =
+      layout.stations ? layout.stations->values(complex, state) :
+                        std::vector<double>();
     on_first_rank(communicator, [&] {
       if (!std::isfinite(row.l2_norm.value_or(0)))
         throw RunError(
           "The solution is no longer finite at t = " +
           format_number(row.time, 6) +
           ". Use a shorter step, or the central or upwind interior product.");
-      table->append(row);
+      table->append(diagnostics_line(row));
+      std::string line = format_number(row.time, 17);
+      for (const double value : values)
+        line += ',' + format_number(layout.is_limited ?
+                                      std::clamp(value,
+                                                 row.min.value_or(value),
+                                                 row.max.value_or(value)) :
+                                      value,
+                                    17);
+      if (station_table)
+        station_table->append(line);
     });
     last_row = row.step;
-  }
-
-  bool
-  Results::has_field(const double time) const
-  {
-    return !fields->times().empty() &&
-           fields->times().back() >= time * (1 - 2e-15);
   }
 
   void
   Results::write_field(const double       time,
                        const CellComplex &complex,
-                       const Form         form,
                        const Cochain     &state)
   {
-    if (output.field_values == FieldValues::sub_cell_means)
-      fields->add_means(time, complex, state, volumes_of(complex));
-    else
-      fields->add_field(time, complex, form, state, output.field_degree);
+    const auto is_new = [&](const double last) {
+      return std::abs(last) < time * (1 - 2e-15);
+    };
+    const double stamp     = shown_time(time, layout.runs_backward);
+    const bool   has_means = output.field_values == FieldValues::sub_cell_means;
+    if (output.writes_vtu &&
+        (fields->times().empty() || is_new(fields->times().back())))
+      {
+        if (has_means)
+          fields->add_means(stamp, complex, state, volumes_of(complex));
+        else
+          fields->add_field(
+            stamp, complex, layout.form, state, output.field_degree);
+      }
+    if (!layout.grid)
+      return;
+    std::vector<double> sums = remap(complex,
+                                     layout.form,
+                                     state,
+                                     *layout.grid,
+                                     has_means || layout.is_limited);
+    on_first_rank(communicator, [&] {
+      if (!gridded->last_time || is_new(*gridded->last_time))
+        gridded->append(stamp, std::move(sums));
+    });
   }
 
   void
   Results::write_checkpoint(RunRecord      run,
                             const Mesh    &mesh,
-                            const Form     form,
                             const Cochain &state)
   {
     fields->sync();
-    on_first_rank(communicator, [&] { table->sync(); });
+    on_first_rank(communicator, [&] {
+      table->sync();
+      if (station_table)
+        station_table->sync();
+      if (gridded && gridded->last_time)
+        sync_path(output.directory / "fields.nc");
+    });
     run.last_row       = last_row.value_or(0);
     run.snapshot_times = fields->times();
     Mimetic::write_checkpoint(output.directory,
                               run,
                               mesh,
-                              form_degree(form, mesh.complex().dim),
+                              form_degree(layout.form, mesh.complex().dim),
                               state);
   }
 } // namespace Mimetic

@@ -11,7 +11,9 @@
 #include "output/checkpoint.h"
 #include "output/diagnostics_table.h"
 #include "output/field_series.h"
+#include "output/netcdf_series.h"
 #include "output/output_directory.h"
+#include "output/table_file.h"
 
 namespace Mimetic
 {
@@ -28,6 +30,31 @@ namespace Mimetic
                  MPI_Comm                communicator,
                  Console                &console);
 
+  /// The time as the user counts it, after this much has @p elapsed.
+  inline double
+  shown_time(const double elapsed, const bool runs_backward)
+  {
+    return runs_backward ? 0 - elapsed : elapsed;
+  }
+
+  /// What the files of a run hold, beyond what its keys say.
+  struct ResultsLayout
+  {
+    Form form = Form::density;
+    /// Whether the limiter is on, so that no value may leave the range of the
+    /// means.
+    bool is_limited = false;
+    /// Whether the files have minus the times that Results is given.
+    bool runs_backward = false;
+    /// The columns that plugins add to diagnostics.csv.
+    std::vector<std::string> extra_columns;
+    /// Present if there is a fields.nc.
+    std::optional<RegularGrid> grid;
+    /// The date at time 0.
+    std::optional<Date>           start;
+    std::optional<StationSampler> stations;
+  };
+
   /// The files that grow during a run. All members are collective.
   class Results
   {
@@ -36,12 +63,12 @@ namespace Mimetic
      * Starts the files, or takes them back to where they were at the checkpoint
      * that is @p resumed.
      */
-    Results(OutputParameters                output,
-            const std::string              &parameter_text,
-            const std::vector<std::string> &extra_columns,
-            const Checkpoint               *resumed,
-            MPI_Comm                        communicator,
-            Console                        &console);
+    Results(OutputParameters   output,
+            const std::string &parameter_text,
+            ResultsLayout      layout,
+            const Checkpoint  *resumed,
+            MPI_Comm           communicator,
+            Console           &console);
 
     /// Completes a @p row with the measures of the transported form.
     void
@@ -50,23 +77,20 @@ namespace Mimetic
             const Transport         &transport,
             Diagnostics             &row);
 
-    /// Appends a row to diagnostics.csv. One that is not finite ends the run.
+    /// Appends a row to diagnostics.csv and stations.csv. One that is not
+    /// finite ends the run.
     void
-    write_row(const Diagnostics &row);
+    write_row(Diagnostics        row,
+              const CellComplex &complex,
+              const Cochain     &state);
 
-    /// Adds a snapshot to solution.pvd.
+    /// Adds a snapshot to those of solution.pvd and fields.nc that lack it.
     void
-    write_field(double             time,
-                const CellComplex &complex,
-                Form               form,
-                const Cochain     &state);
+    write_field(double time, const CellComplex &complex, const Cochain &state);
 
     /// Saves a @p run, with the state of these files, after they are on disk.
     void
-    write_checkpoint(RunRecord      run,
-                     const Mesh    &mesh,
-                     Form           form,
-                     const Cochain &state);
+    write_checkpoint(RunRecord run, const Mesh &mesh, const Cochain &state);
 
     /// Whether the last row is of this @p step.
     bool
@@ -75,20 +99,23 @@ namespace Mimetic
       return last_row == step;
     }
 
-    /// Whether the last snapshot is of this @p time.
-    bool
-    has_field(double time) const;
-
   private:
+    /// Opens the files that the first rank writes alone, for a run that is @p
+    /// resumed at a time.
+    void
+    open_files(std::optional<double> resumed, Console &console);
+
     const Cochain &
     volumes_of(const CellComplex &complex);
 
-    OutputParameters                  output;
-    MPI_Comm                          communicator;
-    std::unique_ptr<OutputDirectory>  directory;
-    std::unique_ptr<DiagnosticsTable> table;
-    std::unique_ptr<FieldSeries>      fields;
-    std::optional<std::uint64_t>      last_row;
+    OutputParameters                 output;
+    ResultsLayout                    layout;
+    MPI_Comm                         communicator;
+    std::unique_ptr<OutputDirectory> directory;
+    std::unique_ptr<TableFile>       table, station_table;
+    std::unique_ptr<NetcdfSeries>    gridded;
+    std::unique_ptr<FieldSeries>     fields;
+    std::optional<std::uint64_t>     last_row;
     /// The sub-cell volumes of the latest complex.
     std::shared_ptr<const Cochain> volumes;
   };

@@ -15,7 +15,9 @@ namespace Mimetic
     {
       const std::string section = key.substr(0, key.find('/'));
       // The rows of diagnostics.csv all have the same columns.
-      return key == "Output/Diagnostics" ||
+      if (key == "Problem/Guarded reading")
+        return false;
+      return key == "Output/Diagnostics" || key == "Time/Direction" ||
              (section != "Time" && section != "Solver" && section != "Output" &&
               key != "Problem/Exact solution");
     }
@@ -32,6 +34,18 @@ namespace Mimetic
         return paths;
       };
       return ours.key == "Mesh/File name" || names(ours) == names(theirs);
+    }
+
+    /// Whether a checkpoint from before `auto` holds what was then the default.
+    bool
+    is_former_default(const Parameters::Difference &change,
+                      const RunRecord              &run)
+    {
+      return change.ours == "auto" && change.theirs == "1" &&
+             run.parameters.find("set Direction") == std::string::npos &&
+             (change.key == "Mesh/Radius" ||
+              change.key == "Velocity data/Scale" ||
+              change.key == "Initial data/Scale");
     }
 
     Parameters
@@ -68,9 +82,12 @@ namespace Mimetic
     };
 
     std::vector<std::string> notices;
-    for (const auto &[key, ours, theirs, is_path] :
+    for (const Parameters::Difference &difference :
          parameters.differences(saved))
       {
+        if (is_former_default(difference, run))
+          continue;
+        const auto &[key, ours, theirs, is_path] = difference;
         const std::string change = key + " is " + in_quotes(ours) +
                                    ", and was " + in_quotes(theirs) +
                                    " in the checkpoint";

@@ -22,10 +22,10 @@ namespace Mimetic
   class FacePreconditioner
   {
   public:
-    FacePreconditioner(const CellComplex     &complex,
-                       const CellLaplacian   &cells,
-                       const FluxConstraints &faces,
- const std::vector<unsigned int> &anchored_cells)
+    FacePreconditioner(const CellComplex               &complex,
+                       const CellLaplacian             &cells,
+                       const FluxConstraints           &faces,
+                       const std::vector<unsigned int> &anchored_cells)
     {
       // For each slot, the conductance of its tie and the node at its end. A
       // node's leak, its conductance to zero, is the energy of its mode.
@@ -44,10 +44,14 @@ namespace Mimetic
                 leak += g[a] * std::pow(cells.wave_numbers[i[a]], 2);
               }
             const bool has_node = leak < std::max({g[0], g[1], g[2]});
-            if (mode == 0 && anchors.size() < anchored_cells.size() && anchored_cells[anchors.size()] == cell)
+            if (mode == 0 && anchors.size() < anchored_cells.size() &&
+                anchored_cells[anchors.size()] == cell)
               anchors.emplace_back(cell, g[0]);
             if (has_node)
-              leaks.push_back(mode == 0 && !anchors.empty() && anchors.back().first == cell ? g[0] : leak);
+              leaks.push_back(mode == 0 && !anchors.empty() &&
+                                  anchors.back().first == cell ?
+                                g[0] :
+                                leak);
             for (unsigned int face = 0; face < 2 * dim; ++face)
               if (const unsigned int a = face / 2; i[a] == 0)
                 {
@@ -150,7 +154,8 @@ namespace Mimetic
 
     /// The rest of the network's inverse.
     std::vector<double> inverse_diagonal;
-    /// One cell of each connected part, and the conductance that ties it to zero.
+    /// One cell of each connected part, and the conductance that ties it to
+    /// zero.
     std::vector<std::pair<unsigned int, double>> anchors;
 
   private:

@@ -120,7 +120,8 @@ namespace Mimetic
     std::size_t
     cell_of(const std::size_t row) const
     {
-      return own[row] / (per_cell * simd_width) * simd_width + own[row] % simd_width;
+      return own[row] / (per_cell * simd_width) * simd_width +
+             own[row] % simd_width;
     }
 
     Simd *

@@ -144,7 +144,7 @@ namespace Mimetic
         std::vector<double> wanted(jumps.own.size());
         // For each connected part, the net and then the gross outflow.
         std::vector<long double> sums(2 * parts.count);
-        std::size_t row = 0;
+        std::size_t              row = 0;
         for (const BoundaryFace &face : complex.boundary_faces)
           for (unsigned int i = 0; i < jumps.per_face; ++i, ++row)
             if (walls.count(face.id) == 0)
@@ -158,14 +158,16 @@ namespace Mimetic
         row = 0;
         for (const BoundaryFace &face : complex.boundary_faces)
           for (unsigned int i = 0; i < jumps.per_face; ++i, ++row)
-            if (const double *total = &totals[2 * parts.of_cell[face.cell]]; total[1] > 0)
+            if (const double *total = &totals[2 * parts.of_cell[face.cell]];
+                total[1] > 0)
               wanted[row] -= std::abs(wanted[row]) * (total[0] / total[1]);
         return wanted;
       }
 
       /// The data have to sum to zero in each part, but for round-off.
       void
-      remove_means(CellValues &divergence, const std::vector<double> &gaps) const
+      remove_means(CellValues                &divergence,
+                   const std::vector<double> &gaps) const
       {
         // For each part, the sum and then the number of sub-cells.
         std::vector<double> sums(2 * parts.count);
@@ -183,7 +185,9 @@ namespace Mimetic
           {
             const double *sum = &sums[2 * parts.of_cell[cell]];
             for (unsigned int i = 0; i < divergence.size; ++i)
-              divergence.set(cell, i, divergence.get(cell, i) - sum[0] / sum[1]);
+              divergence.set(cell,
+                             i,
+                             divergence.get(cell, i) - sum[0] / sum[1]);
           }
       }
 
@@ -248,17 +252,19 @@ namespace Mimetic
             if (std::isfinite(square) && std::sqrt(square) <= tolerance)
               return x;
 
-            // Constants have no gradient. Tying one face of each part down removes
-            // them, and changes no solution for data that sum to zero.
+            // Constants have no gradient. Tying one face of each part down
+            // removes them, and changes no solution for data that sum to zero.
             faces.scatter(on_faces(search));
             std::vector<double> pulls;
             pulls.reserve(network.anchors.size());
             for (const auto &[cell, conductance] : network.anchors)
-              pulls.push_back(conductance * faces.slots.local_element(faces.slot(cell, 0, 0)));
+              pulls.push_back(conductance * faces.slots.local_element(
+                                              faces.slot(cell, 0, 0)));
             for (unsigned int b = 0; b < n_batches(complex); ++b)
               cells.apply(b, search, image, faces.batch(b), is_exact);
             for (std::size_t i = 0; i < pulls.size(); ++i)
-              faces.slots.local_element(faces.slot(network.anchors[i].first, 0, 0)) += pulls[i];
+              faces.slots.local_element(
+                faces.slot(network.anchors[i].first, 0, 0)) += pulls[i];
             faces.gather(on_faces(image));
             sum  = std::inner_product(search.begin(),
                                      search.end(),
@@ -276,7 +282,7 @@ namespace Mimetic
       CellLaplacian      cells;
       /// J for sub-face fluxes, and for their moments with the basis of λ.
       FluxConstraints    jumps, faces;
-      ConnectedParts parts;
+      ConnectedParts     parts;
       FacePreconditioner network;
       /// The diagonal part of the preconditioner.
       Vector scales;

@@ -167,17 +167,20 @@ namespace Mimetic
         return graph.apply("*", a, graph.apply(f, angle));
       };
       const Id lon = graph.longitude(), lat = graph.latitude();
-      Id outward = graph.apply("0-", times(local[1], "sin", lat));
-      Id axial   = times(local[1], "cos", lat);
+      Id       outward = graph.apply("0-", times(local[1], "sin", lat));
+      Id       axial   = times(local[1], "cos", lat);
       if (local.size() == 3)
         {
           outward = graph.apply("+", outward, times(local[2], "cos", lat));
           axial   = graph.apply("+", axial, times(local[2], "sin", lat));
         }
-      return {
-        graph.apply("-", times(outward, "cos", lon), times(local[0], "sin", lon)),
-        graph.apply("+", times(outward, "sin", lon), times(local[0], "cos", lon)),
-        axial};
+      return {graph.apply("-",
+                          times(outward, "cos", lon),
+                          times(local[0], "sin", lon)),
+              graph.apply("+",
+                          times(outward, "sin", lon),
+                          times(local[0], "cos", lon)),
+              axial};
     }
 
     /// The field's components as they are written.
@@ -187,7 +190,9 @@ namespace Mimetic
                      Graph             &graph)
     {
       std::vector<Id> components = Expressions::parse(expression, graph);
-      const bool      is_tangent = expression.setting.globe.on_sphere && expression.setting.has_local_vectors && n_components == 3;
+      const bool      is_tangent = expression.setting.globe.on_sphere &&
+                              expression.setting.has_local_vectors &&
+                              n_components == 3;
       if (components.size() != n_components &&
           !(is_tangent && components.size() == 2))
         throw InputError(
@@ -211,7 +216,9 @@ namespace Mimetic
           return graph[id].in_time;
         });
       const Setting &setting = expression.setting;
-      if (nodes.size() == n_components && !(n_components == 3 && setting.globe.is_layer && setting.has_local_vectors))
+      if (nodes.size() == n_components &&
+          !(n_components == 3 && setting.globe.is_layer &&
+            setting.has_local_vectors))
         return {n_components, in_time, row_field(graph, nodes, expression)};
 
       RowField rows = row_field(graph, from_local(graph, nodes), expression);

@@ -35,7 +35,7 @@ namespace Mimetic
     std::string origin = "Expression";
     /// The names that they may use besides pi.
     std::map<std::string, double> constants = {};
-    Setting setting = {};
+    Setting                       setting   = {};
   };
 
   /**

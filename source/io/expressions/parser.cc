@@ -416,8 +416,12 @@ namespace Mimetic::Expressions
             if (given.nodes.size() != 2)
               wrong_count(name, given, "2");
             if (std::abs(graph.constant_value(given.nodes[1]).value_or(0)) > 90)
-              fail(name + " takes degrees east, and then degrees north up to 90.");
-            return great_circle_distance(graph, globe_for(name), given.nodes[0], given.nodes[1]);
+              fail(name +
+                   " takes degrees east, and then degrees north up to 90.");
+            return great_circle_distance(graph,
+                                         globe_for(name),
+                                         given.nodes[0],
+                                         given.nodes[1]);
           }
 
         const Operation *const function = find_operation(lower);

@@ -29,17 +29,23 @@ namespace Mimetic::Expressions
       if (globe.middle_longitude == 0)
         return graph.longitude();
       const Position middle = on_unit_sphere(globe.middle_longitude, 0);
-      const Id c = graph.constant(middle[0]), s = graph.constant(middle[1]), zero = graph.constant(0);
-      return graph.apply("+", graph.constant(globe.middle_longitude * radians_per_degree),
-        graph.apply("atan2", inner_product(graph, here, {graph.constant(-middle[1]), c, zero}),
-                    inner_product(graph, here, {c, s, zero})));
+      const Id c = graph.constant(middle[0]), s = graph.constant(middle[1]),
+               zero = graph.constant(0);
+      return graph.apply(
+        "+",
+        graph.constant(globe.middle_longitude * radians_per_degree),
+        graph.apply(
+          "atan2",
+          inner_product(graph, here, {graph.constant(-middle[1]), c, zero}),
+          inner_product(graph, here, {c, s, zero})));
     }
   } // namespace
 
   const std::vector<std::string> &
   place_names()
   {
-    static const std::vector<std::string> names{"lon", "lat", "lon_deg", "lat_deg", "height"};
+    static const std::vector<std::string> names{
+      "lon", "lat", "lon_deg", "lat_deg", "height"};
     return names;
   }
 
@@ -47,26 +53,45 @@ namespace Mimetic::Expressions
   place_variable(Graph &graph, const Globe &globe, const std::string &name)
   {
     if (name == "height")
-      return globe.is_layer ? graph.apply("-", norm_of(graph, here), graph.constant(globe.radius)) : graph.constant(0);
-    const Id angle = name[1] == 'o' ? continuous_longitude(graph, globe) : graph.latitude();
-    return name.size() == 3 ? angle : graph.apply("/", angle, graph.constant(radians_per_degree));
+      return globe.is_layer ? graph.apply("-",
+                                          norm_of(graph, here),
+                                          graph.constant(globe.radius)) :
+                              graph.constant(0);
+    const Id angle =
+      name[1] == 'o' ? continuous_longitude(graph, globe) : graph.latitude();
+    return name.size() == 3 ?
+             angle :
+             graph.apply("/", angle, graph.constant(radians_per_degree));
   }
 
   Id
-  great_circle_distance(Graph &graph, const Globe &globe, const Id longitude, const Id latitude)
+  great_circle_distance(Graph       &graph,
+                        const Globe &globe,
+                        const Id     longitude,
+                        const Id     latitude)
   {
     const auto of = [&](const char *function, const Id degrees) {
-      return graph.apply(function, graph.apply("*", degrees, graph.constant(radians_per_degree)));
+      return graph.apply(function,
+                         graph.apply("*",
+                                     degrees,
+                                     graph.constant(radians_per_degree)));
     };
-    const Vector there{graph.apply("*", of("cos", latitude), of("cos", longitude)),
-                       graph.apply("*", of("cos", latitude), of("sin", longitude)),
-                       of("sin", latitude)};
+    const Vector there{
+      graph.apply("*", of("cos", latitude), of("cos", longitude)),
+      graph.apply("*", of("cos", latitude), of("sin", longitude)),
+      of("sin", latitude)};
     // Unlike an arc cosine, this is accurate for near points.
     Vector normal{};
     for (unsigned int i = 0; i < 3; ++i)
-      normal[i] = graph.apply("-", graph.apply("*", here[(i + 1) % 3], there[(i + 2) % 3]),
-                              graph.apply("*", here[(i + 2) % 3], there[(i + 1) % 3]));
-    return graph.apply("*", globe.radius > 0 ? graph.constant(globe.radius) : norm_of(graph, here),
-      graph.apply("atan2", norm_of(graph, normal), inner_product(graph, here, there)));
+      normal[i] =
+        graph.apply("-",
+                    graph.apply("*", here[(i + 1) % 3], there[(i + 2) % 3]),
+                    graph.apply("*", here[(i + 2) % 3], there[(i + 1) % 3]));
+    return graph.apply("*",
+                       globe.radius > 0 ? graph.constant(globe.radius) :
+                                          norm_of(graph, here),
+                       graph.apply("atan2",
+                                   norm_of(graph, normal),
+                                   inner_product(graph, here, there)));
   }
 } // namespace Mimetic::Expressions

@@ -15,5 +15,8 @@ namespace Mimetic::Expressions
 
   /// From the point at these degrees, along the surface of height zero.
   Id
-  great_circle_distance(Graph &graph, const Globe &globe, Id longitude, Id latitude);
+  great_circle_distance(Graph       &graph,
+                        const Globe &globe,
+                        Id           longitude,
+                        Id           latitude);
 } // namespace Mimetic::Expressions

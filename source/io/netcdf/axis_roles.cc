@@ -98,18 +98,23 @@ namespace Mimetic
   }
 
   std::vector<AxisRole>
-  find_axis_roles(const NetcdfFile                      &file,
-                  const NetcdfVariable                  &variable,
-                  const DataSource &source)
+  find_axis_roles(const NetcdfFile     &file,
+                  const NetcdfVariable &variable,
+                  const DataSource     &source)
   {
     for (const NetcdfVariable::Dimension &dimension : variable.dimensions)
       if (dimension.length == 0 || dimension.length > max_axis_length)
-        throw VariableFault("has " + std::to_string(dimension.length) + " entries along " + in_quotes(dimension.name) +
-                            ". An axis can have 1 to " + std::to_string(max_axis_length) + ".");
+        throw VariableFault("has " + std::to_string(dimension.length) +
+                            " entries along " + in_quotes(dimension.name) +
+                            ". An axis can have 1 to " +
+                            std::to_string(max_axis_length) + ".");
     std::map<std::string, AxisRole> given;
-    for (const auto &[axis, name] : parse_assignments(source.axes, source.mention("Axes")))
+    for (const auto &[axis, name] :
+         parse_assignments(source.axes, source.mention("Axes")))
       if ((given[name] = role_of_name(axis)) == AxisRole::other)
-        throw VariableFault("cannot have an axis " + in_quotes(axis) + ". Write " + source.mention("Axes") + " like \"x = i, y = j, z = k, t = n\".");
+        throw VariableFault("cannot have an axis " + in_quotes(axis) +
+                            ". Write " + source.mention("Axes") +
+                            " like \"x = i, y = j, z = k, t = n\".");
 
     const auto           &dimensions = variable.dimensions;
     std::vector<AxisRole> roles(dimensions.size(), AxisRole::other);
@@ -150,9 +155,12 @@ namespace Mimetic
   }
 
   std::vector<double>
-  read_coordinates(const NetcdfFile &file, const NetcdfVariable &variable, const std::size_t d)
+  read_coordinates(const NetcdfFile     &file,
+                   const NetcdfVariable &variable,
+                   const std::size_t     d)
   {
-    if (const NetcdfVariable *coordinates = find_coordinates(file, variable, variable.dimensions[d].name))
+    if (const NetcdfVariable *coordinates =
+          find_coordinates(file, variable, variable.dimensions[d].name))
       return file.read_vector(*coordinates);
     std::vector<double> indices(variable.dimensions[d].length);
     std::iota(indices.begin(), indices.end(), 0.);
@@ -176,10 +184,13 @@ namespace Mimetic
     for (const std::string &piece : split(text, ','))
       {
         const std::size_t equals = piece.find('=');
-        const std::string name(equals == std::string::npos ? "" : trim(piece.substr(0, equals)));
+        const std::string name(
+          equals == std::string::npos ? "" : trim(piece.substr(0, equals)));
         if (!result.emplace(name, trim(piece.substr(equals + 1))).second)
-          throw VariableFault("cannot be read with " + in_quotes(text) + " in " + key +
-                              ". Write \"name = value\" once for each axis, and decimals with a point.");
+          throw VariableFault("cannot be read with " + in_quotes(text) +
+                              " in " + key +
+                              ". Write \"name = value\" once for each axis, "
+                              "and decimals with a point.");
       }
     return result;
   }

@@ -27,23 +27,26 @@ namespace Mimetic
 
   /**
    * The role of each dimension of a @p variable, each role at most once. It is
-   * the one that DataSource::axes gives it, or follows from the attributes of its
-   * coordinates or from its name, but never from its place.
+   * the one that DataSource::axes gives it, or follows from the attributes of
+   * its coordinates or from its name, but never from its place.
    */
   std::vector<AxisRole>
-  find_axis_roles(const NetcdfFile                      &file,
-                  const NetcdfVariable                  &variable,
-                  const DataSource &source);
+  find_axis_roles(const NetcdfFile     &file,
+                  const NetcdfVariable &variable,
+                  const DataSource     &source);
 
   /// The coordinates along dimension @p d; if it has none, its indices.
   std::vector<double>
-  read_coordinates(const NetcdfFile &file, const NetcdfVariable &variable, std::size_t d);
+  read_coordinates(const NetcdfFile     &file,
+                   const NetcdfVariable &variable,
+                   std::size_t           d);
 
   /// Such as `("time", "y", "x")`.
   std::string
   list_dimensions(const NetcdfVariable &variable);
 
-  /// The parts of "a = 1, b = 2", or of "1" with an empty name, from this @p key.
+  /// The parts of "a = 1, b = 2", or of "1" with an empty name, from this @p
+  /// key.
   std::map<std::string, std::string>
   parse_assignments(const std::string &text, const std::string &key);
 

@@ -66,13 +66,22 @@ namespace Mimetic
     midnight_of(const std::array<long, 3> &date, const Calendar calendar)
     {
       // The months that began after a leap second, as YYYYMM.
-      constexpr std::array leaps{197207, 197301, 197401, 197501, 197601, 197701, 197801, 197901, 198001, 198107, 198207, 198307, 198507, 198801,
-                                 199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901, 200601, 200901, 201207, 201507, 201701};
-      const auto day = day_number(date, calendar);
+      constexpr std::array leaps{197207, 197301, 197401, 197501, 197601, 197701,
+                                 197801, 197901, 198001, 198107, 198207, 198307,
+                                 198507, 198801, 199001, 199101, 199207, 199307,
+                                 199407, 199601, 199707, 199901, 200601, 200901,
+                                 201207, 201507, 201701};
+      const auto           day = day_number(date, calendar);
       if (!day)
         return {};
-      return (*day - day_number({1970, 1, 1}, calendar).value_or(0)) * seconds_per_day +
-             (calendar == Calendar::utc ? std::upper_bound(leaps.begin(), leaps.end(), 100 * date[0] + date[1]) - leaps.begin() : 0);
+      return (*day - day_number({1970, 1, 1}, calendar).value_or(0)) *
+               seconds_per_day +
+             (calendar == Calendar::utc ?
+                std::upper_bound(leaps.begin(),
+                                 leaps.end(),
+                                 100 * date[0] + date[1]) -
+                  leaps.begin() :
+                0);
     }
   } // namespace
 
@@ -85,19 +94,27 @@ namespace Mimetic
   std::string
   calendar_name(const Calendar calendar)
   {
-    return std::array{"standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day", "utc"}.at(static_cast<std::size_t>(calendar));
+    return std::array{"standard",
+                      "proleptic_gregorian",
+                      "julian",
+                      "noleap",
+                      "all_leap",
+                      "360_day",
+                      "utc"}
+      .at(static_cast<std::size_t>(calendar));
   }
 
   std::string
   format_date(const Date &date)
   {
     // The last day that begins no later: first its year, bit by bit.
-    const double seconds = std::round(date.seconds * 1000) / 1000;
+    const double        seconds = std::round(date.seconds * 1000) / 1000;
     std::array<long, 3> day{0, 1, 1};
     const auto advance = [&](const unsigned int part, const long value) {
       std::array<long, 3> later = day;
-      later[part] = value;
-      if (value < 1000000 && midnight_of(later, date.calendar).value_or(HUGE_VAL) <= seconds)
+      later[part]               = value;
+      if (value < 1000000 &&
+          midnight_of(later, date.calendar).value_or(HUGE_VAL) <= seconds)
         day = later;
     };
     for (long step = 1 << 19; step > 0; step /= 2)
@@ -106,12 +123,24 @@ namespace Mimetic
       for (long value = 2; value <= 31; ++value)
         advance(part, value);
 
-    const double since = std::clamp(seconds - midnight_of(day, date.calendar).value_or(0), 0., seconds_per_day + 1);
+    const double since =
+      std::clamp(seconds - midnight_of(day, date.calendar).value_or(0),
+                 0.,
+                 seconds_per_day + 1);
     const long minutes = std::min(static_cast<long>(since / 60), 24L * 60 - 1);
-    const double rest = since - 60. * minutes;
+    const double          rest = since - 60. * minutes;
     std::array<char, 128> text{};
-    std::snprintf(text.data(), text.size(), rest == std::floor(rest) ? "%04ld-%02ld-%02ld %02ld:%02ld:%02.0f" : "%04ld-%02ld-%02ld %02ld:%02ld:%06.3f",
-                  day[0], day[1], day[2], minutes / 60, minutes % 60, rest);
+    std::snprintf(text.data(),
+                  text.size(),
+                  rest == std::floor(rest) ?
+                    "%04ld-%02ld-%02ld %02ld:%02ld:%02.0f" :
+                    "%04ld-%02ld-%02ld %02ld:%02ld:%06.3f",
+                  day[0],
+                  day[1],
+                  day[2],
+                  minutes / 60,
+                  minutes % 60,
+                  rest);
     return text.data();
   }
 
@@ -154,7 +183,8 @@ namespace Mimetic
       return parse_number(match.str(i)).value_or(0);
     };
 
-    const auto day = midnight_of({long(part(1)), long(part(2)), long(part(3))}, calendar);
+    const auto day =
+      midnight_of({long(part(1)), long(part(2)), long(part(3))}, calendar);
     if (!day || part(4) > 24 || part(5) > 59 || part(6) >= 61)
       return {};
     const double zone =
@@ -170,13 +200,16 @@ namespace Mimetic
     const std::string unit(trim(units.substr(0, since)));
 
     // UDUNITS gives months and years lengths that no calendar has.
-    const bool is_month = unit.find("mon") != std::string::npos;
+    const bool            is_month = unit.find("mon") != std::string::npos;
     std::optional<double> seconds;
-    if (unit.empty() || unit == "1" || unit == "none" || unit == "dimensionless" || unit == "nondimensional")
+    if (unit.empty() || unit == "1" || unit == "none" ||
+        unit == "dimensionless" || unit == "nondimensional")
       seconds = 1;
-    else if (!is_month && unit.find("year") == std::string::npos && unit.find("yr") == std::string::npos && unit != "a")
+    else if (!is_month && unit.find("year") == std::string::npos &&
+             unit.find("yr") == std::string::npos && unit != "a")
       seconds = conversion_factor(unit, "s");
-    else if (calendar == Calendar::days_360 && std::regex_match(unit.substr(0, 7), std::regex("(month|year)s?")))
+    else if (calendar == Calendar::days_360 &&
+             std::regex_match(unit.substr(0, 7), std::regex("(month|year)s?")))
       seconds = (is_month ? 30 : 360) * seconds_per_day;
     if (!seconds)
       return {};

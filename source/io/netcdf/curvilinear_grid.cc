@@ -29,7 +29,9 @@ namespace Mimetic
     dealii::RTree<Entry> entries;
   };
 
-  CurvilinearGrid::CurvilinearGrid(std::vector<Position> points, const std::size_t row_length, const bool is_reversed)
+  CurvilinearGrid::CurvilinearGrid(std::vector<Position> points,
+                                   const std::size_t     row_length,
+                                   const bool            is_reversed)
     : nx(row_length)
     , ny(points.size() / row_length)
     , nodes(std::move(points))
@@ -37,12 +39,14 @@ namespace Mimetic
   {
     // NEMO writes zeros where a process would have had nothing but land.
     constexpr Position zeros{1, 0, 0};
-    if (const auto n = std::count(nodes.begin(), nodes.end(), zeros); n > 2 && std::size_t(n) < nodes.size())
+    if (const auto n = std::count(nodes.begin(), nodes.end(), zeros);
+        n > 2 && std::size_t(n) < nodes.size())
       std::replace(nodes.begin(), nodes.end(), zeros, absent_node);
 
     std::size_t n_closed = 0, n_rows = 0;
     for (std::size_t j = 0; j < ny && nx > 4; ++j)
-      if (const Position *row = &nodes[j * nx]; is_there(row[0] + row[1] + row[nx - 1]))
+      if (const Position *row = &nodes[j * nx];
+          is_there(row[0] + row[1] + row[nx - 1]))
         {
           ++n_rows;
           const Position step = row[1] - row[0];
@@ -73,26 +77,30 @@ namespace Mimetic
   }
 
   std::optional<std::array<double, 2>>
-  CurvilinearGrid::walk(const Position &target, std::array<double, 2> guess) const
+  CurvilinearGrid::walk(const Position       &target,
+                        std::array<double, 2> guess) const
   {
-    auto &[s, t] = guess;
+    auto &[s, t]        = guess;
     const double last_i = nx - (is_closed ? 1 : 2), last_j = ny - 2;
     for (unsigned int round = 0; round < 20; ++round)
       {
         if (is_closed)
           s -= nx * std::floor(s / nx);
-        const double i = std::clamp(std::floor(s), 0., last_i), j = std::clamp(std::floor(t), 0., last_j);
+        const double i    = std::clamp(std::floor(s), 0., last_i),
+                     j    = std::clamp(std::floor(t), 0., last_j);
         const auto corner = [&](const int di, const int dj) {
           return node(std::ptrdiff_t(i) + di, std::ptrdiff_t(j) + dj) - target;
         };
         const Position a = corner(0, 0), b = corner(1, 0), c = corner(0, 1);
-        const Position twist = corner(1, 1) - b - (c - a);
-        const Position along_s = b - a + (t - j) * twist, along_t = c - a + (s - i) * twist;
-        const Position miss = a + (s - i) * (b - a) + (t - j) * along_t;
+        const Position twist   = corner(1, 1) - b - (c - a);
+        const Position along_s = b - a + (t - j) * twist,
+                       along_t = c - a + (s - i) * twist;
+        const Position miss    = a + (s - i) * (b - a) + (t - j) * along_t;
 
         // The step to the ray from the origin through the target.
         const double area = dot(target, cross(along_s, along_t));
-        const double ds = dot(target, cross(along_t, miss)) / area, dt = dot(target, cross(miss, along_s)) / area;
+        const double ds   = dot(target, cross(along_t, miss)) / area,
+                     dt   = dot(target, cross(miss, along_s)) / area;
         if (!(std::abs(ds) + std::abs(dt) < 1e7))
           return {};
         s += ds;
@@ -100,7 +108,8 @@ namespace Mimetic
         if (std::abs(ds) + std::abs(dt) > 1e-7)
           continue;
         // Coordinates are often rounded, or packed.
-        if (dot(miss, target) < -1 || std::max(std::abs(s - i - 0.5), std::abs(t - j - 0.5)) > 0.51)
+        if (dot(miss, target) < -1 ||
+            std::max(std::abs(s - i - 0.5), std::abs(t - j - 0.5)) > 0.51)
           return {};
         return {{std::clamp(s, 0., last_i + 1), std::clamp(t, 0., last_j + 1)}};
       }
@@ -118,13 +127,17 @@ namespace Mimetic
         std::vector<Tree::Entry> entries;
         for (std::size_t k = 0; k < nodes.size(); ++k)
           if (is_there(nodes[k]))
-            entries.emplace_back(dealii::Point<3>(nodes[k][0], nodes[k][1], nodes[k][2]), k);
-        tree = std::make_unique<Tree>(Tree{dealii::RTree<Tree::Entry>(entries)});
+            entries.emplace_back(
+              dealii::Point<3>(nodes[k][0], nodes[k][1], nodes[k][2]), k);
+        tree =
+          std::make_unique<Tree>(Tree{dealii::RTree<Tree::Entry>(entries)});
       }
     Tree::Entry nearest;
-    tree->entries.query(boost::geometry::index::nearest(dealii::Point<3>(target[0], target[1], target[2]), 1), &nearest);
+    tree->entries.query(boost::geometry::index::nearest(
+                          dealii::Point<3>(target[0], target[1], target[2]), 1),
+                        &nearest);
     const std::size_t row = nearest.second / nx;
-    latest = {double(nearest.second % nx), double(row)};
+    latest                = {double(nearest.second % nx), double(row)};
     for (const double ds : {0.5, -0.5})
       for (const double dt : {0.5, -0.5})
         if (const auto found = walk(target, {latest[0] + ds, latest[1] + dt}))
@@ -138,7 +151,8 @@ namespace Mimetic
     const auto [s, t] = location.indices;
     const auto i = static_cast<std::size_t>(s), j = static_cast<std::size_t>(t);
     const auto in_row = [&](const std::size_t row) {
-      return (i + 1 - s) * directions[row * nx + i % nx] + (s - i) * directions[row * nx + (i + 1) % nx];
+      return (i + 1 - s) * directions[row * nx + i % nx] +
+             (s - i) * directions[row * nx + (i + 1) % nx];
     };
     return (j + 1 - t) * in_row(j) + (t - j) * in_row(std::min(j + 1, ny - 1));
   }
@@ -151,7 +165,11 @@ namespace Mimetic
       if (is_there(nodes[k]) && length(directions[k]) > 0)
         {
           const LocalPoint point(nodes[k], {true});
-          turn = std::max(turn, std::abs(std::atan2(dot(directions[k], point.directions[1]), dot(directions[k], point.directions[0]))));
+          turn =
+            std::max(turn,
+                     std::abs(
+                       std::atan2(dot(directions[k], point.directions[1]),
+                                  dot(directions[k], point.directions[0]))));
         }
     return turn / radians_per_degree;
   }
@@ -161,7 +179,8 @@ namespace Mimetic
   {
     double sum = 0, n = 0;
     for (std::size_t k = 1; k < nodes.size(); ++k)
-      if (const double step = length(nodes[k] - nodes[k - 1]); k % nx > 0 && step > 0)
+      if (const double step = length(nodes[k] - nodes[k - 1]);
+          k % nx > 0 && step > 0)
         {
           sum += step;
           ++n;
@@ -173,8 +192,11 @@ namespace Mimetic
   CurvilinearGrid::has_same_nodes(const CurvilinearGrid &other) const
   {
     return nx == other.nx && ny == other.ny &&
-      std::equal(nodes.begin(), nodes.end(), other.nodes.begin(), [](const Position &a, const Position &b) {
-        return a == b || (!is_there(a) && !is_there(b));
-      });
+           std::equal(nodes.begin(),
+                      nodes.end(),
+                      other.nodes.begin(),
+                      [](const Position &a, const Position &b) {
+                        return a == b || (!is_there(a) && !is_there(b));
+                      });
   }
 } // namespace Mimetic

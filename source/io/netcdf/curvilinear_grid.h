@@ -21,10 +21,12 @@ namespace Mimetic
     };
 
     /**
-     * Nodes that are NaN, or that repeat at 0° east and north, are not there. At
-     * least one has to be. With @p is_reversed, x falls along a row.
+     * Nodes that are NaN, or that repeat at 0° east and north, are not there.
+     * At least one has to be. With @p is_reversed, x falls along a row.
      */
-    CurvilinearGrid(std::vector<Position> nodes, std::size_t row_length, bool is_reversed);
+    CurvilinearGrid(std::vector<Position> nodes,
+                    std::size_t           row_length,
+                    bool                  is_reversed);
 
     ~CurvilinearGrid();
 

@@ -4,7 +4,8 @@
 
 namespace Mimetic
 {
-  /// The records of some variables on the run's clock, which starts at 0 and only rises.
+  /// The records of some variables on the run's clock, which starts at 0 and
+  /// only rises.
   class DataClock
   {
   public:
@@ -18,7 +19,9 @@ namespace Mimetic
     DataClock() = default;
 
     /// Throws an InputError unless there are data from time 0 to @p end_time.
-    DataClock(const std::vector<GriddedVariable> &variables, const DataSource &source, double end_time);
+    DataClock(const std::vector<GriddedVariable> &variables,
+              const DataSource                   &source,
+              double                              end_time);
 
     /// The last knot up to @p time, or the first one.
     std::size_t
@@ -28,7 +31,8 @@ namespace Mimetic
     double
     weight_of_next(std::size_t knot, double time) const;
 
-    /// The one or two knots whose sum is the data at @p time, with their weights.
+    /// The one or two knots whose sum is the data at @p time, with their
+    /// weights.
     std::vector<std::pair<std::size_t, double>>
     weighted_knots(double time) const;
 
@@ -41,14 +45,19 @@ namespace Mimetic
   private:
     /// For variables that have one record each.
     void
-    freeze(const GriddedVariable &variable, const DataSource &source, double end_time);
+    freeze(const GriddedVariable &variable,
+           const DataSource      &source,
+           double                 end_time);
 
     /// In seconds since the epoch of the @p leader.
     double
     find_origin(const GriddedVariable &leader, const DataSource &source) const;
 
     void
-    repeat(Timetable &table, const GriddedVariable &variable, const DataSource &source, double end_time) const;
+    repeat(Timetable             &table,
+           const GriddedVariable &variable,
+           const DataSource      &source,
+           double                 end_time) const;
 
     /// The span that all variables cover.
     double first_time = -HUGE_VAL, last_time = HUGE_VAL;

@@ -53,12 +53,15 @@ namespace Mimetic
       return {{last, 0}, past_last / (past_last + before_first), true};
 
     const std::size_t nearest = past_last < before_first ? last : 0;
-    const double spacing = last == 0 ? 0 : nearest == 0 ? points[1] - first : points[last] - points[last - 1];
+    const double      spacing = last == 0    ? 0 :
+                                nearest == 0 ? points[1] - first :
+                                               points[last] - points[last - 1];
     return {{nearest, nearest},
             0,
-            std::min(past_last, before_first) <= margin * spacing +
-              coordinate_tolerance *
-                std::max(std::abs(first), std::abs(points[last]))};
+            std::min(past_last, before_first) <=
+              margin * spacing +
+                coordinate_tolerance *
+                  std::max(std::abs(first), std::abs(points[last]))};
   }
 
   GridPlace
@@ -82,7 +85,8 @@ namespace Mimetic
   std::size_t
   DataGrid::size() const
   {
-    return axes[0].points.size() * axes[1].points.size() * axes[2].points.size();
+    return axes[0].points.size() * axes[1].points.size() *
+           axes[2].points.size();
   }
 
   GridIndex
@@ -97,7 +101,10 @@ namespace Mimetic
   {
     Position result{};
     if (curvilinear)
-      result = LocalPoint(curvilinear->nodes[index[1] * curvilinear->nx + index[0]], {true}).coordinates;
+      result =
+        LocalPoint(curvilinear->nodes[index[1] * curvilinear->nx + index[0]],
+                   {true})
+          .coordinates;
     for (unsigned int a = curvilinear ? 2 : 0; a < 3; ++a)
       result[a] = axes[a].points[index[a]];
     return result;
@@ -111,10 +118,12 @@ namespace Mimetic
     std::vector<double> &latitudes = axes[1].points;
     for (const bool north : {false, true})
       {
-        const std::size_t row = north ? latitudes.size() - 1 : 0;
-        const double pole = north ? 90 : -90;
-        const double gap = north ? pole - latitudes[row] : latitudes[row] - pole;
-        const double spacing = std::abs(latitudes[row] - latitudes[north ? row - 1 : 1]);
+        const std::size_t row  = north ? latitudes.size() - 1 : 0;
+        const double      pole = north ? 90 : -90;
+        const double      gap =
+          north ? pole - latitudes[row] : latitudes[row] - pole;
+        const double spacing =
+          std::abs(latitudes[row] - latitudes[north ? row - 1 : 1]);
         has_pole_row[north] = gap > 0 && gap <= bridged_spacings * spacing;
         if (has_pole_row[north])
           latitudes.insert(north ? latitudes.end() : latitudes.begin(), pole);
@@ -125,9 +134,12 @@ namespace Mimetic
   DataGrid::operator==(const DataGrid &other) const
   {
     for (unsigned int a = 0; a < 3; ++a)
-      if (axes[a].points != other.axes[a].points || axes[a].period != other.axes[a].period)
+      if (axes[a].points != other.axes[a].points ||
+          axes[a].period != other.axes[a].period)
         return false;
     return has_pole_row == other.has_pole_row &&
-           (curvilinear && other.curvilinear ? curvilinear->has_same_nodes(*other.curvilinear) : curvilinear == other.curvilinear);
+           (curvilinear && other.curvilinear ?
+              curvilinear->has_same_nodes(*other.curvilinear) :
+              curvilinear == other.curvilinear);
   }
 } // namespace Mimetic

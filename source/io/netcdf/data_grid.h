@@ -87,7 +87,8 @@ namespace Mimetic
     std::array<double, 8>      weights = {1};
   };
 
-  /// Where the values of a variable are. They are numbered with x running fastest.
+  /// Where the values of a variable are. They are numbered with x running
+  /// fastest.
   struct DataGrid
   {
     GridPlace
@@ -103,7 +104,8 @@ namespace Mimetic
     Position
     position(const GridIndex &index) const;
 
-    /// Adds a row at each pole that a global grid in degrees stops just short of.
+    /// Adds a row at each pole that a global grid in degrees stops just short
+    /// of.
     void
     add_pole_rows();
 
@@ -114,7 +116,8 @@ namespace Mimetic
     std::array<GridAxis, 3> axes;
     /// If present, the coordinates along the first two axes are its indices.
     std::shared_ptr<const CurvilinearGrid> curvilinear;
-    /// Whether the first and the last row are at the poles, and not in the file.
+    /// Whether the first and the last row are at the poles, and not in the
+    /// file.
     std::array<bool, 2> has_pole_row{};
   };
 } // namespace Mimetic

@@ -14,13 +14,15 @@ namespace Mimetic
 {
   namespace
   {
-    /// The files of the first rank, since the others may see a folder differently.
+    /// The files of the first rank, since the others may see a folder
+    /// differently.
     std::vector<std::string>
     list_files(const DataSource &source, MPI_Comm communicator)
     {
       std::string text;
       on_first_rank(communicator, [&] {
-        for (const std::filesystem::path &path : expand_file_names(source.files))
+        for (const std::filesystem::path &path :
+             expand_file_names(source.files))
           text += path.string() + '\0';
       });
       broadcast(text, communicator);
@@ -37,7 +39,8 @@ namespace Mimetic
       for (const NetcdfVariable &variable : file.variables)
         if (names.size() < 40)
           names.push_back(in_quotes(variable.name));
-      return file.path.string() + " has " + (names.empty() ? "none" : join(names, ", "));
+      return file.path.string() + " has " +
+             (names.empty() ? "none" : join(names, ", "));
     }
 
     Window
@@ -51,30 +54,46 @@ namespace Mimetic
     bool
     has_gaps(const GridValues &grid)
     {
-      return std::any_of(grid.values.begin(), grid.values.end(), [](const double value) { return std::isnan(value); });
+      return std::any_of(grid.values.begin(),
+                         grid.values.end(),
+                         [](const double value) { return std::isnan(value); });
     }
   } // namespace
 
-  DataSeries::DataSeries(DataSource wanted, const DataDomain &domain, const double end_time, const bool is_velocity)
+  DataSeries::DataSeries(DataSource        wanted,
+                         const DataDomain &domain,
+                         const double      end_time,
+                         const bool        is_velocity)
     : source(std::move(wanted))
     , domain(domain)
     , windows(source.variables.size())
     , first_records(windows.size())
   {
     if (source.files.empty() || source.variables.empty())
-      throw everywhere(InputError(source.section + " need a file and a variable."));
+      throw everywhere(
+        InputError(source.section + " need a file and a variable."));
     find_variables();
     collectively(domain.communicator, [&] {
-      clock = DataClock(variables, source, end_time);
+      clock         = DataClock(variables, source, end_time);
       is_along_grid = points_along_grid(variables, source);
       for (unsigned int c = 0; c < variables.size(); ++c)
         {
           shares_grid.push_back(c > 0 && grid(c) == grid(c - 1));
           const auto &[times, records] = clock.timetables[c];
-          const auto [first, last] = std::minmax_element(records.begin() + entry_at(c, 0),
-            records.begin() + (std::lower_bound(times.begin() + entry_at(c, 0), times.end() - 1, end_time) - times.begin()) + 1);
+          const auto [first, last] =
+            std::minmax_element(records.begin() + entry_at(c, 0),
+                                records.begin() +
+                                  (std::lower_bound(times.begin() +
+                                                      entry_at(c, 0),
+                                                    times.end() - 1,
+                                                    end_time) -
+                                   times.begin()) +
+                                  1);
           variables[c].expect_records(*first, *last);
-          describe(c, is_velocity ? convert_velocity(variables[c], c, source, domain) : "times " + format_number(variables[c].scale, 6));
+          describe(c,
+                   is_velocity ?
+                     convert_velocity(variables[c], c, source, domain) :
+                     "times " + format_number(variables[c].scale, 6));
         }
     });
   }
@@ -82,26 +101,37 @@ namespace Mimetic
   void
   DataSeries::find_variables()
   {
-    const std::vector<std::string> paths = list_files(source, domain.communicator), &names = source.variables;
-    const bool is_guarded = source.guard == Guard::always || (source.guard == Guard::if_serial && rank_count(MPI_COMM_WORLD) == 1);
+    const std::vector<std::string> paths =
+                                     list_files(source, domain.communicator),
+                                   &names = source.variables;
+    const bool is_guarded =
+      source.guard == Guard::always ||
+      (source.guard == Guard::if_serial && rank_count(MPI_COMM_WORLD) == 1);
 
     // Files without any of the variables may hold their coordinates or mask.
-    std::vector<RecordList> lists(names.size());
-    NetcdfFiles files{nullptr};
+    std::vector<RecordList>  lists(names.size());
+    NetcdfFiles              files{nullptr};
     std::vector<std::string> contents;
     for (std::size_t i = 0; i < paths.size(); ++i)
       {
-        const auto file = std::make_shared<const NetcdfFile>(paths[i], domain.communicator, is_guarded);
+        const auto file =
+          std::make_shared<const NetcdfFile>(paths[i],
+                                             domain.communicator,
+                                             is_guarded);
         if (contents.size() < 4)
           contents.push_back(list_variables(*file));
         bool is_used = false;
         collectively(domain.communicator, [&] {
           // Components of one name take equal shares of the files, in order.
           for (std::size_t c = 0; c < names.size(); ++c)
-            if (const NetcdfVariable *variable = file->find(names[c]); variable != nullptr &&
-                (std::count(names.begin(), names.end(), names[c]) == 1 || paths.size() % names.size() != 0 || i / (paths.size() / names.size()) == c))
+            if (const NetcdfVariable *variable = file->find(names[c]);
+                variable != nullptr &&
+                (std::count(names.begin(), names.end(), names[c]) == 1 ||
+                 paths.size() % names.size() != 0 ||
+                 i / (paths.size() / names.size()) == c))
               {
-                with_origin(origin_of(*file, *variable), [&] { lists[c].add(file, *variable, source); });
+                with_origin(origin_of(*file, *variable),
+                            [&] { lists[c].add(file, *variable, source); });
                 is_used = true;
               }
         });
@@ -114,8 +144,11 @@ namespace Mimetic
       for (std::size_t c = 0; c < names.size(); ++c)
         {
           if (!(files[0] = lists[c].first_file))
-            throw InputError("No file has the variable " + in_quotes(names[c]) + ": " + join(contents, "; ") + ".");
-          with_origin(origin_of(*files[0], *lists[c].first_variable), [&] { variables.emplace_back(std::move(lists[c]), files, source, domain); });
+            throw InputError("No file has the variable " + in_quotes(names[c]) +
+                             ": " + join(contents, "; ") + ".");
+          with_origin(origin_of(*files[0], *lists[c].first_variable), [&] {
+            variables.emplace_back(std::move(lists[c]), files, source, domain);
+          });
         }
     });
   }
@@ -124,16 +157,30 @@ namespace Mimetic
   DataSeries::describe(const std::size_t c, const std::string &units) const
   {
     const GriddedVariable &variable = variables[c];
-    const RecordList &list = variable.list;
-    const std::size_t n = list.records.size();
-    const auto first = list.date_of(0), last = list.date_of(n - 1);
-    const std::string indent = "\n          ";
-    source.voice.say("Data:     " + variable.origin + (list.parts.size() > 1 ? ", and " + std::to_string(list.parts.size() - 1) + " more files" : "") + ", " + units +
-      (c < 2 && variables.size() > 1 && grid(c).curvilinear ? is_along_grid ? ", along the grid" : c == 0 ? ", eastward" : ", northward" : "") +
-      indent + variable.layout.description + indent + (n == 1 ? "1 record" : std::to_string(n) + " records") +
-      (first ? (n == 1 ? " of " : " from ") + format_date(*first) : "") + (last && n > 1 ? " to " + format_date(*last) : "") +
+    const RecordList      &list     = variable.list;
+    const std::size_t      n        = list.records.size();
+    const auto             first = list.date_of(0), last = list.date_of(n - 1);
+    const std::string      indent = "\n          ";
+    source.voice.say(
+      "Data:     " + variable.origin +
+      (list.parts.size() > 1 ?
+         ", and " + std::to_string(list.parts.size() - 1) + " more files" :
+         "") +
+      ", " + units +
+      (c < 2 && variables.size() > 1 && grid(c).curvilinear ?
+         is_along_grid ? ", along the grid" :
+         c == 0        ? ", eastward" :
+                         ", northward" :
+         "") +
+      indent + variable.layout.description + indent +
+      (n == 1 ? "1 record" : std::to_string(n) + " records") +
+      (first ? (n == 1 ? " of " : " from ") + format_date(*first) : "") +
+      (last && n > 1 ? " to " + format_date(*last) : "") +
       (clock.start && n > 1 ? "; t = 0 is " + format_date(*clock.start) : "") +
-      (source.fill_values == GapRule::land ? "; land has fill values" + (variable.land_marks.empty() ? "" : " or " + variable.land_marks) : ""));
+      (source.fill_values == GapRule::land ?
+         "; land has fill values" +
+           (variable.land_marks.empty() ? "" : " or " + variable.land_marks) :
+         ""));
   }
 
   void
@@ -141,7 +188,9 @@ namespace Mimetic
   {
     if (std::exchange(covered_mesh, complex.identity) == complex.identity)
       return;
-    CellGeometry geometry(complex, tensor_grid(complex.dim, {0, 0.5, 1}), false);
+    CellGeometry geometry(complex,
+                          tensor_grid(complex.dim, {0, 0.5, 1}),
+                          false);
     for (std::size_t c = 0; c < variables.size(); ++c)
       {
         if (shares_grid[c])
@@ -159,7 +208,8 @@ namespace Mimetic
               {
                 const GridPlace place = grid(c).locate({point, domain.globe});
                 for (unsigned int a = 0; a < 3; ++a)
-                  is_wanted[a][place.along[a].points[0]] = is_wanted[a][place.along[a].points[1]] = true;
+                  is_wanted[a][place.along[a].points[0]] =
+                    is_wanted[a][place.along[a].points[1]] = true;
               }
           }
         for (unsigned int a = 0; a < 3; ++a)
@@ -175,15 +225,19 @@ namespace Mimetic
     for (unsigned int a = 0; a < 3; ++a)
       {
         // Growing by a share of its size, it is read only a few times.
-        const GridAxis &axis = grid(c).axes[a];
-        Span &span = windows[c][a];
-        const std::size_t spare = 8 + span.count / 2, offset = span.offset_of(axis, index[a]);
+        const GridAxis   &axis   = grid(c).axes[a];
+        Span             &span   = windows[c][a];
+        const std::size_t spare  = 8 + span.count / 2,
+                          offset = span.offset_of(axis, index[a]);
         if (span.count == 0)
           span = Span{index[a], 1}.widened(axis, spare, spare);
         else if (offset >= span.count)
           {
-            const std::size_t above = offset + 1 - span.count, below = axis.points.size() - offset;
-            span = (axis.is_closed() ? below < above : index[a] < span.first) ? span.widened(axis, below + spare, 0) : span.widened(axis, 0, above + spare);
+            const std::size_t above = offset + 1 - span.count,
+                              below = axis.points.size() - offset;
+            span = (axis.is_closed() ? below < above : index[a] < span.first) ?
+                     span.widened(axis, below + spare, 0) :
+                     span.widened(axis, 0, above + spare);
           }
       }
   }
@@ -192,7 +246,8 @@ namespace Mimetic
   DataSeries::entry_at(const std::size_t c, const double time) const
   {
     const std::vector<double> &times = clock.timetables[c].times;
-    return std::upper_bound(times.begin() + 1, times.end(), time) - times.begin() - 1;
+    return std::upper_bound(times.begin() + 1, times.end(), time) -
+           times.begin() - 1;
   }
 
   GridValues
@@ -200,20 +255,30 @@ namespace Mimetic
   {
     if (windows[c][0].count == 0)
       return {&grid(c), {}, {}};
-    return variables[c].read(clock.timetables[c].records[entry_at(c, 0)], windows[c], true);
+    return variables[c].read(clock.timetables[c].records[entry_at(c, 0)],
+                             windows[c],
+                             true);
   }
 
   std::optional<GridValues>
-  DataSeries::read_filled(const std::size_t c, const std::size_t record, const Window &window)
+  DataSeries::read_filled(const std::size_t c,
+                          const std::size_t record,
+                          const Window     &window)
   {
     const GapRule rule = source.fill_values;
-    GridValues values = variables[c].read(record, window, rule == GapRule::land);
-    if (rule == GapRule::land && c < 2 && variables[c].land_marks.empty() && clock.knots.size() > 1)
+    GridValues    values =
+      variables[c].read(record, window, rule == GapRule::land);
+    if (rule == GapRule::land && c < 2 && variables[c].land_marks.empty() &&
+        clock.knots.size() > 1)
       {
         if (!(first_records[c].window == window))
-          first_records[c] = variables[c].read(clock.timetables[c].records[entry_at(c, 0)], window, true);
+          first_records[c] =
+            variables[c].read(clock.timetables[c].records[entry_at(c, 0)],
+                              window,
+                              true);
         for (std::size_t i = 0; i < values.values.size(); ++i)
-          has_new_gaps |= std::isnan(values.values[i]) && !std::isnan(first_records[c].values[i]);
+          has_new_gaps |= std::isnan(values.values[i]) &&
+                          !std::isnan(first_records[c].values[i]);
       }
     if (rule == GapRule::zero || rule == GapRule::land)
       for (double &value : values.values)
@@ -221,9 +286,11 @@ namespace Mimetic
 
     // A gap that fills within n layers does so from values at most n away, so
     // the result is the same for every window.
-    for (std::size_t margin = 4; rule == GapRule::nearest && has_gaps(values); margin *= 4)
+    for (std::size_t margin = 4; rule == GapRule::nearest && has_gaps(values);
+         margin *= 4)
       {
-        GridValues wide = variables[c].read(record, widened(grid(c), window, margin), false);
+        GridValues wide =
+          variables[c].read(record, widened(grid(c), window, margin), false);
         const bool is_whole = wide.values.size() == grid(c).size();
         if (is_whole && wide.is_all_missing())
           return {};
@@ -240,31 +307,38 @@ namespace Mimetic
     if (window[0].count == 0)
       return {&grid(c), {}, {}};
     // The row of a pole comes from all of the next one.
-    if (reaches_pole_row(grid(c), window, false) || reaches_pole_row(grid(c), window, true))
+    if (reaches_pole_row(grid(c), window, false) ||
+        reaches_pole_row(grid(c), window, true))
       window[0] = {0, grid(c).axes[0].points.size()};
 
     // The first usable record from an entry on, in one direction.
     const DataClock::Timetable &table = clock.timetables[c];
-    using Entry = std::pair<double, GridValues>;
-    const auto search = [&](std::ptrdiff_t i, const int step) -> std::optional<Entry> {
+    using Entry                       = std::pair<double, GridValues>;
+    const auto search                 = [&](std::ptrdiff_t i,
+                            const int      step) -> std::optional<Entry> {
       for (; i >= 0 && i < std::ptrdiff_t(table.times.size()); i += step)
-        if (std::optional<GridValues> values = read_filled(c, table.records[i], window))
+        if (std::optional<GridValues> values =
+              read_filled(c, table.records[i], window))
           return Entry{table.times[i], std::move(*values)};
       return {};
     };
-    const std::ptrdiff_t next = std::upper_bound(table.times.begin(), table.times.end(), time) - table.times.begin();
+    const std::ptrdiff_t next =
+      std::upper_bound(table.times.begin(), table.times.end(), time) -
+      table.times.begin();
     std::optional<Entry> before = search(next - 1, -1), after;
     if (!before || before->first < time)
       after = search(next, 1);
     if (!before)
       before.swap(after);
     if (!before)
-      variables[c].reject("has nothing but fill values. Choose another variable, record or level.");
+      variables[c].reject("has nothing but fill values. Choose another "
+                          "variable, record or level.");
 
     std::vector<double> &values = before->second.values;
     if (after)
       for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] += (time - before->first) / (after->first - before->first) * (after->second.values[i] - values[i]);
+        values[i] += (time - before->first) / (after->first - before->first) *
+                     (after->second.values[i] - values[i]);
     before->second.set_pole_rows(variables.size() > 1 && c < 2);
     return std::move(before->second);
   }
@@ -273,16 +347,21 @@ namespace Mimetic
   DataSeries::mention_records(const std::size_t c, const double time) const
   {
     const auto &[times, records] = clock.timetables[c];
-    const std::size_t i = entry_at(c, time);
+    const std::size_t i          = entry_at(c, time);
     return variables[c].list.mention(records[i]) +
-           (times[i] < time && i + 1 < times.size() ? " or " + variables[c].list.mention(records[i + 1]) : "");
+           (times[i] < time && i + 1 < times.size() ?
+              " or " + variables[c].list.mention(records[i + 1]) :
+              "");
   }
 
   bool
   DataSeries::is_blank(const std::size_t c, const double time) const
   {
     const std::size_t record = clock.timetables[c].records[entry_at(c, time)];
-    return variables[c].read(record, windows[c], false).is_all_missing() && grid(c).size() <= 10'000'000 &&
-           variables[c].read(record, widened(grid(c), windows[c], grid(c).size()), false).is_all_missing();
+    return variables[c].read(record, windows[c], false).is_all_missing() &&
+           grid(c).size() <= 10'000'000 &&
+           variables[c]
+             .read(record, widened(grid(c), windows[c], grid(c).size()), false)
+             .is_all_missing();
   }
 } // namespace Mimetic

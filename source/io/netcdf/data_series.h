@@ -14,7 +14,10 @@ namespace Mimetic
   {
   public:
     /// Finds the files' layout, and says what it is. Collective.
-    DataSeries(DataSource source, const DataDomain &domain, double end_time, bool is_velocity);
+    DataSeries(DataSource        source,
+               const DataDomain &domain,
+               double            end_time,
+               bool              is_velocity);
 
     DataSeries(const DataSeries &) = delete;
 
@@ -56,7 +59,8 @@ namespace Mimetic
     std::vector<bool> shares_grid;
     /// Whether the first two components point along a curvilinear grid.
     bool is_along_grid = false;
-    /// Whether, with land, this rank has read a gap where the first record has none.
+    /// Whether, with land, this rank has read a gap where the first record has
+    /// none.
     bool has_new_gaps = false;
 
   private:
@@ -70,7 +74,8 @@ namespace Mimetic
     std::size_t
     entry_at(std::size_t c, double time) const;
 
-    /// A window of one record with its gaps filled. Absent if nothing can fill them.
+    /// A window of one record with its gaps filled. Absent if nothing can fill
+    /// them.
     std::optional<GridValues>
     read_filled(std::size_t c, std::size_t record, const Window &window);
 

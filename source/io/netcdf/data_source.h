@@ -43,7 +43,8 @@ namespace Mimetic
   /// Where a reader speaks to the user. All ranks call it alike.
   struct Voice
   {
-    std::function<void(const std::string &)> say = [](const std::string &) {}, warn = say;
+    std::function<void(const std::string &)> say  = [](const std::string &) {},
+                                             warn = say;
   };
 
   /// Which data to take from which files.
@@ -76,7 +77,7 @@ namespace Mimetic
     std::string axes;
     /// A factor for the values, in place of any conversion of their units.
     std::optional<double> scale;
-    Components components = Components::automatic;
+    Components            components = Components::automatic;
     /// The variable that is zero on land, or "auto", or "none".
     std::string mask = "auto";
     /// For fill values. The nearest data for a whole record are those in time.
@@ -87,18 +88,18 @@ namespace Mimetic
     GapRule outside_time_span = GapRule::error;
     /// For GapRule::repeat, on the run's clock.
     double period = 0;
-    Guard guard = Guard::if_serial;
+    Guard  guard  = Guard::if_serial;
     /// The section of the parameter file that messages send the user to.
     std::string section = "Velocity data";
-    Voice voice;
+    Voice       voice;
   };
 
   /// What a reader has to know about the mesh.
   struct DataDomain
   {
     /// The dimension of the cells.
-    unsigned int dim = 2;
-    Globe globe = {};
+    unsigned int dim   = 2;
+    Globe        globe = {};
     /// The length after which each axis repeats, or zero.
     Position periods{};
     /// The ranks that share the mesh.

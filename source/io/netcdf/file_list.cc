@@ -14,13 +14,21 @@ namespace Mimetic
 
     /// The entries of a @p folder that match any of the @p patterns.
     void
-    add_matches(const std::filesystem::path &folder, const std::vector<std::string> &patterns, Paths &found)
+    add_matches(const std::filesystem::path    &folder,
+                const std::vector<std::string> &patterns,
+                Paths                          &found)
     {
       std::error_code ignored;
-      for (const auto &entry : std::filesystem::directory_iterator(folder.empty() ? "." : folder, ignored))
-        if (std::any_of(patterns.begin(), patterns.end(), [&](const std::string &pattern) {
-              return fnmatch(pattern.c_str(), entry.path().filename().c_str(), FNM_PERIOD) == 0;
-            }))
+      for (const auto &entry :
+           std::filesystem::directory_iterator(folder.empty() ? "." : folder,
+                                               ignored))
+        if (std::any_of(patterns.begin(),
+                        patterns.end(),
+                        [&](const std::string &pattern) {
+                          return fnmatch(pattern.c_str(),
+                                         entry.path().filename().c_str(),
+                                         FNM_PERIOD) == 0;
+                        }))
           found.push_back(folder / entry.path().filename());
     }
 
@@ -54,12 +62,17 @@ namespace Mimetic
           {
             add_matches(name, {"*.nc", "*.nc4", "*.cdf", "*.NC"}, found);
             if (found.empty())
-              throw InputError(name.string() + ": This is no regular file, and no folder with files that end in .nc. Name a NetCDF file.");
+              throw InputError(name.string() +
+                               ": This is no regular file, and no folder with "
+                               "files that end in .nc. Name a NetCDF file.");
           }
         else if (name.string().find_first_of("*?[") == std::string::npos)
           found = {name};
         else if (found = matches_of(name); found.empty())
-          throw InputError(name.string() + ": There is no such file, and none that matches. Data files have to be local, and their names are relative to the parameter file.");
+          throw InputError(
+            name.string() +
+            ": There is no such file, and none that matches. Data files have "
+            "to be local, and their names are relative to the parameter file.");
         std::sort(found.begin(), found.end());
         files.insert(files.end(), found.begin(), found.end());
       }

@@ -13,7 +13,10 @@ namespace Mimetic
      * the dimensions of the @p variable. It may throw a VariableFault.
      */
     static std::optional<FileMask>
-    find(const NetcdfFiles &files, const NetcdfVariable &variable, const Slicing &slicing, const DataSource &source);
+    find(const NetcdfFiles    &files,
+         const NetcdfVariable &variable,
+         const Slicing        &slicing,
+         const DataSource     &source);
 
     /// For the points of the variable in a @p selection, at any time.
     std::vector<bool>
@@ -24,7 +27,8 @@ namespace Mimetic
     Slicing                           slicing;
     /// Ocean models mark water by one. Weather models mark land so.
     bool marks_water = true;
-    /// The axis along which the variable's points lie between the mask's, if any.
+    /// The axis along which the variable's points lie between the mask's, if
+    /// any.
     std::optional<unsigned int> staggered_axis;
   };
 } // namespace Mimetic

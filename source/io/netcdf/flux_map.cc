@@ -15,7 +15,8 @@ namespace Mimetic
 {
   namespace
   {
-    /// The most intervals of the data that any cell spans along an axis. Collective.
+    /// The most intervals of the data that any cell spans along an axis.
+    /// Collective.
     double
     most_intervals(const DataSeries &series, const CellComplex &complex)
     {
@@ -25,27 +26,41 @@ namespace Mimetic
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         {
           corners.reinit(cell);
-          const Position &first = corners.points[0];
-          const double radius = std::sqrt(dot(first, first));
+          const Position &first  = corners.points[0];
+          const double    radius = std::sqrt(dot(first, first));
           for (const Position &corner : corners.points)
             for (unsigned int a = 0; a < 3; ++a)
               if (!globe.on_sphere)
-                extents[a] = std::max(extents[a], std::abs(corner[a] - first[a]));
+                extents[a] =
+                  std::max(extents[a], std::abs(corner[a] - first[a]));
               else
                 {
-                  extents[0] = extents[1] = std::max(extents[0], std::abs(corner[a] - first[a]) / (radius * radians_per_degree));
-                  extents[2] = std::max(extents[2], std::abs(std::sqrt(dot(corner, corner)) - radius));
+                  extents[0] = extents[1] =
+                    std::max(extents[0],
+                             std::abs(corner[a] - first[a]) /
+                               (radius * radians_per_degree));
+                  extents[2] =
+                    std::max(extents[2],
+                             std::abs(std::sqrt(dot(corner, corner)) - radius));
                 }
         }
-      MPI_Allreduce(MPI_IN_PLACE, extents.data(), 3, MPI_DOUBLE, MPI_MAX, complex.communicator);
+      MPI_Allreduce(MPI_IN_PLACE,
+                    extents.data(),
+                    3,
+                    MPI_DOUBLE,
+                    MPI_MAX,
+                    complex.communicator);
 
       double intervals = 0;
       for (std::size_t c = 0; c < series.variables.size(); ++c)
         for (unsigned int a = 0; a < complex.dim; ++a)
           {
-            const DataGrid &grid = series.grid(c);
+            const DataGrid            &grid   = series.grid(c);
             const std::vector<double> &points = grid.axes[a].points;
-            const double spacing = a < 2 && grid.curvilinear ? grid.curvilinear->mean_spacing() : (points.back() - points.front()) / (points.size() - 1);
+            const double               spacing =
+              a < 2 && grid.curvilinear ?
+                              grid.curvilinear->mean_spacing() :
+                              (points.back() - points.front()) / (points.size() - 1);
             intervals = std::max(intervals, extents[a] / spacing);
           }
       return intervals;
@@ -62,10 +77,11 @@ namespace Mimetic
                 const CellComplex &complex,
                 const unsigned int degree)
     {
-      const bool on_sphere = snapshot.series->domain.globe.on_sphere;
-      const auto nodes = sub_cell_nodes(degree);
-      const double widest = nodes[degree / 2 + 1] - nodes[degree / 2];
-      const double intervals = widest * most_intervals(*snapshot.series, complex);
+      const bool   on_sphere = snapshot.series->domain.globe.on_sphere;
+      const auto   nodes     = sub_cell_nodes(degree);
+      const double widest    = nodes[degree / 2 + 1] - nodes[degree / 2];
+      const double intervals =
+        widest * most_intervals(*snapshot.series, complex);
       // Whole ratios are common, and rounding must not decide on them.
       const auto n = static_cast<unsigned int>(std::min(2.001 + intervals, 8.));
       // With this many, a uniform flow stays solenoidal on curved cells.
@@ -168,17 +184,20 @@ namespace Mimetic
     {
       const LocalPoint point(position, series.domain.globe);
       // A face along the axes sees one component, but for rounding.
-      const double noise = 1e-13 * (std::abs(area[0]) + std::abs(area[1]) + std::abs(area[2]));
+      const double noise =
+        1e-13 * (std::abs(area[0]) + std::abs(area[1]) + std::abs(area[2]));
       std::optional<DataSample> sample;
       for (std::size_t c = 0; c < series.variables.size(); ++c)
         {
           if (!series.shares_grid[c])
             sample.reset();
-          if (!series.is_along_grid && std::abs(dot(area, point.directions[c])) <= noise)
+          if (!series.is_along_grid &&
+              std::abs(dot(area, point.directions[c])) <= noise)
             continue;
           if (!sample)
             sample = snapshot.sample(c, point);
-          const double across = dot(area, snapshot.direction(c, point, *sample));
+          const double across =
+            dot(area, snapshot.direction(c, point, *sample));
           const GridStencil &stencil = sample->stencil;
           for (unsigned int i = 0; i < stencil.size; ++i)
             {
@@ -192,7 +211,8 @@ namespace Mimetic
     std::uint32_t
     find_column(const std::uint8_t component, const std::size_t index)
     {
-      std::unique_ptr<Page> &page = column_of_value[component][index / page_size];
+      std::unique_ptr<Page> &page =
+        column_of_value[component][index / page_size];
       if (!page)
         (page = std::make_unique<Page>())->fill(none);
       std::uint32_t &column = (*page)[index % page_size];
@@ -223,10 +243,10 @@ namespace Mimetic
     static constexpr std::size_t page_size = 2048;
     using Page = std::array<std::uint32_t, page_size>;
 
-    const Snapshot &snapshot;
-    const DataSeries &series;
+    const Snapshot      &snapshot;
+    const DataSeries    &series;
     std::vector<Column> &columns;
-    CellRows rows;
+    CellRows             rows;
     /// For each component, in pages that exist only near the mesh.
     std::vector<std::vector<std::unique_ptr<Page>>> column_of_value;
     /// Where the last of the #rows has each column.
@@ -301,7 +321,7 @@ namespace Mimetic
       {
         const auto [number, c, is_needed] = columns[j];
         const GridIndex index = snapshot.series->grid(c).index_of(number);
-        values[j] = snapshot.value(c, index);
+        values[j]             = snapshot.value(c, index);
         if (!std::isnan(values[j]))
           continue;
         if (is_needed)

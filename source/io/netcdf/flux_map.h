@@ -30,7 +30,8 @@ namespace Mimetic
             unsigned int       degree);
 
     /**
-     * The v_j of this rank. It reads them, and if one that it needs is missing, it throws an InputError. It does not communicate.
+     * The v_j of this rank. It reads them, and if one that it needs is missing,
+     * it throws an InputError. It does not communicate.
      */
     std::vector<double>
     gather(const Snapshot &snapshot) const;
@@ -65,8 +66,8 @@ namespace Mimetic
     /// The place of a v_j in a snapshot.
     struct Column
     {
-      std::size_t index;
-      std::uint8_t  component;
+      std::size_t  index;
+      std::uint8_t component;
       /// Whether its weight is more than negligible at any point.
       bool is_needed;
     };

@@ -15,7 +15,8 @@ namespace Mimetic
   {
     using IndexPair = std::array<std::size_t, 2>;
     /// The nodes from some first indices on, with x running fastest.
-    using NodeReader = std::function<std::vector<Position>(IndexPair first, IndexPair count)>;
+    using NodeReader =
+      std::function<std::vector<Position>(IndexPair first, IndexPair count)>;
 
     /// A larger grid is searched in bands of this many nodes, and then cut.
     constexpr std::size_t band_size = 250'000;
@@ -32,7 +33,9 @@ namespace Mimetic
       std::vector<double>
       read(const IndexPair first, const IndexPair count) const
       {
-        NetcdfBlock block{std::vector<std::size_t>(variable->dimensions.size(), 0), std::vector<std::size_t>(variable->dimensions.size(), 1)};
+        NetcdfBlock block{
+          std::vector<std::size_t>(variable->dimensions.size(), 0),
+          std::vector<std::size_t>(variable->dimensions.size(), 1)};
         std::copy(first.begin(), first.end(), block.start.rbegin());
         std::copy(count.begin(), count.end(), block.count.rbegin());
         std::vector<double> angles = file->read(*variable, {block});
@@ -49,40 +52,60 @@ namespace Mimetic
     bool
     holds_angles(const NetcdfVariable &candidate, const bool is_latitude)
     {
-      const std::string units = name_key(units_of(candidate)), name = name_key(candidate.name.substr(candidate.name.rfind('/') + 1));
-      const std::string word = is_latitude ? "latitude" : "longitude", brief = word.substr(0, 3), side = is_latitude ? "north" : "east";
-      return units == "degrees" + side || units == "degree" + side || candidate.text("standard_name").rfind(word, 0) == 0 ||
-             ((units.empty() || are_degrees(units)) && (name == word || name == "nav" + brief || (name.rfind(brief, 0) == 0 && name.size() <= 6)));
+      const std::string units = name_key(units_of(candidate)),
+                        name  = name_key(
+                          candidate.name.substr(candidate.name.rfind('/') + 1));
+      const std::string word  = is_latitude ? "latitude" : "longitude",
+                        brief = word.substr(0, 3),
+                        side  = is_latitude ? "north" : "east";
+      return units == "degrees" + side || units == "degree" + side ||
+             candidate.text("standard_name").rfind(word, 0) == 0 ||
+             ((units.empty() || are_degrees(units)) &&
+              (name == word || name == "nav" + brief ||
+               (name.rfind(brief, 0) == 0 && name.size() <= 6)));
     }
 
-    /// The dimension of a @p variable with this @p name, perhaps once it is @p centred.
+    /// The dimension of a @p variable with this @p name, perhaps once it is @p
+    /// centred.
     std::optional<std::size_t>
-    dimension_named(const NetcdfVariable &variable, const std::string &name, const bool centred)
+    dimension_named(const NetcdfVariable &variable,
+                    const std::string    &name,
+                    const bool            centred)
     {
       for (std::size_t d = 0; d < variable.dimensions.size(); ++d)
-        if ((centred ? centred_dimension(variable.dimensions[d].name).first : variable.dimensions[d].name) == name)
+        if ((centred ? centred_dimension(variable.dimensions[d].name).first :
+                       variable.dimensions[d].name) == name)
           return d;
       return {};
     }
 
     /// The table that the variable names, or else the only one that fits it.
     std::optional<AngleTable>
-    find_angles(const NetcdfFiles &files, const NetcdfVariable &variable, const bool is_latitude, const bool centred)
+    find_angles(const NetcdfFiles    &files,
+                const NetcdfVariable &variable,
+                const bool            is_latitude,
+                const bool            centred)
     {
-      const std::vector<std::string> named = split(variable.text("coordinates"), ' ');
+      const std::vector<std::string> named =
+        split(variable.text("coordinates"), ' ');
       for (const auto &file : files)
         {
           std::vector<AngleTable> found;
           for (const NetcdfVariable &candidate : file->variables)
             {
               const AngleTable table{file.get(), &candidate};
-              const auto fits = [&](const unsigned int a) {
-                const auto d = dimension_named(variable, table.dimension(a).name, centred);
+              const auto       fits = [&](const unsigned int a) {
+                const auto d =
+                  dimension_named(variable, table.dimension(a).name, centred);
                 const std::size_t n = table.dimension(a).length;
-                return d && n > 1 && (n == variable.dimensions[*d].length || (centred && n == variable.dimensions[*d].length + 1));
+                return d && n > 1 &&
+                       (n == variable.dimensions[*d].length ||
+                        (centred && n == variable.dimensions[*d].length + 1));
               };
-              if (&candidate == &variable || candidate.dimensions.size() < 2 || !holds_angles(candidate, is_latitude) ||
-                  !fits(0) || !fits(1) || table.dimension(0).name == table.dimension(1).name)
+              if (&candidate == &variable || candidate.dimensions.size() < 2 ||
+                  !holds_angles(candidate, is_latitude) || !fits(0) ||
+                  !fits(1) ||
+                  table.dimension(0).name == table.dimension(1).name)
                 continue;
               if (std::count(named.begin(), named.end(), candidate.name) > 0)
                 return table;
@@ -94,7 +117,8 @@ namespace Mimetic
       return {};
     }
 
-    /// The nodes half a spacing further along axis @p a, which has @p n of them.
+    /// The nodes half a spacing further along axis @p a, which has @p n of
+    /// them.
     NodeReader
     shifted(const NodeReader &read, const unsigned int a, const std::size_t n)
     {
@@ -103,83 +127,116 @@ namespace Mimetic
         start[a] = std::min(first[a], n - 2);
         size[a]  = std::min(first[a] + count[a] + 1, n) - start[a];
         const std::vector<Position> centres = read(start, size);
-        std::vector<Position> nodes;
+        std::vector<Position>       nodes;
         nodes.reserve(count[0] * count[1]);
         for (std::size_t k = 0; k < count[0] * count[1]; ++k)
           {
             // A subset may have one more than lie between its centres.
-            IndexPair at{k % count[0], k / count[0]};
+            IndexPair         at{k % count[0], k / count[0]};
             const std::size_t wanted = first[a] + at[a] - start[a];
-            at[a] = std::min(wanted, size[a] - 2);
-            const Position *before = &centres[at[1] * size[0] + at[0]];
-            nodes.push_back(unit(*before + (wanted - at[a] + 0.5) * (before[a == 0 ? 1 : size[0]] - *before)));
+            at[a]                    = std::min(wanted, size[a] - 2);
+            const Position *before   = &centres[at[1] * size[0] + at[0]];
+            nodes.push_back(
+              unit(*before + (wanted - at[a] + 0.5) *
+                               (before[a == 0 ? 1 : size[0]] - *before)));
           }
         return nodes;
       };
     }
 
     NodeReader
-    from_tables(const NetcdfFiles &files, const NetcdfVariable &variable, const bool centred, Geolocation &result)
+    from_tables(const NetcdfFiles    &files,
+                const NetcdfVariable &variable,
+                const bool            centred,
+                Geolocation          &result)
     {
-      const auto lon = find_angles(files, variable, false, centred), lat = find_angles(files, variable, true, centred);
-      if (!lon || !lat || lon->dimension(0).name != lat->dimension(0).name || lon->dimension(1).name != lat->dimension(1).name)
+      const auto lon = find_angles(files, variable, false, centred),
+                 lat = find_angles(files, variable, true, centred);
+      if (!lon || !lat || lon->dimension(0).name != lat->dimension(0).name ||
+          lon->dimension(1).name != lat->dimension(1).name)
         return {};
-      NodeReader read = [lon = *lon, lat = *lat](const IndexPair first, const IndexPair count) {
-        const std::vector<double> east = lon.read(first, count), north = lat.read(first, count);
+      NodeReader read = [lon = *lon, lat = *lat](const IndexPair first,
+                                                 const IndexPair count) {
+        const std::vector<double> east  = lon.read(first, count),
+                                  north = lat.read(first, count);
         std::vector<Position> nodes(east.size());
         for (std::size_t k = 0; k < nodes.size(); ++k)
-          nodes[k] = on_unit_sphere(east[k], std::abs(north[k]) <= 90.001 ? north[k] : NAN);
+          nodes[k] =
+            on_unit_sphere(east[k],
+                           std::abs(north[k]) <= 90.001 ? north[k] : NAN);
         return nodes;
       };
       // Packing has left nothing of these tables in some files.
-      const std::vector<Position> row = read({0, lon->dimension(1).length / 2}, {lon->dimension(0).length, 1});
-      if (std::adjacent_find(row.begin(), row.end(), std::not_equal_to<>()) == row.end())
+      const std::vector<Position> row =
+        read({0, lon->dimension(1).length / 2}, {lon->dimension(0).length, 1});
+      if (std::adjacent_find(row.begin(), row.end(), std::not_equal_to<>()) ==
+          row.end())
         return {};
 
       result.evidence = lon->variable->name + ", " + lat->variable->name;
       for (unsigned int a = 0; a < 2; ++a)
         {
-          result.dimensions[a] = dimension_named(variable, lon->dimension(a).name, centred).value_or(0);
-          if (centred && centred_dimension(variable.dimensions[result.dimensions[a]].name).second)
+          result.dimensions[a] =
+            dimension_named(variable, lon->dimension(a).name, centred)
+              .value_or(0);
+          if (centred &&
+              centred_dimension(variable.dimensions[result.dimensions[a]].name)
+                .second)
             read = shifted(read, a, lon->dimension(a).length);
         }
       return read;
     }
 
     NodeReader
-    from_mapping(const NetcdfFile &file, const NetcdfVariable &variable, const std::vector<AxisRole> &roles, Geolocation &result)
+    from_mapping(const NetcdfFile            &file,
+                 const NetcdfVariable        &variable,
+                 const std::vector<AxisRole> &roles,
+                 Geolocation                 &result)
     {
-      const auto mapping = std::find_if(file.variables.begin(), file.variables.end(), [&](const NetcdfVariable &candidate) {
-        return candidate.name == variable.text("grid_mapping") && candidate.text("grid_mapping_name") != "latitude_longitude";
-      });
+      const auto mapping =
+        std::find_if(file.variables.begin(),
+                     file.variables.end(),
+                     [&](const NetcdfVariable &candidate) {
+                       return candidate.name == variable.text("grid_mapping") &&
+                              candidate.text("grid_mapping_name") !=
+                                "latitude_longitude";
+                     });
       std::array<std::vector<double>, 2> axes;
-      std::string units;
+      std::string                        units;
       for (unsigned int a = 0; a < 2; ++a)
         {
-          const std::size_t d = std::find(roles.begin(), roles.end(), AxisRole(a)) - roles.begin();
-          const NetcdfVariable *coordinates = d < roles.size() ? find_coordinates(file, variable, variable.dimensions[d].name) : nullptr;
+          const std::size_t d =
+            std::find(roles.begin(), roles.end(), AxisRole(a)) - roles.begin();
+          const NetcdfVariable *coordinates =
+            d < roles.size() ?
+              find_coordinates(file, variable, variable.dimensions[d].name) :
+              nullptr;
           if (mapping == file.variables.end() || coordinates == nullptr)
             return {};
           result.dimensions[a] = d;
-          axes[a] = file.read_vector(*coordinates);
-          units   = units_of(*coordinates);
+          axes[a]              = file.read_vector(*coordinates);
+          units                = units_of(*coordinates);
         }
       result.evidence = mapping->text("grid_mapping_name");
-      return [axes, map = inverse_of_mapping(*mapping, units)](const IndexPair first, const IndexPair count) {
+      return [axes, map = inverse_of_mapping(*mapping, units)](
+               const IndexPair first, const IndexPair count) {
         std::vector<Position> nodes(count[0] * count[1]);
         for (std::size_t k = 0; k < nodes.size(); ++k)
-          nodes[k] = map(axes[0][first[0] + k % count[0]], axes[1][first[1] + k / count[0]]);
+          nodes[k] = map(axes[0][first[0] + k % count[0]],
+                         axes[1][first[1] + k / count[0]]);
         return nodes;
       };
     }
 
     /// The first indices and the counts of the nodes within reach of the mesh.
     std::pair<IndexPair, IndexPair>
-    part_around_mesh(const NodeReader &read, const IndexPair size, const DataDomain &domain)
+    part_around_mesh(const NodeReader &read,
+                     const IndexPair   size,
+                     const DataDomain &domain)
     {
       if (size[0] * size[1] <= band_size || domain.reach > 2)
         return {{}, size};
-      IndexPair low = size, high{}, nearest{};
+      IndexPair  low  = size, high{}, nearest{};
       const auto take = [&](const IndexPair at) {
         for (unsigned int a = 0; a < 2; ++a)
           {
@@ -187,16 +244,19 @@ namespace Mimetic
             high[a] = std::max(high[a], std::min(at[a] + 4, size[a]));
           }
       };
-      const double least_cosine = std::cos(domain.reach);
-      double largest_cosine = -1;
-      for (std::size_t j = 0, n_rows = 1 + band_size / size[0]; j < size[1]; j += n_rows)
+      const double least_cosine   = std::cos(domain.reach);
+      double       largest_cosine = -1;
+      for (std::size_t j = 0, n_rows = 1 + band_size / size[0]; j < size[1];
+           j += n_rows)
         {
-          const std::vector<Position> band = read({0, j}, {size[0], std::min(n_rows, size[1] - j)});
+          const std::vector<Position> band =
+            read({0, j}, {size[0], std::min(n_rows, size[1] - j)});
           for (std::size_t k = 0; k < band.size(); ++k)
             {
               const double cosine = dot(band[k], domain.middle);
               if (cosine > largest_cosine)
-                std::tie(largest_cosine, nearest) = std::pair(cosine, IndexPair{k % size[0], j + k / size[0]});
+                std::tie(largest_cosine, nearest) =
+                  std::pair(cosine, IndexPair{k % size[0], j + k / size[0]});
               if (cosine >= least_cosine)
                 take({k % size[0], j + k / size[0]});
             }
@@ -210,7 +270,8 @@ namespace Mimetic
     transposed(const NodeReader &read)
     {
       return [read](const IndexPair first, const IndexPair count) {
-        const std::vector<Position> columns = read({first[1], first[0]}, {count[1], count[0]});
+        const std::vector<Position> columns =
+          read({first[1], first[0]}, {count[1], count[0]});
         std::vector<Position> nodes(columns.size());
         for (std::size_t k = 0; k < nodes.size(); ++k)
           nodes[k] = columns[k % count[0] * count[1] + k / count[0]];
@@ -230,38 +291,52 @@ namespace Mimetic
   }
 
   bool
-  has_curvilinear_coordinates(const NetcdfFiles &files, const NetcdfVariable &variable)
+  has_curvilinear_coordinates(const NetcdfFiles    &files,
+                              const NetcdfVariable &variable)
   {
-    return find_angles(files, variable, false, false) || find_angles(files, variable, false, true);
+    return find_angles(files, variable, false, false) ||
+           find_angles(files, variable, false, true);
   }
 
   std::optional<Geolocation>
-  geolocate(const NetcdfFiles &files, const NetcdfVariable &variable, const std::vector<AxisRole> &roles, const DataDomain &domain)
+  geolocate(const NetcdfFiles           &files,
+            const NetcdfVariable        &variable,
+            const std::vector<AxisRole> &roles,
+            const DataDomain            &domain)
   {
     Geolocation result;
-    NodeReader read = from_tables(files, variable, false, result);
+    NodeReader  read = from_tables(files, variable, false, result);
     if (!read)
       read = from_tables(files, variable, true, result);
     if (!read)
       read = from_mapping(*files[0], variable, roles, result);
     if (!read)
       return {};
-    if (roles[result.dimensions[0]] == AxisRole::y || roles[result.dimensions[1]] == AxisRole::x)
+    if (roles[result.dimensions[0]] == AxisRole::y ||
+        roles[result.dimensions[1]] == AxisRole::x)
       {
         std::swap(result.dimensions[0], result.dimensions[1]);
         read = transposed(read);
       }
 
-    const auto &x = variable.dimensions[result.dimensions[0]], &y = variable.dimensions[result.dimensions[1]];
-    const auto [first, count] = part_around_mesh(read, {x.length, y.length}, domain);
+    const auto &x = variable.dimensions[result.dimensions[0]],
+               &y = variable.dimensions[result.dimensions[1]];
+    const auto [first, count] =
+      part_around_mesh(read, {x.length, y.length}, domain);
     std::vector<Position> nodes = read(first, count);
-    if (std::min(x.length, y.length) < 2 || std::none_of(nodes.begin(), nodes.end(), is_usable))
-      throw VariableFault("has no two rows of two points with a longitude and a latitude in " + in_quotes(result.evidence) + ".");
+    if (std::min(x.length, y.length) < 2 ||
+        std::none_of(nodes.begin(), nodes.end(), is_usable))
+      throw VariableFault(
+        "has no two rows of two points with a longitude and a latitude in " +
+        in_quotes(result.evidence) + ".");
 
     const NetcdfVariable *along = find_coordinates(*files[0], variable, x.name);
-    const bool is_reversed = along != nullptr && along->values.size() > 1 && along->values.back() < along->values.front();
+    const bool is_reversed = along != nullptr && along->values.size() > 1 &&
+                             along->values.back() < along->values.front();
     result.offsets = first;
-    result.grid    = std::make_shared<CurvilinearGrid>(std::move(nodes), count[0], is_reversed);
+    result.grid    = std::make_shared<CurvilinearGrid>(std::move(nodes),
+                                                    count[0],
+                                                    is_reversed);
     return result;
   }
 } // namespace Mimetic

@@ -21,17 +21,20 @@ namespace Mimetic
   };
 
   /**
-   * By longitudes and latitudes of two dimensions in any of the @p files, or else
-   * by a grid mapping. Absent if there are neither. The first file has the
+   * By longitudes and latitudes of two dimensions in any of the @p files, or
+   * else by a grid mapping. Absent if there are neither. The first file has the
    * @p variable. It may throw a VariableFault.
    */
   std::optional<Geolocation>
-  geolocate(const NetcdfFiles &files, const NetcdfVariable &variable,
-            const std::vector<AxisRole> &roles, const DataDomain &domain);
+  geolocate(const NetcdfFiles           &files,
+            const NetcdfVariable        &variable,
+            const std::vector<AxisRole> &roles,
+            const DataDomain            &domain);
 
   /// Whether any of the @p files has longitudes of two dimensions for it.
   bool
-  has_curvilinear_coordinates(const NetcdfFiles &files, const NetcdfVariable &variable);
+  has_curvilinear_coordinates(const NetcdfFiles    &files,
+                              const NetcdfVariable &variable);
 
   /**
    * For a @p dimension of ROMS or CROCO, the one of the cells' centres, and

@@ -11,12 +11,14 @@ namespace Mimetic
     /// Calls @p visit with the place of each neighbor of a value.
     template <typename Visit>
     void
-    for_grid_neighbors(const GridValues &values, const std::size_t place, const Visit &visit)
+    for_grid_neighbors(const GridValues &values,
+                       const std::size_t place,
+                       const Visit      &visit)
     {
       std::size_t stride = 1;
       for (unsigned int a = 0; a < 3; ++a)
         {
-          const GridAxis &axis = values.grid->axes[a];
+          const GridAxis   &axis = values.grid->axes[a];
           const std::size_t n = values.window[a].count, i = place / stride % n;
           const bool is_ring = n == axis.points.size() && axis.is_closed();
           if (i > 0 || is_ring)
@@ -58,12 +60,15 @@ namespace Mimetic
   {
     // The longest run that is not wanted is left out.
     const std::size_t n = axis.points.size();
-    const std::size_t first = std::find(is_wanted.begin(), is_wanted.end(), true) - is_wanted.begin();
+    const std::size_t first =
+      std::find(is_wanted.begin(), is_wanted.end(), true) - is_wanted.begin();
     if (first == n)
       return {};
-    const std::size_t end = is_wanted.rend() - std::find(is_wanted.rbegin(), is_wanted.rend(), true);
+    const std::size_t end =
+      is_wanted.rend() - std::find(is_wanted.rbegin(), is_wanted.rend(), true);
     Span best{first, end - first};
-    for (std::size_t i = first + 1, before = first; i < end && axis.is_closed(); ++i)
+    for (std::size_t i = first + 1, before = first; i < end && axis.is_closed();
+         ++i)
       if (is_wanted[i])
         {
           if (const std::size_t count = n + before + 1 - i; count < best.count)
@@ -74,7 +79,9 @@ namespace Mimetic
   }
 
   Span
-  Span::widened(const GridAxis &axis, std::size_t below, std::size_t above) const
+  Span::widened(const GridAxis &axis,
+                std::size_t     below,
+                std::size_t     above) const
   {
     const std::size_t n = axis.points.size();
     if (!axis.is_closed())
@@ -163,7 +170,10 @@ namespace Mimetic
         for (std::size_t k = 0; k < window[2].count; ++k)
           {
             double *pole = &values[(k * ny + (north ? ny - 1 : 0)) * nx];
-            const std::vector<double> row = pole_row(grid->axes[0].points, north ? pole - nx : pole + nx, is_vector_component ? 1 : 0);
+            const std::vector<double> row =
+              pole_row(grid->axes[0].points,
+                       north ? pole - nx : pole + nx,
+                       is_vector_component ? 1 : 0);
             std::copy(row.begin(), row.end(), pole);
           }
   }
@@ -171,6 +181,9 @@ namespace Mimetic
   bool
   reaches_pole_row(const DataGrid &grid, const Window &window, const bool north)
   {
-    return grid.has_pole_row[north] && (north ? window[1].first + window[1].count == grid.axes[1].points.size() : window[1].first == 0);
+    return grid.has_pole_row[north] &&
+           (north ?
+              window[1].first + window[1].count == grid.axes[1].points.size() :
+              window[1].first == 0);
   }
 } // namespace Mimetic

@@ -19,7 +19,8 @@ namespace Mimetic
     std::size_t
     offset_of(const GridAxis &axis, const std::size_t index) const
     {
-      return index >= first ? index - first : index + axis.points.size() - first;
+      return index >= first ? index - first :
+                              index + axis.points.size() - first;
     }
 
     bool

@@ -19,19 +19,28 @@ namespace Mimetic
    * field. Knowing the @p complex that it serves first saves some reading.
    */
   Field
-  field_from_file(const DataSource &source, const DataDomain &domain, double end_time = 0, const CellComplex *complex = nullptr);
+  field_from_file(const DataSource  &source,
+                  const DataDomain  &domain,
+                  double             end_time = 0,
+                  const CellComplex *complex  = nullptr);
 
   /// Replaces the steady velocity of one record, as by its projection.
-  using RecordFilter = std::function<std::shared_ptr<const Velocity>(std::shared_ptr<const Velocity>)>;
+  using RecordFilter = std::function<std::shared_ptr<const Velocity>(
+    std::shared_ptr<const Velocity>)>;
 
   /**
-   * The velocity in the files for a run from 0 to @p end_time, and the date of its
+   * The velocity in the files for a run from 0 to @p end_time, and the date of
+   * its
    * @p start if they have one. The first call of Velocity::shape() or
-   * Velocity::steady_shapes() looks for gaps in all the records that the run will need.
+   * Velocity::steady_shapes() looks for gaps in all the records that the run
+   * will need.
    */
   std::shared_ptr<const Velocity>
-  velocity_from_file(const DataSource &source, const DataDomain &domain, double end_time,
-                     const RecordFilter &filter = {}, std::optional<Date> *start = nullptr);
+  velocity_from_file(const DataSource    &source,
+                     const DataDomain    &domain,
+                     double               end_time,
+                     const RecordFilter  &filter = {},
+                     std::optional<Date> *start  = nullptr);
 
   /// MeshDescription::touches_land, by the first record of a velocity.
   std::function<bool(const CellPoints &)>

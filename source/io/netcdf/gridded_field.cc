@@ -17,7 +17,10 @@ namespace Mimetic
       {}
 
       void
-      evaluate(const Position *points, const std::size_t n_points, const double time, double *values)
+      evaluate(const Position   *points,
+               const std::size_t n_points,
+               const double      time,
+               double           *values)
       {
         std::fill_n(values, n_points * n_components, 0.);
         for (const auto &[knot, weight] : series->clock.weighted_knots(time))
@@ -43,7 +46,9 @@ namespace Mimetic
         // The stages of a step may lie on both sides of two knots.
         if (snapshots.size() == 4)
           snapshots.pop_front();
-        return snapshots.emplace_back(knot, Snapshot(series, series->clock.knots[knot])).second;
+        return snapshots
+          .emplace_back(knot, Snapshot(series, series->clock.knots[knot]))
+          .second;
       }
 
       std::list<std::pair<std::size_t, Snapshot>> snapshots;
@@ -51,14 +56,22 @@ namespace Mimetic
   } // namespace
 
   Field
-  field_from_file(const DataSource &source, const DataDomain &domain, const double end_time, const CellComplex *complex)
+  field_from_file(const DataSource  &source,
+                  const DataDomain  &domain,
+                  const double       end_time,
+                  const CellComplex *complex)
   {
-    const auto field = std::make_shared<RecordedField>(std::make_shared<DataSeries>(source, domain, end_time, false));
+    const auto field = std::make_shared<RecordedField>(
+      std::make_shared<DataSeries>(source, domain, end_time, false));
     if (complex != nullptr)
       field->series->cover(*complex);
     const bool varies = end_time > 0 && field->series->clock.knots.size() > 1;
-    return {field->n_components, varies,
-            [field, varies](const Position *points, const std::size_t n, const double time, double *values) {
+    return {field->n_components,
+            varies,
+            [field, varies](const Position   *points,
+                            const std::size_t n,
+                            const double      time,
+                            double           *values) {
               field->evaluate(points, n, varies ? time : 0, values);
             }};
   }

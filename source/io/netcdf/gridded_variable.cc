@@ -19,7 +19,10 @@ namespace Mimetic
     return file.path.string() + ": " + in_quotes(variable.name);
   }
 
-  GriddedVariable::GriddedVariable(RecordList records, const NetcdfFiles &files, const DataSource &source, const DataDomain &domain)
+  GriddedVariable::GriddedVariable(RecordList         records,
+                                   const NetcdfFiles &files,
+                                   const DataSource  &source,
+                                   const DataDomain  &domain)
     : list(std::move(records))
     , origin(origin_of(*list.first_file, *list.first_variable))
     , layout(files, *list.first_variable, source, domain)
@@ -27,7 +30,8 @@ namespace Mimetic
     , mask(FileMask::find(files, *list.first_variable, layout.slicing, source))
   {
     list.finish(source);
-    zero_is_land = !mask && name_key(source.mask) == "auto" && layout.evidence.rfind("nav_lon", 0) == 0;
+    zero_is_land = !mask && name_key(source.mask) == "auto" &&
+                   layout.evidence.rfind("nav_lon", 0) == 0;
     if (mask)
       land_marks = mask->variable->name + (mask->marks_water ? " = 0" : " = 1");
     if (zero_is_land)
@@ -41,7 +45,8 @@ namespace Mimetic
   }
 
   void
-  GriddedVariable::expect_records(const std::size_t first, const std::size_t last)
+  GriddedVariable::expect_records(const std::size_t first,
+                                  const std::size_t last)
   {
     first_expected = first;
     last_expected  = last;
@@ -53,19 +58,25 @@ namespace Mimetic
     Selection selection;
     for (unsigned int a = 0; a < 3; ++a)
       for (std::size_t i = 0; i < window[a].count; ++i)
-        selection[a].push_back(layout.stored_index(a, (window[a].first + i) % layout.grid.axes[a].points.size()));
+        selection[a].push_back(layout.stored_index(
+          a, (window[a].first + i) % layout.grid.axes[a].points.size()));
     return selection;
   }
 
   GriddedVariable::Block
-  GriddedVariable::read_block(const std::size_t record, const Window &window) const
+  GriddedVariable::read_block(const std::size_t record,
+                              const Window     &window) const
   {
-    const std::size_t part = list.records[record].part;
-    std::size_t first = record, last = record;
+    const std::size_t part  = list.records[record].part;
+    std::size_t       first = record, last = record;
     if (record >= first_expected && record <= last_expected)
       {
         // Fixed blocks serve a search backward as well as one forward.
-        const std::size_t n = std::max<std::size_t>(max_block_size / (window[0].count * window[1].count * window[2].count), 1);
+        const std::size_t n =
+          std::max<std::size_t>(max_block_size /
+                                  (window[0].count * window[1].count *
+                                   window[2].count),
+                                1);
         first -= (record - first_expected) % n;
         last = std::min(first + n - 1, last_expected);
         while (list.records[first].part != part)
@@ -76,27 +87,41 @@ namespace Mimetic
     Selection selection = selection_of(window);
     for (std::size_t i = first; i <= last; ++i)
       selection[3].push_back(list.records[i].index);
-    return {first, last + 1 - first, window,
-            read_selection(list.parts[part].file, list.parts[part].variable, layout.slicing, selection)};
+    return {first,
+            last + 1 - first,
+            window,
+            read_selection(list.parts[part].file,
+                           list.parts[part].variable,
+                           layout.slicing,
+                           selection)};
   }
 
   GridValues
-  GriddedVariable::read(const std::size_t record, const Window &window, const bool marks_land) const
+  GriddedVariable::read(const std::size_t record,
+                        const Window     &window,
+                        const bool        marks_land) const
   {
     Block &block = latest_block;
-    if (!(block.window == window) || record < block.first_record || record >= block.first_record + block.n_records)
+    if (!(block.window == window) || record < block.first_record ||
+        record >= block.first_record + block.n_records)
       block = read_block(record, window);
 
     GridValues result{&layout.grid, window, {}};
-    if (const std::size_t size = block.values.size() / block.n_records; size > max_block_size)
+    if (const std::size_t size = block.values.size() / block.n_records;
+        size > max_block_size)
       result.values = std::exchange(block, {}).values;
     else
-      result.values.assign(block.values.data() + (record - block.first_record) * size, block.values.data() + (record - block.first_record + 1) * size);
+      result.values.assign(block.values.data() +
+                             (record - block.first_record) * size,
+                           block.values.data() +
+                             (record - block.first_record + 1) * size);
 
     if (marks_land && mask && !(latest_land.first == window))
       latest_land = {window, mask->read_land(selection_of(window))};
     for (std::size_t i = 0; i < result.values.size(); ++i)
-      if (double &value = result.values[i]; marks_land && (mask ? latest_land.second[i] : zero_is_land && value == 0))
+      if (double &value = result.values[i];
+          marks_land &&
+          (mask ? latest_land.second[i] : zero_is_land && value == 0))
         value = NAN;
       else
         value *= scale;

@@ -11,8 +11,12 @@ namespace Mimetic
   class GriddedVariable
   {
   public:
-    /// The first of the @p files is that of the @p list. The others may hold its grid.
-    GriddedVariable(RecordList list, const NetcdfFiles &files, const DataSource &source, const DataDomain &domain);
+    /// The first of the @p files is that of the @p list. The others may hold
+    /// its grid.
+    GriddedVariable(RecordList         list,
+                    const NetcdfFiles &files,
+                    const DataSource  &source,
+                    const DataDomain  &domain);
 
     /**
      * Says that the records from @p first to @p last will be needed. Opening a
@@ -21,11 +25,13 @@ namespace Mimetic
     void
     expect_records(std::size_t first, std::size_t last);
 
-    /// A @p window of a record. With @p marks_land, what the file calls land is a gap too.
+    /// A @p window of a record. With @p marks_land, what the file calls land is
+    /// a gap too.
     GridValues
     read(std::size_t record, const Window &window, bool marks_land) const;
 
-    /// Whether the file marks land by other means than fill values, in an ocean.
+    /// Whether the file marks land by other means than fill values, in an
+    /// ocean.
     bool
     has_ocean_mask() const;
 

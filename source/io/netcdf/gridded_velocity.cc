@@ -97,9 +97,17 @@ namespace Mimetic
         CellFluxes fluxes = interpolated(complex, degree);
         if (!series.domain.coast)
           return fluxes;
-        if (over_ranks(MPI_MAX, series.has_new_gaps ? 1 : 0, complex.communicator) > 0)
-          series.source.voice.warn(series.variables[0].origin + " has gaps near the mesh that its first record has not. The coast stays where it was, and the velocity in them is zero.");
-        return closed_at(*series.domain.coast, complex, degree, std::move(fluxes));
+        if (over_ranks(MPI_MAX,
+                       series.has_new_gaps ? 1 : 0,
+                       complex.communicator) > 0)
+          series.source.voice.warn(
+            series.variables[0].origin +
+            " has gaps near the mesh that its first record has not. The coast "
+            "stays where it was, and the velocity in them is zero.");
+        return closed_at(*series.domain.coast,
+                         complex,
+                         degree,
+                         std::move(fluxes));
       }
 
       bool
@@ -136,7 +144,9 @@ namespace Mimetic
     class RecordedVelocity : public Velocity
     {
     public:
-      RecordedVelocity(std::shared_ptr<DataSeries> data, const double end_time, RecordFilter filter)
+      RecordedVelocity(std::shared_ptr<DataSeries> data,
+                       const double                end_time,
+                       RecordFilter                filter)
         : series(std::move(data))
         , clock(series->clock)
         , end_time(end_time)
@@ -246,8 +256,8 @@ namespace Mimetic
           return found->second.lock();
 
         std::shared_ptr<const Velocity> velocity =
-          std::make_shared<SnapshotVelocity>(std::make_shared<const Snapshot>(series, clock.knots[knot]),
-                                             maps);
+          std::make_shared<SnapshotVelocity>(
+            std::make_shared<const Snapshot>(series, clock.knots[knot]), maps);
         if (filter)
           velocity = filter(velocity);
         if (!maps)
@@ -269,20 +279,25 @@ namespace Mimetic
           }
         series->cover(complex);
         const auto anywhere = [&](const bool condition) {
-          return over_ranks(MPI_MAX, condition ? 1 : 0, complex.communicator) > 0;
+          return over_ranks(MPI_MAX, condition ? 1 : 0, complex.communicator) >
+                 0;
         };
         // A climatology has the same records in each period.
         if (series->source.outside_time_span == GapRule::repeat)
-          last = std::min(last, clock.knot_before(time + series->source.period) + 1);
+          last =
+            std::min(last, clock.knot_before(time + series->source.period) + 1);
         std::vector<bool> known_gaps;
         for (std::size_t knot = first; knot <= last; ++knot)
           {
-            const auto        snapshot = std::make_shared<const Snapshot>(series, clock.knots[knot]);
+            const auto snapshot =
+              std::make_shared<const Snapshot>(series, clock.knots[knot]);
             std::vector<bool> gaps;
-            collectively(complex.communicator, [&] { gaps = find_gaps(*snapshot); });
+            collectively(complex.communicator,
+                         [&] { gaps = find_gaps(*snapshot); });
             if (knot > first && !anywhere(gaps != known_gaps))
               continue;
-            const bool has_gaps = anywhere(std::find(gaps.begin(), gaps.end(), true) != gaps.end());
+            const bool has_gaps =
+              anywhere(std::find(gaps.begin(), gaps.end(), true) != gaps.end());
             probe_snapshot(*snapshot, complex, has_gaps);
             // The sub-faces may need values that lie between the probes.
             if (has_gaps && maps)
@@ -297,18 +312,23 @@ namespace Mimetic
       void
       warn_of_open_land(const CellComplex &complex) const
       {
-        const DataSource &source = series->source;
-        const GriddedVariable &variable = series->variables[0];
-        const bool is_masked = variable.has_ocean_mask();
-        if ((source.fill_values == GapRule::zero || (source.fill_values == GapRule::error && is_masked)) && Land(series).touches(complex))
-          source.voice.warn(variable.origin + " has fill values" + (is_masked ? " or " + variable.land_marks : "") +
-            " on the mesh. If that is land, its coast is not closed, and mass enters and crosses it. Set " + source.mention("Fill values") + " to land.");
+        const DataSource      &source    = series->source;
+        const GriddedVariable &variable  = series->variables[0];
+        const bool             is_masked = variable.has_ocean_mask();
+        if ((source.fill_values == GapRule::zero ||
+             (source.fill_values == GapRule::error && is_masked)) &&
+            Land(series).touches(complex))
+          source.voice.warn(variable.origin + " has fill values" +
+                            (is_masked ? " or " + variable.land_marks : "") +
+                            " on the mesh. If that is land, its coast is not "
+                            "closed, and mass enters and crosses it. Set " +
+                            source.mention("Fill values") + " to land.");
       }
 
       std::shared_ptr<DataSeries> series;
-      const DataClock &clock;
-      double       end_time;
-      RecordFilter filter;
+      const DataClock            &clock;
+      double                      end_time;
+      RecordFilter                filter;
       /// None for a single record, whose fluxes take less room than its map.
       std::shared_ptr<FluxMaps> maps;
 
@@ -321,14 +341,20 @@ namespace Mimetic
   } // namespace
 
   std::shared_ptr<const Velocity>
-  velocity_from_file(const DataSource &source, const DataDomain &domain, const double end_time,
-                     const RecordFilter &filter, std::optional<Date> *start)
+  velocity_from_file(const DataSource    &source,
+                     const DataDomain    &domain,
+                     const double         end_time,
+                     const RecordFilter  &filter,
+                     std::optional<Date> *start)
   {
     const std::size_t n = source.variables.size();
     if (n != domain.dim && !(domain.globe.is_layer && n == 2))
-      throw everywhere(InputError("A velocity on this mesh needs " + std::to_string(domain.dim) +
-        " variables, one for each component, and not " + std::to_string(n) + "."));
-    const auto series = std::make_shared<DataSeries>(source, domain, end_time, true);
+      throw everywhere(InputError(
+        "A velocity on this mesh needs " + std::to_string(domain.dim) +
+        " variables, one for each component, and not " + std::to_string(n) +
+        "."));
+    const auto series =
+      std::make_shared<DataSeries>(source, domain, end_time, true);
     if (start != nullptr)
       *start = series->clock.start;
     return std::make_shared<RecordedVelocity>(series, end_time, filter);
@@ -337,8 +363,8 @@ namespace Mimetic
   std::function<bool(const CellPoints &)>
   land_from_file(const DataSource &source, const DataDomain &domain)
   {
-    return [land = std::make_shared<Land>(std::make_shared<DataSeries>(source, domain, 0, true))](const CellPoints &cell) {
-      return land->touches(cell);
-    };
+    return [land = std::make_shared<Land>(
+              std::make_shared<DataSeries>(source, domain, 0, true))](
+             const CellPoints &cell) { return land->touches(cell); };
   }
 } // namespace Mimetic

@@ -19,15 +19,22 @@ namespace Mimetic
       std::size_t most = 0;
       for (unsigned int axis = 0; axis < grid.dim; ++axis)
         {
-          const std::size_t apart = std::max(a[axis], b[axis]) - std::min(a[axis], b[axis]);
-          most = std::max(most, grid.axes[axis].is_closed() ? std::min(apart, grid.axes[axis].points.size() - apart) : apart);
+          const std::size_t apart =
+            std::max(a[axis], b[axis]) - std::min(a[axis], b[axis]);
+          most =
+            std::max(most,
+                     grid.axes[axis].is_closed() ?
+                       std::min(apart, grid.axes[axis].points.size() - apart) :
+                       apart);
         }
       return most;
     }
 
     /// Whether a value is missing at any combination of the @p points' indices.
     bool
-    has_gap_among(const Snapshot &gaps, const std::size_t c, const std::vector<GridIndex> &points)
+    has_gap_among(const Snapshot               &gaps,
+                  const std::size_t             c,
+                  const std::vector<GridIndex> &points)
     {
       std::array<std::vector<std::size_t>, 3> lines;
       for (const GridIndex &point : points)
@@ -51,7 +58,9 @@ namespace Mimetic
   bool
   Land::is_land(const std::array<bool, 2> &is_missing) const
   {
-    return n_components == 2 && !gaps.series->shares_grid[1] ? is_missing[0] && is_missing[1] : is_missing[0] || is_missing[1];
+    return n_components == 2 && !gaps.series->shares_grid[1] ?
+             is_missing[0] && is_missing[1] :
+             is_missing[0] || is_missing[1];
   }
 
   bool
@@ -63,33 +72,38 @@ namespace Mimetic
   }
 
   bool
-  Land::touches(const CellPoints &cell, const std::array<Position, 2> &piece, const unsigned int doubts) const
+  Land::touches(const CellPoints              &cell,
+                const std::array<Position, 2> &piece,
+                const unsigned int             doubts) const
   {
-    const DataSeries &series = *gaps.series;
-    const unsigned int dim = series.domain.dim;
-    const auto &[low, high] = piece;
-    Grid grid = tensor_grid(dim, {0});
+    const DataSeries  &series = *gaps.series;
+    const unsigned int dim    = series.domain.dim;
+    const auto &[low, high]   = piece;
+    Grid grid                 = tensor_grid(dim, {0});
     for (unsigned int a = 0; a < dim; ++a)
       grid[a] = {low[a], (low[a] + high[a]) / 2, high[a]};
 
     std::array<std::vector<GridIndex>, 2> nearest;
     for (const Position &position : cell(grid))
       {
-        const LocalPoint point(position, series.domain.globe);
+        const LocalPoint    point(position, series.domain.globe);
         std::array<bool, 2> is_missing{};
-        GridPlace place;
+        GridPlace           place;
         for (unsigned int c = 0; c < n_components; ++c)
           {
             if (!series.shares_grid[c])
               place = series.grid(c).locate(point);
-            nearest[c].push_back({place.along[0].nearest(), place.along[1].nearest(), place.along[2].nearest()});
+            nearest[c].push_back({place.along[0].nearest(),
+                                  place.along[1].nearest(),
+                                  place.along[2].nearest()});
             is_missing[c] = std::isnan(gaps.value(c, nearest[c].back()));
           }
         if (is_land(is_missing))
           return true;
       }
 
-    const auto in_halves = [&](const unsigned int a, const unsigned int n_doubts) {
+    const auto in_halves = [&](const unsigned int a,
+                               const unsigned int n_doubts) {
       std::array<Position, 2> lower = piece, upper = piece;
       lower[1][a] = upper[0][a] = grid[a][1];
       return touches(cell, lower, n_doubts) || touches(cell, upper, n_doubts);
@@ -98,14 +112,17 @@ namespace Mimetic
     for (unsigned int a = 0, stride = 1; a < dim; ++a, stride *= 3)
       for (unsigned int c = 0; c < n_components && high[a] - low[a] > 1e-3; ++c)
         for (unsigned int q = 0; q < nearest[c].size(); ++q)
-          if (q / stride % 3 < 2 && lines_between(series.grid(c), nearest[c][q], nearest[c][q + stride]) > 1)
+          if (q / stride % 3 < 2 && lines_between(series.grid(c),
+                                                  nearest[c][q],
+                                                  nearest[c][q + stride]) > 1)
             return in_halves(a, doubts);
 
     // On a turned grid, a corner of land may reach in between them.
     std::array<bool, 2> may_be_missing{};
     for (unsigned int c = 0; c < n_components; ++c)
       may_be_missing[c] = has_gap_among(gaps, c, nearest[c]);
-    return is_land(may_be_missing) && (doubts == 4 * dim || in_halves(doubts % dim, doubts + 1));
+    return is_land(may_be_missing) &&
+           (doubts == 4 * dim || in_halves(doubts % dim, doubts + 1));
   }
 
   bool
@@ -114,7 +131,9 @@ namespace Mimetic
     bool found = false;
     collectively(complex.communicator, [&] {
       const std::vector<double> &values = gaps.values(0).values;
-      if (std::none_of(values.begin(), values.end(), [](const double value) { return std::isnan(value); }))
+      if (std::none_of(values.begin(), values.end(), [](const double value) {
+            return std::isnan(value);
+          }))
         return;
       for (unsigned int cell = 0; cell < complex.n_cells && !found; ++cell)
         found = touches([&](const Grid &grid) {
@@ -127,7 +146,10 @@ namespace Mimetic
   }
 
   Velocity::CellFluxes
-  closed_at(const unsigned int id, const CellComplex &complex, const unsigned int degree, Velocity::CellFluxes fluxes)
+  closed_at(const unsigned int   id,
+            const CellComplex   &complex,
+            const unsigned int   degree,
+            Velocity::CellFluxes fluxes)
   {
     // For each cell, one bit for each closed face.
     std::vector<unsigned char> closed(complex.n_cells);
@@ -135,20 +157,28 @@ namespace Mimetic
       if (face.id == id)
         closed[face.cell] |= 1U << face.face;
 
-    return [closed = std::move(closed), open = std::move(fluxes), nodes = sub_cell_nodes(degree),
-            lattice = Lattice(complex.dim, complex.dim - 1, degree)](const unsigned int cell, double *values) {
+    return [closed  = std::move(closed),
+            open    = std::move(fluxes),
+            nodes   = sub_cell_nodes(degree),
+            lattice = Lattice(complex.dim, complex.dim - 1, degree)](
+             const unsigned int cell, double *values) {
       open(cell, values);
       const unsigned int n = lattice.p + 1;
       for (unsigned int a = 0, stride = 1; a < lattice.dim; ++a, stride *= n)
         if (const unsigned int sides = closed[cell] >> 2 * a & 3U; sides != 0)
           {
-            const Lattice::Component &across = lattice.component((1U << lattice.dim) - 1 - (1U << a));
+            const Lattice::Component &across =
+              lattice.component((1U << lattice.dim) - 1 - (1U << a));
             for (unsigned int line = 0; line < across.size / (n + 1); ++line)
               {
-                double *first = values + across.offset + line / stride * stride * (n + 1) + line % stride;
-                const double lower = (sides & 1U) != 0 ? first[0] : 0, upper = (sides & 2U) != 0 ? first[n * stride] : 0;
+                double *first = values + across.offset +
+                                line / stride * stride * (n + 1) +
+                                line % stride;
+                const double lower = (sides & 1U) != 0 ? first[0] : 0,
+                             upper = (sides & 2U) != 0 ? first[n * stride] : 0;
                 for (unsigned int i = 0; i <= n; ++i)
-                  first[i * stride] -= (1 - nodes[i]) * lower + nodes[i] * upper;
+                  first[i * stride] -=
+                    (1 - nodes[i]) * lower + nodes[i] * upper;
               }
           }
     };

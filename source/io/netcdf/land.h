@@ -25,9 +25,12 @@ namespace Mimetic
     touches(const CellComplex &complex) const;
 
   private:
-    /// For the @p piece between two corners of the unit cell, which some @p doubts have cut out.
+    /// For the @p piece between two corners of the unit cell, which some @p
+    /// doubts have cut out.
     bool
-    touches(const CellPoints &cell, const std::array<Position, 2> &piece, unsigned int doubts) const;
+    touches(const CellPoints              &cell,
+            const std::array<Position, 2> &piece,
+            unsigned int                   doubts) const;
 
     /// Combines what is known of each component.
     bool
@@ -42,5 +45,8 @@ namespace Mimetic
    * across the cell there, so that what flows ashore gathers without ringing.
    */
   Velocity::CellFluxes
-  closed_at(unsigned int id, const CellComplex &complex, unsigned int degree, Velocity::CellFluxes fluxes);
+  closed_at(unsigned int         id,
+            const CellComplex   &complex,
+            unsigned int         degree,
+            Velocity::CellFluxes fluxes);
 } // namespace Mimetic

@@ -11,9 +11,13 @@ namespace Mimetic
 
   /**
    * Sets the @p start of the @p further dimensions, which the mesh lacks, by
-   * DataSource::level. Returns the choices in words. It may throw a VariableFault.
+   * DataSource::level. Returns the choices in words. It may throw a
+   * VariableFault.
    */
   std::string
-  choose_levels(const NetcdfFile &file, const NetcdfVariable &variable, const std::vector<std::size_t> &further,
-                const DataSource &source, std::vector<std::size_t> &start);
+  choose_levels(const NetcdfFile               &file,
+                const NetcdfVariable           &variable,
+                const std::vector<std::size_t> &further,
+                const DataSource               &source,
+                std::vector<std::size_t>       &start);
 } // namespace Mimetic

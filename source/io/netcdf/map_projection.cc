@@ -1,7 +1,7 @@
 #include "map_projection.h"
 
 #ifdef MIMETIC_WITH_PROJ
-#  include <proj.h>
+#include <proj.h>
 #endif
 
 #include <memory>
@@ -22,8 +22,10 @@ namespace Mimetic
     [[noreturn]] void
     reject_mapping(const NetcdfVariable &mapping, const std::string &predicate)
     {
-      throw VariableFault("has the grid mapping " + in_quotes(mapping.text("grid_mapping_name")) + ", " + predicate +
-                       " Or add the longitudes and latitudes of its points to the file.");
+      throw VariableFault(
+        "has the grid mapping " + in_quotes(mapping.text("grid_mapping_name")) +
+        ", " + predicate +
+        " Or add the longitudes and latitudes of its points to the file.");
     }
 
     std::optional<double>
@@ -36,47 +38,72 @@ namespace Mimetic
     InverseMap
     from_rotated_pole(const NetcdfVariable &mapping)
     {
-      const auto lon = number_in(mapping, "grid_north_pole_longitude"), lat = number_in(mapping, "grid_north_pole_latitude");
+      const auto lon = number_in(mapping, "grid_north_pole_longitude"),
+                 lat = number_in(mapping, "grid_north_pole_latitude");
       if (!lon || !lat)
         reject_mapping(mapping, "but no place for its pole. Add that.");
-      const Position pole = on_unit_sphere(*lon, *lat), origin = on_unit_sphere(*lon + 180, 90 - *lat);
-      const double turn = number_in(mapping, "north_pole_grid_longitude").value_or(0);
+      const Position pole   = on_unit_sphere(*lon, *lat),
+                     origin = on_unit_sphere(*lon + 180, 90 - *lat);
+      const double turn =
+        number_in(mapping, "north_pole_grid_longitude").value_or(0);
       return [=](const double x, const double y) {
         const Position rotated = on_unit_sphere(x - turn, y);
-        return rotated[0] * origin + rotated[1] * cross(pole, origin) + rotated[2] * pole;
+        return rotated[0] * origin + rotated[1] * cross(pole, origin) +
+               rotated[2] * pole;
       };
     }
 
-    /// Only numbers go into it: the file's own PROJ text could name other files.
+    /// Only numbers go into it: the file's own PROJ text could name other
+    /// files.
     std::string
     proj_definition(const NetcdfVariable &mapping, const double metres)
     {
       const std::map<std::string, std::string> kinds{
-        {"albers_conical_equal_area", "aea"}, {"azimuthal_equidistant", "aeqd"}, {"lambert_azimuthal_equal_area", "laea"},
-        {"lambert_conformal_conic", "lcc"}, {"mercator", "merc"}, {"polar_stereographic", "stere"},
-        {"stereographic", "stere"}, {"transverse_mercator", "tmerc"}};
+        {"albers_conical_equal_area", "aea"},
+        {"azimuthal_equidistant", "aeqd"},
+        {"lambert_azimuthal_equal_area", "laea"},
+        {"lambert_conformal_conic", "lcc"},
+        {"mercator", "merc"},
+        {"polar_stereographic", "stere"},
+        {"stereographic", "stere"},
+        {"transverse_mercator", "tmerc"}};
       const auto kind = kinds.find(mapping.text("grid_mapping_name"));
       if (kind == kinds.end())
         reject_mapping(mapping, "which is not read. Regrid it.");
 
       std::map<std::string, double> terms;
-      for (const auto &[attribute, term] : std::vector<std::array<std::string, 2>>{
-             {"longitude_of_central_meridian", "lon_0"}, {"longitude_of_projection_origin", "lon_0"},
-             {"straight_vertical_longitude_from_pole", "lon_0"}, {"latitude_of_projection_origin", "lat_0"},
-             {"scale_factor_at_central_meridian", "k_0"}, {"scale_factor_at_projection_origin", "k_0"},
-             {"false_easting", "x_0"}, {"false_northing", "y_0"}, {"earth_radius", "a"}, {"semi_major_axis", "a"},
-             {"semi_minor_axis", "b"}, {"inverse_flattening", "rf"}})
-        if (const auto number = number_in(mapping, attribute); number && (term != "rf" || *number > 0))
+      for (const auto &[attribute, term] :
+           std::vector<std::array<std::string, 2>>{
+             {"longitude_of_central_meridian", "lon_0"},
+             {"longitude_of_projection_origin", "lon_0"},
+             {"straight_vertical_longitude_from_pole", "lon_0"},
+             {"latitude_of_projection_origin", "lat_0"},
+             {"scale_factor_at_central_meridian", "k_0"},
+             {"scale_factor_at_projection_origin", "k_0"},
+             {"false_easting", "x_0"},
+             {"false_northing", "y_0"},
+             {"earth_radius", "a"},
+             {"semi_major_axis", "a"},
+             {"semi_minor_axis", "b"},
+             {"inverse_flattening", "rf"}})
+        if (const auto number = number_in(mapping, attribute);
+            number && (term != "rf" || *number > 0))
           terms[term] = *number * (term == "x_0" || term == "y_0" ? metres : 1);
-      const std::vector<double> parallels = mapping.numbers("standard_parallel");
-      if (!parallels.empty() && (kind->second == "aea" || kind->second == "lcc"))
-        terms.insert({{"lat_1", parallels.front()}, {"lat_2", parallels.back()}});
+      const std::vector<double> parallels =
+        mapping.numbers("standard_parallel");
+      if (!parallels.empty() &&
+          (kind->second == "aea" || kind->second == "lcc"))
+        terms.insert(
+          {{"lat_1", parallels.front()}, {"lat_2", parallels.back()}});
       else if (!parallels.empty())
         terms["lat_ts"] = parallels[0];
-      if (terms.count("lon_0") == 0 || (terms.count("lat_0") == 0 && kind->second != "merc"))
-        reject_mapping(mapping, "but no longitude and latitude for its origin. Add them.");
+      if (terms.count("lon_0") == 0 ||
+          (terms.count("lat_0") == 0 && kind->second != "merc"))
+        reject_mapping(
+          mapping, "but no longitude and latitude for its origin. Add them.");
 
-      std::string definition = "+proj=" + kind->second + (terms.count("a") == 0 ? " +ellps=WGS84" : "");
+      std::string definition = "+proj=" + kind->second +
+                               (terms.count("a") == 0 ? " +ellps=WGS84" : "");
       for (const auto &[term, number] : terms)
         definition += " +" + term + '=' + format_number(number);
       return definition;
@@ -90,20 +117,31 @@ namespace Mimetic
       return from_rotated_pole(mapping);
     const std::optional<double> metres = conversion_factor(units, "m");
     if (!metres)
-      reject_mapping(mapping, "but its coordinates are not in units of length. Give them those.");
+      reject_mapping(
+        mapping,
+        "but its coordinates are not in units of length. Give them those.");
     const std::string definition = proj_definition(mapping, *metres);
 
 #ifdef MIMETIC_WITH_PROJ
     proj_log_level(nullptr, PJ_LOG_NONE);
-    const std::shared_ptr<PJ> projection(proj_create(nullptr, definition.c_str()), proj_destroy);
+    const std::shared_ptr<PJ> projection(proj_create(nullptr,
+                                                     definition.c_str()),
+                                         proj_destroy);
     if (!projection)
-      reject_mapping(mapping, "and PROJ refuses its numbers: " + definition + ". Correct them.");
+      reject_mapping(mapping,
+                     "and PROJ refuses its numbers: " + definition +
+                       ". Correct them.");
     return [projection, unit = *metres](const double x, const double y) {
-      const PJ_LP angles = proj_trans(projection.get(), PJ_INV, proj_coord(unit * x, unit * y, 0, 0)).lp;
-      return on_unit_sphere(angles.lam / radians_per_degree, angles.phi / radians_per_degree);
+      const PJ_LP angles = proj_trans(projection.get(),
+                                      PJ_INV,
+                                      proj_coord(unit * x, unit * y, 0, 0))
+                             .lp;
+      return on_unit_sphere(angles.lam / radians_per_degree,
+                            angles.phi / radians_per_degree);
     };
 #else
-    reject_mapping(mapping, "which needs PROJ. Install libproj-dev, and build again.");
+    reject_mapping(mapping,
+                   "which needs PROJ. Install libproj-dev, and build again.");
 #endif
   }
 } // namespace Mimetic

@@ -192,7 +192,8 @@ namespace Mimetic
                                   &rank,
                                   nullptr,
                                   &n_attributes));
-          if (!is_numeric_type(variable.type) && nc_inq_attid(group, id, "grid_mapping_name", nullptr) != NC_NOERR)
+          if (!is_numeric_type(variable.type) &&
+              nc_inq_attid(group, id, "grid_mapping_name", nullptr) != NC_NOERR)
             continue;
           variable.name = prefix + name.data();
 
@@ -215,12 +216,16 @@ namespace Mimetic
                 inquire_attribute(group, id, name.data());
             }
           const std::array<std::size_t, 2> first{};
-          if (double value = 0; rank == 2 && name_key(variable.text("units")).rfind("deg", 0) == 0 &&
+          if (double value = 0;
+              rank == 2 &&
+              name_key(variable.text("units")).rfind("deg", 0) == 0 &&
               nc_get_var1_double(group, id, first.data(), &value) == NC_NOERR)
             unpack_values(variable, variable.corner = {value});
-          if (rank == 0 || (rank == 1 && variable.dimensions[0].length <= 20'000))
+          if (rank == 0 ||
+              (rank == 1 && variable.dimensions[0].length <= 20'000))
             {
-              std::vector<double> values(rank == 0 ? 1 : variable.dimensions[0].length);
+              std::vector<double> values(
+                rank == 0 ? 1 : variable.dimensions[0].length);
               if (nc_get_var_double(group, id, values.data()) == NC_NOERR)
                 {
                   unpack_values(variable, values);
@@ -261,7 +266,9 @@ namespace Mimetic
     return found->second.numbers;
   }
 
-  NetcdfFile::NetcdfFile(std::filesystem::path path, MPI_Comm communicator, const bool is_guarded)
+  NetcdfFile::NetcdfFile(std::filesystem::path path,
+                         MPI_Comm              communicator,
+                         const bool            is_guarded)
     : path(std::move(path))
     , is_guarded(is_guarded)
   {
@@ -303,21 +310,30 @@ namespace Mimetic
   std::vector<double>
   NetcdfFile::read_vector(const NetcdfVariable &variable) const
   {
-    return variable.values.empty() ? read(variable, {{{0}, {variable.dimensions[0].length}}}) : variable.values;
+    return variable.values.empty() ?
+             read(variable, {{{0}, {variable.dimensions[0].length}}}) :
+             variable.values;
   }
 
   std::vector<double>
-  NetcdfFile::read(const NetcdfVariable &variable, const std::vector<NetcdfBlock> &blocks) const
+  NetcdfFile::read(const NetcdfVariable           &variable,
+                   const std::vector<NetcdfBlock> &blocks) const
   {
     const auto size_of = [](const NetcdfBlock &block) {
-      return std::accumulate(block.count.begin(), block.count.end(), 1., std::multiplies<>());
+      return std::accumulate(block.count.begin(),
+                             block.count.end(),
+                             1.,
+                             std::multiplies<>());
     };
     double size = 0;
     for (const NetcdfBlock &block : blocks)
       size += size_of(block);
     if (size > max_values)
-      throw InputError(path.string() + ": One rank needs " + format_number(size, 3) + " values of " + in_quotes(variable.name) +
-             " at once, and the limit is " + format_number(max_values, 3) + ". Use more ranks, a smaller mesh or coarser data.");
+      throw InputError(
+        path.string() + ": One rank needs " + format_number(size, 3) +
+        " values of " + in_quotes(variable.name) +
+        " at once, and the limit is " + format_number(max_values, 3) +
+        ". Use more ranks, a smaller mesh or coarser data.");
     const auto n_values = static_cast<std::size_t>(size);
 
     const std::string bytes = ask(n_values, [&](int group) {
@@ -325,22 +341,25 @@ namespace Mimetic
       for (std::size_t i = 0; i + 1 < names.size(); ++i)
         check_netcdf(nc_inq_grp_ncid(group, names[i].c_str(), &group));
       int id = 0, rank = 0;
-      check_netcdf(nc_inq_varid(group, names.empty() ? "" : names.back().c_str(), &id));
+      check_netcdf(
+        nc_inq_varid(group, names.empty() ? "" : names.back().c_str(), &id));
       check_netcdf(nc_inq_varndims(group, id, &rank));
       if (std::size_t(rank) != variable.dimensions.size())
         throw InputError("The file has changed during the run.");
       std::string stored(n_values * sizeof(double), '\0');
-      auto *next = reinterpret_cast<double *>(stored.data());
+      auto       *next = reinterpret_cast<double *>(stored.data());
       for (const NetcdfBlock &block : blocks)
         {
-          check_netcdf(nc_get_vara_double(group, id, block.start.data(), block.count.data(), next));
+          check_netcdf(nc_get_vara_double(
+            group, id, block.start.data(), block.count.data(), next));
           next += static_cast<std::size_t>(size_of(block));
         }
       return stored;
     });
 
     std::vector<double> values(n_values);
-    bytes.copy(reinterpret_cast<char *>(values.data()), n_values * sizeof(double));
+    bytes.copy(reinterpret_cast<char *>(values.data()),
+               n_values * sizeof(double));
     unpack_values(variable, values);
     return values;
   }
@@ -387,10 +406,16 @@ namespace Mimetic
         nc_initialize();
         // A compressed chunk is unpacked whole, however little of it is needed.
         const std::size_t size = std::filesystem::file_size(path);
-        const Allowance allowance{(std::size_t(1) << 29U) + 40 * n_values + 100 * size, 2 + (8 * n_values + size) / 2'000'000};
-        if (std::optional<std::string> reply = in_child_process(allowance, with_open_file))
+        const Allowance   allowance{(std::size_t(1) << 29U) + 40 * n_values +
+                                    100 * size,
+                                  2 + (8 * n_values + size) / 2'000'000};
+        if (std::optional<std::string> reply =
+              in_child_process(allowance, with_open_file))
           return std::move(*reply);
-        throw InputError("The file is damaged: the NetCDF library crashed on it, or took far more time or memory than a file of this size needs." + fetch_again);
+        throw InputError(
+          "The file is damaged: the NetCDF library crashed on it, or took far "
+          "more time or memory than a file of this size needs." +
+          fetch_again);
       }
     catch (const InputError &error)
       {

@@ -44,7 +44,8 @@ namespace Mimetic
     int                              type = 0;
     std::vector<Dimension>           dimensions;
     std::map<std::string, Attribute> attributes;
-    /// The values of a scalar or a short vector, which come with the header to save time.
+    /// The values of a scalar or a short vector, which come with the header to
+    /// save time.
     std::vector<double> values;
     /// The first value of a table of longitudes or latitudes.
     std::vector<double> corner;
@@ -70,26 +71,31 @@ namespace Mimetic
     static constexpr double max_values = 5e8;
 
     /**
-     * The first rank reads the header for all. Collective. libnetcdf and HDF5 can
-     * crash, loop or exhaust the memory on a damaged file, so if it @p is_guarded,
-     * only child processes open it.
+     * The first rank reads the header for all. Collective. libnetcdf and HDF5
+     * can crash, loop or exhaust the memory on a damaged file, so if it @p
+     * is_guarded, only child processes open it.
      */
-    NetcdfFile(std::filesystem::path path, MPI_Comm communicator, bool is_guarded);
+    NetcdfFile(std::filesystem::path path,
+               MPI_Comm              communicator,
+               bool                  is_guarded);
 
     /// A copy that can still read().
     NetcdfFile
     without_header() const;
 
-    /// The variable of this @p name, or else the only one in another case, or null.
+    /// The variable of this @p name, or else the only one in another case, or
+    /// null.
     const NetcdfVariable *
     find(const std::string &name) const;
 
     /**
-     * Blocks of a variable one after the other, each with the last dimension running fastest. Packed
-     * values are unpacked, and missing or invalid ones are NaN. It does not communicate.
+     * Blocks of a variable one after the other, each with the last dimension
+     * running fastest. Packed values are unpacked, and missing or invalid ones
+     * are NaN. It does not communicate.
      */
     std::vector<double>
-    read(const NetcdfVariable &variable, const std::vector<NetcdfBlock> &blocks) const;
+    read(const NetcdfVariable           &variable,
+         const std::vector<NetcdfBlock> &blocks) const;
 
     /// All of a variable with one dimension.
     std::vector<double>
@@ -103,7 +109,8 @@ namespace Mimetic
 
     /// What @p work returns, given the id of the open file.
     std::string
-    ask(std::size_t n_values, const std::function<std::string(int)> &work) const;
+    ask(std::size_t                            n_values,
+        const std::function<std::string(int)> &work) const;
 
     void
     check_before_opening() const;

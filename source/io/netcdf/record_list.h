@@ -6,7 +6,8 @@
 namespace Mimetic
 {
   /**
-   * The records of one variable in one or more files. It may throw a VariableFault. Nothing communicates.
+   * The records of one variable in one or more files. It may throw a
+   * VariableFault. Nothing communicates.
    */
   class RecordList
   {
@@ -27,7 +28,9 @@ namespace Mimetic
 
     /// Adds the records in a @p file. Its grid has to be that of the first.
     void
-    add(const std::shared_ptr<const NetcdfFile> &file, const NetcdfVariable &variable, const DataSource &source);
+    add(const std::shared_ptr<const NetcdfFile> &file,
+        const NetcdfVariable                    &variable,
+        const DataSource                        &source);
 
     /// Sorts the records, or leaves the one that the user chose.
     void
@@ -59,7 +62,9 @@ namespace Mimetic
 
   private:
     void
-    check_grid(const NetcdfFile &file, const NetcdfVariable &variable, std::optional<std::size_t> time_dimension) const;
+    check_grid(const NetcdfFile          &file,
+               const NetcdfVariable      &variable,
+               std::optional<std::size_t> time_dimension) const;
 
     void
     merge_files(const DataSource &source);

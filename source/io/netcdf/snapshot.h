@@ -32,9 +32,13 @@ namespace Mimetic
 
     /// The unit vector of component @p c.
     Position
-    direction(const std::size_t c, const LocalPoint &point, const DataSample &sample) const
+    direction(const std::size_t c,
+              const LocalPoint &point,
+              const DataSample &sample) const
     {
-      return !series->is_along_grid || c > 1 ? point.directions[c] : c == 0 ? sample.x_direction : cross(point.directions[2], sample.x_direction);
+      return !series->is_along_grid || c > 1 ? point.directions[c] :
+             c == 0                          ? sample.x_direction :
+                      cross(point.directions[2], sample.x_direction);
     }
 
     /// NaN marks a gap.

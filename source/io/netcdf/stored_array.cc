@@ -6,7 +6,8 @@ namespace Mimetic
 {
   namespace
   {
-    /// Consecutive indices in the file, and the places of a selection that use them.
+    /// Consecutive indices in the file, and the places of a selection that use
+    /// them.
     struct IndexRun
     {
       std::size_t first, count;
@@ -36,10 +37,13 @@ namespace Mimetic
   } // namespace
 
   std::vector<double>
-  read_selection(const NetcdfFile &file, const NetcdfVariable &variable, const Slicing &slicing, const Selection &selection)
+  read_selection(const NetcdfFile     &file,
+                 const NetcdfVariable &variable,
+                 const Slicing        &slicing,
+                 const Selection      &selection)
   {
     std::array<std::vector<IndexRun>, 4> runs;
-    std::size_t n_blocks = 1, size = 1;
+    std::size_t                          n_blocks = 1, size = 1;
     for (unsigned int a = 0; a < 4; ++a)
       {
         runs[a] = runs_of(selection[a], slicing.dimensions[a].has_value());
@@ -47,7 +51,9 @@ namespace Mimetic
         size *= selection[a].size();
       }
     std::vector<std::array<const IndexRun *, 4>> choices(n_blocks);
-    std::vector<NetcdfBlock> blocks(n_blocks, {slicing.start, std::vector<std::size_t>(slicing.start.size(), 1)});
+    std::vector<NetcdfBlock>                     blocks(
+      n_blocks,
+      {slicing.start, std::vector<std::size_t>(slicing.start.size(), 1)});
     for (std::size_t b = 0; b < n_blocks; ++b)
       for (std::size_t a = 0, rest = b; a < 4; rest /= runs[a++].size())
         {
@@ -60,13 +66,14 @@ namespace Mimetic
         }
 
     const std::vector<double> stored = file.read(variable, blocks);
-    std::vector<double> values(size);
-    const double *block = stored.data();
+    std::vector<double>       values(size);
+    const double             *block = stored.data();
     for (std::size_t b = 0; b < n_blocks; ++b)
       {
         std::array<std::size_t, 4> strides{};
-        std::size_t stride = 1;
-        for (std::size_t d = slicing.start.size(); d-- > 0; stride *= blocks[b].count[d])
+        std::size_t                stride = 1;
+        for (std::size_t d = slicing.start.size(); d-- > 0;
+             stride *= blocks[b].count[d])
           for (unsigned int a = 0; a < 4; ++a)
             if (slicing.dimensions[a] == d)
               strides[a] = stride;
@@ -74,8 +81,12 @@ namespace Mimetic
           for (const auto &[z, k] : choices[b][2]->places)
             for (const auto &[y, j] : choices[b][1]->places)
               {
-                double *to = &values[((t * selection[2].size() + z) * selection[1].size() + y) * selection[0].size()];
-                const double *from = block + n * strides[3] + k * strides[2] + j * strides[1];
+                double *to =
+                  &values[((t * selection[2].size() + z) * selection[1].size() +
+                           y) *
+                          selection[0].size()];
+                const double *from =
+                  block + n * strides[3] + k * strides[2] + j * strides[1];
                 for (const auto &[x, i] : choices[b][0]->places)
                   to[x] = from[i * strides[0]];
               }

@@ -7,11 +7,13 @@
 
 namespace Mimetic
 {
-  /// Which dimensions of a variable are x, y, z and time, and where the others stand.
+  /// Which dimensions of a variable are x, y, z and time, and where the others
+  /// stand.
   struct Slicing
   {
     std::array<std::optional<std::size_t>, 4> dimensions;
-    /// One index for each dimension of the variable. The four do not use theirs.
+    /// One index for each dimension of the variable. The four do not use
+    /// theirs.
     std::vector<std::size_t> start;
   };
 
@@ -23,5 +25,8 @@ namespace Mimetic
    * repeat along an axis that the variable lacks.
    */
   std::vector<double>
-  read_selection(const NetcdfFile &file, const NetcdfVariable &variable, const Slicing &slicing, const Selection &selection);
+  read_selection(const NetcdfFile     &file,
+                 const NetcdfVariable &variable,
+                 const Slicing        &slicing,
+                 const Selection      &selection);
 } // namespace Mimetic

@@ -23,7 +23,9 @@ namespace Mimetic
         return ut_read_xml(nullptr);
       }();
       if (system == nullptr)
-        throw InputError("UDUNITS-2 cannot read its table of units. Install libudunits2-data, or set UDUNITS2_XML_PATH to its udunits2.xml.");
+        throw InputError(
+          "UDUNITS-2 cannot read its table of units. Install libudunits2-data, "
+          "or set UDUNITS2_XML_PATH to its udunits2.xml.");
       return {ut_parse(system, text.c_str(), UT_UTF8), ut_free};
     }
 
@@ -54,7 +56,10 @@ namespace Mimetic
       if (std::string units = variable.text(attribute); !units.empty())
         {
           const std::string key = name_key(units);
-          return key.empty() || key == "1" || key == "none" || key == "dimensionless" || key == "nondimensional" ? "" : units;
+          return key.empty() || key == "1" || key == "none" ||
+                     key == "dimensionless" || key == "nondimensional" ?
+                   "" :
+                   units;
         }
     return "";
   }
@@ -73,13 +78,15 @@ namespace Mimetic
       return {};
     if (from == to)
       return 1;
-    for (const std::string &source : {plain_punctuation(from), respelled(plain_punctuation(from))})
+    for (const std::string &source :
+         {plain_punctuation(from), respelled(plain_punctuation(from))})
       for (const std::string &target : {to, respelled(to)})
         if (const Unit a = parse_unit(source), b = parse_unit(target); a && b)
           if (cv_converter *converter = ut_get_converter(a.get(), b.get()))
             {
               // UDUNITS also converts to a reciprocal, and with an offset.
-              const double one = cv_convert_double(converter, 1), two = cv_convert_double(converter, 2);
+              const double one = cv_convert_double(converter, 1),
+                           two = cv_convert_double(converter, 2);
               cv_free(converter);
               if (one > 0 && two == 2 * one)
                 return one;

@@ -16,7 +16,8 @@ namespace Mimetic
     void
     unwrap_longitudes(std::vector<double> &degrees)
     {
-      if (std::is_sorted(degrees.begin(), degrees.end()) || std::is_sorted(degrees.rbegin(), degrees.rend()))
+      if (std::is_sorted(degrees.begin(), degrees.end()) ||
+          std::is_sorted(degrees.rbegin(), degrees.rend()))
         return;
       for (std::size_t i = 1; i < degrees.size(); ++i)
         degrees[i] -= 360 * std::round((degrees[i] - degrees[i - 1]) / 360);
@@ -32,7 +33,8 @@ namespace Mimetic
     are_rotated(const NetcdfVariable &coordinates)
     {
       const std::string name = name_key(coordinates.name);
-      return coordinates.text("standard_name").rfind("grid_l", 0) == 0 || name == "rlon" || name == "rlat";
+      return coordinates.text("standard_name").rfind("grid_l", 0) == 0 ||
+             name == "rlon" || name == "rlat";
     }
 
     /// Whether their units or their name make them longitudes or latitudes.
@@ -40,31 +42,52 @@ namespace Mimetic
     are_geographic(const NetcdfVariable &coordinates)
     {
       const std::string units = units_of(coordinates);
-      const std::string start = name_key(coordinates.name.substr(coordinates.name.rfind('/') + 1)).substr(0, 3);
-      return are_degrees(units) || ((units.empty() || are_radians(units)) && (start == "lon" || start == "lat"));
+      const std::string start =
+        name_key(coordinates.name.substr(coordinates.name.rfind('/') + 1))
+          .substr(0, 3);
+      return are_degrees(units) || ((units.empty() || are_radians(units)) &&
+                                    (start == "lon" || start == "lat"));
     }
 
-    /// Whether they only count the points. Without @p doubts, the file has to say so.
+    /// Whether they only count the points. Without @p doubts, the file has to
+    /// say so.
     bool
-    are_indices(const NetcdfVariable &coordinates, const std::vector<double> &points, const bool doubts)
+    are_indices(const NetcdfVariable      &coordinates,
+                const std::vector<double> &points,
+                const bool                 doubts)
     {
-      if (lower_case(coordinates.text("standard_name") + coordinates.text("long_name")).find("index") != std::string::npos)
+      if (lower_case(coordinates.text("standard_name") +
+                     coordinates.text("long_name"))
+            .find("index") != std::string::npos)
         return units_of(coordinates).empty();
-      return doubts && units_of(coordinates).empty() && !are_geographic(coordinates) &&
-             std::adjacent_find(points.begin(), points.end(), [](const double a, const double b) { return b != a + 1; }) == points.end();
+      return doubts && units_of(coordinates).empty() &&
+             !are_geographic(coordinates) &&
+             std::adjacent_find(points.begin(),
+                                points.end(),
+                                [](const double a, const double b) {
+                                  return b != a + 1;
+                                }) == points.end();
     }
 
-    /// The factor from the vertical @p coordinates of a layer to heights in metres.
+    /// The factor from the vertical @p coordinates of a layer to heights in
+    /// metres.
     double
     height_factor(const NetcdfVariable &coordinates, const DataSource &source)
     {
-      const std::string units = units_of(coordinates), name = name_key(coordinates.name);
-      const bool is_bare = units.empty() && coordinates.text("formula_terms").empty() &&
-                           (name == "z" || name == "height" || name == "altitude" || name.rfind("depth", 0) == 0);
-      const std::optional<double> metres = is_bare ? 1 : conversion_factor(units, "m");
+      const std::string units = units_of(coordinates),
+                        name  = name_key(coordinates.name);
+      const bool is_bare      = units.empty() &&
+                           coordinates.text("formula_terms").empty() &&
+                           (name == "z" || name == "height" ||
+                            name == "altitude" || name.rfind("depth", 0) == 0);
+      const std::optional<double> metres =
+        is_bare ? 1 : conversion_factor(units, "m");
       if (!metres)
-        throw VariableFault("has the levels " + in_quotes(coordinates.name) + (units.empty() ? "" : " in " + in_quotes(units)) +
-          ", which are no heights or depths. Interpolate it to those, or take a 2D region and choose one " + source.mention("Level") + ".");
+        throw VariableFault("has the levels " + in_quotes(coordinates.name) +
+                            (units.empty() ? "" : " in " + in_quotes(units)) +
+                            ", which are no heights or depths. Interpolate it "
+                            "to those, or take a 2D region and choose one " +
+                            source.mention("Level") + ".");
       return grows_downward(coordinates) ? -*metres : *metres;
     }
   } // namespace
@@ -75,16 +98,21 @@ namespace Mimetic
     const bool descends = points.back() < points.front();
     for (std::size_t i = 0; i < points.size(); ++i)
       if (!(std::abs(points[i]) < 1e100) ||
-          (i > 0 && !(descends ? points[i] < points[i - 1] : points[i] > points[i - 1])))
-        throw VariableFault("has coordinates along " + in_quotes(name) + " that are missing, repeated or out of order at index " +
-               std::to_string(i) + ". They have to rise or fall throughout.");
+          (i > 0 &&
+           !(descends ? points[i] < points[i - 1] : points[i] > points[i - 1])))
+        throw VariableFault(
+          "has coordinates along " + in_quotes(name) +
+          " that are missing, repeated or out of order at index " +
+          std::to_string(i) + ". They have to rise or fall throughout.");
     if (descends)
       std::reverse(points.begin(), points.end());
     return descends;
   }
 
-  VariableLayout::VariableLayout(const NetcdfFiles &files, const NetcdfVariable &variable,
-                                 const DataSource &source, const DataDomain &domain)
+  VariableLayout::VariableLayout(const NetcdfFiles    &files,
+                                 const NetcdfVariable &variable,
+                                 const DataSource     &source,
+                                 const DataDomain     &domain)
   {
     grid.dim = domain.dim;
     slicing.start.resize(variable.dimensions.size());
@@ -94,53 +122,76 @@ namespace Mimetic
 
     std::vector<std::size_t> further;
     for (std::size_t d = 0; d < roles.size(); ++d)
-      if (const auto a = static_cast<unsigned int>(roles[d]); a < domain.dim || roles[d] == AxisRole::time)
+      if (const auto a = static_cast<unsigned int>(roles[d]);
+          a < domain.dim || roles[d] == AxisRole::time)
         slicing.dimensions[a] = d;
       else
         further.push_back(d);
 
     std::vector<std::string> sizes;
-    double size = 1;
+    double                   size = 1;
     for (unsigned int a = 0; a < domain.dim; ++a)
       {
         if (a == 2 || !grid.curvilinear)
           set_up_axis(a, files, variable, source, domain);
-        const auto &[name, length, is_unlimited] = variable.dimensions[slicing.dimensions[a].value_or(0)];
+        const auto &[name, length, is_unlimited] =
+          variable.dimensions[slicing.dimensions[a].value_or(0)];
         size *= length;
-        sizes.push_back(std::to_string(length) + " along " + name + (units[a].empty() ? "" : " in " + units[a]) + (points_down[a] ? " downward" : ""));
+        sizes.push_back(std::to_string(length) + " along " + name +
+                        (units[a].empty() ? "" : " in " + units[a]) +
+                        (points_down[a] ? " downward" : ""));
       }
     if (size > 1e11)
-      throw VariableFault("has " + format_number(size, 3) + " values in a record, and the limit is 1e11. Cut the file to the region of the mesh.");
+      throw VariableFault("has " + format_number(size, 3) +
+                          " values in a record, and the limit is 1e11. Cut the "
+                          "file to the region of the mesh.");
     if (domain.globe.on_sphere)
       grid.add_pole_rows();
-    description = join(sizes, ", ") + (grid.curvilinear ? ", placed by " + evidence : "") +
-                  choose_levels(*files[0], variable, further, source, slicing.start);
+    description =
+      join(sizes, ", ") + (grid.curvilinear ? ", placed by " + evidence : "") +
+      choose_levels(*files[0], variable, further, source, slicing.start);
   }
 
   void
-  VariableLayout::locate_on_sphere(const NetcdfFiles &files, const NetcdfVariable &variable,
-                                   std::vector<AxisRole> &roles, const DataDomain &domain)
+  VariableLayout::locate_on_sphere(const NetcdfFiles     &files,
+                                   const NetcdfVariable  &variable,
+                                   std::vector<AxisRole> &roles,
+                                   const DataDomain      &domain)
   {
     unsigned int n_geographic = 0;
     for (std::size_t d = 0; d < roles.size(); ++d)
-      if (const NetcdfVariable *coordinates = find_coordinates(*files[0], variable, variable.dimensions[d].name);
+      if (const NetcdfVariable *coordinates =
+            find_coordinates(*files[0], variable, variable.dimensions[d].name);
           roles[d] <= AxisRole::y && coordinates != nullptr)
-        n_geographic += are_geographic(*coordinates) && !are_rotated(*coordinates);
-    const bool is_rotated = std::any_of(files[0]->variables.begin(), files[0]->variables.end(), [&](const NetcdfVariable &mapping) {
-      return mapping.name == variable.text("grid_mapping") && mapping.text("grid_mapping_name") == "rotated_latitude_longitude";
-    });
-    const std::optional<Geolocation> found = n_geographic == 2 && !is_rotated ? std::nullopt : geolocate(files, variable, roles, domain);
+        n_geographic +=
+          are_geographic(*coordinates) && !are_rotated(*coordinates);
+    const bool is_rotated =
+      std::any_of(files[0]->variables.begin(),
+                  files[0]->variables.end(),
+                  [&](const NetcdfVariable &mapping) {
+                    return mapping.name == variable.text("grid_mapping") &&
+                           mapping.text("grid_mapping_name") ==
+                             "rotated_latitude_longitude";
+                  });
+    const std::optional<Geolocation> found =
+      n_geographic == 2 && !is_rotated ?
+        std::nullopt :
+        geolocate(files, variable, roles, domain);
     if (!found)
       return;
 
     grid.curvilinear = found->grid;
-    evidence = found->evidence;
-    std::replace_if(roles.begin(), roles.end(), [](const AxisRole role) { return role <= AxisRole::y; }, AxisRole::other);
+    evidence         = found->evidence;
+    std::replace_if(
+      roles.begin(),
+      roles.end(),
+      [](const AxisRole role) { return role <= AxisRole::y; },
+      AxisRole::other);
     for (unsigned int a = 0; a < 2; ++a)
       {
         roles[found->dimensions[a]] = AxisRole(a);
-        offsets[a]        = found->offsets[a];
-        grid.axes[a].name = a == 0 ? "longitude" : "latitude";
+        offsets[a]                  = found->offsets[a];
+        grid.axes[a].name           = a == 0 ? "longitude" : "latitude";
         grid.axes[a].points.resize(a == 0 ? found->grid->nx : found->grid->ny);
         std::iota(grid.axes[a].points.begin(), grid.axes[a].points.end(), 0.);
       }
@@ -148,44 +199,71 @@ namespace Mimetic
   }
 
   void
-  VariableLayout::set_up_axis(const unsigned int a, const NetcdfFiles &files, const NetcdfVariable &variable,
-                              const DataSource &source, const DataDomain &domain)
+  VariableLayout::set_up_axis(const unsigned int    a,
+                              const NetcdfFiles    &files,
+                              const NetcdfVariable &variable,
+                              const DataSource     &source,
+                              const DataDomain     &domain)
   {
     const bool is_angle = domain.globe.on_sphere && a < 2;
-    const bool is_curvilinear = a < 2 && has_curvilinear_coordinates(files, variable);
+    const bool is_curvilinear =
+      a < 2 && has_curvilinear_coordinates(files, variable);
     const std::string remedy =
-      is_angle ? " Add the file with its longitudes and latitudes to the list. Unstructured grids have to be regridded." :
-      is_curvilinear ? " It has longitudes and latitudes of two dimensions, which need Mesh/Type = region." :
-                       " Add them to the file. Unstructured grids have to be regridded.";
+      is_angle ?
+        " Add the file with its longitudes and latitudes to the list. "
+        "Unstructured grids have to be regridded." :
+      is_curvilinear ?
+        " It has longitudes and latitudes of two dimensions, which need "
+        "Mesh/Type = region." :
+        " Add them to the file. Unstructured grids have to be regridded.";
     const std::optional<std::size_t> d = slicing.dimensions[a];
     if (!d)
-      throw VariableFault("has the dimensions " + list_dimensions(variable) + ", and none is marked as " + "xyz"[a] +
-               ". If one of them is, say so in " + source.mention("Axes") + ", like \"" + "xyz"[a] + " = NAME\"." + (is_curvilinear || is_angle ? remedy : ""));
+      throw VariableFault("has the dimensions " + list_dimensions(variable) +
+                          ", and none is marked as " + "xyz"[a] +
+                          ". If one of them is, say so in " +
+                          source.mention("Axes") + ", like \"" + "xyz"[a] +
+                          " = NAME\"." +
+                          (is_curvilinear || is_angle ? remedy : ""));
 
     GridAxis &axis = grid.axes[a];
     axis.name      = variable.dimensions[*d].name;
     axis.points    = read_coordinates(*files[0], variable, *d);
-    const NetcdfVariable *coordinates = find_coordinates(*files[0], variable, axis.name);
+    const NetcdfVariable *coordinates =
+      find_coordinates(*files[0], variable, axis.name);
     if (coordinates == nullptr || axis.points.size() < 2)
-      throw VariableFault("needs a vector of at least two coordinates along " + in_quotes(axis.name) + "." + remedy);
-    if (are_indices(*coordinates, axis.points, is_curvilinear || (is_angle && std::abs(axis.points[0] - 0.5) <= 0.5 && axis.points.size() != 360)))
-      throw VariableFault("has indices along " + in_quotes(axis.name) + ", and no coordinates." + remedy);
+      throw VariableFault("needs a vector of at least two coordinates along " +
+                          in_quotes(axis.name) + "." + remedy);
+    if (are_indices(*coordinates,
+                    axis.points,
+                    is_curvilinear ||
+                      (is_angle && std::abs(axis.points[0] - 0.5) <= 0.5 &&
+                       axis.points.size() != 360)))
+      throw VariableFault("has indices along " + in_quotes(axis.name) +
+                          ", and no coordinates." + remedy);
 
     units[a]         = units_of(*coordinates);
     points_down[a]   = grows_downward(*coordinates);
     is_geographic[a] = are_geographic(*coordinates);
-    if (is_angle && !units[a].empty() && !are_degrees(units[a]) && !are_radians(units[a]))
-      throw VariableFault("has coordinates in " + in_quotes(units[a]) + " along " + in_quotes(axis.name) +
-             ". The sphere needs longitudes and latitudes, or a grid mapping.");
+    if (is_angle && !units[a].empty() && !are_degrees(units[a]) &&
+        !are_radians(units[a]))
+      throw VariableFault(
+        "has coordinates in " + in_quotes(units[a]) + " along " +
+        in_quotes(axis.name) +
+        ". The sphere needs longitudes and latitudes, or a grid mapping.");
     if (is_angle && are_rotated(*coordinates))
-      throw VariableFault("lies on a grid with a rotated pole, and names no grid mapping that says where that is. Add one, or true longitudes and latitudes.");
+      throw VariableFault(
+        "lies on a grid with a rotated pole, and names no grid mapping that "
+        "says where that is. Add one, or true longitudes and latitudes.");
 
     if (domain.globe.on_sphere)
       {
-        const double factor = !is_angle ? height_factor(*coordinates, source) : are_radians(units[a]) ? 1 / radians_per_degree : 1;
+        const double factor = !is_angle ? height_factor(*coordinates, source) :
+                              are_radians(units[a]) ? 1 / radians_per_degree :
+                                                      1;
         for (double &point : axis.points)
           point *= factor;
-        // Levels are the middles of layers, and cells only approximate a parallel.
+        // Levels are the middles of layers, and cells only approximate a
+        // parallel.
         axis.margin = is_angle ? 0.01 : 1.01;
       }
     axis.period = domain.periods[a];
@@ -195,8 +273,11 @@ namespace Mimetic
         unwrap_longitudes(axis.points);
       }
     is_reversed[a] = make_ascending(axis.points, axis.name);
-    if (a == 1 && is_angle && std::max(-axis.points.front(), axis.points.back()) > 90.001)
-      throw VariableFault("has latitudes beyond the poles along " + in_quotes(axis.name) + ". Check " + source.mention("Axes") + ".");
+    if (a == 1 && is_angle &&
+        std::max(-axis.points.front(), axis.points.back()) > 90.001)
+      throw VariableFault("has latitudes beyond the poles along " +
+                          in_quotes(axis.name) + ". Check " +
+                          source.mention("Axes") + ".");
   }
 
   std::size_t

@@ -12,13 +12,16 @@ namespace Mimetic
   {
   public:
     /**
-     * The first of the @p files has the @p variable, and the others may have its
-     * coordinates. It may throw a VariableFault.
+     * The first of the @p files has the @p variable, and the others may have
+     * its coordinates. It may throw a VariableFault.
      */
-    VariableLayout(const NetcdfFiles &files, const NetcdfVariable &variable,
-                   const DataSource &source, const DataDomain &domain);
+    VariableLayout(const NetcdfFiles    &files,
+                   const NetcdfVariable &variable,
+                   const DataSource     &source,
+                   const DataDomain     &domain);
 
-    /// The index in the file of a line of the grid. A pole's row has its neighbor's.
+    /// The index in the file of a line of the grid. A pole's row has its
+    /// neighbor's.
     std::size_t
     stored_index(unsigned int axis, std::size_t index) const;
 
@@ -38,18 +41,24 @@ namespace Mimetic
   private:
     /// Takes a curvilinear grid, unless the axes are longitude and latitude.
     void
-    locate_on_sphere(const NetcdfFiles &files, const NetcdfVariable &variable,
-                     std::vector<AxisRole> &roles, const DataDomain &domain);
+    locate_on_sphere(const NetcdfFiles     &files,
+                     const NetcdfVariable  &variable,
+                     std::vector<AxisRole> &roles,
+                     const DataDomain      &domain);
 
     void
-    set_up_axis(unsigned int axis, const NetcdfFiles &files, const NetcdfVariable &variable,
-                const DataSource &source, const DataDomain &domain);
+    set_up_axis(unsigned int          axis,
+                const NetcdfFiles    &files,
+                const NetcdfVariable &variable,
+                const DataSource     &source,
+                const DataDomain     &domain);
 
     std::array<bool, 3>        is_reversed{};
     std::array<std::size_t, 3> offsets{};
   };
 
-  /// Makes @p points along the axis of this @p name ascending. Returns whether that reversed them.
+  /// Makes @p points along the axis of this @p name ascending. Returns whether
+  /// that reversed them.
   bool
   make_ascending(std::vector<double> &points, const std::string &name);
 } // namespace Mimetic

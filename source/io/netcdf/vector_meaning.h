@@ -8,12 +8,18 @@ namespace Mimetic
 {
   /**
    * Sets the scale of component @p c of a velocity, so that it is in the mesh's
-   * lengths for each second, along the mesh's axis. Returns what it did, in words.
+   * lengths for each second, along the mesh's axis. Returns what it did, in
+   * words.
    */
   std::string
-  convert_velocity(GriddedVariable &variable, unsigned int c, const DataSource &source, const DataDomain &domain);
+  convert_velocity(GriddedVariable  &variable,
+                   unsigned int      c,
+                   const DataSource &source,
+                   const DataDomain &domain);
 
-  /// Whether the first two components point along a curvilinear grid, and not east and north.
+  /// Whether the first two components point along a curvilinear grid, and not
+  /// east and north.
   bool
-  points_along_grid(const std::vector<GriddedVariable> &variables, const DataSource &source);
+  points_along_grid(const std::vector<GriddedVariable> &variables,
+                    const DataSource                   &source);
 } // namespace Mimetic

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <mimetic/base/form.h>
+#include <mimetic/forms/cell_complex.h>
+#include <mimetic/forms/form_space.h>
+
+#include <string>
+#include <vector>
+
+#include "base/geography.h"
+
+namespace Mimetic
+{
+  /// A place at which the field is reported.
+  struct Station
+  {
+    std::string name;
+    /// On a sphere, the degrees east and north, and the height in a layer.
+    std::vector<double> coordinates;
+    /// What an error about it begins with.
+    std::string origin;
+  };
+
+  /// The values of a form at some stations. All members are collective.
+  class StationSampler
+  {
+  public:
+    /// Throws an InputError for a station that is not on the mesh.
+    StationSampler(std::vector<Station> stations,
+                   Form                 form,
+                   const Globe         &globe,
+                   const CellComplex   &complex);
+
+    /// Such as "buoy.density".
+    std::vector<std::string> columns;
+
+    /// One for each column. Between cells, it is the mean of their values.
+    std::vector<double>
+    values(const CellComplex &complex, const Cochain &state);
+
+  private:
+    /// A station in a cell of this rank.
+    struct Visit
+    {
+      std::size_t  station;
+      unsigned int cell;
+      Position     in_unit_cell;
+    };
+
+    void
+    locate(const CellComplex &complex);
+
+    std::vector<Station> stations;
+    Form                 form;
+    Globe                globe;
+    unsigned long long   located_mesh = 0;
+    std::vector<Visit>   visits;
+    /// For each station, its visits on all ranks.
+    std::vector<double> counts;
+  };
+} // namespace Mimetic
