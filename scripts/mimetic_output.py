@@ -120,6 +120,17 @@ class Snapshot:
             raise ValueError(f"No cell has a face at {position}.")
         return replace(self, points=flat, values=np.concatenate(values))
 
+    def level(self, depth: float) -> "Snapshot":
+        """The faces of a layer's cells at this depth below its top, in 2D."""
+        radii = np.linalg.norm(self.points[:, -1], axis=-1).mean(axis=(1, 2))
+        depths = radii.max() - radii
+        inside = np.abs(depths - depth) < 1e-3 * np.ptp(
+            np.linalg.norm(self.points[0], axis=-1))
+        if not inside.any():
+            raise ValueError(f"No cell has its top at the depth {depth}.")
+        return replace(self, points=self.points[inside, -1],
+                       values=self.values[inside, -1])
+
 
 def _evaluate(data: Array, nodes: Array, derivative_axis: int = 0) -> Array:
     degree = data.shape[1] - 1

@@ -13,6 +13,8 @@ from matplotlib.tri import Triangulation
 from mimetic_output import Array, Snapshot, read_snapshot, snapshot_files
 
 Limits = tuple[float, float]
+Window = tuple[float, float, float, float]
+LAND = "#cdbf9f"
 
 
 def shown_values(snapshot: Snapshot, component: Optional[int]) -> Array:
@@ -27,23 +29,63 @@ def _is_surface(snapshot: Snapshot) -> bool:
     return snapshot.dim == 2 and bool(np.ptp(snapshot.points[..., 2]) > 0)
 
 
+def _degrees(points: Array, middle: Array) -> Array:
+    """East and north, within 180 degrees of the `middle` longitudes."""
+    x, y, z = np.moveaxis(points, -1, 0)
+    lon = np.angle((x + 1j * y) * np.exp(-1j * middle)) + middle
+    return np.degrees(np.stack([lon, np.arctan2(z, np.hypot(x, y))], axis=-1))
+
+
+def _longitudes(points: Array) -> Array:
+    """Of the middle of each cell, in radians."""
+    x, y, _ = points.mean(axis=(1, 2)).T
+    return np.asarray(np.arctan2(y, x))
+
+
+def _region_middle(points: Array) -> Optional[float]:
+    """The longitude of a patch's middle, or None if it goes round."""
+    turns = np.sort(_longitudes(points))
+    gaps = np.diff(turns, append=turns[0] + 2 * np.pi)
+    if gaps.max() < 2:
+        return None
+    return float((turns[gaps.argmax()] + gaps.max() / 2) % (2 * np.pi) - np.pi)
+
+
 def _on_map(points: Array, values: Array) -> tuple[Array, Array]:
     """Degrees east and north, with a copy of the cells on the date line."""
-    x, y, z = np.moveaxis(points, -1, 0)
-    middle = np.arctan2(y.mean(axis=(1, 2)), x.mean(axis=(1, 2)))
-    turn = np.exp(-1j * middle)[:, None, None]
-    lon = np.degrees(np.angle((x + 1j * y) * turn) - np.angle(turn))
-    flat = np.stack([lon, np.degrees(np.arctan2(z, np.hypot(x, y)))], axis=-1)
-    crossing = np.abs(lon).max(axis=(1, 2)) > 180
+    patch = _region_middle(points)
+    if patch is not None:
+        return _degrees(points, np.array(patch)), values
+    middle = _longitudes(points)
+    flat = _degrees(points, middle[:, None, None])
+    crossing = np.abs(flat[..., 0]).max(axis=(1, 2)) > 180
     copies = flat[crossing]
     copies[..., 0] -= 360 * np.sign(middle[crossing])[:, None, None]
     return (np.concatenate([flat, copies]),
             np.concatenate([values, values[crossing]]))
 
 
+def _window(snapshot: Snapshot) -> Window:
+    """What a picture of all of a 2D snapshot shows."""
+    points = snapshot.points[..., :2]
+    if _is_surface(snapshot):
+        if _region_middle(snapshot.points) is None:
+            return -180, 180, -90, 90
+        points, _ = _on_map(snapshot.points, snapshot.values)
+    low, high = points.min(axis=(0, 1, 2)), points.max(axis=(0, 1, 2))
+    return low[0], high[0], low[1], high[1]
+
+
+def _aspect(snapshot: Snapshot, window: Window) -> float:
+    """The length of a unit upward over that of one to the right."""
+    if not _is_surface(snapshot):
+        return 1
+    return float(1 / np.cos(np.radians((window[2] + window[3]) / 2)))
+
+
 def draw(axes: Any, snapshot: Snapshot, component: Optional[int] = None,
          limits: Optional[Limits] = None, colors: str = "viridis",
-         mesh: bool = False) -> Any:
+         mesh: bool = False, zoom: Optional[Window] = None) -> Any:
     """Draws a 1D or 2D snapshot, a sphere as a map. Returns what it drew."""
     if not snapshot.has_means:
         across = len(snapshot.points) ** (1 / snapshot.dim)
@@ -82,26 +124,31 @@ def draw(axes: Any, snapshot: Snapshot, component: Optional[int] = None,
                  for axis in (1, 2)]
         axes.add_collection(LineCollection(np.concatenate(edges),
                                            colors="0.2", linewidths=0.3))
-    axes.set_aspect("equal")
-    axes.margins(0)
+    window = zoom or _window(snapshot)
+    axes.set(xlim=window[:2], ylim=window[2:],
+             aspect=_aspect(snapshot, window))
     if _is_surface(snapshot):
-        axes.set(xlim=(-180, 180), ylim=(-90, 90))
+        # What a map has no cells for is land.
+        axes.set_facecolor(LAND)
     return drawn
 
 
 def draw_panels(snapshots: Sequence[Snapshot], columns: int = 3,
                 component: Optional[int] = None,
                 limits: Optional[Limits] = None,
-                colors: Optional[str] = None, mesh: bool = False) -> Figure:
+                colors: Optional[str] = None, mesh: bool = False,
+                zoom: Optional[Window] = None) -> Figure:
     """A figure with a panel for each snapshot, and one colour scale."""
     if limits is None:
         values = [shown_values(snapshot, component) for snapshot in snapshots]
         limits = (min(v.min() for v in values), max(v.max() for v in values))
     is_signed = min(-limits[0], limits[1]) > 0.5 * max(-limits[0], limits[1])
     first = snapshots[0]
-    extent = np.ptp(first.points.reshape(-1, 3), axis=0)
-    ratio = 0.5 if first.dim == 1 or _is_surface(first) else float(
-        np.clip(extent[1] / extent[0], 0.2, 2))
+    ratio = 0.5
+    if first.dim > 1:
+        left, right, bottom, top = window = zoom or _window(first)
+        ratio = float(np.clip((top - bottom) / (right - left)
+                              * _aspect(first, window), 0.2, 2))
     columns = min(columns, len(snapshots))
     rows = -(-len(snapshots) // columns)
     width = min(8 / columns, 4 / ratio)
@@ -110,7 +157,8 @@ def draw_panels(snapshots: Sequence[Snapshot], columns: int = 3,
     for number, snapshot in enumerate(snapshots):
         axes = figure.add_subplot(rows, columns, number + 1)
         drawn = draw(axes, snapshot, component, limits,
-                     colors or ("RdBu_r" if is_signed else "viridis"), mesh)
+                     colors or ("RdBu_r" if is_signed else "viridis"), mesh,
+                     zoom)
         axes.set_title(f"t = {snapshot.time:g}")
         axes.label_outer()
     if first.dim > 1:
@@ -139,7 +187,10 @@ def main() -> None:
     parser.add_argument("--colors", help="a colour map of matplotlib")
     parser.add_argument("--mesh", action="store_true", help="draw the cells")
     parser.add_argument("--plane", default="z=0",
-                        help="in 3D, a plane of cell faces; default: z=0")
+                        help="in 3D, a plane of cell faces; default: z=0. "
+                        "In a layer, a level such as depth=10, below its top")
+    parser.add_argument("--zoom", type=float, nargs=4,
+                        metavar=("WEST", "EAST", "SOUTH", "NORTH"))
     options = parser.parse_args()
 
     try:
@@ -149,10 +200,13 @@ def main() -> None:
         snapshots = [read_snapshot(options.directory, time) for time in times]
         if snapshots[0].dim == 3:
             axis, position = options.plane.split("=")
-            snapshots = [snapshot.section("xyz".index(axis), float(position))
-                         for snapshot in snapshots]
+            snapshots = [
+                snapshot.level(float(position)) if axis == "depth"
+                else snapshot.section("xyz".index(axis), float(position))
+                for snapshot in snapshots]
         save(draw_panels(snapshots, options.columns, options.component,
-                         options.limits, options.colors, options.mesh),
+                         options.limits, options.colors, options.mesh,
+                         options.zoom),
              options.picture)
     except (OSError, ValueError) as error:
         parser.error(str(error))

@@ -12,6 +12,7 @@ namespace Mimetic
   GrowthWatch::GrowthWatch(const Coefficients &step, const Problem &problem)
     : step(step)
     , problem(problem)
+    , volume(step.cells.sub_cell_volumes->l1_norm())
   {}
 
   double
@@ -36,6 +37,19 @@ namespace Mimetic
         std::hypot(bound, std::sqrt(entering)) +
       step.step_size * step.source.mean.norm(&SourceShape::norm);
     return std::fmin(grown, 1e300);
+  }
+
+  double
+  GrowthWatch::advance_l1(const double bound) const
+  {
+    double rate = std::sqrt(volume) * step.source.mean.norm(&SourceShape::norm);
+    if (step.cells.complex.has_boundary && has_inflow(problem))
+      rate +=
+        over_ranks(MPI_SUM,
+                   step.boundary.entering_rate *
+                     std::max(largest_value(step.boundary.entered_values), 0.),
+                   step.cells.complex.communicator);
+    return bound + step.step_size * rate;
   }
 
   std::optional<std::string>

@@ -25,6 +25,10 @@ namespace Mimetic
     double
     advance(double bound) const;
 
+    /// The same for the L1 norm of a density, which no divergence can raise.
+    double
+    advance_l1(double bound) const;
+
     /**
      * Says where the velocity of that step piles up mass without a divergence,
      * if it does: where it jumps, or runs into a wall.
@@ -35,5 +39,6 @@ namespace Mimetic
   private:
     const Coefficients &step;
     const Problem      &problem;
+    const double        volume;
   };
 } // namespace Mimetic

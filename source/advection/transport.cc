@@ -140,6 +140,12 @@ namespace Mimetic
         stepper->load(state);
       time    = start_time;
       carried = history;
+      // The other products make noise by design, and the limiter allows none.
+      if (!watch || problem.form != Form::density ||
+          scheme.product != Product::upwind || limiter)
+        carried.allowed_l1_norm.reset();
+      else if (!carried.allowed_l1_norm)
+        carried.allowed_l1_norm = state.l1_norm();
       budget  = {};
       n_steps = 0;
     }
@@ -165,6 +171,8 @@ namespace Mimetic
         warnings.push_back(*warning);
       if (watch)
         carried.allowed_norm = watch->advance(carried.allowed_norm);
+      if (carried.allowed_l1_norm)
+        carried.allowed_l1_norm = watch->advance_l1(*carried.allowed_l1_norm);
 
       // A look at the state costs as much as a few of the fastest steps.
       if (++n_steps % (scheme.integrator == Integrator::gauss ? 32 : 128) == 0)
@@ -212,6 +220,27 @@ namespace Mimetic
              "raise the degree, or take shorter steps.";
     }
 
+    /// Where a flow converges, the bound on the L2 norm is too wide to tell.
+    void
+    check_ringing()
+    {
+      if (!carried.allowed_l1_norm || carried.has_outgrown)
+        return;
+      const double l1_norm = stepper->state().l1_norm();
+      if (l1_norm <= 3 * *carried.allowed_l1_norm)
+        return;
+      std::ostringstream message;
+      message << "At t = " << time << " the density rings: its L1 norm is "
+              << l1_norm << ", but inflow and sources allow only "
+              << *carried.allowed_l1_norm << ". "
+              << (control->has_warned ?
+                    cause_of_growth() :
+                    "The flow gathers it into less than the cells resolve. Use "
+                    "the limiter, the solenoidal projection or a finer mesh.");
+      warnings.push_back(message.str());
+      carried.has_outgrown = true;
+    }
+
     void
     check(const double value)
     {
@@ -220,7 +249,10 @@ namespace Mimetic
       constexpr double margin = 1.5;
       if (std::isfinite(value) && (!watch || carried.has_outgrown ||
                                    value <= margin * carried.allowed_norm))
-        return;
+        {
+          check_ringing();
+          return;
+        }
 
       const std::string  remedy = cause_of_growth();
       std::ostringstream message;

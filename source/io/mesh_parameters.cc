@@ -13,6 +13,11 @@ namespace Mimetic
     for_each_direction(const Value &value, const unsigned int dim)
     {
       const std::vector<double> numbers = value.numbers();
+      if (numbers.size() == 3 && dim == 2 &&
+          value.text.find(", ") != std::string::npos)
+        value.reject(
+          "Wrong number of components in " + in_quotes(value.text) +
+          ": 3 instead of 2. For a mesh in 3D, set Mesh/Dimension = 3.");
       return numbers.size() == 1 ? std::vector<double>(dim, numbers[0]) :
                                    value.numbers(dim);
     }

@@ -104,6 +104,10 @@ namespace Mimetic
             check_section(statement, entries);
             continue;
           }
+        // A handler prints the key that stands for the rows of a table.
+        if (statement.key.substr(statement.key.rfind('/') + 1) == any_name &&
+            statement.entries == std::vector<std::string>(1))
+          continue;
         const Value value =
           assign(statement,
                  std::filesystem::path(file.parts[part]).parent_path(),

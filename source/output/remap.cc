@@ -46,8 +46,8 @@ namespace Mimetic
                                    std::abs(length - whole) < 1e-3 ?
                                            whole :
                                            std::clamp(2 * std::ceil(length - 1e-3),
-                                            degree + 1.,
-                                            grid.dim == 3 ? 64. : 512.));
+                                            2. * (degree + 1),
+                                            grid.dim == 3 ? 66. : 512.));
         }
       return counts;
     }

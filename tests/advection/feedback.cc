@@ -137,6 +137,30 @@ namespace Mimetic::Testing
       }
   }
 
+  TEST(ParallelFeedback, WarnsOfATermThatTakesWhatIsNotThere)
+  {
+    const auto mesh = make_box({});
+    Problem    problem;
+    problem.velocity = drift_at(1, 2);
+    problem.terms = {[](const CellComplex &complex, const Cochain &, double) {
+      Cochain rate = sub_cell_volumes(complex);
+      return rate *= -1;
+    }};
+    Scheme scheme;
+    scheme.product = Product::upwind;
+    scheme.bounds  = Bounds();
+    Transport transport(*mesh, problem, scheme);
+    advance(transport,
+            reduce(*mesh,
+                   Form::density,
+                   make_scalar([](const Position &x, double) {
+                     return x[0] > 0 ? 1 : 0;
+                   })),
+            0.02,
+            1);
+    EXPECT_EQ(transport.take_warnings().size(), 1);
+  }
+
   TEST(ParallelFeedback, SaysWhenATermIsTooStiffForTheIteration)
   {
     const auto mesh = make_box({});
@@ -173,9 +197,12 @@ namespace Mimetic::Testing
           }
         const auto mesh = make_box(box);
         Problem    problem;
-        problem.form       = static_cast<Form>(trial % 4);
-        problem.velocity   = drift_at(trial % 3 == 0 ? -1 : 1, box.dim);
-        problem.inflow     = wavy_field(problem.form, box.dim);
+        problem.form     = static_cast<Form>(trial % 4);
+        problem.velocity = drift_at(trial % 3 == 0 ? -1 : 1, box.dim);
+        // The upwind product spreads inflow into the cell, and this map has
+        // none.
+        if (problem.form == Form::scalar)
+          problem.inflow = wavy_field(problem.form, box.dim);
         problem.reverse_at = 0.02;
 
         Scheme scheme;
@@ -183,8 +210,9 @@ namespace Mimetic::Testing
         scheme.plain_reference = true;
         scheme.integrator =
           trial < 8 ? Integrator::gauss : Integrator::explicit_runge_kutta;
-        const Cochain start = reduce(*mesh, problem.form, problem.inflow);
-        Transport     built_in(*mesh, problem, scheme);
+        const Cochain start =
+          reduce(*mesh, problem.form, wavy_field(problem.form, box.dim));
+        Transport built_in(*mesh, problem, scheme);
 
         scheme.product     = Product::central;
         scheme.own_product = [](const CellComplex &complex,
@@ -207,6 +235,29 @@ namespace Mimetic::Testing
                   1e-11)
           << "trial " << trial;
       }
+  }
+
+  TEST(ParallelOwnProduct, TakesTheInflowOfTheProblem)
+  {
+    Box box;
+    box.periodic    = {false, true, false};
+    const auto mesh = make_box(box);
+    Problem    problem;
+    problem.velocity = drift_at(1, 2);
+    problem.inflow   = make_scalar([](const Position &, double) { return 3; });
+    Scheme scheme;
+    scheme.own_product =
+      [](const CellComplex &complex, const unsigned int k, const Cochain &) {
+        return [&complex, k](const Cochain &) {
+          return complex.space(k - 1).make_cochain();
+        };
+      };
+    Transport transport(*mesh, problem, scheme);
+    EXPECT_NEAR(mass(*mesh,
+                     Form::density,
+                     advance(transport, mesh->space(2).make_cochain(), 0.1, 2)),
+                3 * 2 * 0.1,
+                1e-13);
   }
 
   TEST(OwnProduct, IsRefusedWithASolverThatNeedsMatrices)

@@ -25,11 +25,14 @@ namespace Mimetic::Testing
         for (const std::string &assignment : assignments)
           parameters.set(assignment.back() == '=' ? assignment + path.string() :
                                                     assignment);
-        MeshDescription mesh;
-        mesh.periodic            = {true, true, false};
-        ProblemParameters result = read_problem(parameters, {});
-        read_data_files(parameters, mesh, *box, result);
-        return result;
+        parameters.set("Mesh/Periodic directions=x, y");
+        const MeshInput input = read_mesh(parameters);
+        return read_problem_and_data(parameters,
+                                     input,
+                                     *make_mesh(input.description,
+                                                2,
+                                                MPI_COMM_WORLD),
+                                     {});
       }
 
       /// The mean of the x component on the left face of a @p cell.

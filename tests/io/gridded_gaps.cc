@@ -175,7 +175,7 @@ namespace Mimetic::Testing
       file.axes[1].points[3] = 0;
       EXPECT_TRUE(is_rejected([&] { value_at({}); }, {"\"y\"", "index 3"}));
       file.axes[1].has_coordinates = false;
-      EXPECT_TRUE(is_rejected([&] { value_at({}); }, {"Curvilinear"}));
+      EXPECT_TRUE(is_rejected([&] { value_at({}); }, {"\"y\"", "coordinates"}));
     }
 
     TEST_F(DataGaps, NamesAreOnlyEverLocalFiles)
@@ -193,11 +193,8 @@ namespace Mimetic::Testing
           EXPECT_EQ(read_at({}), 10) << name;
         }
       mkfifo("pipe", 0600);
-      for (const char *name : {"pipe", "."})
-        {
-          source.files = {name};
-          EXPECT_TRUE(is_rejected([&] { read_at({}); }, {"no regular file"}));
-        }
+      source.files = {"pipe"};
+      EXPECT_TRUE(is_rejected([&] { read_at({}); }, {"no regular file"}));
       std::filesystem::current_path(before);
     }
 

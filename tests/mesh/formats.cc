@@ -214,7 +214,7 @@ namespace
     const auto ucd = [&](const std::string &from, const std::string &to) {
       return refusal(replaced(ucd_strip, from, to));
     };
-    EXPECT_CONTAINS(ucd("quad 2 5 6 3", "tri 2 5 6"), "Recombine");
+    EXPECT_CONTAINS(ucd("quad 2 5 6 3", "pyr 2 5 6 3 1"), "pyramids");
     EXPECT_CONTAINS(ucd("2 5 6 3", "2 5 6 9"), ".mesh:10: Node 9");
     EXPECT_CONTAINS(ucd("2 5 6 3", "2 5 6 6"), "node 6 twice");
     EXPECT_CONTAINS(ucd("2 1 0 0", "2 1,0 0 0"),
@@ -234,7 +234,7 @@ namespace
     EXPECT_CONTAINS(refusal(bytes_of("ring_41_binary.msh").substr(0, 2000)),
                     ", byte ");
     EXPECT_CONTAINS(refusal(replaced(abaqus_cube, "C3D8R", "C3D10"), 3),
-                    "Recombine");
+                    "10 nodes");
     EXPECT_CONTAINS(refusal("*Include, input=other.inp\n"), "not opened");
     EXPECT_CONTAINS(refusal("Point(1) = {0, 0, 0};\n"), "never run");
     EXPECT_CONTAINS(refusal("<?xml version=\"1.0\"?>"), "legacy");

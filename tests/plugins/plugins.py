@@ -76,7 +76,7 @@ class Plugins(unittest.TestCase):
 
     def test_velocity_and_state_match_their_formulas_on_adapted_meshes(self):
         mesh = {"Mesh/Adaptive refinements": 1, "Adaptivity/Interval": 4,
-                "Adaptivity/Tolerance": 0.02, "Adaptivity/Buffer cells": 0,
+                "Adaptivity/Tolerance": 0.002, "Adaptivity/Buffer cells": 0,
                 "Discretization/Polynomial degree": 2,
                 "Time/Integrator": "explicit"}
         given = self.table(mesh)

@@ -28,6 +28,8 @@ namespace Mimetic
       double allowed_norm = 0;
       /// Whether the norm has outgrown that.
       bool has_outgrown = false;
+      /// The same bound for the L1 norm of a density. Absent: from the state.
+      std::optional<double> allowed_l1_norm = {};
     };
 
     /// The @p complex has to outlive this object.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/ranks.h"
 #include "forms/cell_loop.h"
 #include "forms/range.h"
 
@@ -15,7 +16,8 @@ namespace Mimetic
                    const Bounds       &given)
     : step(step)
     , cells(step.cells)
-    , has_sources(problem.source || !problem.terms.empty())
+    , has_terms(!problem.terms.empty())
+    , has_sources(problem.source || has_terms)
     , graph(cells.complex)
     , sub_cell_volumes(cells.n_batches * cells.cell_size)
     , volumes(graph.make_nodes())
@@ -78,12 +80,29 @@ namespace Mimetic
       gain[i] += produced[i];
   }
 
+  // A decay acts on the unlimited stages, which have a little mass in cells
+  // that the first-order scheme leaves empty. The cells with mass pay that
+  // back.
+  bool
+  Limiter::is_overdrawn_slightly() const
+  {
+    double excess = 0;
+    for (unsigned int i = 0; i < graph.outside; ++i)
+      excess +=
+        std::max(-masses[i] - gain[i], 0.) - 0.1 * std::max(-produced[i], 0.);
+    return has_terms &&
+           over_ranks(MPI_SUM, excess, cells.complex.communicator) < 0;
+  }
+
   void
   Limiter::limit(Budget &budget)
   {
     donor_cell.find_fluxes(masses, produced, accurate, limits.range, limited);
     find_gain(limited);
-    limits.give_way(means(masses, gain),
+    Range first_order = means(masses, gain);
+    if (first_order.min < 0 && limits.range.min == 0 && is_overdrawn_slightly())
+      first_order.min = 0;
+    limits.give_way(first_order,
                     step.start + step.step_size,
                     !has_sources ? "the flow's divergence takes" :
                                    "the source or the flow's divergence takes");

@@ -66,13 +66,17 @@ namespace Mimetic
     void
     find_gain(const CellGraph::Edges &fluxes);
 
+    /// Whether #gain leaves less below zero than a tenth of what terms took.
+    bool
+    is_overdrawn_slightly() const;
+
     /// Sets #gain to that of the corrected fluxes.
     void
     limit(Budget &budget);
 
     const Coefficients &step;
     const CellBatches  &cells;
-    const bool          has_sources;
+    const bool          has_terms, has_sources;
     CellGraph           graph;
     std::vector<Simd>   sub_cell_volumes;
     Nodes               volumes, masses, produced, gain;

@@ -12,6 +12,38 @@
 
 namespace Mimetic
 {
+  namespace
+  {
+    /// One on the sub-faces of the boundary faces through which flow enters.
+    Cochain
+    find_inlets(const CellComplex            &complex,
+                const FlowSnapshot           &flow,
+                const std::set<unsigned int> &walls)
+    {
+      const FormSpace &space = complex.space(complex.dim - 1);
+      CellValues       flags = Upwinding(complex,
+                                   flow,
+                                   space.lattice,
+                                   sub_cell_nodes(complex.degree),
+                                   walls,
+                                   false)
+                           .prescribed;
+      for (const BoundaryFace &face : complex.boundary_faces)
+        {
+          const std::vector<unsigned int> pieces =
+            space.lattice.on_face(face.face);
+          if (std::any_of(pieces.begin(),
+                          pieces.end(),
+                          [&](const unsigned int i) {
+                            return flags.get(face.cell, i) != 0;
+                          }))
+            for (const unsigned int i : pieces)
+              flags.set(face.cell, i, 1);
+        }
+      return sum_cells(complex, space, flags, Signs::ignore);
+    }
+  } // namespace
+
   void
   Contraction::right_hand_side(const Cochain &form, Cochain &moments) const
   {
@@ -79,6 +111,11 @@ namespace Mimetic
           same ? shape.flow_of_form : sample(*derivative_factory);
         shape.of_derivative =
           derivative_factory->make(*shape.flow_of_derivative);
+        // Here τ is a mass flux, which is also prescribed, as zero, on walls
+        // and wherever the flow is tangential.
+        if (has_sigma && k + 1 == complex.dim && complex.has_boundary)
+          shape.inlets = std::make_shared<const Cochain>(
+            find_inlets(complex, *shape.flow_of_derivative, problem.walls));
       }
     if (!inflow_contraction && !inflow_trace)
       shape.flow_of_form = shape.flow_of_derivative = nullptr;
@@ -164,6 +201,7 @@ namespace Mimetic
   void
   Equation::add_inflow(Shape &shape, const double time, FrozenEquation &instant)
   {
+    instant.inlets                            = shape.inlets;
     std::shared_ptr<const Cochain> contracted = shape.contracted_inflow;
     if (inflow_contraction)
       {
@@ -198,6 +236,8 @@ namespace Mimetic
         for (unsigned int i = 0; i < traces.size(); ++i)
           boundary_tau.add(-slopes(0, i) / step_size, traces[i]);
       }
+    if (shape.inlets)
+      boundary_tau.scale(*shape.inlets);
     instant.of_derivative.boundary = std::make_shared<const Cochain>(
       shape.of_derivative->boundary_moments(boundary_tau));
   }
@@ -208,7 +248,9 @@ namespace Mimetic
     if (has_tau && instant.of_derivative.scale > 0)
       for (const unsigned int i :
            instant.of_derivative.product->prescribed_entries)
-        form.local_element(i) = traces.empty() ? 0 : traces[0].local_element(i);
+        if (!instant.inlets || instant.inlets->local_element(i) != 0)
+          form.local_element(i) =
+            traces.empty() ? 0 : traces[0].local_element(i);
   }
 
   unsigned int

@@ -31,6 +31,8 @@ namespace Mimetic
     Contraction of_derivative;
     /// Null for zero.
     std::shared_ptr<const Cochain> source;
+    /// If present, it is one where α takes inflow data, and else zero.
+    std::shared_ptr<const Cochain> inlets = nullptr;
   };
 
   /// Whether the state drives the velocity or a term.
@@ -109,6 +111,7 @@ namespace Mimetic
       std::shared_ptr<const FlowSnapshot> flow_of_form, flow_of_derivative;
       /// The reduction of ι_v g, if that is constant.
       std::shared_ptr<const Cochain> contracted_inflow;
+      std::shared_ptr<const Cochain> inlets;
     };
 
     Shape

@@ -112,6 +112,12 @@ namespace Mimetic
             ". Choose one in " + source.mention("Level") + ", like " +
             in_quotes(dimension.name + " = " + format_number(points[0], 7)) +
             (surface ? " or \"surface\"." : "."));
+        // Terrain-following levels go from -1 at the floor to 0.
+        if (name_key(choice) == "surface" &&
+            dimension.name.rfind("s_", 0) == 0 && *match < -0.25)
+          source.voice.warn(
+            "The files have no level near the surface. The highest, " +
+            dimension.name + " = " + format_number(*match, 7) + ", is taken.");
         start[d] = match - points.begin();
         words += ", at " + dimension.name + " = " + format_number(*match, 7);
         levels.erase(level);

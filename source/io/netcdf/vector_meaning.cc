@@ -202,13 +202,18 @@ namespace Mimetic
       return true;
     if (first && first == second)
       return *first;
-    if (const double turn = grid.curvilinear->largest_turn(); turn > 0.5)
-      variables[0].reject("lies on a grid that turns up to " +
-                          format_number(turn, 3) +
-                          " degrees from east, and does not say which of the "
-                          "two it points along. Set " +
-                          source.mention("Components") +
-                          " to \"along the grid\" or \"east and north\".");
+    const double      turn  = grid.curvilinear->largest_turn();
+    const std::string doubt = "lies on a grid that turns up to " +
+                              format_number(turn, 3) +
+                              " degrees from east, and does not say which of "
+                              "the two it points along. Set " +
+                              source.mention("Components") +
+                              " to \"along the grid\" or \"east and north\".";
+    if (turn > 2)
+      variables[0].reject(doubt);
+    if (turn > 0.05)
+      source.voice.warn(variables[0].origin + ' ' + doubt +
+                        " East is assumed.");
     return false;
   }
 } // namespace Mimetic

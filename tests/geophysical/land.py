@@ -1,0 +1,67 @@
+#!/usr/bin/python3
+"""No mass enters land or crosses it."""
+
+import itertools
+import unittest
+
+import numpy as np
+
+from releases import DAY, EAST, NORTH, REGION, SPEED, Release
+
+LON, LAT = np.arange(-1, 13.01, 0.25), np.arange(55, 65.01, 0.25)
+AXES = {"lat": (LAT, NORTH), "lon": (LON, EAST)}
+X, Y = np.meshgrid(LON, LAT)
+ONSHORE = {
+    **REGION, "Velocity data/Fill values": "land", "Time/End time": 6 * DAY,
+    "Problem/Initial condition": "max(0, 1 - (distance(3, 60)/1e5)^2)^4"}
+
+
+class Land(Release):
+    def test_a_spit_one_point_wide_holds(self):
+        random = np.random.default_rng(2)
+        for limiter, projection, slope in itertools.product(
+                ("none", "bounds"), (False, True), (0, 1)):
+            shore = 8 + slope * (Y - 60)
+            spit = np.where(np.abs(X - shore) < 0.1, np.nan, 1)
+            self.write(AXES, {"u": (0.5 * spit, SPEED), "v": (0 * spit, SPEED)})
+            self.release(
+                {**ONSHORE, "Mesh/Cells": random.integers(9, 20),
+                 "Discretization/Polynomial degree": random.integers(1, 4),
+                 "Discretization/Limiter": limiter,
+                 "Problem/Solenoidal projection": projection},
+                ranks=int(random.integers(1, 3)))
+            self.assertIn("fused kernel", self.log)
+            lon, lat = self.places
+            beyond = lon > 8 + slope * (lat - 60) - 0.125
+            self.assert_near(self.masses[-1][beyond] / self.masses[0].sum(),
+                             0, 1e-14)
+            self.assert_near(
+                (self.table["mass"] + self.table["mass_left"])
+                / self.table["mass"][0], 1, 1e-13)
+
+    def test_the_files_mask_marks_an_island(self):
+        island = np.hypot((X - 7) / 2, Y - 60) < 0.7
+        self.write(AXES, {"u": (0.5, SPEED), "v": (0, SPEED),
+                          "mask": (1. - island, {})})
+        keys = {**ONSHORE, "Mesh/Cells": 20, "Discretization/Limiter": "bounds",
+                "Problem/Solenoidal projection": True}
+        shift = self.release({**keys, "Mesh/Adaptive refinements": 1})
+        lon, lat = self.places
+        self.assertTrue(
+            self.values.mask[-1][np.hypot((lon - 7) / 2, lat - 60) < 0.6].all())
+        self.assertGreater(shift[0], 3)
+        self.refusal({**keys, "Output/Stations": "hut: 7, 60"}, "hut", "land",
+                     ranks=2)
+        self.release({**keys, "Velocity data/Fill values": "zero"},
+                     warning="to land")
+
+    def test_ringing_against_a_coast_is_reported(self):
+        self.write(AXES, {"u": (np.where(X < 6.1, 2, 0), SPEED),
+                          "v": (np.sin(7 * X + 5 * Y) * (X < 6.1), SPEED)})
+        keys = {**ONSHORE, "Time/End time": 60 * DAY}
+        self.release(keys, warning="Use the limiter")
+        self.release({**keys, "Discretization/Limiter": "bounds"})
+
+
+if __name__ == "__main__":
+    unittest.main()
