@@ -13,6 +13,7 @@ from typing import Callable
 import jobs
 from measure import (RESULTS, Run, baseline, build, fastest, few_steps, grid,
                      helper, judge, missed, ours, show)
+from windows import windows
 
 
 @dataclass(frozen=True)
@@ -184,7 +185,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     part.__name__: part for part in (
         time_to_error, ranks, amplitude, factors, size, galerkin, plot,
         jobs.real_jobs, jobs.other_jobs, jobs.waves, jobs.records,
-        jobs.plume_ranks, jobs.memory)}
+        jobs.plume_ranks, jobs.memory, windows)}
 
 
 def main() -> int:
