@@ -152,6 +152,25 @@ namespace Mimetic::Sweeps
       __builtin_prefetch(first + i * stride, 0, 2);
   }
 
+  /// Inlined, it would cost steady flows a tenth on processors with 16 registers.
+  template <int n>
+  [[gnu::noinline]] void
+  sum_shapes(const LineVelocity &velocity, const std::size_t first, Simd *room)
+  {
+    Simd sum[n] = {};
+    for (unsigned int k = 0; k < velocity.n_shapes; ++k)
+      {
+        const auto [values, weight] = velocity.shapes[k];
+        prefetch<n>(values + first + 2 * n * n);
+        MIMETIC_UNROLL
+        for (int i = 0; i < n; ++i)
+          sum[i] += weight * values[first + i];
+      }
+    MIMETIC_UNROLL
+    for (int i = 0; i < n; ++i)
+      room[i] = sum[i];
+  }
+
   /**
    * P on a line. A sum of shapes is formed in @p room, line by line, so that
    * the arithmetic of one line hides the loads of the next.
@@ -165,18 +184,7 @@ namespace Mimetic::Sweeps
     const std::size_t first = velocity.first + line * n;
     if (velocity.n_shapes == 1)
       return velocity.shapes[0].values + first;
-    Simd sum[n] = {};
-    for (unsigned int k = 0; k < velocity.n_shapes; ++k)
-      {
-        const auto [values, weight] = velocity.shapes[k];
-        prefetch<n>(values + first + 2 * n * n);
-        MIMETIC_UNROLL
-        for (int i = 0; i < n; ++i)
-          sum[i] += weight * values[first + i];
-      }
-    MIMETIC_UNROLL
-    for (int i = 0; i < n; ++i)
-      room[i] = sum[i];
+    sum_shapes<n>(velocity, first, room);
     return room;
   }
 
