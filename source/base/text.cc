@@ -243,4 +243,13 @@ namespace Mimetic
                           std::min(digits, 17))
               .ptr};
   }
+
+  bool
+  is_column_name(const std::string &name)
+  {
+    return !name.empty() &&
+           std::all_of(name.begin(), name.end(), [](const unsigned char c) {
+             return std::isalnum(c) != 0 || c == '_' || c == '.';
+           });
+  }
 } // namespace Mimetic

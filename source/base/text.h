@@ -95,4 +95,8 @@ namespace Mimetic
   /// @p value with at most this many significant @p digits.
   std::string
   format_number(double value, int digits);
+
+  /// Whether a @p name has letters, digits, _ and full stops alone.
+  bool
+  is_column_name(const std::string &name);
 } // namespace Mimetic

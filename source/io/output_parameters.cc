@@ -1,7 +1,6 @@
 #include "output_parameters.h"
 
 #include "base/text.h"
-#include "output/diagnostics_table.h"
 
 namespace Mimetic
 {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "output/stations.h"
 #include "parameters.h"
 
 namespace Mimetic
@@ -18,6 +17,16 @@ namespace Mimetic
   {
     polynomial,
     sub_cell_means
+  };
+
+  /// A place at which the field is reported.
+  struct Station
+  {
+    std::string name;
+    /// On a sphere, the degrees east and north, and the height in a layer.
+    std::vector<double> coordinates;
+    /// What an error about it begins with.
+    std::string origin;
   };
 
   /// The section Output, and the memory that a run may plan with.

@@ -16,15 +16,6 @@ namespace Mimetic
            (extra_columns.empty() ? "" : ',' + join(extra_columns, ","));
   }
 
-  bool
-  is_column_name(const std::string &name)
-  {
-    return !name.empty() &&
-           std::all_of(name.begin(), name.end(), [](const unsigned char c) {
-             return std::isalnum(c) != 0 || c == '_' || c == '.';
-           });
-  }
-
   void
   check_column(const std::string &name, const std::vector<std::string> &extra)
   {

@@ -25,10 +25,6 @@ namespace Mimetic
   void
   check_column(const std::string &name, const std::vector<std::string> &extra);
 
-  /// Whether a @p name has letters, digits, _ and full stops alone.
-  bool
-  is_column_name(const std::string &name);
-
   /// The first line of diagnostics.csv.
   std::string
   diagnostics_header(const std::vector<std::string> &extra_columns);

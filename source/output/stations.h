@@ -8,19 +8,10 @@
 #include <vector>
 
 #include "base/geography.h"
+#include "io/output_parameters.h"
 
 namespace Mimetic
 {
-  /// A place at which the field is reported.
-  struct Station
-  {
-    std::string name;
-    /// On a sphere, the degrees east and north, and the height in a layer.
-    std::vector<double> coordinates;
-    /// What an error about it begins with.
-    std::string origin;
-  };
-
   /// The values of a form at some stations. All members are collective.
   class StationSampler
   {
