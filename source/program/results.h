@@ -13,6 +13,7 @@
 #include "output/field_series.h"
 #include "output/netcdf_series.h"
 #include "output/output_directory.h"
+#include "output/stations.h"
 #include "output/table_file.h"
 
 namespace Mimetic
