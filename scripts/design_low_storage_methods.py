@@ -21,7 +21,7 @@ FACTORS = {3: [0.8115747358203308, 0.4029259367779375],
 
 
 def butcher(unknowns: Array) -> tuple[Array, Array]:
-    """The tableau a, b of the coefficients A[1:] and B, one after the other."""
+    """The tableau a, b of the coefficients A[1:] and B, in one array."""
     stages = (len(unknowns) + 1) // 2
     carries = np.r_[0, unknowns[:stages - 1]]
     rows, term = [np.zeros(stages)], np.zeros(stages)

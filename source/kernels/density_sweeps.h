@@ -152,7 +152,8 @@ namespace Mimetic::Sweeps
       __builtin_prefetch(first + i * stride, 0, 2);
   }
 
-  /// Inlined, it would cost steady flows a tenth on processors with 16 registers.
+  /// Inlined, it would cost steady flows a tenth on processors with 16
+  /// registers.
   template <int n>
   [[gnu::noinline]] void
   sum_shapes(const LineVelocity &velocity, const std::size_t first, Simd *room)

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""tutorial_steps.py STEP FOLDER: runs a built step on 2 ranks and checks it."""
+"""tutorial_steps.py STEP FOLDER: checks a built step on 2 ranks."""
 
 import re
 import subprocess

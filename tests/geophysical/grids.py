@@ -72,7 +72,8 @@ class Grids(Release):
             {"rlat": (y, {"standard_name": "grid_latitude"}),
              "rlon": (x, {"standard_name": "grid_longitude"})},
             {"grid_mapping_name": "rotated_latitude_longitude",
-             "grid_north_pole_latitude": 40., "grid_north_pole_longitude": -150.},
+             "grid_north_pole_latitude": 40.,
+             "grid_north_pole_longitude": -150.},
             angle_of_x(30 + np.degrees(lon), np.degrees(lat)))
 
     def test_polar_stereographic_map(self):
@@ -82,7 +83,8 @@ class Grids(Release):
             {name: (points, {"units": "km", "standard_name":
                              f"projection_{name}_coordinate"})
              for name, points in (("y", y), ("x", x))},
-            {"grid_mapping_name": "polar_stereographic", "earth_radius": RADIUS,
+            {"grid_mapping_name": "polar_stereographic",
+             "earth_radius": RADIUS,
              "straight_vertical_longitude_from_pole": 45.,
              "latitude_of_projection_origin": 90., "standard_parallel": 60.},
             -np.arctan2(across, -up))

@@ -23,7 +23,8 @@ class Land(Release):
                 ("none", "bounds"), (False, True), (0, 1)):
             shore = 8 + slope * (Y - 60)
             spit = np.where(np.abs(X - shore) < 0.1, np.nan, 1)
-            self.write(AXES, {"u": (0.5 * spit, SPEED), "v": (0 * spit, SPEED)})
+            self.write(AXES, {"u": (0.5 * spit, SPEED),
+                              "v": (0 * spit, SPEED)})
             self.release(
                 {**ONSHORE, "Mesh/Cells": random.integers(9, 20),
                  "Discretization/Polynomial degree": random.integers(1, 4),
@@ -43,12 +44,13 @@ class Land(Release):
         island = np.hypot((X - 7) / 2, Y - 60) < 0.7
         self.write(AXES, {"u": (0.5, SPEED), "v": (0, SPEED),
                           "mask": (1. - island, {})})
-        keys = {**ONSHORE, "Mesh/Cells": 20, "Discretization/Limiter": "bounds",
+        keys = {**ONSHORE, "Mesh/Cells": 20,
+                "Discretization/Limiter": "bounds",
                 "Problem/Solenoidal projection": True}
         shift = self.release({**keys, "Mesh/Adaptive refinements": 1})
         lon, lat = self.places
-        self.assertTrue(
-            self.values.mask[-1][np.hypot((lon - 7) / 2, lat - 60) < 0.6].all())
+        inland = np.hypot((lon - 7) / 2, lat - 60) < 0.6
+        self.assertTrue(self.values.mask[-1][inland].all())
         self.assertGreater(shift[0], 3)
         self.refusal({**keys, "Output/Stations": "hut: 7, 60"}, "hut", "land",
                      ranks=2)

@@ -47,20 +47,26 @@ class Outputs(Release):
 
     def test_cells_of_the_sphere_have_their_areas_and_means(self):
         for limiter, cells in (("none", 4), ("bounds", 9)):
-            self.release({**NO_FILE, "Mesh/Type": "sphere", "Mesh/Cells": cells,
-                          "Mesh/Radius": RADIUS, "Output/Grid size": "36, 18",
-                          "Discretization/Polynomial degree": 4,
-                          "Discretization/Limiter": limiter, "Time/End time": 0,
-                          "Problem/Initial condition": f"(x + z)/{RADIUS}"})
+            self.release({
+                **NO_FILE, "Mesh/Type": "sphere", "Mesh/Cells": cells,
+                "Mesh/Radius": RADIUS, "Output/Grid size": "36, 18",
+                "Discretization/Polynomial degree": 4,
+                "Discretization/Limiter": limiter, "Time/End time": 0,
+                "Problem/Initial condition": f"(x + z)/{RADIUS}"})
             lon, lat = np.radians(self.places)
             half = np.radians(5)
             areas = 4 * half * np.sin(half) * np.cos(lat) * RADIUS ** 2
             self.assert_near(self.sizes / areas, 1, 0.02)
-            self.assert_near(self.values[0],
-                             np.cos(lat) * np.cos(lon) + np.sin(lat), 0.02)
+            # The integrals of x and of z over a cell, on the unit sphere.
+            x = (2 * np.sin(half) * np.cos(lon)
+                 * (half + np.cos(2 * lat) * np.sin(2 * half) / 2))
+            z = half * np.sin(2 * lat) * np.sin(2 * half)
+            self.assert_near(self.values[0], (x + z) * RADIUS ** 2 / areas,
+                             0.02)
 
     def test_vectors_are_local_and_stations_exact(self):
-        self.release({**REGION, **NO_FILE, "Discretization/Form": "circulation",
+        self.release({**REGION, **NO_FILE,
+                      "Discretization/Form": "circulation",
                       "Problem/Initial condition": "lat_deg; lon_deg",
                       "Output/Stations": "a: 3.3, 61.1; b: 6, 60; c: 12, 64"},
                      ranks=3)
@@ -77,7 +83,8 @@ class Outputs(Release):
         for direction in ("forward", "backward"):
             keys = {**REGION, "Time/Step size": DAY / 8,
                     "Time/Direction": direction, "Time/End time": 4 * DAY,
-                    "Output/Field interval": DAY, "Output/Stations": "a: 6, 60",
+                    "Output/Field interval": DAY,
+                    "Output/Stations": "a: 6, 60",
                     "Output/Field format": "vtu, netcdf",
                     "Output/Diagnostics interval": 4,
                     "Output/Checkpoint interval": 11}
@@ -97,15 +104,17 @@ class Outputs(Release):
                 self.assert_near(again[name], column, 1e-12)
         with Dataset(self.out / "fields.nc") as file:
             time = file["time"]
-            self.assertEqual(str(num2date(time[-1], time.units, time.calendar)),
-                             "2001-03-02 00:00:00")
-        for key, value in (("Output/Grid size", 7), ("Time/Direction", "forward"),
+            date = num2date(time[-1], time.units, time.calendar)
+            self.assertEqual(str(date), "2001-03-02 00:00:00")
+        for key, value in (("Output/Grid size", 7),
+                           ("Time/Direction", "forward"),
                            ("Output/Stations", "b: 6, 60")):
             self.refusal({**keys, key: value}, options=["--resume"])
 
     def test_bad_keys_are_named(self):
         for key, value, part in (
-                ("Stations", "a 1, 60", "colon"), ("Stations", "a: 1", "degrees"),
+                ("Stations", "a 1, 60", "colon"),
+                ("Stations", "a: 1", "degrees"),
                 ("Stations", "a: 1, 60; a: 2, 60", "twice"),
                 ("Stations", "a,b: 1, 60", "letters"),
                 ("Stations", "a: 60, 1", "outside"),

@@ -5,7 +5,8 @@ import unittest
 
 import numpy as np
 
-from releases import DAY, DEGREE, LON_LAT, NO_FILE, RADIUS, REGION, SPEED, Release
+from releases import (DAY, DEGREE, LON_LAT, NO_FILE, RADIUS, REGION, SPEED,
+                      Release)
 
 LAYER = {**REGION, "Mesh/Dimension": 3, "Mesh/Lower corner": "0, 56, -20",
          "Mesh/Upper corner": "12, 64, 0", "Mesh/Cells": "6, 6, 4"}
@@ -37,7 +38,8 @@ class Regions(Release):
                  "Mesh/Cells": "4, 4, 3",
                  **{f"Problem/{key}": blob for key in (
                      "Initial condition", "Exact solution", "Inflow values")}})
-            errors.append(self.table["l2_error"][-1] / self.table["l2_norm"][0])
+            table = self.table
+            errors.append(table["l2_error"][-1] / table["l2_norm"][0])
         self.assertLess(errors[1], min(errors[0] / 14, 1e-3))
 
     def test_depth_levels_in_an_adapted_layer(self):

@@ -51,7 +51,8 @@ class Release(unittest.TestCase):
                 variable[...] = np.broadcast_to(values, variable.shape)
 
     def attempt(self, settings, ranks=1, options=("--overwrite",)):
-        (self.folder / "run.prm").write_text("set Additional shared libraries =")
+        (self.folder / "run.prm").write_text(
+            "set Additional shared libraries =")
         return subprocess.run(
             output.command(self.folder / "run.prm", self.out,
                            {**DEFAULTS, **settings}, ranks, options),

@@ -164,7 +164,8 @@ def records(repeats: int) -> None:
     """A velocity from 101 small records, against its formula."""
     path, times = RESULTS / "records.nc", np.linspace(0, 3e4, 101)
     with Dataset(path, "w") as file:
-        axes = {"time": times, "y": np.array([0, 2e4]), "x": np.array([0, 2e4])}
+        ends = np.array([0, 2e4])
+        axes = {"time": times, "y": ends, "x": ends}
         for name, points in axes.items():
             file.createDimension(name, len(points))
             file.createVariable(name, "f8", (name,))[:] = points
@@ -185,7 +186,8 @@ def records(repeats: int) -> None:
                                  "1e-5*(x - 1e4)*(1 + t/3e4)"})))
     show("101 records", from_file)
     show("formula", formula)
-    judge("cost over the formula", from_file.seconds / formula.seconds, 5, True)
+    judge("cost over the formula", from_file.seconds / formula.seconds, 5,
+          True)
 
 
 def plume_ranks(repeats: int) -> None:

@@ -58,5 +58,5 @@ def windows(repeats: int) -> None:
         show(f"{name}, {run.memory / 1e6:.0f} MB", run)
     judge("global over cut out: time", whole.seconds / part.seconds, 1.3, True)
     judge("global over cut out: memory", whole.memory / part.memory, 1.1, True)
-    judge("ten times the records: time", long.seconds / whole.seconds, 11, True)
-    judge("ten times the records: memory", long.memory / whole.memory, 1.1, True)
+    judge("201 over 21 records: time", long.seconds / whole.seconds, 11, True)
+    judge("201 over 21 records: memory", long.memory / whole.memory, 1.1, True)

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""plugins.py LIBRARY OWN_PROGRAM: the sample plugins in runs of the program."""
+"""plugins.py LIBRARY OWN_PROGRAM: runs with the sample plugins."""
 
 import re
 import shutil
@@ -76,8 +76,8 @@ class Plugins(unittest.TestCase):
 
     def test_velocity_and_state_match_their_formulas_on_adapted_meshes(self):
         mesh = {"Mesh/Adaptive refinements": 1, "Adaptivity/Interval": 4,
-                "Adaptivity/Tolerance": 0.002, "Adaptivity/Buffer cells": 0,
-                "Discretization/Polynomial degree": 2,
+                "Adaptivity/Tolerance": 0.02, "Adaptivity/Buffer cells": 0,
+                "Discretization/Polynomial degree": 2, "Mesh/Cells": "5, 5",
                 "Time/Integrator": "explicit"}
         given = self.table(mesh)
         found = self.table({**mesh, **DRIFT, **WAVE, **SPEED}, 2)
@@ -131,8 +131,8 @@ class Plugins(unittest.TestCase):
                      program=OWN_PROGRAM)
         self.file.write_text(FILE.replace("lib/samples.so", ""))
         expected = 8 * np.exp(-0.2)
-        self.assert_close(self.table(DECAY, 2, program=OWN_PROGRAM)["mass"][-1],
-                          expected, 1e-10)
+        table = self.table(DECAY, 2, program=OWN_PROGRAM)
+        self.assert_close(table["mass"][-1], expected, 1e-10)
         text = subprocess.check_output(
             [OWN_PROGRAM, "simulation", self.file, self.folder / "own"],
             text=True)

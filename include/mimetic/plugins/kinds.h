@@ -5,7 +5,10 @@
 #include <string>
 #include <vector>
 
-/// @file The base classes of plugins. A state is the transported form.
+/**
+ * @file
+ * The base classes of plugins. A state is the transported form.
+ */
 namespace Mimetic
 {
   /// A velocity that is known beforehand. A density keeps the tuned engine.
