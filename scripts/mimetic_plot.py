@@ -128,8 +128,8 @@ def draw(axes: Any, snapshot: Snapshot, component: Optional[int] = None,
     axes.set(xlim=window[:2], ylim=window[2:],
              aspect=_aspect(snapshot, window))
     if _is_surface(snapshot):
-        # What a map has no cells for is land.
-        axes.set_facecolor(LAND)
+        # What a map has no cells for is land, but for the gaps at the poles.
+        axes.axhspan(-85, 85, color=LAND, zorder=0)
     return drawn
 
 
