@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/base/field.h>
 #include <mimetic/forms/cell_complex.h>
 
