@@ -13,6 +13,10 @@ namespace
   } traffic;
 } // namespace
 
+// PETSc, which deal.II may include, makes macros of these.
+#undef MPI_Isend
+#undef MPI_Allreduce
+
 extern "C" int
 MPI_Isend(const void  *data,
           int          count,
