@@ -76,12 +76,10 @@ namespace Mimetic
 
   struct Transport::Implementation
   {
-    Implementation(const CellComplex &complex,
-                   Problem            problem_,
-                   const Scheme      &wanted)
+    Implementation(const CellComplex &complex, Problem problem_, Scheme wanted)
       : complex(complex)
       , problem(std::move(problem_))
-      , scheme(scheme_in_effect(problem, wanted))
+      , scheme(scheme_in_effect(problem, std::move(wanted)))
     {
       check_input(complex, problem, scheme);
       if (problem.velocity_of_state)
@@ -288,8 +286,9 @@ namespace Mimetic
   Transport::Transport(const CellComplex &complex,
                        Problem            problem,
                        Scheme             scheme)
-    : implementation(
-        std::make_unique<Implementation>(complex, std::move(problem), scheme))
+    : implementation(std::make_unique<Implementation>(complex,
+                                                      std::move(problem),
+                                                      std::move(scheme)))
   {}
 
   Transport::~Transport() = default;

@@ -250,8 +250,8 @@ namespace Mimetic
           "",
           ValueType::input_path().list(),
           "Instead of `" + formula +
-            "`: NetCDF files, as a list, a wildcard or a folder. See `" +
-            topic + " data`.");
+            ("`: NetCDF files, as a list, a wildcard or a folder. See `" +
+             topic + " data`."));
         prm.declare_entry(
           topic + " variables",
           "",
@@ -334,8 +334,9 @@ namespace Mimetic
         *source,
         domain,
         end_time,
-        [parameters, problem](std::shared_ptr<const Velocity> record) {
-          return projected_on_request(parameters, problem, std::move(record));
+        [is_projected = parameters["Problem/Solenoidal projection"].boolean(),
+         walls = problem.walls](const std::shared_ptr<const Velocity> &record) {
+          return is_projected ? solenoidal_projection(record, walls) : record;
         },
         &result.start);
     if (const auto source = source_of("Initial"))

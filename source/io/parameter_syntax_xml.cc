@@ -183,7 +183,7 @@ namespace Mimetic
     std::string
     name_in_xml(const std::string &tag)
     {
-      const std::string name = demangled_name(tag);
+      std::string name = demangled_name(tag);
       for (std::size_t i = 0, length = 0; i < name.size(); i += length)
         if (length = utf8_length(std::string_view(name).substr(i)); length == 0)
           return tag;

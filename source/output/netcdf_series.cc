@@ -251,6 +251,7 @@ namespace Mimetic
                    {"source", "mimetic-advection " MIMETIC_VERSION}});
     const std::vector<int> dimensions = define_axes(file, layout);
     const std::string      measure    = measure_name(grid);
+    const std::string      measures   = measure + ": cell_" + measure;
     const int              of_cells   = file.add_variable(
       "cell_" + measure,
       {dimensions.begin() + 1, dimensions.end()},
@@ -260,15 +261,15 @@ namespace Mimetic
         grid.globe.radius > 1 ? "m" + std::to_string(grid.dim) : "1"}});
     for (const std::string &name : layout.names)
       {
-        const int variable = file.add_variable(
-          name,
-          dimensions,
-          {{"long_name", name},
-           {"units", layout.units},
-           {"cell_methods",
-            "time: point" + std::string(grid.dim > 1 ? " area: mean" : "")},
-           {"cell_measures",
-            grid.dim > 1 ? measure + ": cell_" + measure : ""}});
+        const int variable =
+          file.add_variable(name,
+                            dimensions,
+                            {{"long_name", name},
+                             {"units", layout.units},
+                             {"cell_methods",
+                              "time: point" +
+                                std::string(grid.dim > 1 ? " area: mean" : "")},
+                             {"cell_measures", grid.dim > 1 ? measures : ""}});
         const double fill = NC_FILL_DOUBLE;
         file.check(nc_put_att_double(
           file.id, variable, "_FillValue", NC_DOUBLE, 1, &fill));

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <random>
 
+#include "base/text.h"
 #include "forms/row_field.h"
 #include "io/expressions/expression.h"
 
@@ -260,12 +261,12 @@ TEST(Expression, TheSteadyPartAndTheRestMakeUpTheWhole)
   for (int trial = 0; trial < 300; ++trial)
     {
       // Components may be equal, uniform, or parts of each other.
-      const std::string a  = random_formula(random, trial % 4),
-                        b  = random_formula(random, trial % 3);
-      const Field    field = make_field({a + ";" + b + ";(" + a + ")*" +
-                                         (trial % 2 == 0 ? "1" : "exp(z)")},
-                                     3);
-      const RowField rows  = in_rows(field);
+      const std::string a = random_formula(random, trial % 4),
+                        b = random_formula(random, trial % 3);
+      const Field field   = make_field(
+        {join({a, b, '(' + a + (trial % 2 == 0 ? ")*1" : ")*exp(z)")}, ";")},
+        3);
+      const RowField rows = in_rows(field);
       steady.resize(rows.n_steady * n);
       rows.steady_part(coordinates.data(), n, 0, steady.data());
       for (const double time : {0.3, 1.7})

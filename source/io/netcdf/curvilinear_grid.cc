@@ -148,7 +148,7 @@ namespace Mimetic
   Position
   CurvilinearGrid::x_direction(const Location &location) const
   {
-    const auto [s, t] = location.indices;
+    const double s = location.indices[0], t = location.indices[1];
     const auto i = static_cast<std::size_t>(s), j = static_cast<std::size_t>(t);
     const auto in_row = [&](const std::size_t row) {
       return (i + 1 - s) * directions[row * nx + i % nx] +
