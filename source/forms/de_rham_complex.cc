@@ -339,8 +339,7 @@ namespace Mimetic
 
     const ConstraintRows &all =
       static_cast<const Space &>(space(k)).constraints;
-    IndexSet lines;
-    DoFTools::extract_locally_relevant_dofs(dof_handler(form), lines);
+    IndexSet lines = DoFTools::extract_locally_relevant_dofs(dof_handler(form));
     std::vector<types::global_dof_index> entries(lines.begin(), lines.end());
 
     // The original of a periodic copy may hang, and may be far away.
@@ -374,11 +373,10 @@ namespace Mimetic
   DeRhamComplex<dim_, spacedim_>::to_finite_element_vector(
     const Form form, const Cochain &cochain) const -> Vector
   {
-    const FormSpace  &forms = space(form_degree(form, dim_));
-    const DoFHandler &dofs  = dof_handler(form);
-    IndexSet          relevant;
-    DoFTools::extract_locally_relevant_dofs(dofs, relevant);
-    Vector vector(dofs.locally_owned_dofs(), relevant, communicator);
+    const FormSpace  &forms    = space(form_degree(form, dim_));
+    const DoFHandler &dofs     = dof_handler(form);
+    const IndexSet    relevant = DoFTools::extract_locally_relevant_dofs(dofs);
+    Vector            vector(dofs.locally_owned_dofs(), relevant, communicator);
 
     visit_cells(
       *this, forms, cochain, [&](const unsigned int c, const double *values) {
