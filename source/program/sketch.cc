@@ -29,7 +29,7 @@ namespace Mimetic
     std::uint64_t
     hash_of_cell(const CellKey &key)
     {
-      const dealii::CellId id(key);
+      const dealii::CellId id   = to_cell_id(key);
       std::uint64_t        hash = scrambled(id.get_coarse_cell_id() + 1);
       for (const std::uint8_t child : id.get_child_indices())
         hash = hash_of_child(hash, child);
