@@ -218,6 +218,18 @@ namespace Mimetic
         }
       return domain;
     }
+
+    /// projected_on_request() as a function that outlives the arguments.
+    auto
+    requested_projection(const Parameters &parameters, const Problem &problem)
+    {
+      return [is_wanted = parameters["Problem/Solenoidal projection"].boolean(),
+              walls = problem.walls](std::shared_ptr<const Velocity> velocity) {
+        if (!is_wanted)
+          return velocity;
+        return solenoidal_projection(std::move(velocity), walls);
+      };
+    }
   } // namespace
 
   void
@@ -278,9 +290,7 @@ namespace Mimetic
                        const Problem                  &problem,
                        std::shared_ptr<const Velocity> velocity)
   {
-    if (!parameters["Problem/Solenoidal projection"].boolean())
-      return velocity;
-    return solenoidal_projection(std::move(velocity), problem.walls);
+    return requested_projection(parameters, problem)(std::move(velocity));
   }
 
   bool
@@ -330,15 +340,12 @@ namespace Mimetic
       return data_source(parameters, topic, input, complex.communicator, voice);
     };
     if (const auto source = source_of("Velocity"))
-      problem.velocity = velocity_from_file(
-        *source,
-        domain,
-        end_time,
-        [is_projected = parameters["Problem/Solenoidal projection"].boolean(),
-         walls = problem.walls](const std::shared_ptr<const Velocity> &record) {
-          return is_projected ? solenoidal_projection(record, walls) : record;
-        },
-        &result.start);
+      problem.velocity =
+        velocity_from_file(*source,
+                           domain,
+                           end_time,
+                           requested_projection(parameters, problem),
+                           &result.start);
     if (const auto source = source_of("Initial"))
       result.initial_condition = field_from_file(*source, domain, 0, &complex);
     for (const auto &[topic, field] : {std::pair("Inflow", &problem.inflow),
