@@ -43,12 +43,13 @@ install_build_packages() {
       libjsoncpp-dev zlib1g-dev "$@"
 }
 
-# What scripts/mimetic_plot.py needs.
-plot_packages=(python3 python3-numpy python3-matplotlib python3-pil)
+# What the commands of the manual's guides need, beside the program.
+guide_packages=(python3 python3-numpy python3-matplotlib python3-pil
+  python3-netcdf4 gmsh)
 
 install_test_packages() {
-  install_build_packages "${plot_packages[@]}" libgtest-dev python3-scipy \
-    python3-netcdf4 python3-vtk9
+  install_build_packages "${guide_packages[@]}" libgtest-dev python3-scipy \
+    python3-vtk9
 }
 
 # One for each core, while each has 3 GB.
