@@ -34,9 +34,17 @@ install(FILES cmake/deal_ii.cmake
 install(DIRECTORY parameter_files DESTINATION ${data_folder})
 install(DIRECTORY doc/tutorial doc/coupling DESTINATION ${data_folder}/examples
   PATTERN build EXCLUDE)
-install(FILES scripts/mimetic_output.py scripts/mimetic_plot.py
-  DESTINATION ${data_folder}/scripts)
+# The manual's commands name the examples by their place in the checkout.
+file(CREATE_LINK examples ${PROJECT_BINARY_DIR}/package/doc SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/package/doc DESTINATION ${data_folder})
+install(FILES scripts/mimetic_output.py DESTINATION ${data_folder}/scripts)
+install(PROGRAMS scripts/mimetic_plot.py DESTINATION ${data_folder}/scripts)
 set(manual_folder ${CMAKE_INSTALL_DATADIR}/doc/mimetic-advection)
-install(DIRECTORY doc DESTINATION ${manual_folder} PATTERN build EXCLUDE)
-install(FILES README.md CITATION.cff DESTINATION ${manual_folder} OPTIONAL)
+install(DIRECTORY doc DESTINATION ${manual_folder}
+  PATTERN build EXCLUDE PATTERN site EXCLUDE)
+# The site is there if scripts/manual has run.
+install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/ DESTINATION ${manual_folder}/html
+  OPTIONAL)
+install(FILES README.md CONTRIBUTING.md CITATION.cff
+  DESTINATION ${manual_folder} OPTIONAL)
 install(FILES LICENSE DESTINATION ${manual_folder} RENAME copyright)

@@ -7,13 +7,22 @@ endif()
 
 # A package runs on other machines than this one. So in a build for the native
 # processor, cpack packs a second build, which it makes itself.
+set(packed_build ${PROJECT_BINARY_DIR})
 if(MIMETIC_ARCH STREQUAL "native")
   set(portable_build ${PROJECT_BINARY_DIR}/portable)
+  set(packed_build ${portable_build})
   configure_file(cmake/build_portable.cmake.in package/build_portable.cmake
     @ONLY)
   set(CPACK_INSTALL_SCRIPTS ${PROJECT_BINARY_DIR}/package/build_portable.cmake)
   set(CPACK_INSTALL_CMAKE_PROJECTS "${portable_build};${PROJECT_NAME};ALL;/")
 endif()
+
+file(CONFIGURE OUTPUT package/build_manual.cmake @ONLY CONTENT [[
+execute_process(COMMAND_ERROR_IS_FATAL ANY
+  COMMAND "@PROJECT_SOURCE_DIR@/scripts/manual" "@packed_build@")
+]])
+list(PREPEND CPACK_INSTALL_SCRIPTS
+  ${PROJECT_BINARY_DIR}/package/build_manual.cmake)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME mimetic-advection)
@@ -29,6 +38,7 @@ circulations, fluxes and densities with exact conservation.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The headers include deal.II's, and MPI needs its launcher even for one rank.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev, openmpi-bin")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, cmake, g++, make")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, cmake, g++, make, \
+gmsh, python3-matplotlib, python3-netcdf4")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS paraview)
 include(CPack)
