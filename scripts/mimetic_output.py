@@ -144,7 +144,7 @@ def _evaluate(data: Array, nodes: Array, derivative_axis: int = 0) -> Array:
     return data
 
 
-def _read_piece(path: Path, time: float) -> Snapshot:
+def _read_piece(path: Path, time: float, field: Optional[str]) -> Snapshot:
     types = {"Float64": "<f8", "Int64": "<i8", "UInt8": "u1"}
     arrays: dict[str, NDArray[Any]] = {}
     for element in ElementTree.parse(path).iter("DataArray"):
@@ -152,7 +152,9 @@ def _read_piece(path: Path, time: float) -> Snapshot:
                                 types[element.attrib["type"]])
         arrays[element.attrib["Name"]] = numbers.reshape(
             -1, int(element.get("NumberOfComponents", "1")))
-    name = list(arrays)[-1]
+    name = field or list(arrays)[list(arrays).index("types") + 1]
+    if name not in arrays:
+        raise ValueError(f"{path} has no field {name}.")
     cell_type = int(arrays["types"][0, 0])
     dim = {3: 1, 9: 2, 12: 3, 68: 1, 70: 2, 72: 3}[cell_type]
     if cell_type >= 68:
@@ -173,12 +175,14 @@ def snapshot_files(directory: Path) -> list[tuple[float, Path]]:
             for entry in index.iter("DataSet")]
 
 
-def read_snapshot(directory: Path, time: Optional[float] = None) -> Snapshot:
-    """The snapshot nearest to `time`, or the last one."""
+def read_snapshot(directory: Path, time: Optional[float] = None,
+                  field: Optional[str] = None) -> Snapshot:
+    """The snapshot nearest to `time`, or the last one, of the form or of the
+    tracer named `field`."""
     files = snapshot_files(directory)
     found, path = files[-1] if time is None else min(
         files, key=lambda entry: abs(entry[0] - (time or 0)))
-    pieces = [_read_piece(directory / piece.attrib["Source"], found)
+    pieces = [_read_piece(directory / piece.attrib["Source"], found, field)
               for piece in ElementTree.parse(path).iter("Piece")]
     return replace(pieces[0],
                    points=np.concatenate([p.points for p in pieces]),

@@ -180,6 +180,7 @@ def main() -> None:
     parser.add_argument("picture", type=Path)
     parser.add_argument("--times", type=float, nargs="+",
                         help="default: the first, the middle and the last")
+    parser.add_argument("--field", help="a tracer; default: the form")
     parser.add_argument("--columns", type=int, default=3)
     parser.add_argument("--component", type=int, choices=range(3),
                         help="of a vector; default: its length")
@@ -197,7 +198,8 @@ def main() -> None:
         known = [time for time, _ in snapshot_files(options.directory)]
         times = options.times or sorted(
             {known[0], known[len(known) // 2], known[-1]})
-        snapshots = [read_snapshot(options.directory, time) for time in times]
+        snapshots = [read_snapshot(options.directory, time, options.field)
+                     for time in times]
         if snapshots[0].dim == 3:
             axis, position = options.plane.split("=")
             snapshots = [

@@ -203,7 +203,8 @@ namespace Mimetic
       {
         // A slow flow still has to be followed in time, and so have inflow and
         // sources. A look at all records would cost as much as using them.
-        const bool is_driven = has_unsteady_data(setting.problem);
+        const bool is_driven =
+          for_any_field(setting.problem, has_unsteady_data);
         plan = {end_time, courant_number(0, end_time), end_time};
         if (is_driven || std::isinf(velocity.record_spacing(0)))
           plan->longest_step = (is_driven ? 1 : 3) * suggest(0, end_time);

@@ -1,58 +1,27 @@
 #include <mimetic/advection/transport.h>
-#include <mimetic/basis/tableau.h>
 #include <mimetic/forms/reduction.h>
 
 #include <cmath>
+#include <numeric>
 #include <sstream>
 
 #include "advection/density/density_stepper.h"
 #include "advection/limiter/limiter.h"
 #include "advection/steppers/flux_form_stepper.h"
 #include "base/collective.h"
-#include "base/compensated_sum.h"
+#include "base/text.h"
+#include "budget_sum.h"
 #include "feedback.h"
-#include "forms/cell_reduction.h"
-#include "forms/layout.h"
 #include "growth_watch.h"
+#include "input_checks.h"
 #include "scheme_norm.h"
 #include "step_control.h"
+#include "step_pieces.h"
 
 namespace Mimetic
 {
   namespace
   {
-    void
-    check_input(const CellComplex &complex,
-                const Problem     &problem,
-                const Scheme      &scheme)
-    {
-      collectively(complex.communicator, [&] {
-        if (!problem.velocity && !problem.velocity_of_state)
-          throw InputError("The problem has no velocity. Give it one.");
-        if (problem.velocity && problem.velocity_of_state)
-          throw InputError("The problem has a velocity and a velocity of the "
-                           "state. Keep one.");
-        if (scheme.own_product && scheme.integrator == Integrator::gauss &&
-            scheme.solver != Solver::matrix_free)
-          throw InputError("An interior product of your own has no matrices. "
-                           "Use the matrix-free solver, or auto.");
-        if (scheme.bounds && problem.form != Form::density)
-          throw InputError("The limiter bounds densities only. Turn it off for "
-                           "this form.");
-        if (!(scheme.tolerance > 0))
-          throw InputError("The solver's tolerance has to be positive.");
-        // Each of these rejects a size that it lacks.
-        if (scheme.integrator == Integrator::gauss)
-          gauss_tableau(scheme.stages);
-        else
-          explicit_tableau(scheme.order);
-      });
-      check_components(complex, problem.form, problem.source, "The source");
-      check_components(complex, problem.form, problem.inflow, "The inflow");
-      for (const auto &entry : problem.inflow_by_boundary)
-        check_components(complex, problem.form, entry.second, "The inflow");
-    }
-
     /// The norm of a vector field may grow by right, so no watch can serve.
     std::optional<std::string>
     instability_warning(const unsigned int dim,
@@ -101,8 +70,10 @@ namespace Mimetic
                    problem.form,
                    coefficients ? &coefficients->cells : nullptr);
       if (scheme.bounds)
-        limiter =
-          std::make_unique<Limiter>(*coefficients, problem, *scheme.bounds);
+        limiter = std::make_unique<Limiter>(*coefficients,
+                                            problem,
+                                            *scheme.bounds,
+                                            scheme.local_bounds);
 
       const StepperSetting setting{complex,
                                    problem,
@@ -123,28 +94,37 @@ namespace Mimetic
     }
 
     void
-    load(const Cochain &state, const double start_time, const History &history)
+    load(const Cochain              &state,
+         const std::vector<Cochain> &tracers,
+         const double                start_time,
+         History                     history)
     {
-      const FormSpace &space =
-        complex.space(form_degree(problem.form, complex.dim));
-      check_layout(space, state, "The state");
+      check_states(complex, problem, state, tracers);
+      history.tracers.resize(tracers.size());
       if (limiter)
         {
           Cochain bounded = state;
           limiter->start(bounded, history.bounds);
           stepper->load(bounded);
+          std::vector<Cochain> others = tracers;
+          for (unsigned int k = 0; k < others.size(); ++k)
+            limiter->start(others[k], history.tracers[k].bounds, 1 + k);
+          stepper->load_tracers(others);
         }
       else
-        stepper->load(state);
+        {
+          stepper->load(state);
+          stepper->load_tracers(tracers);
+        }
       time    = start_time;
-      carried = history;
+      carried = std::move(history);
       // The other products make noise by design, and the limiter allows none.
       if (!watch || problem.form != Form::density ||
           scheme.product != Product::upwind || limiter)
         carried.allowed_l1_norm.reset();
       else if (!carried.allowed_l1_norm)
         carried.allowed_l1_norm = state.l1_norm();
-      budget  = {};
+      budgets.assign(1 + tracers.size(), {});
       n_steps = 0;
     }
 
@@ -161,12 +141,14 @@ namespace Mimetic
         coefficients->begin_step(start, step_size, direction);
       const StepReport report = stepper->step(start, step_size, direction);
       time                    = start + step_size;
-      budget[0].add(report.budget.entered);
-      budget[1].add(report.budget.left);
-      budget[2].add(report.budget.produced);
-      if (auto warning =
-            limiter ? std::exchange(limiter->limits.warning, {}) : std::nullopt)
-        warnings.push_back(*warning);
+      budgets[0].add(report.budget);
+      for (std::size_t k = 0; k < report.tracer_budgets.size(); ++k)
+        budgets[1 + k].add(report.tracer_budgets[k]);
+      for (unsigned int field = 0; field < budgets.size() && limiter; ++field)
+        for (std::string &warning :
+             std::exchange(limiter->limits(field).warnings, {}))
+          if (std::count(warnings.begin(), warnings.end(), warning) == 0)
+            warnings.push_back(std::move(warning));
       if (watch)
         carried.allowed_norm = watch->advance(carried.allowed_norm);
       if (carried.allowed_l1_norm)
@@ -174,8 +156,29 @@ namespace Mimetic
 
       // A look at the state costs as much as a few of the fastest steps.
       if (++n_steps % (scheme.integrator == Integrator::gauss ? 32 : 128) == 0)
-        check(watched_norm());
+        {
+          check(watched_norm());
+          check_tracers_are_finite();
+        }
       return report.iterations;
+    }
+
+    void
+    check_tracers_are_finite() const
+    {
+      if (problem.tracers.empty())
+        return;
+      const std::vector<Cochain> &states = stepper->tracers();
+      collectively(complex.communicator, [&] {
+        for (std::size_t k = 0; k < states.size(); ++k)
+          if (!std::isfinite(
+                std::accumulate(states[k].begin(), states[k].end(), 0.)))
+            throw RunError("At t = " + format_number(time, 6) + " the tracer " +
+                           problem.tracers[k].name + " is no longer finite. " +
+                           (control->has_warned ?
+                              cause_of_growth() :
+                              "Check its source, or take shorter steps."));
+      });
     }
 
     /// The cheapest norm that the watch can judge by.
@@ -278,9 +281,10 @@ namespace Mimetic
 
     double             time    = 0;
     unsigned long long n_steps = 0;
-    /// Its budget is the one at the start, and #budget is this rank's since.
-    History                       carried;
-    std::array<CompensatedSum, 3> budget;
+    /// Its budget is the one at the start, and #budgets has this rank's since,
+    /// for the form and each tracer.
+    History                carried;
+    std::vector<BudgetSum> budgets{1};
   };
 
   Transport::Transport(const CellComplex &complex,
@@ -296,8 +300,16 @@ namespace Mimetic
   void
   Transport::start(const Cochain &state, const double time)
   {
+    start(state, {}, time);
+  }
+
+  void
+  Transport::start(const Cochain              &state,
+                   const std::vector<Cochain> &tracers,
+                   const double                time)
+  {
     Implementation &self = *implementation;
-    self.load(state, time, {});
+    self.load(state, tracers, time, {});
     if (self.watch)
       self.carried.allowed_norm = self.watched_norm();
   }
@@ -307,7 +319,16 @@ namespace Mimetic
                     const double   time,
                     const History &history)
   {
-    implementation->load(state, time, history);
+    resume(state, {}, time, history);
+  }
+
+  void
+  Transport::resume(const Cochain              &state,
+                    const std::vector<Cochain> &tracers,
+                    const double                time,
+                    const History              &history)
+  {
+    implementation->load(state, tracers, time, history);
   }
 
   unsigned int
@@ -316,14 +337,18 @@ namespace Mimetic
     if (!(step_size > 0) || !std::isfinite(time + step_size))
       throw everywhere(InputError("A step has to be positive and finite. To go "
                                   "back, reverse the velocity."));
-    Implementation &self = *implementation;
-    // A reversal within round-off of either end is at that end.
-    const double before = self.problem.reverse_at.value_or(time) - time;
-    const double slack  = 1e-9 * step_size;
-    if (before <= slack || before >= step_size - slack)
-      return self.step(time, step_size);
-    const unsigned int iterations = self.step(time, before);
-    return iterations + self.step(time + before, step_size - before);
+    Implementation &self       = *implementation;
+    unsigned int    iterations = 0;
+    for (const auto &[start, size] :
+         pieces_of_step(self.problem, time, step_size, self.warnings))
+      iterations += self.step(start, size);
+    return iterations;
+  }
+
+  const std::vector<Cochain> &
+  Transport::tracers() const
+  {
+    return implementation->stepper->tracers();
   }
 
   const Cochain &
@@ -337,25 +362,37 @@ namespace Mimetic
   {
     const Implementation &self    = *implementation;
     History               history = self.carried;
-    history.budget.entered += self.budget[0].total(self.complex.communicator);
-    history.budget.left += self.budget[1].total(self.complex.communicator);
-    history.budget.produced += self.budget[2].total(self.complex.communicator);
-    if (self.limiter)
-      history.bounds = {self.limiter->limits.range.min,
-                        self.limiter->limits.range.max};
+    for (unsigned int field = 0; field < self.budgets.size(); ++field)
+      {
+        self.budgets[field].add_total_to(field == 0 ?
+                                           history.budget :
+                                           history.tracers[field - 1].budget,
+                                         self.complex.communicator);
+        if (self.limiter)
+          (field == 0 ? history.bounds : history.tracers[field - 1].bounds) = {
+            self.limiter->limits(field).range.min,
+            self.limiter->limits(field).range.max};
+      }
     return history;
   }
 
   double
   Transport::l2_norm() const
   {
-    Implementation &self  = *implementation;
-    const double    value = self.problem.form == Form::density &&
-                             self.scheme.product == Product::central ?
-                              self.norm->collocated(state()) :
-                              self.norm->exact(state());
-    self.check(value);
+    const double value = l2_norm(state());
+    implementation->check(value);
+    implementation->check_tracers_are_finite();
     return value;
+  }
+
+  double
+  Transport::l2_norm(const Cochain &form) const
+  {
+    const Implementation &self = *implementation;
+    return self.problem.form == Form::density &&
+               self.scheme.product == Product::central ?
+             self.norm->collocated(form) :
+             self.norm->exact(form);
   }
 
   double

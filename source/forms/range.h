@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <vector>
 
 namespace Mimetic
 {
@@ -38,8 +39,7 @@ namespace Mimetic
 
   /// Widens some @p ranges to those over all ranks, in one reduction.
   inline void
-  make_global(const std::initializer_list<Range *> ranges,
-              MPI_Comm                             communicator)
+  make_global(const std::vector<Range *> &ranges, MPI_Comm communicator)
   {
     std::vector<double> ends;
     for (const Range *range : ranges)
@@ -53,6 +53,16 @@ namespace Mimetic
     const double *end = ends.data();
     for (Range *range : ranges)
       *range = {-*end++, *end++};
+  }
+
+  /// The same for a list of them.
+  inline void
+  make_global(std::vector<Range> &ranges, MPI_Comm communicator)
+  {
+    std::vector<Range *> all(ranges.size());
+    for (std::size_t k = 0; k < ranges.size(); ++k)
+      all[k] = &ranges[k];
+    make_global(all, communicator);
   }
 
   /// The range over all ranks.

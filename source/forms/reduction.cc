@@ -3,6 +3,7 @@
 #include "cell_loop.h"
 #include "cell_reduction.h"
 #include "field_reduction.h"
+#include "sharp_reduction.h"
 
 namespace Mimetic
 {
@@ -55,6 +56,16 @@ namespace Mimetic
     check_components(complex, form, field, "The field");
     if (!field)
       return complex.space(form_degree(form, complex.dim)).make_cochain();
+    if (const auto *sharp = field.evaluate.target<SharpFunction>())
+      {
+        Cochain integrals = reduce(complex,
+                                   form,
+                                   {field.n_components, false, sharp->whole},
+                                   time);
+        if (form == Form::density)
+          resolve_sharp_features(complex, *sharp, integrals);
+        return integrals;
+      }
     return reduce_by_rules(
       complex, form, in_rows(field), time, rules_for_any_field(complex.degree));
   }

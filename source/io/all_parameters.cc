@@ -6,6 +6,7 @@
 #include "plugin_parameters.h"
 #include "problem_parameters.h"
 #include "scheme_parameters.h"
+#include "tracer_parameters.h"
 
 namespace Mimetic
 {
@@ -20,6 +21,7 @@ namespace Mimetic
       Discretization::declare_parameters(prm);
       ProblemParameters::declare_parameters(prm);
       DataParameters::declare_parameters(prm);
+      TracerParameters::declare_parameters(prm);
       SchemeParameters::declare_parameters(prm);
       TimeParameters::declare_parameters(prm);
       TimeParameters::declare_wall_time_limit(prm);

@@ -121,17 +121,19 @@ namespace Mimetic
           ", and not " + std::to_string(given) + ".");
     }
 
+    /// The @p owner is the subsection that names the files.
     std::optional<DataSource>
     read_data_source(const Parameters  &parameters,
+                     const std::string &owner,
                      const std::string &topic,
                      const MeshInput   &mesh)
     {
-      if (parameters["Problem/" + topic + " file"].empty())
+      if (parameters[owner + "/" + topic + " file"].empty())
         return {};
       DataSource source;
       source.section        = topic + " data";
-      source.files          = parameters["Problem/" + topic + " file"].paths();
-      const Value variables = parameters["Problem/" + topic + " variables"];
+      source.files          = parameters[owner + "/" + topic + " file"].paths();
+      const Value variables = parameters[owner + "/" + topic + " variables"];
       source.variables      = variables.names();
       check_count(variables,
                   topic == "Velocity" ?
@@ -181,11 +183,13 @@ namespace Mimetic
                 const std::string &topic,
                 const MeshInput   &mesh,
                 MPI_Comm           communicator,
-                const Voice       &voice)
+                const Voice       &voice,
+                const std::string &owner = "Problem")
     {
       std::optional<DataSource> source;
-      collectively(communicator,
-                   [&] { source = read_data_source(parameters, topic, mesh); });
+      collectively(communicator, [&] {
+        source = read_data_source(parameters, owner, topic, mesh);
+      });
       if (source)
         source->voice = voice;
       return source;
@@ -233,24 +237,8 @@ namespace Mimetic
   } // namespace
 
   void
-  DataParameters::declare_parameters(dealii::ParameterHandler &prm)
+  declare_field_files(dealii::ParameterHandler &prm)
   {
-    prm.enter_subsection("Problem");
-    prm.declare_entry("Velocity file",
-                      "",
-                      ValueType::input_path().list(),
-                      "Instead of `Velocity`: NetCDF files, as a list, a "
-                      "wildcard or a folder. See `Velocity data`.");
-    prm.declare_entry("Velocity variables",
-                      "U, V",
-                      ValueType::names(),
-                      "The components in `Velocity file`; on the sphere "
-                      "eastward, northward. In a layer, upward may follow.");
-    prm.declare_entry("Solenoidal projection",
-                      "false",
-                      ValueType::boolean(),
-                      "Whether to replace the velocity, of any kind, by the "
-                      "nearest one without divergence on the mesh.");
     const std::array<std::array<std::string, 2>, 3> fields{
       {{"Initial", "Initial condition"},
        {"Inflow", "Inflow values"},
@@ -271,6 +259,28 @@ namespace Mimetic
           "The components in `" + topic +
             " file`; for a vector on the sphere eastward, northward.");
       }
+  }
+
+  void
+  DataParameters::declare_parameters(dealii::ParameterHandler &prm)
+  {
+    prm.enter_subsection("Problem");
+    prm.declare_entry("Velocity file",
+                      "",
+                      ValueType::input_path().list(),
+                      "Instead of `Velocity`: NetCDF files, as a list, a "
+                      "wildcard or a folder. See `Velocity data`.");
+    prm.declare_entry("Velocity variables",
+                      "U, V",
+                      ValueType::names(),
+                      "The components in `Velocity file`; on the sphere "
+                      "eastward, northward. In a layer, upward may follow.");
+    prm.declare_entry("Solenoidal projection",
+                      "false",
+                      ValueType::boolean(),
+                      "Whether to replace the velocity, of any kind, by the "
+                      "nearest one without divergence on the mesh.");
+    declare_field_files(prm);
     prm.declare_entry("Guarded reading",
                       "serial",
                       ValueType::choice({"serial", "always", "never"}),
@@ -281,8 +291,8 @@ namespace Mimetic
     prm.leave_subsection();
 
     declare_data_section(prm, "Velocity");
-    for (const auto &field : fields)
-      declare_data_section(prm, field[0]);
+    for (const char *topic : {"Initial", "Inflow", "Source"})
+      declare_data_section(prm, topic);
   }
 
   std::shared_ptr<const Velocity>
@@ -335,26 +345,39 @@ namespace Mimetic
 
     const DataDomain domain =
       data_domain(parameters, input, complex.communicator);
-    const double end_time  = read_time(parameters).end_time;
-    const auto   source_of = [&](const std::string &topic) {
-      return data_source(parameters, topic, input, complex.communicator, voice);
-    };
-    if (const auto source = source_of("Velocity"))
+    const double end_time = read_time(parameters).end_time;
+    if (const auto source = data_source(
+          parameters, "Velocity", input, complex.communicator, voice))
       problem.velocity =
         velocity_from_file(*source,
                            domain,
                            end_time,
                            requested_projection(parameters, problem),
                            &result.start);
-    if (const auto source = source_of("Initial"))
-      result.initial_condition = field_from_file(*source, domain, 0, &complex);
-    for (const auto &[topic, field] : {std::pair("Inflow", &problem.inflow),
-                                       std::pair("Source", &problem.source)})
-      if (auto source = source_of(topic))
-        {
+
+    const auto read_field =
+      [&](const std::string &owner, const std::string &topic, Field &field) {
+        auto source = data_source(
+          parameters, topic, input, complex.communicator, voice, owner);
+        if (source && topic != "Initial")
           source->default_start = result.start;
-          *field = field_from_file(*source, domain, end_time, &complex);
-        }
+        if (source)
+          field = field_from_file(*source,
+                                  domain,
+                                  topic == "Initial" ? 0 : end_time,
+                                  &complex);
+      };
+    read_field("Problem", "Initial", result.initial_condition);
+    read_field("Problem", "Inflow", problem.inflow);
+    read_field("Problem", "Source", problem.source);
+    const auto sections = parameters.named_sections("Tracers");
+    for (std::size_t k = 0; k < sections.size(); ++k)
+      for (const auto &[topic, field] :
+           {std::pair("Initial", &result.initial_tracers[k]),
+            std::pair("Inflow", &problem.tracers[k].inflow),
+            std::pair("Source", &problem.tracers[k].source)})
+        if (!sections[k].values.at(topic + std::string(" file")).empty())
+          read_field("Tracers/" + sections[k].name, topic, *field);
     problem.closed = problem.closed && !problem.source;
     return result;
   }

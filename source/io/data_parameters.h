@@ -13,6 +13,10 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
   };
 
+  /// Declares the files and variables of a field, in the present subsection.
+  void
+  declare_field_files(dealii::ParameterHandler &prm);
+
   /// The @p velocity, or its solenoidal projection if that is asked for.
   std::shared_ptr<const Velocity>
   projected_on_request(const Parameters               &parameters,

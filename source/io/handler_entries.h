@@ -10,7 +10,8 @@ namespace Mimetic
 {
   /**
    * An entry of this name makes its subsection a table: the user chooses the
-   * keys, and each of these rows gets the entry's pattern.
+   * keys, and each of these rows gets the entry's pattern. A subsection of this
+   * name is a template for those that the key "Names" beside it lists.
    */
   constexpr const char *any_name = "(any)";
 
@@ -28,9 +29,15 @@ namespace Mimetic
     }
 
     bool
+    is_in_template() const
+    {
+      return sections.size() > 1 && sections[1] == any_name;
+    }
+
+    bool
     has_value() const
     {
-      return !is_table() && alias_of.empty();
+      return !is_table() && !is_in_template() && alias_of.empty();
     }
 
     std::vector<std::string> sections;

@@ -87,6 +87,26 @@ namespace Mimetic
     });
   }
 
+  std::optional<std::string>
+  take_section_name(Statement                       &statement,
+                    const std::vector<HandlerEntry> &entries)
+  {
+    std::string      &key   = statement.key;
+    const std::size_t first = key.find('/') + 1, end = key.find('/', first);
+    if (first == 0 || (end == key.npos && !statement.entries.empty()))
+      return {};
+    for (const HandlerEntry &entry : entries)
+      if (entry.is_in_template() &&
+          name_key(entry.sections[0]) == name_key(key.substr(0, first - 1)))
+        {
+          const std::string name(
+            trim(unquoted(plain_punctuation(key.substr(first, end - first)))));
+          key.replace(first, end - first, any_name);
+          return name;
+        }
+    return {};
+  }
+
   void
   check_section(const Statement                 &statement,
                 const std::vector<HandlerEntry> &entries)

@@ -11,7 +11,7 @@ namespace Mimetic
 {
   namespace
   {
-    constexpr std::size_t max_keys_set = 2000;
+    constexpr std::size_t max_keys_set = 2000, max_named_keys = 20000;
 
     /// The @p entries of a statement as one line of text.
     std::string
@@ -51,6 +51,7 @@ namespace Mimetic
       declare_with(declare);
     constants     = other.constants;
     read_warnings = other.read_warnings;
+    named_values  = other.named_values;
     for (const HandlerEntry &entry : entries_of(*other.handler))
       if (other.origins.count(entry.key()) != 0)
         store(entry, other.unchecked_value(entry));
@@ -96,25 +97,30 @@ namespace Mimetic
     const std::vector<HandlerEntry> entries = entries_of(*handler);
     // Where each of the files has set each key.
     std::map<std::pair<unsigned int, std::string>, std::string> set_at;
-    std::size_t                                                 n_set = 0;
+    std::size_t n_set = 0, n_named = 0;
     for (const auto &[statement, part] : file.statements)
       {
         if (statement.entries.empty())
           {
-            check_section(statement, entries);
+            Statement section = statement;
+            take_section_name(section, entries);
+            check_section(section, entries);
             continue;
           }
-        // A handler prints the key that stands for the rows of a table.
-        if (statement.key.substr(statement.key.rfind('/') + 1) == any_name &&
+        // A handler prints the keys that stand for rows and for subsections.
+        if (statement.key.find('/' + std::string(any_name)) !=
+              std::string::npos &&
             statement.entries == std::vector<std::string>(1))
           continue;
         const Value value =
           assign(statement,
                  std::filesystem::path(file.parts[part]).parent_path(),
                  entries);
-        if (++n_set > max_keys_set)
+        const bool        is_named = named_values.count(value.key) != 0;
+        const std::size_t limit    = is_named ? max_named_keys : max_keys_set;
+        if (++(is_named ? n_named : n_set) > limit)
           value.reject("More keys are set than the limit of " +
-                       std::to_string(max_keys_set) + ".");
+                       std::to_string(limit) + ".");
         std::string &earlier = set_at[{part, value.key}];
         if (!earlier.empty())
           read_warnings.push_back(value.origin() +
@@ -122,7 +128,7 @@ namespace Mimetic
                                   earlier + ". The later value counts.");
         earlier = value.location;
       }
-    if (n_set == 0)
+    if (n_set + n_named == 0)
       throw InputError(file.parts[0] +
                        ":1: The parameter file is empty: it sets no "
                        "key. --print-parameters prints one to start from.");
@@ -148,7 +154,11 @@ namespace Mimetic
                      const std::filesystem::path     &directory,
                      const std::vector<HandlerEntry> &entries)
   {
-    HandlerEntry entry = look_up(statement, entries);
+    Statement    generic = statement;
+    const auto   section = take_section_name(generic, entries);
+    HandlerEntry entry   = look_up(generic, entries);
+    if (section)
+      entry.sections[1] = *section;
     if (!entry.alias_of.empty())
       {
         if (entry.is_deprecated)
@@ -176,7 +186,10 @@ namespace Mimetic
     if (type.kind == ValueType::Kind::constants)
       constants = value.definitions();
     value.constants = constants;
-    store(entry, value);
+    if (section)
+      named_values[value.key] = value;
+    else
+      store(entry, value);
     return value;
   }
 
@@ -284,8 +297,22 @@ namespace Mimetic
   Value
   Parameters::operator[](const std::string &key) const
   {
-    for (const HandlerEntry &entry : entries_of(*handler))
-      if (entry.has_value() && entry.key() == key)
+    if (const auto found = named_values.find(key); found != named_values.end())
+      {
+        Value value     = found->second;
+        value.constants = constants;
+        return value;
+      }
+    std::vector<HandlerEntry> entries = entries_of(*handler);
+    Statement                 generic{key, {""}, {}};
+    const auto                section = take_section_name(generic, entries);
+    for (HandlerEntry &entry : entries)
+      if (section && entry.key() == generic.key)
+        {
+          entry.sections[1] = *section;
+          return default_value(entry);
+        }
+      else if (entry.has_value() && entry.key() == key)
         return value_of(entry);
     throw std::logic_error("The key " + key + " is not declared.");
   }
@@ -321,11 +348,22 @@ namespace Mimetic
   Parameters::canonical_values() const
   {
     std::map<std::string, std::string> texts;
+    std::string                        checked;
     for (const HandlerEntry &entry : entries_of(*handler))
       if (entry.has_value())
         if (const Value value = value_of(entry);
             !(entry.is_row && value.empty()))
           texts[value.key] = value.canonical();
+
+    for (const HandlerEntry &entry : entries_of(*handler))
+      if (entry.is_in_template() && entry.sections[0] != checked)
+        {
+          checked = entry.sections[0];
+          for (const NamedSection &section : named_sections(checked))
+            for (const auto &[key, value] : section.values)
+              if (!value.empty())
+                texts[value.key] = value.canonical();
+        }
     return texts;
   }
 
@@ -352,6 +390,16 @@ namespace Mimetic
         if (difference.ours != difference.theirs)
           found.push_back(std::move(difference));
       }
+
+    std::map<std::string, Value> named = named_values;
+    named.insert(other.named_values.begin(), other.named_values.end());
+    for (const auto &[key, value] : named)
+      if (Difference difference{key,
+                                ours.count(key) != 0 ? ours.at(key) : "",
+                                theirs.count(key) != 0 ? theirs.at(key) : "",
+                                value.type.kind == ValueType::Kind::path};
+          difference.ours != difference.theirs)
+        found.push_back(std::move(difference));
     return found;
   }
 } // namespace Mimetic

@@ -17,6 +17,9 @@ namespace Mimetic
   /// The key that names the plugins to load.
   constexpr const char *libraries_key = "Additional shared libraries";
 
+  /// The most subsections that may follow one template.
+  constexpr std::size_t max_named_sections = 1000;
+
   /**
    * The front end of a ParameterHandler, which holds the keys of a run, such as
    * "Time/End time", and their values. It reads files as people type them, and
@@ -34,6 +37,15 @@ namespace Mimetic
       std::string theirs;
       /// Whether it names a file or directory, which may just have moved.
       bool is_path = false;
+    };
+
+    /// A subsection that follows a template.
+    struct NamedSection
+    {
+      std::string name;
+      /// By their keys within it: those of the template, and rows of its
+      /// tables.
+      std::map<std::string, Value> values;
     };
 
     Parameters();
@@ -102,6 +114,14 @@ namespace Mimetic
     std::map<std::string, Value>
     table(const std::string &key) const;
 
+    /**
+     * The subsections of a @p section with a template, in the order of its key
+     * "Names". One that is not listed there is an error. Their formulas may
+     * use those names.
+     */
+    std::vector<NamedSection>
+    named_sections(const std::string &section) const;
+
     /// The one of @p keys that is not empty, or "". Two are an error.
     std::string
     at_most_one_of(const std::vector<std::string> &keys) const;
@@ -166,6 +186,9 @@ namespace Mimetic
     std::map<std::string, Origin>                                origins;
     std::map<std::string, double>                                constants;
     std::vector<std::string>                                     read_warnings;
+    /// What is set in subsections that follow a template. They may be too many
+    /// for the handler.
+    std::map<std::string, Value> named_values;
   };
 
   /// Every key of the program, with its default.

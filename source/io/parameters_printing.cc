@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "base/text.h"
 #include "parameter_syntax.h"
@@ -70,10 +71,40 @@ namespace Mimetic
               (shown.empty() ? "" : " ") + escaped_for_prm(shown) + "\n";
     };
 
+    // At a template's first key come the subsections that follow it.
+    std::string printed;
+    const auto  print_named = [&](const HandlerEntry &entry) {
+      const std::string &section = entry.sections[0];
+      if (std::exchange(printed, section) != section)
+        for (const NamedSection &named : named_sections(section))
+          for (const auto &[key, value] : named.values)
+            if (const std::size_t end = key.find('/'); !value.empty())
+              {
+                std::vector<std::string> sections{section, named.name};
+                if (end != key.npos)
+                  sections.push_back(key.substr(0, end));
+                enter(sections);
+                print(key.substr(end + 1), value);
+              }
+      enter({section});
+      if (with_documentation)
+        text += '\n' + as_comment("In the subsection of each name, " +
+                                    in_quotes(entry.is_table() ?
+                                                entry.sections.back() :
+                                                entry.name) +
+                                    ": " + entry.documentation,
+                                  indent());
+    };
+
     for (const HandlerEntry &entry : entries_of(*handler))
       {
         if (entry.is_row || !entry.alias_of.empty())
           continue;
+        if (entry.is_in_template())
+          {
+            print_named(entry);
+            continue;
+          }
         const bool is_first = text.empty() || entry.sections != open;
         enter(entry.sections);
         if (with_documentation)

@@ -27,7 +27,7 @@ namespace Mimetic
     };
 
     /// In the order of PluginKind.
-    constexpr std::array<Slot, 5> slots = {
+    constexpr std::array<Slot, 6> slots = {
       {{PluginKind::velocity,
         "Problem",
         "Velocity model",
@@ -52,7 +52,12 @@ namespace Mimetic
         "Output",
         "Diagnostics",
         nullptr,
-        "Plugins that add columns to diagnostics.csv."}}};
+        "Plugins that add columns to diagnostics.csv."},
+       {PluginKind::reaction,
+        "Problem",
+        "Reactions",
+        nullptr,
+        "Plugins that add reactions among the tracers."}}};
 
     const Slot &
     slot_of(const PluginKind kind)
@@ -226,6 +231,7 @@ namespace Mimetic
                       "Problem/Initial file"}),
             read_one(parameters, PluginKind::product),
             read_list(parameters, PluginKind::term),
-            read_list(parameters, PluginKind::diagnostic)};
+            read_list(parameters, PluginKind::diagnostic),
+            read_list(parameters, PluginKind::reaction)};
   }
 } // namespace Mimetic

@@ -16,7 +16,7 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
 
     ChosenPlugin              velocity, initial_state, product;
-    std::vector<ChosenPlugin> terms, diagnostics;
+    std::vector<ChosenPlugin> terms, diagnostics, reactions;
   };
 
   /// Declares the key that chooses among the plugins of a @p kind.

@@ -6,35 +6,36 @@
 
 #include "base/text.h"
 #include "data_parameters.h"
-
+#include "io/expressions/sources.h"
+#include "io/expressions/switches.h"
 #include "scheme_parameters.h"
+#include "tracer_parameters.h"
 
 namespace Mimetic
 {
+  Setting
+  setting_of(const Parameters &parameters, const Domain &domain)
+  {
+    return {domain.globe, read_time(parameters).runs_backward};
+  }
+
+  std::set<unsigned int>
+  boundary_ids_of(const std::string &name,
+                  const Value       &value,
+                  const Domain      &domain)
+  {
+    try
+      {
+        return domain.boundary_ids(name);
+      }
+    catch (const InputError &error)
+      {
+        value.reject(error.what());
+      }
+  }
+
   namespace
   {
-    Setting
-    setting_of(const Parameters &parameters, const Domain &domain)
-    {
-      return {domain.globe, read_time(parameters).runs_backward};
-    }
-
-    /// The ids that @p name, which @p value mentions, stands for.
-    std::set<unsigned int>
-    boundary_ids_of(const std::string &name,
-                    const Value       &value,
-                    const Domain      &domain)
-    {
-      try
-        {
-          return domain.boundary_ids(name);
-        }
-      catch (const InputError &error)
-        {
-          value.reject(error.what());
-        }
-    }
-
     void
     read_boundaries(const Parameters &parameters,
                     const Domain     &domain,
@@ -125,23 +126,21 @@ namespace Mimetic
       return velocity_from_expression(expression, domain.spacedim, make);
     }
 
-    /// With its terms g(t) s(x), if it has any, so that s is reduced only once.
-    Field
-    read_source(const Parameters  &parameters,
-                const unsigned int n,
-                const Domain      &domain)
+    /// The formulas of sources and inflow, whose switches a step is split at.
+    std::vector<Expression>
+    driving_formulas(const Parameters &parameters, const Domain &domain)
     {
-      parameters.at_most_one_of({"Problem/Source", "Problem/Source file"});
-      const Value value  = parameters["Problem/Source"];
-      Field       source = value.field(n, setting_of(parameters, domain));
-      if (source && source.depends_on_time)
-        if (auto terms =
-              separate_time(value.expression(setting_of(parameters, domain)),
-                            n);
-            !terms.empty())
-          source.evaluate =
-            SeparatedFunction{source.evaluate, std::move(terms)};
-      return source;
+      std::vector<Value> values = tracer_drives(parameters);
+      values.push_back(parameters["Problem/Source"]);
+      values.push_back(parameters["Problem/Inflow values"]);
+      for (const auto &row : parameters.table("Problem/Inflow by boundary"))
+        values.push_back(row.second);
+      const Setting           setting = setting_of(parameters, domain);
+      std::vector<Expression> formulas;
+      for (const Value &value : values)
+        if (!value.empty())
+          formulas.push_back(value.expression(setting));
+      return formulas;
     }
 
     void
@@ -187,15 +186,27 @@ namespace Mimetic
     if (read_time(parameters).runs_backward)
       problem.reverse_at = 0;
 
-    const unsigned int n  = n_field_components(problem.form, domain.spacedim);
-    problem.source        = read_source(parameters, n, domain);
+    const unsigned int n = n_field_components(problem.form, domain.spacedim);
+    parameters.at_most_one_of({"Problem/Source", "Problem/Source file"});
+    if (const Value source = parameters["Problem/Source"]; !source.empty())
+      problem.source =
+        make_source(source.expression(setting_of(parameters, domain)), n);
     result.exact_solution = parameters["Problem/Exact solution"].field(
       n, setting_of(parameters, domain));
     read_boundaries(parameters, domain, problem);
     problem.velocity = read_velocity(parameters, domain, problem);
     read_initial_state(parameters, domain, result);
     problem.closed = result.initial_potential && !problem.source;
+    read_tracers(parameters, domain, result);
+    problem.next_switch = find_switches(driving_formulas(parameters, domain));
     return result;
+  }
+
+  std::vector<Cochain>
+  ProblemParameters::initial_tracer_states(const CellComplex &complex,
+                                           const Cochain     &state) const
+  {
+    return reduce_tracers(complex, problem.tracer_kind, state, initial_tracers);
   }
 
   Cochain
@@ -242,6 +253,12 @@ namespace Mimetic
               n_field_components(read_discretization(parameters).form,
                                  spacedim))
           .size();
+    for (const auto &tracer : parameters.named_sections("Tracers"))
+      {
+        ++survey.n_tracers;
+        survey.n_tracer_sources += !tracer.values.at("Source").empty() ||
+                                   !tracer.values.at("Source file").empty();
+      }
     return survey;
   }
 

@@ -33,6 +33,11 @@ namespace Mimetic
     Cochain
     initial_state(const CellComplex &complex) const;
 
+    /// The tracers at time 0, beside that @p state. Collective.
+    std::vector<Cochain>
+    initial_tracer_states(const CellComplex &complex,
+                          const Cochain     &state) const;
+
     Problem problem;
     /// The field of α at time 0. Absent if there is a potential.
     Field initial_condition;
@@ -40,9 +45,22 @@ namespace Mimetic
     Field initial_potential;
     /// May be absent.
     Field exact_solution;
+    /// For each tracer its value at time 0 and its exact one, which may be
+    /// absent.
+    std::vector<Field> initial_tracers, exact_tracers;
     /// The date at time 0, if the velocity's files have one.
     std::optional<Date> start;
   };
+
+  /// What the formulas of a run refer to.
+  Setting
+  setting_of(const Parameters &parameters, const Domain &domain);
+
+  /// The ids that @p name, which @p value mentions, stands for.
+  std::set<unsigned int>
+  boundary_ids_of(const std::string &name,
+                  const Value       &value,
+                  const Domain      &domain);
 
   /// What comes from files is zero here. See read_problem_and_data().
   ProblemParameters
@@ -55,6 +73,8 @@ namespace Mimetic
     unsigned int velocity_terms = 0, source_terms = 0;
     bool is_steady = false, has_records = false, has_stream_function = false,
          is_projected = false, has_source = false;
+    /// The tracers, and those of them that have a source.
+    unsigned int n_tracers = 0, n_tracer_sources = 0;
   };
 
   /// It needs no mesh, and opens no file.

@@ -10,7 +10,7 @@ namespace Mimetic
     constexpr double max_time_steps = 1e9;
 
     std::optional<Bounds>
-    read_bounds(const Parameters &parameters)
+    read_limiter(const Parameters &parameters)
     {
       const Value limiter = parameters["Discretization/Limiter"];
       if (limiter.is("none"))
@@ -19,12 +19,8 @@ namespace Mimetic
         limiter.reject("Only a density can be limited, but " +
                        parameters["Discretization/Form"].mention() +
                        " is another form.");
-      const Value  lower = parameters["Discretization/Lower bound"];
-      const Value  upper = parameters["Discretization/Upper bound"];
-      const Bounds bounds{lower.optional_number(), upper.optional_number()};
-      if (bounds.lower && bounds.upper && *bounds.upper < *bounds.lower)
-        upper.reject("It is below " + lower.mention() + ".");
-      return bounds;
+      return read_bounds(parameters["Discretization/Lower bound"],
+                         parameters["Discretization/Upper bound"]);
     }
   } // namespace
 
@@ -50,11 +46,13 @@ namespace Mimetic
   {
     declare_choice(prm, PluginKind::product);
     prm.enter_subsection("Discretization");
-    prm.declare_entry("Limiter",
-                      "none",
-                      ValueType::choice({"none", "bounds"}),
-                      "`bounds` keeps the sub-cell means of a density between "
-                      "the two bounds, by flux-corrected transport.");
+    prm.declare_entry(
+      "Limiter",
+      "none",
+      ValueType::choice({"none", "bounds", "local"}),
+      "`bounds` keeps the sub-cell means of a density and its tracers between "
+      "two bounds, by flux-corrected transport. `local` also keeps them within "
+      "the range of the cells around.");
     prm.declare_entry("Lower bound",
                       "",
                       ValueType::number(),
@@ -100,6 +98,11 @@ namespace Mimetic
                       std::to_string(Scheme().max_iterations),
                       ValueType::integer(1),
                       "A solve that needs more ends the run with an error.");
+    prm.declare_entry("Reaction tolerance",
+                      format_number(Scheme().reaction_tolerance),
+                      ValueType::number(1e-13, 0.01),
+                      "The relative error that the sources of tracers may make "
+                      "in a step, where they name tracers.");
     prm.leave_subsection();
   }
 
@@ -138,6 +141,15 @@ namespace Mimetic
                       "In seconds, such as `12*3600`. The run then writes a "
                       "checkpoint and stops. 0: no limit.");
     prm.leave_subsection();
+  }
+
+  Bounds
+  read_bounds(const Value &lower, const Value &upper)
+  {
+    const Bounds bounds{lower.optional_number(), upper.optional_number()};
+    if (bounds.lower && bounds.upper && *bounds.upper < *bounds.lower)
+      upper.reject("It is below " + lower.mention() + ".");
+    return bounds;
   }
 
   Discretization
@@ -184,7 +196,10 @@ namespace Mimetic
     scheme.solver     = parameters["Solver/Type"].choice<Solver>();
     scheme.tolerance  = parameters["Solver/Tolerance"].number();
     scheme.max_iterations = parameters["Solver/Maximum iterations"].integer();
-    scheme.bounds         = read_bounds(parameters);
+    scheme.bounds         = read_limiter(parameters);
+    scheme.local_bounds   = parameters["Discretization/Limiter"].is("local");
+    scheme.reaction_tolerance =
+      parameters["Solver/Reaction tolerance"].number();
     return scheme;
   }
 } // namespace Mimetic

@@ -42,6 +42,9 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
   };
 
+  Bounds
+  read_bounds(const Value &lower, const Value &upper);
+
   Discretization
   read_discretization(const Parameters &parameters);
 

@@ -8,6 +8,7 @@
 #include "mesh_parameters.h"
 #include "plugin_parameters.h"
 #include "scheme_parameters.h"
+#include "tracer_parameters.h"
 
 namespace Mimetic
 {
@@ -15,12 +16,14 @@ namespace Mimetic
   {
     void
     declare_sections(dealii::ParameterHandler       &prm,
-                     const std::vector<std::string> &boundaries)
+                     const std::vector<std::string> &boundaries,
+                     const std::vector<std::string> &tracers)
     {
       MeshInput::declare_parameters(prm);
       Discretization::declare_parameters(prm);
       ProblemParameters::declare_parameters(prm, boundaries);
       DataParameters::declare_parameters(prm);
+      TracerParameters::declare_parameters(prm, tracers, boundaries);
       SchemeParameters::declare_parameters(prm);
       TimeParameters::declare_parameters(prm);
     }
@@ -29,16 +32,17 @@ namespace Mimetic
     Parameters
     parameters_in(const dealii::ParameterHandler &prm,
                   const std::vector<std::string> &boundaries,
+                  const std::vector<std::string> &tracers,
                   const std::filesystem::path    &file)
     {
       Parameters parameters;
       parameters.declare_with([](dealii::ParameterHandler &ours) {
-        declare_sections(ours, {any_name});
+        declare_sections(ours, {any_name}, {any_name});
         TimeParameters::declare_wall_time_limit(ours);
       });
 
       dealii::ParameterHandler declared;
-      declare_sections(declared, boundaries);
+      declare_sections(declared, boundaries, tracers);
       for (const HandlerEntry &entry : entries_of(declared))
         {
           if (!prm.subsection_path_exists(entry.sections))
@@ -48,7 +52,7 @@ namespace Mimetic
               " here. Call Sections::declare_parameters() first, and "
               "parse_parameters() in the same subsection.");
           const std::string text = prm.get(entry.sections, entry.name);
-          if (text != entry.default_text)
+          if (text != entry.default_text || entry.key() == "Tracers/Names")
             parameters.set({entry.key(),
                             {text},
                             file.empty() ? "ParameterHandler" : file.string()},
@@ -75,8 +79,10 @@ namespace Mimetic
       std::make_shared<std::vector<std::string>>();
   };
 
-  Sections::Sections(std::vector<std::string> boundaries)
+  Sections::Sections(std::vector<std::string> boundaries,
+                     std::vector<std::string> tracers)
     : boundaries(std::move(boundaries))
+    , tracers(std::move(tracers))
   {}
 
   Sections::~Sections() = default;
@@ -84,7 +90,7 @@ namespace Mimetic
   void
   Sections::declare_parameters(dealii::ParameterHandler &prm) const
   {
-    declare_sections(prm, boundaries);
+    declare_sections(prm, boundaries, tracers);
   }
 
   void
@@ -96,7 +102,7 @@ namespace Mimetic
     MeshInput    input;
     unsigned int degree = 0;
     collectively(communicator, [&] {
-      next->parameters = parameters_in(prm, boundaries, file);
+      next->parameters = parameters_in(prm, boundaries, tracers, file);
       next->scheme     = read_scheme(next->parameters);
       next->span       = read_time(next->parameters);
       degree           = read_discretization(next->parameters).degree;
@@ -165,6 +171,12 @@ namespace Mimetic
   Sections::initial_state() const
   {
     return parsed().data.initial_state(cell_complex());
+  }
+
+  std::vector<Cochain>
+  Sections::initial_tracers(const Cochain &state) const
+  {
+    return parsed().data.initial_tracer_states(cell_complex(), state);
   }
 
   const Field &

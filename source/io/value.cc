@@ -238,7 +238,7 @@ namespace Mimetic
   Expression
   Value::expression(const Setting &setting) const
   {
-    return {text, origin(), constants, setting};
+    return {text, origin(), constants, setting, tracers};
   }
 
   Field

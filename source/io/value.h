@@ -112,5 +112,7 @@ namespace Mimetic
     std::filesystem::path directory;
     /// The user's constants.
     std::map<std::string, double> constants;
+    /// The tracers that a formula may name.
+    decltype(Expression::tracers) tracers = {};
   };
 } // namespace Mimetic

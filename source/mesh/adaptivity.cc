@@ -15,15 +15,39 @@ namespace Mimetic
 {
   namespace
   {
+    /// For each cell, that of the roughest state.
+    Roughness
+    largest_roughness(const CellComplex          &complex,
+                      const Form                  form,
+                      const std::vector<Cochain> &states,
+                      const TracerKind            kind)
+    {
+      Roughness largest = roughness(complex, form, states[0]);
+      for (std::size_t k = 1; k < states.size(); ++k)
+        {
+          const Roughness rough =
+            roughness(complex,
+                      form,
+                      kind == TracerKind::density ?
+                        states[k] :
+                        mixing_ratio(complex, states[0], states[k]));
+          for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+            largest.cells[cell] =
+              std::max(largest.cells[cell], rough.cells[cell]);
+        }
+      return largest;
+    }
+
     /// For each cell, +1 to split it, -1 to merge it with its siblings, or 0.
     std::vector<int>
-    level_changes(const Mesh       &mesh,
-                  const Form        form,
-                  const Adaptivity &adaptivity,
-                  const Cochain    &state)
+    level_changes(const Mesh                 &mesh,
+                  const Form                  form,
+                  const Adaptivity           &adaptivity,
+                  const std::vector<Cochain> &states,
+                  const TracerKind            kind)
     {
       const CellComplex &complex = mesh.complex();
-      const Roughness    rough   = roughness(complex, form, state);
+      const Roughness    rough = largest_roughness(complex, form, states, kind);
       const double       lowest  = mesh.base_level();
       const double       highest = lowest + adaptivity.refinements;
       const auto         level   = [&](const unsigned int cell) {
@@ -77,38 +101,44 @@ namespace Mimetic
   }
 
   bool
-  adapt(Mesh             &mesh,
-        const Form        form,
-        const Adaptivity &adaptivity,
-        Cochain          &state)
+  adapt(Mesh                 &mesh,
+        const Form            form,
+        const Adaptivity     &adaptivity,
+        std::vector<Cochain> &states,
+        const TracerKind      kind)
   {
     const std::vector<int> changes =
-      level_changes(mesh, form, adaptivity, state);
-    const FormTransfer transfer(mesh.complex(),
-                                form_degree(form, mesh.complex().dim),
-                                state);
+      level_changes(mesh, form, adaptivity, states, kind);
+    std::vector<FormTransfer> transfers;
+    transfers.reserve(states.size());
+    for (const Cochain &state : states)
+      transfers.emplace_back(mesh.complex(),
+                             form_degree(form, mesh.complex().dim),
+                             state);
     if (!mesh.adapt(changes))
       return false;
-    Cochain moved = transfer.to(mesh.complex());
-    state.swap(moved);
+    for (std::size_t k = 0; k < states.size(); ++k)
+      transfers[k].to(mesh.complex()).swap(states[k]);
     return true;
   }
 
-  Cochain
+  std::vector<Cochain>
   adapt_to_initial_state(
-    Mesh                                              &mesh,
-    const Form                                         form,
-    const Adaptivity                                  &adaptivity,
-    const std::function<Cochain(const CellComplex &)> &initial_state)
+    Mesh             &mesh,
+    const Form        form,
+    const Adaptivity &adaptivity,
+    const std::function<std::vector<Cochain>(const CellComplex &)>
+                    &initial_states,
+    const TracerKind kind)
   {
     // Each pass reaches one more level. Further ones take in what the coarser
     // cells did not see.
     for (unsigned int pass = 0;; ++pass)
       {
-        Cochain state = initial_state(mesh.complex());
+        std::vector<Cochain> states = initial_states(mesh.complex());
         if (pass == 2 * adaptivity.refinements ||
-            !mesh.adapt(level_changes(mesh, form, adaptivity, state)))
-          return state;
+            !mesh.adapt(level_changes(mesh, form, adaptivity, states, kind)))
+          return states;
       }
   }
 } // namespace Mimetic

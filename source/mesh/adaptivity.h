@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mimetic/advection/tracers.h>
 #include <mimetic/advection/velocity.h>
 #include <mimetic/base/form.h>
 #include <mimetic/forms/form_space.h>
@@ -35,22 +36,28 @@ namespace Mimetic
                 double             end_time);
 
   /**
-   * Splits and merges cells by one level where the roughness of the @p state
-   * calls for it, and carries the state along with a FormTransfer. Returns
-   * whether the mesh has changed, which ends the life of its former complex.
-   * Collective.
+   * Splits and merges cells by one level where the roughness of any of the @p
+   * states calls for it, and carries them along with a FormTransfer. They are
+   * the form, and then any tracers of this @p kind. Returns whether the mesh
+   * has changed, which ends the life of its former complex. Collective.
    */
   bool
-  adapt(Mesh &mesh, Form form, const Adaptivity &adaptivity, Cochain &state);
+  adapt(Mesh                 &mesh,
+        Form                  form,
+        const Adaptivity     &adaptivity,
+        std::vector<Cochain> &states,
+        TracerKind            kind = TracerKind::density);
 
   /**
-   * Refines a mesh until it resolves the form that @p initial_state makes on
-   * it, and returns that form on the last mesh. Collective.
+   * Refines a mesh until it resolves the states that @p initial_states makes on
+   * it, and returns those on the last mesh. Collective.
    */
-  Cochain
+  std::vector<Cochain>
   adapt_to_initial_state(
-    Mesh                                              &mesh,
-    Form                                               form,
-    const Adaptivity                                  &adaptivity,
-    const std::function<Cochain(const CellComplex &)> &initial_state);
+    Mesh             &mesh,
+    Form              form,
+    const Adaptivity &adaptivity,
+    const std::function<std::vector<Cochain>(const CellComplex &)>
+              &initial_states,
+    TracerKind kind = TracerKind::density);
 } // namespace Mimetic

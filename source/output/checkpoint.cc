@@ -33,19 +33,22 @@ namespace Mimetic
 
     /// Writes this rank's cells, and returns the sum of their checksums.
     std::uint64_t
-    write_piece(const fs::path &path, const Mesh &mesh, const CellValues &cells)
+    write_piece(const fs::path                &path,
+                const Mesh                    &mesh,
+                const std::vector<CellValues> &fields)
     {
       const std::vector<CellKey> keys = mesh.cell_keys();
       OutputFile                 file(path);
       CellRecord                 record;
-      record.values.resize(cells.size);
-      std::uint64_t sum = 0;
+      std::uint64_t              sum = 0;
       for (unsigned int cell = 0; cell < keys.size(); ++cell)
         {
           record.key      = keys[cell];
           record.landmark = landmark_of(mesh.complex(), cell);
-          for (unsigned int i = 0; i < cells.size; ++i)
-            record.values[i] = cells.get(cell, i);
+          record.values.clear();
+          for (const CellValues &field : fields)
+            for (unsigned int i = 0; i < field.size; ++i)
+              record.values.push_back(field.get(cell, i));
           if (!std::all_of(record.values.begin(),
                            record.values.end(),
                            [](const double value) {
@@ -90,11 +93,11 @@ namespace Mimetic
   } // namespace
 
   void
-  write_checkpoint(const fs::path    &directory,
-                   const RunRecord   &run,
-                   const Mesh        &mesh,
-                   const unsigned int k,
-                   const Cochain     &state)
+  write_checkpoint(const fs::path                     &directory,
+                   const RunRecord                    &run,
+                   const Mesh                         &mesh,
+                   const unsigned int                  k,
+                   const std::vector<const Cochain *> &states)
   {
     MPI_Comm         communicator = mesh.complex().communicator;
     const FormSpace &space        = mesh.complex().space(k);
@@ -110,11 +113,14 @@ namespace Mimetic
 
     try
       {
-        Manifest         manifest{run,
-                          space.lattice.size,
+        Manifest                manifest{run,
+                          states.size() * space.lattice.size,
                           std::vector<std::uint64_t>(rank_count(communicator))};
-        const CellValues cells =
-          gather_cells(mesh.complex(), space, state, Signs::apply);
+        std::vector<CellValues> cells;
+        cells.reserve(states.size());
+        for (const Cochain *state : states)
+          cells.push_back(
+            gather_cells(mesh.complex(), space, *state, Signs::apply));
         collectively(communicator, [&] {
           manifest.checksum_sum =
             write_piece(piece_path(draft, this_rank(communicator)),
@@ -240,32 +246,47 @@ namespace Mimetic
     mesh.refine_to(all);
   }
 
-  Cochain
-  Checkpoint::restore_form(const Mesh &mesh, const unsigned int k) const
+  std::vector<Cochain>
+  Checkpoint::restore_states(const Mesh &mesh, const unsigned int k) const
   {
     const CellComplex               &complex = mesh.complex();
     const FormSpace                 &space   = complex.space(k);
     const std::vector<std::uint64_t> numbers =
       look_up_cells(keys, first_cell, mesh.cell_keys(), communicator);
 
-    PieceReader reader(folder, manifest);
-    CellRecord  record;
-    return assign_cells(
-      complex, space, [&](const unsigned int cell, double *values) {
-        if (manifest.values_in_cell != space.lattice.size ||
-            numbers[cell] == unknown_cell)
-          throw other_mesh_error(folder);
-        reader.read(numbers[cell], record);
+    const std::size_t n_fields = 1 + manifest.run.history.tracers.size(),
+                      size     = space.lattice.size;
+    PieceReader             reader(folder, manifest);
+    std::vector<CellRecord> records(complex.n_cells);
+    collectively(communicator, [&] {
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          if (manifest.values_in_cell != n_fields * size ||
+              numbers[cell] == unknown_cell)
+            throw other_mesh_error(folder);
+          reader.read(numbers[cell], records[cell]);
 
-        const Position  here  = landmark_of(complex, cell);
-        const Position &there = record.landmark;
-        if (!(std::hypot(here[0] - there[0],
-                         here[1] - there[1],
-                         here[2] - there[2]) <=
-              1e-9 * std::hypot(here[0], here[1], here[2]) + 1e-12))
-          throw other_mesh_error(folder);
-        std::copy(record.values.begin(), record.values.end(), values);
-      });
+          const Position  here  = landmark_of(complex, cell);
+          const Position &there = records[cell].landmark;
+          if (!(std::hypot(here[0] - there[0],
+                           here[1] - there[1],
+                           here[2] - there[2]) <=
+                1e-9 * std::hypot(here[0], here[1], here[2]) + 1e-12))
+            throw other_mesh_error(folder);
+        }
+    });
+
+    std::vector<Cochain> states(n_fields);
+    for (std::size_t field = 0; field < n_fields; ++field)
+      assign_cells(complex,
+                   space,
+                   [&](const unsigned int cell, double *values) {
+                     std::copy_n(&records[cell].values[field * size],
+                                 size,
+                                 values);
+                   })
+        .swap(states[field]);
+    return states;
   }
 
   void

@@ -12,16 +12,16 @@
 namespace Mimetic
 {
   /**
-   * Saves a run and its k-form as the folder "checkpoint" in @p directory. The
+   * Saves a run and its k-forms as the folder "checkpoint" in @p directory. The
    * one before becomes "checkpoint.previous" once the new one is on the disk,
    * so a whole one exists at every moment. Collective.
    */
   void
-  write_checkpoint(const std::filesystem::path &directory,
-                   const RunRecord             &run,
-                   const Mesh                  &mesh,
-                   unsigned int                 k,
-                   const Cochain               &state);
+  write_checkpoint(const std::filesystem::path        &directory,
+                   const RunRecord                    &run,
+                   const Mesh                         &mesh,
+                   unsigned int                        k,
+                   const std::vector<const Cochain *> &states);
 
   /// A checkpoint whose checksums hold. All functions are collective.
   class Checkpoint
@@ -37,9 +37,9 @@ namespace Mimetic
     void
     restore_cells(Mesh &mesh) const;
 
-    /// The saved k-form, however the ranks share the cells now.
-    Cochain
-    restore_form(const Mesh &mesh, unsigned int k) const;
+    /// The saved k-form and its tracers, however the ranks share the cells now.
+    std::vector<Cochain>
+    restore_states(const Mesh &mesh, unsigned int k) const;
 
     /// Renames a damaged newer checkpoint, so that it cannot displace this one.
     void

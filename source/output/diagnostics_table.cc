@@ -16,6 +16,24 @@ namespace Mimetic
            (extra_columns.empty() ? "" : ',' + join(extra_columns, ","));
   }
 
+  std::vector<std::string>
+  tracer_columns(const std::vector<std::string> &names)
+  {
+    std::vector<std::string> columns;
+    for (const std::string &name : names)
+      for (const char *measure : {".mass",
+                                  ".l2_norm",
+                                  ".l1_error",
+                                  ".l2_error",
+                                  ".min",
+                                  ".max",
+                                  ".mass_entered",
+                                  ".mass_left",
+                                  ".mass_produced"})
+        columns.push_back(name + measure);
+    return columns;
+  }
+
   void
   check_column(const std::string &name, const std::vector<std::string> &extra)
   {
@@ -36,19 +54,22 @@ namespace Mimetic
     std::string line =
       std::to_string(row.step) + ',' + format_number(row.time, 17) + ',' +
       std::to_string(row.unknowns) + ',' + std::to_string(row.iterations);
-    for (const std::optional<double> &cell : {row.mass,
-                                              row.l2_norm,
-                                              row.l1_error,
-                                              row.l2_error,
-                                              row.min,
-                                              row.max,
-                                              row.d_norm,
-                                              row.mass_entered,
-                                              row.mass_left,
-                                              row.mass_produced})
-      line += cell ? ',' + format_number(*cell, 17) : ",";
+    const auto append =
+      [&](const std::initializer_list<std::optional<double>> cells) {
+        for (const std::optional<double> &cell : cells)
+          line += cell ? ',' + format_number(*cell, 17) : ",";
+      };
+    const auto append_measures = [&](const Measures &of, const bool is_form) {
+      append({of.mass, of.l2_norm, of.l1_error, of.l2_error, of.min, of.max});
+      if (is_form)
+        append({of.d_norm});
+      append({of.mass_entered, of.mass_left, of.mass_produced});
+    };
+    append_measures(row, true);
     for (const double value : row.extra)
-      line += ',' + format_number(value, 17);
+      append({value});
+    for (const Measures &tracer : row.tracers)
+      append_measures(tracer, false);
     return line;
   }
 } // namespace Mimetic

@@ -7,15 +7,21 @@
 
 namespace Mimetic
 {
+  /// What a row of diagnostics.csv says of one field.
+  struct Measures
+  {
+    std::optional<double> mass, l2_norm, l1_error, l2_error, min, max, d_norm;
+    std::optional<double> mass_entered, mass_left, mass_produced;
+  };
+
   /// A row of diagnostics.csv. What is absent does not apply to the run.
-  struct Diagnostics
+  struct Diagnostics : Measures
   {
     std::uint64_t         step       = 0;
     double                time       = 0;
     std::uint64_t         unknowns   = 0;
     unsigned int          iterations = 0;
-    std::optional<double> mass, l2_norm, l1_error, l2_error, min, max, d_norm;
-    std::optional<double> mass_entered, mass_left, mass_produced;
+    std::vector<Measures> tracers;
     /// The values of the columns that plugins add.
     std::vector<double> extra;
   };
@@ -24,6 +30,10 @@ namespace Mimetic
   /// extra ones.
   void
   check_column(const std::string &name, const std::vector<std::string> &extra);
+
+  /// The columns for tracers of these @p names.
+  std::vector<std::string>
+  tracer_columns(const std::vector<std::string> &names);
 
   /// The first line of diagnostics.csv.
   std::string

@@ -6,7 +6,6 @@
 
 #include "base/ranks.h"
 #include "faithful_degree.h"
-#include "field_components.h"
 #include "format.h"
 #include "forms/field_sampler.h"
 #include "output_file.h"
@@ -64,57 +63,69 @@ namespace Mimetic
   }
 
   void
-  FieldSeries::add_field(const double       time,
-                         const CellComplex &complex,
-                         const Form         form,
-                         const Cochain     &cochain,
-                         unsigned int       degree)
+  FieldSeries::add_field(const double                  time,
+                         const CellComplex            &complex,
+                         const Form                    form,
+                         const std::vector<NamedForm> &forms,
+                         unsigned int                  degree)
   {
-    const CellValues cells =
-      gather_cells(complex,
-                   complex.space(form_degree(form, complex.dim)),
-                   cochain,
-                   Signs::apply);
-    if (degree == 0)
-      degree = faithful_degree(complex, form, cells);
+    const FormSpace &space = complex.space(form_degree(form, complex.dim));
+    std::vector<CellValues> cells;
+    cells.reserve(forms.size());
+    for (const NamedForm &named : forms)
+      cells.push_back(
+        gather_cells(complex, space, *named.cochain, Signs::apply));
+    // Mostly the cells' shapes decide, so a few of many tracers will do.
+    const bool chooses = degree == 0;
+    for (std::size_t k = 0; chooses && k < cells.size() && k < 4; ++k)
+      degree = std::max(degree, faithful_degree(complex, form, cells[k]));
+
     const std::vector<double> points = equidistant_points(degree);
     FieldSampler              sampler(complex, form, points);
-    add(time,
-        complex,
-        {complex.dim, degree, true, field_name(form), sampler.n_components},
-        points,
-        [&](const unsigned int cell, std::vector<double> &values) {
-          sampler.sample(cells, cell, values);
-        });
+    VtuLayout layout{complex.dim, degree, true, {}, sampler.n_components};
+    std::vector<PatchData> data;
+    for (std::size_t k = 0; k < forms.size(); ++k)
+      {
+        layout.names.push_back(forms[k].name);
+        data.emplace_back(
+          [&, k](const unsigned int cell, std::vector<double> &values) {
+            sampler.sample(cells[k], cell, values);
+          });
+      }
+    add(time, complex, layout, points, data);
   }
 
   void
-  FieldSeries::add_means(const double       time,
-                         const CellComplex &complex,
-                         const Cochain     &density,
-                         const Cochain     &volumes)
+  FieldSeries::add_means(const double                  time,
+                         const CellComplex            &complex,
+                         const std::vector<NamedForm> &densities,
+                         const Cochain                &volumes)
   {
     // Sub-cells lie inside cells, so no ghost entries are needed.
     const FormSpace    &space = complex.space(complex.dim);
     std::vector<double> sizes(space.lattice.size);
-    add(time,
-        complex,
-        {complex.dim, complex.degree + 1, false, field_name(Form::density), 1},
-        sub_cell_nodes(complex.degree),
-        [&](const unsigned int cell, std::vector<double> &means) {
-          space.gather(density, cell, means.data());
-          space.gather(volumes, cell, sizes.data());
-          for (std::size_t i = 0; i < sizes.size(); ++i)
-            means[i] /= sizes[i];
-        });
+    VtuLayout           layout{complex.dim, complex.degree + 1, false, {}, 1};
+    std::vector<PatchData> data;
+    for (const NamedForm &density : densities)
+      {
+        layout.names.push_back(density.name);
+        data.emplace_back(
+          [&](const unsigned int cell, std::vector<double> &means) {
+            space.gather(*density.cochain, cell, means.data());
+            space.gather(volumes, cell, sizes.data());
+            for (std::size_t i = 0; i < sizes.size(); ++i)
+              means[i] /= sizes[i];
+          });
+      }
+    add(time, complex, layout, sub_cell_nodes(complex.degree), data);
   }
 
   void
-  FieldSeries::add(const double               time,
-                   const CellComplex         &complex,
-                   const VtuLayout           &layout,
-                   const std::vector<double> &points,
-                   const PatchData           &values)
+  FieldSeries::add(const double                  time,
+                   const CellComplex            &complex,
+                   const VtuLayout              &layout,
+                   const std::vector<double>    &points,
+                   const std::vector<PatchData> &values)
   {
     const std::size_t number = snapshot_times.size();
     CellGeometry geometry(complex, tensor_grid(complex.dim, points), false);

@@ -11,6 +11,13 @@
 
 namespace Mimetic
 {
+  /// A field as the files show it.
+  struct NamedForm
+  {
+    std::string    name;
+    const Cochain *cochain;
+  };
+
   /// solution.pvd and the files that it lists. All members are collective.
   class FieldSeries
   {
@@ -23,20 +30,21 @@ namespace Mimetic
                 MPI_Comm              communicator,
                 std::vector<double>   times = {});
 
-    /// Adds a form as Lagrange cells. A @p degree of zero chooses one.
+    /// Adds forms of one kind as Lagrange cells. A @p degree of zero chooses
+    /// one.
     void
-    add_field(double             time,
-              const CellComplex &complex,
-              Form               form,
-              const Cochain     &cochain,
-              unsigned int       degree = 0);
+    add_field(double                        time,
+              const CellComplex            &complex,
+              Form                          form,
+              const std::vector<NamedForm> &forms,
+              unsigned int                  degree = 0);
 
-    /// Adds the means of a density over its sub-cells of these @p volumes.
+    /// Adds the means of densities over sub-cells of these @p volumes.
     void
-    add_means(double             time,
-              const CellComplex &complex,
-              const Cochain     &density,
-              const Cochain     &volumes);
+    add_means(double                        time,
+              const CellComplex            &complex,
+              const std::vector<NamedForm> &densities,
+              const Cochain                &volumes);
 
     /// Waits until the snapshots are on the disk.
     void
@@ -51,11 +59,11 @@ namespace Mimetic
 
   private:
     void
-    add(double                     time,
-        const CellComplex         &complex,
-        const VtuLayout           &layout,
-        const std::vector<double> &points,
-        const PatchData           &values);
+    add(double                        time,
+        const CellComplex            &complex,
+        const VtuLayout              &layout,
+        const std::vector<double>    &points,
+        const std::vector<PatchData> &values);
 
     void
     write_index() const;

@@ -13,12 +13,20 @@ namespace Mimetic
 {
   namespace
   {
-    constexpr std::string_view format_line = "mimetic-advection checkpoint 1\n";
+    /// Format 2 is format 1 with tracers.
+    std::string
+    format_line(const bool has_tracers)
+    {
+      return std::string("mimetic-advection checkpoint ") +
+             (has_tracers ? "2\n" : "1\n");
+    }
 
     /// Lists the entries in their order, for writing and for reading.
     template <typename Visitor>
     void
-    visit_entries(Manifest &manifest, const Visitor &visit)
+    visit_entries(Manifest      &manifest,
+                  const bool     has_tracers,
+                  const Visitor &visit)
     {
       RunRecord &run = manifest.run;
       visit("step", run.step);
@@ -40,6 +48,22 @@ namespace Mimetic
       visit("values_in_cell", manifest.values_in_cell);
       visit("piece_sizes", manifest.piece_sizes);
       visit("checksum_sum", manifest.checksum_sum);
+      if (!has_tracers)
+        return;
+
+      std::uint64_t n_tracers = run.history.tracers.size();
+      visit("tracers", n_tracers);
+      if (n_tracers > 100000)
+        throw InputError("its manifest is altered at the entry \"tracers\"");
+      run.history.tracers.resize(n_tracers);
+      for (Transport::TracerHistory &tracer : run.history.tracers)
+        {
+          visit("mass_entered", tracer.budget.entered);
+          visit("mass_left", tracer.budget.left);
+          visit("mass_produced", tracer.budget.produced);
+          visit("lower_bound", tracer.bounds.lower);
+          visit("upper_bound", tracer.bounds.upper);
+        }
     }
 
     template <typename Number>
@@ -123,12 +147,15 @@ namespace Mimetic
   std::string
   manifest_text(Manifest manifest)
   {
-    std::string text(format_line);
-    visit_entries(manifest, [&](const char *name, const auto &value) {
-      text += name;
-      put_entry(text, value);
-      text += '\n';
-    });
+    const bool  has_tracers = !manifest.run.history.tracers.empty();
+    std::string text        = format_line(has_tracers);
+    visit_entries(manifest,
+                  has_tracers,
+                  [&](const char *name, const auto &value) {
+                    text += name;
+                    put_entry(text, value);
+                    text += '\n';
+                  });
     text += manifest.run.parameters;
     return text + checksum_line(text);
   }
@@ -141,32 +168,36 @@ namespace Mimetic
     if (text.substr(length) != checksum_line(text.substr(0, length)))
       throw InputError("its manifest is truncated or altered (the checksum "
                        "does not match)");
-    text = text.substr(0, length);
-    if (text.substr(0, format_line.size()) != format_line)
-      throw InputError(
-        "its format is " + in_quotes(text.substr(0, text.find('\n'))) +
-        ", and this program reads " + in_quotes(trim(format_line)));
-    text.remove_prefix(format_line.size());
+    text                               = text.substr(0, length);
+    const std::string_view format      = text.substr(0, text.find('\n') + 1);
+    const bool             has_tracers = format == format_line(true);
+    if (format != format_line(has_tracers))
+      throw InputError("its format is " + in_quotes(trim(format)) +
+                       ", and this program reads " +
+                       in_quotes(trim(format_line(false))) + " and 2");
+    text.remove_prefix(format.size());
 
     Manifest manifest;
-    visit_entries(manifest, [&](const std::string_view name, auto &value) {
-      const std::size_t end      = text.find('\n');
-      std::string_view  line     = text.substr(0, end);
-      const bool        is_named = line.substr(0, name.size()) == name;
-      line.remove_prefix(std::min(name.size(), line.size()));
-      if (end == text.npos || !is_named || !take_entry(line, value) ||
-          !line.empty())
-        throw InputError("its manifest is altered at the entry " +
-                         in_quotes(name));
-      text.remove_prefix(end + 1);
-    });
+    visit_entries(manifest,
+                  has_tracers,
+                  [&](const std::string_view name, auto &value) {
+                    const std::size_t end  = text.find('\n');
+                    std::string_view  line = text.substr(0, end);
+                    const bool is_named = line.substr(0, name.size()) == name;
+                    line.remove_prefix(std::min(name.size(), line.size()));
+                    if (end == text.npos || !is_named ||
+                        !take_entry(line, value) || !line.empty())
+                      throw InputError("its manifest is altered at the entry " +
+                                       in_quotes(name));
+                    text.remove_prefix(end + 1);
+                  });
     manifest.run.parameters = text;
 
     const RunRecord &run = manifest.run;
     if (!(run.origin_step <= run.step && run.last_row <= run.step &&
           run.origin >= 0 && run.origin <= run.end_time &&
           std::isfinite(run.end_time + run.step_size) && run.step_size > 0 &&
-          manifest.values_in_cell < (1U << 24)))
+          manifest.values_in_cell < (1U << 26)))
       throw InputError(
         "its manifest is altered (the entries contradict each other)");
     return manifest;

@@ -259,13 +259,14 @@ namespace Mimetic
                       {"standard_name", grid.dim == 2 ? "cell_area" : ""},
                       {"units",
         grid.globe.radius > 1 ? "m" + std::to_string(grid.dim) : "1"}});
-    for (const std::string &name : layout.names)
+    for (std::size_t k = 0; k < layout.names.size(); ++k)
       {
-        const int variable =
+        const std::string &name = layout.names[k];
+        const int          variable =
           file.add_variable(name,
                             dimensions,
                             {{"long_name", name},
-                             {"units", layout.units},
+                             {"units", layout.units[k]},
                              {"cell_methods",
                               "time: point" +
                                 std::string(grid.dim > 1 ? " area: mean" : "")},

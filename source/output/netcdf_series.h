@@ -22,7 +22,8 @@ namespace Mimetic
     {
       RegularGrid              grid;
       std::vector<std::string> names;
-      std::string              units;
+      /// One for each name.
+      std::vector<std::string> units;
       /// The date at time 0.
       std::optional<Date> start;
     };
@@ -33,7 +34,8 @@ namespace Mimetic
                  Layout                layout,
                  std::optional<double> limit);
 
-    /// Appends the means from the result of remap().
+    /// Appends the means from the result of remap(), with one integral for each
+    /// name.
     void
     append(double time, std::vector<double> sums);
 

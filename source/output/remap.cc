@@ -164,18 +164,23 @@ namespace Mimetic
   } // namespace
 
   std::vector<double>
-  remap(const CellComplex &complex,
-        const Form         form,
-        const Cochain     &state,
-        const RegularGrid &grid,
-        const bool         bounded)
+  remap(const CellComplex            &complex,
+        const Form                    form,
+        const std::vector<NamedForm> &fields,
+        const RegularGrid            &grid,
+        const bool                    bounded)
   {
-    const unsigned int dim   = complex.dim;
-    const CellValues   cells = gather_cells(complex,
-                                          complex.space(form_degree(form, dim)),
-                                          state,
-                                          Signs::apply);
-    const std::size_t width = 1 + component_names(form, dim, grid.globe).size();
+    const unsigned int      dim = complex.dim;
+    std::vector<CellValues> cells;
+    cells.reserve(fields.size());
+    for (const NamedForm &field : fields)
+      cells.push_back(gather_cells(complex,
+                                   complex.space(form_degree(form, dim)),
+                                   *field.cochain,
+                                   Signs::apply));
+    const std::size_t n_components =
+      component_names(form, dim, grid.globe).size();
+    const std::size_t         width  = 1 + fields.size() * n_components;
     const std::vector<double> points = l2_rule(complex.degree).points;
 
     FieldSampler sampler(complex, form, points);
@@ -200,30 +205,42 @@ namespace Mimetic
           known_pieces.try_emplace(counts, complex, breaks, points)
             .first->second;
 
-        sampler.sample(cells, cell, values);
-        integrand.resize(sampler.geometry.points.size());
-        for (std::size_t q = 0;
-             sampler.n_components == 3 && q < integrand.size();
-             ++q)
-          to_local_components(sampler.geometry.points[q],
-                              grid.globe,
-                              &values[3 * q]);
         const unsigned int n_pieces = n_entries(pieces.extents);
         integrals.resize(n_pieces * width);
-        for (std::size_t c = 0; c < width; ++c)
+        const auto integrate = [&](const std::size_t column,
+                                   const auto       &value) {
+          for (std::size_t q = 0; q < integrand.size(); ++q)
+            integrand[q] = sampler.geometry.frames[q].volume * value(q);
+          apply_tensor(pieces.factors,
+                       sampler.geometry.extents,
+                       integrand.data(),
+                       &integrals[column * n_pieces]);
+        };
+        sampler.geometry.reinit(cell);
+        integrate(0, [](std::size_t) { return 1.; });
+        for (std::size_t k = 0; k < fields.size(); ++k)
           {
-            for (std::size_t q = 0; q < integrand.size(); ++q)
-              integrand[q] =
-                sampler.geometry.frames[q].volume *
-                (c == 0 ? 1 : values[q * sampler.n_components + c - 1]);
-            apply_tensor(pieces.factors,
-                         sampler.geometry.extents,
-                         integrand.data(),
-                         &integrals[c * n_pieces]);
+            // Integrating would give the same, but for round-off of either
+            // sign.
+            if (bounded)
+              {
+                for (unsigned int piece = 0; piece < n_pieces; ++piece)
+                  integrals[(1 + k) * n_pieces + piece] =
+                    cells[k].get(cell, piece);
+                continue;
+              }
+            sampler.sample(cells[k], cell, values);
+            for (std::size_t q = 0;
+                 sampler.n_components == 3 && q < integrand.size();
+                 ++q)
+              to_local_components(sampler.geometry.points[q],
+                                  grid.globe,
+                                  &values[3 * q]);
+            for (std::size_t c = 0; c < n_components; ++c)
+              integrate(1 + k * n_components + c, [&](const std::size_t q) {
+                return values[q * sampler.n_components + c];
+              });
           }
-        // These are the same, but for round-off of either sign.
-        for (unsigned int piece = 0; bounded && piece < n_pieces; ++piece)
-          integrals[n_pieces + piece] = cells.get(cell, piece);
 
         pieces.corners.reinit(cell);
         for (unsigned int piece = 0; piece < n_pieces; ++piece)

@@ -88,10 +88,11 @@ namespace Mimetic
     }
   } // namespace
 
-  StationSampler::StationSampler(std::vector<Station> wanted,
-                                 const Form           form,
-                                 const Globe         &globe,
-                                 const CellComplex   &complex)
+  StationSampler::StationSampler(std::vector<Station>            wanted,
+                                 const Form                      form,
+                                 const Globe                    &globe,
+                                 const CellComplex              &complex,
+                                 const std::vector<std::string> &tracers)
     : stations(std::move(wanted))
     , form(form)
     , globe(globe)
@@ -106,8 +107,10 @@ namespace Mimetic
             (globe.is_layer  ? ": degrees east, degrees north and the height." :
              globe.on_sphere ? ": degrees east, and then north." :
                                ".")));
-        for (const std::string &name :
-             component_names(form, complex.dim, globe))
+        std::vector<std::string> names =
+          component_names(form, complex.dim, globe);
+        names.insert(names.end(), tracers.begin(), tracers.end());
+        for (const std::string &name : names)
           columns.push_back(station.name + '.' + name);
       }
     locate(complex);
@@ -147,25 +150,35 @@ namespace Mimetic
   }
 
   std::vector<double>
-  StationSampler::values(const CellComplex &complex, const Cochain &state)
+  StationSampler::values(const CellComplex            &complex,
+                         const std::vector<NamedForm> &fields)
   {
     if (located_mesh != complex.identity)
       locate(complex);
-    const CellValues cells =
-      gather_cells(complex,
-                   complex.space(form_degree(form, complex.dim)),
-                   state,
-                   Signs::apply);
-    const std::size_t   n = columns.size() / stations.size();
-    std::vector<double> result(columns.size()), sample;
+    const FormSpace  &space = complex.space(form_degree(form, complex.dim));
+    const std::size_t n     = columns.size() / stations.size() / fields.size();
+    std::vector<FieldSampler> samplers;
+    samplers.reserve(visits.size());
     for (const auto &[station, cell, xi] : visits)
+      samplers.emplace_back(complex, form, Grid{{{xi[0]}, {xi[1]}, {xi[2]}}});
+
+    std::vector<double> result(columns.size()), sample;
+    for (std::size_t k = 0; k < fields.size(); ++k)
       {
-        FieldSampler sampler(complex, form, Grid{{{xi[0]}, {xi[1]}, {xi[2]}}});
-        sampler.sample(cells, cell, sample);
-        if (sample.size() == 3)
-          to_local_components(sampler.geometry.points[0], globe, sample.data());
-        for (std::size_t c = 0; c < n; ++c)
-          result[station * n + c] += sample[c] / counts[station];
+        const CellValues cells =
+          gather_cells(complex, space, *fields[k].cochain, Signs::apply);
+        for (std::size_t v = 0; v < visits.size(); ++v)
+          {
+            const std::size_t station = visits[v].station;
+            samplers[v].sample(cells, visits[v].cell, sample);
+            if (sample.size() == 3)
+              to_local_components(samplers[v].geometry.points[0],
+                                  globe,
+                                  sample.data());
+            for (std::size_t c = 0; c < n; ++c)
+              result[(station * fields.size() + k) * n + c] +=
+                sample[c] / counts[station];
+          }
       }
     MPI_Allreduce(MPI_IN_PLACE,
                   result.data(),

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/geography.h"
+#include "field_series.h"
 #include "io/output_parameters.h"
 
 namespace Mimetic
@@ -17,17 +18,19 @@ namespace Mimetic
   {
   public:
     /// Throws an InputError for a station that is not on the mesh.
-    StationSampler(std::vector<Station> stations,
-                   Form                 form,
-                   const Globe         &globe,
-                   const CellComplex   &complex);
+    StationSampler(std::vector<Station>            stations,
+                   Form                            form,
+                   const Globe                    &globe,
+                   const CellComplex              &complex,
+                   const std::vector<std::string> &tracers);
 
     /// Such as "buoy.density".
     std::vector<std::string> columns;
 
-    /// One for each column. Between cells, it is the mean of their values.
+    /// One for each column, from the form and the tracers. Between cells, it is
+    /// the mean of their values.
     std::vector<double>
-    values(const CellComplex &complex, const Cochain &state);
+    values(const CellComplex &complex, const std::vector<NamedForm> &fields);
 
   private:
     /// A station in a cell of this rank.

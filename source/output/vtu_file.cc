@@ -150,7 +150,7 @@ namespace Mimetic
     {
       return data_element(layout) +
              (layout.n_components == 1 ? " Scalars=\"" : " Vectors=\"") +
-             layout.name + "\"";
+             layout.names[0] + "\"";
     }
 
     void
@@ -204,11 +204,11 @@ namespace Mimetic
   } // namespace
 
   void
-  write_vtu(const std::filesystem::path &path,
-            const VtuLayout             &layout,
-            const unsigned int           n_patches,
-            const PatchData             &points,
-            const PatchData             &values)
+  write_vtu(const std::filesystem::path  &path,
+            const VtuLayout              &layout,
+            const unsigned int            n_patches,
+            const PatchData              &points,
+            const std::vector<PatchData> &values)
   {
     const std::size_t n_points =
       n_entries(cube_extents(layout.dim, layout.intervals + 1));
@@ -242,10 +242,11 @@ namespace Mimetic
     file.write("</Points>\n<Cells>\n");
     write_vtk_cells(file, layout, n_patches, n_cells);
     file.write("</Cells>\n<" + data_start(layout) + ">\n");
-    write_reals(layout.name,
-                layout.n_components,
-                layout.is_lagrange ? n_points : n_cells,
-                values);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      write_reals(layout.names[k],
+                  layout.n_components,
+                  layout.is_lagrange ? n_points : n_cells,
+                  values[k]);
     file.write("</" + data_element(layout) +
                ">\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
     file.close();
@@ -258,8 +259,11 @@ namespace Mimetic
       vtk_file_start("PUnstructuredGrid") +
       "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints><PDataArray " +
       real_attributes("points", 3) + "/></PPoints>\n<P" + data_start(layout) +
-      "><PDataArray " + real_attributes(layout.name, layout.n_components) +
-      "/></P" + data_element(layout) + ">\n";
+      ">";
+    for (const std::string &name : layout.names)
+      text +=
+        "<PDataArray " + real_attributes(name, layout.n_components) + "/>";
+    text += "</P" + data_element(layout) + ">\n";
     for (const std::string &piece : pieces)
       text += "<Piece Source=\"" + piece + "\"/>\n";
     return text + "</PUnstructuredGrid>\n</VTKFile>\n";

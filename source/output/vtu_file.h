@@ -22,21 +22,22 @@ namespace Mimetic
      * True: a patch is one Lagrange cell, with values at its points. False: it
      * is intervals^dim linear cells, with one value each.
      */
-    bool         is_lagrange = true;
-    std::string  name;             ///< The field's name, in plain letters.
-    unsigned int n_components = 1; ///< 1 or 3.
+    bool                     is_lagrange = true;
+    std::vector<std::string> names; ///< The fields' names, in plain letters.
+    unsigned int             n_components = 1; ///< 1 or 3.
   };
 
   /// Fills the second argument with the points or the values of a patch.
   using PatchData = std::function<void(unsigned int, std::vector<double> &)>;
 
-  /// Writes a .vtu file, with one patch in memory at a time.
+  /// Writes a .vtu file, with one patch in memory at a time. There are @p
+  /// values for each name.
   void
-  write_vtu(const std::filesystem::path &path,
-            const VtuLayout             &layout,
-            unsigned int                 n_patches,
-            const PatchData             &points,
-            const PatchData             &values);
+  write_vtu(const std::filesystem::path  &path,
+            const VtuLayout              &layout,
+            unsigned int                  n_patches,
+            const PatchData              &points,
+            const std::vector<PatchData> &values);
 
   /// The text of a .pvtu file that joins the .vtu files named @p pieces.
   std::string

@@ -20,6 +20,16 @@ namespace Mimetic
     return *present_problem;
   }
 
+  unsigned int
+  Plugin::tracer_index(const std::string &name) const
+  {
+    for (unsigned int i = 0; i < problem().tracers.size(); ++i)
+      if (problem().tracers[i].name == name)
+        return i;
+    throw everywhere(InputError("It needs a tracer \"" + name +
+                                "\". List it in Tracers/Names."));
+  }
+
   void
   Plugin::check_dimensions(const unsigned int dim,
                            const unsigned int spacedim) const

@@ -2,6 +2,7 @@
 
 #include <mimetic/forms/norms.h>
 
+#include "advection/flow/coefficients.h"
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "basis/quadrature.h"
@@ -25,12 +26,19 @@ namespace Mimetic
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         shape(cell, fluxes.data());
       velocity.amplitude(time);
-      largest_inflow(complex, problem, gauss(complex.degree + 2).points, time);
+      for_any_field(problem, [&](const Problem &field) {
+        largest_inflow(complex, field, gauss(complex.degree + 2).points, time);
+        return false;
+      });
     });
 
     const Cochain zero =
       complex.space(form_degree(problem.form, complex.dim)).make_cochain();
-    for (const Field &field : {problem.source, data.exact_solution})
+    std::vector<Field> fields = data.exact_tracers;
+    fields.insert(fields.end(), {problem.source, data.exact_solution});
+    for (const Tracer &tracer : problem.tracers)
+      fields.push_back(tracer.source);
+    for (const Field &field : fields)
       if (field)
         error_norms(complex, problem.form, zero, field, time);
   }

@@ -7,6 +7,7 @@
 #include "base/ranks.h"
 #include "data_checks.h"
 #include "io/data_parameters.h"
+#include "io/tracer_parameters.h"
 #include "output/format.h"
 #include "resume.h"
 
@@ -31,7 +32,13 @@ namespace Mimetic
       scheme         = read_scheme(parameters);
       span           = read_time(parameters);
       output         = read_output(parameters);
-      plugins        = std::make_unique<PluginSet>(parameters, data);
+      check_tracer_keys(parameters);
+      for (const auto &tracer : parameters.named_sections("Tracers"))
+        {
+          layout.tracers.push_back(tracer.name);
+          layout.tracer_units.push_back(tracer.values.at("Units").text);
+        }
+      plugins = std::make_unique<PluginSet>(parameters, data);
       if (span.step_size)
         steps = TimeGrid(*span.step_size, span.end_time);
     });
@@ -100,7 +107,8 @@ namespace Mimetic
       layout.stations.emplace(output.stations,
                               discretization.form,
                               mesh_input.globe,
-                              mesh->complex());
+                              mesh->complex(),
+                              layout.tracers);
 
     if (!checkpoint)
       return;
@@ -120,7 +128,7 @@ namespace Mimetic
       return data.problem.velocity;
     return data.problem.velocity_of_state(mesh->complex(),
                                           transport ? transport->state() :
-                                                      pending_state,
+                                                      pending_states[0],
                                           steps.time(step));
   }
 
@@ -135,18 +143,17 @@ namespace Mimetic
       {[this](const std::string &line) { console.say(line); },
                              [this](const std::string &warning) { console.warn(warning); }});
 
-    Cochain state =
-      checkpoint ?
-        checkpoint->restore_form(*mesh,
-                                 form_degree(discretization.form,
-                                             complex.dim)) :
-        adapt_to_initial_state(*mesh,
-                               discretization.form,
-                               adaptivity,
-                               [this](const CellComplex &cells) {
-                                 return plugins->initial_state(cells);
-                               });
-    pending_state.swap(state);
+    pending_states = checkpoint ?
+                       checkpoint->restore_states(
+                         *mesh, form_degree(discretization.form, complex.dim)) :
+                       adapt_to_initial_state(
+                         *mesh,
+                         discretization.form,
+                         adaptivity,
+                         [this](const CellComplex &cells) {
+                           return plugins->initial_states(cells);
+                         },
+                         data.problem.tracer_kind);
     if (checkpoint)
       pending_history = checkpoint->manifest.run.history;
   }
@@ -172,12 +179,16 @@ namespace Mimetic
         *span.step_size * upwind_radius(complex.degree) / cell_crossing_time();
     check_memory();
     transport = std::make_unique<Transport>(complex, data.problem, scheme);
-    Cochain state;
-    state.swap(pending_state);
+    std::vector<Cochain> tracers = std::exchange(pending_states, {});
+    Cochain              state;
+    state.swap(tracers[0]);
+    for (std::size_t k = 1; k < tracers.size(); ++k)
+      tracers[k - 1].swap(tracers[k]);
+    tracers.pop_back();
     if (pending_history)
-      transport->resume(state, steps.time(step), *pending_history);
+      transport->resume(state, tracers, steps.time(step), *pending_history);
     else
-      transport->start(state);
+      transport->start(state, tracers);
 
     summary.cells = mesh->n_global_cells();
     summary.unknowns =
@@ -308,14 +319,21 @@ namespace Mimetic
   bool
   Driver::adapt_mesh()
   {
-    Cochain state   = transport->state();
+    std::vector<Cochain> states(1, transport->state());
+    states.insert(states.end(),
+                  transport->tracers().begin(),
+                  transport->tracers().end());
     pending_history = transport->history();
-    if (!adapt(*mesh, discretization.form, adaptivity, state))
+    if (!adapt(*mesh,
+               discretization.form,
+               adaptivity,
+               states,
+               data.problem.tracer_kind))
       return false;
     transport.reset();
     cell_crossing.reset();
 
-    pending_state.swap(state);
+    pending_states = std::move(states);
     assemble_system();
     return true;
   }
@@ -329,9 +347,9 @@ namespace Mimetic
     row.time            = steps.time(step);
     row.iterations      = iterations;
     results->measure(mesh->complex(), data, *transport, row);
-    row.extra = plugins->measure(transport->state(), row.time);
+    row.extra = plugins->measure(*transport, row.time);
     if (!results->has_row(step))
-      results->write_row(row, mesh->complex(), transport->state());
+      results->write_row(row, mesh->complex(), data.problem, *transport);
     summary.diagnostics_seconds += watch.seconds();
   }
 
@@ -351,7 +369,7 @@ namespace Mimetic
     record.history          = transport->history();
     record.mesh_fingerprint = mesh->fingerprint();
     record.parameters       = parameters.to_prm();
-    results->write_checkpoint(record, *mesh, transport->state());
+    results->write_checkpoint(record, *mesh, *transport);
     saved_step     = step;
     saving_seconds = watch.seconds();
     summary.checkpoint_seconds += saving_seconds;
@@ -375,7 +393,7 @@ namespace Mimetic
                     steps.reaches_multiple(step, output.field_interval))))
       {
         const Stopwatch watch;
-        results->write_field(time, mesh->complex(), transport->state());
+        results->write_field(time, mesh->complex(), data.problem, *transport);
         summary.field_seconds += watch.seconds();
       }
 
@@ -422,6 +440,9 @@ namespace Mimetic
     console.say("Form:     " + parameters["Discretization/Form"].canonical() +
                 " of degree " + std::to_string(discretization.degree) + ", " +
                 count(summary.unknowns, "unknown"));
+    if (const std::size_t n = data.problem.tracers.size(); n > 0)
+      console.say("Tracers:  " + std::to_string(n) + ", each a " +
+                  parameters["Tracers/Kind"].canonical());
     console.say("Method:   " + transport->description());
     const bool follows = !span.step_size && !keeps_steps_equal &&
                          steps_follow_flow(data.problem, scheme);
@@ -563,7 +584,7 @@ namespace Mimetic
       check_data(mesh->complex(), data, *present_velocity(), time);
     for (const auto &term : data.problem.terms)
       term(mesh->complex(), transport->state(), steps.time(step));
-    plugins->measure(transport->state(), steps.time(step));
+    plugins->measure(*transport, steps.time(step));
     console.say("Memory:   about " +
                 format_bytes(estimate_demand(survey).bytes) +
                 " on all ranks together");

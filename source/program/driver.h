@@ -59,6 +59,13 @@ namespace Mimetic
       return transport->state();
     }
 
+    /// The tracers after run().
+    const std::vector<Cochain> &
+    tracers() const
+    {
+      return transport->tracers();
+    }
+
   private:
     /// All that precedes the first step, which the next five members do.
     void
@@ -159,8 +166,8 @@ namespace Mimetic
     std::unique_ptr<Mesh>       mesh;
     /// They go before the mesh does, since they may hold on to it.
     std::unique_ptr<PluginSet> plugins;
-    /// The state and its history while no Transport holds them.
-    Cochain                           pending_state;
+    /// The form, the tracers and their history while no Transport holds them.
+    std::vector<Cochain>              pending_states;
     std::optional<Transport::History> pending_history;
     std::unique_ptr<Transport>        transport;
     std::unique_ptr<Results>          results;

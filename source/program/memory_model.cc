@@ -56,7 +56,9 @@ namespace Mimetic
         if (run.discretization.form == Form::density || k == 0)
           sum += coefficients();
         if (scheme.bounds)
-          sum += in_cell + 100 + 80 * dim;
+          sum +=
+            in_cell + 100 + 80 * dim + run.problem.n_tracers * (72 + 16 * dim);
+        sum += (run.problem.n_tracers + run.problem.n_tracer_sources) * in_cell;
 
         // Steps that are too long for the fixed-point iteration need a solver.
         const bool   is_long = run.stiffness > 1.3 * scheme.stages + 0.7;
@@ -66,7 +68,8 @@ namespace Mimetic
         const bool   is_assembled =
           solver == Solver::direct || solver == Solver::krylov;
         if (is_tuned)
-          sum += tuned_kernel(solver == Solver::matrix_free);
+          sum += (1 + run.problem.n_tracers) *
+                 tuned_kernel(solver == Solver::matrix_free);
         return sum + (!is_tuned || is_assembled ?
                         plain_operators(solver, is_assembled) :
                         0);
@@ -76,6 +79,8 @@ namespace Mimetic
       Solver
       chosen_solver() const
       {
+        if (run.problem.n_tracers > 0)
+          return Solver::matrix_free;
         const Lattice lattice(dim, std::min(k, dim - 1), p);
         return scheme.solver != Solver::automatic ?
                  scheme.solver :

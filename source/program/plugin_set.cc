@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "advection/input_checks.h"
 #include "base/text.h"
 #include "forms/layout.h"
 #include "io/data_parameters.h"
@@ -34,12 +35,15 @@ namespace Mimetic
       direction.reject(
         "The velocities and terms of plugins know only times after 0. Run "
         "forward, with a plugin that gives minus the velocity at -t.");
+    std::vector<std::string> taken =
+      tracer_columns(parameters["Tracers/Names"].names());
     for (const ChosenPlugin &plugin : chosen.diagnostics)
       in_name_of(plugin.name, [&] {
         for (const std::string &column :
              plugin.as<DiagnosticPlugin>()->columns())
           {
-            check_column(column, columns);
+            check_column(column, taken);
+            taken.push_back(column);
             columns.push_back(column);
           }
       });
@@ -61,6 +65,43 @@ namespace Mimetic
                             complex,
                             form_degree(data.problem.form, complex.dim));
     });
+  }
+
+  std::vector<Cochain>
+  PluginSet::initial_states(const CellComplex &complex)
+  {
+    const Cochain        state  = initial_state(complex);
+    std::vector<Cochain> states = data.initial_tracer_states(complex, state);
+    in_name_of(chosen.initial_state.name, [&] {
+      chosen.initial_state.as<InitialStatePlugin>()->initial_tracers(state,
+                                                                     states);
+    });
+    check_states(complex, data.problem, state, states);
+    states.insert(states.begin(), state);
+    return states;
+  }
+
+  void
+  PluginSet::install_reactions(const CellComplex &complex)
+  {
+    std::vector<Reaction> &all = data.problem.reactions;
+    all.resize(all.size() - std::exchange(n_installed_reactions, 0));
+    for (ChosenPlugin &plugin : chosen.reactions)
+      {
+        plugin.prepare(complex, data.problem);
+        for (Reaction &reaction : in_name_of(plugin.name, [&] {
+               return plugin.as<ReactionPlugin>()->reactions();
+             }))
+          {
+            if (reaction.evaluate)
+              reaction.evaluate = [&plugin, own = reaction.evaluate](
+                                    const ReactionSample &sample) {
+                in_name_of(plugin.name, [&] { own(sample); });
+              };
+            all.push_back(std::move(reaction));
+            ++n_installed_reactions;
+          }
+      }
   }
 
   void
@@ -101,6 +142,8 @@ namespace Mimetic
     chosen.velocity.prepare(complex, problem);
     install_velocity();
 
+    install_reactions(complex);
+
     problem.terms.clear();
     for (ChosenPlugin &plugin : chosen.terms)
       {
@@ -138,13 +181,15 @@ namespace Mimetic
   }
 
   std::vector<double>
-  PluginSet::measure(const Cochain &state, const double time) const
+  PluginSet::measure(const Transport &transport, const double time) const
   {
     std::vector<double> all;
     for (const ChosenPlugin &plugin : chosen.diagnostics)
       in_name_of(plugin.name, [&] {
-        auto                     &diagnostic = *plugin.as<DiagnosticPlugin>();
-        const std::vector<double> values     = diagnostic.values(state, time);
+        auto &diagnostic           = *plugin.as<DiagnosticPlugin>();
+        diagnostic.present_tracers = &transport.tracers();
+        const std::vector<double> values =
+          diagnostic.values(transport.state(), time);
         if (const std::size_t n = diagnostic.columns().size();
             values.size() != n)
           throw InputError("It has " + std::to_string(n) +

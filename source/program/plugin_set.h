@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mimetic/advection/transport.h>
+
 #include "io/plugin_parameters.h"
 #include "io/problem_parameters.h"
 
@@ -15,9 +17,9 @@ namespace Mimetic
      */
     PluginSet(const Parameters &parameters, ProblemParameters &data);
 
-    /// The first state on a mesh.
-    Cochain
-    initial_state(const CellComplex &complex);
+    /// The first states on a mesh: the form's, and then the tracers'.
+    std::vector<Cochain>
+    initial_states(const CellComplex &complex);
 
     /// Puts velocity and terms for a mesh into the problem, and the product
     /// into the @p scheme.
@@ -26,17 +28,25 @@ namespace Mimetic
 
     /// The values of the #columns, on the mesh of install().
     std::vector<double>
-    measure(const Cochain &state, double time) const;
+    measure(const Transport &transport, double time) const;
 
     /// What the diagnostics add to diagnostics.csv.
     std::vector<std::string> columns;
 
   private:
+    Cochain
+    initial_state(const CellComplex &complex);
+
+    void
+    install_reactions(const CellComplex &complex);
+
     void
     install_velocity();
 
     const Parameters  &parameters;
     ProblemParameters &data;
     PluginChoice       chosen;
+    /// How many of the problem's reactions, the last ones, are the plugins'.
+    std::size_t n_installed_reactions = 0;
   };
 } // namespace Mimetic

@@ -9,9 +9,9 @@
 
 #include "base/ranks.h"
 #include "forms/shared_volumes.h"
-#include "output/field_components.h"
 #include "output/format.h"
 #include "output/remap.h"
+#include "shown_fields.h"
 #include "time_grid.h"
 
 namespace Mimetic
@@ -96,10 +96,12 @@ namespace Mimetic
   {
     const auto kept_step =
       last_row ? std::optional(double(*last_row)) : std::nullopt;
-    table =
-      std::make_unique<TableFile>(output.directory / "diagnostics.csv",
-                                  diagnostics_header(layout.extra_columns),
-                                  kept_step);
+    std::vector<std::string> columns = layout.extra_columns;
+    for (const std::string &column : tracer_columns(layout.tracers))
+      columns.push_back(column);
+    table = std::make_unique<TableFile>(output.directory / "diagnostics.csv",
+                                        diagnostics_header(columns),
+                                        kept_step);
     const bool is_whole = table->last_kept(0) == kept_step;
     if (!is_whole)
       console.warn("diagnostics.csv has lost rows from before the checkpoint.");
@@ -109,15 +111,24 @@ namespace Mimetic
         "time," + join(layout.stations->columns, ","),
         resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) :
                               resumed);
-    if (const auto &grid = layout.grid)
-      gridded = std::make_unique<NetcdfSeries>(
-        output.directory / "fields.nc",
-        NetcdfSeries::Layout{
-          *grid,
-          component_names(layout.form, grid->dim, grid->globe),
-          output.field_units,
-          layout.start},
-        resumed);
+    if (!layout.grid)
+      return;
+    NetcdfSeries::Layout file{*layout.grid,
+                              component_names(layout.form,
+                                              layout.grid->dim,
+                                              layout.grid->globe),
+                              {},
+                              layout.start};
+    file.units.assign(file.names.size(), output.field_units);
+    file.names.insert(file.names.end(),
+                      layout.tracers.begin(),
+                      layout.tracers.end());
+    file.units.insert(file.units.end(),
+                      layout.tracer_units.begin(),
+                      layout.tracer_units.end());
+    gridded = std::make_unique<NetcdfSeries>(output.directory / "fields.nc",
+                                             std::move(file),
+                                             resumed);
   }
 
   const Cochain &
@@ -157,24 +168,61 @@ namespace Mimetic
       }
     if (k < complex.dim)
       row.d_norm = exterior_derivative(complex, k, state).linfty_norm();
-    if (form == Form::density)
+    if (form != Form::density)
+      return;
+    const Transport::History history = transport.history();
+    const auto set_budget = [](const Budget &budget, Measures &measures) {
+      measures.mass_entered  = budget.entered;
+      measures.mass_left     = budget.left;
+      measures.mass_produced = budget.produced;
+    };
+    set_budget(history.budget, row);
+
+    const ShownFields shown(complex, data.problem, transport, false);
+    const bool        are_ratios =
+      data.problem.tracer_kind == TracerKind::mixing_ratio;
+    row.tracers.assign(transport.tracers().size(), {});
+    for (std::size_t i = 0; i < row.tracers.size(); ++i)
       {
-        const Budget budget = transport.history().budget;
-        row.mass_entered    = budget.entered;
-        row.mass_left       = budget.left;
-        row.mass_produced   = budget.produced;
+        const Cochain &masses = transport.tracers()[i],
+                      &values = *shown.forms[1 + i].cochain;
+        Measures   &tracer    = row.tracers[i];
+        const Range range =
+          mean_range(masses, are_ratios ? state : volumes_of(complex));
+        tracer.mass    = mass(complex, form, masses);
+        tracer.l2_norm = transport.l2_norm(values);
+        tracer.min     = range.min;
+        tracer.max     = range.max;
+        set_budget(history.tracers[i].budget, tracer);
+        if (const Field &exact = data.exact_tracers[i])
+          {
+            const Norms errors =
+              error_norms(complex, form, values, exact, row.time);
+            tracer.l1_error = errors.l1;
+            tracer.l2_error = errors.l2;
+          }
       }
   }
 
   void
   Results::write_row(Diagnostics        row,
                      const CellComplex &complex,
-                     const Cochain     &state)
+                     const Problem     &problem,
+                     const Transport   &transport)
   {
     row.time = shown_time(row.time, layout.runs_backward);
-    const std::vector<double> values =
-      layout.stations ? layout.stations->values(complex, state) :
-                        std::vector<double>();
+    std::vector<double> values;
+    if (layout.stations)
+      values = layout.stations->values(
+        complex, ShownFields(complex, problem, transport, false).forms);
+    for (std::size_t i = 0; i < values.size() && layout.is_limited; ++i)
+      {
+        const std::size_t field = i % (1 + row.tracers.size());
+        const Measures   &of    = field == 0 ? row : row.tracers[field - 1];
+        values[i]               = std::clamp(values[i],
+                               of.min.value_or(values[i]),
+                               of.max.value_or(values[i]));
+      }
     on_first_rank(communicator, [&] {
       if (!std::isfinite(row.l2_norm.value_or(0)))
         throw RunError(
@@ -184,12 +232,7 @@ namespace Mimetic
       table->append(diagnostics_line(row));
       std::string line = format_number(row.time, 17);
       for (const double value : values)
-        line += ',' + format_number(layout.is_limited ?
-                                      std::clamp(value,
-                                                 row.min.value_or(value),
-                                                 row.max.value_or(value)) :
-                                      value,
-                                    17);
+        line += ',' + format_number(value, 17);
       if (station_table)
         station_table->append(line);
     });
@@ -199,7 +242,8 @@ namespace Mimetic
   void
   Results::write_field(const double       time,
                        const CellComplex &complex,
-                       const Cochain     &state)
+                       const Problem     &problem,
+                       const Transport   &transport)
   {
     const auto is_new = [&](const double last) {
       return std::abs(last) < time * (1 - 2e-15);
@@ -209,19 +253,19 @@ namespace Mimetic
     if (output.writes_vtu &&
         (fields->times().empty() || is_new(fields->times().back())))
       {
+        const ShownFields shown(complex, problem, transport, has_means);
         if (has_means)
-          fields->add_means(stamp, complex, state, volumes_of(complex));
+          fields->add_means(stamp, complex, shown.forms, volumes_of(complex));
         else
           fields->add_field(
-            stamp, complex, layout.form, state, output.field_degree);
+            stamp, complex, layout.form, shown.forms, output.field_degree);
       }
     if (!layout.grid)
       return;
-    std::vector<double> sums = remap(complex,
-                                     layout.form,
-                                     state,
-                                     *layout.grid,
-                                     has_means || layout.is_limited);
+    const bool          bounded = has_means || layout.is_limited;
+    const ShownFields   shown(complex, problem, transport, bounded);
+    std::vector<double> sums =
+      remap(complex, layout.form, shown.forms, *layout.grid, bounded);
     on_first_rank(communicator, [&] {
       if (!gridded->last_time || is_new(*gridded->last_time))
         gridded->append(stamp, std::move(sums));
@@ -229,9 +273,9 @@ namespace Mimetic
   }
 
   void
-  Results::write_checkpoint(RunRecord      run,
-                            const Mesh    &mesh,
-                            const Cochain &state)
+  Results::write_checkpoint(RunRecord        run,
+                            const Mesh      &mesh,
+                            const Transport &transport)
   {
     fields->sync();
     on_first_rank(communicator, [&] {
@@ -243,10 +287,13 @@ namespace Mimetic
     });
     run.last_row       = last_row.value_or(0);
     run.snapshot_times = fields->times();
+    std::vector<const Cochain *> states{&transport.state()};
+    for (const Cochain &tracer : transport.tracers())
+      states.push_back(&tracer);
     Mimetic::write_checkpoint(output.directory,
                               run,
                               mesh,
                               form_degree(layout.form, mesh.complex().dim),
-                              state);
+                              states);
   }
 } // namespace Mimetic

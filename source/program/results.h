@@ -49,6 +49,8 @@ namespace Mimetic
     bool runs_backward = false;
     /// The columns that plugins add to diagnostics.csv.
     std::vector<std::string> extra_columns;
+    /// The names of the tracers, and their units in fields.nc.
+    std::vector<std::string> tracers, tracer_units;
     /// Present if there is a fields.nc.
     std::optional<RegularGrid> grid;
     /// The date at time 0.
@@ -71,7 +73,7 @@ namespace Mimetic
             MPI_Comm           communicator,
             Console           &console);
 
-    /// Completes a @p row with the measures of the transported form.
+    /// Completes a @p row with the measures of the form and the tracers.
     void
     measure(const CellComplex       &complex,
             const ProblemParameters &data,
@@ -83,15 +85,21 @@ namespace Mimetic
     void
     write_row(Diagnostics        row,
               const CellComplex &complex,
-              const Cochain     &state);
+              const Problem     &problem,
+              const Transport   &transport);
 
     /// Adds a snapshot to those of solution.pvd and fields.nc that lack it.
     void
-    write_field(double time, const CellComplex &complex, const Cochain &state);
+    write_field(double             time,
+                const CellComplex &complex,
+                const Problem     &problem,
+                const Transport   &transport);
 
     /// Saves a @p run, with the state of these files, after they are on disk.
     void
-    write_checkpoint(RunRecord run, const Mesh &mesh, const Cochain &state);
+    write_checkpoint(RunRecord        run,
+                     const Mesh      &mesh,
+                     const Transport &transport);
 
     /// Whether the last row is of this @p step.
     bool

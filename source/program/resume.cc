@@ -19,7 +19,7 @@ namespace Mimetic
         return false;
       return key == "Output/Diagnostics" || key == "Time/Direction" ||
              (section != "Time" && section != "Solver" && section != "Output" &&
-              key != "Problem/Exact solution");
+              key.substr(key.rfind('/') + 1) != "Exact solution");
     }
 
     /// Whether two values may name the same files. A mesh has its fingerprint.

@@ -88,6 +88,12 @@ namespace Mimetic
     return implementation->finished_driver().solution();
   }
 
+  const std::vector<Cochain> &
+  Simulation::tracers() const
+  {
+    return implementation->finished_driver().tracers();
+  }
+
   double
   Simulation::time() const
   {

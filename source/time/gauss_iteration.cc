@@ -187,15 +187,24 @@ namespace Mimetic
     const auto values = [&](const unsigned int rate) {
       return reinterpret_cast<double *>(system.rate(rate).data());
     };
+    // GMRES sees each field times its scale.
+    const std::vector<double> &scales = system.field_scales();
+    const auto copy = [&](const double *from, double *to, const int power) {
+      const std::size_t n = system.rate(0).size() * simd_width / scales.size();
+      for (const double scale : scales)
+        {
+          const double factor = std::pow(scale, power);
+          for (std::size_t i = 0; i < n; ++i)
+            *to++ = factor * *from++;
+        }
+    };
     const auto evaluate =
       [&](const StageVector &in, StageVector &out, const bool is_linear) {
         for (unsigned int q = 0; q < stages; ++q)
-          std::copy(in.block(q).begin(), in.block(q).end(), values(first + q));
+          copy(in.block(q).begin(), values(first + q), -1);
         iterate(time, step_size, is_linear);
         for (unsigned int q = 0; q < stages; ++q)
-          std::copy_n(values(first + q),
-                      out.block(q).locally_owned_size(),
-                      out.block(q).begin());
+          copy(values(first + q), out.block(q).begin(), 1);
       };
     StageVector at_rest(rates);
     evaluate(rates, at_rest, false);

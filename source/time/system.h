@@ -85,6 +85,14 @@ namespace Mimetic
     virtual void
     forget_fluxes() = 0;
 
+    /// A vector is one equal part for each field. Norms take them times these.
+    virtual const std::vector<double> &
+    field_scales() const
+    {
+      static const std::vector<double> one{1};
+      return one;
+    }
+
     /// Returns the norm of y. With @p save, it keeps a copy too.
     virtual double
     measure_state(bool save) = 0;

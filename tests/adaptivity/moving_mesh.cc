@@ -65,12 +65,15 @@ namespace Mimetic::Testing
                                        0.02 * wave(2 * x[1]) * wave(2 * x[2]);
                      return Position{std::exp(-30 * r2), std::exp(-25 * r2), 0};
                    });
-      Cochain state = adapt_to_initial_state(
+      std::vector<Cochain> states = adapt_to_initial_state(
         *mesh, form, adaptivity, [&](const CellComplex &complex) {
           const Cochain reduced = reduce(complex, seed, bump);
-          return problem.closed ? exterior_derivative(complex, k - 1, reduced) :
-                                  reduced;
+          return std::vector<Cochain>(
+            1,
+            problem.closed ? exterior_derivative(complex, k - 1, reduced) :
+                             reduced);
         });
+      Cochain &state = states[0];
 
       const double initial_mass =
         problem.closed ? 0 : mass(mesh->complex(), form, state);
@@ -87,7 +90,7 @@ namespace Mimetic::Testing
             Transport transport(mesh->complex(), problem, scheme);
             state = advance(transport, state, 0.06, dim == 3 ? 2 : 6);
           }
-          changes += adapt(*mesh, form, adaptivity, state) ? 1 : 0;
+          changes += adapt(*mesh, form, adaptivity, states) ? 1 : 0;
           const CellComplex &complex = mesh->complex();
           run.most_cells = std::max(run.most_cells, mesh->n_global_cells());
           run.defect =

@@ -66,6 +66,13 @@ namespace Mimetic::Testing
         return seen;
       }
 
+      void
+      expect_only_an_opened_bound() const
+      {
+        ASSERT_EQ(warnings.size(), 1);
+        EXPECT_NE(warnings[0].find("has opened"), std::string::npos);
+      }
+
       Problem                  problem;
       Scheme                   scheme;
       Cochain                  state;
@@ -184,7 +191,7 @@ namespace Mimetic::Testing
       const Range seen = run(*mesh, slab(0, 1), 0.5, 40);
       EXPECT_EQ(seen.min, 0);
       EXPECT_GT(seen.max, 1.1);
-      EXPECT_TRUE(warnings.empty());
+      expect_only_an_opened_bound();
 
       run(*mesh, slab(1, 1), 0.5, 40);
       const Cochain limited = state;
@@ -204,7 +211,7 @@ namespace Mimetic::Testing
       problem.velocity = velocity_from_field(SwirlingFlow{2}.velocity());
       problem.inflow   = slab(-1e-17, -1e-17);
       EXPECT_EQ(run(*make_box(box), slab(-1e-17, 1), 1, 50).min, 0);
-      EXPECT_TRUE(warnings.empty());
+      expect_only_an_opened_bound();
     }
 
     TEST_F(ParallelBounds, FollowSourcesAndWarnOfSinks)

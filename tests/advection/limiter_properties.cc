@@ -6,7 +6,7 @@
 #include <cmath>
 #include <random>
 
-
+#include "advection/limiter/flux_correction.h"
 #include "advection/limiter/limiter.h"
 #include "forms/cell_loop.h"
 #include "forms/sub_faces.h"
@@ -156,10 +156,14 @@ namespace Mimetic::Testing
                 const Range range = mean_range(density, volumes);
                 EXPECT_GE(range.min, 0);
                 EXPECT_LE(range.max,
-                          (is_solenoidal ? 1 : steps.limiter.limits.range.max) *
+                          (is_solenoidal ? 1 :
+                                           steps.limiter.limits().range.max) *
                             (1 + 1e-15));
               }
-            EXPECT_FALSE(steps.limiter.limits.warning);
+            for (const std::string &warning : steps.limiter.limits().warnings)
+              EXPECT_TRUE(!is_solenoidal &&
+                          warning.find("opened") != std::string::npos)
+                << warning;
           }
     }
 
@@ -170,22 +174,22 @@ namespace Mimetic::Testing
       for (const auto &[name, mesh] : sub_cell_meshes())
         {
           CellGraph        graph(*mesh);
-          CellGraph::Nodes volumes = graph.make_nodes(), masses = volumes,
-                           gain = volumes;
+          LimitedField     field(graph, MovingBounds({}));
+          CellGraph::Nodes volumes = graph.make_nodes(), gain = volumes,
+                           &masses = field.masses;
           for (unsigned int i = 0; i < graph.outside; ++i)
             {
               volumes[i] = 1. + static_cast<double>(random() % 4);
               masses[i]  = volumes[i] * static_cast<double>((i + 1) % 3) / 2;
+              field.upper[i] = 1;
             }
-          CellGraph::Edges wanted, fluxes(graph.edges.size());
-          graph.read_fluxes(outflow_of(*mesh, random_flux(*mesh, 4)).data(),
-                            wanted);
+          field.fluxes.resize(graph.edges.size());
+          graph.read_fluxes(
+            {{outflow_of(*mesh, random_flux(*mesh, 4)).data(), &field.wanted}});
 
-          CellGraph::Nodes reached = masses;
-          FluxCorrection   correction(graph, volumes);
           for (unsigned int pass = 0; pass < 3; ++pass)
-            correction.admit({0, 1}, reached, wanted, fluxes);
-          graph.net_inflow(fluxes, gain);
+            admit_fluxes(graph, volumes, {&field});
+          graph.net_inflow(field.fluxes, gain);
           double moved = 0;
           for (unsigned int i = 0; i < graph.outside; ++i)
             {
@@ -226,8 +230,8 @@ namespace Mimetic::Testing
                 }
             }
           SubCellFit fit(dim, n);
-          fit.fit({0, 1}, 0, mass, volumes.data(), masses.data());
-          fit.fit({0, 1}, 0, mass, volumes.data(), nearby.data());
+          fit.fit({Simd{}, Simd{} + 1}, 0, mass, volumes.data(), masses.data());
+          fit.fit({Simd{}, Simd{} + 1}, 0, mass, volumes.data(), nearby.data());
           for (unsigned int i = 0; i < size; ++i)
             {
               EXPECT_FALSE(any_lane((masses[i] < 0) | (masses[i] > volumes[i])))
@@ -255,7 +259,7 @@ namespace Mimetic::Testing
             LimitedSteps steps(*mesh, problem, {});
             steps.limiter.start(density);
             steps.update(density, flux, 1, 1);
-            EXPECT_EQ(steps.limiter.limits.range.max, 1) << name;
+            EXPECT_EQ(steps.limiter.limits().range.max, 1) << name;
           }
     }
 

@@ -317,7 +317,10 @@ namespace Mimetic::Testing
     problem.velocity = uniform_velocity(*complex);
     const auto run   = [&](const double leak) {
       Coefficients  step(*complex, problem, 1);
-      DensitySystem system(step, Product::upwind, nullptr);
+      DensitySystem system(step,
+                           problem,
+                           explicit_scheme(Product::upwind, 4),
+                           nullptr);
       Cochain       density = reduce(*complex, Form::density, moved_wave(2, 0));
       system.load(density);
       step.begin_step(0, 0.01, 1);

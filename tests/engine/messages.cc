@@ -86,4 +86,41 @@ namespace Mimetic::Testing
         EXPECT_LE(traffic.bytes, bytes * (faces + 7 * neighbors.size()));
       }
   }
+
+  TEST(ParallelFused, TracersShareTheMessages)
+  {
+    Box box;
+    box.periodic          = {false, true, false};
+    const auto complex    = make_box(box);
+    const auto traffic_of = [&](const unsigned int n_tracers,
+                                const TracerKind   kind,
+                                const bool         is_local) {
+      const Field step = make_scalar(
+        [](const Position &x, double) { return x[0] > 0.1 ? 2. : 1.; });
+      Problem problem;
+      problem.velocity = changing_sum(*complex);
+      problem.inflow   = step;
+      problem.tracers.assign(n_tracers, {"a", {}, step});
+      problem.tracer_kind = kind;
+      Scheme scheme       = explicit_scheme(Product::upwind, 4);
+      scheme.bounds       = Bounds();
+      scheme.local_bounds = is_local;
+
+      const Cochain density = reduce(*complex, Form::density, step);
+      Transport     transport(*complex, problem, scheme);
+      transport.start(
+        density,
+        reduce_tracers(*complex, kind, density, std::vector(n_tracers, step)));
+      traffic = {};
+      transport.step(0, 0.01);
+      return std::pair(traffic.messages, traffic.reductions);
+    };
+    for (const bool is_local : {false, true})
+      {
+        EXPECT_EQ(traffic_of(31, TracerKind::density, is_local),
+                  traffic_of(0, TracerKind::density, is_local));
+        EXPECT_EQ(traffic_of(31, TracerKind::mixing_ratio, is_local),
+                  traffic_of(1, TracerKind::mixing_ratio, is_local));
+      }
+  }
 } // namespace Mimetic::Testing

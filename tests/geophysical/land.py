@@ -30,7 +30,9 @@ class Land(Release):
                  "Discretization/Polynomial degree": random.integers(1, 4),
                  "Discretization/Limiter": limiter,
                  "Problem/Solenoidal projection": projection},
-                ranks=int(random.integers(1, 3)))
+                ranks=int(random.integers(1, 3)),
+                warning="has opened" if limiter == "bounds" and not projection
+                else None)
             self.assertIn("fused kernel", self.log)
             lon, lat = self.places
             beyond = lon > 8 + slope * (lat - 60) - 0.125
@@ -62,7 +64,9 @@ class Land(Release):
                           "v": (np.sin(7 * X + 5 * Y) * (X < 6.1), SPEED)})
         keys = {**ONSHORE, "Time/End time": 60 * DAY}
         self.release(keys, warning="Use the limiter")
-        self.release({**keys, "Discretization/Limiter": "bounds"})
+        self.release({**keys, "Discretization/Limiter": "bounds"},
+                     warning="has opened")
+        self.release({**keys, "Discretization/Limiter": "local"})
 
 
 if __name__ == "__main__":

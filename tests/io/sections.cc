@@ -62,6 +62,33 @@ namespace Mimetic::Testing
       return over_ranks(MPI_SUM, sum, MPI_COMM_WORLD);
     }
 
+    TEST(ParallelSectionsWithTracers, GiveTheirStatesAndReactions)
+    {
+      dealii::ParameterHandler prm;
+      Sections                 sections({}, {"a", "b"});
+      sections.declare_parameters(prm);
+      prm.parse_input_from_string(R"(subsection Discretization
+        set Interior product = upwind
+      end
+      subsection Tracers
+        subsection b
+          set Initial condition = 2
+          set Source            = -b
+        end
+      end)");
+      sections.parse_parameters(prm, MPI_COMM_WORLD);
+
+      const CellComplex &complex = sections.cell_complex();
+      const Cochain      state   = sections.initial_state();
+      Transport transport(complex, sections.problem(), sections.scheme());
+      transport.start(state, sections.initial_tracers(state));
+      transport.step(0, 1);
+      EXPECT_EQ(mass(complex, Form::density, transport.tracers()[0]), 0);
+      EXPECT_NEAR(mass(complex, Form::density, transport.tracers()[1]),
+                  8 * std::exp(-1.),
+                  1e-7);
+    }
+
     TEST_F(ParallelSections, GiveAllThatARunNeeds)
     {
       parse(R"(set Decay rate = 2

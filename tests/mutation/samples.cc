@@ -262,8 +262,9 @@ namespace Mimetic::Testing
                            maker.meshes(),
                            maker.winds(),
                            maker.checkpoints("vortex.prm")};
-    for (Sample &sample : maker.checkpoints("adaptive.prm"))
-      samples.back().push_back(std::move(sample));
+    for (const char *name : {"adaptive.prm", "tracers.prm"})
+      for (Sample &sample : maker.checkpoints(name))
+        samples.back().push_back(std::move(sample));
     for (const std::vector<Sample> &kind : samples)
       {
         if (kind.empty())

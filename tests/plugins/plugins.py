@@ -74,6 +74,19 @@ class Plugins(unittest.TestCase):
     def assert_close(self, found, expected, tolerance):
         self.assertLess(np.abs(found - expected).max(), tolerance)
 
+    def test_a_reaction_and_a_diagnostic_of_tracers(self):
+        keys = {"Problem/Reactions": "conversion", "Tracers/Names":
+                "child, parent", "Tracers/parent/Initial condition": "x^8",
+                "Output/Diagnostics": "family"}
+        table = self.table({**keys, "Mesh/Adaptive refinements": 1}, 2)
+        self.assert_close(table["parent.mass"],
+                          4 / 9 * np.exp(-3 * table["time"]), 1e-8)
+        self.assert_close(table["family"], 4 / 9, 1e-14)
+        self.refusal(2, ["conversion", "child"],
+                     {**keys, "Tracers/Names": "parent"}, 2)
+        self.refusal(1, ["conversion", "Asked to fail"],
+                     {**keys, "Problem/conversion/Fail in": "points"}, 2)
+
     def test_velocity_and_state_match_their_formulas_on_adapted_meshes(self):
         mesh = {"Mesh/Adaptive refinements": 1, "Adaptivity/Interval": 4,
                 "Adaptivity/Tolerance": 0.02, "Adaptivity/Buffer cells": 0,

@@ -216,6 +216,46 @@ namespace
     std::string column;
   };
 
+  /// The tracer "parent" turns into "child" at the rate 3.
+  class Conversion : public Fallible<ReactionPlugin>
+  {
+    std::vector<Reaction>
+    reactions() override
+    {
+      const unsigned int parent = tracer_index("parent");
+      return {{{parent, tracer_index("child")},
+               {parent},
+               [this](const ReactionSample &at) {
+                 pass("points");
+                 for (std::size_t q = 0; q < at.n; ++q)
+                   {
+                     at.rates[q]        = -3 * at.values[q];
+                     at.rates[at.n + q] = 3 * at.values[q];
+                   }
+               }}};
+    }
+  };
+
+  class Family : public DiagnosticPlugin
+  {
+    std::vector<std::string>
+    columns() const override
+    {
+      return {"family"};
+    }
+
+    std::vector<double>
+    values(const Cochain &, double) override
+    {
+      double sum = 0;
+      for (const Cochain &tracer : tracers())
+        sum += mass(complex(), Form::density, tracer);
+      return {sum};
+    }
+  };
+
+  MIMETIC_REGISTER_PLUGIN(Conversion, "conversion", "Parent into child.");
+  MIMETIC_REGISTER_PLUGIN(Family, "family", "The mass of all tracers.");
   MIMETIC_REGISTER_PLUGIN(Drift, "drift", "A uniform flow.");
   MIMETIC_REGISTER_PLUGIN(DriftByMass,
                           "drift by mass",

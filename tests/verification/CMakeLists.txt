@@ -14,6 +14,7 @@ add_test(NAME interrupted_runs COMMAND ${here}/interrupted_runs.py --kills 3)
 add_test(NAME vtk_reader COMMAND ${here}/vtk_reader.py)
 add_test(NAME cookbook_figures COMMAND ${here}/cookbook_figures.py)
 add_test(NAME bounds COMMAND ${here}/bounds.py --quick)
+add_test(NAME sphere_suite COMMAND ${here}/sphere_suite.py --cells 4)
 add_test(NAME data_layouts COMMAND ${here}/data_layouts.py --quick)
 add_test(NAME adaptive_vortex
   COMMAND ${here}/adaptive_vortex.py --refinements 3 --cells 60)

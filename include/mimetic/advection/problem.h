@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mimetic/advection/tracers.h>
 #include <mimetic/advection/velocity.h>
 #include <mimetic/base/field.h>
 #include <mimetic/base/form.h>
@@ -44,6 +45,20 @@ namespace Mimetic
     OfState<std::shared_ptr<const Velocity>> velocity_of_state = {};
     /// Each gives a cochain like α, which is added to ∂α/∂t at every stage.
     std::vector<OfState<Cochain>> terms = {};
+    /**
+     * Further fields that the flow carries beside a density. They need the
+     * upwind or the central product, and no #velocity_of_state or #terms.
+     */
+    std::vector<Tracer> tracers = {};
+    /// What all of them are.
+    TracerKind tracer_kind = TracerKind::density;
+    /// What they do to each other.
+    std::vector<Reaction> reactions = {};
+    /**
+     * Where sources and inflow jump in time. Given two times, it returns the
+     * first such instant between them, if there is one. A step is split there.
+     */
+    std::function<std::optional<double>(double, double)> next_switch = {};
   };
 
   /// The discrete interior products.
@@ -81,13 +96,6 @@ namespace Mimetic
     matrix_free ///< Iterations on the sum-factorized operators.
   };
 
-  /// Bounds for the sub-cell means of a density.
-  struct Bounds
-  {
-    std::optional<double> lower; ///< Absent: from initial and inflow data.
-    std::optional<double> upper; ///< Absent: from initial and inflow data.
-  };
-
   /// How a Problem is discretized, given the mesh and the polynomial degree.
   struct Scheme
   {
@@ -111,6 +119,11 @@ namespace Mimetic
     bool plain_reference = false;
     /// If present, it replaces #product. It needs the matrix-free solver.
     OwnProduct own_product = {};
+    /// With #bounds, no sub-cell leaves the range of the cells around it
+    /// either.
+    bool local_bounds = false;
+    /// The relative error that Problem::reactions may make in one step.
+    double reaction_tolerance = 1e-8;
   };
 
   /// The mass of a density that crossed the boundary or came from sources.

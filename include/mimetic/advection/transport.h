@@ -17,6 +17,13 @@ namespace Mimetic
   class Transport
   {
   public:
+    /// What a run carries from step to step for a tracer, as in History.
+    struct TracerHistory
+    {
+      Budget budget; ///< What it produced includes the reactions.
+      Bounds bounds; ///< Those of the limiter.
+    };
+
     /// What a run carries from step to step besides the form itself.
     struct History
     {
@@ -30,6 +37,8 @@ namespace Mimetic
       bool has_outgrown = false;
       /// The same bound for the L1 norm of a density. Absent: from the state.
       std::optional<double> allowed_l1_norm = {};
+      /// One for each tracer.
+      std::vector<TracerHistory> tracers = {};
     };
 
     /// The @p complex has to outlive this object.
@@ -41,14 +50,27 @@ namespace Mimetic
     void
     start(const Cochain &state, double time = 0);
 
+    /// The same with a state for each tracer, as from reduce_tracers().
+    void
+    start(const Cochain              &state,
+          const std::vector<Cochain> &tracers,
+          double                      time = 0);
+
     /// Continues a run that stopped, or that was on another mesh.
     void
     resume(const Cochain &state, double time, const History &history);
 
+    /// The same with tracers.
+    void
+    resume(const Cochain              &state,
+           const std::vector<Cochain> &tracers,
+           double                      time,
+           const History              &history);
+
     /**
      * Advances from @p time by @p step_size, and returns the solver's
-     * iterations. A reversal inside the step splits it. A state that is no
-     * longer finite throws a RunError, within a few steps.
+     * iterations. A reversal or a switch inside the step splits it. A state
+     * that is no longer finite throws a RunError, within a few steps.
      */
     unsigned int
     step(double time, double step_size);
@@ -57,6 +79,10 @@ namespace Mimetic
     const Cochain &
     state() const;
 
+    /// The present masses of the tracers.
+    const std::vector<Cochain> &
+    tracers() const;
+
     /// The history up to the present state.
     History
     history() const;
@@ -64,6 +90,10 @@ namespace Mimetic
     /// The L2 norm; with the central product, the discrete one that it keeps.
     double
     l2_norm() const;
+
+    /// The same norm of another @p form of the state's kind, such as a tracer.
+    double
+    l2_norm(const Cochain &form) const;
 
     /**
      * A step size for the span from @p time to @p end_time, from an estimate of

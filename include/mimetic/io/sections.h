@@ -15,8 +15,8 @@ namespace Mimetic
 {
   /**
    * The program's subsections Mesh, Discretization, Problem, Velocity data,
-   * Initial data, Time and Solver in a ParameterHandler of your own, and what
-   * they describe.
+   * Initial data, Tracers, Time and Solver in a ParameterHandler of your own,
+   * and what they describe.
    *
    * @code
    * dealii::ParameterHandler prm;
@@ -34,9 +34,11 @@ namespace Mimetic
   public:
     /**
      * A ParameterHandler takes only declared keys, so name the @p boundaries,
-     * by id or physical name, that "Problem/Inflow by boundary" may set.
+     * by id or physical name, that "Problem/Inflow by boundary" may set, and
+     * the @p tracers that may have a subsection in Tracers.
      */
-    explicit Sections(std::vector<std::string> boundaries = {});
+    explicit Sections(std::vector<std::string> boundaries = {},
+                      std::vector<std::string> tracers    = {});
 
     ~Sections();
 
@@ -83,6 +85,10 @@ namespace Mimetic
     Cochain
     initial_state() const;
 
+    /// The tracers at time 0, beside the form's @p state. Collective.
+    std::vector<Cochain>
+    initial_tracers(const Cochain &state) const;
+
     /// "Problem/Exact solution", which may be absent.
     const Field &
     exact_solution() const;
@@ -108,7 +114,7 @@ namespace Mimetic
     void
     check_dimensions(unsigned int dim, unsigned int spacedim) const;
 
-    std::vector<std::string> boundaries;
+    std::vector<std::string> boundaries, tracers;
     std::unique_ptr<Content> content;
   };
 } // namespace Mimetic

@@ -45,6 +45,15 @@ namespace Mimetic
     /// The state, as from reduce(). An adaptive run asks on several meshes.
     virtual Cochain
     initial_state() = 0;
+
+    /**
+     * May change the states of the @p tracers, which arrive as their keys give
+     * them for this @p state.
+     */
+    virtual void
+    initial_tracers(const Cochain & /*state*/,
+                    std::vector<Cochain> & /*tracers*/)
+    {}
   };
 
   /// A term on the right-hand side of the equation.
@@ -56,6 +65,17 @@ namespace Mimetic
     /// What the term adds to ∂α/∂t, as a cochain like the @p state.
     virtual Cochain
     rate(const Cochain &state, double time) = 0;
+  };
+
+  /// Reactions among the tracers, which add to their sources.
+  class ReactionPlugin : public Plugin
+  {
+  public:
+    static constexpr PluginKind kind = PluginKind::reaction; ///< Its kind.
+
+    /// They are asked for once for each mesh; see tracer_index().
+    virtual std::vector<Reaction>
+    reactions() = 0;
   };
 
   /// A discrete interior product. Mass and dα = 0 are kept whatever it does.
@@ -86,5 +106,17 @@ namespace Mimetic
     /// One value for each. Those of the first rank are written.
     virtual std::vector<double>
     values(const Cochain &state, double time) = 0;
+
+  protected:
+    /// Within values(), the masses of the tracers.
+    const std::vector<Cochain> &
+    tracers() const
+    {
+      return *present_tracers;
+    }
+
+  private:
+    friend class PluginSet;
+    const std::vector<Cochain> *present_tracers = nullptr;
   };
 } // namespace Mimetic

@@ -15,7 +15,8 @@ namespace Mimetic
     initial_state, ///< Chosen by `Problem/Initial model`.
     term,          ///< Listed in `Problem/Terms`.
     product,       ///< Chosen by `Discretization/Interior product`.
-    diagnostic     ///< Listed in `Output/Diagnostics`.
+    diagnostic,    ///< Listed in `Output/Diagnostics`.
+    reaction       ///< Listed in `Problem/Reactions`.
   };
 
   /**
@@ -71,6 +72,11 @@ namespace Mimetic
     /// The form, the boundary data and the source. Known likewise.
     const Problem &
     problem() const;
+
+    /// The place in Problem::tracers of the one with this @p name, or an
+    /// InputError.
+    unsigned int
+    tracer_index(const std::string &name) const;
 
     /// The run's velocity for a @p state at a @p time, as volume fluxes.
     Cochain

@@ -58,6 +58,10 @@ namespace Mimetic
     const Cochain &
     solution() const;
 
+    /// The masses of the tracers after a run, in the order of their names.
+    const std::vector<Cochain> &
+    tracers() const;
+
     /// The time that the run has reached.
     double
     time() const;

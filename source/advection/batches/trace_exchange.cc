@@ -49,7 +49,7 @@ namespace Mimetic
                 places[lane] = place(cell, face);
               }
             packing.append(places);
-            outgoing.resize(outgoing.size() + packing.n_points);
+            ++n_sent_slots;
           }
       }
   }
@@ -83,29 +83,51 @@ namespace Mimetic
   }
 
   void
-  TraceExchange::start(Simd *traces)
+  TraceExchange::start(const Arrays &traces)
   {
     constexpr int     tag       = 7101;
     const std::size_t slot_size = packing.n_points;
     for (const auto &[rank, neighbor] : neighbors)
-      MPI_Irecv(traces + neighbor.first_slot * slot_size,
-                n_batches_for(neighbor.received.size()) * slot_size *
-                  simd_width,
-                MPI_DOUBLE,
-                rank,
-                tag,
-                communicator,
-                &requests.emplace_back());
+      {
+        int count =
+          n_batches_for(neighbor.received.size()) * slot_size * simd_width;
+        MPI_Datatype type = MPI_DOUBLE;
+        if (traces.count > 1)
+          {
+            MPI_Type_create_hvector(traces.count,
+                                    std::exchange(count, 1),
+                                    traces.stride * sizeof(Simd),
+                                    MPI_DOUBLE,
+                                    &type);
+            MPI_Type_commit(&type);
+          }
+        MPI_Irecv(traces.first + neighbor.first_slot * slot_size,
+                  count,
+                  type,
+                  rank,
+                  tag,
+                  communicator,
+                  &requests.emplace_back());
+        if (traces.count > 1)
+          MPI_Type_free(&type);
+      }
 
-    std::size_t recipe = 0;
+    outgoing.resize(
+      std::max(outgoing.size(), traces.count * n_sent_slots * slot_size));
+    std::size_t first_recipe = 0;
+    Simd       *end          = outgoing.data();
     for (const auto &[rank, neighbor] : neighbors)
       {
         const unsigned int slots   = n_batches_for(neighbor.sent.size());
-        Simd              *message = &outgoing[recipe * slot_size];
-        for (unsigned int slot = 0; slot < slots; ++slot)
-          packing.collect(recipe++, traces, message + slot * slot_size);
+        Simd *const        message = end;
+        for (unsigned int field = 0; field < traces.count; ++field)
+          for (unsigned int slot = 0; slot < slots; ++slot, end += slot_size)
+            packing.collect(first_recipe + slot,
+                            traces.first + field * traces.stride,
+                            end);
+        first_recipe += slots;
         MPI_Isend(message,
-                  slots * slot_size * simd_width,
+                  (end - message) * simd_width,
                   MPI_DOUBLE,
                   rank,
                   tag,

@@ -29,37 +29,49 @@ namespace Mimetic
     TracePlace
     place_behind(const FaceLink &link) const;
 
+    /// The arrays of some fields, which lie @p stride apart. They share
+    /// messages.
+    struct Arrays
+    {
+      Simd        *first;
+      unsigned int count  = 1;
+      std::size_t  stride = 0;
+    };
+
     /**
-     * Calls `write(batch)` for all batches, which completes their slots of the
-     * @p traces, and fills the slots of other ranks. The batches that those
-     * wait for come first, so that the others hide the messages.
+     * Calls `write(batches)` for two lists that make up all batches, which
+     * completes their slots of the @p traces, and fills the slots of other
+     * ranks. The batches that those wait for come first, so that the others
+     * hide the messages.
      */
     template <typename Write>
     void
-    write_and_share(Simd *traces, const Write &write)
+    write_and_share(const Arrays &traces, const Write &write)
     {
-      for (const unsigned int batch : outer_batches)
-        write(batch);
+      write(outer_batches);
       start(traces);
-      for (const unsigned int batch : inner_batches)
-        write(batch);
+      write(inner_batches);
       finish();
     }
 
     /// Fills the slots of other ranks, when this rank's are complete.
     void
-    share(Simd *traces)
+    share(Simd              *traces,
+          const unsigned int count  = 1,
+          const std::size_t  stride = 0)
     {
-      start(traces);
+      start({traces, count, stride});
       finish();
     }
 
+    /// The batches that touch another rank, and the others.
+    std::vector<unsigned int> outer_batches, inner_batches;
     /// The number of slots, with those of other ranks.
     unsigned int n_slots;
 
   private:
     void
-    start(Simd *traces);
+    start(const Arrays &traces);
 
     void
     finish();
@@ -77,9 +89,8 @@ namespace Mimetic
     unsigned int                     n_faces;
     std::map<unsigned int, Neighbor> neighbors;
     FaceGather                       packing;
+    std::size_t                      n_sent_slots = 0;
     std::vector<Simd>                outgoing;
     std::vector<MPI_Request>         requests;
-    /// The batches that touch another rank, and the others.
-    std::vector<unsigned int> outer_batches, inner_batches;
   };
 } // namespace Mimetic

@@ -24,7 +24,10 @@ namespace Mimetic
         , scheme(setting.scheme)
         , velocity(*setting.problem.velocity)
         , flow(setting.coefficients->flow)
-        , system(*setting.coefficients, scheme.product, setting.limiter)
+        , system(*setting.coefficients,
+                 setting.problem,
+                 scheme,
+                 setting.limiter)
         , cochain(setting.complex.space(setting.complex.dim).make_cochain())
         // The central product's radius nears the upwind one's as p grows.
         , radius_of_unit_rate(upwind_radius(setting.complex.degree) *
@@ -50,6 +53,30 @@ namespace Mimetic
         return cochain;
       }
 
+      void
+      load_tracers(const std::vector<Cochain> &states) override
+      {
+        tracer_states.assign(states.size(), cochain);
+        for (std::size_t k = 0; k < states.size(); ++k)
+          {
+            tracer_states[k].copy_locally_owned_data_from(states[k]);
+            system.load(tracer_states[k], 1 + k);
+          }
+        tracers_are_current = true;
+      }
+
+      const std::vector<Cochain> &
+      tracers() override
+      {
+        state();
+        for (std::size_t k = 0;
+             k < tracer_states.size() && !tracers_are_current;
+             ++k)
+          system.store(tracer_states[k], 1 + k);
+        tracers_are_current = true;
+        return tracer_states;
+      }
+
       double
       spectral_radius(const double time) override
       {
@@ -67,8 +94,23 @@ namespace Mimetic
       StepReport
       end_step(const unsigned int iterations)
       {
-        cochain_is_current = false;
-        return {iterations, system.end_step()};
+        cochain_is_current = tracers_are_current = false;
+        const std::vector<Budget> budgets        = system.end_step();
+        return {iterations, budgets[0], {budgets.begin() + 1, budgets.end()}};
+      }
+
+      bool
+      has_source() const
+      {
+        return for_any_field(setting.problem, [](const Problem &field) {
+          return bool(field.source);
+        });
+      }
+
+      bool
+      has_steady_data() const
+      {
+        return !for_any_field(setting.problem, has_unsteady_data);
       }
 
       const StepperSetting setting;
@@ -77,7 +119,8 @@ namespace Mimetic
       Flow                &flow;
       DensitySystem        system;
       Cochain              cochain;
-      bool                 cochain_is_current = true;
+      std::vector<Cochain> tracer_states;
+      bool cochain_is_current = true, tracers_are_current = true;
       /// The spectral radius on an endless row of cells, each crossed in unit
       /// time.
       const double radius_of_unit_rate;
@@ -89,9 +132,9 @@ namespace Mimetic
       explicit ExplicitDensityStepper(const StepperSetting &setting)
         : DensityStepper(setting)
         // ∂α/∂t = -g(t) L_v α is steady in the time ∫ g dt.
-        , is_series(!has_unsteady_data(setting.problem) &&
-                    (setting.problem.source ? velocity.is_steady() :
-                                              velocity.has_fixed_shape()))
+        , is_series(
+            has_steady_data() &&
+            (has_source() ? velocity.is_steady() : velocity.has_fixed_shape()))
         , polynomial(stability_polynomial(scheme.order))
         , low_storage(low_storage_method(scheme.order))
       {
@@ -105,7 +148,7 @@ namespace Mimetic
       StepReport
       step(const double time, const double step_size, double) override
       {
-        system.forget_fluxes();
+        system.begin_step();
         if (is_series)
           for (unsigned int j = 0; j < n_stages(); ++j)
             system.pass(series_pass(
@@ -174,9 +217,12 @@ namespace Mimetic
     public:
       explicit GaussDensityStepper(const StepperSetting &setting)
         : DensityStepper(setting)
-        , is_series(!has_unsteady_data(setting.problem) && velocity.is_steady())
+        , is_series(has_steady_data() && velocity.is_steady())
         , iteration(system,
-                    setting.problem.source || has_inflow(setting.problem),
+                    has_source() || for_any_field(setting.problem,
+                                                  [](const Problem &field) {
+                                                    return has_inflow(field);
+                                                  }),
                     scheme.stages,
                     {scheme.tolerance, scheme.max_iterations},
                     setting.complex.communicator)
@@ -201,11 +247,12 @@ namespace Mimetic
            const double step_size,
            const double direction) override
       {
+        system.begin_step();
+        system.find_scales();
         if (step_size < too_long)
           {
             if (is_handed_over)
               load(assembled->state());
-            system.forget_fluxes();
             if (const auto rounds = is_series ?
                                       iteration.by_power_series(step_size) :
                                       iteration.by_fixed_point(time, step_size))
@@ -215,6 +262,9 @@ namespace Mimetic
 
         const double stiffness = step_size * radius_of_unit_rate *
                                  flow.mean.norm(&FlowShape::crossing_rate);
+        // The assembled matrices serve a single field.
+        if (!tracer_states.empty())
+          long_step_solver = Solver::matrix_free;
         if (!long_step_solver)
           long_step_solver = choose_solver(stage_system(setting.complex,
                                                         setting.problem,

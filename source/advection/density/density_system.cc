@@ -4,30 +4,51 @@
 #include <cmath>
 #include <numeric>
 
-
 #include "base/collective.h"
+#include "forms/range.h"
 
 namespace Mimetic
 {
-  DensitySystem::DensitySystem(Coefficients &step,
-                               const Product product,
-                               Limiter      *limiter)
+  struct DensitySystem::Sweep
+  {
+    const Vectors &vectors;
+    TermWeights    weights;
+    FaceValue      choice;
+    double         share, amplitude;
+    bool           with_data;
+  };
+
+  DensitySystem::DensitySystem(Coefficients  &step,
+                               const Problem &problem,
+                               const Scheme  &scheme,
+                               Limiter       *limiter)
     : step(step)
     , cells(step.cells)
-    , product(product)
+    , product(scheme.product)
     , limiter(limiter)
     , kernel(cells.complex.dim, cells.complex.degree + 1)
+    , n_fields(step.n_fields())
+    , has_ratios(n_fields > 1 &&
+                 problem.tracer_kind == TracerKind::mixing_ratio)
     , size(cells.n_batches * cells.cell_size)
-    , arena(2 * size + 2 * cells.traces_size + cells.faces_size +
+    , arena(2 * n_fields * (size + cells.traces_size) + cells.faces_size +
             3 * cells.cell_size)
-    , state(arena.take(size))
-    , term(arena.take(size))
-    , traces(arena.take(cells.traces_size))
-    , new_traces(arena.take(cells.traces_size))
+    , state(arena.take(n_fields * size))
+    , term(arena.take(n_fields * size))
+    , traces(arena.take(n_fields * cells.traces_size))
+    , new_traces(arena.take(n_fields * cells.traces_size))
     , face_values(arena.take(cells.faces_size))
     , scratch(arena.take(2 * cells.cell_size))
     , sources(arena.take(cells.cell_size))
-    , ledger(cells)
+    // So many batches keep their velocity in the second cache, and are long
+    // enough for the processor to fetch a field ahead.
+    , kept_velocities(1 + 512 / cells.cell_size)
+    , present_sources(n_fields)
+    , ledgers(n_fields, MassLedger(cells))
+    , budgets(n_fields)
+    , reacted(n_fields)
+    , scales(n_fields, 1)
+    , groups(make_reaction_groups(step, problem, scheme.reaction_tolerance))
   {
     collectively(cells.complex.communicator, [&] {
       if (cells.is_folded)
@@ -35,53 +56,22 @@ namespace Mimetic
           "A cell is folded, or too distorted for the polynomial "
           "degree. Refine or smooth the mesh.");
     });
-  }
-
-  Simd *
-  DensitySystem::read_pieces(const unsigned int batch)
-  {
-    const std::size_t first   = batch * cells.cell_size;
-    Simd             *moments = scratch + cells.cell_size;
-    for (unsigned int i = 0; i < cells.cell_size; ++i)
-      moments[i] = state[first + i] / cells.inverse_mass[first + i];
-    cells.points.to_integrals(moments, scratch);
-    return scratch;
-  }
-
-  void
-  DensitySystem::write_pieces(const unsigned int batch, const Simd *pieces)
-  {
-    const std::size_t first = batch * cells.cell_size;
-    cells.points.to_moments(pieces, state + first);
-    for (std::size_t i = first; i < first + cells.cell_size; ++i)
-      state[i] *= cells.inverse_mass[i];
-  }
-
-  void
-  DensitySystem::load(const Cochain &density)
-  {
-    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+    if (groups.empty())
+      return;
+    std::vector<std::size_t> sizes;
+    for (const ReactionGroup &group : groups)
       {
-        cells.points.gather(density, batch, scratch);
-        ledger.open(batch, scratch);
-        write_pieces(batch, scratch);
+        sizes.push_back(group.members.size());
+        reacting.insert(reacting.end(),
+                        group.members.begin(),
+                        group.members.end());
       }
-    // A method that carries nothing into its first stage multiplies it by zero.
-    std::fill_n(term, size, Simd{});
-    traced = nullptr;
-  }
-
-  void
-  DensitySystem::store(Cochain &density)
-  {
-    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      {
-        Simd *pieces = read_pieces(batch);
-        ledger.correct(batch, pieces);
-        if (limiter != nullptr)
-          limiter->fit(batch, pieces, true);
-        cells.points.scatter(pieces, batch, density);
-      }
+    if (limiter != nullptr)
+      relations.emplace(cells, sizes);
+    middles = sub_cell_middles(cells.complex);
+    means.resize(reacting.size() * cells.cell_size);
+    mean_weights.resize(cells.cell_size);
+    mean_density.resize(cells.cell_size);
   }
 
   void
@@ -89,20 +79,63 @@ namespace Mimetic
   {
     step.move_to(time ? step.flow.at(*time) : step.flow.mean,
                  time.value_or(step.start));
-    source = time ? step.source.at(*time) : step.source.mean;
+    for (unsigned int field = 0; field < n_fields; ++field)
+      if (const Source &source = step.source_of(field); !source.on_sub_cells)
+        present_sources[field] = time ? source.at(*time) : source.mean;
   }
 
   const Simd *
-  DensitySystem::find_source(const unsigned int batch, const double share)
+  DensitySystem::find_source(const unsigned int field,
+                             const unsigned int batch,
+                             const double       share)
   {
+    if (present_sources[field].parts.empty())
+      return nullptr;
     batch_terms.clear();
-    for (const auto &[shape, weight] : source.parts)
+    for (const auto &[shape, weight] : present_sources[field].parts)
       {
         batch_terms.push_back(
           {&shape->moments[batch * cells.cell_size], weight});
-        ledger.production[batch] += share * weight * shape->totals[batch];
+        ledgers[field].production[batch] +=
+          share * weight * shape->totals[batch];
       }
     return weighted_sum(batch_terms, 0, cells.cell_size, sources);
+  }
+
+  [[gnu::always_inline]] inline void
+  DensitySystem::apply(const Sweep         &pass,
+                       const unsigned int   field,
+                       const unsigned int   batch,
+                       const BatchVelocity &velocity,
+                       Simd                &square)
+  {
+    const std::size_t first = field * size + batch * cells.cell_size;
+    const std::size_t slot  = std::size_t(batch) * cells.n_faces;
+    face_terms(pass.choice,
+               cells.neighbors,
+               {cells.n_faces,
+                slot,
+                traces + field * cells.traces_size,
+                velocity.on_faces,
+                velocity.behind_jumps,
+                &cells.finds_flux[slot],
+                &ledgers[field].outflow[slot],
+                pass.share * pass.amplitude},
+               face_values);
+    kernel.apply(
+      {pass.vectors.input + first,
+       velocity.on_lines,
+       cells.inverse_mass + batch * cells.cell_size,
+       velocity.reaction,
+       pass.with_data ? find_source(field, batch, pass.share) : nullptr,
+       1 / pass.amplitude,
+       face_values,
+       pass.vectors.term + first,
+       pass.vectors.sum + first,
+       new_traces + field * cells.traces_size + batch * cells.faces_size,
+       scratch,
+       &square},
+      pass.weights);
   }
 
   double
@@ -111,64 +144,78 @@ namespace Mimetic
                        const double   share,
                        const bool     with_data)
   {
+    const unsigned int count = vectors.n_fields;
     if (traced != vectors.input)
-      combine({{vectors.input, 1}}, nullptr);
-    FlowMixer      &velocity  = step.velocity;
-    const double    amplitude = velocity.amplitude;
-    const FaceValue choice    = product == Product::central ? FaceValue::mean :
-                                amplitude < 0 ? FaceValue::downwind :
-                                                FaceValue::upwind;
+      combine({{vectors.input, 1}}, nullptr, count);
+    FlowMixer   &velocity  = step.velocity;
+    const double amplitude = velocity.amplitude;
     weights.scale *= amplitude;
     // These many unknowns fill about 10 MB, a share of a last-level cache.
+    weights.prefetches = count * size * simd_width > 150000;
+    const Sweep pass{vectors,
+                     weights,
+                     product == Product::central ? FaceValue::mean :
+                     amplitude < 0               ? FaceValue::downwind :
+                                                   FaceValue::upwind,
+                     share,
+                     amplitude,
+                     with_data};
 
-    weights.prefetches = size * simd_width > 150000;
+    const double *hanging_velocity =
+      cells.complex.has_hanging_faces ? velocity.on_hanging_faces() : nullptr;
+    for (unsigned int field = 0; field < count; ++field)
+      {
+        Simd *const  own = traces + field * cells.traces_size;
+        const Budget crossing =
+          step.boundary_of(field).write_fluxes(with_data, own);
+        budgets[field].entered += share * crossing.entered;
+        budgets[field].left += share * crossing.left;
+        if (cells.complex.has_hanging_faces)
+          cells.hanging.compute(pass.choice, hanging_velocity, own);
+      }
 
-    const Budget crossing = step.boundary.write_fluxes(with_data, traces);
-    budget.entered += share * crossing.entered;
-    budget.left += share * crossing.left;
-    if (cells.complex.has_hanging_faces)
-      cells.hanging.compute(choice, velocity.on_hanging_faces(), traces);
-
-    const bool with_source = with_data && !source.parts.empty();
-    Simd       square{};
-    const auto apply = [&](const unsigned int batch) {
-      const std::size_t first = batch * cells.cell_size;
-      const std::size_t slot  = std::size_t(batch) * cells.n_faces;
-      face_terms(choice,
-                 cells.neighbors,
-                 {cells.n_faces,
-                  slot,
-                  traces,
-                  velocity.on_faces(batch),
-                  velocity.jumps ? velocity.behind_jumps(batch) : nullptr,
-                  &cells.finds_flux[slot],
-                  &ledger.outflow[slot],
-                  share * amplitude},
-                 face_values);
-      kernel.apply({vectors.input + first,
-                    velocity.on_lines(batch),
-                    cells.inverse_mass + first,
-                    velocity.diverges ? velocity.reaction(batch) : nullptr,
-                    with_source ? find_source(batch, share) : nullptr,
-                    1 / amplitude,
-                    face_values,
-                    vectors.term + first,
-                    vectors.sum + first,
-                    new_traces + batch * cells.faces_size,
-                    scratch,
-                    &square},
-                   weights);
+    Simd       squares{};
+    const auto apply_to = [&](const std::vector<unsigned int> &batches) {
+      if (count == 1)
+        {
+          for (const unsigned int batch : batches)
+            apply(pass, 0, batch, velocity.in_batch(batch), squares);
+          return;
+        }
+      for (std::size_t first = 0; first < batches.size();
+           first += kept_velocities.size())
+        {
+          const std::size_t n =
+            std::min(kept_velocities.size(), batches.size() - first);
+          for (std::size_t i = 0; i < n; ++i)
+            kept_velocities[i].keep(velocity.in_batch(batches[first + i]),
+                                    cells);
+          for (unsigned int field = 0; field < count; ++field)
+            {
+              Simd square{};
+              for (std::size_t i = 0; i < n; ++i)
+                apply(pass,
+                      field,
+                      batches[first + i],
+                      kept_velocities[i].kept,
+                      square);
+              squares += square * scales[field] * scales[field];
+            }
+        }
     };
     if (weights.use == TermUse::compare)
-      for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-        apply(batch);
+      {
+        apply_to(cells.exchange.outer_batches);
+        apply_to(cells.exchange.inner_batches);
+      }
     else
       {
-        cells.exchange.write_and_share(new_traces, apply);
+        cells.exchange.write_and_share({new_traces, count, cells.traces_size},
+                                       apply_to);
         std::swap(traces, new_traces);
         traced = traces_the_sum(weights.use) ? vectors.sum : vectors.term;
       }
-    return sum_of_lanes(square);
+    return sum_of_lanes(squares);
   }
 
   double
@@ -176,25 +223,33 @@ namespace Mimetic
   {
     if (pass.acts_on_state)
       move_to(pass.time);
-    return sweep({pass.acts_on_state ? state : term, term, state},
+    return sweep({pass.acts_on_state ? state : term, term, state, n_fields},
                  pass.weights,
                  pass.share,
                  pass.acts_on_state);
   }
 
   void
-  DensitySystem::combine(const std::vector<WeightedArray> &terms, Simd *target)
+  DensitySystem::combine(const std::vector<WeightedArray> &terms,
+                         Simd                             *target,
+                         const unsigned int                count)
   {
     const bool is_copy = terms.size() == 1 && terms[0].weight == 1;
-    cells.exchange.write_and_share(traces, [&](const unsigned int batch) {
-      const std::size_t first = batch * cells.cell_size;
-
-      kernel.extrapolate(weighted_sum(terms,
-                                      first,
-                                      cells.cell_size,
-                                      is_copy ? nullptr : target + first),
-                         traces + batch * cells.faces_size);
-    });
+    cells.exchange.write_and_share(
+      {traces, count, cells.traces_size},
+      [&](const std::vector<unsigned int> &batches) {
+        for (unsigned int field = 0; field < count; ++field)
+          for (const unsigned int batch : batches)
+            {
+              const std::size_t first = field * size + batch * cells.cell_size;
+              kernel.extrapolate(
+                weighted_sum(terms,
+                             first,
+                             cells.cell_size,
+                             is_copy ? nullptr : target + first),
+                traces + field * cells.traces_size + batch * cells.faces_size);
+            }
+      });
     traced = is_copy ? terms[0].values : target;
   }
 
@@ -217,80 +272,37 @@ namespace Mimetic
                               const bool         is_linear)
   {
     move_to(stage.time);
-    combine(terms_of(stage.factors, is_linear), term);
-    return sweep({traced, rate(stage.rate).data(), rate(previous).data()},
-                 {TermUse::compare},
-                 stage.share,
-                 !is_linear);
+    combine(terms_of(stage.factors, is_linear), term, n_fields);
+    return sweep(
+      {traced, rate(stage.rate).data(), rate(previous).data(), n_fields},
+      {TermUse::compare},
+      stage.share,
+      !is_linear);
   }
 
   void
   DensitySystem::add_rates(const std::vector<double> &factors)
   {
-    combine(terms_of(factors, false), state);
+    combine(terms_of(factors, false), state, n_fields);
   }
 
   std::vector<Simd> &
   DensitySystem::rate(const unsigned int number)
   {
     while (rates.size() <= number)
-      rates.emplace_back(size);
+      rates.emplace_back(n_fields * size);
     return rates[number];
   }
 
   void
   DensitySystem::forget_fluxes()
   {
-    budget = {};
-    std::fill(ledger.outflow.begin(), ledger.outflow.end(), Simd{});
-    std::fill(ledger.production.begin(), ledger.production.end(), Simd{});
-  }
-
-  void
-  DensitySystem::apply_limiter()
-  {
-    const Range rates = step.source.mean.range(&SourceShape::means);
-    limiter->update(ledger.outflow.data(),
-                    ledger.production.data(),
-                    {step.step_size * rates.min, step.step_size * rates.max},
-                    budget);
-    if (traced != state)
-      combine({{state, 1}}, nullptr);
-    cells.exchange.write_and_share(traces, [&](const unsigned int batch) {
-      Simd      *pieces = read_pieces(batch);
-      const auto mass   = [&] {
-        return std::accumulate(pieces, pieces + cells.cell_size, Simd{});
-      };
-      const Simd before = mass();
-      if (!limiter->fit(batch, pieces, false))
-        return;
-      ledger.book(batch, mass() - before);
-      write_pieces(batch, pieces);
-      kernel.extrapolate(state + batch * cells.cell_size,
-                         traces + batch * cells.faces_size);
-    });
-  }
-
-  Budget
-  DensitySystem::end_step()
-  {
-    // The kernel neglects a divergence or a jump of the size of their rounding.
-    double flux = 0, rate = 0;
-    for (const FlowMixture &velocity : step.flow.at_samples)
+    std::fill(budgets.begin(), budgets.end(), Budget());
+    for (MassLedger &ledger : ledgers)
       {
-        flux = std::max(flux, velocity.norm(&FlowShape::largest_flux));
-        rate = std::max(rate, velocity.norm(&FlowShape::crossing_rate));
+        std::fill(ledger.outflow.begin(), ledger.outflow.end(), Simd{});
+        std::fill(ledger.production.begin(), ledger.production.end(), Simd{});
       }
-    const double n = cells.complex.degree + 1;
-    ledger.close_step(FlowShape::rounding * step.step_size * flux *
-                        double(cells.cell_size),
-                      1e-14 * (1 + step.step_size * rate * n * n));
-    budget.produced = sum_of_lanes(std::accumulate(ledger.production.begin(),
-                                                   ledger.production.end(),
-                                                   Simd{}));
-    if (limiter != nullptr)
-      apply_limiter();
-    return budget;
   }
 
   double
@@ -300,12 +312,39 @@ namespace Mimetic
       std::inner_product(values, values + size, values, Simd{}));
   }
 
+  void
+  DensitySystem::find_scales()
+  {
+    if (n_fields == 1)
+      return;
+    step.sample_boundary();
+    for (unsigned int field = 0; field < n_fields; ++field)
+      scales[field] = std::max(
+        {largest_lane(largest_magnitude(state + field * size, size)),
+         largest_value(step.boundary_of(field).entered_values) *
+           (has_ratios && field > 0 ? scales[0] : 1),
+         step.step_size * largest_value(step.source_of(field).mean.range(
+                            &SourceShape::means))});
+    MPI_Allreduce(MPI_IN_PLACE,
+                  scales.data(),
+                  n_fields,
+                  MPI_DOUBLE,
+                  MPI_MAX,
+                  cells.complex.communicator);
+    for (double &scale : scales)
+      scale =
+        scale > 0 ? std::ldexp(1., -std::max(std::ilogb(scale), -400)) : 1;
+  }
+
   double
   DensitySystem::measure_state(const bool save)
   {
     if (save)
-      saved_state.assign(state, state + size);
-    return square_of(state);
+      saved_state.assign(state, state + n_fields * size);
+    double sum = 0;
+    for (unsigned int field = 0; field < n_fields; ++field)
+      sum += square_of(state + field * size) * scales[field] * scales[field];
+    return sum;
   }
 
   void

@@ -4,6 +4,8 @@
 
 #include "advection/flow/coefficients.h"
 #include "advection/limiter/limiter.h"
+#include "advection/reactions/pair_relations.h"
+#include "advection/reactions/reaction_group.h"
 #include "mass_ledger.h"
 #include "time/power_series.h"
 
@@ -14,24 +16,45 @@ namespace Mimetic
    * vectors hold values at the Gauss points. A sweep over the batches forms the
    * fluxes from the traces of the sweep before, applies the kernel, updates the
    * vectors and leaves new traces.
+   *
+   * With tracers, a vector holds one field after the other, numbered as in
+   * Coefficients. They share the velocity and the messages of a sweep.
    */
   class DensitySystem : public FusedSystem
   {
   public:
-    /// The @p limiter may be null. It and the @p step outlive this object.
-    DensitySystem(Coefficients &step, Product product, Limiter *limiter);
+    /// The @p limiter may be null. It, the @p step and the @p problem outlive
+    /// this object.
+    DensitySystem(Coefficients  &step,
+                  const Problem &problem,
+                  const Scheme  &scheme,
+                  Limiter       *limiter);
 
-    /// Sets y.
+    /// Sets a field of y.
     void
-    load(const Cochain &density);
+    load(const Cochain &density, unsigned int field = 0);
 
-    /// Writes y, with the mass in each cell that its faces have let through.
+    /**
+     * Writes a field of y, with the mass in each cell that its faces have let
+     * through. Field 0 has to come before the others.
+     */
     void
-    store(Cochain &density);
+    store(Cochain &density, unsigned int field = 0);
 
-    /// Books and limits the step's fluxes, and returns this rank's budget.
-    Budget
+    /// Takes the first half of the step's reactions.
+    void
+    begin_step();
+
+    /**
+     * Books and limits the step's fluxes, takes the second half of its
+     * reactions, and returns this rank's budget of each field.
+     */
+    std::vector<Budget>
     end_step();
+
+    /// Sets the #scales that let each field converge to its own size.
+    void
+    find_scales();
 
     /**
      * The spectral radius of L + @p shift for a @p velocity, by power
@@ -69,12 +92,20 @@ namespace Mimetic
     void
     restore_state() override;
 
+    const std::vector<double> &
+    field_scales() const override
+    {
+      return scales;
+    }
+
   private:
     /// The vectors of a sweep, as in DensityBatch.
     struct Vectors
     {
       const Simd *input;
       Simd       *term, *sum;
+      /// The number of fields in them.
+      unsigned int n_fields;
     };
 
     /// Sets the coefficients to those of a @p time, or to the step's means.
@@ -88,13 +119,25 @@ namespace Mimetic
           double         share,
           bool           with_data);
 
+    /// The part of a sweep for one field in one batch.
+    struct Sweep;
+
+    void
+    apply(const Sweep         &pass,
+          unsigned int         field,
+          unsigned int         batch,
+          const BatchVelocity &velocity,
+          Simd                &square);
+
     /// The source in a batch, whose mass times @p share goes to the ledger.
     const Simd *
-    find_source(unsigned int batch, double share);
+    find_source(unsigned int field, unsigned int batch, double share);
 
-    /// `target` = Σ `terms`, with its traces.
+    /// `target` = Σ `terms` for the first @p count fields, with its traces.
     void
-    combine(const std::vector<WeightedArray> &terms, Simd *target);
+    combine(const std::vector<WeightedArray> &terms,
+            Simd                             *target,
+            unsigned int                      count);
 
     /// `factors` times the rates, and y unless @p is_linear.
     std::vector<WeightedArray>
@@ -102,16 +145,35 @@ namespace Mimetic
 
     /// The masses of a batch's sub-cells, which lie in the #scratch.
     Simd *
-    read_pieces(unsigned int batch);
+    read_pieces(unsigned int field, unsigned int batch);
 
-    /// The reverse. It spoils the #scratch.
+    /// The same without the rounding of mass and bounds.
+    Simd *
+    read_exact_pieces(unsigned int field, unsigned int batch);
+
+    /// The reverse.
     void
-    write_pieces(unsigned int batch, const Simd *pieces);
+    write_pieces(unsigned int field, unsigned int batch, const Simd *pieces);
 
     void
     apply_limiter();
 
+    /// Throws unless the density is positive, as mixing ratios need it to be.
+    void
+    check_carrier();
 
+    /// Advances the reactions from @p time by half a step.
+    void
+    react(double time);
+
+    /// Fills the #means, #mean_weights and #mean_density of a batch.
+    void
+    read_means(unsigned int batch);
+
+    void
+    react_in_batch(unsigned int batch, double time);
+
+    /// For one field.
     double
     square_of(const Simd *values) const;
 
@@ -120,7 +182,10 @@ namespace Mimetic
     const Product       product;
     Limiter *const      limiter;
     const DensityKernel kernel;
-    const std::size_t   size;
+    const unsigned int  n_fields;
+    const bool          has_ratios;
+    /// The size of one field in a vector.
+    const std::size_t size;
 
     SimdArena arena;
     Simd *state, *term, *traces, *new_traces, *face_values, *scratch, *sources;
@@ -128,10 +193,23 @@ namespace Mimetic
     const Simd                   *traced = nullptr;
     std::deque<std::vector<Simd>> rates;
     std::vector<Simd>             saved_state;
+    std::vector<KeptVelocity>     kept_velocities;
+    std::vector<WeightedArray>    batch_terms;
 
-    Mixture<SourceShape>       source;
-    std::vector<WeightedArray> batch_terms;
-    MassLedger                 ledger;
-    Budget                     budget;
+    /// For each field: the kernel's source now, the books, and the factor in
+    /// norms.
+    std::vector<Mixture<SourceShape>> present_sources;
+    std::vector<MassLedger>           ledgers;
+    std::vector<Budget>               budgets;
+    std::vector<double>               reacted, scales;
+
+    std::vector<ReactionGroup> groups;
+    /// The members of all groups, in their order.
+    std::vector<unsigned int>    reacting;
+    std::optional<PairRelations> relations;
+    std::vector<Position>        middles;
+    /// In the sub-cells of one batch: the means of the #reacting tracers, what
+    /// turns those into masses, and the means of ρ.
+    std::vector<Simd> means, mean_weights, mean_density;
   };
 } // namespace Mimetic

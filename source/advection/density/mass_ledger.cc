@@ -35,8 +35,6 @@ namespace Mimetic
   void
   MassLedger::open(const unsigned int batch, const Simd *pieces)
   {
-    if (batch == 0)
-      lost_volume = lost_share = largest_density = 0;
     masses[batch] = {};
     for (unsigned int i = 0; i < cells.cell_size; ++i)
       add_exactly(masses[batch], pieces[i]);

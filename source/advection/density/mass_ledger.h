@@ -18,6 +18,13 @@ namespace Mimetic
   public:
     explicit MassLedger(const CellBatches &cells);
 
+    /// Forgets the rounding that a former state has allowed for.
+    void
+    forget_rounding()
+    {
+      lost_volume = lost_share = largest_density = 0;
+    }
+
     /// Begins with the masses of a batch's sub-cells.
     void
     open(unsigned int batch, const Simd *pieces);

@@ -2,6 +2,8 @@
 
 #include <mimetic/advection/problem.h>
 
+#include <deque>
+
 #include "flow.h"
 #include "open_boundary.h"
 #include "source.h"
@@ -9,47 +11,45 @@
 namespace Mimetic
 {
   /**
-   * What drives a density or a scalar during the present step. The kernel, the
-   * limiter, the control of the step and the watch on growth all read it here.
+   * What drives a density or a scalar, and any tracers, during the present
+   * step. The kernel, the limiter, the control of the step and the watch on
+   * growth all read it here. Field 0 is the form, and field i the i-th tracer.
    */
   struct Coefficients
   {
     /// The first two arguments have to outlive this object. Collective.
     Coefficients(const CellComplex &complex,
                  const Problem     &problem,
-                 const unsigned int n_samples)
-      : cells(complex)
-      , flow(cells, problem.velocity, n_samples)
-      , velocity(cells)
-      , boundary(cells, problem)
-      , source(cells, problem.source, n_samples)
-    {}
+                 unsigned int       n_samples);
 
     /// Moves to a step with the velocity times @p direction. Collective.
     void
-    begin_step(const double time, const double size, const double direction)
+    begin_step(double time, double size, double direction);
+
+    /// Sets the #velocity and the boundaries to those at a time. Collective.
+    void
+    move_to(const FlowMixture &mixture, double time);
+
+    /// Lets the boundaries see the step, for a stepper that does not use them.
+    void
+    sample_boundary();
+
+    unsigned int
+    n_fields() const
     {
-      start     = time;
-      step_size = size;
-      flow.begin_step(time, size, direction);
-      source.begin_step(time, size);
-      boundary.begin_step();
+      return 1 + tracers.size();
     }
 
-    /// Sets the #velocity and the #boundary to those at a time. Collective.
-    void
-    move_to(const FlowMixture &mixture, const double time)
+    const OpenBoundary &
+    boundary_of(const unsigned int field) const
     {
-      velocity.set(mixture);
-      boundary.update(velocity, time);
+      return field == 0 ? boundary : tracers[field - 1].boundary;
     }
 
-    /// Lets the #boundary see the step, for a stepper that does not use it.
-    void
-    sample_boundary()
+    const Source &
+    source_of(const unsigned int field) const
     {
-      for (unsigned int i = 0; i < flow.at_samples.size(); ++i)
-        move_to(flow.at_samples[i], flow.samples.time(i));
+      return field == 0 ? source : tracers[field - 1].source;
     }
 
     CellBatches  cells;
@@ -58,5 +58,29 @@ namespace Mimetic
     OpenBoundary boundary;
     Source       source;
     double       start = 0, step_size = 0;
+
+  private:
+    struct OfTracer
+    {
+      OfTracer(const Coefficients &step,
+               const Problem      &whole,
+               unsigned int        index,
+               unsigned int        n_samples);
+
+      const Problem problem;
+      OpenBoundary  boundary;
+      Source        source;
+    };
+
+    std::deque<OfTracer> tracers;
   };
+
+  /// The problem that a tracer would be on its own.
+  Problem
+  problem_of_tracer(const Problem &problem, unsigned int index);
+
+  /// Whether a @p test holds for the problem, or for that of any tracer.
+  bool
+  for_any_field(const Problem                              &problem,
+                const std::function<bool(const Problem &)> &test);
 } // namespace Mimetic

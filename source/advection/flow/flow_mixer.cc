@@ -4,6 +4,28 @@
 
 namespace Mimetic
 {
+  void
+  KeptVelocity::keep(const BatchVelocity &velocity, const CellBatches &cells)
+  {
+    const std::size_t n_lines = cells.complex.dim * cells.cell_size;
+    room.resize(n_lines + 2 * cells.faces_size + cells.cell_size);
+    const auto [shapes, n_shapes, first] = velocity.on_lines;
+    terms.assign(shapes, shapes + n_shapes);
+    lines = {weighted_sum(terms, first, n_lines, room.data()), 1};
+
+    Simd      *end  = room.data() + n_lines;
+    const auto copy = [&](const Simd *values, const std::size_t size) {
+      if (values == nullptr)
+        return values;
+      end = std::copy_n(values, size, end);
+      return static_cast<const Simd *>(end - size);
+    };
+    kept = {{&lines, 1, 0},
+            copy(velocity.on_faces, cells.faces_size),
+            copy(velocity.behind_jumps, cells.faces_size),
+            copy(velocity.reaction, cells.cell_size)};
+  }
+
   FlowMixer::FlowMixer(const CellBatches &cells)
     : cells(cells)
     , faces(cells.faces_size)

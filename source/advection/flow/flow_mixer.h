@@ -5,6 +5,28 @@
 
 namespace Mimetic
 {
+  /// What the kernel needs of the velocity in a batch; see FlowMixer.
+  struct BatchVelocity
+  {
+    LineVelocity on_lines;
+    const Simd  *on_faces, *behind_jumps, *reaction;
+  };
+
+  /// A BatchVelocity that is summed once, and lasts while many fields use it.
+  class KeptVelocity
+  {
+  public:
+    void
+    keep(const BatchVelocity &velocity, const CellBatches &cells);
+
+    BatchVelocity kept{};
+
+  private:
+    std::vector<Simd>          room;
+    std::vector<WeightedArray> terms;
+    WeightedArray              lines{};
+  };
+
   /**
    * Forms a FlowMixture where the kernel needs it, one batch at a time, so that
    * the sum never passes through main memory. Each result lasts until the next
@@ -45,6 +67,16 @@ namespace Mimetic
     /// The neighbors' G in a batch, or null if that is -G.
     const Simd *
     behind_jumps(unsigned int batch);
+
+    /// All four.
+    BatchVelocity
+    in_batch(const unsigned int batch)
+    {
+      return {on_lines(batch),
+              on_faces(batch),
+              jumps ? behind_jumps(batch) : nullptr,
+              diverges ? reaction(batch) : nullptr};
+    }
 
     /// G at a point of a face.
     double

@@ -3,18 +3,31 @@
 #include <mimetic/basis/polynomials.h>
 
 #include "advection/products/boundary_data.h"
-#include "base/collective.h"
 #include "basis/quadrature.h"
 #include "forms/range.h"
 #include "kernels/tensor_product.h"
 
 namespace Mimetic
 {
-  OpenBoundary::OpenBoundary(const CellBatches &cells, const Problem &problem)
+  namespace
+  {
+    double
+    heading_of(const FlowMixer &velocity)
+    {
+      return velocity.mixture.parts[0].weight *
+             (velocity.amplitude > 0 ? 1 : -1);
+    }
+  } // namespace
+
+  OpenBoundary::OpenBoundary(const CellBatches  &cells,
+                             const Problem      &problem,
+                             const OpenBoundary *carrier)
     : entered_values(empty_range())
     , cells(cells)
+    , carrier(carrier)
     , is_steady(problem.velocity->has_fixed_shape() &&
-                !has_inflow(problem, true))
+                !has_inflow(problem, true) &&
+                (carrier == nullptr || carrier->is_steady))
   {
     const CellComplex &complex = cells.complex;
     if (!complex.has_boundary)
@@ -36,7 +49,9 @@ namespace Mimetic
                          std::vector<double>(cells.face_size),
                          std::vector<double>(cells.face_size),
                          {},
-                         {}});
+                         {},
+                         empty_range(),
+                         empty_range()});
   }
 
   void
@@ -44,33 +59,39 @@ namespace Mimetic
   {
     entered_values = empty_range();
     entering_rate  = 0;
+    for (Face &face : faces)
+      face.entered = empty_range();
+  }
+
+  bool
+  OpenBoundary::is_known(const FlowMixer &velocity) const
+  {
+    return is_steady && last_heading == heading_of(velocity);
   }
 
   void
   OpenBoundary::update(const FlowMixer &velocity, const double time)
   {
-    if (!cells.complex.has_boundary)
-      return;
     amplitude = velocity.amplitude;
-    const double heading =
-      velocity.mixture.parts[0].weight * (amplitude > 0 ? 1 : -1);
-    const bool is_known = is_steady && last_heading == heading;
-    last_heading        = heading;
-    if (!is_known)
-      collectively(cells.complex.communicator, [&] {
+    if (!is_known(velocity))
+      {
         // A flow this faint is the rounding of one along the boundary.
         const double negligible =
           1e-11 * velocity.mixture.norm(&FlowShape::largest_flux);
-        values = empty_range();
-        rate   = 0;
+        rate = 0;
         for (Face &face : faces)
           {
             for (unsigned int q = 0; q < cells.face_size; ++q)
               face.velocity[q] = velocity.on_face(face.own, q);
             find_inflow(face, time, negligible);
           }
-      });
-    include(entered_values, values);
+      }
+    last_heading = heading_of(velocity);
+    for (Face &face : faces)
+      {
+        include(face.entered, face.entering);
+        include(entered_values, face.entering);
+      }
     entering_rate = std::max(entering_rate, std::abs(amplitude) * rate);
   }
 
@@ -83,8 +104,9 @@ namespace Mimetic
     double       entering = 0;
     for (const double flux : face.velocity)
       entering += std::max(inward * flux, 0.);
+    face.entering = empty_range();
     if (!*face.field && entering > negligible)
-      include(values, 0);
+      include(face.entering, 0);
     std::fill(face.inflow.begin(), face.inflow.end(), 0.);
     if (!*face.field || entering == 0)
       return;
@@ -115,8 +137,14 @@ namespace Mimetic
     for (std::size_t q = 0; q < fluxes.size(); ++q)
       {
         if (inward * fluxes[q] > negligible)
-          include(values, face.values[q]);
+          include(face.entering, face.values[q]);
         fluxes[q] *= face.values[q];
+      }
+    if (carrier != nullptr)
+      {
+        const Face &same = carrier->faces[&face - faces.data()];
+        for (std::size_t q = 0; q < fluxes.size(); ++q)
+          fluxes[q] *= *same.field ? same.values[q] : 0;
       }
     apply(to_moments, fluxes.data(), face.inflow.data());
   }

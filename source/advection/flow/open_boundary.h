@@ -13,12 +13,30 @@ namespace Mimetic
   class OpenBoundary
   {
   public:
-    /// The arguments have to outlive this object.
-    OpenBoundary(const CellBatches &cells, const Problem &problem);
+    /**
+     * The arguments have to outlive this object. With a @p carrier, which is
+     * updated first, the inflow is a mixing ratio in what enters there.
+     */
+    OpenBoundary(const CellBatches  &cells,
+                 const Problem      &problem,
+                 const OpenBoundary *carrier = nullptr);
 
-    /// Takes the velocity and the inflow field at a @p time. Collective.
+    /// Whether update() has no field to evaluate, so that it cannot throw.
+    bool
+    is_known(const FlowMixer &velocity) const;
+
+    /// Takes the velocity and the inflow field at a @p time.
     void
     update(const FlowMixer &velocity, double time);
+
+    /// Calls `visit(cell, range)` with each face's part of #entered_values.
+    template <typename Visit>
+    void
+    visit_entered(const Visit &visit) const
+    {
+      for (const Face &face : faces)
+        visit(face.place.cell, face.entered);
+    }
 
     /**
      * Writes the fluxes for the velocity without its amplitude, and returns the
@@ -47,6 +65,8 @@ namespace Mimetic
       /// Where the field is sampled, and its values there.
       std::vector<Position> points;
       std::vector<double>   values;
+      /// The range of those that enter now, and that have in this step.
+      Range entering, entered;
     };
 
     /// The flux is that of the polynomial with its integrals on the sub-faces.
@@ -54,6 +74,7 @@ namespace Mimetic
     find_inflow(Face &face, double time, double negligible);
 
     const CellBatches        &cells;
+    const OpenBoundary *const carrier;
     std::vector<Face>         faces;
     Matrix                    to_samples, to_moments;
     std::vector<CellGeometry> geometries;
@@ -63,7 +84,6 @@ namespace Mimetic
 
     /// The amplitude of the last update, and what entered for a size of one.
     double amplitude = 0, rate = 0;
-    Range  values;
     /// The factor of that shape in Face::velocity, times the amplitude's sign.
     std::optional<double> last_heading;
   };

@@ -10,8 +10,10 @@ namespace Mimetic
 {
   Source::Source(const CellBatches &cells,
                  Field              source,
-                 const unsigned int n_samples)
-    : cells(cells)
+                 const unsigned int n_samples,
+                 const bool         on_sub_cells)
+    : on_sub_cells(on_sub_cells)
+    , cells(cells)
     , field(std::move(source))
     , terms(field ? terms_of(field) : std::vector<FieldTerm>())
     , samples(n_samples)
@@ -28,18 +30,34 @@ namespace Mimetic
   {
     const Cochain integrals =
       reduce(cells.complex, Form::density, sampled, time);
-    shape.means = mean_range(integrals, *cells.sub_cell_volumes);
-    shape.moments.resize(cells.n_batches * cells.cell_size);
-    shape.totals.resize(cells.n_batches);
+    shape.means            = mean_range(integrals, *cells.sub_cell_volumes);
+    const std::size_t size = cells.cell_size;
+    (on_sub_cells ? shape.sub_cell_means : shape.moments)
+      .resize(cells.n_batches * size);
+    for (auto *of_cells : {&shape.totals, &shape.lowest, &shape.highest})
+      of_cells->resize(on_sub_cells ? 0 : cells.n_batches);
 
-    std::vector<Simd> pieces(cells.cell_size);
+    std::vector<Simd> pieces(size), means(size);
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
       {
         cells.points.gather(integrals, batch, pieces.data());
-        cells.points.to_moments(pieces.data(),
-                                &shape.moments[batch * cells.cell_size]);
+        cells.points.gather(*cells.sub_cell_volumes, batch, means.data());
+        for (std::size_t i = 0; i < size; ++i)
+          means[i] = means[i] != 0 ? pieces[i] / means[i] : Simd{};
+        if (on_sub_cells)
+          {
+            std::copy_n(means.data(),
+                        size,
+                        &shape.sub_cell_means[batch * size]);
+            continue;
+          }
+        cells.points.to_moments(pieces.data(), &shape.moments[batch * size]);
         shape.totals[batch] =
           std::accumulate(pieces.begin(), pieces.end(), Simd{});
+        shape.lowest[batch] =
+          std::accumulate(means.begin(), means.end(), means[0], smaller);
+        shape.highest[batch] =
+          std::accumulate(means.begin(), means.end(), means[0], larger);
       }
     Simd square{};
     for (std::size_t i = 0; i < shape.moments.size(); ++i)

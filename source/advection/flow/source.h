@@ -13,6 +13,10 @@ namespace Mimetic
   {
     /// Its moments at the Gauss points, and their sum in each cell.
     std::vector<Simd> moments, totals;
+    /// The least and the greatest sub-cell mean in each cell.
+    std::vector<Simd> lowest, highest;
+    /// In place of all four, for a source that acts on the sub-cells.
+    std::vector<Simd> sub_cell_means;
     /// Over all ranks, the range of its sub-cell means and its L2 norm.
     Range  means;
     double norm = 0;
@@ -26,7 +30,10 @@ namespace Mimetic
   {
   public:
     /// The @p field may be absent. Collective.
-    Source(const CellBatches &cells, Field field, unsigned int n_samples);
+    Source(const CellBatches &cells,
+           Field              field,
+           unsigned int       n_samples,
+           bool               on_sub_cells = false);
 
     /// Moves to a step. Collective.
     void
@@ -38,6 +45,8 @@ namespace Mimetic
 
     /// Its mean over the step.
     Mixture<SourceShape> mean;
+    /// Whether it is integrated with the reactions, and not by the kernel.
+    const bool on_sub_cells;
 
   private:
     void

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/ranks.h"
+#include "forms/row_field.h"
 #include "forms/sub_faces.h"
 
 namespace Mimetic
@@ -20,7 +21,6 @@ namespace Mimetic
     : complex(complex)
     , outside(complex.n_cells)
     , exchange(complex, 1)
-    , on_faces(exchange.n_slots)
   {
     const unsigned int rank = this_rank(complex.communicator);
     for (const FaceLink &link : complex.face_links)
@@ -55,29 +55,48 @@ namespace Mimetic
   }
 
   void
-  CellGraph::share(Nodes &nodes)
+  CellGraph::share(const std::vector<Nodes *> &arrays)
   {
-    auto *values = reinterpret_cast<double *>(on_faces.data());
-    for (const Copy &copy : copies)
-      values[copy.own] = nodes[copy.cell];
-    exchange.share(on_faces.data());
-    for (std::size_t i = 0; i < copies.size(); ++i)
-      nodes[outside + 1 + i] = values[copies[i].behind];
+    if (copies.empty())
+      return;
+    const std::size_t stride = exchange.n_slots;
+    Simd *const       first  = at_least(on_faces, arrays.size() * stride);
+    for (std::size_t k = 0; k < arrays.size(); ++k)
+      for (const Copy &copy : copies)
+        reinterpret_cast<double *>(first + k * stride)[copy.own] =
+          (*arrays[k])[copy.cell];
+    exchange.share(first, arrays.size(), stride);
+    for (std::size_t k = 0; k < arrays.size(); ++k)
+      for (std::size_t i = 0; i < copies.size(); ++i)
+        (*arrays[k])[outside + 1 + i] =
+          reinterpret_cast<double *>(first + k * stride)[copies[i].behind];
   }
 
   void
-  CellGraph::read_fluxes(const Simd *outflow, Edges &fluxes)
+  CellGraph::read_fluxes(
+    const std::vector<std::pair<const Simd *, Edges *>> &pairs)
   {
-    std::copy_n(outflow,
-                n_batches_for(outside) * 2 * complex.dim,
-                on_faces.begin());
-    exchange.share(on_faces.data());
-    const auto *values = reinterpret_cast<const double *>(on_faces.data());
-    fluxes.resize(edges.size());
-    for (std::size_t e = 0; e < edges.size(); ++e)
+    const std::size_t stride = exchange.n_slots;
+    if (!copies.empty())
       {
-        const auto [own, behind, share] = sides[e];
-        fluxes[e] = share * values[own] - (1 - share) * values[behind];
+        Simd *const first = at_least(on_faces, pairs.size() * stride);
+        for (std::size_t k = 0; k < pairs.size(); ++k)
+          std::copy_n(pairs[k].first,
+                      n_batches_for(outside) * 2 * complex.dim,
+                      first + k * stride);
+        exchange.share(first, pairs.size(), stride);
+      }
+    for (std::size_t k = 0; k < pairs.size(); ++k)
+      {
+        const auto *values = reinterpret_cast<const double *>(
+          copies.empty() ? pairs[k].first : &on_faces[k * stride]);
+        Edges &fluxes = *pairs[k].second;
+        fluxes.resize(edges.size());
+        for (std::size_t e = 0; e < edges.size(); ++e)
+          {
+            const auto [own, behind, share] = sides[e];
+            fluxes[e] = share * values[own] - (1 - share) * values[behind];
+          }
       }
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include <vector>
 
 #include "advection/batches/trace_exchange.h"
@@ -32,11 +33,38 @@ namespace Mimetic
 
     /// Brings the copies of other ranks' cells up to date. Collective.
     void
-    share(Nodes &nodes);
+    share(const std::vector<Nodes *> &arrays);
 
-    /// Sets the @p fluxes from what leaves each face, by slot. Collective.
+    /// For each pair, sets the fluxes from what leaves each face, by slot.
+    /// Collective.
     void
-    read_fluxes(const Simd *outflow, Edges &fluxes);
+    read_fluxes(const std::vector<std::pair<const Simd *, Edges *>> &pairs);
+
+    /// The values of a batch's cells. Lanes without a cell get zero.
+    Simd
+    in_batch(const Nodes &nodes, const unsigned int batch) const
+    {
+      const std::size_t first = std::size_t(batch) * simd_width;
+      Simd              values{};
+      if (first + simd_width <= outside)
+        std::memcpy(&values, &nodes[first], sizeof(values));
+      else
+        for (std::size_t i = first; i < outside; ++i)
+          values[i - first] = nodes[i];
+      return values;
+    }
+
+    /// The reverse.
+    void
+    set_batch(Nodes &nodes, const unsigned int batch, const Simd values) const
+    {
+      const std::size_t first = std::size_t(batch) * simd_width;
+      if (first + simd_width <= outside)
+        std::memcpy(&nodes[first], &values, sizeof(values));
+      else
+        for (std::size_t i = first; i < outside; ++i)
+          nodes[i] = values[i - first];
+    }
 
     /// Overwrites @p gain with the net inflow of each of this rank's cells.
     void

@@ -1,140 +1,105 @@
 #include "donor_cell.h"
 
 #include <algorithm>
-#include <cmath>
-
-#include <mimetic/basis/polynomials.h>
 
 #include "base/collective.h"
-#include "forms/range.h"
 
 namespace Mimetic
 {
-  DonorCell::DonorCell(CellGraph     &graph,
-                       const Nodes   &volumes,
-                       const Problem &problem)
-    : graph(graph)
-    , volumes(volumes)
-    , has_fixed_shape(problem.velocity->has_fixed_shape())
-    , narrowest_sub_cell(sub_cell_nodes(graph.complex.degree)[1])
-    , means(graph.make_nodes())
-    , gain(means)
-    , supply(means)
+  namespace
   {
-    const auto &faces = graph.complex.boundary_faces;
-    for (std::size_t b = 0; b < faces.size(); ++b)
-      if (problem.walls.count(faces[b].id) > 0)
-        walls.push_back(graph.first_boundary_edge + b);
-  }
+    /// Starts the fluxes with the inflow, which then acts as part of a @p
+    /// supply.
+    void
+    begin_fluxes(const CellGraph        &graph,
+                 const Carriage         &carriage,
+                 const CellGraph::Nodes &means,
+                 LimitedField           &field,
+                 CellGraph::Nodes       &supply)
+    {
+      const auto &edges = graph.edges;
+      if (carriage.withheld != nullptr)
+        for (std::size_t e = 0; e < edges.size(); ++e)
+          {
+            const auto [from, to] = edges[e];
+            field.wanted[e] -=
+              (*carriage.withheld)[e] *
+              (means[from] + means[to == graph.outside ? from : to]) / 2;
+          }
 
-  void
-  DonorCell::read_shape(const FlowMixture &velocity)
+      field.fluxes.assign(edges.size(), 0);
+      supply = field.produced;
+      for (std::size_t e = graph.first_boundary_edge; e < edges.size(); ++e)
+        if (const double amount = carriage.factor * carriage.fluxes[e];
+            amount < 0)
+          {
+            const unsigned int cell = edges[e].from;
+            field.fluxes[e]         = std::clamp(field.wanted[e],
+                                         amount * field.upper[cell],
+                                         amount * field.lower[cell]);
+            supply[cell] -= field.fluxes[e];
+          }
+    }
+  } // namespace
+
+  unsigned int
+  Carriage::n_sub_steps() const
   {
-    std::vector<WeightedArray> terms;
-    for (const auto &[part, weight] : velocity.parts)
-      terms.push_back({part->face_totals.data(), has_fixed_shape ? 1 : weight});
-    totals.resize(velocity.parts[0].shape->face_totals.size());
-    graph.read_fluxes(weighted_sum(terms, 0, totals.size(), totals.data()),
-                      shape);
-    for (const std::size_t e : walls)
-      shape[e] = 0;
-
-    Nodes &traffic = supply;
-    std::fill(traffic.begin(), traffic.end(), 0.);
-    for (std::size_t e = 0; e < shape.size(); ++e)
-      {
-        traffic[graph.edges[e].from] += std::abs(shape[e]);
-        traffic[graph.edges[e].to] += std::abs(shape[e]);
-      }
-    graph.net_inflow(shape, gain);
-
-    rates = convergence = {};
-    for (unsigned int i = 0; i < graph.outside; ++i)
-      {
-        const double inverse = 1 / volumes[i], net = gain[i] * inverse;
-        include(convergence, net);
-        include(rates,
-                {(net - traffic[i] * inverse) / 2,
-                 (net + traffic[i] * inverse) / 2});
-      }
-    make_global({&rates, &convergence}, graph.complex.communicator);
-    has_shape = true;
-  }
-
-  void
-  DonorCell::prepare(const Coefficients &step)
-  {
-    const FlowMixture &velocity = step.flow.mean;
-    if (!has_shape || !has_fixed_shape)
-      read_shape(velocity);
-    factor = step.step_size * (has_fixed_shape ? velocity.parts[0].weight : 1);
-    courant_number = -factor * (factor > 0 ? rates.min : rates.max);
     if (!(courant_number < 1e6))
       throw everywhere(
         RunError("In one step the flow crosses over a million cells, which the "
                  "limiter has to follow one by one. Take shorter steps."));
-
-    // Only the cells see walls and jumps; only the sub-cells see the detail.
-    const Range  detail            = velocity.range(&FlowShape::convergence);
-    const double sub_cells_crossed = step.step_size *
-                                     velocity.norm(&FlowShape::crossing_rate) /
-                                     narrowest_sub_cell;
-    noise       = divergence_noise * (1 + sub_cells_crossed);
-    compression = {1, 1};
-    for (const double change : {factor * convergence.min,
-                                factor * convergence.max,
-                                step.step_size * detail.min,
-                                step.step_size * detail.max})
-      // The divergence at a point can exceed its means, hence the factor 2.
-      if (std::abs(change) > divergence_noise * sub_cells_crossed)
-        include(compression, std::exp(std::min(2 * change, 200.)));
+    // The margin keeps round-off from deciding at whole Courant numbers.
+    return 1 + static_cast<unsigned int>(courant_number * (1 + 1e-9));
   }
 
   void
-  DonorCell::find_fluxes(const Nodes &masses,
-                         const Nodes &source,
-                         const Edges &accurate,
-                         const Range &bounds,
-                         Edges       &fluxes)
+  find_donor_cell_fluxes(CellGraph           &graph,
+                         const Carriage      &carriage,
+                         const LimitedFields &fields)
   {
-    // The margin keeps round-off from deciding at whole Courant numbers.
-    const auto   n = 1 + static_cast<unsigned int>(courant_number * (1 + 1e-9));
-    const double share = factor / n;
-    const auto  &edges = graph.edges;
+    const unsigned int n     = carriage.n_sub_steps();
+    const double       share = carriage.factor / n;
+    const auto        &edges = graph.edges;
+    const auto weight = [&](const unsigned int i, const unsigned int step) {
+      return carriage.before[i] +
+             (carriage.after[i] - carriage.before[i]) * step / n;
+    };
 
-    // The outside has the density zero, and what enters acts as a source.
-    fluxes.assign(edges.size(), 0);
-    supply = source;
-    for (std::size_t e = graph.first_boundary_edge; e < edges.size(); ++e)
-      if (const double volume = factor * shape[e]; volume < 0)
-        {
-          fluxes[e] =
-            std::clamp(accurate[e], volume * bounds.max, volume * bounds.min);
-          supply[edges[e].from] -= fluxes[e];
-        }
-
-    for (unsigned int i = 0; i < graph.outside; ++i)
-      means[i] = masses[i] / volumes[i];
-    for (unsigned int step = 1;; ++step)
+    for (LimitedField *field : fields)
       {
-        graph.share(means);
-        std::fill(gain.begin(), gain.end(), 0.);
-        for (std::size_t e = 0; e < edges.size(); ++e)
-          {
-            const auto [from, to] = edges[e];
-            const double volume   = share * shape[e];
-            const double flux     = volume * means[volume > 0 ? from : to];
-            fluxes[e] += flux;
-            if (step < n)
-              {
-                gain[from] -= flux;
-                gain[to] += flux;
-              }
-          }
-        if (step == n)
-          return;
         for (unsigned int i = 0; i < graph.outside; ++i)
-          means[i] += (gain[i] + supply[i] / n) / volumes[i];
+          field->rise[i] = field->masses[i] / carriage.before[i];
+        field->rise[graph.outside] = 0;
+      }
+    for (unsigned int step = 1; step <= n; ++step)
+      {
+        share_arrays(graph, fields, {&LimitedField::rise});
+        for (LimitedField *field : fields)
+          {
+            CellGraph::Nodes &means = field->rise, &supply = field->fall,
+                             &gain = field->gain;
+            if (step == 1)
+              begin_fluxes(graph, carriage, means, *field, supply);
+            if (step < n)
+              std::fill(gain.begin(), gain.end(), 0.);
+            for (std::size_t e = 0; e < edges.size(); ++e)
+              {
+                const auto [from, to] = edges[e];
+                const double amount   = share * carriage.fluxes[e];
+                const double flux     = amount * means[amount > 0 ? from : to];
+                field->fluxes[e] += flux;
+                if (step < n)
+                  {
+                    gain[from] -= flux;
+                    gain[to] += flux;
+                  }
+              }
+            for (unsigned int i = 0; i < graph.outside && step < n; ++i)
+              means[i] =
+                (means[i] * weight(i, step - 1) + gain[i] + supply[i] / n) /
+                weight(i, step);
+          }
       }
   }
 } // namespace Mimetic

@@ -1,78 +1,44 @@
 #pragma once
 
-#include "advection/flow/coefficients.h"
-#include "cell_graph.h"
+#include "limited_field.h"
 
+/// @file The first-order upwind scheme on the cells.
 namespace Mimetic
 {
-  /**
-   * The first-order upwind scheme on the cells, with the mean velocity of a
-   * step. All members are collective.
-   */
-  class DonorCell
+  /// What carries some fields during a step: volume, or the mass of a carrier.
+  struct Carriage
   {
-  public:
-    using Nodes = CellGraph::Nodes;
-    using Edges = CellGraph::Edges;
+    /// The number of sub-steps that keep the scheme monotone. It throws on all
+    /// ranks if they are too many.
+    unsigned int
+    n_sub_steps() const;
 
-    /// The first two arguments have to outlive this object.
-    DonorCell(CellGraph &graph, const Nodes &volumes, const Problem &problem);
-
-    /// Prepares for the present step, and sets the public members.
-    void
-    prepare(const Coefficients &step);
-
-    /**
-     * The @p fluxes of mass during the step that starts from @p masses, in as
-     * many sub-steps as keep it monotone. What enters the domain is that of the
-     * @p accurate fluxes, with its density brought into the @p bounds.
-     */
-    void
-    find_fluxes(const Nodes &masses,
-                const Nodes &source,
-                const Edges &accurate,
-                const Range &bounds,
-                Edges       &fluxes);
-
-    /// Whether the flow enters through an edge on the boundary.
+    /// Whether it enters through an edge on the boundary.
     bool
     enters(const std::size_t edge) const
     {
-      return factor * shape[edge] < 0;
+      return factor * fluxes[edge] < 0;
     }
 
-    /// The largest share of its volume that flows out of a cell.
-    double courant_number = 0;
-    /// The range of the factors by which the flow changes a density.
-    Range compression{1, 1};
-    /// A relative change of a density below this may be the velocity's
-    /// rounding.
-    double noise = divergence_noise;
-
-  private:
-    /// A divergence below this part of the fastest outflow is round-off.
-    static constexpr double divergence_noise = 1e-11;
-
-    void
-    read_shape(const FlowMixture &velocity);
-
-    CellGraph               &graph;
-    const Nodes             &volumes;
-    std::vector<std::size_t> walls;
-    const bool               has_fixed_shape;
-    const double             narrowest_sub_cell;
-
-    /// The volume fluxes of the velocity's shape; zero on walls.
-    Edges shape;
-    /// What turns them into the volumes that cross during the step.
-    double factor = 0;
-    /// The shape's largest outflow (negative) and inflow, for a unit of volume.
-    Range rates;
-    /// The range of its convergence in the cells, which is -div.
-    Range convergence;
-    bool  has_shape = false;
-
-    Nodes             means, gain, supply;
-    std::vector<Simd> totals;
+    /// Times the factor, the amounts that cross the edges.
+    const CellGraph::Edges &fluxes;
+    double                  factor;
+    /// The weights of the cells before and after the step.
+    const CellGraph::Nodes &before, &after;
+    /// The largest share of its weight that flows out of a cell, on any rank.
+    double courant_number;
+    /// What a limiter has kept the carrier from moving, if anything.
+    const CellGraph::Edges *withheld = nullptr;
   };
+
+  /**
+   * Sets the `fluxes` of the @p fields to those of the scheme. What enters the
+   * domain is what is `wanted`, with its value brought into the cell's bounds.
+   * What was withheld from the carrier is taken out of the `wanted` fluxes,
+   * with the field that it would have carried. Collective.
+   */
+  void
+  find_donor_cell_fluxes(CellGraph           &graph,
+                         const Carriage      &carriage,
+                         const LimitedFields &fields);
 } // namespace Mimetic

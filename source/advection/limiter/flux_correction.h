@@ -1,46 +1,36 @@
 #pragma once
 
-#include <mimetic/forms/norms.h>
+#include "limited_field.h"
 
-#include "cell_graph.h"
-
+/**
+ * @file
+ * Conservative ways to hold the means of cells with these `weights` within
+ * their bounds. All are collective.
+ */
 namespace Mimetic
 {
-  /// Conservative ways to hold cell means within bounds. All is collective.
-  class FluxCorrection
-  {
-  public:
-    using Nodes = CellGraph::Nodes;
-    using Edges = CellGraph::Edges;
+  /**
+   * One pass of Zalesak's limiter. It moves as much of each `wanted` flux as is
+   * safe to the `fluxes`, and adds what that brings to the `gain`.
+   */
+  void
+  admit_fluxes(CellGraph              &graph,
+               const CellGraph::Nodes &weights,
+               const LimitedFields    &fields);
 
-    /// The arguments have to outlive this object.
-    FluxCorrection(CellGraph &graph, const Nodes &volumes);
+  /**
+   * Adds the `gain`, which respects the bounds up to round-off, to the
+   * `masses`. What rounding and clipping lose goes to the cells between the
+   * bounds, so that neither the mass nor the extrema drift.
+   */
+  void
+  add_within(const CellGraph        &graph,
+             const CellGraph::Nodes &weights,
+             const LimitedFields    &fields);
 
-    /**
-     * One pass of Zalesak's limiter. It moves as much of each of the @p wanted
-     * fluxes as is safe for the @p masses, and takes that from @p wanted and
-     * adds it to @p fluxes.
-     */
-    void
-    admit(const Range &bounds, Nodes &masses, Edges &wanted, Edges &fluxes);
-
-    /**
-     * Adds @p gain, which respects the bounds up to round-off, to the @p
-     * masses. What rounding and clipping lose goes to the cells between the
-     * bounds, so that neither the mass nor the extrema drift.
-     */
-    void
-    add_within(const Range &bounds, const Nodes &gain, Nodes &masses);
-
-    /// Passes what is out of bounds on to cells nearby that have room.
-    void
-    spread_excess(const Range &bounds, Nodes &masses);
-
-  private:
-    CellGraph   &graph;
-    const Nodes &volumes;
-    Nodes        rise, fall;
-    /// This rank's part of the mass that add_within() has yet to give back.
-    double owed = 0;
-  };
+  /// Passes what is out of bounds on to cells nearby that have room.
+  void
+  spread_excess(CellGraph              &graph,
+                const CellGraph::Nodes &weights,
+                LimitedField           &field);
 } // namespace Mimetic

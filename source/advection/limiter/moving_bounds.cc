@@ -8,12 +8,19 @@
 
 namespace Mimetic
 {
-  MovingBounds::MovingBounds(const Bounds &given)
+  /// It keeps bounds that grow without end finite.
+  constexpr double largest_bound = 1e150;
+
+  MovingBounds::MovingBounds(const Bounds &given,
+                             std::string   field_name,
+                             const bool    reports_opening)
     : given(given)
+    , name(std::move(field_name))
+    , reports_opening(reports_opening)
   {
     if (given.lower && given.upper && !(*given.lower <= *given.upper))
-      throw everywhere(
-        InputError("The limiter's lower bound is above its upper bound."));
+      throw everywhere(InputError("The limiter's lower bound for " + name +
+                                  " is above its upper bound."));
   }
 
   // Compression would make a bound of -1e-18 grow, while one of zero stays.
@@ -50,7 +57,7 @@ namespace Mimetic
                            given.upper.value_or(initial.max)};
     if (!hold_for(initial))
       throw everywhere(InputError(
-        "The sub-cell means of the initial state reach from " +
+        "The sub-cell means of the initial state of " + name + " reach from " +
         format_number(initial.min, 15) + " to " +
         format_number(initial.max, 15) +
         ", which is outside the limiter's bounds. Widen the bounds, or leave "
@@ -67,9 +74,6 @@ namespace Mimetic
                        const double size,
                        const double time)
   {
-    // It keeps bounds that grow without end finite.
-    constexpr double largest_bound = 1e150;
-
     const Range entering = without_noise(inflow, size);
     Range       reach    = range;
     include(reach, entering);
@@ -83,11 +87,43 @@ namespace Mimetic
         include(reach, end * compression.min);
         include(reach, end * compression.max);
       }
-    if (!given.lower)
-      range.min = std::max(reach.min, -largest_bound);
-    if (!given.upper)
-      range.max = std::min(reach.max, largest_bound);
+    widen_to(reach);
+    note_opening(compression);
     give_way(entering, time, "the inflow brings");
+  }
+
+  void
+  MovingBounds::widen_to(const Range &reach)
+  {
+    if (!given.lower)
+      range.min = std::max(std::min(range.min, reach.min), -largest_bound);
+    if (!given.upper)
+      range.max = std::min(std::max(range.max, reach.max), largest_bound);
+  }
+
+  void
+  MovingBounds::note_opening(const Range &compression)
+  {
+    const bool upper_moves = !given.upper && range.max != 0;
+    const bool lower_moves = !given.lower && range.min != 0;
+    if (!reports_opening || !(upper_moves || lower_moves))
+      return;
+    opening *= std::max(compression.max, 1 / compression.min);
+    if (opening < 1.001)
+      return;
+    reports_opening = false;
+    warnings.emplace_back(
+      "A bound that the limiter took from the data has opened, since the "
+      "velocity has divergence on the mesh. Soon it limits nothing; a bound of "
+      "zero still holds. Use the local limiter, mixing ratios or the "
+      "solenoidal projection, or set the bound.");
+  }
+
+  void
+  MovingBounds::follow_reactions(const Range &means, const double time)
+  {
+    widen_to({range.min >= 0 ? std::max(means.min, 0.) : means.min, means.max});
+    give_way(means, time, "the source takes");
   }
 
   void
@@ -104,12 +140,12 @@ namespace Mimetic
       is_below && (given.lower || (range.min >= 0 && means.min < 0));
     if (!has_warned && (is_news || (is_above && given.upper)))
       {
-        warning = "At time " + format_number(time, 6) + " " + cause +
-                  " the density to " +
-                  format_number(is_news ? means.min : means.max, 15) +
-                  ", beyond the limiter's bound of " +
-                  format_number(is_news ? range.min : range.max, 15) +
-                  ". The bound gives way as far as it must.";
+        warnings.push_back("At time " + format_number(time, 6) + " " + cause +
+                           " " + name + " to " +
+                           format_number(is_news ? means.min : means.max, 15) +
+                           ", beyond the limiter's bound of " +
+                           format_number(is_news ? range.min : range.max, 15) +
+                           ". The bound gives way as far as it must.");
         has_warned = true;
       }
     if (is_below)

@@ -5,6 +5,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace Mimetic
 {
@@ -17,7 +18,13 @@ namespace Mimetic
   class MovingBounds
   {
   public:
-    explicit MovingBounds(const Bounds &given);
+    /**
+     * Messages call the field by this @p name. One that @p reports_opening
+     * warns when compression has loosened a bound from the data.
+     */
+    explicit MovingBounds(const Bounds &given,
+                          std::string   name            = "the density",
+                          bool          reports_opening = false);
 
     /// Takes the @p saved bounds, or else those for the initial @p means.
     void
@@ -35,6 +42,10 @@ namespace Mimetic
            double       size,
            double       time);
 
+    /// Widens them to the @p means that reactions have made by a @p time.
+    void
+    follow_reactions(const Range &means, double time);
+
     /// Whether they hold for these @p means, but for the #noise.
     bool
     hold_for(const Range &means) const;
@@ -46,14 +57,24 @@ namespace Mimetic
     Range range;
     /// How far round-off can carry a mean in a step, relative to the largest.
     double noise = 4e-11;
-    /// Says that a bound had to give way. It is set only once.
-    std::optional<std::string> warning;
+    /// That a bound had to give way, or has opened. Each is said only once.
+    std::vector<std::string> warnings;
 
   private:
     Range
     without_noise(Range values, double size) const;
 
-    const Bounds given;
-    bool         has_warned = false;
+    /// Widens those that the user has not given.
+    void
+    widen_to(const Range &reach);
+
+    void
+    note_opening(const Range &compression);
+
+    Bounds      given;
+    std::string name;
+    bool        reports_opening, has_warned = false;
+    /// The factor by which compression has moved a bound so far.
+    double opening = 1;
   };
 } // namespace Mimetic

@@ -20,13 +20,13 @@ namespace Mimetic
   }
 
   bool
-  SubCellFit::fit(const Range &bounds,
-                  const double slack,
-                  const Simd   mass,
-                  const Simd  *volumes,
-                  Simd        *masses)
+  SubCellFit::fit(const BatchBounds &bounds,
+                  const double       slack,
+                  const Simd         mass,
+                  const Simd        *volumes,
+                  Simd              *masses)
   {
-    const double low = bounds.min - slack, high = bounds.max + slack;
+    const Simd   low = bounds.min - slack, high = bounds.max + slack;
     Simd         sum{}, volume{};
     unsigned int n_offenders = 0;
     offenders.resize(size);
@@ -54,11 +54,11 @@ namespace Mimetic
 
   template <unsigned int n_neighbors>
   void
-  SubCellFit::level_with_neighbors(const Range &bounds,
-                                   const Simd  *volumes,
-                                   Simd        *masses)
+  SubCellFit::level_with_neighbors(const BatchBounds &bounds,
+                                   const Simd        *volumes,
+                                   Simd              *masses)
   {
-    const double low = bounds.min, high = bounds.max;
+    const Simd low = bounds.min, high = bounds.max;
     std::copy_n(masses, size, before.begin());
     for (const unsigned int i : offenders)
       {
@@ -67,7 +67,7 @@ namespace Mimetic
           smaller(larger(before[i], low * volumes[i]), high * volumes[i]);
         const LaneMask is_above = excess > 0;
         const Simd     amount   = magnitude(excess);
-        const Simd     bound    = is_above ? Simd{} + high : Simd{} + low;
+        const Simd     bound    = is_above ? high : low;
         const Simd     sign     = is_above ? Simd{} + 1 : Simd{} - 1;
 
         const unsigned int *around = &neighbors[i * n_neighbors];
@@ -90,15 +90,15 @@ namespace Mimetic
   }
 
   void
-  SubCellFit::share_out(const Range &bounds,
-                        Simd         missing,
-                        const Simd  *volumes,
-                        Simd        *masses) const
+  SubCellFit::share_out(const BatchBounds &bounds,
+                        Simd               missing,
+                        const Simd        *volumes,
+                        Simd              *masses) const
   {
     // It goes to the sub-cells between the bounds, in proportion to their
     // distance from the nearer one. So plateaus at a bound stay there.
-    const double low = bounds.min, high = bounds.max;
-    Simd         near_room{}, above{}, below{};
+    const Simd low = bounds.min, high = bounds.max;
+    Simd       near_room{}, above{}, below{};
     for (unsigned int i = 0; i < size; ++i)
       {
         const Simd least = low * volumes[i], most = high * volumes[i];

@@ -1,13 +1,17 @@
 #pragma once
 
-#include <mimetic/forms/norms.h>
-
 #include <vector>
 
 #include "kernels/simd.h"
 
 namespace Mimetic
 {
+  /// The bounds of each cell of a batch.
+  struct BatchBounds
+  {
+    Simd min, max;
+  };
+
   /**
    * Moves mass between the sub-cells of each cell of a batch, until their means
    * are within two bounds and their masses sum to the cell's. That is possible
@@ -26,11 +30,11 @@ namespace Mimetic
      * slack.
      */
     bool
-    fit(const Range &bounds,
-        double       slack,
-        Simd         mass,
-        const Simd  *volumes,
-        Simd        *masses);
+    fit(const BatchBounds &bounds,
+        double             slack,
+        Simd               mass,
+        const Simd        *volumes,
+        Simd              *masses);
 
   private:
     /**
@@ -39,17 +43,17 @@ namespace Mimetic
      */
     template <unsigned int n_neighbors>
     void
-    level_with_neighbors(const Range &bounds,
-                         const Simd  *volumes,
-                         Simd        *masses);
+    level_with_neighbors(const BatchBounds &bounds,
+                         const Simd        *volumes,
+                         Simd              *masses);
 
     /// Clips what is still outside, and shares that and the @p missing mass
     /// out.
     void
-    share_out(const Range &bounds,
-              Simd         missing,
-              const Simd  *volumes,
-              Simd        *masses) const;
+    share_out(const BatchBounds &bounds,
+              Simd               missing,
+              const Simd        *volumes,
+              Simd              *masses) const;
 
     const unsigned int dim, size;
     /// For each sub-cell and side the neighbor, or itself at the cell's face.

@@ -31,6 +31,8 @@ namespace Mimetic
     unsigned int iterations = 0;
     /// This rank's share of the step's budget.
     Budget budget;
+    /// The same for each tracer.
+    std::vector<Budget> tracer_budgets = {};
   };
 
   /// One way to take the steps of a Transport, with the state in its own
@@ -47,6 +49,18 @@ namespace Mimetic
     /// The present state. Asking for it does not change later results.
     virtual const Cochain &
     state() = 0;
+
+    /// As load() and state(), for the steppers that carry tracers.
+    virtual void
+    load_tracers(const std::vector<Cochain> & /*states*/)
+    {}
+
+    virtual const std::vector<Cochain> &
+    tracers()
+    {
+      static const std::vector<Cochain> none;
+      return none;
+    }
 
     /// One step, with the velocity multiplied by @p direction, which is ±1.
     virtual StepReport

@@ -8,30 +8,13 @@
 #include <memory>
 
 #include "base/text.h"
-#include "forms/row_field.h"
+#include "node_fields.h"
 #include "program.h"
 
 namespace Mimetic
 {
   namespace
   {
-    using Expressions::Graph;
-    using Expressions::Id;
-
-    /// A map whose copies share one Program.
-    RowField::Map
-    compile(const Graph           &graph,
-            const std::vector<Id> &inputs,
-            const std::vector<Id> &outputs)
-    {
-      return [program =
-                std::make_shared<Expressions::Program>(graph, inputs, outputs)](
-               const double     *in,
-               const std::size_t n,
-               const double      time,
-               double           *out) { (*program)(in, n, time, out); };
-    }
-
     /// Evaluates nodes of a graph at points, and rejects what is not finite.
     class CheckedEvaluator
     {
@@ -141,20 +124,6 @@ namespace Mimetic
       return rows;
     }
 
-    /// The values of a @p node that does not vary in space.
-    std::function<double(double)>
-    function_of_time(const Graph      &graph,
-                     const Id          node,
-                     const Expression &expression)
-    {
-      return [rows = row_field(graph, {node}, expression)](const double time) {
-        const Position anywhere = {};
-        double         value    = 0;
-        rows(&anywhere, 1, time, &value);
-        return value;
-      };
-    }
-
     /**
      * The Cartesian components of a vector that is @p local: east, north and
      * perhaps up. The unit vectors use the same lon as the formulas, so at a
@@ -183,57 +152,81 @@ namespace Mimetic
               axial};
     }
 
-    /// The field's components as they are written.
-    std::vector<Id>
-    parse_components(const Expression  &expression,
-                     const unsigned int n_components,
-                     Graph             &graph)
-    {
-      std::vector<Id> components = Expressions::parse(expression, graph);
-      const bool      is_tangent = expression.setting.globe.on_sphere &&
-                              expression.setting.has_local_vectors &&
-                              n_components == 3;
-      if (components.size() != n_components &&
-          !(is_tangent && components.size() == 2))
-        throw InputError(
-          expression.origin + ": Wrong number of components in " +
-          in_quotes(expression.text) + ": " +
-          std::to_string(components.size()) + " instead of " +
-          (is_tangent ? "2 (eastward; northward) or " : "") +
-          std::to_string(n_components) + ". Put ';' between components.");
-      return components;
-    }
-
-    /// The field whose components, as they are written, are these @p nodes.
-    Field
-    field_of(Graph                 &graph,
-             const std::vector<Id> &nodes,
-             const unsigned int     n_components,
-             const Expression      &expression)
-    {
-      const bool in_time =
-        std::any_of(nodes.begin(), nodes.end(), [&](const Id id) {
-          return graph[id].in_time;
-        });
-      const Setting &setting = expression.setting;
-      if (nodes.size() == n_components &&
-          !(n_components == 3 && setting.globe.is_layer &&
-            setting.has_local_vectors))
-        return {n_components, in_time, row_field(graph, nodes, expression)};
-
-      RowField rows = row_field(graph, from_local(graph, nodes), expression);
-      if (nodes.size() == 3)
-        return {n_components, in_time, std::move(rows)};
-      const Id        zero = graph.constant(0), one = graph.constant(1);
-      std::vector<Id> basis = from_local(graph, {one, zero});
-      for (const Id id : from_local(graph, {zero, one}))
-        basis.push_back(id);
-      rows.basis = compile(graph, {Graph::x, Graph::y, Graph::z}, basis);
-      rows.coefficients =
-        std::make_shared<RowField>(row_field(graph, nodes, expression));
-      return {n_components, in_time, std::move(rows)};
-    }
   } // namespace
+
+  RowField::Map
+  compile(const Graph           &graph,
+          const std::vector<Id> &inputs,
+          const std::vector<Id> &outputs)
+  {
+    return
+      [program =
+         std::make_shared<Expressions::Program>(graph, inputs, outputs)](
+        const double *in, const std::size_t n, const double time, double *out) {
+        (*program)(in, n, time, out);
+      };
+  }
+
+  std::function<double(double)>
+  function_of_time(const Graph      &graph,
+                   const Id          node,
+                   const Expression &expression)
+  {
+    return [rows = row_field(graph, {node}, expression)](const double time) {
+      const Position anywhere = {};
+      double         value    = 0;
+      rows(&anywhere, 1, time, &value);
+      return value;
+    };
+  }
+
+  std::vector<Id>
+  parse_components(const Expression  &expression,
+                   const unsigned int n_components,
+                   Graph             &graph)
+  {
+    std::vector<Id> components = Expressions::parse(expression, graph);
+    const bool      is_tangent = expression.setting.globe.on_sphere &&
+                            expression.setting.has_local_vectors &&
+                            n_components == 3;
+    if (components.size() != n_components &&
+        !(is_tangent && components.size() == 2))
+      throw InputError(
+        expression.origin + ": Wrong number of components in " +
+        in_quotes(expression.text) + ": " + std::to_string(components.size()) +
+        " instead of " + (is_tangent ? "2 (eastward; northward) or " : "") +
+        std::to_string(n_components) + ". Put ';' between components.");
+    return components;
+  }
+
+  Field
+  field_of(Graph                 &graph,
+           const std::vector<Id> &nodes,
+           const unsigned int     n_components,
+           const Expression      &expression)
+  {
+    const bool in_time =
+      std::any_of(nodes.begin(), nodes.end(), [&](const Id id) {
+        return graph[id].in_time;
+      });
+    const Setting &setting = expression.setting;
+    if (nodes.size() == n_components &&
+        !(n_components == 3 && setting.globe.is_layer &&
+          setting.has_local_vectors))
+      return {n_components, in_time, row_field(graph, nodes, expression)};
+
+    RowField rows = row_field(graph, from_local(graph, nodes), expression);
+    if (nodes.size() == 3)
+      return {n_components, in_time, std::move(rows)};
+    const Id        zero = graph.constant(0), one = graph.constant(1);
+    std::vector<Id> basis = from_local(graph, {one, zero});
+    for (const Id id : from_local(graph, {zero, one}))
+      basis.push_back(id);
+    rows.basis = compile(graph, {Graph::x, Graph::y, Graph::z}, basis);
+    rows.coefficients =
+      std::make_shared<RowField>(row_field(graph, nodes, expression));
+    return {n_components, in_time, std::move(rows)};
+  }
 
   Field
   make_field(const Expression &expression, const unsigned int n_components)
@@ -262,10 +255,20 @@ namespace Mimetic
   {
     Graph      graph;
     const auto nodes = parse_components(expression, n_components, graph);
+    return terms_of_nodes(graph, nodes, n_components, expression, field_of);
+  }
+
+  std::vector<FieldTerm>
+  terms_of_nodes(Graph                 &graph,
+                 const std::vector<Id> &nodes,
+                 const unsigned int     n_components,
+                 const Expression      &expression,
+                 const FieldMaker       make)
+  {
     std::vector<FieldTerm> terms;
     for (const auto &[amplitude, shape] : Expressions::separate(graph, nodes))
       {
-        terms.push_back({{}, field_of(graph, shape, n_components, expression)});
+        terms.push_back({{}, make(graph, shape, n_components, expression)});
         if (graph.constant_value(amplitude) != 1.)
           terms.back().amplitude =
             function_of_time(graph, amplitude, expression);

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -36,6 +37,8 @@ namespace Mimetic
     /// The names that they may use besides pi.
     std::map<std::string, double> constants = {};
     Setting                       setting   = {};
+    /// The tracers that they may name, with their places. Null: none.
+    std::shared_ptr<const std::map<std::string, unsigned int>> tracers = {};
   };
 
   /**

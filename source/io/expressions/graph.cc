@@ -84,6 +84,15 @@ namespace Mimetic::Expressions
   }
 
   Id
+  Graph::unknown(const unsigned int place)
+  {
+    const auto [entry, is_new] = unknowns.try_emplace(place, nodes.size());
+    if (is_new)
+      nodes.push_back({nullptr, {}, 0, true, true});
+    return entry->second;
+  }
+
+  Id
   Graph::longitude()
   {
     return apply("atan2", y, x);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
@@ -30,6 +31,14 @@ namespace Mimetic::Expressions
     {
       return operation != nullptr && operation->name == name;
     }
+
+    bool
+    is_any(const std::initializer_list<std::string_view> names) const
+    {
+      return std::any_of(names.begin(), names.end(), [this](const auto name) {
+        return is(name);
+      });
+    }
   };
 
   /// Formulas that share equal parts, and have their constant parts evaluated.
@@ -46,6 +55,16 @@ namespace Mimetic::Expressions
     /// The operation of this @p name on as many arguments as it takes.
     Id
     apply(std::string_view name, Id a, Id b = 0, Id c = 0);
+
+    /// The place that stands for the density beside the tracers.
+    static constexpr unsigned int density = ~0U;
+
+    /// The variable for the value of the tracer at this @p place.
+    Id
+    unknown(unsigned int place);
+
+    /// Those that have been asked for.
+    std::map<unsigned int, Id> unknowns;
 
     Id
     longitude();

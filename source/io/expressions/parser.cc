@@ -300,6 +300,10 @@ namespace Mimetic::Expressions
         if (const auto found = expression.constants.find(name);
             found != expression.constants.end())
           return graph.constant(found->second);
+        if (const auto &tracers = expression.tracers;
+            tracers && (tracers->count(name) != 0 || name == "density"))
+          return graph.unknown(name == "density" ? Graph::density :
+                                                   tracers->at(name));
         if (name_key(name) == "pi")
           return graph.constant(M_PI);
         if (name == "t" && expression.setting.runs_backward)
@@ -321,6 +325,9 @@ namespace Mimetic::Expressions
           names.insert(names.end(), place_names().begin(), place_names().end());
         for (const auto &constant : expression.constants)
           names.push_back(constant.first);
+        if (expression.tracers)
+          for (const auto &tracer : *expression.tracers)
+            names.push_back(tracer.first);
         unknown("name", name, names);
       }
 
@@ -427,7 +434,8 @@ namespace Mimetic::Expressions
         const Operation *const function = find_operation(lower);
         if (function == nullptr)
           {
-            if (!is_free_name(name) || expression.constants.count(name) != 0)
+            if (!is_free_name(name) || expression.constants.count(name) != 0 ||
+                (expression.tracers && expression.tracers->count(name) != 0))
               fail(name + " is not a function. A product needs its *.");
             unknown("function", name, function_names());
           }

@@ -258,7 +258,7 @@ namespace Mimetic::Expressions
       {
         const Node node = graph[condition];
         if (node.in_space && node.in_time)
-          return {};
+          return mixed_selection(node, a, b);
         TermSum sum;
         for (const bool is_first : {true, false})
           for (const auto &[g, v] : is_first ? a : b)
@@ -274,6 +274,28 @@ namespace Mimetic::Expressions
                 add(sum, g, selected);
             }
         return sum;
+      }
+
+      /// The same where && or || join conditions on space and on time.
+      std::optional<TermSum>
+      mixed_selection(const Node &condition, const TermSum &a, const TermSum &b)
+      {
+        const auto [first, second, third] = condition.arguments;
+        if (condition.is("!=") && second == zero)
+          return selection(first, a, b);
+        if (!condition.is("if"))
+          return {};
+        const auto branch = [&](const Id truth) -> std::optional<TermSum> {
+          if (const auto value = graph.constant_value(truth))
+            return *value != 0 ? a : b;
+          return selection(truth, a, b);
+        };
+        const std::optional<TermSum> one_way = branch(second),
+                                     other   = branch(third);
+        if (!one_way || !other ||
+            one_way->size() + other->size() > max_separated_terms)
+          return {};
+        return selection(first, *one_way, *other);
       }
 
       std::optional<TermSum>
@@ -307,6 +329,8 @@ namespace Mimetic::Expressions
           return combined(sums[a], node.is("+") ? 1 : -1, sums[b]);
         if (node.is("if"))
           return selection(a, sums[b], sums[c]);
+        if (node.is("!=") && b == zero)
+          return selection(a, single({}, one), {});
         return {};
       }
 

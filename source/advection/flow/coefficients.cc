@@ -1,0 +1,126 @@
+#include "coefficients.h"
+
+#include <algorithm>
+
+#include "base/collective.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /**
+     * A fast reaction has to see the source that it balances, and the source of
+     * a mixing ratio needs the carrier. Both act on the sub-cells.
+     */
+    bool
+    has_source_on_sub_cells(const Problem &problem, const unsigned int index)
+    {
+      return problem.tracer_kind == TracerKind::mixing_ratio ||
+             std::any_of(problem.reactions.begin(),
+                         problem.reactions.end(),
+                         [&](const Reaction &reaction) {
+                           const auto has = [&](const auto &list) {
+                             return std::count(list.begin(),
+                                               list.end(),
+                                               index) > 0;
+                           };
+                           return has(reaction.changed) || has(reaction.read);
+                         });
+    }
+  } // namespace
+
+  Problem
+  problem_of_tracer(const Problem &problem, const unsigned int index)
+  {
+    const Tracer &tracer = problem.tracers[index];
+    Problem       own;
+    own.velocity           = problem.velocity;
+    own.walls              = problem.walls;
+    own.source             = tracer.source;
+    own.inflow             = tracer.inflow;
+    own.inflow_by_boundary = tracer.inflow_by_boundary;
+    return own;
+  }
+
+  bool
+  for_any_field(const Problem                              &problem,
+                const std::function<bool(const Problem &)> &test)
+  {
+    for (unsigned int i = 0; i < problem.tracers.size(); ++i)
+      if (test(problem_of_tracer(problem, i)))
+        return true;
+    return test(problem);
+  }
+
+  Coefficients::OfTracer::OfTracer(const Coefficients &step,
+                                   const Problem      &whole,
+                                   const unsigned int  index,
+                                   const unsigned int  n_samples)
+    : problem(problem_of_tracer(whole, index))
+    , boundary(step.cells,
+               problem,
+               whole.tracer_kind == TracerKind::mixing_ratio ? &step.boundary :
+                                                               nullptr)
+    , source(step.cells,
+             problem.source,
+             n_samples,
+             has_source_on_sub_cells(whole, index))
+  {}
+
+  Coefficients::Coefficients(const CellComplex &complex,
+                             const Problem     &problem,
+                             const unsigned int n_samples)
+    : cells(complex)
+    , flow(cells, problem.velocity, n_samples)
+    , velocity(cells)
+    , boundary(cells, problem)
+    , source(cells, problem.source, n_samples)
+  {
+    for (unsigned int i = 0; i < problem.tracers.size(); ++i)
+      tracers.emplace_back(*this, problem, i, n_samples);
+  }
+
+  void
+  Coefficients::begin_step(const double time,
+                           const double size,
+                           const double direction)
+  {
+    start     = time;
+    step_size = size;
+    flow.begin_step(time, size, direction);
+    source.begin_step(time, size);
+    boundary.begin_step();
+    for (OfTracer &tracer : tracers)
+      {
+        tracer.source.begin_step(time, size);
+        tracer.boundary.begin_step();
+      }
+  }
+
+  void
+  Coefficients::move_to(const FlowMixture &mixture, const double time)
+  {
+    velocity.set(mixture);
+    if (!cells.complex.has_boundary)
+      return;
+    const auto update = [&] {
+      boundary.update(velocity, time);
+      for (OfTracer &tracer : tracers)
+        tracer.boundary.update(velocity, time);
+    };
+    bool may_throw = false;
+    for (unsigned int field = 0; field < n_fields(); ++field)
+      may_throw = may_throw || !boundary_of(field).is_known(velocity);
+    if (may_throw)
+      collectively(cells.complex.communicator, update);
+    else
+      update();
+  }
+
+  void
+  Coefficients::sample_boundary()
+  {
+    for (unsigned int i = 0; i < flow.at_samples.size(); ++i)
+      move_to(flow.at_samples[i], flow.samples.time(i));
+  }
+} // namespace Mimetic

@@ -1,0 +1,110 @@
+#include "input_checks.h"
+
+#include <mimetic/basis/tableau.h>
+#include <mimetic/forms/norms.h>
+
+#include "advection/density/density_stepper.h"
+#include "advection/flow/coefficients.h"
+#include "base/collective.h"
+#include "base/text.h"
+#include "forms/cell_reduction.h"
+#include "forms/layout.h"
+#include "forms/shared_volumes.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    void
+    check_tracers(const Problem &problem, const Scheme &scheme)
+    {
+      for (const Reaction &reaction : problem.reactions)
+        for (const auto *list : {&reaction.changed, &reaction.read})
+          if (reaction.changed.empty() || !reaction.evaluate ||
+              std::any_of(list->begin(),
+                          list->end(),
+                          [&](const unsigned int i) {
+                            return i >= problem.tracers.size();
+                          }))
+            throw InputError(
+              "A reaction needs a function and a tracer to change, and may "
+              "list only places among the " +
+              std::to_string(problem.tracers.size()) + " tracers.");
+      if (problem.tracers.empty())
+        return;
+      if (!runs_on_tuned_kernel(problem.form, scheme))
+        throw InputError(
+          "Tracers need a density with the upwind or the central product, and "
+          "the automatic or the matrix-free solver. They cannot go with a term "
+          "or a velocity that depends on the state.");
+      if (problem.tracer_kind == TracerKind::mixing_ratio && problem.source)
+        throw InputError(
+          "The density that carries mixing ratios can have no source, since "
+          "nothing says what the new mass holds. Remove it, or make the "
+          "tracers densities.");
+    }
+  } // namespace
+
+  void
+  check_input(const CellComplex &complex,
+              const Problem     &problem,
+              const Scheme      &scheme)
+  {
+    collectively(complex.communicator, [&] {
+      if (!problem.velocity && !problem.velocity_of_state)
+        throw InputError("The problem has no velocity. Give it one.");
+      if (problem.velocity && problem.velocity_of_state)
+        throw InputError("The problem has a velocity and a velocity of the "
+                         "state. Keep one.");
+      if (scheme.own_product && scheme.integrator == Integrator::gauss &&
+          scheme.solver != Solver::matrix_free)
+        throw InputError("An interior product of your own has no matrices. "
+                         "Use the matrix-free solver, or auto.");
+      if (scheme.bounds && problem.form != Form::density)
+        throw InputError("The limiter bounds densities only. Turn it off for "
+                         "this form.");
+      check_tracers(problem, scheme);
+      if (!(scheme.tolerance > 0 && scheme.reaction_tolerance > 0))
+        throw InputError("The solver's tolerance has to be positive.");
+      // Each of these rejects a size that it lacks.
+      if (scheme.integrator == Integrator::gauss)
+        gauss_tableau(scheme.stages);
+      else
+        explicit_tableau(scheme.order);
+    });
+    for_any_field(problem, [&](const Problem &field) {
+      check_components(complex, field.form, field.source, "The source");
+      check_components(complex, field.form, field.inflow, "The inflow");
+      for (const auto &entry : field.inflow_by_boundary)
+        check_components(complex, field.form, entry.second, "The inflow");
+      return false;
+    });
+  }
+
+  void
+  check_states(const CellComplex          &complex,
+               const Problem              &problem,
+               const Cochain              &state,
+               const std::vector<Cochain> &tracers)
+  {
+    const FormSpace &space =
+      complex.space(form_degree(problem.form, complex.dim));
+    check_layout(space, state, "The state");
+    if (tracers.size() != problem.tracers.size())
+      throw everywhere(InputError("The problem has " +
+                                  std::to_string(problem.tracers.size()) +
+                                  " tracers. Give a state for each, and not " +
+                                  std::to_string(tracers.size()) + "."));
+    for (const Cochain &tracer : tracers)
+      check_layout(space, tracer, "The state of a tracer");
+    if (tracers.empty() || problem.tracer_kind != TracerKind::mixing_ratio)
+      return;
+    if (const double least = mean_range(state, *shared_volumes(complex)).min;
+        !(least > 0))
+      throw everywhere(InputError(
+        "Mixing ratios need a density that is positive everywhere, and its "
+        "least sub-cell mean is " +
+        format_number(least, 6) +
+        ". Give the problem a positive initial condition, such as 1."));
+  }
+} // namespace Mimetic

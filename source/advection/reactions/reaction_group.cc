@@ -1,0 +1,228 @@
+#include "reaction_group.h"
+
+#include <mimetic/base/exceptions.h>
+#include <mimetic/basis/polynomials.h>
+
+#include <algorithm>
+
+#include "base/disjoint_sets.h"
+#include "base/text.h"
+#include "forms/cell_loop.h"
+#include "forms/row_field.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    void
+    add_row(const Simd *row, const std::size_t length, Simd *sum)
+    {
+      for (std::size_t q = 0; q < length; ++q)
+        sum[q] += row[q];
+    }
+  } // namespace
+
+  ReactionGroup::ReactionGroup(const Coefficients                  &step,
+                               const Problem                       &problem,
+                               std::vector<unsigned int>            tracers,
+                               const std::vector<const Reaction *> &reactions,
+                               const double                         tolerance)
+    : members(std::move(tracers))
+    , step(step)
+    , problem(problem)
+    , length(row_length(step.cells.cell_size) / simd_width)
+    , parts(parts_of(reactions))
+    , solver(pattern(), length, tolerance)
+    , points(length * simd_width)
+    , state(members.size() * length)
+    , carrier(length)
+  {}
+
+  std::vector<ReactionGroup::Part>
+  ReactionGroup::parts_of(const std::vector<const Reaction *> &reactions) const
+  {
+    const auto places = [&](std::vector<unsigned int> tracers) {
+      for (unsigned int &tracer : tracers)
+        tracer = std::lower_bound(members.begin(), members.end(), tracer) -
+                 members.begin();
+      return tracers;
+    };
+    std::vector<Part> all;
+    all.reserve(reactions.size());
+    for (const Reaction *reaction : reactions)
+      all.push_back(
+        {reaction, places(reaction->changed), places(reaction->read)});
+    return all;
+  }
+
+  std::vector<std::set<unsigned int>>
+  ReactionGroup::pattern() const
+  {
+    std::vector<std::set<unsigned int>> rows(members.size());
+    for (const Part &part : parts)
+      for (const unsigned int i : part.changed)
+        rows[i].insert(part.read.begin(), part.read.end());
+    return rows;
+  }
+
+  void
+  ReactionGroup::to_row(const Simd *in_batch, Simd *row) const
+  {
+    auto *values = reinterpret_cast<double *>(row);
+    for (std::size_t i = 0; i < step.cells.cell_size; ++i)
+      values[i] = in_batch[i][cell % simd_width];
+    pad_row(values, step.cells.cell_size);
+  }
+
+  void
+  ReactionGroup::add_reaction(const Part      &part,
+                              const double     time,
+                              const Simd      *y,
+                              Simd            *rates,
+                              PointwiseMatrix *jacobian)
+  {
+    const std::size_t n_read    = part.read.size(),
+                      n_changed = part.changed.size();
+    at_least(inputs, n_read * length);
+    for (std::size_t j = 0; j < n_read; ++j)
+      std::copy_n(y + part.read[j] * length, length, &inputs[j * length]);
+    const std::size_t n_rows = n_changed * (jacobian ? 1 + n_read : 1);
+    std::fill_n(at_least(outputs, n_rows * length), n_rows * length, Simd{});
+    Simd *const slopes = outputs.data() + n_changed * length;
+
+    part.reaction->evaluate(
+      {points.size(),
+       points.data(),
+       time,
+       reinterpret_cast<const double *>(carrier.data()),
+       reinterpret_cast<const double *>(inputs.data()),
+       reinterpret_cast<double *>(outputs.data()),
+       jacobian ? reinterpret_cast<double *>(slopes) : nullptr});
+
+    for (std::size_t i = 0; i < n_changed; ++i)
+      {
+        add_row(&outputs[i * length], length, rates + part.changed[i] * length);
+        for (std::size_t j = 0; j < n_read && jacobian; ++j)
+          add_row(slopes + (i * n_read + j) * length,
+                  length,
+                  jacobian->entry(part.changed[i], part.read[j]));
+      }
+  }
+
+  void
+  ReactionGroup::add_sources(const double time, Simd *rates)
+  {
+    for (std::size_t k = 0; k < members.size(); ++k)
+      for (const auto &[shape, weight] :
+           step.source_of(1 + members[k]).at(time).parts)
+        {
+          to_row(
+            &shape->sub_cell_means[cell / simd_width * step.cells.cell_size],
+            at_least(inputs, length));
+          for (std::size_t q = 0; q < length; ++q)
+            rates[k * length + q] += weight * inputs[q];
+        }
+  }
+
+  void
+  ReactionGroup::give_up(const double time) const
+  {
+    std::vector<std::string> names, place;
+    for (std::size_t k = 0; k < members.size() && k < 8; ++k)
+      names.push_back(problem.tracers[members[k]].name);
+    for (unsigned int a = 0; a < step.cells.complex.spacedim; ++a)
+      place.push_back(format_number(points[0][a], 4));
+    throw RunError(
+      "The reactions of " + join(names, ", ") +
+      (members.size() > names.size() ? " and others" : "") +
+      " cannot be followed from t = " + format_number(time, 6) + " near (" +
+      join(place, ", ") +
+      "). A rate is not finite, grows without bound or jumps with a tracer. "
+      "Look for a division by zero or a root of a negative value, which a "
+      "limiter prevents. In C++, a stiff reaction needs its derivatives.");
+  }
+
+  void
+  ReactionGroup::advance(const unsigned int           batch,
+                         const double                 time,
+                         const double                 span,
+                         const std::vector<Position> &middles,
+                         const Simd                  *density,
+                         Simd                        *means)
+  {
+    const std::size_t        size  = step.cells.cell_size;
+    const StiffSolver::Rates rates = [this](const double     now,
+                                            const Simd      *y,
+                                            Simd            *sum,
+                                            PointwiseMatrix *jacobian) {
+      for (const Part &part : parts)
+        add_reaction(part, now, y, sum, jacobian);
+      add_sources(now, sum);
+    };
+    for (unsigned int lane = 0; lane < n_lanes(step.cells.complex, batch);
+         ++lane)
+      {
+        cell = batch * simd_width + lane;
+        for (std::size_t i = 0; i < points.size(); ++i)
+          points[i] = middles[cell * size + std::min(i, size - 1)];
+        to_row(density, carrier.data());
+        for (std::size_t k = 0; k < members.size(); ++k)
+          to_row(means + k * size, &state[k * length]);
+        if (!solver.advance(rates, time, span, state.data()))
+          give_up(time);
+        for (std::size_t k = 0; k < members.size(); ++k)
+          for (std::size_t i = 0; i < size; ++i)
+            means[k * size + i][lane] =
+              state[k * length + i / simd_width][i % simd_width];
+      }
+  }
+
+  std::vector<ReactionGroup>
+  make_reaction_groups(const Coefficients &step,
+                       const Problem      &problem,
+                       const double        tolerance)
+  {
+    const std::size_t n = problem.tracers.size();
+    DisjointSets      sets(n);
+    for (const Reaction &reaction : problem.reactions)
+      for (const auto *list : {&reaction.changed, &reaction.read})
+        for (const unsigned int tracer : *list)
+          sets.union_set<std::size_t>(reaction.changed[0], tracer);
+
+    std::vector<std::vector<unsigned int>>     members(n);
+    std::vector<std::vector<const Reaction *>> reactions(n);
+    for (std::size_t i = 0; i < n; ++i)
+      members[sets.find_set(i)].push_back(i);
+    for (const Reaction &reaction : problem.reactions)
+      reactions[sets.find_set<std::size_t>(reaction.changed[0])].push_back(
+        &reaction);
+
+    std::vector<ReactionGroup> groups;
+    for (std::size_t i = 0; i < n; ++i)
+      if (!reactions[i].empty() ||
+          (!members[i].empty() && problem.tracers[i].source &&
+           step.source_of(1 + i).on_sub_cells))
+        groups.emplace_back(step, problem, members[i], reactions[i], tolerance);
+    return groups;
+  }
+
+  std::vector<Position>
+  sub_cell_middles(const CellComplex &complex)
+  {
+    std::vector<double> line = sub_cell_nodes(complex.degree);
+    for (unsigned int i = 0; i <= complex.degree; ++i)
+      line[i] = (line[i] + line[i + 1]) / 2;
+    line.pop_back();
+    CellGeometry geometry(complex, tensor_grid(complex.dim, line), false);
+    std::vector<Position> middles;
+    middles.reserve(complex.n_cells * geometry.points.size());
+    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+      {
+        geometry.reinit(cell);
+        middles.insert(middles.end(),
+                       geometry.points.begin(),
+                       geometry.points.end());
+      }
+    return middles;
+  }
+} // namespace Mimetic

@@ -1,0 +1,185 @@
+#include "sources.h"
+
+#include <cmath>
+#include <set>
+
+#include "derivative.h"
+#include "node_fields.h"
+#include "program.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// field_of() for a steady shape, with the levels of a SharpFunction.
+    Field
+    sharp_field_of(Graph                 &graph,
+                   const std::vector<Id> &nodes,
+                   const unsigned int     n_components,
+                   const Expression      &expression)
+    {
+      Field           field = field_of(graph, nodes, n_components, expression);
+      std::vector<Id> edges, exponents;
+      for (const Id id : graph.needed_by(nodes))
+        if (const Expressions::Node node = graph[id];
+            node.is_any({"<", "<=", ">", ">=", "min", "max"}))
+          edges.push_back(
+            graph.apply("-", node.arguments[0], node.arguments[1]));
+        else if (node.is_any({"abs", "sign"}))
+          edges.push_back(node.arguments[0]);
+        else if (node.is_any({"exp", "tanh", "erf", "erfc"}))
+          exponents.push_back(node.arguments[0]);
+
+      const unsigned int n_edges = edges.size();
+      edges.insert(edges.end(), exponents.begin(), exponents.end());
+      const unsigned int n = edges.size();
+      if (n > 0 && n_components == 1)
+        field.evaluate = SharpFunction{
+          field.evaluate,
+          {n,
+           false,
+           RowField{n, compile(graph, {Graph::x, Graph::y, Graph::z}, edges)}},
+          n_edges};
+      return field;
+    }
+
+    Field
+    source_of_nodes(Graph                 &graph,
+                    const std::vector<Id> &nodes,
+                    const unsigned int     n_components,
+                    const Expression      &expression)
+    {
+      Field source = field_of(graph, nodes, n_components, expression);
+      if (!source.depends_on_time)
+        return sharp_field_of(graph, nodes, n_components, expression);
+      if (auto terms = terms_of_nodes(
+            graph, nodes, n_components, expression, sharp_field_of);
+          !terms.empty())
+        source.evaluate = SeparatedFunction{source.evaluate, std::move(terms)};
+      return source;
+    }
+
+    /// A rate and its derivatives, which keep what is steady at the last
+    /// points.
+    class FormulaReaction
+    {
+    public:
+      /// The @p variables are the tracers that it reads, and then the density.
+      FormulaReaction(Graph &graph, const Id rate, std::vector<Id> variables)
+        : n_read(variables.size() - 1)
+      {
+        std::vector<Id> slopes(n_read), all{rate};
+        for (std::size_t j = 0; j < n_read; ++j)
+          all.push_back(slopes[j] =
+                          Expressions::derivative(graph, rate, variables[j]));
+        const std::vector<Id> steady = Expressions::steady_inputs(graph, all);
+        n_steady                     = steady.size();
+        find_steady = compile(graph, {Graph::x, Graph::y, Graph::z}, steady);
+        variables.insert(variables.begin(), steady.begin(), steady.end());
+        find_rate   = compile(graph, variables, {rate});
+        find_slopes = compile(graph, variables, slopes);
+      }
+
+      void
+      operator()(const ReactionSample &sample)
+      {
+        const std::size_t n = sample.n, length = row_length(n);
+        double *const rows = at_least(inputs, (n_steady + n_read + 4) * length);
+        if (n_steady > 0 && !std::equal(points.begin(),
+                                        points.end(),
+                                        sample.points,
+                                        sample.points + n))
+          {
+            points.assign(sample.points, sample.points + n);
+            double *const coordinates = rows + n_steady * length;
+            for (unsigned int a = 0; a < 3; ++a)
+              for (std::size_t q = 0; q < n; ++q)
+                coordinates[a * length + q] = points[q][a];
+            find_steady(coordinates, n, 0, rows);
+          }
+        for (std::size_t j = 0; j <= n_read; ++j)
+          std::copy_n(j < n_read ? sample.values + j * n : sample.density,
+                      n,
+                      rows + (n_steady + j) * length);
+
+        double *const results = at_least(outputs, (1 + n_read) * length);
+        find_rate(rows, n, sample.time, results);
+        std::copy_n(results, n, sample.rates);
+        if (sample.derivatives == nullptr)
+          return;
+        find_slopes(rows, n, sample.time, results);
+        for (std::size_t j = 0; j < n_read; ++j)
+          for (std::size_t q = 0; q < n; ++q)
+            if (std::isfinite(results[j * length + q]))
+              sample.derivatives[j * n + q] = results[j * length + q];
+      }
+
+    private:
+      std::size_t           n_read, n_steady = 0;
+      RowField::Map         find_steady, find_rate, find_slopes;
+      std::vector<Position> points;
+      std::vector<double>   inputs, outputs;
+    };
+
+    /// The sums of the summands of @p root that name no unknown, and that do.
+    std::array<Id, 2>
+    split_summands(Graph &graph, const Id root)
+    {
+      std::set<Id> reactive;
+      for (const auto &unknown : graph.unknowns)
+        reactive.insert(unknown.second);
+      const Id                        zero = graph.constant(0);
+      std::map<Id, std::array<Id, 2>> parts;
+      for (const Id id : graph.needed_by({root}))
+        {
+          const Expressions::Node node = graph[id];
+          const auto [a, b, c]         = node.arguments;
+          if (node.operation != nullptr &&
+              reactive.count(a) + reactive.count(b) + reactive.count(c) > 0)
+            reactive.insert(id);
+          parts[id] = reactive.count(id) == 0 ? std::array{id, zero} :
+                                                std::array{zero, id};
+          if (reactive.count(id) != 0 && node.is_any({"+", "-", "0-"}))
+            for (const unsigned int kind : {0, 1})
+              parts[id][kind] = graph.apply(node.operation->name,
+                                            parts[a][kind],
+                                            parts[b][kind]);
+        }
+      return parts[root];
+    }
+  } // namespace
+
+  Field
+  make_source(const Expression &expression, const unsigned int n_components)
+  {
+    Graph      graph;
+    const auto nodes = parse_components(expression, n_components, graph);
+    return source_of_nodes(graph, nodes, n_components, expression);
+  }
+
+  TracerSource
+  make_tracer_source(const Expression &expression, const unsigned int place)
+  {
+    Graph graph;
+    const auto [given, reactive] =
+      split_summands(graph, parse_components(expression, 1, graph)[0]);
+    TracerSource source;
+    if (graph.constant_value(given) != 0.)
+      source.field = source_of_nodes(graph, {given}, 1, expression);
+    if (graph.constant_value(reactive))
+      return source;
+
+    Reaction &reaction = source.reaction.emplace();
+    reaction.changed   = {place};
+    graph.unknown(Graph::density);
+    std::vector<Id> variables;
+    for (const auto &[tracer, id] : graph.unknowns)
+      {
+        reaction.read.push_back(tracer);
+        variables.push_back(id);
+      }
+    reaction.read.pop_back();
+    reaction.evaluate = FormulaReaction(graph, reactive, variables);
+    return source;
+  }
+} // namespace Mimetic

@@ -1,0 +1,53 @@
+#include "base/text.h"
+#include "parameters.h"
+
+namespace Mimetic
+{
+  std::vector<Parameters::NamedSection>
+  Parameters::named_sections(const std::string &section) const
+  {
+    const Value list  = (*this)[section + "/Names"];
+    const auto places = std::make_shared<std::map<std::string, unsigned int>>();
+    std::vector<HandlerEntry> entries = entries_of(*handler);
+    std::vector<NamedSection> sections;
+    for (const std::string &name : list.names())
+      {
+        if (sections.size() == max_named_sections)
+          list.reject("There are more names than the limit of " +
+                      std::to_string(max_named_sections) + ".");
+        if (!places->emplace(name, sections.size()).second)
+          list.reject(in_quotes(name) + " is listed twice. Remove one.");
+        sections.push_back({name, {}});
+      }
+
+    for (HandlerEntry &entry : entries)
+      if (entry.is_in_template() && entry.sections[0] == section &&
+          !entry.is_table())
+        for (NamedSection &named : sections)
+          {
+            entry.sections[1]        = named.name;
+            named.values[entry.name] = default_value(entry);
+          }
+
+    const std::size_t first = section.size() + 1;
+    for (const auto &[key, given] : named_values)
+      if (key.compare(0, first, section + '/') == 0)
+        {
+          const std::size_t end  = key.find('/', first);
+          const std::string name = key.substr(first, end - first);
+          if (places->count(name) == 0)
+            {
+              const auto nearest = nearest_name(name, list.names());
+              given.reject(
+                in_quotes(name) + " is not listed in " + list.mention() + ". " +
+                (nearest ? "Did you mean " + in_quotes(*nearest) + "?" :
+                           "Add it there, or remove its subsection."));
+            }
+          Value &value = sections[places->at(name)].values[key.substr(end + 1)];
+          value        = given;
+          value.constants = constants;
+          value.tracers   = places;
+        }
+    return sections;
+  }
+} // namespace Mimetic

@@ -1,0 +1,7 @@
+# Whole runs with tracers.
+foreach(topic mixing reactions sources files)
+  add_test(NAME tracers_${topic} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${topic}.py)
+endforeach()
+get_directory_property(names TESTS)
+set_tests_properties(${names} PROPERTIES TIMEOUT 600 ENVIRONMENT
+  "${MIMETIC_TEST_ENVIRONMENT};MIMETIC_ADVECTION=$<TARGET_FILE:mimetic-advection>")
