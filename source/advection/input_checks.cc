@@ -3,6 +3,8 @@
 #include <mimetic/basis/tableau.h>
 #include <mimetic/forms/norms.h>
 
+#include <algorithm>
+
 #include "advection/density/density_stepper.h"
 #include "advection/flow/coefficients.h"
 #include "base/collective.h"
@@ -43,6 +45,35 @@ namespace Mimetic
           "nothing says what the new mass holds. Remove it, or make the "
           "tracers densities.");
     }
+
+    void
+    check_diffusion(const Problem &problem, const Scheme &scheme)
+    {
+      if (!has_diffusion(problem))
+        return;
+      if (!runs_on_tuned_kernel(problem.form, scheme))
+        throw InputError(
+          "A diffusivity needs a density with the upwind or the central "
+          "product, and "
+          "the automatic or the matrix-free solver. It cannot go with a term "
+          "or a velocity that depends on the state.");
+      if (problem.reverse_at.value_or(0) > 0)
+        throw InputError(
+          "Diffusion cannot be undone by a reversal. Remove one of the two.");
+      for (const unsigned int id : problem.fixed_boundaries)
+        if (problem.walls.count(id) > 0)
+          throw InputError(
+            "Boundary " + std::to_string(id) +
+            " is both fixed and a wall. Make it one of the two.");
+      const bool has_vertical =
+        problem.vertical && problem.vertical.n_components == 3;
+      if (for_any_field(problem, [&](const Problem &field) {
+            const unsigned int n = field.diffusivity.n_components;
+            return field.diffusivity && n != 1 && !(n == 2 && has_vertical);
+          }))
+        throw InputError("A diffusivity has one component, or two if the "
+                         "problem has a vertical of three.");
+    }
   } // namespace
 
   void
@@ -64,6 +95,7 @@ namespace Mimetic
         throw InputError("The limiter bounds densities only. Turn it off for "
                          "this form.");
       check_tracers(problem, scheme);
+      check_diffusion(problem, scheme);
       if (!(scheme.tolerance > 0 && scheme.reaction_tolerance > 0))
         throw InputError("The solver's tolerance has to be positive.");
       // Each of these rejects a size that it lacks.

@@ -1,6 +1,8 @@
 #include <mimetic/advection/tracers.h>
 #include <mimetic/basis/polynomials.h>
 
+#include <algorithm>
+
 #include "advection/batches/gauss_point_density.h"
 #include "base/collective.h"
 #include "basis/quadrature.h"

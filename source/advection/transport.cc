@@ -1,9 +1,11 @@
 #include <mimetic/advection/transport.h>
 #include <mimetic/forms/reduction.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <sstream>
+#include <utility>
 
 #include "advection/density/density_stepper.h"
 #include "advection/limiter/limiter.h"
@@ -62,8 +64,10 @@ namespace Mimetic
           coefficients.emplace(complex,
                                problem,
                                samples_in_step(problem.form, scheme));
-          // No bound is known for what a term may do.
-          if (problem.terms.empty())
+          // No bound is known for what a term may do, or diffusion may let in.
+          if (problem.terms.empty() &&
+              !(problem.diffusivity && complex.has_boundary &&
+                has_inflow(problem)))
             watch.emplace(*coefficients, problem);
         }
       norm.emplace(complex,

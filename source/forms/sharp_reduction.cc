@@ -2,6 +2,8 @@
 
 #include <mimetic/basis/polynomials.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "base/ranks.h"

@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "data_parameters.h"
+#include "diffusion_parameters.h"
 #include "io/expressions/sources.h"
 #include "io/expressions/switches.h"
 #include "scheme_parameters.h"
@@ -198,6 +199,7 @@ namespace Mimetic
     read_initial_state(parameters, domain, result);
     problem.closed = result.initial_potential && !problem.source;
     read_tracers(parameters, domain, result);
+    read_diffusion(parameters, domain, problem);
     problem.next_switch = find_switches(driving_formulas(parameters, domain));
     return result;
   }
@@ -259,6 +261,7 @@ namespace Mimetic
         survey.n_tracer_sources += !tracer.values.at("Source").empty() ||
                                    !tracer.values.at("Source file").empty();
       }
+    survey.has_diffusion = asks_for_diffusion(parameters);
     return survey;
   }
 
@@ -304,6 +307,7 @@ namespace Mimetic
                       ValueType::names(),
                       "The boundary ids or physical names that take no inflow "
                       "and that no mass crosses.");
+    declare_diffusion(prm);
     for (const std::string &boundary : boundaries)
       {
         prm.enter_subsection("Inflow by boundary");

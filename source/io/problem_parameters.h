@@ -72,7 +72,7 @@ namespace Mimetic
     /// The terms g(t) v(x) of the velocity and the source, or zero for others.
     unsigned int velocity_terms = 0, source_terms = 0;
     bool is_steady = false, has_records = false, has_stream_function = false,
-         is_projected = false, has_source = false;
+         is_projected = false, has_source = false, has_diffusion = false;
     /// The tracers, and those of them that have a source.
     unsigned int n_tracers = 0, n_tracer_sources = 0;
   };

@@ -143,6 +143,33 @@ namespace Mimetic
     prm.leave_subsection();
   }
 
+  void
+  check_for_tuned_density(const Parameters  &parameters,
+                          const Value       &asking,
+                          const std::string &opening)
+  {
+    const auto need = [&](const std::string &key,
+                          const bool         is_met,
+                          const std::string &wanted) {
+      if (!is_met)
+        asking.reject(opening + parameters[key].mention() + " to be " + wanted +
+                      ".");
+    };
+    need("Discretization/Form",
+         read_discretization(parameters).form == Form::density,
+         "density");
+    need("Discretization/Interior product",
+         built_in_product(parameters).value_or(Product::galerkin) !=
+           Product::galerkin,
+         "upwind or central");
+    const Scheme scheme = read_scheme(parameters);
+    need("Solver/Type",
+         scheme.integrator != Integrator::gauss ||
+           scheme.solver == Solver::automatic ||
+           scheme.solver == Solver::matrix_free,
+         "auto or matrix-free");
+  }
+
   Bounds
   read_bounds(const Value &lower, const Value &upper)
   {

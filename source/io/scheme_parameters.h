@@ -42,6 +42,13 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
   };
 
+  /// Rejects the value @p asking, with a sentence of this @p opening, unless
+  /// the keys describe a density on the tuned kernel.
+  void
+  check_for_tuned_density(const Parameters  &parameters,
+                          const Value       &asking,
+                          const std::string &opening);
+
   Bounds
   read_bounds(const Value &lower, const Value &upper);
 

@@ -1,10 +1,11 @@
 #include "tracer_parameters.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "data_parameters.h"
 #include "io/expressions/places.h"
 #include "io/expressions/sources.h"
-#include "plugin_parameters.h"
 #include "scheme_parameters.h"
 
 namespace Mimetic
@@ -116,6 +117,7 @@ namespace Mimetic
       declare_expression(
         "Exact solution",
         "If given, the diagnostics report the errors against it.");
+      declare_expression("Diffusivity", "Empty: that of `Problem`.");
       declare_field_files(prm);
       prm.declare_entry("Lower bound",
                         "",
@@ -177,31 +179,14 @@ namespace Mimetic
       return;
     for (const std::string &name : list.names())
       check_tracer_name(name, list);
-    const auto need = [&](const std::string &key,
-                          const bool         is_met,
-                          const std::string &wanted) {
-      if (!is_met)
-        list.reject("Tracers need " + parameters[key].mention() + " to be " +
-                    wanted + ".");
-    };
-    need("Discretization/Form",
-         read_discretization(parameters).form == Form::density,
-         "density");
-    need("Discretization/Interior product",
-         built_in_product(parameters).value_or(Product::galerkin) !=
-           Product::galerkin,
-         "upwind or central");
-    const Scheme scheme = read_scheme(parameters);
-    need("Solver/Type",
-         scheme.integrator != Integrator::gauss ||
-           scheme.solver == Solver::automatic ||
-           scheme.solver == Solver::matrix_free,
-         "auto or matrix-free");
+    check_for_tuned_density(parameters, list, "Tracers need ");
     if (parameters["Tracers/Kind"].is("mixing ratio"))
       for (const char *key : {"Problem/Source", "Problem/Source file"})
-        need(key,
-             parameters[key].empty(),
-             "empty, since nothing says what mixing ratios the new mass has");
+        if (!parameters[key].empty())
+          parameters[key].reject(
+            "The density that carries mixing ratios can have no source, since "
+            "nothing says what the new mass holds. Remove it, or make the "
+            "tracers densities.");
   }
 
   void

@@ -1,5 +1,8 @@
 #include "driver.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "advection/density/density_stepper.h"
 #include "advection/feedback.h"
 #include "advection/products/equation.h"

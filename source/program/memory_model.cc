@@ -60,6 +60,9 @@ namespace Mimetic
             in_cell + 100 + 80 * dim + run.problem.n_tracers * (72 + 16 * dim);
         sum += (run.problem.n_tracers + run.problem.n_tracer_sources) * in_cell;
 
+        if (run.problem.has_diffusion)
+          sum += (dim * (dim + 1) + 3) * in_cell;
+
         // Steps that are too long for the fixed-point iteration need a solver.
         const bool   is_long = run.stiffness > 1.3 * scheme.stages + 0.7;
         const Solver solver  = is_gauss && (!is_tuned || is_long) ?
@@ -79,7 +82,7 @@ namespace Mimetic
       Solver
       chosen_solver() const
       {
-        if (run.problem.n_tracers > 0)
+        if (run.problem.n_tracers > 0 || run.problem.has_diffusion)
           return Solver::matrix_free;
         const Lattice lattice(dim, std::min(k, dim - 1), p);
         return scheme.solver != Solver::automatic ?
@@ -157,6 +160,8 @@ namespace Mimetic
         else if (scheme.order > 4 &&
                  (run.problem.velocity_terms != 1 || run.problem.has_source))
           vectors += double(explicit_tableau(scheme.order).b.size());
+        if (run.problem.has_diffusion)
+          return (vectors + 4) * in_cell + 4 * on_faces;
         return vectors * in_cell + 2 * on_faces;
       }
 

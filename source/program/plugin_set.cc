@@ -1,6 +1,7 @@
 #include "plugin_set.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "advection/input_checks.h"
 #include "base/text.h"

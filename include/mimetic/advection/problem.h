@@ -59,6 +59,20 @@ namespace Mimetic
      * first such instant between them, if there is one. A step is split there.
      */
     std::function<std::optional<double>(double, double)> next_switch = {};
+    /**
+     * κ in the flux -κ grad ρ of a density, with the upwind or the central
+     * product. Mixing ratios have the flux -ρκ grad q, and their carrier none.
+     * Two components are κ across and along the #vertical. Absent: zero.
+     */
+    Field diffusivity = {};
+    /// For a diffusivity of two components: three, which point up.
+    Field vertical = {};
+    /**
+     * Boundary ids where diffusion holds each field to its inflow values. On
+     * the others it does so where the flow enters, and else lets nothing
+     * through.
+     */
+    std::set<unsigned int> fixed_boundaries = {};
   };
 
   /// The discrete interior products.

@@ -45,6 +45,8 @@ namespace Mimetic
     std::map<unsigned int, Field> inflow_by_boundary = {};
     /// Its own bounds, which count if the Scheme has any.
     Bounds bounds = {};
+    /// In place of Problem::diffusivity, if present.
+    Field diffusivity = {};
   };
 
   /// Some points at which a Reaction is asked. Arrays are rows of #n numbers.
@@ -72,8 +74,10 @@ namespace Mimetic
    */
   struct Reaction
   {
-    /// The places in Problem::tracers of those that it changes, and reads.
-    std::vector<unsigned int> changed, read;
+    /// The places in Problem::tracers of those that it changes.
+    std::vector<unsigned int> changed;
+    /// Those of the tracers that its rates depend on.
+    std::vector<unsigned int> read;
     /// Fills in the rates. It may throw, and must not communicate.
     std::function<void(const ReactionSample &)> evaluate;
   };

@@ -185,4 +185,54 @@ namespace Mimetic
         write(flux, side.is_coarse ? 0.5 : -0.5, side.flux, traces);
       }
   }
+
+  void
+  HangingFluxes::write_jumps(Simd *traces)
+  {
+    const double share = 1. / (1U << face_dim);
+    for (const Side &side : sides)
+      {
+        read(traces, side.coarse, 1, coarse.data());
+        std::fill(flux.begin(), flux.end(), 0.);
+        for (const Part &part : side.parts)
+          {
+            read(traces, part.place, 1, fine.data());
+            to_part(part, coarse, interpolated);
+            for (std::size_t q = 0; q < fine.size(); ++q)
+              fine[q] =
+                (interpolated[q] - fine[q]) * (side.is_coarse ? weights[q] : 1);
+            if (side.is_coarse)
+              add_from_part(part, fine.data(), flux);
+          }
+        for (std::size_t q = 0; q < flux.size(); ++q)
+          flux[q] = side.is_coarse ? -share * flux[q] / weights[q] : fine[q];
+        write(flux, 0.5, side.flux, traces);
+      }
+  }
+
+  void
+  HangingFluxes::write_diffusive_fluxes(Simd *offers)
+  {
+    const double share = 1. / (1U << face_dim);
+    for (const Side &side : sides)
+      {
+        read(offers, side.coarse, 1, coarse.data());
+        for (std::size_t q = 0; q < coarse.size(); ++q)
+          coarse[q] /= weights[q];
+        std::fill(flux.begin(), flux.end(), 0.);
+        for (const Part &part : side.parts)
+          {
+            read(offers, part.place, 1, fine.data());
+            to_part(part, coarse, interpolated);
+            for (std::size_t q = 0; q < fine.size(); ++q)
+              fine[q] -= share * weights[q] * interpolated[q];
+            if (side.is_coarse)
+              add_from_part(part, fine.data(), flux);
+          }
+        write(side.is_coarse ? flux : fine,
+              side.is_coarse ? -0.5 : 0.5,
+              side.flux,
+              offers);
+      }
+  }
 } // namespace Mimetic

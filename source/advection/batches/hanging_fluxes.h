@@ -50,6 +50,18 @@ namespace Mimetic
     void
     compute(FaceValue choice, const double *velocity, Simd *traces);
 
+    /**
+     * For diffusion, in the terms of kernels/diffusion_kernel.h: writes the
+     * jumps j from the @p traces of the field, or f̂ from those of the @p
+     * offers. Both are formed at the fine points, and the coarse side takes the
+     * transpose.
+     */
+    void
+    write_jumps(Simd *traces);
+
+    void
+    write_diffusive_fluxes(Simd *offers);
+
   private:
     /// All values on a face are in the order of the coarse face's points.
     using Values = std::vector<double>;

@@ -100,17 +100,20 @@ namespace Mimetic
       }
 
       bool
-      has_source() const
+      has_source_or_diffusion() const
       {
         return for_any_field(setting.problem, [](const Problem &field) {
-          return bool(field.source);
+          return field.source || field.diffusivity;
         });
       }
 
       bool
       has_steady_data() const
       {
-        return !for_any_field(setting.problem, has_unsteady_data);
+        return !for_any_field(setting.problem, [](const Problem &field) {
+          return has_unsteady_data(field) ||
+                 (field.diffusivity && field.diffusivity.depends_on_time);
+        });
       }
 
       const StepperSetting setting;
@@ -132,9 +135,9 @@ namespace Mimetic
       explicit ExplicitDensityStepper(const StepperSetting &setting)
         : DensityStepper(setting)
         // ∂α/∂t = -g(t) L_v α is steady in the time ∫ g dt.
-        , is_series(
-            has_steady_data() &&
-            (has_source() ? velocity.is_steady() : velocity.has_fixed_shape()))
+        , is_series(has_steady_data() &&
+                    (has_source_or_diffusion() ? velocity.is_steady() :
+                                                 velocity.has_fixed_shape()))
         , polynomial(stability_polynomial(scheme.order))
         , low_storage(low_storage_method(scheme.order))
       {
@@ -219,10 +222,11 @@ namespace Mimetic
         : DensityStepper(setting)
         , is_series(has_steady_data() && velocity.is_steady())
         , iteration(system,
-                    has_source() || for_any_field(setting.problem,
-                                                  [](const Problem &field) {
-                                                    return has_inflow(field);
-                                                  }),
+                    has_source_or_diffusion() ||
+                      for_any_field(setting.problem,
+                                    [](const Problem &field) {
+                                      return has_inflow(field);
+                                    }),
                     scheme.stages,
                     {scheme.tolerance, scheme.max_iterations},
                     setting.complex.communicator)
@@ -260,10 +264,12 @@ namespace Mimetic
             too_long = 0.5 * step_size;
           }
 
-        const double stiffness = step_size * radius_of_unit_rate *
-                                 flow.mean.norm(&FlowShape::crossing_rate);
-        // The assembled matrices serve a single field.
-        if (!tracer_states.empty())
+        const double stiffness =
+          step_size *
+          (radius_of_unit_rate * flow.mean.norm(&FlowShape::crossing_rate) +
+           system.diffusive_radius());
+        // The assembled matrices serve a single field without diffusion.
+        if (!tracer_states.empty() || has_diffusion(setting.problem))
           long_step_solver = Solver::matrix_free;
         if (!long_step_solver)
           long_step_solver = choose_solver(stage_system(setting.complex,

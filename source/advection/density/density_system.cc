@@ -15,7 +15,7 @@ namespace Mimetic
     TermWeights    weights;
     FaceValue      choice;
     double         share, amplitude;
-    bool           with_data;
+    bool           with_data, with_diffusion;
   };
 
   DensitySystem::DensitySystem(Coefficients  &step,
@@ -56,6 +56,14 @@ namespace Mimetic
           "A cell is folded, or too distorted for the polynomial "
           "degree. Refine or smooth the mesh.");
     });
+    if (has_diffusion(problem))
+      {
+        diffusion.emplace(step, problem, kernel);
+        if (scheme.integrator == Integrator::gauss && !has_ratios)
+          diffusive_rates.resize(n_fields * size);
+        else
+          split_diffusion.emplace(*diffusion, n_fields * size);
+      }
     if (groups.empty())
       return;
     std::vector<std::size_t> sizes;
@@ -82,24 +90,34 @@ namespace Mimetic
     for (unsigned int field = 0; field < n_fields; ++field)
       if (const Source &source = step.source_of(field); !source.on_sub_cells)
         present_sources[field] = time ? source.at(*time) : source.mean;
+    if (diffusion && !split_diffusion)
+      diffusion->move_to(time.value_or(step.start));
   }
 
   const Simd *
   DensitySystem::find_source(const unsigned int field,
                              const unsigned int batch,
-                             const double       share)
+                             const Sweep       &pass)
   {
-    if (present_sources[field].parts.empty())
-      return nullptr;
+    const std::size_t first = batch * cells.cell_size;
     batch_terms.clear();
-    for (const auto &[shape, weight] : present_sources[field].parts)
+    if (pass.with_diffusion)
       {
-        batch_terms.push_back(
-          {&shape->moments[batch * cells.cell_size], weight});
-        ledgers[field].production[batch] +=
-          share * weight * shape->totals[batch];
+        for (std::size_t i = 0; i < cells.cell_size; ++i)
+          sources[i] = diffusive_rates[field * size + first + i] /
+                       cells.inverse_mass[first + i];
+        batch_terms.push_back({sources, 1});
       }
-    return weighted_sum(batch_terms, 0, cells.cell_size, sources);
+    if (pass.with_data)
+      for (const auto &[shape, weight] : present_sources[field].parts)
+        {
+          batch_terms.push_back({&shape->moments[first], weight});
+          ledgers[field].production[batch] +=
+            pass.share * weight * shape->totals[batch];
+        }
+    return batch_terms.empty() ?
+             nullptr :
+             weighted_sum(batch_terms, 0, cells.cell_size, sources);
   }
 
   [[gnu::always_inline]] inline void
@@ -122,20 +140,22 @@ namespace Mimetic
                 &ledgers[field].outflow[slot],
                 pass.share * pass.amplitude},
                face_values);
-    kernel.apply(
-      {pass.vectors.input + first,
-       velocity.on_lines,
-       cells.inverse_mass + batch * cells.cell_size,
-       velocity.reaction,
-       pass.with_data ? find_source(field, batch, pass.share) : nullptr,
-       1 / pass.amplitude,
-       face_values,
-       pass.vectors.term + first,
-       pass.vectors.sum + first,
-       new_traces + field * cells.traces_size + batch * cells.faces_size,
-       scratch,
-       &square},
-      pass.weights);
+    kernel.apply({pass.vectors.input + first,
+                  velocity.on_lines,
+                  cells.inverse_mass + batch * cells.cell_size,
+                  velocity.reaction,
+                  pass.with_diffusion || !present_sources[field].parts.empty() ?
+                    find_source(field, batch, pass) :
+                    nullptr,
+                  1 / pass.amplitude,
+                  face_values,
+                  pass.vectors.term + first,
+                  pass.vectors.sum + first,
+                  new_traces + field * cells.traces_size +
+                    batch * cells.faces_size,
+                  scratch,
+                  &square},
+                 pass.weights);
   }
 
   double
@@ -144,7 +164,7 @@ namespace Mimetic
                        const double   share,
                        const bool     with_data)
   {
-    const unsigned int count = vectors.n_fields;
+    const unsigned int count = vectors.is_probe ? 1 : n_fields;
     if (traced != vectors.input)
       combine({{vectors.input, 1}}, nullptr, count);
     FlowMixer   &velocity  = step.velocity;
@@ -159,7 +179,11 @@ namespace Mimetic
                                                    FaceValue::upwind,
                      share,
                      amplitude,
-                     with_data};
+                     with_data,
+                     // The probes of the spectrum see the flow alone.
+                     diffusion && !split_diffusion && !vectors.is_probe};
+    if (pass.with_diffusion)
+      diffusion->apply(vectors.input, with_data, share, diffusive_rates.data());
 
     const double *hanging_velocity =
       cells.complex.has_hanging_faces ? velocity.on_hanging_faces() : nullptr;
@@ -223,7 +247,7 @@ namespace Mimetic
   {
     if (pass.acts_on_state)
       move_to(pass.time);
-    return sweep({pass.acts_on_state ? state : term, term, state, n_fields},
+    return sweep({pass.acts_on_state ? state : term, term, state},
                  pass.weights,
                  pass.share,
                  pass.acts_on_state);
@@ -273,11 +297,10 @@ namespace Mimetic
   {
     move_to(stage.time);
     combine(terms_of(stage.factors, is_linear), term, n_fields);
-    return sweep(
-      {traced, rate(stage.rate).data(), rate(previous).data(), n_fields},
-      {TermUse::compare},
-      stage.share,
-      !is_linear);
+    return sweep({traced, rate(stage.rate).data(), rate(previous).data()},
+                 {TermUse::compare},
+                 stage.share,
+                 !is_linear);
   }
 
   void
@@ -298,6 +321,8 @@ namespace Mimetic
   DensitySystem::forget_fluxes()
   {
     std::fill(budgets.begin(), budgets.end(), Budget());
+    if (diffusion && !split_diffusion)
+      diffusion->forget_fluxes();
     for (MassLedger &ledger : ledgers)
       {
         std::fill(ledger.outflow.begin(), ledger.outflow.end(), Simd{});

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "advection/diffusion/density_diffusion.h"
 #include "advection/flow/coefficients.h"
 #include "advection/limiter/limiter.h"
 #include "advection/reactions/pair_relations.h"
@@ -41,7 +42,7 @@ namespace Mimetic
     void
     store(Cochain &density, unsigned int field = 0);
 
-    /// Takes the first half of the step's reactions.
+    /// Takes the first half of the step's reactions, and of a split diffusion.
     void
     begin_step();
 
@@ -51,6 +52,10 @@ namespace Mimetic
      */
     std::vector<Budget>
     end_step();
+
+    /// The spectral radius of the diffusion that is part of f, in this step.
+    double
+    diffusive_radius();
 
     /// Sets the #scales that let each field converge to its own size.
     void
@@ -104,8 +109,8 @@ namespace Mimetic
     {
       const Simd *input;
       Simd       *term, *sum;
-      /// The number of fields in them.
-      unsigned int n_fields;
+      /// Whether they are one field of noise, for the spectrum.
+      bool is_probe = false;
     };
 
     /// Sets the coefficients to those of a @p time, or to the step's means.
@@ -129,9 +134,10 @@ namespace Mimetic
           const BatchVelocity &velocity,
           Simd                &square);
 
-    /// The source in a batch, whose mass times @p share goes to the ledger.
+    /// The source and the diffusion in a batch, or null. The source's mass goes
+    /// to the ledger.
     const Simd *
-    find_source(unsigned int field, unsigned int batch, double share);
+    find_source(unsigned int field, unsigned int batch, const Sweep &pass);
 
     /// `target` = Σ `terms` for the first @p count fields, with its traces.
     void
@@ -157,6 +163,14 @@ namespace Mimetic
 
     void
     apply_limiter();
+
+    /// Takes a half of the step's diffusion, if that is split off.
+    void
+    diffuse(bool is_second);
+
+    /// Moves the fluxes of the step's diffusion to the ledgers and budgets.
+    void
+    book_diffusion();
 
     /// Throws unless the density is positive, as mixing ratios need it to be.
     void
@@ -202,6 +216,13 @@ namespace Mimetic
     std::vector<MassLedger>           ledgers;
     std::vector<Budget>               budgets;
     std::vector<double>               reacted, scales;
+
+    /// Gauss steps of densities have diffusion as a part of f, and keep their
+    /// order. Other steps are split.
+    std::optional<DensityDiffusion> diffusion;
+    std::optional<DiffusionSteps>   split_diffusion;
+    /// What it adds to the present sweep.
+    std::vector<Simd> diffusive_rates;
 
     std::vector<ReactionGroup> groups;
     /// The members of all groups, in their order.

@@ -29,7 +29,7 @@ namespace Mimetic
     for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
       {
         const double scale = 1 / radius, before = norm;
-        sweep({term, term, term, 1},
+        sweep({term, term, term, true},
               {shift > 0 ? TermUse::finish : TermUse::keep,
                scale,
                scale * shift - 1,
@@ -59,7 +59,7 @@ namespace Mimetic
     step.move_to(velocity, step.start);
     // L leaves mostly the short waves in the fastest cells.
 
-    sweep({noise.data(), noise.data(), noise.data(), 1},
+    sweep({noise.data(), noise.data(), noise.data(), true},
           {TermUse::keep, step_size},
           0,
           false);
@@ -78,7 +78,7 @@ namespace Mimetic
     for (unsigned int i = 0; i < 16 && growth < 1e3; ++i)
       {
         for (unsigned int j = 0; j < n_terms; ++j)
-          sweep({j == 0 ? noise.data() : term, term, noise.data(), 1},
+          sweep({j == 0 ? noise.data() : term, term, noise.data(), true},
                 series_pass(series, j, j + 1 == n_terms, step_size).weights,
                 0,
                 false);

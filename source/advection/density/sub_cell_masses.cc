@@ -94,7 +94,7 @@ namespace Mimetic
            {step.step_size * rates.min, step.step_size * rates.max},
            &budgets[field]});
       }
-    limiter->update(totals);
+    limiter->update(totals, diffusion ? step.step_size * diffusion->rate() : 0);
     if (traced != state)
       combine({{state, 1}}, nullptr, n_fields);
 
@@ -227,11 +227,14 @@ namespace Mimetic
     std::fill(reacted.begin(), reacted.end(), 0.);
     react(step.start);
     forget_fluxes();
+    diffuse(false);
   }
 
   std::vector<Budget>
   DensitySystem::end_step()
   {
+    diffuse(true);
+    book_diffusion();
     // The kernel neglects a divergence or a jump of the size of their rounding.
     double flux = 0, rate = 0;
     for (const FlowMixture &velocity : step.flow.at_samples)
@@ -241,9 +244,11 @@ namespace Mimetic
       }
     const double n = cells.complex.degree + 1;
     for (MassLedger &ledger : ledgers)
-      ledger.close_step(FlowShape::rounding * step.step_size * flux *
-                          double(cells.cell_size),
-                        1e-14 * (1 + step.step_size * rate * n * n));
+      ledger.close_step(
+        FlowShape::rounding * step.step_size * flux * double(cells.cell_size),
+        1e-14 * (1 + step.step_size *
+                       (rate * n * n +
+                        (diffusion ? diffusion->spectral_radius() : 0))));
     if (limiter != nullptr)
       apply_limiter();
     if (has_ratios)

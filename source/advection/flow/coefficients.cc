@@ -39,6 +39,9 @@ namespace Mimetic
     own.source             = tracer.source;
     own.inflow             = tracer.inflow;
     own.inflow_by_boundary = tracer.inflow_by_boundary;
+    own.fixed_boundaries   = problem.fixed_boundaries;
+    own.diffusivity =
+      tracer.diffusivity ? tracer.diffusivity : problem.diffusivity;
     return own;
   }
 
@@ -50,6 +53,16 @@ namespace Mimetic
       if (test(problem_of_tracer(problem, i)))
         return true;
     return test(problem);
+  }
+
+  bool
+  has_diffusion(const Problem &problem)
+  {
+    return problem.diffusivity || std::any_of(problem.tracers.begin(),
+                                              problem.tracers.end(),
+                                              [](const Tracer &tracer) {
+                                                return bool(tracer.diffusivity);
+                                              });
   }
 
   Coefficients::OfTracer::OfTracer(const Coefficients &step,

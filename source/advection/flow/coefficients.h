@@ -79,6 +79,10 @@ namespace Mimetic
   Problem
   problem_of_tracer(const Problem &problem, unsigned int index);
 
+  /// Whether any field has a diffusivity.
+  bool
+  has_diffusion(const Problem &problem);
+
   /// Whether a @p test holds for the problem, or for that of any tracer.
   bool
   for_any_field(const Problem                              &problem,

@@ -25,6 +25,7 @@ namespace Mimetic
     : entered_values(empty_range())
     , cells(cells)
     , carrier(carrier)
+    , diffuses(problem.diffusivity)
     , is_steady(problem.velocity->has_fixed_shape() &&
                 !has_inflow(problem, true) &&
                 (carrier == nullptr || carrier->is_steady))
@@ -37,6 +38,8 @@ namespace Mimetic
       lagrange_values(gauss(complex.degree + 1).points, rule.points) *
       inverse(weighted_rows(identity(complex.degree + 1)));
     to_moments = cells.points.edge_moments * rule.integrals;
+    to_points =
+      inverse(weighted_rows(identity(complex.degree + 1))) * to_moments;
 
     geometries = face_geometries(complex, rule.points);
     fluxes.resize(geometries[0].points.size());
@@ -51,7 +54,8 @@ namespace Mimetic
                          {},
                          {},
                          empty_range(),
-                         empty_range()});
+                         empty_range(),
+                         problem.fixed_boundaries.count(face.id) > 0});
   }
 
   void
@@ -84,6 +88,8 @@ namespace Mimetic
             for (unsigned int q = 0; q < cells.face_size; ++q)
               face.velocity[q] = velocity.on_face(face.own, q);
             find_inflow(face, time, negligible);
+            if (diffuses)
+              find_held_values(face, time, negligible);
           }
       }
     last_heading = heading_of(velocity);
@@ -93,6 +99,62 @@ namespace Mimetic
         include(entered_values, face.entering);
       }
     entering_rate = std::max(entering_rate, std::abs(amplitude) * rate);
+  }
+
+  void
+  OpenBoundary::sample(Face &face, const double time)
+  {
+    const bool is_first = face.points.empty();
+    if (is_first)
+      {
+        geometries[face.place.face].reinit(face.place.cell);
+        face.points = geometries[face.place.face].points;
+        face.values.resize(face.points.size());
+      }
+    if (is_first || face.field->depends_on_time)
+      face.field->evaluate(face.points.data(),
+                           face.points.size(),
+                           time,
+                           face.values.data());
+  }
+
+  void
+  OpenBoundary::apply(const Matrix &matrix, const double *in, double *out) const
+  {
+    const unsigned int face_dim = cells.complex.dim - 1;
+    apply_tensor(in_each_direction(face_dim, matrix),
+                 cube_extents(face_dim, matrix.columns),
+                 in,
+                 out);
+  }
+
+  void
+  OpenBoundary::find_held_values(Face        &face,
+                                 const double time,
+                                 const double negligible)
+  {
+    face.held.assign(cells.face_size, 0);
+    face.holds.resize(cells.face_size);
+    bool any_holds = false;
+    for (std::size_t q = 0; q < cells.face_size; ++q)
+      {
+        face.holds[q] =
+          face.is_fixed ||
+          (amplitude > 0 ? -1 : 1) * face.velocity[q] > negligible;
+        any_holds = any_holds || face.holds[q];
+      }
+    if (face.is_fixed && !*face.field)
+      include(face.entering, 0);
+    if (!any_holds || !*face.field)
+      return;
+    // The inflow has sampled the other faces.
+    if (face.is_fixed)
+      {
+        sample(face, time);
+        for (const double value : face.values)
+          include(face.entering, value);
+      }
+    apply(to_points, face.values.data(), face.held.data());
   }
 
   void
@@ -112,27 +174,7 @@ namespace Mimetic
       return;
     rate += entering;
 
-    const bool is_first = face.points.empty();
-    if (is_first)
-      {
-        geometries[face.place.face].reinit(face.place.cell);
-        face.points = geometries[face.place.face].points;
-        face.values.resize(face.points.size());
-      }
-    if (is_first || face.field->depends_on_time)
-      face.field->evaluate(face.points.data(),
-                           face.points.size(),
-                           time,
-                           face.values.data());
-
-    const auto apply =
-      [&](const Matrix &matrix, const double *in, double *out) {
-        const unsigned int face_dim = cells.complex.dim - 1;
-        apply_tensor(in_each_direction(face_dim, matrix),
-                     cube_extents(face_dim, matrix.columns),
-                     in,
-                     out);
-      };
+    sample(face, time);
     apply(to_samples, face.velocity.data(), fluxes.data());
     for (std::size_t q = 0; q < fluxes.size(); ++q)
       {
@@ -172,5 +214,33 @@ namespace Mimetic
           traces[face.flux.slot * size + q][face.flux.lane] = flux;
         }
     return rates;
+  }
+
+  void
+  OpenBoundary::write_jumps(const bool with_values, Simd *traces) const
+  {
+    const std::size_t size = cells.face_size;
+    for (const Face &face : faces)
+      for (unsigned int q = 0; q < size; ++q)
+        traces[face.flux.slot * size + q][face.flux.lane] =
+          face.holds[q] ? (with_values ? face.held[q] : 0) -
+                            traces[face.own.slot * size + q][face.own.lane] :
+                          0;
+  }
+
+  double
+  OpenBoundary::write_diffusive_fluxes(Simd *offers) const
+  {
+    const std::size_t size = cells.face_size;
+    double            rate = 0;
+    for (const Face &face : faces)
+      for (unsigned int q = 0; q < size; ++q)
+        {
+          const double flux =
+            face.holds[q] ? offers[face.own.slot * size + q][face.own.lane] : 0;
+          offers[face.flux.slot * size + q][face.flux.lane] = flux;
+          rate += flux;
+        }
+    return rate;
   }
 } // namespace Mimetic

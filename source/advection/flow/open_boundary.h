@@ -45,6 +45,18 @@ namespace Mimetic
     Budget
     write_fluxes(bool with_inflow, Simd *traces) const;
 
+    /**
+     * For diffusion, in the terms of kernels/diffusion_kernel.h: writes the
+     * jumps j from the @p traces of the field to the values that hold it, which
+     * are zero unless @p with_values.
+     */
+    void
+    write_jumps(bool with_values, Simd *traces) const;
+
+    /// Writes f̂ from the @p offers, and returns the rate at which mass enters.
+    double
+    write_diffusive_fluxes(Simd *offers) const;
+
     /// Forgets the values and the rate below.
     void
     begin_step();
@@ -67,16 +79,33 @@ namespace Mimetic
       std::vector<double>   values;
       /// The range of those that enter now, and that have in this step.
       Range entering, entered;
+      bool  is_fixed = false;
+      /// With diffusion, the field at the Gauss points, and whether it holds
+      /// there.
+      std::vector<double> held  = {};
+      std::vector<bool>   holds = {};
     };
 
     /// The flux is that of the polynomial with its integrals on the sub-faces.
     void
     find_inflow(Face &face, double time, double negligible);
 
+    /// Sets the values of a face that has a field.
+    void
+    sample(Face &face, double time);
+
+    void
+    find_held_values(Face &face, double time, double negligible);
+
+    /// Applies a @p matrix in each direction of a face.
+    void
+    apply(const Matrix &matrix, const double *in, double *out) const;
+
     const CellBatches        &cells;
     const OpenBoundary *const carrier;
     std::vector<Face>         faces;
-    Matrix                    to_samples, to_moments;
+    Matrix                    to_samples, to_moments, to_points;
+    const bool                diffuses;
     std::vector<CellGeometry> geometries;
     /// Whether only the weight of the one shape changes.
     bool                is_steady;

@@ -148,7 +148,7 @@ namespace Mimetic
     // A pass admits no more than fits into a cell at once, although much of it
     // only passes through. So longer steps take more passes.
     const auto n_passes =
-      static_cast<unsigned int>(1.5 + carriage.courant_number);
+      static_cast<unsigned int>(1.5 + carriage.courant_number + 8 * spreading);
     for (unsigned int pass = 0; pass < n_passes; ++pass)
       admit_fluxes(graph, carriage.after, group);
     for (LimitedField *field : group)
@@ -174,7 +174,9 @@ namespace Mimetic
       }
     make_global(ranges, cells.complex.communicator);
 
-    const unsigned int reach = carriage.n_sub_steps();
+    const unsigned int reach =
+      carriage.n_sub_steps() +
+      static_cast<unsigned int>(5 * std::sqrt(spreading));
     for (unsigned int f = first; f < end; ++f)
       {
         LimitedField &field     = fields[f];
@@ -244,8 +246,10 @@ namespace Mimetic
   }
 
   void
-  Limiter::update(const std::vector<StepTotals> &totals)
+  Limiter::update(const std::vector<StepTotals> &totals,
+                  const double                   diffusion_number)
   {
+    spreading = diffusion_number;
     std::vector<std::pair<const Simd *, CellGraph::Edges *>> outflows;
     for (unsigned int f = 0; f < fields.size(); ++f)
       {

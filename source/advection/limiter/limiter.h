@@ -49,9 +49,12 @@ namespace Mimetic
     void
     start(Cochain &state, const Bounds &saved = {}, unsigned int field = 0);
 
-    /// Finds the masses of the cells after the present step. Collective.
+    /**
+     * Finds the masses of the cells after the present step, whose size times
+     * κ/h² is at most the @p diffusion_number. Collective.
+     */
     void
-    update(const std::vector<StepTotals> &totals);
+    update(const std::vector<StepTotals> &totals, double diffusion_number = 0);
 
     /// The same where there are no tracers.
     void
@@ -163,6 +166,8 @@ namespace Mimetic
     CellFlow                  flow;
     SubCellFit                sub_cells;
     std::vector<LimitedField> fields;
+    /// The diffusion number of the present step.
+    double spreading = 0;
 
     /// For mixing ratios: the carrier's masses in the cells before the step.
     Nodes carrier_before;

@@ -1,5 +1,7 @@
 #include "pair_relations.h"
 
+#include <algorithm>
+
 #include "forms/cell_loop.h"
 #include "forms/range.h"
 

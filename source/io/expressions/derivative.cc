@@ -1,5 +1,7 @@
 #include "derivative.h"
 
+#include <array>
+
 namespace Mimetic::Expressions
 {
   namespace

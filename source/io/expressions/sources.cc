@@ -1,5 +1,7 @@
 #include "sources.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 

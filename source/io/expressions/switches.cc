@@ -1,5 +1,6 @@
 #include "switches.h"
 
+#include <array>
 #include <cmath>
 #include <set>
 

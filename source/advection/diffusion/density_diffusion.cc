@@ -1,0 +1,238 @@
+#include "density_diffusion.h"
+
+#include <algorithm>
+
+#include "base/ranks.h"
+
+namespace Mimetic
+{
+  DensityDiffusion::DensityDiffusion(Coefficients        &step,
+                                     const Problem       &problem,
+                                     const DensityKernel &extrapolation)
+    : outflow(step.n_fields(), std::vector<Simd>(step.cells.finds_flux.size()))
+    , entered(step.n_fields())
+    , step(step)
+    , cells(step.cells)
+    , extrapolation(extrapolation)
+    , kernel(cells.complex.dim, cells.complex.degree + 1)
+    , has_ratios(step.n_fields() > 1 &&
+                 problem.tracer_kind == TracerKind::mixing_ratio)
+    , size(cells.n_batches * cells.cell_size)
+    , traces(step.n_fields() * cells.traces_size)
+    , offers(traces)
+    , ratios(cells.cell_size)
+    , faces(cells.faces_size)
+  {
+    const auto make = [&](const Field &field) {
+      return field ?
+               &diffusivities.emplace_back(cells, field, problem.vertical) :
+               nullptr;
+    };
+    Diffusivity *const common = make(problem.diffusivity);
+    diffusivity_of.push_back(has_ratios ? nullptr : common);
+    for (const Tracer &tracer : problem.tracers)
+      diffusivity_of.push_back(tracer.diffusivity ? make(tracer.diffusivity) :
+                                                    common);
+    for (unsigned int field = 0; field < step.n_fields(); ++field)
+      if (diffusivity_of[field] != nullptr)
+        fields.push_back(field);
+  }
+
+  void
+  DensityDiffusion::move_to(const double time)
+  {
+    for (Diffusivity &diffusivity : diffusivities)
+      diffusivity.move_to(time);
+  }
+
+  void
+  DensityDiffusion::set_carrier(const Simd *state)
+  {
+    if (!has_ratios)
+      return;
+    carrier.assign(state, state + size);
+    safe_carrier.resize(size);
+    for (std::size_t first = 0; first < size; first += cells.cell_size)
+      {
+        const Simd least =
+          0.05 * largest_magnitude(state + first, cells.cell_size) + 1e-300;
+        for (std::size_t i = first; i < first + cells.cell_size; ++i)
+          safe_carrier[i] = larger(carrier[i], least);
+      }
+  }
+
+  double
+  DensityDiffusion::rate() const
+  {
+    double largest = 0;
+    for (const unsigned int field : fields)
+      largest = std::max(largest, diffusivity_of[field]->rate);
+    return largest;
+  }
+
+  double
+  DensityDiffusion::spectral_radius() const
+  {
+    return kernel.unit_radius * rate();
+  }
+
+  void
+  DensityDiffusion::forget_fluxes()
+  {
+    std::fill(entered.begin(), entered.end(), 0.);
+    for (std::vector<Simd> &totals : outflow)
+      std::fill(totals.begin(), totals.end(), Simd{});
+  }
+
+  const Simd *
+  DensityDiffusion::values_in(const Simd *field, const unsigned int batch)
+  {
+    const std::size_t n = cells.cell_size, first = batch * n;
+    if (!has_ratios)
+      return field + first;
+    // Written round the cell's mean, a uniform ratio is exact for any divisor.
+    Simd mass{}, carried{};
+    for (std::size_t i = first; i < first + n; ++i)
+      {
+        const Simd volume = 1 / cells.inverse_mass[i];
+        mass += volume * field[i];
+        carried += volume * carrier[i];
+      }
+    const Simd mean = carried > 0 ? mass / carried : Simd{};
+    for (std::size_t i = first; i < first + n; ++i)
+      ratios[i - first] =
+        mean + (field[i] - mean * carrier[i]) / safe_carrier[i];
+    return ratios.data();
+  }
+
+  void
+  DensityDiffusion::begin_batch(const unsigned int field,
+                                const unsigned int batch,
+                                const Simd        *in,
+                                Simd              *out)
+  {
+    const std::size_t n = cells.face_size, first = batch * cells.cell_size;
+    const Simd       *all = &traces[field * cells.traces_size];
+    Simd *const       jumps =
+      &offers[field * cells.traces_size + batch * cells.faces_size];
+    for (unsigned int face = 0; face < cells.n_faces; ++face)
+      {
+        const std::size_t slot     = std::size_t(batch) * cells.n_faces + face;
+        const LaneMask    is_given = cells.finds_flux[slot];
+        const Simd       *own      = all + slot * n;
+        Simd *const       jump     = jumps + face * n;
+        cells.neighbors.visit(
+          slot, all, jump, [&](const unsigned int q, const Simd other) {
+            jump[q] = is_given < 0 ? other : 0.5 * (other - own[q]);
+          });
+      }
+    kernel.begin(values_in(in + field * size, batch),
+                 diffusivity_of[field]->tensor(batch),
+                 has_ratios ? &safe_carrier[first] : nullptr,
+                 jumps,
+                 out + field * size + first);
+  }
+
+  void
+  DensityDiffusion::finish_batch(const unsigned int field,
+                                 const unsigned int batch,
+                                 const double       share,
+                                 Simd              *out)
+  {
+    const std::size_t n = cells.face_size, first = batch * cells.cell_size;
+    const Simd       *all = &offers[field * cells.traces_size];
+    // A lane without a cell must not take the flux of the one that it repeats.
+    LaneMask has_cell = Simd{} == 0;
+    for (unsigned int lane = cells.complex.n_cells - batch * simd_width;
+         lane < simd_width;
+         ++lane)
+      has_cell[lane] = 0;
+    for (unsigned int face = 0; face < cells.n_faces; ++face)
+      {
+        const std::size_t slot     = std::size_t(batch) * cells.n_faces + face;
+        const LaneMask    is_given = cells.finds_flux[slot];
+        const Simd       *own      = all + slot * n;
+        Simd *const       flux     = &faces[face * n];
+        Simd              total{};
+        cells.neighbors.visit(
+          slot, all, flux, [&](const unsigned int q, const Simd other) {
+            const Simd mean  = is_given < 0 ? other : 0.5 * (own[q] - other);
+            total += flux[q] = has_cell < 0 ? mean : Simd{};
+          });
+        outflow[field][slot] -= share * total;
+      }
+    Simd *const moments = out + field * size + first;
+    kernel.finish(faces.data(), moments);
+    for (std::size_t i = 0; i < cells.cell_size; ++i)
+      moments[i] *= cells.inverse_mass[first + i];
+  }
+
+  void
+  DensityDiffusion::apply(const Simd  *in,
+                          const bool   with_data,
+                          const double share,
+                          Simd        *out)
+  {
+    const std::size_t stride   = cells.traces_size;
+    const auto        for_each = [&](const auto &work) {
+      return [&](const std::vector<unsigned int> &batches) {
+        for (const unsigned int field : fields)
+          for (const unsigned int batch : batches)
+            work(field, batch);
+      };
+    };
+    cells.exchange.write_and_share(
+      {traces.data(), step.n_fields(), stride},
+      for_each([&](const unsigned int field, const unsigned int batch) {
+        extrapolation.extrapolate(
+          values_in(in + field * size, batch),
+          &traces[field * stride + batch * cells.faces_size]);
+      }));
+    for (const unsigned int field : fields)
+      {
+        step.boundary_of(field).write_jumps(with_data,
+                                            traces.data() + field * stride);
+        cells.hanging.write_jumps(traces.data() + field * stride);
+      }
+
+    cells.exchange.write_and_share({offers.data(), step.n_fields(), stride},
+                                   for_each([&](const unsigned int field,
+                                                const unsigned int batch) {
+                                     begin_batch(field, batch, in, out);
+                                   }));
+    for (unsigned int field = 0; field < step.n_fields(); ++field)
+      if (diffusivity_of[field] == nullptr)
+        std::fill_n(out + field * size, size, Simd{});
+      else
+        {
+          Simd *const own = offers.data() + field * stride;
+          entered[field] +=
+            share * step.boundary_of(field).write_diffusive_fluxes(own);
+          cells.hanging.write_diffusive_fluxes(own);
+          for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+            finish_batch(field, batch, share, out);
+        }
+  }
+
+  std::vector<double>
+  DensityDiffusion::energies(const Simd *values) const
+  {
+    std::vector<double> squares;
+    for (const unsigned int field : fields)
+      {
+        Simd sum{};
+        for (std::size_t i = 0; i < size; ++i)
+          sum += values[field * size + i] * values[field * size + i] /
+                 (has_ratios ? cells.inverse_mass[i] * safe_carrier[i] :
+                               cells.inverse_mass[i]);
+        squares.push_back(sum_of_lanes(sum));
+      }
+    MPI_Allreduce(MPI_IN_PLACE,
+                  squares.data(),
+                  squares.size(),
+                  MPI_DOUBLE,
+                  MPI_SUM,
+                  cells.complex.communicator);
+    return squares;
+  }
+} // namespace Mimetic

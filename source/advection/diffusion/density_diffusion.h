@@ -1,0 +1,88 @@
+#pragma once
+
+#include <deque>
+
+#include "advection/flow/coefficients.h"
+#include "diffusivity.h"
+#include "kernels/diffusion_kernel.h"
+#include "time/diffusion_steps.h"
+
+namespace Mimetic
+{
+  /**
+   * The diffusion of a density and its tracers, on the vectors of a
+   * DensitySystem. An evaluation sends two messages for all fields together:
+   * their traces, and the fluxes that the cells offer. All members are
+   * collective.
+   */
+  class DensityDiffusion : public DiffusiveSystem
+  {
+  public:
+    /// The arguments have to outlive this object.
+    DensityDiffusion(Coefficients        &step,
+                     const Problem       &problem,
+                     const DensityKernel &extrapolation);
+
+    /// Takes the diffusivities at a time. The boundaries are those of the step.
+    void
+    move_to(double time);
+
+    /// Takes the density that carries mixing ratios, from field 0 of @p state.
+    void
+    set_carrier(const Simd *state);
+
+    /// The largest sum of κ/h² over the directions of a cell.
+    double
+    rate() const;
+
+    double
+    spectral_radius() const override;
+
+    void
+    apply(const Simd *in, bool with_data, double share, Simd *out) override;
+
+    std::vector<double>
+    energies(const Simd *values) const override;
+
+    void
+    forget_fluxes();
+
+    /// For each field: what has left through each face since then, by slot, and
+    /// what has entered the mesh on this rank.
+    std::vector<std::vector<Simd>> outflow;
+    std::vector<double>            entered;
+
+  private:
+    /// The values that diffuse in a batch: those of @p field, or its ratios.
+    const Simd *
+    values_in(const Simd *field, unsigned int batch);
+
+    void
+    begin_batch(unsigned int field,
+                unsigned int batch,
+                const Simd  *in,
+                Simd        *out);
+
+    void
+    finish_batch(unsigned int field,
+                 unsigned int batch,
+                 double       share,
+                 Simd        *out);
+
+    Coefficients        &step;
+    CellBatches         &cells;
+    const DensityKernel &extrapolation;
+    DiffusionKernel      kernel;
+    const bool           has_ratios;
+    const std::size_t    size;
+
+    std::deque<Diffusivity> diffusivities;
+    /// The fields that diffuse, and for each field its diffusivity or null.
+    std::vector<unsigned int>  fields;
+    std::vector<Diffusivity *> diffusivity_of;
+    /// ρ, and ρ kept away from zero where it rings.
+    std::vector<Simd> carrier, safe_carrier;
+    /// The arrays of traces of all fields, and room for a batch.
+    std::vector<Simd> traces, offers, ratios, faces;
+  };
+} // namespace Mimetic

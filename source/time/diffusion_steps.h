@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "kernels/simd.h"
+
+namespace Mimetic
+{
+  /// An equation y' = f(y) = L y + data, in which L is symmetric and not
+  /// positive.
+  class DiffusiveSystem
+  {
+  public:
+    virtual ~DiffusiveSystem() = default;
+
+    /// An estimate from above.
+    virtual double
+    spectral_radius() const = 0;
+
+    /// `out` = f(`in`), or L `in`. Its fluxes times @p share join the step's.
+    virtual void
+    apply(const Simd *in, bool with_data, double share, Simd *out) = 0;
+
+    /// For each field, the square of the norm in which L is symmetric.
+    virtual std::vector<double>
+    energies(const Simd *values) const = 0;
+  };
+
+  /**
+   * The halves of a step of diffusion, which go before and after a step of the
+   * transport. Each ends with y ← y + t f(ȳ), so it is conservative whatever ȳ
+   * is. With x = t L, the exact mean over the time t is
+   *
+   *   ȳ = y + t φ(x) f(y),    φ(x) = (exp(x) - 1 - x) / x².
+   *
+   * Where diffusion is weak, φ is 0 in the first half and 1 in the second,
+   * which together have second order. Else it is a Chebyshev series, whose
+   * length grows with the root of the stiffness. All members are collective.
+   */
+  class DiffusionSteps
+  {
+  public:
+    /// For vectors of this @p size. The @p system has to outlive this object.
+    DiffusionSteps(DiffusiveSystem &system, std::size_t size);
+
+    /// Advances @p y by @p span.
+    void
+    take_half(bool is_second, double span, Simd *y);
+
+  private:
+    /// Sets #mean to ȳ. Returns false if the spectrum exceeds the @p stiffness.
+    bool
+    find_mean(double span, double stiffness, const Simd *y);
+
+    void
+    finish(const Simd *at, double span, Simd *y);
+
+    DiffusiveSystem  &system;
+    std::vector<Simd> mean, product, older, newer;
+    /// How far the system's estimate has proved too low.
+    double margin = 1;
+    /// Whether the first half of this step was weak.
+    bool is_weak = false;
+    /// The coefficients of φ on [-stiffness, 0].
+    std::map<double, std::vector<double>> series;
+  };
+} // namespace Mimetic

@@ -1,0 +1,33 @@
+"""What diffusion costs, where it is weak and where it is stiff."""
+
+from dataclasses import replace
+
+from jobs import HILLS, LEVEQUE, PLUME, Job
+from measure import fastest, judge, show
+
+
+def diffusing(job: Job, kappa: float) -> Job:
+    return replace(job, truth=None,
+                   settings={**job.settings, "Problem/Diffusivity": kappa})
+
+
+def diffusion(repeats: int) -> None:
+    """Real jobs with a diffusivity, beside the same without."""
+    wave = Job("wave_2d", "benchmarks/wave_2d")
+    for job, kappa in ((PLUME, 1e4), (LEVEQUE, 1e-5), (HILLS, 1e-5),
+                       (wave, 1e-5)):
+        plain, weak = fastest(repeats, diffusing(job, 0).run,
+                              diffusing(job, kappa).run)
+        show(job.name, plain)
+        show(f"with {kappa:g}", weak)
+        judge(f"{job.name}: cost with weak diffusion",
+              weak.seconds / plain.seconds, 1.5, True)
+
+    # Here a half step times the spectral radius of the diffusion is about 1.
+    kappa = 4.8e-4
+    limit, stiff = fastest(repeats, diffusing(LEVEQUE, kappa).run,
+                           diffusing(LEVEQUE, 100 * kappa).run)
+    show(f"leveque, {kappa:g}", limit)
+    show("100 times that", stiff)
+    judge("cost of 100 times the diffusivity", stiff.seconds / limit.seconds,
+          15, True)
