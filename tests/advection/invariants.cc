@@ -73,6 +73,106 @@ namespace Mimetic::Testing
       }
   }
 
+  TEST(ParallelInvariants, AClosedFormStaysClosedWhereClosedDataFlowIn)
+  {
+    std::mt19937 random(5);
+    for (unsigned int trial = 0; trial < 16; ++trial)
+      {
+        Box box;
+        box.dim       = 2 + trial % 2;
+        box.p         = 1 + random() % (5 - box.dim);
+        box.cells     = {2, 2, 2};
+        box.periodic  = {};
+        box.curvature = 0.001 * (random() % 100);
+        const auto complex =
+          random() % 2 == 0 ? make_box(box) : make_ball(box.dim, box.p, 0);
+
+        Problem problem;
+        problem.form = trial / 2 % 2 == 0 ? Form::flux : Form::circulation;
+        problem.velocity =
+          velocity_from_field(SwirlingFlow{box.dim}.velocity());
+        // A gradient of a harmonic function is closed as either form.
+        const double drift = trial / 4 % 2;
+        problem.inflow     = make_field(
+          box.dim,
+          [=](const Position &x, const double t) {
+            const double size = std::exp(x[0] - drift * t);
+            return Position{size * std::sin(x[1]), size * std::cos(x[1]), 3};
+          },
+          drift != 0);
+        Scheme scheme;
+        scheme.product = all_products[random() % 3];
+        if (trial < 8)
+          scheme.integrator = Integrator::explicit_runge_kutta;
+
+        const Cochain initial = reduce(*complex, problem.form, problem.inflow);
+        Transport     first(*complex, problem, scheme);
+        const Cochain halfway = advance(first, initial, 0.02, 2);
+        Transport     second(*complex, problem, scheme);
+        second.resume(halfway, 0.02, first.history());
+        second.step(0.02, 0.01);
+
+        const Cochain &last = second.state();
+        EXPECT_GT(relative_distance(last, initial), 1e-3) << trial;
+        EXPECT_LT(exterior_derivative(*complex,
+                                      form_degree(problem.form, box.dim),
+                                      last)
+                    .linfty_norm(),
+                  1e-13 * last.linfty_norm())
+          << trial;
+      }
+  }
+
+  TEST(ParallelInvariants, InflowThatIsNotClosedEntersAClosedForm)
+  {
+    Box box;
+    box.cells          = {2, 2, 2};
+    box.periodic       = {};
+    const auto complex = make_box(box);
+
+    // Each has the normal component one on x = -1 at t = 0, as the state does.
+    // The first is steady, and the second moves with the flow once it begins.
+    const Field steady = make_field(2, [](const Position &x, double) {
+      return Position{1, x[1]};
+    });
+    const Field late   = make_field(
+      2,
+      [](const Position &x, const double t) {
+        return Position{1 + std::max(t - x[0] - 1.5, 0.), 0};
+      },
+      true);
+    // This one exists on the boundary alone.
+    const Field on_boundary = make_field(2, [](const Position &x, double) {
+      if (std::max(std::abs(x[0]), std::abs(x[1])) < 1 - 1e-9)
+        throw InputError("There are no data inside.");
+      return Position{1, x[1]};
+    });
+
+    for (const Field &inflow : {steady, late, on_boundary})
+      {
+        Problem problem;
+        problem.form        = Form::flux;
+        const Field along_x = make_field(2, [](auto &, double) {
+          return Position{1, 0};
+        });
+        problem.velocity    = velocity_from_field(along_x);
+        problem.inflow      = inflow;
+        Scheme scheme;
+        scheme.product = Product::upwind;
+
+        Transport     transport(*complex, problem, scheme);
+        const Cochain last =
+          advance(transport, reduce(*complex, Form::flux, along_x), 10, 40);
+        EXPECT_LT(relative_distance(last,
+                                    reduce(*complex,
+                                           Form::flux,
+                                           inflow.depends_on_time ? late :
+                                                                    steady,
+                                           10)),
+                  1e-4);
+      }
+  }
+
   TEST(ParallelInvariants, CentralKeepsTheNormAndReverses)
   {
     const auto complex = curved_square(5);

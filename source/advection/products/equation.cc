@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "basis/quadrature.h"
+#include "closedness.h"
 #include "forms/layout.h"
 #include "forms/rough_cochain.h"
 
@@ -66,6 +67,8 @@ namespace Mimetic
     , complex(complex)
     , problem(problem)
     , rule(rule)
+    , product(product)
+    , own_product(own_product)
   {
     const bool with_data = complex.has_boundary && has_inflow(problem);
     if (has_sigma)
@@ -80,35 +83,36 @@ namespace Mimetic
       }
     if (has_tau)
       {
-        derivative_factory =
-          make_product_factory(complex, problem, product, k + 1, own_product);
         tau = complex.space(k).make_cochain();
         if (with_data)
           inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
       }
   }
 
-  Equation::Shape
-  Equation::make_shape(const Velocity &velocity,
-                       const double    time,
-                       const double    sign) const
+  void
+  Equation::complete(Shape          &shape,
+                     const Velocity &velocity,
+                     const double    time,
+                     const double    sign)
   {
     const auto sample = [&](const ProductFactory &factory) {
-      return std::make_shared<const FlowSnapshot>(
-        complex, velocity, factory.flow_degree, time, sign);
+      return shape.flow_of_form &&
+                 shape.flow_of_form->lattice.p == factory.flow_degree ?
+               shape.flow_of_form :
+               std::make_shared<const FlowSnapshot>(
+                 complex, velocity, factory.flow_degree, time, sign);
     };
-    Shape shape;
-    if (has_sigma)
+    if (has_sigma && !shape.of_form)
       {
         shape.flow_of_form = sample(*form_factory);
         shape.of_form      = form_factory->make(*shape.flow_of_form);
       }
-    if (has_tau)
+    if (needs_tau() && !shape.of_derivative)
       {
-        const bool same = has_sigma && form_factory->flow_degree ==
-                                         derivative_factory->flow_degree;
-        shape.flow_of_derivative =
-          same ? shape.flow_of_form : sample(*derivative_factory);
+        if (!derivative_factory)
+          derivative_factory =
+            make_product_factory(complex, problem, product, k + 1, own_product);
+        shape.flow_of_derivative = sample(*derivative_factory);
         shape.of_derivative =
           derivative_factory->make(*shape.flow_of_derivative);
         // Here τ is a mass flux, which is also prescribed, as zero, on walls
@@ -119,7 +123,42 @@ namespace Mimetic
       }
     if (!inflow_contraction && !inflow_trace)
       shape.flow_of_form = shape.flow_of_derivative = nullptr;
-    return shape;
+  }
+
+  void
+  Equation::start_from(const Cochain &form)
+  {
+    stays_closed = has_sigma && has_tau && !problem.source &&
+                   problem.terms.empty() && is_closed(complex, k, form);
+    is_starting = true;
+  }
+
+  void
+  Equation::check_inflow(const Cochain &form)
+  {
+    const bool is_first = std::exchange(is_starting, false);
+    if (!stays_closed || !complex.has_boundary ||
+        !(is_first || has_inflow(problem, true)))
+      return;
+    // A jump of the trace at an inlet is a sheet of dα. But in a run that is
+    // resumed, the trace has the errors of the earlier steps.
+    if (is_first && (step_start == 0 || form.linfty_norm() == 0))
+      stays_closed = meets_inflow(form);
+    stays_closed =
+      stays_closed &&
+      has_closed_inflow(complex, problem, step_start + step_size / 2);
+  }
+
+  bool
+  Equation::meets_inflow(const Cochain &form)
+  {
+    // The two are integrated by different rules.
+    constexpr double tolerance = 1e-6;
+    stays_closed               = false;
+    Cochain change             = form;
+    impose_inflow(at(step_start + step_size / 2), change);
+    change -= form;
+    return change.linfty_norm() <= tolerance * form.linfty_norm();
   }
 
   void
@@ -153,19 +192,20 @@ namespace Mimetic
                              velocity.amplitude(step_start + step_size / 2);
     const double sign    = direction * heading < 0 ? -1 : 1;
 
-    std::optional<Shape>  passing;
-    std::optional<Shape> &shape =
+    Shape  passing;
+    Shape &shape =
       problem.velocity->has_fixed_shape() ? fixed_shapes[sign < 0] : passing;
-    if (!shape)
-      shape = make_shape(velocity, time, sign);
+    complete(shape, velocity, time, sign);
 
     // GCC 12 destroys nested aggregates twice if a later initializer throws.
     auto           forcing = forcing_at(time, state);
-    FrozenEquation instant{{shape->of_form, std::abs(amplitude), nullptr},
-                           {shape->of_derivative, std::abs(amplitude), nullptr},
+    FrozenEquation instant{{shape.of_form, std::abs(amplitude), nullptr},
+                           {needs_tau() ? shape.of_derivative : nullptr,
+                            std::abs(amplitude),
+                            nullptr},
                            std::move(forcing)};
     if (complex.has_boundary)
-      add_inflow(*shape, time, instant);
+      add_inflow(shape, time, instant);
     return instant;
   }
 
@@ -215,7 +255,7 @@ namespace Mimetic
         *boundary *= instant.of_form.scale;
         instant.of_form.boundary = std::move(boundary);
       }
-    if (!has_tau || !(inflow_trace || instant.source))
+    if (!needs_tau() || !(inflow_trace || instant.source))
       return;
 
     // On the boundary, τ = source - ∂g/∂t - E σ.
@@ -245,7 +285,7 @@ namespace Mimetic
   void
   Equation::impose_inflow(const FrozenEquation &instant, Cochain &form) const
   {
-    if (has_tau && instant.of_derivative.scale > 0)
+    if (needs_tau() && instant.of_derivative.scale > 0)
       for (const unsigned int i :
            instant.of_derivative.product->prescribed_entries)
         if (!instant.inlets || instant.inlets->local_element(i) != 0)
@@ -286,7 +326,7 @@ namespace Mimetic
       }
     else
       rate = 0.;
-    if (has_tau)
+    if (needs_tau())
       {
         if (derivative.size() == 0)
           derivative = complex.space(k + 1).make_cochain();

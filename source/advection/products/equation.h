@@ -49,6 +49,10 @@ namespace Mimetic
    * Where the flow enters, σ is the reduction of ι_v g for the inflow field g,
    * and τ is what makes the trace of α follow that of g by the equation itself.
    * So g is needed on the boundary alone.
+   *
+   * That τ is zero for closed data, but only up to the error of the mesh, and
+   * it would carry this error into dα. So τ is left out for as long as α and g
+   * are known to be closed, just as under the promise of Problem::closed.
    */
   class Equation
   {
@@ -68,6 +72,24 @@ namespace Mimetic
                double       step_size,
                double       direction,
                unsigned int degree);
+
+    /// Takes note of whether a run starts from a closed @p form.
+    void
+    start_from(const Cochain &form);
+
+    /**
+     * Brings τ back for good, if the inflow of the step just begun does not let
+     * α stay closed. Only the first step reads the @p form.
+     */
+    void
+    check_inflow(const Cochain &form);
+
+    /// Whether L has the term ι E, and α is not known to be closed.
+    bool
+    needs_tau() const
+    {
+      return has_tau && !stays_closed;
+    }
 
     /**
      * The equation at a time within that step. What depends on the state is
@@ -114,8 +136,13 @@ namespace Mimetic
       std::shared_ptr<const Cochain> inlets;
     };
 
-    Shape
-    make_shape(const Velocity &velocity, double time, double sign) const;
+    /// Makes the products that the @p shape lacks.
+    void
+    complete(Shape &shape, const Velocity &velocity, double time, double sign);
+
+    /// Whether the trace of the @p form is that of g where the flow enters.
+    bool
+    meets_inflow(const Cochain &form);
 
     std::shared_ptr<const Cochain>
     source_at(double time);
@@ -135,11 +162,17 @@ namespace Mimetic
     const CellComplex              &complex;
     const Problem                  &problem;
     StoppingRule                    rule;
+    const Product                   product;
+    const OwnProduct                own_product;
     std::unique_ptr<ProductFactory> form_factory, derivative_factory;
     /// For both signs, if the shape is fixed.
-    std::array<std::optional<Shape>, 2> fixed_shapes;
-    std::shared_ptr<const Cochain>      steady_source;
-    std::optional<BoundaryReduction>    inflow_trace, inflow_contraction;
+    std::array<Shape, 2>             fixed_shapes;
+    std::shared_ptr<const Cochain>   steady_source;
+    std::optional<BoundaryReduction> inflow_trace, inflow_contraction;
+
+    bool stays_closed = false;
+    /// Whether no step has been taken since start_from().
+    bool is_starting = false;
 
     double step_start = 0, step_size = 0, direction = 1;
     /// The inflow's trace at Gauss-Lobatto instants of the step.

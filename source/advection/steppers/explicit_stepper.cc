@@ -30,7 +30,7 @@ namespace Mimetic
            const double step_size,
            const double direction) override
       {
-        equation.begin_step(time, step_size, direction, tableau.order);
+        begin_step(time, step_size, direction, tableau.order);
         report = {};
         runge_kutta_step(tableau, time, step_size, *this);
         return report;
@@ -69,7 +69,7 @@ namespace Mimetic
 
         if (equation.has_sigma)
           step_flux.add(stage.share, equation.sigma);
-        if (equation.has_tau)
+        if (equation.needs_tau())
           step_forcing.add(-stage.share, equation.tau);
         if (instant.source)
           step_forcing.add(stage.share, *instant.source);

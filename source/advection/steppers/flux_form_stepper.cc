@@ -47,12 +47,23 @@ namespace Mimetic
   FluxFormStepper::load(const Cochain &state)
   {
     form.copy_locally_owned_data_from(state);
+    equation.start_from(form);
   }
 
   double
   FluxFormStepper::spectral_radius(const double time)
   {
     return equation.spectral_radius(time);
+  }
+
+  void
+  FluxFormStepper::begin_step(const double       time,
+                              const double       step_size,
+                              const double       direction,
+                              const unsigned int degree)
+  {
+    equation.begin_step(time, step_size, direction, degree);
+    equation.check_inflow(form);
   }
 
   Budget

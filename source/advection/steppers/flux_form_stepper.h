@@ -31,6 +31,13 @@ namespace Mimetic
   protected:
     explicit FluxFormStepper(const StepperSetting &setting);
 
+    /// Prepares the #equation; see Equation::begin_step().
+    void
+    begin_step(double       time,
+               double       step_size,
+               double       direction,
+               unsigned int degree);
+
     /// Applies and clears #step_flux and #step_forcing, and returns the budget.
     Budget
     finish_step(const FrozenEquation &instant);

@@ -42,7 +42,7 @@ namespace Mimetic
         if (!sigma_solver && !tau_solver)
           make_solvers(time, step_size);
 
-        equation.begin_step(time, step_size, direction, scheme.stages);
+        begin_step(time, step_size, direction, scheme.stages);
         StepReport report;
         report.iterations = has_feedback(problem) ?
                               iterate_stages(time, step_size) :
@@ -121,7 +121,7 @@ namespace Mimetic
         equation.impose_inflow(middle, form);
 
         unsigned int iterations = 0;
-        if (equation.has_tau)
+        if (equation.needs_tau())
           {
             iterations += solve(*tau_solver,
                                 &FrozenEquation::of_derivative,
@@ -209,9 +209,10 @@ namespace Mimetic
             const double                       time,
             const double                       step_size)
       {
-        const bool   of_derivative = term == &FrozenEquation::of_derivative;
-        const bool   is_forced     = of_derivative ? has_sources : has_forcing;
-        StageVector &moments       = stage_solver.right_hand_side;
+        const bool of_derivative = term == &FrozenEquation::of_derivative;
+        const bool is_forced =
+          of_derivative ? has_sources : has_sources || equation.needs_tau();
+        StageVector       &moments = stage_solver.right_hand_side;
         std::vector<Stage> stages;
         stages.reserve(instants.size());
         for (unsigned int q = 0; q < instants.size(); ++q)
