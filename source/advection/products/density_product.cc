@@ -159,9 +159,9 @@ namespace Mimetic
 
     private:
       void
-      cell_moments(const unsigned int batch,
-                   const Simd        *form,
-                   Simd              *out) const override
+      contract_batch(const unsigned int batch,
+                     const Simd        *form,
+                     Simd              *out) const override
       {
         factory.evaluator.evaluate(form, u.data());
         for (unsigned int q = 0; q < u.size(); ++q)
@@ -193,6 +193,7 @@ namespace Mimetic
             if (factory.setting.mortar)
               write_hanging_traces(batch, a, stride, moments);
           }
+        take_share(batch, out);
       }
 
       /// The Mortar forms the fluxes on hanging faces, from the traces of u.

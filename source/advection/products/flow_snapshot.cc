@@ -81,14 +81,6 @@ namespace Mimetic
       Matrix                end;
       std::array<Matrix, 2> along;
     };
-
-    /// Flow below this size in a cell is round-off, and counts as tangential.
-    Simd
-    negligible_flow(const FlowSnapshot &flow, const unsigned int batch)
-    {
-      return 1e-10 *
-             largest_magnitude(flow.fluxes.batch(batch), flow.lattice.size);
-    }
   } // namespace
 
   Upwinding::Upwinding(const CellComplex            &complex,
@@ -114,7 +106,8 @@ namespace Mimetic
     std::fill(scores.values.begin(), scores.values.end(), one);
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
-        const Simd small = negligible_flow(flow, batch);
+        const Simd small =
+          negligible_flow(flow.fluxes.batch(batch), flow.lattice.size);
         for (unsigned int f = 0; f < faces.size(); ++f)
           {
             FaceOutflow &face = faces[f];
@@ -124,12 +117,8 @@ namespace Mimetic
               {
                 const auto leaves = face.values[i] > small;
                 const auto enters = face.values[i] < -small;
-                // A score never vanishes, so some cell always takes the value,
-                // even at a source of the flow.
-                scores.batch(batch)[face.dofs[i]] *= (leaves | (kind != 0)) ?
-                                                       one :
-                                                     enters ? 1e-30 * one :
-                                                              0.5 * one;
+                scores.batch(batch)[face.dofs[i]] *=
+                  upwind_score(face.values[i], small, kind != 0);
                 const auto is_set =
                   is_mass_flux ? (kind == wall) | ((kind == open) & ~leaves) :
                                  (kind == open) & enters;

@@ -44,6 +44,29 @@ namespace Mimetic
     CellValues fluxes;
   };
 
+  /// Flow below this size in a cell is round-off, and counts as tangential.
+  inline Simd
+  negligible_flow(const Simd *flow, const std::size_t size)
+  {
+    return 1e-10 * largest_magnitude(flow, size);
+  }
+
+  /**
+   * A cell's claim to a value on a face, given the @p outflow there. It never
+   * vanishes, so some cell always takes the value, even at a source of the
+   * flow.
+   */
+  inline Simd
+  upwind_score(const Simd     outflow,
+               const Simd     negligible,
+               const LaneMask on_boundary)
+  {
+    const Simd one = Simd{} + 1;
+    return ((outflow > negligible) | on_boundary) ? one :
+           outflow < -negligible                  ? 1e-30 * one :
+                                                    0.5 * one;
+  }
+
   /// Which way the flow passes each degree of freedom on a cell's surface.
   struct Upwinding
   {

@@ -107,15 +107,6 @@ namespace Mimetic
   }
 
   void
-  LocalProduct::contract_batch(const unsigned int batch,
-                               const Simd        *form,
-                               Simd              *out) const
-  {
-    cell_moments(batch, form, out);
-    take_share(batch, out);
-  }
-
-  void
   LocalProduct::mass_batch(const unsigned int batch,
                            const Simd        *flux,
                            Simd              *out) const

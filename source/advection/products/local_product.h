@@ -34,8 +34,8 @@ namespace Mimetic
 
   /**
    * An interior product that each cell computes alone. σ is the form that has
-   * the moments of the contraction. Where cells meet, the moments are the
-   * upwind cell's or the mean of all. M takes the moments of σ. On hanging
+   * the moments of the contraction. Where cells meet, each contributes its
+   * share, by contract_batch(). M takes the moments of σ. On hanging
    * faces, a Mortar joins the two sides before M is inverted.
    */
   class LocalProduct : public InteriorProduct
@@ -51,21 +51,18 @@ namespace Mimetic
     inverse_mass(const Cochain &moments, Cochain &flux) const override;
 
   protected:
+    /// The shares of take_share() are equal, unless they follow the @p upwind
+    /// side.
     LocalProduct(const ProductSetting &setting,
                  const Moments        &moments,
                  const FlowSnapshot   &flow,
                  bool                  upwind);
 
-    /// The moments of the contraction on the cells of a batch.
-    virtual void
-    cell_moments(unsigned int batch, const Simd *form, Simd *out) const = 0;
+    /// Scales moments by factors that sum to one where cells meet.
+    void
+    take_share(unsigned int batch, Simd *values) const;
 
   private:
-    void
-    contract_batch(unsigned int batch,
-                   const Simd  *form,
-                   Simd        *out) const override;
-
     void
     mass_batch(unsigned int batch, const Simd *flux, Simd *out) const override;
 
@@ -84,9 +81,6 @@ namespace Mimetic
                    const CellValues   &scores,
                    bool                is_mass_flux,
                    bool                upwind);
-
-    void
-    take_share(unsigned int batch, Simd *values) const;
 
     const Moments &moments;
     CellValues     shares;

@@ -2,7 +2,7 @@
 
 #include "kernels/tensor_product.h"
 #include "local_product.h"
-#include "pointwise_contraction.h"
+#include "upwind_velocity.h"
 
 namespace Mimetic
 {
@@ -14,6 +14,7 @@ namespace Mimetic
       explicit UpwindFactory(const ProductSetting &setting)
         : setting(setting)
         , moments(setting.complex.degree)
+        , velocity(setting.complex, setting.k)
       {
         const CellComplex                       &complex = setting.complex;
         const unsigned int                       p       = complex.degree;
@@ -27,13 +28,18 @@ namespace Mimetic
 
         const Lattice to(complex.dim, setting.k - 1, p);
         terms = contraction_terms(Lattice(complex.dim, setting.k, p), to);
-        velocities.reserve(to.components.size());
         for (const auto &component : to.components)
           {
-            Grid grid;
-            for (unsigned int a = 0; a < complex.dim; ++a)
-              grid[a] = points[component.is_edge(a)];
-            velocities.emplace_back(complex, grid);
+            std::vector<unsigned int> &own = grids.emplace_back();
+            for (unsigned int q = 0; q < n_entries(velocity.extents); ++q)
+              {
+                const Extents point  = coordinates_of(q, velocity.extents);
+                bool          is_own = true;
+                for (unsigned int a = 0; a < complex.dim; ++a)
+                  is_own &= !component.is_edge(a) || point[a] % (p + 2) != 0;
+                if (is_own)
+                  own.push_back(q);
+              }
           }
       }
 
@@ -42,44 +48,36 @@ namespace Mimetic
 
       const ProductSetting setting;
       const Moments        moments;
+      const UpwindVelocity velocity;
       /// The bases at the points of a Lagrange and of an edge direction of σ.
       Matrix                lagrange;
       std::array<Matrix, 2> edge;
       /// For a Lagrange direction. In the others, the values are the moments.
       Matrix                       to_moments;
       std::vector<ContractionTerm> terms;
-      /// For each component of σ, on its own grid.
-      std::vector<ReferenceVelocity> velocities;
+      /// For each component of σ, its points among those of the velocity.
+      std::vector<std::vector<unsigned int>> grids;
     };
 
     class UpwindProduct : public LocalProduct
     {
     public:
       UpwindProduct(const UpwindFactory &factory, const FlowSnapshot &flow)
-        : LocalProduct(factory.setting, factory.moments, flow, true)
+        : LocalProduct(factory.setting, factory.moments, flow, false)
         , factory(factory)
-      {
-        velocities.reserve(factory.velocities.size());
-        for (unsigned int c = 0; c < factory.velocities.size(); ++c)
-          {
-            std::vector<unsigned int> directions;
-            for (const ContractionTerm &term : factory.terms)
-              if (term.to == c)
-                directions.push_back(term.direction);
-            velocities.push_back(
-              factory.velocities[c].evaluate(flow, directions));
-          }
-        values.resize(velocities[0].size);
-        contracted.resize(velocities[0].size);
-      }
+        , velocity(factory.velocity.evaluate(flow))
+        , values(factory.grids[0].size())
+        , contracted(values.size())
+      {}
 
     private:
       void
-      cell_moments(const unsigned int batch,
-                   const Simd        *form,
-                   Simd              *out) const override
+      contract_batch(const unsigned int batch,
+                     const Simd        *form,
+                     Simd              *out) const override
       {
-        for (unsigned int c = 0; c < velocities.size(); ++c)
+        const std::size_t n_points = n_entries(factory.velocity.extents);
+        for (unsigned int c = 0; c < factory.grids.size(); ++c)
           {
             const auto &target = to.lattice.components[c];
             Factors     to_moments{};
@@ -90,10 +88,8 @@ namespace Mimetic
                   to_moments[a] = &factory.to_moments;
                   extents[a]    = factory.to_moments.columns;
                 }
-            const unsigned int n = n_entries(extents);
 
-            std::fill_n(contracted.begin(), n, Simd{});
-            const Simd *u = velocities[c].batch(batch);
+            std::fill(contracted.begin(), contracted.end(), Simd{});
             for (const ContractionTerm term : factory.terms)
               if (term.to == c)
                 {
@@ -107,9 +103,11 @@ namespace Mimetic
                                source.extents,
                                form + source.offset,
                                values.data());
-                  for (unsigned int q = 0; q < n; ++q)
-                    contracted[q] += term.sign * u[q] * values[q];
-                  u += n;
+                  const Simd *u =
+                    velocity.batch(batch) + term.direction * n_points;
+                  for (unsigned int q = 0; q < values.size(); ++q)
+                    contracted[q] +=
+                      term.sign * u[factory.grids[c][q]] * values[q];
                 }
             apply_tensor(to_moments,
                          extents,
@@ -119,7 +117,7 @@ namespace Mimetic
       }
 
       const UpwindFactory      &factory;
-      std::vector<CellValues>   velocities;
+      const CellValues          velocity;
       mutable std::vector<Simd> values, contracted;
     };
 

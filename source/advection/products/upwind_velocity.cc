@@ -1,0 +1,121 @@
+#include "upwind_velocity.h"
+
+#include <numeric>
+
+#include "local_product.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /**
+     * The points inside a j-dimensional vertex, edge or face are as many as the
+     * j-forms have there, and are matched between cells in the same way.
+     */
+    std::vector<SharedEntries::Slot>
+    points_of_entities(const Lattice &forms, const Extents &grid)
+    {
+      std::vector<SharedEntries::Slot> slots;
+      for (unsigned int i = 0; i < forms.size; ++i)
+        {
+          const Lattice::Site site = forms.site(i);
+          Extents             point{};
+          bool                is_inside = true;
+          for (unsigned int a = 0; a < forms.dim; ++a)
+            {
+              point[a] = site[a] == 0 ? 0 : site[a] / 2 + 1;
+              is_inside &= site[a] % 2 == 1 || site[a] % (2 * forms.p + 2) == 0;
+            }
+          if (is_inside)
+            slots.push_back({i, index_of(point, grid)});
+        }
+      return slots;
+    }
+  } // namespace
+
+  UpwindVelocity::UpwindVelocity(const CellComplex &complex,
+                                 const unsigned int k)
+    : extents(cube_extents(complex.dim, complex.degree + 3))
+    , complex(complex)
+    , reference(complex,
+                tensor_grid(complex.dim,
+                            Moments::with_ends(gauss(complex.degree + 1))))
+    , on_boundary(complex, 2 * complex.dim)
+    , face_points(on_boundary.size)
+  {
+    for (const BoundaryFace &face : complex.boundary_faces)
+      on_boundary.set(face.cell, face.face, 1);
+    for (unsigned int face = 0; face < face_points.size(); ++face)
+      for (unsigned int q = 0; q < n_entries(extents); ++q)
+        if (coordinates_of(q, extents)[face / 2] == face % 2 * (extents[0] - 1))
+          face_points[face].push_back(q);
+
+    entities.reserve(complex.dim);
+    for (unsigned int j = k - 1; j < complex.dim; ++j)
+      entities.emplace_back(complex,
+                            complex.space(j),
+                            points_of_entities(complex.space(j).lattice,
+                                               extents),
+                            Signs::ignore);
+  }
+
+  void
+  UpwindVelocity::find_scores(const unsigned int batch,
+                              const Simd        *velocity,
+                              Simd              *scores) const
+  {
+    const std::size_t n     = n_entries(extents);
+    const Simd        small = negligible_flow(velocity, complex.dim * n);
+    std::fill_n(scores, n, Simd{} + 1);
+    for (unsigned int face = 0; face < face_points.size(); ++face)
+      {
+        const Simd    *normal   = velocity + face / 2 * n;
+        const double   outward  = face % 2 == 1 ? 1 : -1;
+        const LaneMask is_alone = on_boundary.batch(batch)[face] != 0;
+        for (const unsigned int q : face_points[face])
+          scores[q] *= upwind_score(outward * normal[q], small, is_alone);
+      }
+  }
+
+  CellValues
+  UpwindVelocity::evaluate(const FlowSnapshot &flow) const
+  {
+    std::vector<unsigned int> directions(complex.dim);
+    std::iota(directions.begin(), directions.end(), 0);
+    CellValues velocity = reference.evaluate(flow, directions);
+
+    const std::size_t n = n_entries(extents);
+    std::vector<Simd> scores(n), sums(n);
+    for (SharedEntries &points : entities)
+      points.clear();
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        Simd *u = velocity.batch(batch);
+        find_scores(batch, u, scores.data());
+        for (SharedEntries &points : entities)
+          {
+            points.add(batch, scores.data());
+            for (const unsigned int q : points.places)
+              for (unsigned int a = 0; a < complex.dim; ++a)
+                u[a * n + q] *= scores[q];
+          }
+      }
+
+    for (SharedEntries &points : entities)
+      {
+        points.collect();
+        points.distribute();
+        for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+          {
+            points.read(batch, sums.data());
+            for (const unsigned int q : points.places)
+              {
+                const Simd factor = sums[q] > 0 ? 1 / sums[q] : Simd{};
+                for (unsigned int a = 0; a < complex.dim; ++a)
+                  velocity.batch(batch)[a * n + q] *= factor;
+              }
+          }
+      }
+    return velocity;
+  }
+} // namespace Mimetic

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "forms/shared_entries.h"
+#include "pointwise_contraction.h"
+
+namespace Mimetic
+{
+  /**
+   * The velocity dξ/dt as the upwind product takes it: on the grid of the p+1
+   * Gauss points and the two ends of each direction, and on the cell's surface
+   * times the cell's share. That is one for the cell through which the flow
+   * arrives at a point, and zero for the others. So the contractions of all
+   * cells sum to the upwind one.
+   *
+   * The side is chosen at each point, before moments are taken. A moment mixes
+   * the points of a face. If it came from one side as a whole, it would take
+   * downwind values wherever the flow turns along that face, and those grow.
+   */
+  class UpwindVelocity
+  {
+  public:
+    /// For the contraction of @p k-forms. Collective.
+    UpwindVelocity(const CellComplex &complex, unsigned int k);
+
+    /// For each direction in turn, the values at all points. Collective.
+    CellValues
+    evaluate(const FlowSnapshot &flow) const;
+
+    /// The points of the grid in each direction.
+    const Extents extents;
+
+  private:
+    /// Positive, and negligible unless the flow arrives through this cell.
+    void
+    find_scores(unsigned int batch, const Simd *velocity, Simd *scores) const;
+
+    const CellComplex &complex;
+    ReferenceVelocity  reference;
+    /// One for each face of a cell that is on the boundary.
+    CellValues on_boundary;
+    /// For each face of a cell, its points.
+    std::vector<std::vector<unsigned int>> face_points;
+    /// The points of vertices, edges and faces, as far as σ has values there.
+    mutable std::vector<SharedEntries> entities;
+  };
+} // namespace Mimetic
