@@ -235,6 +235,23 @@ namespace Mimetic
   }
 
   Cochain
+  assign_batches(const CellComplex                               &complex,
+                 const FormSpace                                 &space,
+                 const std::function<void(unsigned int, Simd *)> &fill)
+  {
+    Cochain           cochain = space.make_cochain();
+    std::vector<Simd> values(space.lattice.size);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        fill(batch, values.data());
+        scatter_batch(
+          complex, space, values.data(), batch, cochain, Write::assign);
+      }
+    finish_writing(cochain, Write::assign);
+    return cochain;
+  }
+
+  Cochain
   mean_of_cells(const CellComplex                                 &complex,
                 const FormSpace                                   &space,
                 const std::function<void(unsigned int, double *)> &fill)

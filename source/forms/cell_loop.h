@@ -118,7 +118,13 @@ namespace Mimetic
                const FormSpace                                   &space,
                const std::function<void(unsigned int, double *)> &fill);
 
-  /// The same, with the mean where the cells that meet disagree.
+  /// The same, batch by batch, for a @p fill that does not throw.
+  Cochain
+  assign_batches(const CellComplex                               &complex,
+                 const FormSpace                                 &space,
+                 const std::function<void(unsigned int, Simd *)> &fill);
+
+  /// As assign_cells(), with the mean where the cells that meet disagree.
   Cochain
   mean_of_cells(const CellComplex                                 &complex,
                 const FormSpace                                   &space,

@@ -56,4 +56,19 @@ namespace Mimetic
                const Number  *in,
                Number        *out,
                bool           add = false);
+
+  /// Applies the factors_of() each component to a form on this @p lattice.
+  template <typename Number>
+  void
+  change_basis(const Lattice               &lattice,
+               const std::array<Matrix, 2> &matrices,
+               const Number                *in,
+               Number                      *out)
+  {
+    for (const auto &component : lattice.components)
+      apply_tensor(factors_of(lattice.dim, component, matrices),
+                   component.extents,
+                   in + component.offset,
+                   out + component.offset);
+  }
 } // namespace Mimetic

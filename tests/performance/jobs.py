@@ -13,7 +13,7 @@ from netCDF4 import Dataset
 from scipy.spatial import cKDTree
 
 from measure import (RESULTS, ROOT, Run, Settings, fastest, few_steps, grid,
-                     judge, output, show)
+                     judge, output, show, show_roofline)
 
 RELEASE = "960938a"
 QUIET = {"Output/Field interval": 0, "Output/Diagnostics interval": 10**9,
@@ -106,7 +106,9 @@ BLOCK = Job("block_3d", "benchmarks/block_3d", 8, truth="finer")
 CHANNEL = Job("channel", "cookbooks/channel", 6, LIMITED, "finer")
 
 
-def compare(jobs: list[Job], repeats: int) -> None:
+def compare(jobs: list[Job], repeats: int) -> list[Run]:
+    """Judges each job against the release, and returns our runs."""
+    runs = []
     for job in jobs:
         if job.truth == "finer":
             job.write("finer", {"Mesh/Global refinements": 1})
@@ -117,6 +119,8 @@ def compare(jobs: list[Job], repeats: int) -> None:
               job.target, False)
         judge(f"{job.name}: error over that of {RELEASE}",
               now.error / before.error, 1.1, True)
+        runs.append(now)
+    return runs
 
 
 def real_jobs(repeats: int) -> None:
@@ -151,6 +155,36 @@ def other_jobs(repeats: int) -> None:
                      settings=puffs),
              Job("adaptive, limiter", "cookbooks/adaptive_vortex", 2,
                  LIMITED)], repeats)
+
+
+def forms(repeats: int) -> None:
+    """A flux and a scalar in the ABC flow, against the release."""
+    flux, scalar = compare(
+        [Job("flux_3d", "benchmarks/flux_3d", 3),
+         Job("scalar_3d", "benchmarks/scalar_3d", 3, truth="finer")],
+        repeats + 3)
+    # The lines of a cell at p = 5 have n Gauss points, n + 1 nodes, or m
+    # points with the ends.
+    n, m, stages = 6, 8, 6
+    for name, run, components, lines, extended, points, form, contraction in (
+            ("flux_3d", flux, 3, 3 * n * (n + m + 3 * (n + 1)), 6 * m * n,
+             6 * m * m * n, 3 * n * n * (n + 1), 3 * n * (n + 1)**2),
+            ("scalar_3d", scalar, 1,
+             2 * (n + 1) * (n + 1 + m) + 5 * m * m, 0, 3 * m**3,
+             (n + 1)**3, (n + 1)**3)):
+        # The sweeps, the extensions to the ends, the products and the update.
+        flops = (n * (n + 3) * lines + 3 * n * extended + 2 * points
+                 + 5 * form)
+        # The first pass reads the velocity and the form and writes the
+        # contraction. The second reads that and updates two vectors, and for
+        # a flux the sum of the contractions.
+        summed = contraction if run is flux else 0
+        traffic = 8 * (3 * m**3 + 5 * form + 2 * contraction + 2 * summed)
+        stored = 8 * (3 * m**3 + 2 * form + contraction + summed)
+        unknowns = components * n**3
+        show_roofline(name, run.unknowns * run.steps * stages / run.stepping,
+                      flops / unknowns, traffic / unknowns,
+                      stored / unknowns * run.unknowns)
 
 
 def waves(repeats: int) -> None:

@@ -67,6 +67,21 @@ def helper(name: str, *arguments: object) -> dict[str, float]:
     return dict(json.loads(subprocess.check_output(list(map(str, words)))))
 
 
+def show_roofline(what: str, rate: float, flops: float, traffic: float,
+                  working_set: float) -> None:
+    """Compares unknowns a second with what the core could do at best.
+
+    The operations and the bytes of traffic are those for one unknown.
+    """
+    core = helper("roofline", int(working_set))
+    roof = min(core["flops"] / flops, core["bandwidth"] / traffic)
+    print(f"  {what}: {rate / 1e6:.0f} million unknowns/s in a stage, "
+          f"{rate / roof:.0%} of the roofline\n"
+          f"    ({flops:.0f} operations and {traffic:.0f} bytes each; "
+          f"{core['flops'] / 1e9:.0f} GFlop/s, and "
+          f"{core['bandwidth'] / 1e9:.0f} GB/s on {working_set / 1e6:.1f} MB)")
+
+
 def ours(case: str, settings: Optional[Settings] = None,
          ranks: int = 1) -> Run:
     """Runs a file of parameter_files/benchmarks."""

@@ -12,7 +12,7 @@ from typing import Callable
 
 import jobs
 from measure import (RESULTS, Run, baseline, build, fastest, few_steps, grid,
-                     helper, judge, missed, ours, show)
+                     helper, judge, missed, ours, show, show_roofline)
 from windows import windows
 
 
@@ -57,7 +57,7 @@ WAVES = (
 STAGES, BASELINE_STAGES = 12, 8
 
 
-def show_roofline(what: str, run: Run, dim: int, degree: int) -> None:
+def show_throughput(what: str, run: Run, dim: int, degree: int) -> None:
     """Compares a run's passes with what the core could do at best."""
     # For each unknown and pass: the sweeps, the faces and the update; and the
     # numbers that move if each array is read or written once.
@@ -66,14 +66,8 @@ def show_roofline(what: str, run: Run, dim: int, degree: int) -> None:
     flops = dim * (2 * n + 12) + 5 * faces + 5
     traffic = 8 * (dim + 4 + 3 * faces)
     working_set = 8 * (dim + 3 + 3 * faces) * run.unknowns
-    core = helper("roofline", int(working_set))
-    roof = min(core["flops"] / flops, core["bandwidth"] / traffic)
     rate = run.unknowns * run.steps * STAGES / run.stepping
-    print(f"  {what}: {rate / 1e6:.0f} million unknowns/s in a stage, "
-          f"{rate / roof:.0%} of the roofline\n"
-          f"    ({flops:.0f} operations and {traffic:.0f} bytes each; "
-          f"{core['flops'] / 1e9:.0f} GFlop/s, and "
-          f"{core['bandwidth'] / 1e9:.0f} GB/s on {working_set / 1e6:.1f} MB)")
+    show_roofline(what, rate, flops, traffic, working_set)
 
 
 def time_to_error(repeats: int) -> None:
@@ -97,7 +91,7 @@ def time_to_error(repeats: int) -> None:
                   peer.seconds / run.seconds, factor, False)
         rate = peer.unknowns * peer.steps * BASELINE_STAGES / peer.stepping
         print(f"  baseline: {rate / 1e6:.0f} million unknowns/s in a stage")
-        show_roofline("explicit", runs[0], wave.dim, wave.degree)
+        show_throughput("explicit", runs[0], wave.dim, wave.degree)
 
 
 def plot(_: int) -> None:
@@ -157,7 +151,7 @@ def size(_: int) -> None:
     judge("factor of the stepping", large.stepping / small.stepping, 13, True)
     judge("factor of set-up plus stepping", large.seconds / small.seconds, 13,
           True)
-    show_roofline("large", large, 3, 7)
+    show_throughput("large", large, 3, 7)
 
 
 def galerkin(_: int) -> None:
@@ -184,8 +178,8 @@ def factors(repeats: int) -> None:
 PARTS: dict[str, Callable[[int], None]] = {
     part.__name__: part for part in (
         time_to_error, ranks, amplitude, factors, size, galerkin, plot,
-        jobs.real_jobs, jobs.other_jobs, jobs.waves, jobs.records,
-        jobs.plume_ranks, jobs.memory, windows)}
+        jobs.real_jobs, jobs.other_jobs, jobs.forms, jobs.waves,
+        jobs.records, jobs.plume_ranks, jobs.memory, windows)}
 
 
 def main() -> int:

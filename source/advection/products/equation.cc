@@ -10,6 +10,7 @@
 #include "closedness.h"
 #include "forms/layout.h"
 #include "forms/rough_cochain.h"
+#include "power_method.h"
 
 namespace Mimetic
 {
@@ -339,32 +340,29 @@ namespace Mimetic
     return iterations;
   }
 
-  double
-  Equation::spectral_radius(const double time)
+  FrozenEquation
+  Equation::linear_part(const double time)
   {
     const bool is_reversed = problem.reverse_at && time >= *problem.reverse_at;
     begin_step(time, 0, is_reversed ? -1 : 1, 1);
     FrozenEquation instant   = at(time);
     instant.source           = nullptr;
     instant.of_form.boundary = instant.of_derivative.boundary = nullptr;
+    return instant;
+  }
 
-    // The extreme eigenvalues come in conjugate pairs, so the growth of single
-    // iterations oscillates. Its geometric mean converges, from below.
-    constexpr unsigned int n_iterations = 60, n_averaged = 20;
-    const StoppingRule     accurate = std::exchange(rule, {1e-4, 1000});
-    Cochain                form = rough_cochain(complex, k), rate = form;
-    double                 radius = 1;
-    form /= form.l2_norm();
-    for (unsigned int i = 0; i < n_iterations && radius > 0; ++i)
-      {
-        rate_of_change(instant, form, rate);
-        const double growth = rate.l2_norm();
-        if (i + n_averaged >= n_iterations || growth == 0)
-          radius *= std::pow(growth, 1. / n_averaged);
-        if (growth > 0)
-          form.equ(1 / growth, rate);
-      }
-    rule = accurate;
-    return 1.03 * radius;
+  double
+  Equation::spectral_radius(const double time)
+  {
+    const FrozenEquation instant  = linear_part(time);
+    const StoppingRule   accurate = std::exchange(rule, {1e-4, 1000});
+    Cochain              form = rough_cochain(complex, k), rate = form;
+    const double radius = radius_by_power_method([&](const double factor) {
+      rate_of_change(instant, form, rate);
+      form.equ(factor, rate);
+      return form.l2_norm();
+    });
+    rule                = accurate;
+    return radius;
   }
 } // namespace Mimetic

@@ -113,6 +113,11 @@ namespace Mimetic
     unsigned int
     interior_product(const FrozenEquation &instant, const Cochain &form);
 
+    /// The equation at a @p time without source and boundary data. It ends a
+    /// step.
+    FrozenEquation
+    linear_part(double time);
+
     /// An estimate of the spectral radius of L, by the power method.
     double
     spectral_radius(double time);

@@ -44,6 +44,14 @@ namespace Mimetic
     CellValues fluxes;
   };
 
+  /// The cells that a flow crosses in unit time, summed over the directions.
+  struct CrossingRates
+  {
+    double of_points; ///< At the fastest point, the cells' surfaces included.
+    double of_gauss_points; ///< At the fastest Gauss point.
+    double of_cells;        ///< In the mean over the fastest cell.
+  };
+
   /// Flow below this size in a cell is round-off, and counts as tangential.
   inline Simd
   negligible_flow(const Simd *flow, const std::size_t size)

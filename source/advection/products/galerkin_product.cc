@@ -4,6 +4,7 @@
 
 #include "forms/mass_operator.h"
 #include "interior_product.h"
+#include "kernels/form_kernel.h"
 #include "kernels/tensor_product.h"
 #include "pointwise_contraction.h"
 

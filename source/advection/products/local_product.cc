@@ -1,53 +1,21 @@
 #include "local_product.h"
 
-#include <mimetic/basis/polynomials.h>
-
 #include "kernels/tensor_product.h"
 
 namespace Mimetic
 {
-  namespace
+  CellValues
+  moments_on_cells(const CellComplex &complex,
+                   const FormSpace   &space,
+                   const Moments     &moments,
+                   const Cochain     &cochain)
   {
-    /// The projection onto P_{n-1}, from a rule's points to n Gauss points.
-    Matrix
-    projection_to_gauss(const unsigned int n, const Rule &rule)
-    {
-      return legendre_values(n, gauss(n).points) *
-             transpose(legendre_values(n, rule.points)) *
-             diagonal(rule.weights);
-    }
-  } // namespace
-
-  Moments::Moments(const unsigned int p)
-    : p(p)
-    , points(with_ends(gauss(p)))
-  {
-    const auto nodes = sub_cell_nodes(p);
-    const Rule rule  = gauss(p + 1);
-    of_dofs = {from_line(rule) * lagrange_values(nodes, with_ends(rule)),
-               edge_values(nodes, rule.points)};
-    to_dofs = {inverse(of_dofs[0]), inverse(of_dofs[1])};
-  }
-
-  std::vector<double>
-  Moments::with_ends(const Rule &rule)
-  {
-    std::vector<double> result{0.};
-    result.insert(result.end(), rule.points.begin(), rule.points.end());
-    result.push_back(1);
-    return result;
-  }
-
-  Matrix
-  Moments::from_line(const Rule &rule) const
-  {
-    const Matrix interior = projection_to_gauss(p, rule);
-    Matrix       result(p + 2, interior.columns + 2);
-    result(0, 0) = result(p + 1, result.columns - 1) = 1;
-    for (unsigned int i = 0; i < interior.rows; ++i)
-      for (unsigned int q = 0; q < interior.columns; ++q)
-        result(i + 1, q + 1) = interior(i, q);
-    return result;
+    CellValues values(complex, space.lattice.size);
+    visit_batches(
+      complex, space, cochain, [&](const unsigned int batch, const Simd *dofs) {
+        change_basis(space.lattice, moments.of_dofs, dofs, values.batch(batch));
+      });
+    return values;
   }
 
   LocalProduct::LocalProduct(const ProductSetting &setting,
@@ -58,6 +26,10 @@ namespace Mimetic
     , moments(moments)
     , mortar(setting.mortar)
   {
+    if (!upwind)
+      shares = equal_shares(complex, to);
+    if (!upwind && !complex.has_boundary && !mortar)
+      return;
     Upwinding upwinding(complex,
                         flow,
                         to.lattice,
@@ -67,9 +39,8 @@ namespace Mimetic
     prescribe(upwinding.prescribed);
     if (mortar)
       prepare_mortar(flow, upwinding.scores, setting.is_mass_flux, upwind);
-    shares = upwind ?
-               partition_of_unity(complex, to, std::move(upwinding.scores)) :
-               equal_shares(complex, to);
+    if (upwind)
+      shares = partition_of_unity(complex, to, std::move(upwinding.scores));
   }
 
   void
@@ -83,7 +54,8 @@ namespace Mimetic
     CellValues values = scores;
     if (is_mass_flux)
       for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
-        change_basis(moments.of_dofs,
+        change_basis(to.lattice,
+                     moments.of_dofs,
                      flow.fluxes.batch(batch),
                      values.batch(batch));
     crossing =
@@ -107,11 +79,33 @@ namespace Mimetic
   }
 
   void
+  LocalProduct::contract_moments(const unsigned int batch,
+                                 const Simd        *form,
+                                 Simd              *out) const
+  {
+    dofs.resize(from.lattice.size);
+    change_basis(from.lattice, moments.to_dofs, form, dofs.data());
+    contract_batch(batch, dofs.data(), out);
+  }
+
+  void
+  LocalProduct::join_moments(const Cochain *boundary, CellValues &values) const
+  {
+    Cochain sums = sum_cells(complex, *rows, values, Signs::apply);
+    for (const unsigned int i : prescribed_entries)
+      sums.local_element(i) =
+        boundary != nullptr ? boundary->local_element(i) : 0;
+    Cochain flux = to.make_cochain();
+    inverse_mass(sums, flux);
+    values = moments_on_cells(complex, to, moments, flux);
+  }
+
+  void
   LocalProduct::mass_batch(const unsigned int batch,
                            const Simd        *flux,
                            Simd              *out) const
   {
-    change_basis(moments.of_dofs, flux, out);
+    change_basis(to.lattice, moments.of_dofs, flux, out);
     take_share(batch, out);
   }
 
@@ -120,19 +114,7 @@ namespace Mimetic
                                    const Simd *in,
                                    Simd       *out) const
   {
-    change_basis(moments.to_dofs, in, out);
-  }
-
-  void
-  LocalProduct::change_basis(const std::array<Matrix, 2> &matrices,
-                             const Simd                  *in,
-                             Simd                        *out) const
-  {
-    for (const auto &component : to.lattice.components)
-      apply_tensor(factors_of(complex.dim, component, matrices),
-                   component.extents,
-                   in + component.offset,
-                   out + component.offset);
+    change_basis(to.lattice, moments.to_dofs, in, out);
   }
 
   void

@@ -1,36 +1,17 @@
 #pragma once
 
-#include "basis/quadrature.h"
+#include "basis/moments.h"
 #include "interior_product.h"
 #include "mortar.h"
 
 namespace Mimetic
 {
-  /**
-   * The moments that define the local products, in one direction. A Lagrange
-   * direction has the two end values and, between them, the projection onto
-   * P_{p-1}, given by its values at p Gauss points. An edge direction has the
-   * projection onto P_p, at p+1 Gauss points. Reversing the direction reverses
-   * the list, so moments are numbered and signed as degrees of freedom are.
-   */
-  struct Moments
-  {
-    explicit Moments(unsigned int p);
-
-    /// Zero, the points of a rule, and one.
-    static std::vector<double>
-    with_ends(const Rule &rule);
-
-    /// From the values at `with_ends(rule)` to a Lagrange direction's moments.
-    Matrix
-    from_line(const Rule &rule) const;
-
-    unsigned int p;
-    /// The points of a Lagrange direction.
-    std::vector<double> points;
-    /// From degrees of freedom to moments and back; Lagrange, then edge.
-    std::array<Matrix, 2> of_dofs, to_dofs;
-  };
+  /// The Moments of a @p cochain on every cell. Collective.
+  CellValues
+  moments_on_cells(const CellComplex &complex,
+                   const FormSpace   &space,
+                   const Moments     &moments,
+                   const Cochain     &cochain);
 
   /**
    * An interior product that each cell computes alone. σ is the form that has
@@ -49,6 +30,35 @@ namespace Mimetic
 
     void
     inverse_mass(const Cochain &moments, Cochain &flux) const override;
+
+    /**
+     * The contributions of a batch to the moments of σ, from the Moments of the
+     * @p form, whatever the boundary prescribes.
+     */
+    void
+    contract_moments(unsigned int batch, const Simd *form, Simd *out) const;
+
+    /**
+     * Turns those contributions into the moments of σ, with b as the
+     * @p boundary, which may be null. Collective.
+     */
+    void
+    join_moments(const Cochain *boundary, CellValues &values) const;
+
+    /// The velocity with which FormKernel gives those contributions, if it
+    /// does.
+    virtual const Simd *
+    point_velocity(unsigned int /*batch*/) const
+    {
+      return nullptr;
+    }
+
+    /// Those of the velocity's shape, if the product knows them. Collective.
+    virtual std::optional<CrossingRates>
+    crossing_rates() const
+    {
+      return std::nullopt;
+    }
 
   protected:
     /// The shares of take_share() are equal, unless they follow the @p upwind
@@ -72,11 +82,6 @@ namespace Mimetic
                        Simd        *out) const override;
 
     void
-    change_basis(const std::array<Matrix, 2> &matrices,
-                 const Simd                  *in,
-                 Simd                        *out) const;
-
-    void
     prepare_mortar(const FlowSnapshot &flow,
                    const CellValues   &scores,
                    bool                is_mass_flux,
@@ -88,5 +93,6 @@ namespace Mimetic
     std::shared_ptr<const Mortar> mortar;
     Mortar::Crossing              crossing{};
     mutable Cochain               joined;
+    mutable std::vector<Simd>     dofs;
   };
 } // namespace Mimetic

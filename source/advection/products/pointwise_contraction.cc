@@ -2,21 +2,6 @@
 
 namespace Mimetic
 {
-  std::vector<ContractionTerm>
-  contraction_terms(const Lattice &from, const Lattice &to)
-  {
-    std::vector<ContractionTerm> terms;
-    for (unsigned int t = 0; t < to.components.size(); ++t)
-      for (unsigned int f = 0; f < from.components.size(); ++f)
-        for (unsigned int a = 0; a < from.dim; ++a)
-          {
-            const unsigned int edges = to.components[t].edges;
-            if (from.components[f].edges == (edges | 1U << a))
-              terms.push_back({f, t, a, 1. * wedge_sign(a, edges)});
-          }
-    return terms;
-  }
-
   ReferenceVelocity::ReferenceVelocity(const CellComplex &complex,
                                        const Grid        &grid)
     : complex(complex)

@@ -5,17 +5,6 @@
 
 namespace Mimetic
 {
-  /// One term of ι_u α: component `to` gets sign u^direction times `from`.
-  struct ContractionTerm
-  {
-    unsigned int from, to, direction;
-    double       sign;
-  };
-
-  /// The terms that contract the forms of one lattice to those of the other.
-  std::vector<ContractionTerm>
-  contraction_terms(const Lattice &from, const Lattice &to);
-
   /// Turns flows into the velocity dξ/dt on a grid, which needs no metric.
   class ReferenceVelocity
   {

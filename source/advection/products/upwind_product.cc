@@ -1,5 +1,6 @@
 #include <mimetic/basis/polynomials.h>
 
+#include "kernels/form_kernel.h"
 #include "kernels/tensor_product.h"
 #include "local_product.h"
 #include "upwind_velocity.h"
@@ -69,6 +70,18 @@ namespace Mimetic
         , values(factory.grids[0].size())
         , contracted(values.size())
       {}
+
+      const Simd *
+      point_velocity(const unsigned int batch) const override
+      {
+        return velocity.batch(batch);
+      }
+
+      std::optional<CrossingRates>
+      crossing_rates() const override
+      {
+        return factory.velocity.crossing_rates(velocity);
+      }
 
     private:
       void

@@ -2,7 +2,8 @@
 
 #include <numeric>
 
-#include "local_product.h"
+#include "base/ranks.h"
+#include "basis/moments.h"
 
 namespace Mimetic
 {
@@ -117,5 +118,35 @@ namespace Mimetic
           }
       }
     return velocity;
+  }
+
+  CrossingRates
+  UpwindVelocity::crossing_rates(const CellValues &velocity) const
+  {
+    std::vector<double> line = gauss(complex.degree + 1).weights;
+    line.insert(line.begin(), 0);
+    line.push_back(0);
+    const std::vector<double> weights = tensor_weights(complex.dim, line);
+
+    Simd of_points{}, of_gauss_points{}, of_cells{};
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        Simd mean{};
+        for (std::size_t q = 0; q < weights.size(); ++q)
+          {
+            Simd rate{};
+            for (unsigned int a = 0; a < complex.dim; ++a)
+              rate += magnitude(velocity.batch(batch)[a * weights.size() + q]);
+            of_points = larger(of_points, rate);
+            if (weights[q] > 0)
+              of_gauss_points = larger(of_gauss_points, rate);
+            mean += weights[q] * rate;
+          }
+        of_cells = larger(of_cells, mean);
+      }
+    const auto largest = [&](const Simd rates) {
+      return over_ranks(MPI_MAX, largest_lane(rates), complex.communicator);
+    };
+    return {largest(of_points), largest(of_gauss_points), largest(of_cells)};
   }
 } // namespace Mimetic

@@ -26,6 +26,10 @@ namespace Mimetic
     CellValues
     evaluate(const FlowSnapshot &flow) const;
 
+    /// Those of a result of evaluate(). Collective.
+    CrossingRates
+    crossing_rates(const CellValues &velocity) const;
+
     /// The points of the grid in each direction.
     const Extents extents;
 

@@ -1,5 +1,6 @@
 #include "flux_form_stepper.h"
 #include "time/runge_kutta.h"
+#include "tuned_form_stepper.h"
 
 namespace Mimetic
 {
@@ -103,6 +104,8 @@ namespace Mimetic
   std::unique_ptr<Stepper>
   make_explicit_stepper(const StepperSetting &setting)
   {
+    if (runs_on_form_kernel(setting.problem.form, setting.scheme))
+      return make_tuned_form_stepper(setting);
     return std::make_unique<ExplicitStepper>(setting);
   }
 } // namespace Mimetic

@@ -69,7 +69,7 @@ namespace Mimetic
   std::unique_ptr<Stepper>
   make_gauss_stepper(const StepperSetting &setting, Solver solver);
 
-  /// An explicit Runge-Kutta method.
+  /// An explicit Runge-Kutta method, on the form kernel if that serves.
   std::unique_ptr<Stepper>
   make_explicit_stepper(const StepperSetting &setting);
 
