@@ -156,14 +156,15 @@ namespace Mimetic::Testing
             velocity_from_stream_function(vortex_stream_function());
           problem.form = Form::density;
           expect_no_growth(box_with_corner(2, p, 4), problem, product);
-          // At p = 1 aliasing outweighs the upwinding of a scalar, as it does
-          // on coarse conforming meshes. The manual gives the rate.
-          const bool aliases = product == Product::upwind && p == 1;
-          problem.form       = Form::scalar;
+          // No energy identity bounds an upwind scalar, and at p = 1 it grows,
+          // as on coarse conforming meshes. The manual says why, and
+          // advection/upwind_growth.cc checks that such a run warns.
+          const bool grows = product == Product::upwind && p == 1;
+          problem.form     = Form::scalar;
           expect_no_growth(box_with_corner(2, p, 4),
                            problem,
                            product,
-                           aliases ? std::exp(0.005 * 1024) : 2);
+                           grows ? std::exp(0.004 * 1024) : 2);
         }
   }
 

@@ -15,7 +15,7 @@ namespace Mimetic
       explicit UpwindFactory(const ProductSetting &setting)
         : setting(setting)
         , moments(setting.complex.degree)
-        , velocity(setting.complex, setting.k)
+        , velocity(setting.complex, setting.k, setting.walls)
       {
         const CellComplex                       &complex = setting.complex;
         const unsigned int                       p       = complex.degree;

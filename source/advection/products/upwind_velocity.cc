@@ -34,18 +34,23 @@ namespace Mimetic
     }
   } // namespace
 
-  UpwindVelocity::UpwindVelocity(const CellComplex &complex,
-                                 const unsigned int k)
+  UpwindVelocity::UpwindVelocity(const CellComplex            &complex,
+                                 const unsigned int            k,
+                                 const std::set<unsigned int> &walls)
     : extents(cube_extents(complex.dim, complex.degree + 3))
     , complex(complex)
     , reference(complex,
                 tensor_grid(complex.dim,
                             Moments::with_ends(gauss(complex.degree + 1))))
     , on_boundary(complex, 2 * complex.dim)
+    , on_wall(on_boundary)
     , face_points(on_boundary.size)
   {
     for (const BoundaryFace &face : complex.boundary_faces)
-      on_boundary.set(face.cell, face.face, 1);
+      {
+        on_boundary.set(face.cell, face.face, 1);
+        on_wall.set(face.cell, face.face, double(walls.count(face.id)));
+      }
     for (unsigned int face = 0; face < face_points.size(); ++face)
       for (unsigned int q = 0; q < n_entries(extents); ++q)
         if (coordinates_of(q, extents)[face / 2] == face % 2 * (extents[0] - 1))
@@ -78,6 +83,21 @@ namespace Mimetic
       }
   }
 
+  void
+  UpwindVelocity::close_walls(const unsigned int batch, Simd *velocity) const
+  {
+    for (unsigned int face = 0; face < face_points.size(); ++face)
+      if (const LaneMask is_wall = on_wall.batch(batch)[face] != 0;
+          any_lane(is_wall))
+        {
+          Simd *normal = velocity + std::size_t(face / 2) * n_entries(extents);
+          const double outward = face % 2 == 1 ? 1 : -1;
+          for (const unsigned int q : face_points[face])
+            normal[q] =
+              (is_wall & (outward * normal[q] < 0)) ? Simd{} : normal[q];
+        }
+  }
+
   CellValues
   UpwindVelocity::evaluate(const FlowSnapshot &flow) const
   {
@@ -92,6 +112,7 @@ namespace Mimetic
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
         Simd *u = velocity.batch(batch);
+        close_walls(batch, u);
         find_scores(batch, u, scores.data());
         for (SharedEntries &points : entities)
           {

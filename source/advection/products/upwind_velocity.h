@@ -15,12 +15,17 @@ namespace Mimetic
    * The side is chosen at each point, before moments are taken. A moment mixes
    * the points of a face. If it came from one side as a whole, it would take
    * downwind values wherever the flow turns along that face, and those grow.
+   *
+   * A wall has no upwind side. Where the flow enters through it, as it does by
+   * the error of a curved mesh, the normal component is dropped.
    */
   class UpwindVelocity
   {
   public:
     /// For the contraction of @p k-forms. Collective.
-    UpwindVelocity(const CellComplex &complex, unsigned int k);
+    UpwindVelocity(const CellComplex            &complex,
+                   unsigned int                  k,
+                   const std::set<unsigned int> &walls);
 
     /// For each direction in turn, the values at all points. Collective.
     CellValues
@@ -38,10 +43,13 @@ namespace Mimetic
     void
     find_scores(unsigned int batch, const Simd *velocity, Simd *scores) const;
 
+    void
+    close_walls(unsigned int batch, Simd *velocity) const;
+
     const CellComplex &complex;
     ReferenceVelocity  reference;
-    /// One for each face of a cell that is on the boundary.
-    CellValues on_boundary;
+    /// One for each face of a cell that is on the boundary, and on a wall.
+    CellValues on_boundary, on_wall;
     /// For each face of a cell, its points.
     std::vector<std::vector<unsigned int>> face_points;
     /// The points of vertices, edges and faces, as far as σ has values there.
