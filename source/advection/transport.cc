@@ -70,6 +70,8 @@ namespace Mimetic
                 has_inflow(problem)))
             watch.emplace(*coefficients, problem);
         }
+      if (RoughGrowthWatch::applies(problem, scheme))
+        rough_watch.emplace(complex, problem);
       norm.emplace(complex,
                    problem.form,
                    coefficients ? &coefficients->cells : nullptr);
@@ -189,7 +191,7 @@ namespace Mimetic
     double
     watched_norm() const
     {
-      if (!watch)
+      if (!watch && !rough_watch)
         return stepper->state().l2_norm();
       return problem.form == Form::density &&
                  scheme.product != Product::galerkin ?
@@ -256,6 +258,9 @@ namespace Mimetic
                                    value <= margin * carried.allowed_norm))
         {
           check_ringing();
+          if (rough_watch && !carried.has_outgrown)
+            if (auto warning = rough_watch->look(time, stepper->state(), value))
+              warnings.push_back(*warning);
           return;
         }
 
@@ -282,6 +287,8 @@ namespace Mimetic
     std::unique_ptr<Stepper>    stepper;
     std::optional<StepControl>  control;
     std::vector<std::string>    warnings;
+
+    std::optional<RoughGrowthWatch> rough_watch;
 
     double             time    = 0;
     unsigned long long n_steps = 0;

@@ -61,7 +61,7 @@ namespace Mimetic::Testing
       problem.form     = Form::flux;
       problem.velocity = std::move(velocity);
       RoughGrowthWatch watch(*complex, problem);
-      unsigned int     n_warnings = 0;
+      unsigned int     n_warnings = 0, n_of_transport = 0;
       double           first = 0, last = 0;
       run_upwind(*complex,
                  problem,
@@ -72,7 +72,9 @@ namespace Mimetic::Testing
                    first = time == 0 ? last : first;
                    n_warnings +=
                      watch.look(time, transport.state(), last) ? 1 : 0;
+                   n_of_transport += transport.take_warnings().size();
                  });
+      EXPECT_EQ(n_of_transport, n_warnings);
       return {n_warnings, last / first};
     }
   } // namespace

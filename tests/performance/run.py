@@ -11,6 +11,8 @@ from functools import partial
 from typing import Callable
 
 import jobs
+import tracers
+from diffusion import diffusion
 from measure import (RESULTS, Run, baseline, build, fastest, few_steps, grid,
                      helper, judge, missed, ours, show, show_roofline)
 from windows import windows
@@ -179,7 +181,8 @@ PARTS: dict[str, Callable[[int], None]] = {
     part.__name__: part for part in (
         time_to_error, ranks, amplitude, factors, size, galerkin, plot,
         jobs.real_jobs, jobs.other_jobs, jobs.forms, jobs.waves,
-        jobs.records, jobs.plume_ranks, jobs.memory, windows)}
+        jobs.records, jobs.plume_ranks, jobs.memory, windows,
+        tracers.fields, tracers.local_limiter, diffusion)}
 
 
 def main() -> int:
