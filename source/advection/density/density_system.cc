@@ -9,6 +9,17 @@
 
 namespace Mimetic
 {
+  namespace
+  {
+    /// Faces are read in no order that the processor could foresee.
+    void
+    prefetch(const Simd *values, const std::size_t size)
+    {
+      for (std::size_t byte = 0; byte < size * sizeof(Simd); byte += 64)
+        __builtin_prefetch(reinterpret_cast<const char *>(values) + byte, 0, 2);
+    }
+  } // namespace
+
   struct DensitySystem::Sweep
   {
     const Vectors &vectors;
@@ -42,7 +53,7 @@ namespace Mimetic
     , sources(arena.take(cells.cell_size))
     // So many batches keep their velocity in the second cache, and are long
     // enough for the processor to fetch a field ahead.
-    , kept_velocities(1 + 512 / cells.cell_size)
+    , kept_velocities(1 + 4096 / cells.cell_size)
     , present_sources(n_fields)
     , ledgers(n_fields, MassLedger(cells))
     , budgets(n_fields)
@@ -218,11 +229,14 @@ namespace Mimetic
             {
               Simd square{};
               for (std::size_t i = 0; i < n; ++i)
-                apply(pass,
-                      field,
-                      batches[first + i],
-                      kept_velocities[i].kept,
-                      square);
+                {
+                  const unsigned int batch = batches[first + i];
+                  if (field + 1 < count)
+                    prefetch(traces + (field + 1) * cells.traces_size +
+                               batch * cells.faces_size,
+                             cells.faces_size);
+                  apply(pass, field, batch, kept_velocities[i].kept, square);
+                }
               squares += square * scales[field] * scales[field];
             }
         }
