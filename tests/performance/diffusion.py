@@ -23,8 +23,9 @@ def diffusion(repeats: int) -> None:
         judge(f"{job.name}: cost with weak diffusion",
               weak.seconds / plain.seconds, 1.5, True)
 
-    # Here a half step times the spectral radius of the diffusion is about 1.
-    kappa = 4.8e-4
+    # Here a half step times the spectral radius of the diffusion is just
+    # below 1, where a plain explicit step would end.
+    kappa = 4.4e-4
     limit, stiff = fastest(repeats, diffusing(LEVEQUE, kappa).run,
                            diffusing(LEVEQUE, 100 * kappa).run)
     show(f"leveque, {kappa:g}", limit)
