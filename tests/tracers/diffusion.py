@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Diffusion of densities and tracers, against exact and published solutions."""
+"""Diffusion of densities and tracers, against exact and published values."""
 
 import itertools
 import unittest
