@@ -1,5 +1,7 @@
 #include "data_checks.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/forms/norms.h>
 
 #include "advection/flow/coefficients.h"
@@ -7,6 +9,8 @@
 #include "base/collective.h"
 #include "basis/quadrature.h"
 #include "forms/cell_geometry.h"
+#include "forms/cell_loop.h"
+#include "forms/field_reduction.h"
 
 namespace Mimetic
 {
@@ -41,5 +45,33 @@ namespace Mimetic
     for (const Field &field : fields)
       if (field)
         error_norms(complex, problem.form, zero, field, time);
+  }
+
+  double
+  potential_mismatch(const CellComplex &complex, const ProblemParameters &data)
+  {
+    // With one rule for all, cells that meet sample the same points.
+    FieldReduction reduction(complex,
+                             potential_form(data.problem.form, complex.dim),
+                             complex.degree,
+                             in_rows(data.initial_potential),
+                             {{LineRule::interpolating, complex.degree + 7}});
+    const auto     fill = [&](const unsigned int cell, double *values) {
+      double scale = 0;
+      reduction.reduce(cell, 0, scale, values);
+    };
+    const FormSpace    &space = complex.space(reduction.lattice.k);
+    std::vector<double> own(space.lattice.size);
+    double              largest = 0;
+    const auto compare = [&](const unsigned int cell, const double *shared) {
+      fill(cell, own.data());
+      for (std::size_t i = 0; i < own.size(); ++i)
+        if (const bool hangs = space.signs[cell * own.size() + i] == 0; !hangs)
+          largest =
+            std::max(largest,
+                     std::abs(own[i] - shared[i]) - 1e-12 * std::abs(own[i]));
+    };
+    visit_cells(complex, space, assign_cells(complex, space, fill), compare);
+    return dealii::Utilities::MPI::max(largest, complex.communicator);
   }
 } // namespace Mimetic

@@ -16,4 +16,11 @@ namespace Mimetic
              const ProblemParameters &data,
              const Velocity          &velocity,
              double                   time);
+
+  /**
+   * The largest difference between cells over the initial potential where they
+   * meet, as across a periodic boundary, less its rounding. Collective.
+   */
+  double
+  potential_mismatch(const CellComplex &complex, const ProblemParameters &data);
 } // namespace Mimetic

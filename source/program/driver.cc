@@ -487,6 +487,20 @@ namespace Mimetic
            " lon and lat are in radians; lon_deg and lat_deg are in degrees." :
            "") +
         " Check where it lies, and that the cells resolve it.");
+
+    // The tails of a bump may differ between the two ends.
+    const MeshDescription &shape = mesh_input.description;
+    const bool             may_be_periodic =
+      shape.periodic != std::array<bool, 3>{} ||
+      (!shape.file_name.empty() && shape.use_file_periodicity &&
+       mesh->complex().dim == mesh->complex().spacedim);
+    if (step == 0 && data.initial_potential && may_be_periodic &&
+        potential_mismatch(mesh->complex(), data) >
+          1e-4 * transport->state().linfty_norm())
+      console.warn(parameters["Problem/Initial potential"].origin() +
+                   " jumps where the mesh is joined, which puts a sheet of "
+                   "field there. Make it periodic, or give the field itself "
+                   "as Problem/Initial condition.");
   }
 
   void

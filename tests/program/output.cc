@@ -90,6 +90,41 @@ namespace Mimetic::Testing
     EXPECT_TRUE(std::isnan(flux.at("mass")[0]));
   }
 
+  TEST_F(ParallelOutput, WarnsOfAPotentialThatIsNotPeriodic)
+  {
+    const auto warnings = [&](const std::string &potential,
+                              const Arguments   &more) {
+      const Outcome outcome =
+        attempt("error_in_time.prm",
+                "out",
+                Arguments{"--overwrite",
+                          "Time/End time=0",
+                          "Discretization/Form=flux",
+                          "Discretization/Polynomial degree=2",
+                          "Discretization/Interior product=upwind",
+                          "Problem/Initial condition=",
+                          "Problem/Exact solution=",
+                          "Problem/Initial potential=" + potential} +
+                  more);
+      EXPECT_EQ(outcome.status, 0) << outcome.errors;
+      return occurrences(outcome.errors, "jumps where the mesh is joined");
+    };
+    const Arguments circulation{"Discretization/Form=circulation"},
+      adapted{"Mesh/Adaptive refinements=1"},
+      cube{"Mesh/Dimension=3",
+           "Mesh/Cells=2, 2, 2",
+           "Mesh/Lower corner=-1, -1, -1",
+           "Mesh/Upper corner=1, 1, 1",
+           "Problem/Velocity=1; 0; 0"};
+    EXPECT_EQ(warnings("y", {}), 1U);
+    EXPECT_EQ(warnings("x + 1e6", circulation), 1U);
+    EXPECT_EQ(warnings("0; 0; y", cube), 1U);
+    EXPECT_EQ(warnings("y", {"Mesh/Periodic directions=x"}), 0U);
+    EXPECT_EQ(warnings("max(0.4 - hypot(x - 0.3, y), 0)", adapted), 0U);
+    EXPECT_EQ(warnings("z; 0; max(0.9 - hypot(x, y), 0)", cube), 0U);
+    EXPECT_EQ(warnings("1; 2; 3", cube), 0U);
+  }
+
   TEST_F(ParallelOutput, FieldsAreWrittenAfterEachMultipleAndAtTheEnd)
   {
     run("h_convergence.prm",
