@@ -178,6 +178,18 @@ namespace Mimetic::Testing
       EXPECT_TRUE(is_rejected([&] { value_at({}); }, {"\"y\"", "coordinates"}));
     }
 
+    TEST_F(DataGaps, VariablesOfASeriesAreListedOnce)
+    {
+      source.variables       = {"d"};
+      source.files           = {file.write(folder.path / "a.nc"),
+                                file.write(folder.path / "b.nc")};
+      file.variables[0].name = "mask";
+      source.files.push_back(file.write(folder.path / "grid.nc"));
+      EXPECT_TRUE(is_rejected([&] { read_at({}); },
+                              {"a.nc has",
+                               "\"c\"; " + source.files[2].string() + " has"}));
+    }
+
     TEST_F(DataGaps, NamesAreOnlyEverLocalFiles)
     {
       const std::string bytes  = file_bytes();

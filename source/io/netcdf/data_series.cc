@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "base/ranks.h"
 #include "base/text.h"
@@ -39,8 +40,7 @@ namespace Mimetic
       for (const NetcdfVariable &variable : file.variables)
         if (names.size() < 40)
           names.push_back(in_quotes(variable.name));
-      return file.path.string() + " has " +
-             (names.empty() ? "none" : join(names, ", "));
+      return names.empty() ? "none" : join(names, ", ");
     }
 
     Window
@@ -112,14 +112,18 @@ namespace Mimetic
     std::vector<RecordList>  lists(names.size());
     NetcdfFiles              files{nullptr};
     std::vector<std::string> contents;
+    std::set<std::string>    seen_contents;
     for (std::size_t i = 0; i < paths.size(); ++i)
       {
         const auto file =
           std::make_shared<const NetcdfFile>(paths[i],
                                              domain.communicator,
                                              is_guarded);
+        // The files of a series have the same variables, so one stands for all.
         if (contents.size() < 4)
-          contents.push_back(list_variables(*file));
+          if (const std::string list = list_variables(*file);
+              seen_contents.insert(list).second)
+            contents.push_back(file->path.string() + " has " + list);
         bool is_used = false;
         collectively(domain.communicator, [&] {
           // Components of one name take equal shares of the files, in order.
