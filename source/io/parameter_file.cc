@@ -109,7 +109,7 @@ namespace Mimetic
         if (file.parts.size() > max_includes)
           throw failure("there are more includes than the limit of " +
                         std::to_string(max_includes) + ".");
-        if (statement.key.size() > 1000)
+        if (statement.key.size() > max_key_length)
           throw failure("the name of the subsection is too long.");
 
         std::string text;

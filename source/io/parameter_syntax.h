@@ -21,6 +21,9 @@ namespace Mimetic
   /// Subsections go no deeper in a file.
   constexpr unsigned int max_section_nesting = 16;
 
+  /// The most bytes in a key with its subsections.
+  constexpr std::size_t max_key_length = 1000;
+
   /// The statements of @p text, in deal.II's .prm syntax, from the file @p
   /// name.
   std::vector<Statement>

@@ -51,7 +51,7 @@ namespace Mimetic
             Statement          statement{prefix + demangled(member),
                                 {},
                                 location(value)};
-            if (statement.key.size() > 1000)
+            if (statement.key.size() > max_key_length)
               throw InputError(statement.location + ": The name is too long.");
             if (value.isArray() && !value.empty())
               for (const Json::Value &entry : value)

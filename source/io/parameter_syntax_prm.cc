@@ -76,7 +76,7 @@ namespace Mimetic
                                ": Subsections are nested deeper than the "
                                "limit of " +
                                std::to_string(max_section_nesting) + ".");
-            if (key.size() > 1000)
+            if (key.size() > max_key_length)
               throw InputError(location + ": The name is too long.");
             statements.push_back({key, {}, location});
             open_sections.push_back(statements.back());

@@ -129,7 +129,7 @@ namespace Mimetic
         const std::string_view tag = take_until(">");
         result.name                = tag.substr(0, tag.find_first_of(" \t\n/"));
         const std::string_view after = trim(tag.substr(result.name.size()));
-        if (result.name.empty() || result.name.size() > 1000 ||
+        if (result.name.empty() || result.name.size() > max_key_length ||
             (depth > 1 && !after.empty() && after != "/"))
           throw InputError(
             result.location +
@@ -208,7 +208,7 @@ namespace Mimetic
       for (const XmlElement &element : section.children)
         {
           const std::string key = prefix + name_in_xml(element.name);
-          if (key.size() > 1000)
+          if (key.size() > max_key_length)
             throw InputError(element.location + ": The name is too long.");
           // The long form has the value among other properties of the key.
           const XmlElement *const value =

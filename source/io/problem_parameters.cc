@@ -1,7 +1,6 @@
 #include "problem_parameters.h"
 
 #include <mimetic/base/exceptions.h>
-#include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/reduction.h>
 
 #include "base/text.h"
@@ -9,6 +8,7 @@
 #include "diffusion_parameters.h"
 #include "io/expressions/sources.h"
 #include "io/expressions/switches.h"
+#include "plugins/built_in.h"
 #include "scheme_parameters.h"
 #include "tracer_parameters.h"
 
@@ -214,13 +214,10 @@ namespace Mimetic
   Cochain
   ProblemParameters::initial_state(const CellComplex &complex) const
   {
-    if (!initial_potential)
-      return reduce(complex, problem.form, initial_condition);
-    return exterior_derivative(complex,
-                               form_degree(problem.form, complex.dim) - 1,
-                               reduce(complex,
-                                      potential_form(problem.form, complex.dim),
-                                      initial_potential));
+    return reduce_initial_state(complex,
+                                problem.form,
+                                initial_condition,
+                                initial_potential);
   }
 
   ProblemSurvey

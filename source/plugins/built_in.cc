@@ -31,17 +31,24 @@ namespace Mimetic
   } // namespace
 
   Cochain
+  reduce_initial_state(const CellComplex &complex,
+                       const Form         form,
+                       const Field       &field,
+                       const Field       &potential)
+  {
+    if (!potential)
+      return reduce(complex, form, field);
+    return exterior_derivative(complex,
+                               form_degree(form, complex.dim) - 1,
+                               reduce(complex,
+                                      potential_form(form, complex.dim),
+                                      potential));
+  }
+
+  Cochain
   GivenInitialState::initial_state()
   {
-    const Form         form = problem().form;
-    const unsigned int dim  = complex().dim;
-    if (!potential)
-      return reduce(complex(), form, field);
-    return exterior_derivative(complex(),
-                               form_degree(form, dim) - 1,
-                               reduce(complex(),
-                                      potential_form(form, dim),
-                                      potential));
+    return reduce_initial_state(complex(), problem().form, field, potential);
   }
 
   std::vector<Internal::PluginEntry>

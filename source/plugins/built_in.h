@@ -30,7 +30,15 @@ namespace Mimetic
     }
   };
 
-  /// π of a formula or a file, or E π of a potential.
+  /// π of the @p field, or E π of the @p potential if that is present.
+  /// Collective.
+  Cochain
+  reduce_initial_state(const CellComplex &complex,
+                       Form               form,
+                       const Field       &field,
+                       const Field       &potential);
+
+  /// The initial state of formulas or files.
   class GivenInitialState : public InitialStatePlugin
   {
   public:

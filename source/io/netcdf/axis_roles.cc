@@ -32,8 +32,7 @@ namespace Mimetic
           return role;
       if (!coordinates.text("positive").empty())
         return AxisRole::z;
-      return role_of_name(
-        coordinates.name.substr(coordinates.name.rfind('/') + 1));
+      return role_of_name(coordinates.short_name());
     }
   } // namespace
 

@@ -50,14 +50,6 @@ namespace Mimetic
         window[a] = window[a].widened(grid.axes[a], margin, margin);
       return window;
     }
-
-    bool
-    has_gaps(const GridValues &grid)
-    {
-      return std::any_of(grid.values.begin(),
-                         grid.values.end(),
-                         [](const double value) { return std::isnan(value); });
-    }
   } // namespace
 
   DataSeries::DataSeries(DataSource        wanted,
@@ -290,7 +282,7 @@ namespace Mimetic
 
     // A gap that fills within n layers does so from values at most n away, so
     // the result is the same for every window.
-    for (std::size_t margin = 4; rule == GapRule::nearest && has_gaps(values);
+    for (std::size_t margin = 4; rule == GapRule::nearest && values.has_gaps();
          margin *= 4)
       {
         GridValues wide =

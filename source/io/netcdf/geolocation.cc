@@ -39,7 +39,7 @@ namespace Mimetic
         std::copy(first.begin(), first.end(), block.start.rbegin());
         std::copy(count.begin(), count.end(), block.count.rbegin());
         std::vector<double> angles = file->read(*variable, {block});
-        if (name_key(units_of(*variable)).rfind("rad", 0) == 0)
+        if (are_radians(units_of(*variable)))
           for (double &angle : angles)
             angle /= radians_per_degree;
         return angles;
@@ -53,8 +53,7 @@ namespace Mimetic
     holds_angles(const NetcdfVariable &candidate, const bool is_latitude)
     {
       const std::string units = name_key(units_of(candidate)),
-                        name  = name_key(
-                          candidate.name.substr(candidate.name.rfind('/') + 1));
+                        name  = name_key(candidate.short_name());
       const std::string word  = is_latitude ? "latitude" : "longitude",
                         brief = word.substr(0, 3),
                         side  = is_latitude ? "north" : "east";

@@ -95,6 +95,14 @@ namespace Mimetic
   }
 
   bool
+  GridValues::has_gaps() const
+  {
+    return std::any_of(values.begin(), values.end(), [](const double value) {
+      return std::isnan(value);
+    });
+  }
+
+  bool
   GridValues::is_all_missing() const
   {
     return std::all_of(values.begin(), values.end(), [](const double value) {

@@ -57,6 +57,9 @@ namespace Mimetic
       return &values[place];
     }
 
+    bool
+    has_gaps() const;
+
     /// Whether there is no value at all.
     bool
     is_all_missing() const;

@@ -130,10 +130,7 @@ namespace Mimetic
   {
     bool found = false;
     collectively(complex.communicator, [&] {
-      const std::vector<double> &values = gaps.values(0).values;
-      if (std::none_of(values.begin(), values.end(), [](const double value) {
-            return std::isnan(value);
-          }))
+      if (!gaps.values(0).has_gaps())
         return;
       for (unsigned int cell = 0; cell < complex.n_cells && !found; ++cell)
         found = touches([&](const Grid &grid) {

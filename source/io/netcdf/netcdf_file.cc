@@ -266,6 +266,12 @@ namespace Mimetic
     return found->second.numbers;
   }
 
+  std::string
+  NetcdfVariable::short_name() const
+  {
+    return name.substr(name.rfind('/') + 1);
+  }
+
   NetcdfFile::NetcdfFile(std::filesystem::path path,
                          MPI_Comm              communicator,
                          const bool            is_guarded)

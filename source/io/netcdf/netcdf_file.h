@@ -38,6 +38,10 @@ namespace Mimetic
     std::vector<double>
     numbers(const std::string &attribute) const;
 
+    /// The #name without its groups.
+    std::string
+    short_name() const;
+
     /// With its groups, such as "winds/u".
     std::string name;
     /// libnetcdf's code for the type of the values.

@@ -70,6 +70,12 @@ namespace Mimetic
     return name_key(units).rfind("deg", 0) == 0;
   }
 
+  bool
+  are_radians(const std::string &units)
+  {
+    return name_key(units).rfind("rad", 0) == 0;
+  }
+
   std::optional<double>
   conversion_factor(const std::string &from, const std::string &to)
   {

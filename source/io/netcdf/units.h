@@ -16,6 +16,9 @@ namespace Mimetic
   bool
   are_degrees(const std::string &units);
 
+  bool
+  are_radians(const std::string &units);
+
   /// The factor for numbers in the units @p from, if they convert @p to others.
   std::optional<double>
   conversion_factor(const std::string &from, const std::string &to);

@@ -24,12 +24,6 @@ namespace Mimetic
     }
 
     bool
-    are_radians(const std::string &units)
-    {
-      return name_key(units).rfind("rad", 0) == 0;
-    }
-
-    bool
     are_rotated(const NetcdfVariable &coordinates)
     {
       const std::string name = name_key(coordinates.name);
@@ -42,9 +36,7 @@ namespace Mimetic
     are_geographic(const NetcdfVariable &coordinates)
     {
       const std::string units = units_of(coordinates);
-      const std::string start =
-        name_key(coordinates.name.substr(coordinates.name.rfind('/') + 1))
-          .substr(0, 3);
+      const std::string start = name_key(coordinates.short_name()).substr(0, 3);
       return are_degrees(units) || ((units.empty() || are_radians(units)) &&
                                     (start == "lon" || start == "lat"));
     }
