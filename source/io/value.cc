@@ -159,9 +159,9 @@ namespace Mimetic
   }
 
   std::vector<int>
-  Value::integers(const std::optional<std::size_t> size) const
+  Value::integers() const
   {
-    const std::vector<double> result = numbers(size);
+    const std::vector<double> result = numbers();
     return {result.begin(), result.end()};
   }
 

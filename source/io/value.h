@@ -51,9 +51,8 @@ namespace Mimetic
     std::vector<double>
     numbers(std::optional<std::size_t> size = {}) const;
 
-    /// A list, which has to have @p size entries if that is given.
     std::vector<int>
-    integers(std::optional<std::size_t> size = {}) const;
+    integers() const;
 
     std::vector<std::string>
     names() const;

@@ -2,7 +2,6 @@
 
 #include <mimetic/base/field.h>
 
-#include <functional>
 #include <map>
 #include <memory>
 #include <string>

@@ -8,7 +8,6 @@
 #include "base/text.h"
 #include "file_list.h"
 #include "forms/cell_geometry.h"
-#include "units.h"
 #include "vector_meaning.h"
 
 namespace Mimetic
