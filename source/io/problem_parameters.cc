@@ -129,9 +129,10 @@ namespace Mimetic
 
     /// The formulas of sources and inflow, whose switches a step is split at.
     std::vector<Expression>
-    driving_formulas(const Parameters &parameters, const Domain &domain)
+    source_and_inflow_formulas(const Parameters &parameters,
+                               const Domain     &domain)
     {
-      std::vector<Value> values = tracer_drives(parameters);
+      std::vector<Value> values = tracer_sources_and_inflows(parameters);
       values.push_back(parameters["Problem/Source"]);
       values.push_back(parameters["Problem/Inflow values"]);
       for (const auto &row : parameters.table("Problem/Inflow by boundary"))
@@ -200,7 +201,8 @@ namespace Mimetic
     problem.closed = result.initial_potential && !problem.source;
     read_tracers(parameters, domain, result);
     read_diffusion(parameters, domain, problem);
-    problem.next_switch = find_switches(driving_formulas(parameters, domain));
+    problem.next_switch =
+      find_switches(source_and_inflow_formulas(parameters, domain));
     return result;
   }
 

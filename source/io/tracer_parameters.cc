@@ -56,9 +56,9 @@ namespace Mimetic
 
     /// Refuses a field that is given twice, or variables without a file.
     void
-    check_origin(const Parameters::NamedSection &tracer,
-                 const std::string              &topic,
-                 const std::string              &formula_key)
+    check_formula_or_file(const Parameters::NamedSection &tracer,
+                          const std::string              &topic,
+                          const std::string              &formula_key)
     {
       const Value &formula   = tracer.values.at(formula_key),
                   &file      = tracer.values.at(topic + " file"),
@@ -201,9 +201,9 @@ namespace Mimetic
     for (const auto &section : parameters.named_sections("Tracers"))
       {
         const std::map<std::string, Value> &values = section.values;
-        check_origin(section, "Initial", "Initial condition");
-        check_origin(section, "Inflow", "Inflow values");
-        check_origin(section, "Source", "Source");
+        check_formula_or_file(section, "Initial", "Initial condition");
+        check_formula_or_file(section, "Inflow", "Inflow values");
+        check_formula_or_file(section, "Source", "Source");
         result.initial_tracers.push_back(
           given_field(values.at("Initial condition"), setting));
         result.exact_tracers.push_back(
@@ -229,14 +229,14 @@ namespace Mimetic
   }
 
   std::vector<Value>
-  tracer_drives(const Parameters &parameters)
+  tracer_sources_and_inflows(const Parameters &parameters)
   {
-    std::vector<Value> drives;
+    std::vector<Value> values;
     for (const auto &section : parameters.named_sections("Tracers"))
       for (const auto &[key, value] : section.values)
         if (key == "Source" || key == "Inflow values" ||
             key.rfind(inflow_table, 0) == 0)
-          drives.push_back(value);
-    return drives;
+          values.push_back(value);
+    return values;
   }
 } // namespace Mimetic

@@ -29,5 +29,5 @@ namespace Mimetic
 
   /// The values of the keys for the tracers' sources and inflow.
   std::vector<Value>
-  tracer_drives(const Parameters &parameters);
+  tracer_sources_and_inflows(const Parameters &parameters);
 } // namespace Mimetic

@@ -18,7 +18,7 @@ namespace Mimetic
     const bool is_cubed =
       description.type == MeshType::sphere || is_whole_globe(description);
     unsigned int bits = is_whole_globe(description) ?
-                          globe_of(description).cells[0] :
+                          sphere_of(description).cells[0] :
                           description.cells[0];
     for (unsigned int d = is_cubed ? 2 : 1; d < description.dim; ++d)
       bits |= description.cells[d];

@@ -100,7 +100,7 @@ namespace Mimetic
               for (unsigned int d = 0; d < 3; ++d)
                 cells[d] = d < dim ? description.cells[d] >> implied : 1;
               if (is_whole_globe(description))
-                cells[0] = globe_of(description).cells[0] >> implied;
+                cells[0] = sphere_of(description).cells[0] >> implied;
               if (is_whole_globe(description) ||
                   description.type == MeshType::sphere)
                 cells[1] = 6 * cells[0];

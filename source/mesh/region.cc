@@ -27,7 +27,7 @@ namespace Mimetic
     {
       const unsigned int refinements = implied_refinements(region);
       const unsigned int n_layers    = region.cells[2] >> refinements;
-      MeshDescription    globe       = globe_of(region);
+      MeshDescription    globe       = sphere_of(region);
       globe.radius                   = 1;
       const CoarseMesh surface       = make_cubed_sphere(globe, refinements);
 
@@ -88,7 +88,7 @@ namespace Mimetic
   }
 
   MeshDescription
-  globe_of(const MeshDescription &region)
+  sphere_of(const MeshDescription &region)
   {
     MeshDescription globe = region;
     globe.type            = MeshType::sphere;
@@ -102,9 +102,9 @@ namespace Mimetic
   make_region(const MeshDescription &region)
   {
     if (is_whole_globe(region))
-      return region.dim == 3 ?
-               make_shell(region) :
-               make_cubed_sphere(globe_of(region), implied_refinements(region));
+      return region.dim == 3 ? make_shell(region) :
+                               make_cubed_sphere(sphere_of(region),
+                                                 implied_refinements(region));
 
     MeshDescription box = region;
     box.periodic        = {goes_round(region), false, false};

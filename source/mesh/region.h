@@ -15,7 +15,7 @@ namespace Mimetic
 
   /// The sphere that a region of the whole globe is, or lies on.
   MeshDescription
-  globe_of(const MeshDescription &region);
+  sphere_of(const MeshDescription &region);
 
   CoarseMesh
   make_region(const MeshDescription &region);

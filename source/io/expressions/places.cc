@@ -57,9 +57,10 @@ namespace Mimetic::Expressions
                                           norm_of(graph, here),
                                           graph.constant(globe.radius)) :
                               graph.constant(0);
-    const Id angle =
-      name[1] == 'o' ? continuous_longitude(graph, globe) : graph.latitude();
-    return name.size() == 3 ?
+    const Id angle = name == "lon" || name == "lon_deg" ?
+                       continuous_longitude(graph, globe) :
+                       graph.latitude();
+    return name == "lon" || name == "lat" ?
              angle :
              graph.apply("/", angle, graph.constant(radians_per_degree));
   }

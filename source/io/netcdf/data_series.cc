@@ -71,15 +71,14 @@ namespace Mimetic
         {
           shares_grid.push_back(c > 0 && grid(c) == grid(c - 1));
           const auto &[times, records] = clock.timetables[c];
+          const std::size_t at_start   = entry_at(c, 0);
+          const std::size_t at_end = std::lower_bound(times.begin() + at_start,
+                                                      times.end() - 1,
+                                                      end_time) -
+                                     times.begin();
           const auto [first, last] =
-            std::minmax_element(records.begin() + entry_at(c, 0),
-                                records.begin() +
-                                  (std::lower_bound(times.begin() +
-                                                      entry_at(c, 0),
-                                                    times.end() - 1,
-                                                    end_time) -
-                                   times.begin()) +
-                                  1);
+            std::minmax_element(records.begin() + at_start,
+                                records.begin() + at_end + 1);
           variables[c].expect_records(*first, *last);
           describe(c,
                    is_velocity ?

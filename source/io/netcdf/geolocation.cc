@@ -172,7 +172,7 @@ namespace Mimetic
           row.end())
         return {};
 
-      result.evidence = lon->variable->name + ", " + lat->variable->name;
+      result.placed_by = lon->variable->name + ", " + lat->variable->name;
       for (unsigned int a = 0; a < 2; ++a)
         {
           result.dimensions[a] =
@@ -216,7 +216,7 @@ namespace Mimetic
           axes[a]              = file.read_vector(*coordinates);
           units                = units_of(*coordinates);
         }
-      result.evidence = mapping->text("grid_mapping_name");
+      result.placed_by = mapping->text("grid_mapping_name");
       return [axes, map = inverse_of_mapping(*mapping, units)](
                const IndexPair first, const IndexPair count) {
         std::vector<Position> nodes(count[0] * count[1]);
@@ -327,7 +327,7 @@ namespace Mimetic
         std::none_of(nodes.begin(), nodes.end(), is_usable))
       throw VariableFault(
         "has no two rows of two points with a longitude and a latitude in " +
-        in_quotes(result.evidence) + ".");
+        in_quotes(result.placed_by) + ".");
 
     const NetcdfVariable *along = find_coordinates(*files[0], variable, x.name);
     const bool is_reversed = along != nullptr && along->values.size() > 1 &&

@@ -17,7 +17,7 @@ namespace Mimetic
     /// The indices in the file of the grid's first node.
     std::array<std::size_t, 2> offsets{};
     /// What says where the nodes are, such as "lon_u, lat_u".
-    std::string evidence;
+    std::string placed_by;
   };
 
   /**

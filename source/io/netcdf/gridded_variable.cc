@@ -31,7 +31,7 @@ namespace Mimetic
   {
     list.finish(source);
     zero_is_land = !mask && name_key(source.mask) == "auto" &&
-                   layout.evidence.rfind("nav_lon", 0) == 0;
+                   layout.placed_by.rfind("nav_lon", 0) == 0;
     if (mask)
       land_marks = mask->variable->name + (mask->marks_water ? " = 0" : " = 1");
     if (zero_is_land)

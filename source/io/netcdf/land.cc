@@ -67,14 +67,16 @@ namespace Mimetic
   Land::touches(const CellPoints &cell) const
   {
     // A cell that ends on the coast, but for rounding, is water.
-    constexpr double rim = 1e-4;
-    return touches(cell, {{{rim, rim, rim}, {1 - rim, 1 - rim, 1 - rim}}}, 0);
+    constexpr double inset = 1e-4;
+    return touches(cell,
+                   {{{inset, inset, inset}, {1 - inset, 1 - inset, 1 - inset}}},
+                   0);
   }
 
   bool
   Land::touches(const CellPoints              &cell,
                 const std::array<Position, 2> &piece,
-                const unsigned int             doubts) const
+                const unsigned int             n_halvings) const
   {
     const DataSeries  &series = *gaps.series;
     const unsigned int dim    = series.domain.dim;
@@ -103,10 +105,11 @@ namespace Mimetic
       }
 
     const auto in_halves = [&](const unsigned int a,
-                               const unsigned int n_doubts) {
+                               const unsigned int next_n_halvings) {
       std::array<Position, 2> lower = piece, upper = piece;
       lower[1][a] = upper[0][a] = grid[a][1];
-      return touches(cell, lower, n_doubts) || touches(cell, upper, n_doubts);
+      return touches(cell, lower, next_n_halvings) ||
+             touches(cell, upper, next_n_halvings);
     };
     // The samples must not skip a line of the data.
     for (unsigned int a = 0, stride = 1; a < dim; ++a, stride *= 3)
@@ -115,14 +118,15 @@ namespace Mimetic
           if (q / stride % 3 < 2 && lines_between(series.grid(c),
                                                   nearest[c][q],
                                                   nearest[c][q + stride]) > 1)
-            return in_halves(a, doubts);
+            return in_halves(a, n_halvings);
 
     // On a turned grid, a corner of land may reach in between them.
     std::array<bool, 2> may_be_missing{};
     for (unsigned int c = 0; c < n_components; ++c)
       may_be_missing[c] = has_gap_among(gaps, c, nearest[c]);
     return is_land(may_be_missing) &&
-           (doubts == 4 * dim || in_halves(doubts % dim, doubts + 1));
+           (n_halvings == 4 * dim ||
+            in_halves(n_halvings % dim, n_halvings + 1));
   }
 
   bool

@@ -25,12 +25,14 @@ namespace Mimetic
     touches(const CellComplex &complex) const;
 
   private:
-    /// For the @p piece between two corners of the unit cell, which some @p
-    /// doubts have cut out.
+    /**
+     * For the @p piece between two corners of the unit cell. @p n_halvings
+     * counts how often it was halved to look for land between its samples.
+     */
     bool
     touches(const CellPoints              &cell,
             const std::array<Position, 2> &piece,
-            unsigned int                   doubts) const;
+            unsigned int                   n_halvings) const;
 
     /// Combines what is known of each component.
     bool

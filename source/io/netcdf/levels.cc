@@ -76,7 +76,7 @@ namespace Mimetic
   {
     std::map<std::string, std::string> levels =
       parse_assignments(source.level, source.mention("Level"));
-    const auto n_open =
+    const auto n_with_choice =
       std::count_if(further.begin(), further.end(), [&](const std::size_t d) {
         return variable.dimensions[d].length > 1;
       });
@@ -87,7 +87,8 @@ namespace Mimetic
         const NetcdfVariable::Dimension &dimension = variable.dimensions[d];
         auto                             level = levels.find(dimension.name);
         if (level == levels.end() &&
-            (further.size() == 1 || (n_open == 1 && dimension.length > 1)))
+            (further.size() == 1 ||
+             (n_with_choice == 1 && dimension.length > 1)))
           level = levels.find("");
         if (level == levels.end() && dimension.length == 1)
           continue;
@@ -123,7 +124,8 @@ namespace Mimetic
         levels.erase(level);
       }
     // Data without levels are those of the surface already.
-    if (!levels.empty() && (n_open > 0 || name_key(source.level) != "surface"))
+    if (!levels.empty() &&
+        (n_with_choice > 0 || name_key(source.level) != "surface"))
       throw VariableFault("has the dimensions " + list_dimensions(variable) +
                           ", and none is left for " + in_quotes(source.level) +
                           " in " + source.mention("Level") + ".");

@@ -108,7 +108,7 @@ namespace Mimetic
         (*this)(variable.type);
         (*this)(variable.dimensions);
         (*this)(variable.values);
-        (*this)(variable.corner);
+        (*this)(variable.first_angle);
         std::vector<std::pair<std::string, NetcdfVariable::Attribute>> list(
           variable.attributes.begin(), variable.attributes.end());
         (*this)(list);
@@ -220,7 +220,7 @@ namespace Mimetic
               rank == 2 &&
               name_key(variable.text("units")).rfind("deg", 0) == 0 &&
               nc_get_var1_double(group, id, first.data(), &value) == NC_NOERR)
-            unpack_values(variable, variable.corner = {value});
+            unpack_values(variable, variable.first_angle = {value});
           if (rank == 0 ||
               (rank == 1 && variable.dimensions[0].length <= 20'000))
             {

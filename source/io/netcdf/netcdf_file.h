@@ -52,7 +52,7 @@ namespace Mimetic
     /// save time.
     std::vector<double> values;
     /// The first value of a table of longitudes or latitudes.
-    std::vector<double> corner;
+    std::vector<double> first_angle;
   };
 
   /// What is wrong with a variable, as a predicate for its name: "has no ...".

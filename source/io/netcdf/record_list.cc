@@ -64,7 +64,7 @@ namespace Mimetic
           *first                      = first_file->find(name);
           table != nullptr && first != nullptr &&
           table->dimensions.size() == 2 && first->dimensions.size() == 2 &&
-          !are_alike(table->corner, first->corner))
+          !are_alike(table->first_angle, first->first_angle))
         refuse("coordinates " + in_quotes(name));
   }
 

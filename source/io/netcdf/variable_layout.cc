@@ -41,18 +41,18 @@ namespace Mimetic
                                     (start == "lon" || start == "lat"));
     }
 
-    /// Whether they only count the points. Without @p doubts, the file has to
-    /// say so.
+    /// Whether they only count the points. The file has to say so, unless
+    /// @p may_guess lets steps of one decide.
     bool
     are_indices(const NetcdfVariable      &coordinates,
                 const std::vector<double> &points,
-                const bool                 doubts)
+                const bool                 may_guess)
     {
       if (lower_case(coordinates.text("standard_name") +
                      coordinates.text("long_name"))
             .find("index") != std::string::npos)
         return units_of(coordinates).empty();
-      return doubts && units_of(coordinates).empty() &&
+      return may_guess && units_of(coordinates).empty() &&
              !are_geographic(coordinates) &&
              std::adjacent_find(points.begin(),
                                 points.end(),
@@ -140,7 +140,7 @@ namespace Mimetic
     if (domain.globe.on_sphere)
       grid.add_pole_rows();
     description =
-      join(sizes, ", ") + (grid.curvilinear ? ", placed by " + evidence : "") +
+      join(sizes, ", ") + (grid.curvilinear ? ", placed by " + placed_by : "") +
       choose_levels(*files[0], variable, further, source, slicing.start);
   }
 
@@ -173,7 +173,7 @@ namespace Mimetic
       return;
 
     grid.curvilinear = found->grid;
-    evidence         = found->evidence;
+    placed_by        = found->placed_by;
     std::replace_if(
       roles.begin(),
       roles.end(),

@@ -34,7 +34,7 @@ namespace Mimetic
     /// Whether they are longitudes or latitudes.
     std::array<bool, 3> is_geographic{};
     /// What places the points of a curvilinear grid.
-    std::string evidence;
+    std::string placed_by;
     /// The grid and the levels, in a few words.
     std::string description;
 
