@@ -28,19 +28,18 @@ namespace Mimetic
         "Level",
         "",
         ValueType::text(),
-        "The coordinate on an axis that the mesh lacks, such "
-        "as `300` or `surface`; for several, `level = 300, member = 2`.");
-      prm.declare_entry(
-        "Start",
-        "",
-        ValueType::text(),
-        std::string("The file's time at t = 0: a date such as `1996-01-05 "
-                    "06:00`, or a value of its time coordinate. Empty: ") +
-          (topic == "Initial" ?
-             "the first record." :
-           is_velocity ?
-             "the first record, or the last in a backward run." :
-             "the velocity's date, or else the run's first record."));
+        "The coordinate on an axis that the mesh lacks, such as `300` or "
+        "`surface`; for several, `level = 300, member = 2`.");
+      const std::string default_start =
+        topic == "Initial" ? "the first record." :
+        is_velocity ? "the first record, or the last in a backward run." :
+                      "the velocity's date, or else the run's first record.";
+      prm.declare_entry("Start",
+                        "",
+                        ValueType::text(),
+                        "The file's time at t = 0: a date such as `1996-01-05 "
+                        "06:00`, or a value of its time coordinate. Empty: " +
+                          default_start);
       prm.declare_entry("Time units",
                         "",
                         ValueType::text(),
@@ -92,12 +91,11 @@ namespace Mimetic
                         "error",
                         rules(""),
                         "The value where the mesh reaches beyond the data.");
-      prm.declare_entry(
-        "Outside the time span",
-        "error",
-        rules("repeat"),
-        "The value before the first and after the last "
-        "record. `repeat` is for a climatology, and needs `Period`.");
+      prm.declare_entry("Outside the time span",
+                        "error",
+                        rules("repeat"),
+                        "The value before the first and after the last record. "
+                        "`repeat` is for a climatology, and needs `Period`.");
       prm.declare_entry(
         "Period",
         "",
@@ -106,8 +104,7 @@ namespace Mimetic
       prm.leave_subsection();
     }
 
-    /// Refuses a number of variables that is not that of a field with @p n
-    /// components.
+    /// Refuses @p variables that do not make a field of @p n components.
     void
     check_count(const Value       &variables,
                 const unsigned int n,
@@ -281,13 +278,13 @@ namespace Mimetic
                       "Whether to replace the velocity, of any kind, by the "
                       "nearest one without divergence on the mesh.");
     declare_field_files(prm);
-    prm.declare_entry("Guarded reading",
-                      "serial",
-                      ValueType::choice({"serial", "always", "never"}),
-                      "When NetCDF files are read in a child process, so that "
-                      "a damaged one gives an error and no crash. "
-                      "`serial` is on one rank only, since `fork()` aborts MPI "
-                      "jobs on some networks.");
+    prm.declare_entry(
+      "Guarded reading",
+      "serial",
+      ValueType::choice({"serial", "always", "never"}),
+      "When NetCDF files are read in a child process, so that a damaged one "
+      "gives an error and no crash. `serial` is on one rank only, since "
+      "`fork()` aborts MPI jobs on some networks.");
     prm.leave_subsection();
 
     declare_data_section(prm, "Velocity");

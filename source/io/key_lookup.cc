@@ -132,8 +132,8 @@ namespace Mimetic
         if (typed[i] == '/' && name_key(key) == typed.substr(i + 1))
           throw InputError(statement.location + ": The subsection " +
                            in_quotes(key) +
-                           " does not belong inside another. "
-                           "Is an \"end\" missing before it?");
+                           " does not belong inside another. Is an \"end\" "
+                           "missing before it?");
     reject_unknown(statement, sections);
   }
 

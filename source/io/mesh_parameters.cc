@@ -80,8 +80,7 @@ namespace Mimetic
                          "Leave it empty.");
           if (name.size() != 1 || axis == std::string::npos)
             value.reject(in_quotes(name) +
-                         " is no direction of this mesh. "
-                         "Choose from " +
+                         " is no direction of this mesh. Choose from " +
                          std::array{"x", "x, y", "x, y, z"}[axes.size() - 1] +
                          ", with commas between them.");
           periodic[axis] = true;
@@ -119,9 +118,9 @@ namespace Mimetic
       "Type",
       "box",
       ValueType::choice({"box", "file", "sphere", "generator", "region"}),
-      "A box of equal cells, a mesh file, the equiangular "
-      "cubed sphere, one of deal.II's generators, or a region of the sphere "
-      "between two longitudes and two latitudes.");
+      "A box of equal cells, a mesh file, the equiangular cubed sphere, one of "
+      "deal.II's generators, or a region of the sphere between two longitudes "
+      "and two latitudes.");
     prm.declare_entry(
       "Lower corner",
       "-1",
@@ -136,8 +135,8 @@ namespace Mimetic
                       "4",
                       ValueType::integer(1).list(),
                       "The box's or the region's cells in each direction, or "
-                      "one number for all. For a sphere, "
-                      "one number: the cells along a panel's edge.");
+                      "one number for all. For a sphere, one number: the cells "
+                      "along a panel's edge.");
     prm.declare_entry("Periodic directions",
                       "",
                       ValueType::names(),

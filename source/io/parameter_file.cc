@@ -138,10 +138,9 @@ namespace Mimetic
       std::cin.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
       bytes.resize(std::cin.gcount());
       if (bytes.size() > max_parameter_file_bytes)
-        throw InputError(
-          "Cannot read the parameter file on the standard input: "
-          "it is larger than the limit of " +
-          std::to_string(max_parameter_file_bytes) + " bytes.");
+        throw InputError("Cannot read the parameter file on the standard "
+                         "input: it is larger than the limit of " +
+                         std::to_string(max_parameter_file_bytes) + " bytes.");
       const std::string name = "standard input";
       return parse_parameter_file(decode_text(std::move(bytes), name), name);
     }

@@ -24,8 +24,7 @@ namespace Mimetic
   /// The most bytes in a key with its subsections.
   constexpr std::size_t max_key_length = 1000;
 
-  /// The statements of @p text, in deal.II's .prm syntax, from the file @p
-  /// name.
+  /// The statements in the .prm @p text of the file @p name.
   std::vector<Statement>
   parse_prm(const std::string &text, const std::string &name);
 

@@ -95,8 +95,8 @@ namespace Mimetic
         else
           throw InputError(
             location + ": Cannot read " + in_quotes(line) +
-            ". A line is \"set Key = value\", \"subsection "
-            "Name\", \"end\", \"include FILE\", or a comment after '#'.");
+            ". A line is \"set Key = value\", \"subsection Name\", \"end\", "
+            "\"include FILE\", or a comment after '#'.");
       }
     if (!open_sections.empty())
       throw InputError(open_sections.back().location + ": The subsection " +

@@ -130,8 +130,8 @@ namespace Mimetic
       }
     if (n_set + n_named == 0)
       throw InputError(file.parts[0] +
-                       ":1: The parameter file is empty: it sets no "
-                       "key. --print-parameters prints one to start from.");
+                       ":1: The parameter file is empty: it sets no key. "
+                       "--print-parameters prints one to start from.");
     store_again();
   }
 

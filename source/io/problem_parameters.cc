@@ -111,9 +111,8 @@ namespace Mimetic
       if (key == "Problem/Stream function")
         {
           if (domain.dim != 2)
-            parameters[key].reject(
-              "A stream function needs a mesh of dimension "
-              "2. Use \"Problem/Velocity\".");
+            parameters[key].reject("A stream function needs a mesh of "
+                                   "dimension 2. Use \"Problem/Velocity\".");
           return velocity_from_expression(parameters[key].expression(
                                             setting_of(parameters, domain)),
                                           1,
@@ -227,10 +226,9 @@ namespace Mimetic
   {
     const unsigned int dim = domain.dim, spacedim = domain.spacedim;
     const auto         terms = [&](const Value &value, const unsigned int n) {
-      return value.empty() ?
-                       std::vector<FieldTerm>(1) :
-                       separate_time(value.expression(setting_of(parameters, domain)),
-                             n);
+      if (value.empty())
+        return std::vector<FieldTerm>(1);
+      return separate_time(value.expression(setting_of(parameters, domain)), n);
     };
     ProblemSurvey survey;
     survey.has_stream_function =
@@ -282,10 +280,9 @@ namespace Mimetic
                        "The Cartesian components of v; on the sphere also "
                        "eastward; northward. In a layer they are eastward; "
                        "northward; upward. With no kind of velocity, v = 0.");
-    declare_expression(
-      "Stream function",
-      "Instead of `Velocity`, in 2D: v = (dψ/dy, -dψ/dx). On a "
-      "surface with normal n, v = grad ψ × n.");
+    declare_expression("Stream function",
+                       "Instead of `Velocity`, in 2D: v = (dψ/dy, -dψ/dx). On "
+                       "a surface with normal n, v = grad ψ × n.");
     declare_expression("Initial condition",
                        "The field at time 0: one component for a scalar or a "
                        "density, else the Cartesian ones. Empty: zero.");

@@ -80,8 +80,7 @@ namespace Mimetic
     std::string
     canonical() const;
 
-    /// The same value as deal.II's patterns and ParameterHandler::get() take
-    /// it.
+    /// The value as deal.II's patterns and ParameterHandler::get() take it.
     std::string
     plain_text() const;
 

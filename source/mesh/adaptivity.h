@@ -36,10 +36,10 @@ namespace Mimetic
                 double             end_time);
 
   /**
-   * Splits and merges cells by one level where the roughness of any of the @p
-   * states calls for it, and carries them along with a FormTransfer. They are
-   * the form, and then any tracers of this @p kind. Returns whether the mesh
-   * has changed, which ends the life of its former complex. Collective.
+   * Splits and merges cells by one level where the roughness of any of the
+   * @p states calls for it, and carries them along with a FormTransfer. They
+   * are the form, and then any tracers of this @p kind. Returns whether the
+   * mesh has changed, which ends the life of its former complex. Collective.
    */
   bool
   adapt(Mesh                 &mesh,

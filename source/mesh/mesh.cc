@@ -57,8 +57,8 @@ namespace Mimetic
             require(
               size >= 1e-30 && size <= 1e30 && upper - lower > 1e-9 * size,
               "The box between Mesh/Lower corner and Mesh/Upper corner is "
-              "too small, too large or too far from the origin for "
-              "double precision. Scale or shift it.");
+              "too small, too large or too far from the origin for double "
+              "precision. Scale or shift it.");
           }
       if (is_region)
         check_region(description);

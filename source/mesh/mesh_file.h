@@ -42,7 +42,7 @@ namespace Mimetic
       unsigned int
       n_vertices() const;
 
-      /// A vertex. Bit a of a cube's @p corner is its coordinate in direction
+      /// A vertex. In a cube, bit a of @p corner is its coordinate along axis
       /// a.
       unsigned int
       vertex(unsigned int corner) const;

@@ -21,8 +21,8 @@ namespace Mimetic
                                                                 {1, 1, 1},
                                                                 {0, 1, 1}}};
 
-    /// The site @p i steps from corner @p from toward @p a, and @p j toward @p
-    /// b.
+    /// The site @p i steps from corner @p from toward corner @p a, and @p j
+    /// steps toward corner @p b.
     Extents
     site_between(const int          order,
                  const unsigned int from,

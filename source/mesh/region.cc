@@ -135,8 +135,8 @@ namespace Mimetic
     const double angle = std::max(sides[0], sides[1]) * radians_per_degree *
                          (is_whole_globe(region) ? 2 : 1);
 
-    // Interpolating a sine at degree n errs by about 4 (angle/4)^(n+1) /
-    // (n+1)!.
+    // Interpolating a sine at degree n errs by about
+    // 4 (angle/4)^(n+1) / (n+1)!.
     unsigned int degree = 1;
     for (double error = region.radius * angle * angle / 8;
          degree < 10 && error > 1e-5 * sides[2];

@@ -101,9 +101,8 @@ namespace Mimetic
       file.open(path, std::ios::binary);
     if (!file.is_open())
       throw InputError(subject +
-                       " is no file that can be read. Build the "
-                       "plugin, and give its path from the parameter file's "
-                       "folder.");
+                       " is no file that can be read. Build the plugin, and "
+                       "give its path from the parameter file's folder.");
 
     if (is_cut_short(path))
       throw InputError(subject + " is cut short. Build or copy it again.");

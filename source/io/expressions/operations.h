@@ -10,8 +10,8 @@ namespace Mimetic::Expressions
   struct Operation
   {
     /**
-     * Writes @p n results. If @p n is a row_length(), a
-     * result does not depend on its place in the batch, to the last bit.
+     * Writes @p n results. If @p n is a row_length(), a result does not depend
+     * on its place in the batch, to the last bit.
      */
     using Apply = void (*)(const double *a,
                            const double *b,

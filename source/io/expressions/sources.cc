@@ -61,8 +61,8 @@ namespace Mimetic
       return source;
     }
 
-    /// A rate and its derivatives, which keep what is steady at the last
-    /// points.
+    /// A rate and its derivatives by the tracers. Their steady parts are kept
+    /// for as long as the points stay the same.
     class FormulaReaction
     {
     public:

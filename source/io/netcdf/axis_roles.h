@@ -45,8 +45,8 @@ namespace Mimetic
   std::string
   list_dimensions(const NetcdfVariable &variable);
 
-  /// The parts of "a = 1, b = 2", or of "1" with an empty name, from this @p
-  /// key.
+  /// The parts of "a = 1, b = 2", or of "1" with an empty name. An error names
+  /// the @p key that the @p text is the value of.
   std::map<std::string, std::string>
   parse_assignments(const std::string &text, const std::string &key);
 

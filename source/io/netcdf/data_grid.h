@@ -104,8 +104,7 @@ namespace Mimetic
     Position
     position(const GridIndex &index) const;
 
-    /// Adds a row at each pole that a global grid in degrees stops just short
-    /// of.
+    /// Adds a row at each pole that a global grid in degrees nearly reaches.
     void
     add_pole_rows();
 
@@ -116,8 +115,7 @@ namespace Mimetic
     std::array<GridAxis, 3> axes;
     /// If present, the coordinates along the first two axes are its indices.
     std::shared_ptr<const CurvilinearGrid> curvilinear;
-    /// Whether the first and the last row are at the poles, and not in the
-    /// file.
+    /// Whether add_pole_rows() has added the first, and the last row.
     std::array<bool, 2> has_pole_row{};
   };
 } // namespace Mimetic

@@ -59,8 +59,7 @@ namespace Mimetic
     std::vector<bool> shares_grid;
     /// Whether the first two components point along a curvilinear grid.
     bool is_along_grid = false;
-    /// Whether, with land, this rank has read a gap where the first record has
-    /// none.
+    /// With land, whether this rank has read a gap that the first record lacks.
     bool has_new_gaps = false;
 
   private:

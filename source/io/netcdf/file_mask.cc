@@ -43,8 +43,7 @@ namespace Mimetic
       return {};
     }
 
-    /// Matches the dimensions of a @p mask with those of the @p variable, if it
-    /// can.
+    /// Fits the dimensions of a @p mask to the @p variable, or returns false.
     bool
     fit_mask(FileMask             &mask,
              const NetcdfVariable &variable,

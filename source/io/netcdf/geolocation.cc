@@ -64,8 +64,8 @@ namespace Mimetic
                (name.rfind(brief, 0) == 0 && name.size() <= 6)));
     }
 
-    /// The dimension of a @p variable with this @p name, perhaps once it is @p
-    /// centred.
+    /// The dimension of a @p variable with this @p name. With @p centred, it is
+    /// the name of its centred_dimension() that counts.
     std::optional<std::size_t>
     dimension_named(const NetcdfVariable &variable,
                     const std::string    &name,
@@ -116,8 +116,7 @@ namespace Mimetic
       return {};
     }
 
-    /// The nodes half a spacing further along axis @p a, which has @p n of
-    /// them.
+    /// The nodes moved by half a spacing along axis @p a, of length @p n.
     NodeReader
     shifted(const NodeReader &read, const unsigned int a, const std::size_t n)
     {

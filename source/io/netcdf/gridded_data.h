@@ -30,8 +30,7 @@ namespace Mimetic
 
   /**
    * The velocity in the files for a run from 0 to @p end_time, and the date of
-   * its
-   * @p start if they have one. The first call of Velocity::shape() or
+   * its @p start if they have one. The first call of Velocity::shape() or
    * Velocity::steady_shapes() looks for gaps in all the records that the run
    * will need.
    */

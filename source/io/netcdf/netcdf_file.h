@@ -76,8 +76,8 @@ namespace Mimetic
 
     /**
      * The first rank reads the header for all. Collective. libnetcdf and HDF5
-     * can crash, loop or exhaust the memory on a damaged file, so if it @p
-     * is_guarded, only child processes open it.
+     * can crash, loop or exhaust the memory on a damaged file, so if it
+     * @p is_guarded, only child processes open it.
      */
     NetcdfFile(std::filesystem::path path,
                MPI_Comm              communicator,

@@ -12,8 +12,7 @@ namespace Mimetic
   struct Slicing
   {
     std::array<std::optional<std::size_t>, 4> dimensions;
-    /// One index for each dimension of the variable. The four do not use
-    /// theirs.
+    /// An index for each dimension of the variable, unused for #dimensions.
     std::vector<std::size_t> start;
   };
 
