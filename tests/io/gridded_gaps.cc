@@ -186,8 +186,8 @@ namespace Mimetic::Testing
       file.variables[0].name = "mask";
       source.files.push_back(file.write(folder.path / "grid.nc"));
       EXPECT_TRUE(is_rejected([&] { read_at({}); },
-                              {"a.nc has",
-                               "\"c\"; " + source.files[2].string() + " has"}));
+                              {R"(a.nc has "time", "y", "x", "c"; )" +
+                               source.files[2].string() + " has"}));
     }
 
     TEST_F(DataGaps, NamesAreOnlyEverLocalFiles)
