@@ -1,4 +1,3 @@
-
 #include "base/text.h"
 #include "value_type.h"
 

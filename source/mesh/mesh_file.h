@@ -42,8 +42,7 @@ namespace Mimetic
       unsigned int
       n_vertices() const;
 
-      /// A vertex. In a cube, bit a of @p corner is its coordinate along axis
-      /// a.
+      /// A vertex. In a cube, bit a of @p corner is its coordinate a.
       unsigned int
       vertex(unsigned int corner) const;
     };

@@ -27,9 +27,9 @@ namespace Mimetic
     {
       const unsigned int refinements = implied_refinements(region);
       const unsigned int n_layers    = region.cells[2] >> refinements;
-      MeshDescription    globe       = sphere_of(region);
-      globe.radius                   = 1;
-      const CoarseMesh surface       = make_cubed_sphere(globe, refinements);
+      MeshDescription    sphere      = sphere_of(region);
+      sphere.radius                  = 1;
+      const CoarseMesh surface       = make_cubed_sphere(sphere, refinements);
 
       CoarseMesh mesh;
       mesh.dim = mesh.spacedim = 3;
@@ -90,12 +90,12 @@ namespace Mimetic
   MeshDescription
   sphere_of(const MeshDescription &region)
   {
-    MeshDescription globe = region;
-    globe.type            = MeshType::sphere;
-    globe.dim             = 2;
-    globe.cells[0] =
+    MeshDescription sphere = region;
+    sphere.type            = MeshType::sphere;
+    sphere.dim             = 2;
+    sphere.cells[0] =
       std::max((region.cells[0] + 3) / 4, (region.cells[1] + 1) / 2);
-    return globe;
+    return sphere;
   }
 
   CoarseMesh
