@@ -67,9 +67,18 @@ namespace Mimetic
     }
 
   private:
-    /// All that precedes the first step, which the next five members do.
+    /// All that precedes the first step.
     void
     prepare();
+
+    void
+    solve_time_step();
+
+    /// Takes the steps, and returns the reason if it stops before the end.
+    std::string
+    time_loop(StopRequest &stop);
+
+    // In driver_setup.cc:
 
     /// Reads what needs no mesh, and the checkpoint.
     void
@@ -91,6 +100,12 @@ namespace Mimetic
     void
     assemble_system();
 
+    /// The problem's velocity, or that of the present state if it drives one.
+    std::shared_ptr<const Velocity>
+    present_velocity() const;
+
+    // In driver_control.cc:
+
     /// Lays out the remaining steps.
     void
     choose_steps();
@@ -99,24 +114,23 @@ namespace Mimetic
     void
     follow_flow();
 
-    void
-    solve_time_step();
-
     /// Lets the mesh follow the state, if that is due before the next step.
     void
     refine_grid();
-
-    /// The number of steps between changes of the present mesh.
-    std::uint64_t
-    adaptation_interval();
 
     /// The crossing_time() of the present mesh.
     double
     cell_crossing_time();
 
+    /// The number of steps between changes of the present mesh.
+    std::uint64_t
+    adaptation_interval();
+
     /// Returns whether the mesh has changed.
     bool
     adapt_mesh();
+
+    // In driver_output.cc:
 
     /// Writes what is due after this step, or at the start.
     void
@@ -128,20 +142,13 @@ namespace Mimetic
     void
     output_checkpoint();
 
-    /// Takes the steps, and returns the reason if it stops before the end.
-    std::string
-    time_loop(StopRequest &stop);
-
-    /// The problem's velocity, or that of the present state if it drives one.
-    std::shared_ptr<const Velocity>
-    present_velocity() const;
-
+    /// Prints what the run is about to do.
     void
     describe() const;
 
     /// Says what is valid, and yet hardly what the user meant.
     void
-    warn_of_absurdities() const;
+    warn_of_likely_mistakes() const;
 
     /// Writes summary.json from this rank's figures. It does not communicate.
     void

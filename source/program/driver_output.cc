@@ -1,0 +1,160 @@
+#include <algorithm>
+#include <cctype>
+
+#include "advection/density/density_stepper.h"
+#include "base/ranks.h"
+#include "base/text.h"
+#include "data_checks.h"
+#include "driver.h"
+
+// The members of Driver that write to the files and to the console.
+
+namespace Mimetic
+{
+  void
+  Driver::output_diagnostics()
+  {
+    const Stopwatch watch;
+    Diagnostics    &row = summary.diagnostics;
+    row.step            = step;
+    row.time            = steps.time(step);
+    row.iterations      = iterations;
+    results->measure(mesh->complex(), data, *transport, row);
+    row.extra = plugins->measure(*transport, row.time);
+    if (!results->has_row(step))
+      results->write_row(row, mesh->complex(), data.problem, *transport);
+    summary.diagnostics_seconds += watch.seconds();
+  }
+
+  void
+  Driver::output_checkpoint()
+  {
+    if (saved_step == step)
+      return;
+    const Stopwatch watch;
+    RunRecord       record;
+    record.step             = step;
+    record.iterations       = iterations;
+    record.step_size        = steps.step_size;
+    record.end_time         = steps.end_time;
+    record.origin           = steps.origin;
+    record.origin_step      = steps.origin_step;
+    record.history          = transport->history();
+    record.mesh_fingerprint = mesh->fingerprint();
+    record.parameters       = parameters.to_prm();
+    results->write_checkpoint(record, *mesh, *transport);
+    saved_step     = step;
+    saving_seconds = watch.seconds();
+    summary.checkpoint_seconds += saving_seconds;
+  }
+
+  void
+  Driver::output_results()
+  {
+    const bool is_end = step == 0 || step == steps.last_step;
+    const auto is_due = [&](const unsigned int interval) {
+      return interval > 0 && step % interval == 0;
+    };
+    if (is_end || is_due(output.diagnostics_interval))
+      output_diagnostics();
+    for (const std::string &warning : transport->take_warnings())
+      console.warn(warning);
+
+    if (const double time = steps.time(step);
+        output.field_interval > 0 &&
+        (is_end || (step > summary.first_step &&
+                    steps.reaches_multiple(step, output.field_interval))))
+      {
+        const Stopwatch watch;
+        results->write_field(time, mesh->complex(), data.problem, *transport);
+        summary.field_seconds += watch.seconds();
+      }
+
+    if (is_due(output.checkpoint_interval) ||
+        (is_end && (output.checkpoint_interval > 0 || resume)))
+      output_checkpoint();
+  }
+
+  void
+  Driver::describe() const
+  {
+    const auto count = [](const std::uint64_t n, const std::string &noun) {
+      return std::to_string(n) + ' ' + noun + (n == 1 ? "" : "s");
+    };
+    console.say("Mesh:     " + count(summary.cells, "cell") + " on " +
+                count(rank_count(communicator), "rank"));
+    console.say("Form:     " + parameters["Discretization/Form"].canonical() +
+                " of degree " + std::to_string(discretization.degree) + ", " +
+                count(summary.unknowns, "unknown"));
+    if (const std::size_t n = data.problem.tracers.size(); n > 0)
+      console.say("Tracers:  " + std::to_string(n) + ", each a " +
+                  parameters["Tracers/Kind"].canonical());
+    console.say("Method:   " + transport->description());
+    const bool follows = !span.step_size && !keeps_steps_equal &&
+                         steps_follow_flow(data.problem, scheme);
+    console.say(
+      "Time:     " + count(steps.last_step - step, "step") + " of " +
+      format_number(steps.step_size, 6) + " from t = " +
+      format_number(shown_time(steps.time(step), span.runs_backward), 10) +
+      " to " +
+      format_number(shown_time(steps.end_time, span.runs_backward), 10) +
+      (follows ? ", at first: they follow the speed of the flow" : ""));
+    console.say(
+      "Output:   " + output.directory.string() +
+      (checkpoint ? ", resumed at step " + std::to_string(step) : ""));
+  }
+
+  void
+  Driver::warn_of_likely_mistakes() const
+  {
+    if (steps.last_step - step >= 100'000'000)
+      console.warn("The run takes " +
+                   format_number(double(steps.last_step - step), 3) +
+                   " steps. Check Time/End time, and that the mesh and the "
+                   "velocity have the same units.");
+    if (output.writes_netcdf && output.field_interval == 0)
+      console.warn(
+        "Output/Field format has no effect while Output/Field interval is 0.");
+
+    // A formula without any name is zero on purpose, and one with t may be.
+    const Value formula = parameters["Problem/Initial condition"];
+    const bool  has_names =
+      std::any_of(formula.text.begin(),
+                  formula.text.end(),
+                  [](const unsigned char c) { return std::isalpha(c) != 0; });
+    if (step == 0 && has_names && !data.initial_condition.depends_on_time &&
+        transport->state().linfty_norm() < 1e-30)
+      console.warn(
+        formula.origin() + " is zero on the whole mesh." +
+        (mesh_input.globe.on_sphere ?
+           " lon and lat are in radians; lon_deg and lat_deg are in degrees." :
+           "") +
+        " Check where it lies, and that the cells resolve it.");
+
+    // The tails of a bump may differ between the two ends.
+    const MeshDescription &shape = mesh_input.description;
+    const bool             may_be_periodic =
+      shape.periodic != std::array<bool, 3>{} ||
+      (!shape.file_name.empty() && shape.use_file_periodicity &&
+       mesh->complex().dim == mesh->complex().spacedim);
+    if (step == 0 && data.initial_potential && may_be_periodic &&
+        potential_mismatch(mesh->complex(), data) >
+          1e-4 * transport->state().linfty_norm())
+      console.warn(parameters["Problem/Initial potential"].origin() +
+                   " jumps where the mesh is joined, which puts a sheet of "
+                   "field there. Make it periodic, or give the field itself "
+                   "as Problem/Initial condition.");
+  }
+
+  void
+  Driver::write_summary()
+  {
+    summary.ranks     = rank_count(communicator);
+    summary.steps     = step;
+    summary.time      = shown_time(steps.time(step), span.runs_backward);
+    summary.step_size = steps.step_size;
+    summary.warnings  = console.warnings();
+    if (this_rank(communicator) == 0)
+      replace_file(output.directory / "summary.json", summary.json());
+  }
+} // namespace Mimetic

@@ -1,0 +1,186 @@
+#include <utility>
+
+#include "advection/feedback.h"
+#include "advection/velocities/courant.h"
+#include "base/ranks.h"
+#include "driver.h"
+#include "io/data_parameters.h"
+#include "io/tracer_parameters.h"
+#include "resume.h"
+
+// The members of Driver that build the mesh, the problem and its operators.
+
+namespace Mimetic
+{
+  void
+  Driver::read_parameters()
+  {
+    collectively(communicator, [&] {
+      adaptivity     = read_adaptivity(parameters);
+      discretization = read_discretization(parameters);
+      scheme         = read_scheme(parameters);
+      span           = read_time(parameters);
+      output         = read_output(parameters);
+      check_tracer_keys(parameters);
+      for (const auto &tracer : parameters.named_sections("Tracers"))
+        {
+          layout.tracers.push_back(tracer.name);
+          layout.tracer_units.push_back(tracer.values.at("Units").text);
+        }
+      plugins = std::make_unique<PluginSet>(parameters, data);
+      if (span.step_size)
+        steps = TimeGrid(*span.step_size, span.end_time);
+    });
+    if (!resume)
+      {
+        check_directory(output, communicator);
+        return;
+      }
+
+    checkpoint = std::make_unique<Checkpoint>(output.directory, communicator);
+    if (!checkpoint->damage.empty())
+      console.warn(checkpoint->damage + "The previous one is used.");
+    const RunRecord &saved = checkpoint->manifest.run;
+    collectively(communicator, [&] {
+      for (const std::string &notice : check_changes(parameters, saved))
+        console.say(notice);
+    });
+    steps      = TimeGrid(saved.step_size,
+                     saved.end_time,
+                     saved.origin,
+                     saved.origin_step);
+    step       = saved.step;
+    iterations = saved.iterations;
+    saved_step = step;
+  }
+
+  void
+  Driver::check_memory() const
+  {
+    check_fits(estimate_demand(survey), output.memory_limit, communicator);
+  }
+
+  void
+  Driver::make_grid()
+  {
+    collectively(communicator, [&] {
+      mesh_input = read_mesh(parameters);
+      survey     = {mesh_input.survey,
+                    survey_problem(parameters,
+                               {mesh_input.survey.dim,
+                                    mesh_input.survey.spacedim,
+                                    {},
+                                    mesh_input.globe}),
+                    discretization,
+                    scheme,
+                    rank_count(communicator),
+                    adaptivity.refinements > 0};
+    });
+    check_memory();
+
+    mesh = make_mesh(without_land(parameters, mesh_input, communicator),
+                     discretization.degree,
+                     communicator);
+    for (const std::string &notice : mesh->notices())
+      console.say(notice);
+    for (const std::string &warning : mesh->warnings())
+      console.warn(warning);
+
+    if (output.writes_netcdf && output.field_interval > 0)
+      layout.grid = grid_around(mesh_input.description,
+                                mesh_input.globe,
+                                mesh->complex(),
+                                adaptivity.refinements,
+                                output.grid_size);
+    if (!output.stations.empty())
+      layout.stations.emplace(output.stations,
+                              discretization.form,
+                              mesh_input.globe,
+                              mesh->complex(),
+                              layout.tracers);
+
+    if (!checkpoint)
+      return;
+    if (mesh->fingerprint() != checkpoint->manifest.run.mesh_fingerprint)
+      throw everywhere(InputError(
+        std::string(has_land(parameters) ? "Problem/Velocity file" :
+                                           "Mesh/File name") +
+        ": the mesh is not that of the checkpoint. Resume with "
+        "the files that the run began with, or start again without --resume."));
+    checkpoint->restore_cells(*mesh);
+  }
+
+  void
+  Driver::setup_system()
+  {
+    const CellComplex &complex = mesh->complex();
+    data                       = read_problem_and_data(
+      parameters,
+      mesh_input,
+      *mesh,
+      {[this](const std::string &line) { console.say(line); },
+                             [this](const std::string &warning) { console.warn(warning); }});
+
+    pending_states = checkpoint ?
+                       checkpoint->restore_states(
+                         *mesh, form_degree(discretization.form, complex.dim)) :
+                       adapt_to_initial_state(
+                         *mesh,
+                         discretization.form,
+                         adaptivity,
+                         [this](const CellComplex &cells) {
+                           return plugins->initial_states(cells);
+                         },
+                         data.problem.tracer_kind);
+    if (checkpoint)
+      pending_history = checkpoint->manifest.run.history;
+  }
+
+  void
+  Driver::assemble_system()
+  {
+    const CellComplex &complex = mesh->complex();
+    plugins->install(complex, scheme);
+    survey.mesh.n_cells = double(mesh->n_global_cells());
+    survey.scheme       = scheme_in_effect(data.problem, scheme);
+    if (const auto &velocity = data.problem.velocity;
+        survey.problem.is_steady && !(velocity && velocity->is_steady()))
+      {
+        // The keys do not show what a plugin's velocity is like.
+        survey.problem.is_steady = false;
+        survey.problem.velocity_terms =
+          velocity && velocity->has_fixed_shape() ? 1 : 0;
+      }
+    if (span.step_size && scheme.integrator == Integrator::gauss &&
+        scheme.solver != Solver::direct && scheme.solver != Solver::krylov)
+      survey.stiffness =
+        *span.step_size * upwind_radius(complex.degree) / cell_crossing_time();
+    check_memory();
+    transport = std::make_unique<Transport>(complex, data.problem, scheme);
+    std::vector<Cochain> tracers = std::exchange(pending_states, {});
+    Cochain              state;
+    state.swap(tracers[0]);
+    for (std::size_t k = 1; k < tracers.size(); ++k)
+      tracers[k - 1].swap(tracers[k]);
+    tracers.pop_back();
+    if (pending_history)
+      transport->resume(state, tracers, steps.time(step), *pending_history);
+    else
+      transport->start(state, tracers);
+
+    summary.cells = mesh->n_global_cells();
+    summary.unknowns =
+      complex.space(form_degree(discretization.form, complex.dim)).n_unknowns;
+  }
+
+  std::shared_ptr<const Velocity>
+  Driver::present_velocity() const
+  {
+    if (!data.problem.velocity_of_state)
+      return data.problem.velocity;
+    return data.problem.velocity_of_state(mesh->complex(),
+                                          transport ? transport->state() :
+                                                      pending_states[0],
+                                          steps.time(step));
+  }
+} // namespace Mimetic
