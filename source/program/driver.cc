@@ -59,6 +59,8 @@ namespace Mimetic
       {
         refine_grid();
         solve_time_step();
+        if (scheme.integrator == Integrator::gauss)
+          announce_method();
         output_results();
         console.show_progress(step,
                               steps.last_step,
@@ -95,6 +97,7 @@ namespace Mimetic
                                         console);
     checkpoint.reset();
     summary.method        = transport->description();
+    named_methods         = {summary.method};
     summary.first_step    = step;
     summary.mean_unknowns = double(summary.unknowns);
     summary.setup_seconds = watch.seconds();

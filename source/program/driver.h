@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <optional>
+#include <set>
 
 #include "console.h"
 #include "io/adaptivity_parameters.h"
@@ -146,6 +147,10 @@ namespace Mimetic
     void
     describe() const;
 
+    /// Names the method if it is new, as when Gauss steps turn to a solver.
+    void
+    announce_method();
+
     /// Says what is valid, and yet hardly what the user meant.
     void
     warn_of_likely_mistakes() const;
@@ -189,5 +194,8 @@ namespace Mimetic
     std::optional<std::uint64_t> saved_step;
     double                       saving_seconds = 0;
     Summary                      summary;
+
+    /// The methods that the console has named.
+    std::set<std::string> named_methods;
   };
 } // namespace Mimetic

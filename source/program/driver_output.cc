@@ -105,6 +105,14 @@ namespace Mimetic
   }
 
   void
+  Driver::announce_method()
+  {
+    summary.method = transport->description();
+    if (named_methods.insert(summary.method).second)
+      console.say("Method:   now " + summary.method);
+  }
+
+  void
   Driver::warn_of_likely_mistakes() const
   {
     if (steps.last_step - step >= 100'000'000)

@@ -181,6 +181,17 @@ namespace Mimetic::Testing
     EXPECT_EQ(content_of(scratch / "out/notes.txt"), "mine");
   }
 
+  TEST_F(Output, ConsoleNamesTheSolverThatLongStepsTurnTo)
+  {
+    const Outcome outcome = attempt("h_convergence.prm",
+                                    "out",
+                                    {"Discretization/Interior product=central",
+                                     "Time/Step size=5",
+                                     "Time/End time=15"});
+    EXPECT_EQ(occurrences(outcome.out, "Method:   now Gauss"), 1U)
+      << outcome.out << outcome.errors;
+  }
+
   TEST_F(Output, DirectoryServesOneRunAtATime)
   {
     const OutputDirectory taken(scratch / "out");
