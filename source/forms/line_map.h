@@ -1,6 +1,5 @@
 #pragma once
 
-#include <mimetic/basis/lattice.h>
 #include <mimetic/basis/matrix.h>
 
 namespace Mimetic
@@ -23,9 +22,7 @@ namespace Mimetic
           const double *in,
           double       *out) const;
 
-    Matrix matrix;
-
   private:
-    Matrix transposed;
+    Matrix matrix, transposed;
   };
 } // namespace Mimetic

@@ -1,7 +1,6 @@
 #include <mimetic/forms/norms.h>
 
 #include <cmath>
-#include <limits>
 
 #include "base/collective.h"
 #include "base/compensated_sum.h"

@@ -2,15 +2,12 @@
 
 #include <mimetic/basis/lattice.h>
 
-
 #include <tuple>
 
 namespace Mimetic
 {
   SubFaces::SubFaces(const unsigned int dim, const unsigned int degree)
-    : of_sub_cells(2 * dim)
-    , on_cell_face(2 * dim)
-
+    : on_cell_face(2 * dim)
   {
     const Lattice cells(dim, dim, degree), faces(dim, dim - 1, degree);
     for (unsigned int face = 0; face < 2 * dim; ++face)
@@ -22,10 +19,9 @@ namespace Mimetic
           {
             Lattice::Site site = cells.site(i);
             site[a] += side;
-            of_sub_cells[face].push_back(
-              {i, faces.index(site), side * wedge_sign(a, others)});
             if (site[a] % (2 * degree + 2) == 0)
-              on_cell_face[face].push_back(of_sub_cells[face].back());
+              on_cell_face[face].push_back(
+                {i, faces.index(site), side * wedge_sign(a, others)});
           }
       }
   }
@@ -36,5 +32,4 @@ namespace Mimetic
     return std::tie(rank, link.cell, link.face) <
            std::tie(link.neighbor_rank, link.neighbor_cell, link.neighbor_face);
   }
-
 } // namespace Mimetic

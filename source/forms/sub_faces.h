@@ -2,7 +2,6 @@
 
 #include <mimetic/forms/cell_complex.h>
 
-
 #include <vector>
 
 namespace Mimetic
@@ -18,16 +17,13 @@ namespace Mimetic
     int outward;
   };
 
-  /// The faces of the sub-cells of some degree.
+  /// The faces of the sub-cells of some degree that lie on the cell's surface.
   class SubFaces
   {
   public:
     SubFaces(unsigned int dim, unsigned int degree);
 
-    /// For each direction and side, 2 * direction + side, that of each
-    /// sub-cell.
-    std::vector<std::vector<SubFace>> of_sub_cells;
-    /// Those among them that lie on the cell's face, in its coordinates' order.
+    /// For each face of the cell, those on it, in the order of its coordinates.
     std::vector<std::vector<SubFace>> on_cell_face;
   };
 
@@ -37,5 +33,4 @@ namespace Mimetic
    */
   bool
   leads(const FaceLink &link, unsigned int rank);
-
 } // namespace Mimetic

@@ -8,7 +8,6 @@
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "basis/quadrature.h"
-#include "forms/cell_geometry.h"
 #include "forms/cell_loop.h"
 #include "forms/field_reduction.h"
 

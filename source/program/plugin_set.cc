@@ -1,10 +1,8 @@
 #include "plugin_set.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "advection/input_checks.h"
-#include "base/text.h"
 #include "forms/layout.h"
 #include "io/data_parameters.h"
 #include "output/diagnostics_table.h"

@@ -2,7 +2,6 @@
 
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/norms.h>
-#include <mimetic/forms/reduction.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,6 @@
 #include "stiff_solver.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 namespace Mimetic

@@ -87,11 +87,7 @@ namespace Mimetic
 
     /// A vector is one equal part for each field. Norms take them times these.
     virtual const std::vector<double> &
-    field_scales() const
-    {
-      static const std::vector<double> one{1};
-      return one;
-    }
+    field_scales() const = 0;
 
     /// Returns the norm of y. With @p save, it keeps a copy too.
     virtual double

@@ -4,8 +4,6 @@
 #include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
 
-#include <vector>
-
 #include "kernels/simd.h"
 
 namespace Mimetic

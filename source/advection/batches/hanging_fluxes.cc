@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "basis/quadrature.h"
-#include "forms/cell_geometry.h"
 #include "kernels/tensor_product.h"
 
 namespace Mimetic

@@ -3,7 +3,6 @@
 #include <mimetic/advection/problem.h>
 #include <mimetic/forms/norms.h>
 
-#include <optional>
 #include <string>
 #include <vector>
 
