@@ -43,19 +43,16 @@ namespace Mimetic
 
     /// The largest absolute value in a padded row, or else @p least.
     double
-    largest_in_row(const double *row, const std::size_t n, double least)
+    largest_in_row(const double *row, const std::size_t n, const double least)
     {
       Simd largest{};
       for (std::size_t q = 0; q < n; q += simd_width)
         {
           Simd value;
           std::memcpy(&value, row + q, sizeof(value));
-          value   = -value > value ? -value : value;
-          largest = value > largest ? value : largest;
+          largest = larger(magnitude(value), largest);
         }
-      for (unsigned int lane = 0; lane < simd_width; ++lane)
-        least = std::max(least, +largest[lane]);
-      return least;
+      return std::max(least, largest_lane(largest));
     }
   } // namespace
 

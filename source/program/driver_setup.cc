@@ -45,10 +45,7 @@ namespace Mimetic
       for (const std::string &notice : check_changes(parameters, saved))
         console.say(notice);
     });
-    steps      = TimeGrid(saved.step_size,
-                     saved.end_time,
-                     saved.origin,
-                     saved.origin_step);
+    steps      = saved_steps(saved);
     step       = saved.step;
     iterations = saved.iterations;
     saved_step = step;

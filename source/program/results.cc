@@ -10,8 +10,8 @@
 #include "forms/shared_volumes.h"
 #include "output/format.h"
 #include "output/remap.h"
+#include "resume.h"
 #include "shown_fields.h"
-#include "time_grid.h"
 
 namespace Mimetic
 {
@@ -76,9 +76,7 @@ namespace Mimetic
         const RunRecord &run = resumed->manifest.run;
         last_row             = run.last_row;
         snapshot_times       = run.snapshot_times;
-        time =
-          TimeGrid(run.step_size, run.end_time, run.origin, run.origin_step)
-            .time(run.step);
+        time                 = saved_steps(run).time(run.step);
       }
 
     on_first_rank(communicator, [&] {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "output/format.h"
-#include "time_grid.h"
 
 namespace Mimetic
 {
@@ -73,9 +72,7 @@ namespace Mimetic
   check_changes(const Parameters &parameters, const RunRecord &run)
   {
     const Parameters saved = saved_parameters(run);
-    const double     time =
-      TimeGrid(run.step_size, run.end_time, run.origin, run.origin_step)
-        .time(run.step);
+    const double     time  = saved_steps(run).time(run.step);
     // The instants are products, so the user's number may be an ulp away.
     const auto is_past = [&](const Value &value) {
       return value.optional_number().value_or(time) < time * (1 - 2e-15);
@@ -107,6 +104,12 @@ namespace Mimetic
       end.reject("The checkpoint is already at t = " + format_number(time) +
                  ". Choose a later time, or start again without --resume.");
     return notices;
+  }
+
+  TimeGrid
+  saved_steps(const RunRecord &run)
+  {
+    return {run.step_size, run.end_time, run.origin, run.origin_step};
   }
 
   bool

@@ -5,6 +5,7 @@
 
 #include "io/parameters.h"
 #include "output/manifest.h"
+#include "time_grid.h"
 
 namespace Mimetic
 {
@@ -15,6 +16,10 @@ namespace Mimetic
    */
   std::vector<std::string>
   check_changes(const Parameters &parameters, const RunRecord &run);
+
+  /// The steps that the @p run had laid out.
+  TimeGrid
+  saved_steps(const RunRecord &run);
 
   /// Whether the steps that the @p run had laid out still serve @p parameters.
   bool

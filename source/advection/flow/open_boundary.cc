@@ -34,12 +34,13 @@ namespace Mimetic
     if (!complex.has_boundary)
       return;
     const IntervalRule rule = inflow_rule(complex.degree);
+    const Matrix       inverse_weights =
+      inverse(weighted_rows(identity(complex.degree + 1)));
     to_samples =
       lagrange_values(gauss(complex.degree + 1).points, rule.points) *
-      inverse(weighted_rows(identity(complex.degree + 1)));
+      inverse_weights;
     to_moments = cells.points.edge_moments * rule.integrals;
-    to_points =
-      inverse(weighted_rows(identity(complex.degree + 1))) * to_moments;
+    to_points  = inverse_weights * to_moments;
 
     geometries = face_geometries(complex, rule.points);
     fluxes.resize(geometries[0].points.size());

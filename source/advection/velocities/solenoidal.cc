@@ -83,11 +83,8 @@ namespace Mimetic
       double
       largest(const Vector &values) const
       {
-        const Simd lanes  = largest_magnitude(values.data(), values.size());
-        double     result = 0;
-        for (unsigned int lane = 0; lane < simd_width; ++lane)
-          result = std::max(result, lanes[lane]);
-        return over_ranks(MPI_MAX, result, complex.communicator);
+        const Simd lanes = largest_magnitude(values.data(), values.size());
+        return over_ranks(MPI_MAX, largest_lane(lanes), complex.communicator);
       }
 
       CellValues
