@@ -59,7 +59,8 @@ namespace Mimetic
     const unsigned int size    = n_lines * n;
     Simd              *r       = batch.scratch;
     for (unsigned int i = 0; i < size; ++i)
-      r[i] = (batch.reaction ? batch.reaction[i] * batch.u[i] : Simd{}) +
+      r[i] = (batch.divergence_term ? batch.divergence_term[i] * batch.u[i] :
+                                      Simd{}) +
              (batch.source ? batch.source_factor * batch.source[i] : Simd{});
 
     std::vector<Simd> p(n), u(n), flux(n), slope(n), tested(n);

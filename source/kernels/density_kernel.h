@@ -71,18 +71,18 @@ namespace Mimetic
   /// The arrays of one batch. Points are ordered with x running fastest.
   struct DensityBatch
   {
-    const Simd  *u;            ///< The input. It may be #term.
-    LineVelocity velocity;     ///< P.
-    const Simd  *inverse_mass; ///< M⁻¹.
-    const Simd  *reaction;     ///< -½ w div F, or null.
-    const Simd  *source;       ///< An addition to the right-hand side, or null.
-    double       source_factor; ///< Its factor.
-    const Simd  *face_terms;    ///< flux - ½ G u, by face and point.
-    Simd        *term;          ///< T.
-    Simd        *sum;           ///< The sum.
-    Simd        *traces;        ///< The new traces, by face and point.
-    Simd        *scratch;       ///< Room for n^dim + n numbers.
-    Simd        *square; ///< Grows by the squares that the pass measures.
+    const Simd  *u;               ///< The input. It may be #term.
+    LineVelocity velocity;        ///< P.
+    const Simd  *inverse_mass;    ///< M⁻¹.
+    const Simd  *divergence_term; ///< -½ w div F, or null.
+    const Simd  *source;          ///< Joins the right-hand side, or null.
+    double       source_factor;   ///< Its factor.
+    const Simd  *face_terms;      ///< flux - ½ G u, by face and point.
+    Simd        *term;            ///< T.
+    Simd        *sum;             ///< The sum.
+    Simd        *traces;          ///< The new traces, by face and point.
+    Simd        *scratch;         ///< Room for n^dim + n numbers.
+    Simd        *square;          ///< Sums the squares that are measured.
   };
 
   /// Whether a pass stores the traces of the sum, and not those of T.

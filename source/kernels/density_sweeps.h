@@ -382,9 +382,9 @@ namespace Mimetic::Sweeps
             weights.prefetches,
             first_shape + first,
             batch.inverse_mass + first);
-        if (const Simd *reaction = batch.reaction)
+        if (const Simd *factors = batch.divergence_term)
           for (int i = 0; i < S::layer; ++i)
-            r[i] += reaction[first + i] * batch.u[first + i];
+            r[i] += factors[first + i] * batch.u[first + i];
         if (const Simd *source = batch.source)
           for (int i = 0; i < S::layer; ++i)
             r[i] += batch.source_factor * source[first + i];

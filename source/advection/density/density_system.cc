@@ -154,7 +154,7 @@ namespace Mimetic
     kernel.apply({pass.vectors.input + first,
                   velocity.on_lines,
                   cells.inverse_mass + batch * cells.cell_size,
-                  velocity.reaction,
+                  velocity.divergence_term,
                   pass.with_diffusion || !present_sources[field].parts.empty() ?
                     find_source(field, batch, pass) :
                     nullptr,

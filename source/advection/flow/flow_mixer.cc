@@ -23,13 +23,13 @@ namespace Mimetic
     kept = {{&lines, 1, 0},
             copy(velocity.on_faces, cells.faces_size),
             copy(velocity.behind_jumps, cells.faces_size),
-            copy(velocity.reaction, cells.cell_size)};
+            copy(velocity.divergence_term, cells.cell_size)};
   }
 
   FlowMixer::FlowMixer(const CellBatches &cells)
     : cells(cells)
     , faces(cells.faces_size)
-    , reactions(cells.cell_size)
+    , divergences(cells.cell_size)
     , neighbor_faces(cells.faces_size)
   {}
 
@@ -57,15 +57,15 @@ namespace Mimetic
   }
 
   const Simd *
-  FlowMixer::reaction(const unsigned int batch)
+  FlowMixer::divergence_term(const unsigned int batch)
   {
     terms.clear();
     for (const auto &[shape, weight] : mixture.parts)
-      if (!shape->reaction[batch].empty())
-        terms.push_back({shape->reaction[batch].data(), weight});
+      if (!shape->divergence_term[batch].empty())
+        terms.push_back({shape->divergence_term[batch].data(), weight});
     return terms.empty() ?
              nullptr :
-             weighted_sum(terms, 0, reactions.size(), reactions.data());
+             weighted_sum(terms, 0, divergences.size(), divergences.data());
   }
 
   const Simd *

@@ -9,7 +9,7 @@ namespace Mimetic
   struct BatchVelocity
   {
     LineVelocity on_lines;
-    const Simd  *on_faces, *behind_jumps, *reaction;
+    const Simd  *on_faces, *behind_jumps, *divergence_term;
   };
 
   /// A BatchVelocity that is summed once, and lasts while many fields use it.
@@ -62,7 +62,7 @@ namespace Mimetic
 
     /// -½ w div F in a batch, or null if that is zero.
     const Simd *
-    reaction(unsigned int batch);
+    divergence_term(unsigned int batch);
 
     /// The neighbors' G in a batch, or null if that is -G.
     const Simd *
@@ -75,7 +75,7 @@ namespace Mimetic
       return {on_lines(batch),
               on_faces(batch),
               jumps ? behind_jumps(batch) : nullptr,
-              diverges ? reaction(batch) : nullptr};
+              diverges ? divergence_term(batch) : nullptr};
     }
 
     /// G at a point of a face.
@@ -93,13 +93,13 @@ namespace Mimetic
     /// A single shape is used in place, and this is its weight. Else it is one.
     double      amplitude = 1;
     FlowMixture mixture;
-    /// Whether reaction() and behind_jumps() can be other than null.
+    /// Whether divergence_term() and behind_jumps() can be other than null.
     bool diverges = false, jumps = false;
 
   private:
     const CellBatches         &cells;
     std::vector<WeightedArray> line_shapes, face_shapes, terms;
-    std::vector<Simd>          faces, reactions, neighbor_faces;
+    std::vector<Simd>          faces, divergences, neighbor_faces;
     std::vector<double>        hanging;
   };
 } // namespace Mimetic

@@ -15,7 +15,7 @@
 namespace Mimetic
 {
   FlowShape::FlowShape(CellBatches &cells)
-    : reaction(cells.n_batches)
+    : divergence_term(cells.n_batches)
     , face_totals(cells.finds_flux.size())
     , cells(cells)
     , lattice(cells.complex.dim, cells.complex.dim - 1, cells.complex.degree)
@@ -127,8 +127,8 @@ namespace Mimetic
     const LaneMask diverges =
       largest_magnitude(divergence.data(), cells.cell_size) >
       rounding * largest_magnitude(fluxes.data(), lattice.size);
-    reaction[batch].resize(any_lane(diverges) ? cells.cell_size : 0);
-    if (reaction[batch].empty())
+    divergence_term[batch].resize(any_lane(diverges) ? cells.cell_size : 0);
+    if (divergence_term[batch].empty())
       return;
 
     cells.points.gather(*cells.sub_cell_volumes, batch, volumes.data());
@@ -142,7 +142,7 @@ namespace Mimetic
       }
     include(convergence, largest_lane(most));
     include(convergence, -largest_lane(-least));
-    cells.points.to_moments(divergence.data(), reaction[batch].data());
+    cells.points.to_moments(divergence.data(), divergence_term[batch].data());
   }
 
   void

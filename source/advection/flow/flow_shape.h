@@ -31,7 +31,7 @@ namespace Mimetic
     /// G, as an array of traces. Two cells at a face have opposite values.
     Simd *on_faces;
     /// For each batch -½ w div F, or nothing where that is zero.
-    std::vector<std::vector<Simd>> reaction;
+    std::vector<std::vector<Simd>> divergence_term;
     /// For each batch the neighbors' G, or nothing where it is just -G.
     std::vector<std::vector<Simd>> behind_jumps;
     /// The velocity of the HangingFluxes.
