@@ -128,10 +128,10 @@ namespace Mimetic
         const std::size_t n = n_entries(extents), length = batch_row_length(n);
         const RowField   &needed = *piece->needed;
         Simd *const       f = at_least(samples, needed.n_components * length);
-        needed.rest(as_row(piece->steady),
-                    n * simd_width,
-                    time,
-                    as_row(samples));
+        needed.unsteady_part(as_row(piece->steady),
+                             n * simd_width,
+                             time,
+                             as_row(samples));
 
         const std::size_t n_frames =
           piece->weights.size() / needed.n_components;

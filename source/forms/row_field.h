@@ -63,7 +63,7 @@ namespace Mimetic
     /// The number of rows of s.
     unsigned int n_steady = 3;
     /// s, which does not throw, and g. Where only f throws, g is not finite.
-    Map steady_part = {}, rest = {};
+    Map steady_part = {}, unsteady_part = {};
     /// Each component alone, if that is cheaper than all of them.
     std::vector<RowField> components = {};
     /**

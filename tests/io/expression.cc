@@ -271,7 +271,7 @@ TEST(Expression, TheSteadyPartAndTheRestMakeUpTheWhole)
       rows.steady_part(coordinates.data(), n, 0, steady.data());
       for (const double time : {0.3, 1.7})
         {
-          rows.rest(steady.data(), n, time, values.data());
+          rows.unsteady_part(steady.data(), n, time, values.data());
           const auto whole = sampled(field, points, time);
           for (std::size_t i = 0; i < values.size(); ++i)
             ASSERT_EQ(values[i], whole[i % n * 3 + i / n]) << a << "; " << b;

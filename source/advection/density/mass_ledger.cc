@@ -52,8 +52,8 @@ namespace Mimetic
   void
   MassLedger::close_step(const double volume, const double share)
   {
-    lost_volume += volume;
-    lost_share += share;
+    rounding_volume += volume;
+    rounding_share += share;
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
       {
         const Simd *faces = &outflow[batch * cells.n_faces];
@@ -77,8 +77,8 @@ namespace Mimetic
 
     note_size(batch, double(size) * largest_magnitude(pieces, size));
     const Simd allowed =
-      1e-290 + largest_density *
-                 (lost_volume + (1e-13 + lost_share) * cells.volumes[batch]);
+      1e-290 + largest_density * (rounding_volume + (1e-13 + rounding_share) *
+                                                      cells.volumes[batch]);
     if (any_lane(magnitude(left) > allowed))
       throw RunError(
         "The mass of a cell differs from what has crossed its faces by " +

@@ -22,7 +22,7 @@ namespace Mimetic
     void
     forget_rounding()
     {
-      lost_volume = lost_share = largest_density = 0;
+      rounding_volume = rounding_share = largest_density = 0;
     }
 
     /// Begins with the masses of a batch's sub-cells.
@@ -58,6 +58,6 @@ namespace Mimetic
     /// Each is the sum of two numbers, the second of which takes the rounding.
     std::vector<std::array<Simd, 2>> masses;
     /// The sums of the arguments of close_step(), and the density they carry.
-    double lost_volume = 0, lost_share = 0, largest_density = 0;
+    double rounding_volume = 0, rounding_share = 0, largest_density = 0;
   };
 } // namespace Mimetic

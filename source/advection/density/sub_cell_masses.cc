@@ -38,7 +38,7 @@ namespace Mimetic
     Simd *pieces = read_pieces(field, batch);
     ledgers[field].correct(batch, pieces);
     if (limiter != nullptr)
-      limiter->polish(field, batch, pieces);
+      limiter->remove_round_off(field, batch, pieces);
     return pieces;
   }
 

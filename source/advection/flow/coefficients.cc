@@ -123,7 +123,7 @@ namespace Mimetic
     };
     bool may_throw = false;
     for (unsigned int field = 0; field < n_fields(); ++field)
-      may_throw = may_throw || !boundary_of(field).is_known(velocity);
+      may_throw = may_throw || !boundary_of(field).is_up_to_date(velocity);
     if (may_throw)
       collectively(cells.complex.communicator, update);
     else

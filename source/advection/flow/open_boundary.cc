@@ -12,7 +12,7 @@ namespace Mimetic
   namespace
   {
     double
-    heading_of(const FlowMixer &velocity)
+    signed_weight_of(const FlowMixer &velocity)
     {
       return velocity.mixture.parts[0].weight *
              (velocity.amplitude > 0 ? 1 : -1);
@@ -69,16 +69,16 @@ namespace Mimetic
   }
 
   bool
-  OpenBoundary::is_known(const FlowMixer &velocity) const
+  OpenBoundary::is_up_to_date(const FlowMixer &velocity) const
   {
-    return is_steady && last_heading == heading_of(velocity);
+    return is_steady && last_signed_weight == signed_weight_of(velocity);
   }
 
   void
   OpenBoundary::update(const FlowMixer &velocity, const double time)
   {
     amplitude = velocity.amplitude;
-    if (!is_known(velocity))
+    if (!is_up_to_date(velocity))
       {
         // A flow this faint is the rounding of one along the boundary.
         const double negligible =
@@ -93,7 +93,7 @@ namespace Mimetic
               find_held_values(face, time, negligible);
           }
       }
-    last_heading = heading_of(velocity);
+    last_signed_weight = signed_weight_of(velocity);
     for (Face &face : faces)
       {
         include(face.entered, face.entering);

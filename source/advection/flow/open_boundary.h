@@ -23,7 +23,7 @@ namespace Mimetic
 
     /// Whether update() has no field to evaluate, so that it cannot throw.
     bool
-    is_known(const FlowMixer &velocity) const;
+    is_up_to_date(const FlowMixer &velocity) const;
 
     /// Takes the velocity and the inflow field at a @p time.
     void
@@ -114,6 +114,6 @@ namespace Mimetic
     /// The amplitude of the last update, and what entered for a size of one.
     double amplitude = 0, rate = 0;
     /// The factor of that shape in Face::velocity, times the amplitude's sign.
-    std::optional<double> last_heading;
+    std::optional<double> last_signed_weight;
   };
 } // namespace Mimetic

@@ -19,8 +19,8 @@ namespace Mimetic
     prepare(const Coefficients &step);
 
     /// What carries a density in that step.
-    Carriage
-    carriage() const
+    CarryingFlow
+    as_carrying_flow() const
     {
       return {shape, factor, volumes, volumes, courant_number};
     }

@@ -12,25 +12,25 @@ namespace Mimetic
     /// supply.
     void
     begin_fluxes(const CellGraph        &graph,
-                 const Carriage         &carriage,
+                 const CarryingFlow     &carrying,
                  const CellGraph::Nodes &means,
                  LimitedField           &field,
                  CellGraph::Nodes       &supply)
     {
       const auto &edges = graph.edges;
-      if (carriage.withheld != nullptr)
+      if (carrying.withheld != nullptr)
         for (std::size_t e = 0; e < edges.size(); ++e)
           {
             const auto [from, to] = edges[e];
             field.wanted[e] -=
-              (*carriage.withheld)[e] *
+              (*carrying.withheld)[e] *
               (means[from] + means[to == graph.outside ? from : to]) / 2;
           }
 
       field.fluxes.assign(edges.size(), 0);
       supply = field.produced;
       for (std::size_t e = graph.first_boundary_edge; e < edges.size(); ++e)
-        if (const double amount = carriage.factor * carriage.fluxes[e];
+        if (const double amount = carrying.factor * carrying.fluxes[e];
             amount < 0)
           {
             const unsigned int cell = edges[e].from;
@@ -43,7 +43,7 @@ namespace Mimetic
   } // namespace
 
   unsigned int
-  Carriage::n_sub_steps() const
+  CarryingFlow::n_sub_steps() const
   {
     if (!(courant_number < 1e6))
       throw everywhere(
@@ -55,21 +55,21 @@ namespace Mimetic
 
   void
   find_donor_cell_fluxes(CellGraph           &graph,
-                         const Carriage      &carriage,
+                         const CarryingFlow  &carrying,
                          const LimitedFields &fields)
   {
-    const unsigned int n     = carriage.n_sub_steps();
-    const double       share = carriage.factor / n;
+    const unsigned int n     = carrying.n_sub_steps();
+    const double       share = carrying.factor / n;
     const auto        &edges = graph.edges;
     const auto weight = [&](const unsigned int i, const unsigned int step) {
-      return carriage.before[i] +
-             (carriage.after[i] - carriage.before[i]) * step / n;
+      return carrying.before[i] +
+             (carrying.after[i] - carrying.before[i]) * step / n;
     };
 
     for (LimitedField *field : fields)
       {
         for (unsigned int i = 0; i < graph.outside; ++i)
-          field->rise[i] = field->masses[i] / carriage.before[i];
+          field->rise[i] = field->masses[i] / carrying.before[i];
         field->rise[graph.outside] = 0;
       }
     for (unsigned int step = 1; step <= n; ++step)
@@ -80,13 +80,13 @@ namespace Mimetic
             CellGraph::Nodes &means = field->rise, &supply = field->fall,
                              &gain = field->gain;
             if (step == 1)
-              begin_fluxes(graph, carriage, means, *field, supply);
+              begin_fluxes(graph, carrying, means, *field, supply);
             if (step < n)
               std::fill(gain.begin(), gain.end(), 0.);
             for (std::size_t e = 0; e < edges.size(); ++e)
               {
                 const auto [from, to] = edges[e];
-                const double amount   = share * carriage.fluxes[e];
+                const double amount   = share * carrying.fluxes[e];
                 const double flux     = amount * means[amount > 0 ? from : to];
                 field->fluxes[e] += flux;
                 if (step < n)

@@ -6,7 +6,7 @@
 namespace Mimetic
 {
   /// What carries some fields during a step: volume, or the mass of a carrier.
-  struct Carriage
+  struct CarryingFlow
   {
     /// The number of sub-steps that keep the scheme monotone. It throws on all
     /// ranks if they are too many.
@@ -39,6 +39,6 @@ namespace Mimetic
    */
   void
   find_donor_cell_fluxes(CellGraph           &graph,
-                         const Carriage      &carriage,
+                         const CarryingFlow  &carrying,
                          const LimitedFields &fields);
 } // namespace Mimetic

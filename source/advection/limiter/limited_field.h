@@ -38,7 +38,8 @@ namespace Mimetic
     CellGraph::Nodes produced, gain;
     /// The fluxes of the step that the limiter has yet to admit, and has.
     CellGraph::Edges wanted, fluxes;
-    /// Room for the work of a single function.
+    /// The shares of the wanted inflow and outflow that a cell can take, in
+    /// admit_fluxes(). Other functions use both as scratch arrays.
     CellGraph::Nodes rise, fall;
     /// About the largest absolute mean.
     double size = 0;

@@ -16,13 +16,13 @@ namespace Mimetic
     /// Adds what crosses the boundary with these @p fluxes, times a @p sign.
     void
     book_boundary(const CellGraph        &graph,
-                  const Carriage         &carriage,
+                  const CarryingFlow     &carrying,
                   const CellGraph::Edges &fluxes,
                   const double            sign,
                   Budget                 &budget)
     {
       for (std::size_t e = graph.first_boundary_edge; e < fluxes.size(); ++e)
-        if (carriage.enters(e))
+        if (carrying.enters(e))
           budget.entered -= sign * fluxes[e];
         else
           budget.left += sign * fluxes[e];
@@ -104,14 +104,15 @@ namespace Mimetic
   }
 
   void
-  Limiter::correct_fluxes(const LimitedFields &group, const Carriage &carriage)
+  Limiter::correct_fluxes(const LimitedFields &group,
+                          const CarryingFlow  &carrying)
   {
-    find_donor_cell_fluxes(graph, carriage, group);
+    find_donor_cell_fluxes(graph, carrying, group);
     std::vector<Range> first_order;
     for (LimitedField *field : group)
       {
         find_gain(field->fluxes, *field);
-        first_order.push_back(reached_means(*field, carriage.after));
+        first_order.push_back(reached_means(*field, carrying.after));
       }
     make_global(first_order, cells.complex.communicator);
 
@@ -135,7 +136,7 @@ namespace Mimetic
         const double small = field.limits.noise * field.size;
         for (unsigned int i = 0; i < graph.outside && is_local; ++i)
           if (const double mean =
-                (field.masses[i] + field.gain[i]) / carriage.after[i];
+                (field.masses[i] + field.gain[i]) / carrying.after[i];
               mean < field.lower[i] - small)
             field.lower[i] = std::max(mean, whole.min);
           else if (mean > field.upper[i] + small)
@@ -147,10 +148,10 @@ namespace Mimetic
 
     // A pass admits no more than fits into a cell at once, although much of it
     // only passes through. So longer steps take more passes.
-    const auto n_passes =
-      static_cast<unsigned int>(1.5 + carriage.courant_number + 8 * spreading);
+    const auto n_passes = static_cast<unsigned int>(
+      1.5 + carrying.courant_number + 8 * diffusion_number);
     for (unsigned int pass = 0; pass < n_passes; ++pass)
-      admit_fluxes(graph, carriage.after, group);
+      admit_fluxes(graph, carrying.after, group);
     for (LimitedField *field : group)
       find_gain(field->fluxes, *field);
   }
@@ -158,7 +159,7 @@ namespace Mimetic
   bool
   Limiter::update_fields(const unsigned int             first,
                          const unsigned int             end,
-                         const Carriage                &carriage,
+                         const CarryingFlow            &carrying,
                          const Range                   &compression,
                          const std::vector<StepTotals> &totals)
   {
@@ -169,14 +170,14 @@ namespace Mimetic
       {
         group.push_back(&fields[f]);
         find_gain(fields[f].wanted, fields[f]);
-        ranges.push_back(reached_means(fields[f], carriage.after));
+        ranges.push_back(reached_means(fields[f], carrying.after));
         ranges.push_back(step.boundary_of(f).entered_values);
       }
     make_global(ranges, cells.complex.communicator);
 
     const unsigned int reach =
-      carriage.n_sub_steps() +
-      static_cast<unsigned int>(5 * std::sqrt(spreading));
+      carrying.n_sub_steps() +
+      static_cast<unsigned int>(5 * std::sqrt(diffusion_number));
     for (unsigned int f = first; f < end; ++f)
       {
         LimitedField &field     = fields[f];
@@ -189,7 +190,7 @@ namespace Mimetic
                             step.start);
         field.size =
           std::min(largest_value(unlimited), largest_value(field.limits.range));
-        if (is_local || carriage.withheld != nullptr ||
+        if (is_local || carrying.withheld != nullptr ||
             !field.limits.hold_for(unlimited))
           corrected.push_back(&field);
         if (is_local)
@@ -215,16 +216,16 @@ namespace Mimetic
     const auto book = [&](const auto fluxes, const double sign) {
       for (const LimitedField *field : corrected)
         book_boundary(graph,
-                      carriage,
+                      carrying,
                       field->*fluxes,
                       sign,
                       *totals[field - fields.data()].budget);
     };
     book(&LimitedField::wanted, -1);
     if (!corrected.empty())
-      correct_fluxes(corrected, carriage);
+      correct_fluxes(corrected, carrying);
     book(&LimitedField::fluxes, 1);
-    add_within(graph, carriage.after, group);
+    add_within(graph, carrying.after, group);
     return !corrected.empty();
   }
 
@@ -247,9 +248,9 @@ namespace Mimetic
 
   void
   Limiter::update(const std::vector<StepTotals> &totals,
-                  const double                   diffusion_number)
+                  const double                   step_diffusion_number)
   {
-    spreading = diffusion_number;
+    diffusion_number = step_diffusion_number;
     std::vector<std::pair<const Simd *, CellGraph::Edges *>> outflows;
     for (unsigned int f = 0; f < fields.size(); ++f)
       {
@@ -267,7 +268,7 @@ namespace Mimetic
       carrier_before = density.masses;
     const bool is_corrected = update_fields(0,
                                             has_ratios ? 1 : fields.size(),
-                                            flow.carriage(),
+                                            flow.as_carrying_flow(),
                                             flow.compression,
                                             totals);
     if (!has_ratios)

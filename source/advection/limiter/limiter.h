@@ -51,10 +51,11 @@ namespace Mimetic
 
     /**
      * Finds the masses of the cells after the present step, whose size times
-     * κ/h² is at most the @p diffusion_number. Collective.
+     * κ/h² is at most the @p step_diffusion_number. Collective.
      */
     void
-    update(const std::vector<StepTotals> &totals, double diffusion_number = 0);
+    update(const std::vector<StepTotals> &totals,
+           double                         step_diffusion_number = 0);
 
     /// The same where there are no tracers.
     void
@@ -80,9 +81,9 @@ namespace Mimetic
 
     /// Takes that round-off out of a copy. It does not change later results.
     void
-    polish(unsigned int field, unsigned int batch, Simd *pieces);
+    remove_round_off(unsigned int field, unsigned int batch, Simd *pieces);
 
-    /// Takes the @p pieces that reactions have made of a polished batch.
+    /// Takes the @p pieces that reactions have made of such a copy.
     void
     adopt(unsigned int field, unsigned int batch, const Simd *pieces);
 
@@ -145,13 +146,13 @@ namespace Mimetic
     bool
     update_fields(unsigned int                   first,
                   unsigned int                   end,
-                  const Carriage                &carriage,
+                  const CarryingFlow            &carrying,
                   const Range                   &compression,
                   const std::vector<StepTotals> &totals);
 
     /// Sets the gain of some fields to that of the corrected fluxes.
     void
-    correct_fluxes(const LimitedFields &group, const Carriage &carriage);
+    correct_fluxes(const LimitedFields &group, const CarryingFlow &carrying);
 
     /// The largest share of the carrier's mass that leaves a cell. Collective.
     double
@@ -166,8 +167,8 @@ namespace Mimetic
     CellFlow                  flow;
     SubCellFit                sub_cells;
     std::vector<LimitedField> fields;
-    /// The diffusion number of the present step.
-    double spreading = 0;
+    /// The size of the present step times κ/h², at most.
+    double diffusion_number = 0;
 
     /// For mixing ratios: the carrier's masses in the cells before the step.
     Nodes carrier_before;

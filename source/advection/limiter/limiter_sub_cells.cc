@@ -94,9 +94,9 @@ namespace Mimetic
   }
 
   void
-  Limiter::polish(const unsigned int field,
-                  const unsigned int batch,
-                  Simd              *pieces)
+  Limiter::remove_round_off(const unsigned int field,
+                            const unsigned int batch,
+                            Simd              *pieces)
   {
     fit_with_slack(field, batch, pieces, 0);
   }

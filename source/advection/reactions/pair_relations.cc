@@ -29,7 +29,8 @@ namespace Mimetic
     : cells(cells)
   {
     for (const std::size_t size : sizes)
-      firsts.resize(firsts.size() + size, std::size_t(firsts.size()));
+      group_starts.resize(group_starts.size() + size,
+                          std::size_t(group_starts.size()));
     forget();
   }
 
@@ -38,10 +39,10 @@ namespace Mimetic
   {
     relations.clear();
     is_broken.clear();
-    is_settled.assign(firsts.size(), true);
-    for (std::size_t b = 0; b < firsts.size(); ++b)
-      if (firsts[b] != b)
-        is_settled[b] = is_settled[firsts[b]] = false;
+    is_settled.assign(group_starts.size(), true);
+    for (std::size_t b = 0; b < group_starts.size(); ++b)
+      if (group_starts[b] != b)
+        is_settled[b] = is_settled[group_starts[b]] = false;
   }
 
   std::vector<PairRelations::Relation>
@@ -54,8 +55,8 @@ namespace Mimetic
       return width(k) > 1e-3 * largest_value(ranges[k]);
     };
     std::vector<Relation> found;
-    for (std::size_t b = 0; b < firsts.size(); ++b)
-      for (std::size_t a = firsts[b]; a < b; ++a)
+    for (std::size_t b = 0; b < group_starts.size(); ++b)
+      for (std::size_t a = group_starts[b]; a < b; ++a)
         if (varies(a) && varies(b) && !(is_settled[a] && is_settled[b]))
           for (const double slope : {width(b) / width(a), -width(b) / width(a)})
             found.push_back(
@@ -66,7 +67,7 @@ namespace Mimetic
                slope,
                std::max(largest_value(ranges[b]),
                         std::abs(slope) * largest_value(ranges[a]))});
-    for (std::size_t k = 0; k < firsts.size(); ++k)
+    for (std::size_t k = 0; k < group_starts.size(); ++k)
       is_settled[k] = is_settled[k] || varies(k);
     return found;
   }
@@ -78,7 +79,7 @@ namespace Mimetic
     if (std::count(is_settled.begin(), is_settled.end(), false) == 0)
       return;
     const std::size_t  n = cells.cell_size;
-    std::vector<Range> ranges(firsts.size(), empty_range());
+    std::vector<Range> ranges(group_starts.size(), empty_range());
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
       {
         const Simd        *means = means_of(batch);
@@ -106,7 +107,7 @@ namespace Mimetic
     any_over_ranks(fails, cells.complex.communicator);
 
     // One relation for each tracer implies the others.
-    std::vector<bool> is_tied(firsts.size());
+    std::vector<bool> is_tied(group_starts.size());
     for (std::size_t r = 0; r < found.size(); ++r)
       if (fails[r] == 0 && !is_tied[found[r].b])
         {

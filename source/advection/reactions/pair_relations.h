@@ -68,7 +68,7 @@ namespace Mimetic
 
     const CellBatches &cells;
     /// For each tracer, the first of its group.
-    std::vector<std::size_t> firsts;
+    std::vector<std::size_t> group_starts;
     /// Whether it has varied enough to show its relations.
     std::vector<bool>     is_settled;
     std::vector<Relation> relations;
