@@ -56,8 +56,7 @@ namespace Mimetic
       return tangents[a] + std::size_t(i) * n_frames;
     }
 
-    /// If the weights are the same at all points and all but one zero, that
-    /// one.
+    /// The only component with a weight, if that is the same at all points.
     std::optional<unsigned int>
     only_weight() const;
 

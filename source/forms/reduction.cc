@@ -39,8 +39,7 @@ namespace Mimetic
         reduction.reduce(cell, time, scale, values);
       };
       const FormSpace &space = complex.space(reduction.lattice.k);
-      // On a surface the normal kinks between cells, so they disagree on a
-      // flux.
+      // A surface's normal kinks between cells, so they disagree on a flux.
       if (form == Form::flux && complex.spacedim > complex.dim)
         return mean_of_cells(complex, space, fill);
       return assign_cells(complex, space, fill);

@@ -97,8 +97,8 @@ namespace Mimetic
       }
 
     private:
-      /// Sets the #values, times det J, and the #levels. Returns the patch's
-      /// size.
+      /// Sets the #values, times det J, and the #levels. Returns the volume of
+      /// the patch in the unit cell.
       double
       sample(const Patch &patch)
       {

@@ -34,8 +34,7 @@ namespace Mimetic
                             const Simd g = velocity[q], u = traces[q];
                             Simd       flux;
                             if constexpr (jumps)
-                              // Each cell sends what its own velocity carries
-                              // out.
+                              // Each cell's outflow takes its own velocity.
                               flux = own_part<choice>(g) * u -
                                      own_part<choice>(behind[q]) * other;
                             else if constexpr (choice == FaceValue::mean)

@@ -26,8 +26,7 @@ namespace Mimetic
     std::vector<double> extra;
   };
 
-  /// Throws an InputError unless a column of this @p name may follow the @p
-  /// extra ones.
+  /// Throws an InputError unless this @p name may follow the @p extra columns.
   void
   check_column(const std::string &name, const std::vector<std::string> &extra);
 

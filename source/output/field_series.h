@@ -30,8 +30,8 @@ namespace Mimetic
                 MPI_Comm              communicator,
                 std::vector<double>   times = {});
 
-    /// Adds forms of one kind as Lagrange cells. A @p degree of zero chooses
-    /// one.
+    /// Adds forms of one kind as Lagrange cells. With a @p degree of zero, it
+    /// takes the faithful_degree().
     void
     add_field(double                        time,
               const CellComplex            &complex,

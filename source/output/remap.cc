@@ -16,8 +16,8 @@ namespace Mimetic
 {
   namespace
   {
-    /// How many equal pieces resolve a cell with these 3^dim @p points on a @p
-    /// grid.
+    /// How many equal pieces a cell with these 3^dim @p points needs in each
+    /// direction, so that they resolve the @p grid.
     Extents
     count_pieces(const std::vector<Position> &points,
                  const RegularGrid           &grid,
@@ -89,8 +89,7 @@ namespace Mimetic
       Extents               extents{1, 1, 1};
     };
 
-    /// Sums over the cells of a grid, in pages that exist where a rank has
-    /// some.
+    /// Sums for the cells of a grid. A rank has only the pages that it adds to.
     class GridSums
     {
     public:
@@ -220,8 +219,7 @@ namespace Mimetic
         integrate(0, [](std::size_t) { return 1.; });
         for (std::size_t k = 0; k < fields.size(); ++k)
           {
-            // Integrating would give the same, but for round-off of either
-            // sign.
+            // Integrating would only add round-off, of either sign.
             if (bounded)
               {
                 for (unsigned int piece = 0; piece < n_pieces; ++piece)

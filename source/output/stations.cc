@@ -43,8 +43,7 @@ namespace Mimetic
                          });
     }
 
-    /// The station's coordinates in the unit cell by Newton's method, if it is
-    /// there.
+    /// Where in the unit cell the station is, if at all, by Newton's method.
     std::optional<Position>
     find_in_cell(const CellComplex &complex,
                  const unsigned int cell,

@@ -30,8 +30,8 @@ namespace Mimetic
   /// Fills the second argument with the points or the values of a patch.
   using PatchData = std::function<void(unsigned int, std::vector<double> &)>;
 
-  /// Writes a .vtu file, with one patch in memory at a time. There are @p
-  /// values for each name.
+  /// Writes a .vtu file, with one patch in memory at a time. The @p values have
+  /// one entry for each name in the @p layout.
   void
   write_vtu(const std::filesystem::path  &path,
             const VtuLayout              &layout,

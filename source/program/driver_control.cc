@@ -107,8 +107,7 @@ namespace Mimetic
   {
     if (adaptivity.interval)
       return *adaptivity.interval;
-    // The margin keeps round-off, which depends on the ranks, out of the
-    // result.
+    // The margin keeps out round-off, which depends on the ranks.
     const double count =
       (adaptivity.buffer + 1) * cell_crossing_time() / steps.step_size + 1e-6;
     if (count < 1)

@@ -96,8 +96,7 @@ namespace Mimetic
       {
         if (this_rank(communicator) == 0)
           console.fail(message);
-        // A launcher ends all ranks when the first exits, so wait for the
-        // message.
+        // Wait for the message: a launcher ends all ranks when one exits.
         MPI_Bcast(&status, 1, MPI_INT, 0, communicator);
         return status;
       }

@@ -42,8 +42,7 @@ namespace Mimetic
   struct ResultsLayout
   {
     Form form = Form::density;
-    /// Whether the limiter is on, so that no value may leave the range of the
-    /// means.
+    /// Whether a limiter is on. Then no value may leave the range of the means.
     bool is_limited = false;
     /// Whether the files have minus the times that Results is given.
     bool runs_backward = false;
@@ -109,8 +108,8 @@ namespace Mimetic
     }
 
   private:
-    /// Opens the files that the first rank writes alone, for a run that is @p
-    /// resumed at a time.
+    /// Opens the files that the first rank writes alone. A run that goes on
+    /// from a checkpoint passes the time at which it is @p resumed.
     void
     open_files(std::optional<double> resumed, Console &console);
 

@@ -13,9 +13,9 @@ namespace Mimetic
     defines_solution(const std::string &key)
     {
       const std::string section = key.substr(0, key.find('/'));
-      // The rows of diagnostics.csv all have the same columns.
       if (key == "Problem/Guarded reading")
         return false;
+      // Output/Diagnostics counts, since all rows need the same columns.
       return key == "Output/Diagnostics" || key == "Time/Direction" ||
              (section != "Time" && section != "Solver" && section != "Output" &&
               key.substr(key.rfind('/') + 1) != "Exact solution");
@@ -35,7 +35,10 @@ namespace Mimetic
       return ours.key == "Mesh/File name" || names(ours) == names(theirs);
     }
 
-    /// Whether a checkpoint from before `auto` holds what was then the default.
+    /**
+     * Whether a key differs only because its default has become `auto`. The
+     * checkpoints of releases with the old default lack Time/Direction.
+     */
     bool
     is_former_default(const Parameters::Difference &change,
                       const RunRecord              &run)

@@ -21,8 +21,7 @@ namespace Mimetic
     return result;
   }
 
-  /// `sum` += `factor` Σ `weights[r]` `stages[r]`, over the stages from @p
-  /// first.
+  /// `sum` += `factor` Σ `weights[r]` `stages[r]`, for r from @p first on.
   inline void
   add_stages(Cochain           &sum,
              const double       factor,

@@ -29,8 +29,7 @@ namespace Mimetic
     TracePlace
     place_behind(const FaceLink &link) const;
 
-    /// The arrays of some fields, which lie @p stride apart. They share
-    /// messages.
+    /// The arrays of some fields, #stride apart. They share messages.
     struct Arrays
     {
       Simd        *first;

@@ -210,8 +210,8 @@ namespace Mimetic
     std::vector<KeptVelocity>     kept_velocities;
     std::vector<WeightedArray>    batch_terms;
 
-    /// For each field: the kernel's source now, the books, and the factor in
-    /// norms.
+    /// For each field: the kernel's present source, the books, the mass that
+    /// reactions have made in this step, and the factor in norms.
     std::vector<Mixture<SourceShape>> present_sources;
     std::vector<MassLedger>           ledgers;
     std::vector<Budget>               budgets;

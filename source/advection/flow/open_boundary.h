@@ -80,8 +80,8 @@ namespace Mimetic
       /// The range of those that enter now, and that have in this step.
       Range entering, entered;
       bool  is_fixed = false;
-      /// With diffusion, the field at the Gauss points, and whether it holds
-      /// there.
+      /// With diffusion: the field at the Gauss points, and whether the
+      /// solution is held to it there.
       std::vector<double> held  = {};
       std::vector<bool>   holds = {};
     };

@@ -27,8 +27,7 @@ namespace Mimetic
 
     /// The range of the factors by which the flow changes a density.
     Range compression{1, 1};
-    /// A relative change of a density below this may be the velocity's
-    /// rounding.
+    /// The velocity's rounding may change a density by this share.
     double noise = divergence_noise;
 
   private:

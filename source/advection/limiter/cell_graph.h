@@ -78,8 +78,7 @@ namespace Mimetic
     std::size_t first_boundary_edge = 0;
 
   private:
-    /// Where the outflows of an edge's two cells are, and which counts how
-    /// much.
+    /// Where the outflows of an edge's two cells are, and the first's weight.
     struct Sides
     {
       unsigned int own, behind;

@@ -8,8 +8,7 @@ namespace Mimetic
 {
   namespace
   {
-    /// Starts the fluxes with the inflow, which then acts as part of a @p
-    /// supply.
+    /// Starts the fluxes with the inflow, which also joins the @p supply.
     void
     begin_fluxes(const CellGraph        &graph,
                  const CarryingFlow     &carrying,

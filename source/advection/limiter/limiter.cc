@@ -91,8 +91,7 @@ namespace Mimetic
   }
 
   // A decay acts on the unlimited stages, which have a little mass in cells
-  // that the first-order scheme leaves empty. The cells with mass pay that
-  // back.
+  // that the first-order scheme leaves empty. Other cells pay that back.
   bool
   Limiter::is_overdrawn_slightly(const LimitedField &field) const
   {

@@ -47,8 +47,7 @@ namespace Mimetic
                          const Simd        *volumes,
                          Simd              *masses);
 
-    /// Clips what is still outside, and shares that and the @p missing mass
-    /// out.
+    /// Clips what is still outside, and spreads that and the @p missing mass.
     void
     share_out(const BatchBounds &bounds,
               Simd               missing,

@@ -154,8 +154,7 @@ namespace Mimetic
 
     /// The rest of the network's inverse.
     std::vector<double> inverse_diagonal;
-    /// One cell of each connected part, and the conductance that ties it to
-    /// zero.
+    /// One cell of each connected part, and the conductance of its tie to zero.
     std::vector<std::pair<unsigned int, double>> anchors;
 
   private:
