@@ -12,6 +12,7 @@
 #include "forms/cell_reduction.h"
 #include "forms/layout.h"
 #include "forms/shared_volumes.h"
+#include "kernels/diffusion_kernel.h"
 
 namespace Mimetic
 {
@@ -47,16 +48,13 @@ namespace Mimetic
     }
 
     void
-    check_diffusion(const Problem &problem, const Scheme &scheme)
+    check_diffusion(const Problem &problem, const unsigned int degree)
     {
       if (!has_diffusion(problem))
         return;
-      if (!runs_on_tuned_kernel(problem.form, scheme))
-        throw InputError(
-          "A diffusivity needs a density with the upwind or the central "
-          "product, and "
-          "the automatic or the matrix-free solver. It cannot go with a term "
-          "or a velocity that depends on the state.");
+      if (degree >= DiffusionKernel::most_points)
+        throw InputError("Diffusion needs a polynomial degree below " +
+                         std::to_string(DiffusionKernel::most_points) + ".");
       if (problem.reverse_at.value_or(0) > 0)
         throw InputError(
           "Diffusion cannot be undone by a reversal. Remove one of the two.");
@@ -95,7 +93,7 @@ namespace Mimetic
         throw InputError("The limiter bounds densities only. Turn it off for "
                          "this form.");
       check_tracers(problem, scheme);
-      check_diffusion(problem, scheme);
+      check_diffusion(problem, complex.degree);
       if (!(scheme.tolerance > 0 && scheme.reaction_tolerance > 0))
         throw InputError("The solver's tolerance has to be positive.");
       // Each of these rejects a size that it lacks.

@@ -17,8 +17,6 @@ namespace Mimetic
     /// A changing flow may be this much faster than at any of a few instants.
     constexpr double sampling_margin = 1.15;
 
-    /// However slow the flow, what diffusion does has to be followed in time.
-    constexpr double least_diffusive_steps = 200;
 
     /// Of the norm of the shortest waves, for a few steps.
     constexpr double harmless_growth = 1.2;
@@ -156,6 +154,16 @@ namespace Mimetic
   }
 
   double
+  StepControl::diffusive_step(const double duration)
+  {
+    if (!has_diffusion(setting.problem))
+      return HUGE_VAL;
+    // A step that follows even the shortest waves needs no more care.
+    constexpr double least_steps = 200;
+    return std::max(duration / least_steps, 1.9 / stepper.diffusive_radius());
+  }
+
+  double
   StepControl::suggest(const double time, const double end_time)
   {
     const bool has_bound = stepper.courant_limit().has_value();
@@ -187,10 +195,9 @@ namespace Mimetic
           std::min(step_size,
                    spectral_step(instant(time, end_time, i)) / sampling_margin);
     step_size = std::min(step_size, end_time > time ? end_time - time : 1.);
-    if (has_diffusion(setting.problem) && end_time > time)
-      step_size =
-        std::min(step_size,
-                 std::max(end_time, end_time - time) / least_diffusive_steps);
+    if (end_time > time)
+      step_size = std::min(step_size,
+                           diffusive_step(std::max(end_time, end_time - time)));
     if (!has_bound)
       automatic_step = step_size;
     return step_size;
@@ -215,9 +222,8 @@ namespace Mimetic
         plan = {end_time, courant_number(0, end_time), end_time};
         if (is_driven || std::isinf(velocity.record_spacing(0)))
           plan->longest_step = (is_driven ? 1 : 3) * suggest(0, end_time);
-        if (has_diffusion(setting.problem))
-          plan->longest_step =
-            std::min(plan->longest_step, end_time / least_diffusive_steps);
+        plan->longest_step =
+          std::min(plan->longest_step, diffusive_step(end_time));
       }
     const double courant = plan->courant_number;
     const double longest =

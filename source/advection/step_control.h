@@ -41,6 +41,11 @@ namespace Mimetic
     bool has_doubts = false;
 
   private:
+    /// The longest step that follows the diffusion in a run of this @p
+    /// duration, however slow the flow.
+    double
+    diffusive_step(double duration);
+
     /// By the power method. For a fixed shape, that runs only once.
     double
     spectral_radius(double time);

@@ -129,7 +129,9 @@ namespace Mimetic
   }
 
   std::vector<CellGeometry>
-  face_geometries(const CellComplex &complex, const std::vector<double> &points)
+  face_geometries(const CellComplex         &complex,
+                  const std::vector<double> &points,
+                  const bool                 with_frames)
   {
     std::vector<CellGeometry> geometries;
     geometries.reserve(2 * complex.dim);
@@ -137,7 +139,7 @@ namespace Mimetic
       {
         Grid grid      = tensor_grid(complex.dim, points);
         grid[face / 2] = {static_cast<double>(face % 2)};
-        geometries.emplace_back(complex, grid, false);
+        geometries.emplace_back(complex, grid, with_frames);
       }
     return geometries;
   }

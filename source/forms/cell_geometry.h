@@ -60,7 +60,8 @@ namespace Mimetic
   /// For each face of a cell, the map of the grid with these @p points on it.
   std::vector<CellGeometry>
   face_geometries(const CellComplex         &complex,
-                  const std::vector<double> &points);
+                  const std::vector<double> &points,
+                  bool                       with_frames = false);
 
   /**
    * Evaluates the components of a form from one cell's degrees of freedom on a

@@ -142,6 +142,22 @@ namespace Mimetic
     }
 
     void
+    scatter_hanging(const CellComplex &complex,
+                    const FormSpace   &space,
+                    const Simd        *in,
+                    const unsigned int batch,
+                    Cochain           &cochain)
+    {
+      for_hanging_terms(complex,
+                        space,
+                        batch,
+                        [&](auto place, auto index, auto weight) {
+                          cochain.local_element(index) +=
+                            weight * in[place / simd_width][place % simd_width];
+                        });
+    }
+
+    void
     finish_writing(Cochain &cochain, const Write write)
     {
       // The owner of an entry has a cell that assigned it too.
@@ -168,11 +184,7 @@ namespace Mimetic
         kernel(batch, values, result.data());
         scatter_batch(complex, to, result.data(), batch, out, write);
         if (write == Write::add)
-          for_hanging_terms(
-            complex, to, batch, [&](auto place, auto index, auto weight) {
-              out.local_element(index) +=
-                weight * result[place / simd_width][place % simd_width];
-            });
+          scatter_hanging(complex, to, result.data(), batch, out);
       });
     finish_writing(out, write);
   }
@@ -295,6 +307,40 @@ namespace Mimetic
         complex, space, values.batch(batch), batch, cochain, Write::add, signs);
     finish_writing(cochain, Write::add);
     return cochain;
+  }
+
+  Cochain
+  add_up_cells(const CellComplex &complex,
+               const FormSpace   &space,
+               const CellValues  &values)
+  {
+    Cochain cochain = space.make_cochain();
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        scatter_batch(
+          complex, space, values.batch(batch), batch, cochain, Write::add);
+        scatter_hanging(complex, space, values.batch(batch), batch, cochain);
+      }
+    finish_writing(cochain, Write::add);
+    return cochain;
+  }
+
+  Cochain
+  entries_on_faces(const CellComplex       &complex,
+                   const unsigned int       k,
+                   const std::vector<bool> &chosen)
+  {
+    const FormSpace                       &space = complex.space(k);
+    std::vector<std::vector<unsigned int>> on_face(std::size_t(2) *
+                                                   complex.dim);
+    for (unsigned int face = 0; face < on_face.size(); ++face)
+      on_face[face] = space.lattice.on_face(face);
+    CellValues flags(complex, space.lattice.size);
+    for (std::size_t f = 0; f < chosen.size(); ++f)
+      if (const BoundaryFace &face = complex.boundary_faces[f]; chosen[f])
+        for (const unsigned int i : on_face[face.face])
+          flags.set(face.cell, i, 1);
+    return sum_cells(complex, space, flags, Signs::ignore);
   }
 
   CellValues

@@ -144,6 +144,18 @@ namespace Mimetic
             const CellValues  &values,
             Signs              signs);
 
+  /// The transpose of gather_cells(): what hangs goes to the coarse entries.
+  Cochain
+  add_up_cells(const CellComplex &complex,
+               const FormSpace   &space,
+               const CellValues  &values);
+
+  /// Not zero at the entries of the k-forms on the @p chosen boundary faces.
+  Cochain
+  entries_on_faces(const CellComplex       &complex,
+                   unsigned int             k,
+                   const std::vector<bool> &chosen);
+
   /// Each cell's share of positive @p scores: they sum to one where cells meet.
   CellValues
   partition_of_unity(const CellComplex &complex,

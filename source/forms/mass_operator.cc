@@ -6,16 +6,22 @@
 
 namespace Mimetic
 {
+  Form
+  form_of(const Lattice &lattice)
+  {
+    return lattice.k == 0           ? Form::scalar :
+           lattice.k == lattice.dim ? Form::density :
+           lattice.k == 1           ? Form::circulation :
+                                      Form::flux;
+  }
+
   double
   metric_entry(const Frame       &frame,
                const Lattice     &lattice,
                const unsigned int edges_a,
                const unsigned int edges_b)
   {
-    const Form form = lattice.k == 0           ? Form::scalar :
-                      lattice.k == lattice.dim ? Form::density :
-                      lattice.k == 1           ? Form::circulation :
-                                                 Form::flux;
+    const Form form = form_of(lattice);
     return frame.volume * dot(frame.push_forward(form, lattice.dim, edges_a),
                               frame.push_forward(form, lattice.dim, edges_b));
   }

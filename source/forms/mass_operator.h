@@ -47,6 +47,10 @@ namespace Mimetic
     mutable std::vector<Simd> scratch;
   };
 
+  /// The kind of the forms on a @p lattice, as far as their metric goes.
+  Form
+  form_of(const Lattice &lattice);
+
   /// The product of two components' fields, times det J.
   double
   metric_entry(const Frame   &frame,

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "io/expressions/graph.h"
-#include "scheme_parameters.h"
+
 
 namespace Mimetic
 {
@@ -70,7 +70,8 @@ namespace Mimetic
     prm.declare_entry("Diffusivity",
                       "0",
                       ValueType::expression(),
-                      "κ in the flux -κ grad ρ of a density and its tracers. "
+                      "κ in the flux -κ grad ρ of a density, its tracers or a "
+                      "scalar. For a flux or a circulation, the resistivity. "
                       "In a layer it may be horizontal; vertical.");
     prm.declare_entry(
       "Fixed boundaries",
@@ -107,7 +108,7 @@ namespace Mimetic
     const std::vector<Value> keys = diffusivity_keys(parameters);
     const Value             &first =
       *std::find_if_not(keys.begin(), keys.end(), is_zero_diffusivity);
-    check_for_tuned_density(parameters, first, "Diffusion needs ");
+
     if (const Value reversal = parameters["Time/Reverse at"]; !reversal.empty())
       reversal.reject("A reversal cannot undo the diffusion of " +
                       first.mention() + ". Remove one of the two.");

@@ -20,7 +20,8 @@ namespace Mimetic
     template <unsigned int fixed>
     struct DiffusionLoops
     {
-      static constexpr unsigned int room = fixed > 0 ? fixed : 64;
+      static constexpr unsigned int room =
+        fixed > 0 ? fixed : DiffusionKernel::most_points;
 
       static void
       gradient(const Tables &t, const Simd *values, const Simd *jumps, Simd *g)

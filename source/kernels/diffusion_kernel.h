@@ -30,7 +30,10 @@ namespace Mimetic
   class DiffusionKernel
   {
   public:
+    /// @p n is at most #most_points.
     DiffusionKernel(unsigned int dim, unsigned int n);
+
+    static constexpr unsigned int most_points = 64;
 
     /**
      * Writes -Dᵀ F to @p moments, and replaces the jumps on the @p faces by the

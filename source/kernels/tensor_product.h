@@ -34,6 +34,18 @@ namespace Mimetic
     return factors;
   }
 
+  /// For a @p component, the @p matrix in its Lagrange directions alone.
+  inline Factors
+  in_lagrange_directions(const unsigned int        dim,
+                         const Lattice::Component &component,
+                         const Matrix             &matrix)
+  {
+    Factors factors{};
+    for (unsigned int a = 0; a < dim; ++a)
+      factors[a] = component.is_edge(a) ? nullptr : &matrix;
+    return factors;
+  }
+
   /**
    * Applies @p matrix along one @p direction of the tensor @p in, and writes or
    * adds the result to @p out. The two must not overlap. Number is double or
@@ -67,6 +79,21 @@ namespace Mimetic
   {
     for (const auto &component : lattice.components)
       apply_tensor(factors_of(lattice.dim, component, matrices),
+                   component.extents,
+                   in + component.offset,
+                   out + component.offset);
+  }
+
+  /// The same with a square @p matrix in the Lagrange directions alone.
+  template <typename Number>
+  void
+  change_lagrange_basis(const Lattice &lattice,
+                        const Matrix  &matrix,
+                        const Number  *in,
+                        Number        *out)
+  {
+    for (const auto &component : lattice.components)
+      apply_tensor(in_lagrange_directions(lattice.dim, component, matrix),
                    component.extents,
                    in + component.offset,
                    out + component.offset);

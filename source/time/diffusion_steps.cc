@@ -38,6 +38,16 @@ namespace Mimetic
     }
   } // namespace
 
+  void
+  check_stiffness(const double stiffness)
+  {
+    if (!(stiffness < 1e4 * largest_stiffness))
+      throw everywhere(RunError(
+        "The diffusion is too stiff: in one step it would take millions of "
+        "sub-steps. Check the units of the diffusivity, or take shorter "
+        "steps."));
+  }
+
   DiffusionSteps::DiffusionSteps(DiffusiveSystem  &system,
                                  const std::size_t size)
     : system(system)
@@ -107,11 +117,7 @@ namespace Mimetic
     for (double left = span; left > 0;)
       {
         const double wanted = margin * left * system.spectral_radius();
-        if (!(wanted < 1e4 * largest_stiffness && margin < 1e3))
-          throw everywhere(RunError(
-            "The diffusion is too stiff: in one step it would take millions of "
-            "sub-steps. Check the units of the diffusivity, or take shorter "
-            "steps."));
+        check_stiffness(margin < 1e3 ? wanted : HUGE_VAL);
         const double piece =
           left / std::max(std::ceil(wanted / largest_stiffness), 1.);
         // A few sizes serve all steps.

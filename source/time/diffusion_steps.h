@@ -27,6 +27,10 @@ namespace Mimetic
     energies(const Simd *values) const = 0;
   };
 
+  /// Throws a RunError if a step times a spectral radius is beyond all reach.
+  void
+  check_stiffness(double stiffness);
+
   /**
    * The halves of a step of diffusion, which go before and after a step of the
    * transport. Each ends with y ← y + t f(ȳ), so it is conservative whatever ȳ

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/collective.h"
+#include "diffusion_steps.h"
 
 namespace Mimetic
 {
@@ -27,6 +28,14 @@ namespace Mimetic
                      const double              time,
                      const double              step_size)
   {
+    // Beside hanging faces, a local product's M has no exact inverse.
+    has_added_diffusion = factorization || !stages[0].fluxes->is_local();
+    for (unsigned int q = 0; q < stages.size() && has_added_diffusion; ++q)
+      if (stages[q].diffusion)
+        {
+          stages[q].fluxes->mass(stages[q].diffusion->known, product);
+          right_hand_side.block(q) += product;
+        }
     for (unsigned int spent = 0;;)
       {
         const bool         is_last_resort = factorization ?
@@ -78,12 +87,50 @@ namespace Mimetic
                    row_of(tableau.a, q),
                    in);
         stage.contract_derivative(mixed, product);
+        const Cochain *flux = &in.block(q);
+        if (const auto &diffusion = stages[q].diffusion)
+          {
+            mixed = 0.;
+            add_stages(mixed, step_size, row_of(tableau.a, q), in);
+            mixed = diffusion->of_derivative(mixed);
+            flux  = &(mixed += in.block(q));
+          }
         if (with_mass)
-          stage.mass(in.block(q), out.block(q));
+          stage.mass(*flux, out.block(q));
         else
           stage.inverse_mass(product, out.block(q));
-        out.block(q) += with_mass ? product : in.block(q);
+        out.block(q) += with_mass ? product : *flux;
       }
+  }
+
+  void
+  StageSolver::damp_stiff_diffusion(const std::vector<Stage> &stages,
+                                    const double              step_size,
+                                    StageVector              &x) const
+  {
+    // The geometric mean of the eigenvalues of a, whose product is s! / (2s)!.
+    const double s = stages.size();
+    const double span =
+      step_size * std::exp((std::lgamma(s + 1) - std::lgamma(2 * s + 1)) / s);
+    for (unsigned int q = 0; q < stages.size(); ++q)
+      if (const auto &diffusion = stages[q].diffusion;
+          diffusion && span * diffusion->radius > 10)
+        {
+          check_stiffness(span * diffusion->radius);
+          const double half = span * diffusion->radius / 2, centre = 1 + half;
+          Cochain      residual = x.block(q), change = residual;
+          change /= centre;
+          x.block(q)   = change;
+          double ratio = half / centre;
+          for (unsigned int i = 1; i < 1.5 * std::sqrt(1 + 2 * half); ++i)
+            {
+              residual.add(-1, change, -span, diffusion->of_derivative(change));
+              const double before =
+                std::exchange(ratio, 1 / (2 * centre / half - ratio));
+              change.sadd(ratio * before, 2 * ratio / half, residual);
+              x.block(q) += change;
+            }
+        }
   }
 
   unsigned int
@@ -119,7 +166,9 @@ namespace Mimetic
     if (factorization != Factorization::complete)
       check_finite(right_hand_side.l2_norm());
     factors->vmult(fluxes, right_hand_side);
-    const bool is_exact = is_all(factors->flux_operator, factors->step_size);
+    damp_stiff_diffusion(stages, step_size, fluxes);
+    const bool is_exact =
+      !middle.diffusion && is_all(factors->flux_operator, factors->step_size);
     // Sparse pivoting can lose digits, so exact factors get spot checks.
     constexpr unsigned int check_interval = 64;
     if (n_solves++ % check_interval != 0 && is_exact && is_trusted)
@@ -146,6 +195,7 @@ namespace Mimetic
         },
         [&](const StageVector &in, StageVector &out) {
           factors->vmult(out, in);
+          damp_stiff_diffusion(stages, step_size, out);
         },
         right_hand_side,
         fluxes,
@@ -201,6 +251,9 @@ namespace Mimetic
 
     StageVector guess(fluxes);
     inverse_mass(right_hand_side, guess);
+    for (unsigned int q = 0; q < stages.size() && !has_added_diffusion; ++q)
+      if (stages[q].diffusion)
+        guess.block(q) += stages[q].diffusion->known;
     // A local product's M cancels against its inverse, so neither is applied.
     const bool        is_local = stages[0].fluxes->is_local();
     const StageVector b        = is_local ? guess : StageVector();
@@ -218,7 +271,9 @@ namespace Mimetic
         inverse_mass(in, target);
       if (has_stalled)
         mix_stages(unwinding, wound, out);
+      damp_stiff_diffusion(stages, step_size, out);
     };
+    damp_stiff_diffusion(stages, step_size, guess);
     const double scale =
       guess.l2_norm() * (has_stalled ? 2. * stages.size() : 1.);
 

@@ -9,11 +9,22 @@
 
 namespace Mimetic
 {
+  /// What diffusion adds to σ at one Gauss instant: D α, for a linear map D.
+  struct StageDiffusion
+  {
+    /// That of the part of α that is known.
+    Cochain known;
+    /// D E, whose spectrum is real and lies between zero and the #radius.
+    std::function<Cochain(const Cochain &)> of_derivative;
+    double                                  radius;
+  };
+
   /// The operator at one Gauss instant: B is `scale` times that of `fluxes`.
   struct Stage
   {
     std::shared_ptr<const FluxOperator> fluxes;
-    double                              scale = 1;
+    double                              scale     = 1;
+    std::optional<StageDiffusion>       diffusion = {};
   };
 
   /**
@@ -24,6 +35,9 @@ namespace Mimetic
    * preconditioner, and is kept for as long as it serves. If it is the system
    * itself, there is nothing to iterate. Without one, the preconditioner is
    * M⁻¹, which leaves a spectrum that depends on the Courant number alone.
+   *
+   * Diffusion adds M_q D_q to B_q. Where it is stiff, Chebyshev's iteration for
+   * each stage alone joins the preconditioner.
    *
    * When an iteration stalls, as it may over a long step, the solver turns for
    * good to a more robust and more costly one.
@@ -51,6 +65,12 @@ namespace Mimetic
           const StageVector        &in,
           StageVector              &out) const;
 
+    /// Replaces @p x by about (1 + γ Δt D E)⁻¹ x, for a typical entry γ of a.
+    void
+    damp_stiff_diffusion(const std::vector<Stage> &stages,
+                         double                    step_size,
+                         StageVector              &x) const;
+
     unsigned int
     solve_with_factors(const std::vector<Stage> &stages, double step_size);
 
@@ -71,7 +91,9 @@ namespace Mimetic
     const StoppingRule given_rule;
     StoppingRule       rule;
     bool               has_stalled = false;
-    mutable Cochain    mixed, product;
+    /// Whether the #right_hand_side has the known part of the diffusion.
+    bool            has_added_diffusion = false;
+    mutable Cochain mixed, product;
 
     std::unique_ptr<DecoupledSolver> factors;
     unsigned int                     n_solves         = 0;

@@ -1,5 +1,5 @@
 # Whole runs with tracers, and with diffusion.
-foreach(topic mixing reactions sources files diffusion)
+foreach(topic mixing reactions sources files diffusion form_diffusion dynamos)
   add_test(NAME tracers_${topic} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${topic}.py)
 endforeach()
 get_directory_property(names TESTS)

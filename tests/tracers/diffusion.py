@@ -25,7 +25,7 @@ def wave(kappa):
         f"sin(pi*(x - t))*sin(pi*(y - t/2))*exp(-2*pi^2*{kappa}*t)")}
 
 
-class Diffusion(TracerRuns):
+class Orders(TracerRuns):
     def order(self, what, coarse, fine, column="l2_error"):
         errors = [self.solve(keys)[column][-1] for keys in (coarse, fine)]
         order = np.log2(errors[0] / errors[1])
@@ -39,6 +39,8 @@ class Diffusion(TracerRuns):
                        {**keys, "Mesh/Cells": 2 * cells}, **options),
             degree + 0.75)
 
+
+class Diffusion(Orders):
     def test_a_wave_decays_on_a_curved_mesh(self):
         for degree in (1, 2, 3, 4):
             self.order_in_space("wave", {**wave(0.1), **CURVED,
@@ -195,7 +197,6 @@ class Diffusion(TracerRuns):
                 ({"Problem/Diffusivity": "0.5 - t"}, "zero or above"),
                 ({"Problem/Diffusivity": "1; 2"}, "Diffusivity", "layer"),
                 ({"Time/Reverse at": 0.5}, "Reverse at", "Diffusivity"),
-                ({"Discretization/Interior product": "galerkin"}, "upwind"),
                 ({**OPEN, "Problem/Walls": 2, "Problem/Fixed boundaries": 2},
                  "Fixed boundaries", "wall")):
             self.refusal({**COMPRESSING, "Problem/Diffusivity": 0.1, **keys},

@@ -34,6 +34,9 @@ def tracers(**described):
 
 
 class TracerRuns(unittest.TestCase):
+    # What the console has to say of the method.
+    method = "fused kernel"
+
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.out = self.folder / "out"
@@ -57,7 +60,7 @@ class TracerRuns(unittest.TestCase):
             self.assertIn(warning, result.stderr)
         else:
             self.assertEqual(result.stderr, "")
-        self.assertIn("fused kernel", result.stdout)
+        self.assertIn(self.method, result.stdout)
         return output.read_diagnostics(self.out)
 
     def refusal(self, keys, *parts, status=2, **options):

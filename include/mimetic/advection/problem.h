@@ -60,9 +60,10 @@ namespace Mimetic
      */
     std::function<std::optional<double>(double, double)> next_switch = {};
     /**
-     * κ in the flux -κ grad ρ of a density, with the upwind or the central
-     * product. Mixing ratios have the flux -ρκ grad q, and their carrier none.
-     * Two components are κ across and along the #vertical. Absent: zero.
+     * κ in the flux -κ grad ρ of a density or a scalar; for a flux or a
+     * circulation, the resistivity. Mixing ratios have the flux -ρκ grad q, and
+     * their carrier none. Two components are κ across and along the #vertical.
+     * Absent: zero.
      */
     Field diffusivity = {};
     /// For a diffusivity of two components: three, which point up.

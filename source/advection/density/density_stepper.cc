@@ -84,6 +84,18 @@ namespace Mimetic
         return system.spectral_radius(flow.mean);
       }
 
+      double
+      diffusive_radius() override
+      {
+        return for_any_field(setting.problem,
+                             [](const Problem &field) {
+                               return field.diffusivity &&
+                                      field.diffusivity.depends_on_time;
+                             }) ?
+                 HUGE_VAL :
+                 system.diffusive_radius();
+      }
+
       std::optional<double>
       courant_limit() const override
       {
@@ -267,7 +279,7 @@ namespace Mimetic
         const double stiffness =
           step_size *
           (radius_of_unit_rate * flow.mean.norm(&FlowShape::crossing_rate) +
-           system.diffusive_radius());
+           system.unsplit_diffusive_radius());
         // The assembled matrices serve a single field without diffusion.
         if (!tracer_states.empty() || has_diffusion(setting.problem))
           long_step_solver = Solver::matrix_free;

@@ -55,7 +55,14 @@ namespace Mimetic
 
     /// The spectral radius of the diffusion that is part of f, in this step.
     double
-    diffusive_radius();
+    unsplit_diffusive_radius();
+
+    /// That of all diffusion, when its coefficients were last taken.
+    double
+    diffusive_radius() const
+    {
+      return diffusion->spectral_radius();
+    }
 
     /// Sets the #scales that let each field converge to its own size.
     void

@@ -4,7 +4,7 @@
 namespace Mimetic
 {
   double
-  DensitySystem::diffusive_radius()
+  DensitySystem::unsplit_diffusive_radius()
   {
     if (!diffusion || split_diffusion)
       return 0;

@@ -29,6 +29,33 @@ namespace Mimetic
     }
   } // namespace
 
+  std::vector<Simd>
+  diffusivity_on_batch(const CellComplex           &complex,
+                       const Field                 &kappa,
+                       const std::vector<Position> &points,
+                       const unsigned int           batch,
+                       const double                 time)
+  {
+    const std::size_t n       = points.size() / complex.n_cells,
+                      width   = kappa.n_components;
+    const std::size_t   count = n * n_lanes(complex, batch);
+    const Position     *where = &points[batch * simd_width * n];
+    std::vector<double> values(count * width);
+    kappa.evaluate(where, count, time, values.data());
+    std::vector<Simd> result(n * width);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      {
+        if (const Position &x = where[i / width]; !(values[i] >= 0))
+          throw InputError(
+            "The diffusivity is " + format_number(values[i], 6) + " at (" +
+            format_number(x[0], 6) + ", " + format_number(x[1], 6) + ", " +
+            format_number(x[2], 6) + ") and t = " + format_number(time, 6) +
+            ". Keep it at zero or above, for instance with max(0, ...).");
+        result[i % (n * width)][i / (n * width)] = values[i];
+      }
+    return result;
+  }
+
   Diffusivity::Diffusivity(const CellBatches &cells,
                            Field              kappa,
                            const Field       &vertical)
@@ -85,23 +112,9 @@ namespace Mimetic
   double
   Diffusivity::load_batch(const unsigned int batch, const double time)
   {
-    const std::size_t   n = cells.cell_size, width = metrics.size();
-    const std::size_t   count = n * n_lanes(cells.complex, batch);
-    const Position     *where = &points[batch * simd_width * n];
-    std::vector<double> values(count * width);
-    field.evaluate(where, count, time, values.data());
-    std::vector<Simd> kappa(n * width);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      {
-        if (const Position &x = where[i / width]; !(values[i] >= 0))
-          throw InputError(
-            "The diffusivity is " + format_number(values[i], 6) + " at (" +
-            format_number(x[0], 6) + ", " + format_number(x[1], 6) + ", " +
-            format_number(x[2], 6) + ") and t = " + format_number(time, 6) +
-            ". Keep it at zero or above, for instance with max(0, ...).");
-        kappa[i % (n * width)][i / (n * width)] = values[i];
-      }
-
+    const std::size_t       n = cells.cell_size, width = metrics.size();
+    const std::vector<Simd> kappa =
+      diffusivity_on_batch(cells.complex, field, points, batch, time);
     const unsigned int dim   = cells.complex.dim;
     const std::size_t  first = batch * batch_size;
     Simd               largest{};

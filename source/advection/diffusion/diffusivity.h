@@ -6,6 +6,17 @@
 
 namespace Mimetic
 {
+  /**
+   * The components of @p kappa at each point of the cells of a batch. All cells
+   * have their @p points in a row. A negative value is an InputError.
+   */
+  std::vector<Simd>
+  diffusivity_on_batch(const CellComplex           &complex,
+                       const Field                 &kappa,
+                       const std::vector<Position> &points,
+                       unsigned int                 batch,
+                       double                       time);
+
   /// The tensor G of kernels/diffusion_kernel.h for a diffusivity.
   class Diffusivity
   {

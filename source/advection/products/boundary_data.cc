@@ -30,6 +30,12 @@ namespace Mimetic
   }
 
   bool
+  is_fixed(const Problem &problem, const unsigned int id)
+  {
+    return problem.diffusivity && problem.fixed_boundaries.count(id) > 0;
+  }
+
+  bool
   has_unsteady_data(const Problem &problem)
   {
     return has_inflow(problem, true) ||
@@ -149,7 +155,8 @@ namespace Mimetic
           const int inward = -outward_sign(complex.dim, face.face);
           for (const unsigned int i : crossing[face.face])
             entering = std::max(entering, inward * fluxes[i]);
-          const double weight = entering > 1e-10 * size ? 1 : 1e-30;
+          const double weight =
+            entering > 1e-10 * size || is_fixed(problem, face.id) ? 1 : 1e-30;
 
           std::fill(integrals.begin(), integrals.end(), 0.);
           if (inflow_field(problem, face.id))

@@ -15,6 +15,10 @@ namespace Mimetic
   bool
   has_inflow(const Problem &problem, bool changing = false);
 
+  /// Whether diffusion holds a boundary id to its inflow field in any flow.
+  bool
+  is_fixed(const Problem &problem, unsigned int id);
+
   /// Whether the inflow or the source depends on time.
   bool
   has_unsteady_data(const Problem &problem);
@@ -36,7 +40,7 @@ namespace Mimetic
   /**
    * The reduction of the inflow field g, or of ι_v g, on the open boundary. The
    * entries elsewhere are zero. Where faces with different fields meet, those
-   * through which the flow enters decide.
+   * through which the flow enters and the fixed ones decide.
    */
   class BoundaryReduction
   {

@@ -14,38 +14,6 @@
 
 namespace Mimetic
 {
-  namespace
-  {
-    /// One on the sub-faces of the boundary faces through which flow enters.
-    Cochain
-    find_inlets(const CellComplex            &complex,
-                const FlowSnapshot           &flow,
-                const std::set<unsigned int> &walls)
-    {
-      const FormSpace &space = complex.space(complex.dim - 1);
-      CellValues       flags = Upwinding(complex,
-                                   flow,
-                                   space.lattice,
-                                   sub_cell_nodes(complex.degree),
-                                   walls,
-                                   false)
-                           .prescribed;
-      for (const BoundaryFace &face : complex.boundary_faces)
-        {
-          const std::vector<unsigned int> pieces =
-            space.lattice.on_face(face.face);
-          if (std::any_of(pieces.begin(),
-                          pieces.end(),
-                          [&](const unsigned int i) {
-                            return flags.get(face.cell, i) != 0;
-                          }))
-            for (const unsigned int i : pieces)
-              flags.set(face.cell, i, 1);
-        }
-      return sum_cells(complex, space, flags, Signs::ignore);
-    }
-  } // namespace
-
   void
   Contraction::right_hand_side(const Cochain &form, Cochain &moments) const
   {
@@ -65,6 +33,9 @@ namespace Mimetic
     , has_tau(form_degree(problem.form, complex.dim) < complex.dim &&
               !(problem.closed && has_sigma))
     , k(form_degree(problem.form, complex.dim))
+    , holds_fixed_trace(
+        problem.diffusivity &&
+        (k == 0 || (problem.form == Form::circulation && k < complex.dim)))
     , complex(complex)
     , problem(problem)
     , rule(rule)
@@ -90,6 +61,42 @@ namespace Mimetic
       }
   }
 
+  std::vector<bool>
+  Equation::find_faces(const FlowSnapshot *flow, const bool with_fixed) const
+  {
+    const Lattice lattice(complex.dim, complex.dim - 1, complex.degree);
+    CellValues    entering;
+    if (flow != nullptr)
+      entering = Upwinding(complex,
+                           *flow,
+                           lattice,
+                           sub_cell_nodes(complex.degree),
+                           problem.walls,
+                           false)
+                   .prescribed;
+    std::vector<bool> found;
+    for (const BoundaryFace &face : complex.boundary_faces)
+      {
+        found.push_back(with_fixed && is_fixed(problem, face.id));
+        if (flow != nullptr)
+          for (const unsigned int i : lattice.on_face(face.face))
+            if (entering.get(face.cell, i) != 0)
+              found.back() = true;
+      }
+    return found;
+  }
+
+  std::shared_ptr<const InteriorProduct>
+  Equation::make_product(const ProductFactory &factory,
+                         const FlowSnapshot   &flow) const
+  {
+    std::unique_ptr<InteriorProduct> made = factory.make(flow);
+    if (holds_fixed_trace && complex.has_boundary &&
+        !problem.fixed_boundaries.empty())
+      made->prescribe_faces(find_faces(nullptr, true));
+    return made;
+  }
+
   void
   Equation::complete(Shape          &shape,
                      const Velocity &velocity,
@@ -106,7 +113,7 @@ namespace Mimetic
     if (has_sigma && !shape.of_form)
       {
         shape.flow_of_form = sample(*form_factory);
-        shape.of_form      = form_factory->make(*shape.flow_of_form);
+        shape.of_form      = make_product(*form_factory, *shape.flow_of_form);
       }
     if (needs_tau() && !shape.of_derivative)
       {
@@ -115,13 +122,19 @@ namespace Mimetic
             make_product_factory(complex, problem, product, k + 1, own_product);
         shape.flow_of_derivative = sample(*derivative_factory);
         shape.of_derivative =
-          derivative_factory->make(*shape.flow_of_derivative);
+          make_product(*derivative_factory, *shape.flow_of_derivative);
         // Here τ is a mass flux, which is also prescribed, as zero, on walls
         // and wherever the flow is tangential.
         if (has_sigma && k + 1 == complex.dim && complex.has_boundary)
-          shape.inlets = std::make_shared<const Cochain>(
-            find_inlets(complex, *shape.flow_of_derivative, problem.walls));
+          shape.inlets = std::make_shared<const Cochain>(entries_on_faces(
+            complex,
+            k,
+            find_faces(shape.flow_of_derivative.get(), holds_fixed_trace)));
       }
+    if (problem.diffusivity && complex.has_boundary && !shape.held_faces)
+      shape.held_faces = std::make_shared<const std::vector<bool>>(find_faces(
+        (has_sigma ? shape.flow_of_form : shape.flow_of_derivative).get(),
+        true));
     if (!inflow_contraction && !inflow_trace)
       shape.flow_of_form = shape.flow_of_derivative = nullptr;
   }
@@ -243,6 +256,7 @@ namespace Mimetic
   Equation::add_inflow(Shape &shape, const double time, FrozenEquation &instant)
   {
     instant.inlets                            = shape.inlets;
+    instant.held_faces                        = shape.held_faces;
     std::shared_ptr<const Cochain> contracted = shape.contracted_inflow;
     if (inflow_contraction)
       {
@@ -286,7 +300,7 @@ namespace Mimetic
   void
   Equation::impose_inflow(const FrozenEquation &instant, Cochain &form) const
   {
-    if (needs_tau() && instant.of_derivative.scale > 0)
+    if (needs_tau() && (instant.of_derivative.scale > 0 || holds_fixed_trace))
       for (const unsigned int i :
            instant.of_derivative.product->prescribed_entries)
         if (!instant.inlets || instant.inlets->local_element(i) != 0)

@@ -33,6 +33,9 @@ namespace Mimetic
     std::shared_ptr<const Cochain> source;
     /// If present, it is one where α takes inflow data, and else zero.
     std::shared_ptr<const Cochain> inlets = nullptr;
+    /// With diffusion: for each boundary face, whether it is fixed or flow
+    /// enters.
+    std::shared_ptr<const std::vector<bool>> held_faces = nullptr;
   };
 
   /// Whether the state drives the velocity or a term.
@@ -126,6 +129,8 @@ namespace Mimetic
     const bool has_sigma, has_tau;
     /// The degree of the form.
     const unsigned int k;
+    /// Whether the trace of α follows g on fixed boundaries, as at an inflow.
+    const bool holds_fixed_trace;
     /// σ and τ.
     Cochain sigma, tau;
 
@@ -137,9 +142,18 @@ namespace Mimetic
       /// Kept only for the sake of inflow data.
       std::shared_ptr<const FlowSnapshot> flow_of_form, flow_of_derivative;
       /// The reduction of ι_v g, if that is constant.
-      std::shared_ptr<const Cochain> contracted_inflow;
-      std::shared_ptr<const Cochain> inlets;
+      std::shared_ptr<const Cochain>           contracted_inflow;
+      std::shared_ptr<const Cochain>           inlets;
+      std::shared_ptr<const std::vector<bool>> held_faces;
     };
+
+    /// The fixed boundary faces if @p with_fixed, and those where a @p flow
+    /// enters unless it is null.
+    std::vector<bool>
+    find_faces(const FlowSnapshot *flow, bool with_fixed) const;
+
+    std::shared_ptr<const InteriorProduct>
+    make_product(const ProductFactory &factory, const FlowSnapshot &flow) const;
 
     /// Makes the products that the @p shape lacks.
     void

@@ -47,9 +47,23 @@ namespace Mimetic
   void
   InteriorProduct::prescribe(const CellValues &flags)
   {
-    if (!complex.has_boundary)
-      return;
-    Cochain mask = sum_cells(complex, to, flags, Signs::ignore);
+    if (complex.has_boundary)
+      prescribe_entries(sum_cells(complex, to, flags, Signs::ignore));
+  }
+
+  void
+  InteriorProduct::prescribe_faces(const std::vector<bool> &chosen)
+  {
+    Cochain mask = entries_on_faces(complex, to.lattice.k, chosen);
+    for (const unsigned int i : prescribed_entries)
+      mask.local_element(i) = 1;
+    prescribe_entries(mask);
+  }
+
+  void
+  InteriorProduct::prescribe_entries(const Cochain &mask)
+  {
+    prescribed_entries.clear();
     for (unsigned int i = 0; i < mask.locally_owned_size(); ++i)
       if (mask.local_element(i) != 0)
         prescribed_entries.push_back(i);

@@ -55,6 +55,10 @@ namespace Mimetic
     void
     visit_cell_matrices(const CellMatrices &visit) const override;
 
+    /// Prescribes σ on the @p chosen boundary faces as well. Collective.
+    void
+    prescribe_faces(const std::vector<bool> &chosen);
+
     /// The owned entries of σ that the boundary prescribes, ascending.
     std::vector<unsigned int> prescribed_entries;
 
@@ -89,6 +93,9 @@ namespace Mimetic
     const FormSpace *rows = &to;
 
   private:
+    void
+    prescribe_entries(const Cochain &mask);
+
     void
     contract_free_rows(unsigned int batch, const Simd *form, Simd *out) const;
 

@@ -18,6 +18,18 @@ namespace Mimetic
     return values;
   }
 
+  Cochain
+  cochain_of_moments(const CellComplex &complex,
+                     const FormSpace   &space,
+                     const Moments     &moments,
+                     const CellValues  &form)
+  {
+    return assign_batches(
+      complex, space, [&](const unsigned int batch, Simd *dofs) {
+        change_basis(space.lattice, moments.to_dofs, form.batch(batch), dofs);
+      });
+  }
+
   LocalProduct::LocalProduct(const ProductSetting &setting,
                              const Moments        &moments,
                              const FlowSnapshot   &flow,

@@ -13,6 +13,13 @@ namespace Mimetic
                    const Moments     &moments,
                    const Cochain     &cochain);
 
+  /// The inverse of moments_on_cells(). Collective.
+  Cochain
+  cochain_of_moments(const CellComplex &complex,
+                     const FormSpace   &space,
+                     const Moments     &moments,
+                     const CellValues  &form);
+
   /**
    * An interior product that each cell computes alone. σ is the form that has
    * the moments of the contraction. Where cells meet, each contributes its

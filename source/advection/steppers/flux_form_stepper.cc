@@ -23,6 +23,8 @@ namespace Mimetic
     , coefficients(setting.coefficients)
     , limiter(setting.limiter)
   {
+    if (problem.diffusivity)
+      diffusion.emplace(complex, problem, equation);
     if (has_forcing)
       step_forcing.reinit(form);
     if (!equation.has_sigma)
@@ -30,6 +32,8 @@ namespace Mimetic
     const FormSpace &fluxes = complex.space(equation.k - 1);
     step_flux               = fluxes.make_cochain();
     change.reinit(form);
+    if (diffusion && problem.form == Form::density && complex.has_boundary)
+      diffused.reinit(step_flux);
 
     if (problem.form == Form::density)
       for (const BoundaryFace &face : complex.boundary_faces)
@@ -66,17 +70,22 @@ namespace Mimetic
     equation.check_inflow(form);
   }
 
-  Budget
-  FluxFormStepper::finish_step(const FrozenEquation &instant)
+  void
+  FluxFormStepper::apply_sums(Cochain &alpha)
   {
     if (equation.has_sigma)
       {
         exterior_derivative(complex, equation.k - 1, step_flux, change);
-        form -= change;
+        alpha -= change;
       }
     if (has_forcing)
-      form += step_forcing;
+      alpha += step_forcing;
+  }
 
+  Budget
+  FluxFormStepper::finish_step(const FrozenEquation &instant)
+  {
+    apply_sums(form);
     Budget budget = problem.form == Form::density ?
                       budget_of_step(*instant.of_form.product) :
                       Budget();
@@ -86,6 +95,7 @@ namespace Mimetic
       apply_limiter(budget);
     step_flux    = 0.;
     step_forcing = 0.;
+    diffused     = 0.;
     return budget;
   }
 
@@ -129,7 +139,12 @@ namespace Mimetic
       if (std::binary_search(inflow.begin(), inflow.end(), index))
         entered.add(-outward * step_flux.local_element(index));
       else
-        left.add(outward * step_flux.local_element(index));
+        {
+          const double by_diffusion =
+            diffused.size() > 0 ? diffused.local_element(index) : 0;
+          entered.add(-outward * by_diffusion);
+          left.add(outward * (step_flux.local_element(index) - by_diffusion));
+        }
     for (const double value : step_forcing)
       produced.add(value);
     return {entered.value(), left.value(), produced.value()};

@@ -2,7 +2,7 @@
 
 #include <mimetic/basis/tableau.h>
 
-#include "advection/products/equation.h"
+#include "advection/diffusion/form_diffusion.h"
 #include "stepper.h"
 
 namespace Mimetic
@@ -28,6 +28,12 @@ namespace Mimetic
     double
     spectral_radius(double time) override;
 
+    double
+    diffusive_radius() override
+    {
+      return diffusion->steady_radius();
+    }
+
   protected:
     explicit FluxFormStepper(const StepperSetting &setting);
 
@@ -37,6 +43,10 @@ namespace Mimetic
                double       step_size,
                double       direction,
                unsigned int degree);
+
+    /// α - E σ̄ + r̄, with the sums as they stand.
+    void
+    apply_sums(Cochain &alpha);
 
     /// Applies and clears #step_flux and #step_forcing, and returns the budget.
     Budget
@@ -50,6 +60,10 @@ namespace Mimetic
     const bool has_sources, has_forcing;
     /// α, σ̄, and r̄: the integral of the source less τ.
     Cochain form, step_flux, step_forcing;
+    /// Absent without a diffusivity.
+    std::optional<FormDiffusion> diffusion;
+    /// The part of σ̄ that has diffused. Empty unless a budget needs it.
+    Cochain diffused;
 
   private:
     Budget

@@ -53,6 +53,8 @@ namespace Mimetic
                      tableau.b.data(),
                      sigma_solver->fluxes);
         add_stages(step_forcing, step_size, tableau.b.data(), forcings);
+        if (diffused.size() > 0)
+          sum_diffusive_fluxes(step_size);
         report.budget = finish_step(std::exchange(middle, {}));
         return report;
       }
@@ -119,6 +121,14 @@ namespace Mimetic
           }
         middle = instants[scheme.stages / 2];
         equation.impose_inflow(middle, form);
+        if (diffusion)
+          {
+            diffusion->begin_step(middle);
+            diffusivities.clear();
+            for (const double fraction : tableau.c)
+              diffusivities.push_back(
+                diffusion->at(time + fraction * step_size));
+          }
 
         unsigned int iterations = 0;
         if (equation.needs_tau())
@@ -134,6 +144,26 @@ namespace Mimetic
           iterations += solve(
             *sigma_solver, &FrozenEquation::of_form, instants, time, step_size);
         return iterations;
+      }
+
+      /// Sets #diffused from the stages of a density.
+      void
+      sum_diffusive_fluxes(const double step_size)
+      {
+        Cochain carried = step_flux;
+        for (unsigned int q = 0; q < scheme.stages; ++q)
+          {
+            carried = 0.;
+            add_stages(carried,
+                       step_size,
+                       row_of(tableau.a, q),
+                       sigma_solver->fluxes);
+            stage = form;
+            stage -= exterior_derivative(complex, equation.k - 1, carried);
+            add_stages(stage, step_size, row_of(tableau.a, q), forcings);
+            diffused.add(step_size * tableau.b[q],
+                         diffusion->sigma_of(diffusivities[q], stage));
+          }
       }
 
       /// Sets the #guesses by the #rates, and returns how far that moves them.
@@ -220,7 +250,7 @@ namespace Mimetic
             const Contraction &now   = instants[q].*term,
                               &first = instants[0].*term;
             stages.push_back({now.product, now.scale});
-            if (q > 0 && !is_forced && !now.boundary &&
+            if (q > 0 && !is_forced && !diffusion && !now.boundary &&
                 now.product == first.product && now.scale == first.scale)
               {
                 moments.block(q) = moments.block(0);
@@ -237,6 +267,17 @@ namespace Mimetic
                                   moments.block(q));
             else
               now.right_hand_side(stage, moments.block(q));
+            if (diffusion)
+              stages.back().diffusion = StageDiffusion{
+                of_derivative ?
+                  diffusion->of_derivative(diffusivities[q], stage, true) :
+                  diffusion->sigma_of(diffusivities[q], stage),
+                [this, q, of_derivative](const Cochain &flux) {
+                  return diffusion->of_derivative(diffusivities[q],
+                                                  flux,
+                                                  of_derivative);
+                },
+                diffusivities[q].radius};
           }
         return stage_solver.solve(stages, time, step_size);
       }
@@ -247,8 +288,9 @@ namespace Mimetic
       /// The source less τ at each stage. Empty unless #has_forcing.
       StageVector forcings;
       /// α and α' at each stage. Empty unless the problem has feedback.
-      StageVector guesses, rates;
-      Cochain     stage;
+      StageVector                              guesses, rates;
+      Cochain                                  stage;
+      std::vector<FormDiffusion::Coefficients> diffusivities;
       /// The equation at the middle stage of the present step.
       FrozenEquation middle;
     };

@@ -92,11 +92,7 @@ namespace Mimetic
   MomentOperators::to_cochain(const unsigned int degree,
                               const CellValues  &form) const
   {
-    const FormSpace &forms = complex.space(degree);
-    return assign_batches(
-      complex, forms, [&](const unsigned int batch, Simd *dofs) {
-        change_basis(forms.lattice, moments.to_dofs, form.batch(batch), dofs);
-      });
+    return cochain_of_moments(complex, complex.space(degree), moments, form);
   }
 
   void

@@ -52,8 +52,8 @@ namespace Mimetic
     const double bytes =
       8. * (stages + 1) * lattice.size * lattice.size * cells;
 
-    // The limits are measured; see doc/choosing.md. Sparse factors sit on one
-    // rank, and fill in much faster in 3D.
+    // The limits are measured; see doc/performance.md. Sparse factors sit on
+    // one rank, and fill in much faster in 3D.
     const bool   fits = bytes <= 5e8 * ranks;
     const double fill = on_faces * ranks / (lattice.dim < 3 ? 1e5 : 4e3);
     if (fits && fill <= 1 && is_steady)

@@ -70,6 +70,10 @@ namespace Mimetic
     virtual double
     spectral_radius(double time) = 0;
 
+    /// The same for a problem's diffusion, or infinity if that changes in time.
+    virtual double
+    diffusive_radius() = 0;
+
     /// The largest stable product of step size and spectral radius.
     virtual double
     stability_limit() const = 0;

@@ -2,6 +2,7 @@
 
 #include <mimetic/forms/exterior_derivative.h>
 
+#include "advection/diffusion/split_diffusion.h"
 #include "advection/flow/coefficients.h"
 #include "advection/products/power_method.h"
 #include "advection/velocities/courant.h"
@@ -45,6 +46,9 @@ namespace Mimetic
         , work(complex, form.size)
         , rates(low_storage ? 0 : tableau.b.size(), work)
       {
+        if (setting.problem.diffusivity)
+          split.emplace(diffusion.emplace(complex, setting.problem, equation));
+
         // The Coefficients give the crossing rate at the Gauss points, but the
         // product also samples the velocity on the cells' surfaces.
         if (coefficients == nullptr ||
@@ -87,11 +91,22 @@ namespace Mimetic
       {
         equation.begin_step(time, step_size, direction, tableau.order);
         equation.check_inflow(cochain);
+        instant = equation.at(time);
+        impose_inflow();
         prepare_flux_sum();
+        const SplitDiffusion::Sums sums{sums_flux() ? &summed_flux : nullptr,
+                                        nullptr};
+        if (split)
+          {
+            diffusion->begin_step(instant);
+            split->take_half(false, time, step_size, form, sums);
+          }
         if (low_storage)
           take_low_storage_step(time, step_size);
         else
           runge_kutta_step(tableau, time, step_size, *this);
+        if (split)
+          split->take_half(true, time, step_size, form, sums);
         instant            = {};
         cochain_is_current = false;
         n_summed_steps += sums_flux() ? 1 : 0;
@@ -106,6 +121,12 @@ namespace Mimetic
         const FrozenEquation linear = equation.linear_part(time);
         const auto           bound  = sharp_bound(linear);
         return bound ? *bound : radius_about(0, linear);
+      }
+
+      double
+      diffusive_radius() override
+      {
+        return diffusion->steady_radius();
       }
 
       double
@@ -182,14 +203,18 @@ namespace Mimetic
           sum[i] += share * sigma[i];
       }
 
-      /// Sets the #instant to that of stage @p q, and lets the first one set
-      /// the inflow.
+      /// Sets the #instant to that of stage @p q, from the one before.
       void
       move_to_stage(const unsigned int q, const double time)
       {
-        if (q == 0 || tableau.c[q] != tableau.c[q - 1])
+        if (q > 0 && tableau.c[q] != tableau.c[q - 1])
           instant = equation.at(time);
-        if (q > 0 || !complex.has_boundary || !equation.needs_tau() ||
+      }
+
+      void
+      impose_inflow()
+      {
+        if (!complex.has_boundary || !equation.needs_tau() ||
             over_ranks(
               MPI_MAX,
               double(instant.of_derivative.product->prescribed_entries.size()),
@@ -320,6 +345,9 @@ namespace Mimetic
       Coefficients      *coefficients;
       Equation           equation;
       MomentOperators    operators;
+      /// Absent without a diffusivity.
+      std::optional<FormDiffusion>  diffusion;
+      std::optional<SplitDiffusion> split;
 
       const std::optional<LowStorageMethod> low_storage;
       const Tableau                         tableau;

@@ -1,0 +1,73 @@
+#include "split_diffusion.h"
+
+namespace Mimetic
+{
+  SplitDiffusion::SplitDiffusion(FormDiffusion &diffusion)
+    : diffusion(diffusion)
+    , size(diffusion.complex.space(diffusion.equation.k).lattice.size)
+    , steps(*this, std::size_t(n_batches(diffusion.complex)) * size)
+  {}
+
+  void
+  SplitDiffusion::take_half(const bool   is_second,
+                            const double time,
+                            const double step_size,
+                            CellValues  &form,
+                            const Sums  &wanted)
+  {
+    now  = diffusion.at(time + (is_second ? 0.75 : 0.25) * step_size);
+    sums = wanted;
+    steps.take_half(is_second, step_size / 2, form.values.data());
+  }
+
+  void
+  SplitDiffusion::apply(const Simd  *in,
+                        const bool   with_data,
+                        const double share,
+                        Simd        *out)
+  {
+    const auto add = [share](const CellValues &flux, CellValues *sum) {
+      if (share != 0 && sum != nullptr)
+        for (std::size_t i = 0; i < flux.values.size(); ++i)
+          sum->values[i] += share * flux.values[i];
+    };
+    if (now.of_sigma)
+      {
+        diffusion.sigma->of_form(*now.of_sigma,
+                                 in,
+                                 with_data ? now.boundary.get() : nullptr);
+        add(diffusion.sigma->result, sums.sigma);
+      }
+    if (now.of_tau)
+      {
+        diffusion.tau->of_derivative(*now.of_tau, in);
+        add(diffusion.tau->result, sums.tau);
+      }
+    for (unsigned int batch = 0; batch < n_batches(diffusion.complex);
+         ++batch, out += size)
+      {
+        if (now.of_tau)
+          std::copy_n(diffusion.tau->result.batch(batch), size, out);
+        if (now.of_sigma)
+          diffusion.sigma->kernel.differentiate(
+            diffusion.sigma->result.batch(batch), out, now.of_tau != nullptr);
+        std::transform(out, out + size, out, std::negate());
+      }
+  }
+
+  std::vector<double>
+  SplitDiffusion::energies(const Simd *values) const
+  {
+    const double of_form =
+      now.of_sigma ? diffusion.sigma->energy(*now.of_sigma, values, false) : 0;
+    if (!now.of_tau)
+      return {of_form};
+    // The equation is symmetric for dα, and for an α that is closed. So the
+    // energy of α counts only if dα is next to nothing.
+    return {diffusion.tau->energy(*now.of_tau, values, true) +
+            (now.of_sigma ?
+               1e-8 * of_form * now.radius /
+                 std::max(now.of_sigma->largest_diffusivity, 1e-300) :
+               0)};
+  }
+} // namespace Mimetic
