@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mimetic_output import ROOT, read_diagnostics, read_snapshot, run
-from mimetic_plot import draw_panels, save
+from mimetic_plot import draw, draw_panels, save
 
 COOKBOOKS = ROOT / "parameter_files" / "cookbooks"
 
@@ -48,6 +48,27 @@ def abc_flow(directory: Path) -> Figure:
                         for t in (0, 2)], mesh=True)
 
 
+def roberts_dynamo(directory: Path) -> Figure:
+    table = read_diagnostics(directory)
+    times, norms = table["time"], table["l2_norm"]
+    late = times > times[-1] / 2
+    rate, offset = np.polyfit(times[late], np.log(norms[late]), 1)
+    print(f"growth rate {rate:.5f}, d_norm over the norm "
+          f"{(table['d_norm'] / norms).max():.1e}")
+    figure = Figure((9, 3.6), layout="constrained")
+    plane, curve = figure.subplots(1, 2)
+    field = read_snapshot(directory).section(2, np.pi / 2)
+    strongest = float(np.linalg.norm(field.values, axis=-1).max())
+    figure.colorbar(draw(plane, field, None, (0, strongest), "viridis"))
+    plane.set_title(f"|B| at z = π/2, t = {times[-1]:g}")
+    curve.semilogy(times, norms, label="l2_norm")
+    curve.semilogy(times, np.exp(offset + rate * times), "k:",
+                   label=f"growth at the rate {rate:.4f}")
+    curve.set_xlabel("t")
+    curve.legend()
+    return figure
+
+
 def channel(directory: Path) -> Figure:
     table = read_diagnostics(directory)
     entered, left = table["mass_entered"], table["mass_left"]
@@ -73,7 +94,7 @@ def deformational_flow(directory: Path) -> Figure:
 
 REPORTS: dict[str, Callable[[Path], Figure]] = {
     report.__name__: report for report in (
-        field_loop, winding, abc_flow, channel, williamson_1,
+        field_loop, winding, abc_flow, roberts_dynamo, channel, williamson_1,
         deformational_flow)}
 
 

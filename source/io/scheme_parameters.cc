@@ -144,16 +144,14 @@ namespace Mimetic
   }
 
   void
-  check_for_tuned_density(const Parameters  &parameters,
-                          const Value       &asking,
-                          const std::string &opening)
+  check_scheme_for_tracers(const Parameters &parameters, const Value &tracers)
   {
     const auto need = [&](const std::string &key,
                           const bool         is_met,
                           const std::string &wanted) {
       if (!is_met)
-        asking.reject(opening + parameters[key].mention() + " to be " + wanted +
-                      ".");
+        tracers.reject("Tracers need " + parameters[key].mention() + " to be " +
+                       wanted + ".");
     };
     need("Discretization/Form",
          read_discretization(parameters).form == Form::density,

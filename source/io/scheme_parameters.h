@@ -42,12 +42,10 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
   };
 
-  /// Rejects the value @p asking, with a sentence of this @p opening, unless
-  /// the keys describe a density on the tuned kernel.
+  /// Rejects the list of @p tracers unless the keys describe a density on the
+  /// tuned kernel.
   void
-  check_for_tuned_density(const Parameters  &parameters,
-                          const Value       &asking,
-                          const std::string &opening);
+  check_scheme_for_tracers(const Parameters &parameters, const Value &tracers);
 
   Bounds
   read_bounds(const Value &lower, const Value &upper);

@@ -179,7 +179,7 @@ namespace Mimetic
       return;
     for (const std::string &name : list.names())
       check_tracer_name(name, list);
-    check_for_tuned_density(parameters, list, "Tracers need ");
+    check_scheme_for_tracers(parameters, list);
     if (parameters["Tracers/Kind"].is("mixing ratio"))
       for (const char *key : {"Problem/Source", "Problem/Source file"})
         if (!parameters[key].empty())

@@ -111,6 +111,7 @@ namespace Mimetic
       std::vector<double>
       collect(const std::size_t n_cells, MPI_Comm communicator) const
       {
+        constexpr int       tag     = 7401;
         const int           size    = int(page_cells * width);
         const unsigned int  rank    = this_rank(communicator);
         const auto          offsets = rank_offsets(pages.size(), communicator);
@@ -127,8 +128,8 @@ namespace Mimetic
             add(number, page);
           else
             {
-              MPI_Ssend(&number, 1, MPI_UNSIGNED, 0, 0, communicator);
-              MPI_Send(page.data(), size, MPI_DOUBLE, 0, 0, communicator);
+              MPI_Ssend(&number, 1, MPI_UNSIGNED, 0, tag, communicator);
+              MPI_Send(page.data(), size, MPI_DOUBLE, 0, tag, communicator);
             }
         for (unsigned int other = 1;
              rank == 0 && other < rank_count(communicator);
@@ -140,14 +141,14 @@ namespace Mimetic
                        1,
                        MPI_UNSIGNED,
                        int(other),
-                       0,
+                       tag,
                        communicator,
                        MPI_STATUS_IGNORE);
               MPI_Recv(received.data(),
                        size,
                        MPI_DOUBLE,
                        int(other),
-                       0,
+                       tag,
                        communicator,
                        MPI_STATUS_IGNORE);
               add(number, received);

@@ -106,9 +106,8 @@ namespace Mimetic
       is_weak = whole <= 1;
     if (is_weak && !is_second)
       return finish(y, span, y);
-    if (is_weak && whole <= 1.2)
+    if (is_weak && whole <= 1.05)
       {
-        system.apply(y, true, 0, product.data());
         for (std::size_t i = 0; i < mean.size(); ++i)
           mean[i] = y[i] + span * product[i];
         return finish(mean.data(), span, y);

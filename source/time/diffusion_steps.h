@@ -38,9 +38,11 @@ namespace Mimetic
    *
    *   ȳ = y + t φ(x) f(y),    φ(x) = (exp(x) - 1 - x) / x².
    *
-   * Where diffusion is weak, φ is 0 in the first half and 1 in the second,
-   * which together have second order. Else it is a Chebyshev series, whose
-   * length grows with the root of the stiffness. All members are collective.
+   * Where diffusion is weak, φ is 0 in the first half. The second has φ = 1,
+   * and the f(y) of the first. Together they have second order, and for x ≥ -1
+   * they add no energy unless the transport does, since (1 + x)² + x² ≤ 1.
+   * Else φ is a Chebyshev series, whose length grows with the root of the
+   * stiffness. All members are collective.
    */
   class DiffusionSteps
   {

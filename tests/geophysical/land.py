@@ -59,6 +59,12 @@ class Land(Release):
         self.release({**keys, "Velocity data/Fill values": "zero"},
                      warning="to land")
 
+    def test_open_land_in_the_second_component_is_reported(self):
+        gaps = np.where(np.hypot((X - 7) / 2, Y - 60) < 0.7, np.nan, 0)
+        self.write(AXES, {"u": (0.5, SPEED), "v": (gaps, SPEED)})
+        self.release({**ONSHORE, "Velocity data/Fill values": "zero"},
+                     warning="to land")
+
     def test_ringing_against_a_coast_is_reported(self):
         self.write(AXES, {"u": (np.where(X < 6.1, 2, 0), SPEED),
                           "v": (np.sin(7 * X + 5 * Y) * (X < 6.1), SPEED)})

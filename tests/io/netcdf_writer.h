@@ -12,7 +12,7 @@
 
 namespace Mimetic::Testing
 {
-  /// The contents of a NetCDF file, in which all variables have all axes.
+  /// The contents of a NetCDF file.
   struct DataFile
   {
     /// The coordinates of a value, by the names of the axes.
@@ -41,6 +41,8 @@ namespace Mimetic::Testing
       nc_type                              type    = NC_DOUBLE;
       std::vector<Numbers>                 numbers = {};
       std::map<std::string, std::string>   texts   = {};
+      /// How many of the slowest axes it lacks.
+      std::size_t first_axis = 0;
     };
 
     /// The slowest first.
@@ -75,7 +77,10 @@ namespace Mimetic::Testing
       std::vector<int> ids;
       ids.reserve(variables.size());
       for (const Variable &variable : variables)
-        ids.push_back(define(owner, variable, dimensions));
+        ids.push_back(define(owner,
+                             variable,
+                             {dimensions.begin() + long(variable.first_axis),
+                              dimensions.end()}));
       check(nc_enddef(file));
 
       const std::vector<std::size_t> start(axes.size());
@@ -105,8 +110,11 @@ namespace Mimetic::Testing
                 }
               values[i] = variables[v].stored(place);
             }
-          check(nc_put_vara_double(
-            owner, ids[v], start.data(), count.data(), values.data()));
+          check(nc_put_vara_double(owner,
+                                   ids[v],
+                                   start.data(),
+                                   count.data() + variables[v].first_axis,
+                                   values.data()));
         }
       check(nc_close(file));
       return path;

@@ -1,5 +1,5 @@
 # `mutate 2000` is the long version.
-add_executable(mutate mutate.cc mutation.cc samples.cc)
+add_executable(mutate mutate.cc mutation.cc samples.cc winds.cc)
 target_link_libraries(mutate PRIVATE mimetic ${MIMETIC_NETCDF})
 target_compile_options(mutate PRIVATE -O1 -march=${MIMETIC_ARCH})
 target_compile_definitions(mutate PRIVATE

@@ -1,13 +1,11 @@
 #include "samples.h"
 
-#include <netcdf.h>
-
-#include <cmath>
 #include <fstream>
 #include <set>
 #include <sstream>
 
 #include "program/application.h"
+#include "winds.h"
 
 namespace Mimetic::Testing
 {
@@ -56,67 +54,6 @@ namespace Mimetic::Testing
       if (verdict.status != 0)
         throw std::runtime_error("The good sample " + file.string() +
                                  " does not run. " + verdict.errors);
-    }
-
-    /// Packed velocities on an uneven, descending grid, with three records.
-    void
-    write_winds(const fs::path &path, const int format)
-    {
-      const auto check = [](const int status) {
-        if (status != NC_NOERR)
-          throw std::runtime_error(nc_strerror(status));
-      };
-      const std::vector<std::pair<const char *, std::vector<double>>> axes = {
-        {"time", {0, 1, 2}},
-        {"y", {1, 0.2, 0, -1}},
-        {"x", {-1, -0.5, 0, 0.6, 1}}};
-      const std::array<std::size_t, 3> start = {}, count = {3, 4, 5};
-
-      int file = 0;
-      check(nc_create(path.c_str(), format, &file));
-      std::array<int, 3> dimensions = {}, coordinates = {};
-      for (unsigned int d = 0; d < 3; ++d)
-        {
-          check(nc_def_dim(
-            file, axes[d].first, d == 0 ? 0 : count[d], &dimensions[d]));
-          check(nc_def_var(file,
-                           axes[d].first,
-                           NC_DOUBLE,
-                           1,
-                           &dimensions[d],
-                           &coordinates[d]));
-        }
-      const std::string units = "hours since 2000-01-01 00:00:00";
-      check(nc_put_att_text(
-        file, coordinates[0], "units", units.size(), units.c_str()));
-      std::array<int, 2> winds = {};
-      const double       scale = 0.001;
-      const short        fill  = -32000;
-      for (unsigned int c = 0; c < 2; ++c)
-        {
-          check(nc_def_var(file,
-                           c == 0 ? "U" : "V",
-                           NC_SHORT,
-                           3,
-                           dimensions.data(),
-                           &winds[c]));
-          check(nc_put_att_double(
-            file, winds[c], "scale_factor", NC_DOUBLE, 1, &scale));
-          check(
-            nc_put_att_short(file, winds[c], "_FillValue", NC_SHORT, 1, &fill));
-        }
-      check(nc_enddef(file));
-
-      for (unsigned int d = 0; d < 3; ++d)
-        check(nc_put_vara_double(
-          file, coordinates[d], &start[d], &count[d], axes[d].second.data()));
-      std::array<short, 60> values = {};
-      for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] = static_cast<short>(1000 * std::sin(i));
-      for (const int wind : winds)
-        check(nc_put_vara_short(
-          file, wind, start.data(), count.data(), values.data()));
-      check(nc_close(file));
     }
 
     /// Makes the samples, each in a folder of its own.
@@ -176,16 +113,17 @@ namespace Mimetic::Testing
       winds()
       {
         std::vector<Sample> samples;
-        for (const int format : {NC_CLOBBER, NC_64BIT_DATA, NC_NETCDF4})
+        for (const WindSample &wind : wind_samples())
           {
             const fs::path place = folder_with(plain);
-            write_winds(place / "winds.nc", format);
+            wind.file.write(place / "winds.nc");
+            std::vector<std::string> options{
+              "--set=Problem/Stream function=",
+              "--set=Problem/Velocity file=winds.nc"};
+            for (const std::string &setting : wind.settings)
+              options.push_back("--set=" + setting);
             samples.push_back(
-              {place,
-               "winds.nc",
-               short_run(plain.filename(),
-                         {"--set=Problem/Stream function=",
-                          "--set=Problem/Velocity file=winds.nc"})});
+              {place, "winds.nc", short_run(plain.filename(), options)});
           }
         return samples;
       }

@@ -195,6 +195,8 @@ class Diffusion(Orders):
         for keys, *parts in (
                 ({"Problem/Diffusivity": -1}, "Diffusivity", "negative"),
                 ({"Problem/Diffusivity": "0.5 - t"}, "zero or above"),
+                ({"Problem/Diffusivity": "sqrt(t + 0.1)", "Time/Step size": 0.01,
+                  "Time/Direction": "backward"}, "not finite", "t = -0.10"),
                 ({"Problem/Diffusivity": "1; 2"}, "Diffusivity", "layer"),
                 ({"Time/Reverse at": 0.5}, "Reverse at", "Diffusivity"),
                 ({**OPEN, "Problem/Walls": 2, "Problem/Fixed boundaries": 2},

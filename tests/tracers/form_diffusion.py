@@ -7,7 +7,7 @@ import unittest
 import numpy as np
 
 from diffusion import CURVED, GAUSS, Orders, solution, wave
-from tracer_runs import OPEN, output
+from tracer_runs import OPEN
 
 FORMS = ("scalar", "circulation", "flux", "density")
 BULGE = "0.1*sin(pi*x)*sin(pi*y)*sin(pi*z)"
@@ -73,16 +73,15 @@ class FormDiffusion(Orders):
                     "Problem/Fixed boundaries": "0, 1, 2, 3",
                     "Time/End time": 0.1, "Time/Step size": 0.01}, 2, 6)
 
-    def test_a_flux_converges_where_cells_meet_at_angles(self):
-        for dim, coarse in ((2, 2), (3, 1)):
-            keys = {**plane_wave("flux", dim, 0.05, (1, -1, 0)), **ball(dim),
-                    "Mesh/Deformation": "", "Problem/Fixed boundaries": 0,
-                    "Discretization/Polynomial degree": 3,
-                    "Time/End time": 0.05, "Time/Step size": 0.001}
-            self.assertGreater(self.order(f"ball in {dim}D", *(
-                {**keys, "Mesh/Global refinements": level}
-                for level in (coarse, coarse + 1))), 3.5)
-            table = output.read_diagnostics(self.out)
+    def test_where_cells_meet_at_angles_it_is_as_exact_as_transport(self):
+        for dim, level in ((2, 2), (2, 4), (3, 1), (3, 2)):
+            plain, table = (self.solve({
+                **plane_wave("flux", dim, kappa, (1, -1, 0)), **ball(dim),
+                "Mesh/Deformation": "", "Problem/Fixed boundaries": 0,
+                "Mesh/Global refinements": level, "Time/End time": 0.05,
+                "Time/Step size": 0.001, "Output/Diagnostics interval": 0})
+                for kappa in (0, 0.05))
+            self.assertLess(table["l2_error"][-1], plain["l2_error"][-1])
             self.assertLess(table["d_norm"].max(), 1e-13)
 
     def test_harmonics_decay_on_the_sphere(self):

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Measures the limiter on LeVeque's rotation, a smooth wave and a channel.
 
-It prints the table of doc/bounds.md, and fails if a claim does not hold.
+It prints the table of doc/verification.md, and fails if a claim does not hold.
 """
 
 import argparse

@@ -27,6 +27,7 @@ namespace Mimetic
         , origin(expression.origin)
         , text(in_quotes(expression.text))
         , on_sphere(expression.setting.globe.on_sphere)
+        , runs_backward(expression.setting.runs_backward)
       {
         for (const Id id : components)
           {
@@ -90,7 +91,7 @@ namespace Mimetic
             name("lat", std::atan2(z, std::hypot(x, y)));
           }
         if (in_space || in_time)
-          name("t", time);
+          name("t", runs_backward ? 0 - time : time);
         throw InputError(origin + ": The expression " + text +
                          " is not finite" +
                          (where.empty() ? "" : " at " + join(where, ", ")) +
@@ -102,7 +103,7 @@ namespace Mimetic
       std::size_t   n_components;
       std::string   origin;
       std::string   text;
-      bool          on_sphere;
+      bool          on_sphere, runs_backward;
       bool          in_space = false;
       bool          in_time  = false;
     };

@@ -134,7 +134,10 @@ namespace Mimetic
   {
     bool found = false;
     collectively(complex.communicator, [&] {
-      if (!gaps.values(0).has_gaps())
+      bool has_gaps = false;
+      for (unsigned int c = 0; c < n_components; ++c)
+        has_gaps |= gaps.values(c).has_gaps();
+      if (!has_gaps)
         return;
       for (unsigned int cell = 0; cell < complex.n_cells && !found; ++cell)
         found = touches([&](const Grid &grid) {
