@@ -139,6 +139,15 @@ namespace Mimetic
   }
 
   double
+  StepControl::longest_step_past_bound()
+  {
+    // A tenth of where instability was seen to begin.
+    return is_explicit && has_diffusion(setting.problem) ?
+             0.1 / stepper.diffusive_radius() :
+             HUGE_VAL;
+  }
+
+  double
   StepControl::courant_number(const double time, const double end_time)
   {
     const double bound = bound_margin * stepper.courant_limit().value_or(0);
@@ -150,7 +159,10 @@ namespace Mimetic
     constexpr double many_steps = 150;
     if ((end_time - time) * rate < many_steps * bound)
       return bound;
-    return std::max(bound, spectral_step(fastest) * rate);
+    return std::max(bound,
+                    std::min(spectral_step(fastest),
+                             longest_step_past_bound()) *
+                      rate);
   }
 
   double
@@ -281,12 +293,16 @@ namespace Mimetic
     has_doubts             = true;
     const double middle    = time + step_size / 2;
     checked_courant_number = 1.03 * step_size * rate;
+    const bool needs_bound =
+      stepper.courant_limit() && step_size > longest_step_past_bound();
     // The limiter keeps exciting the short waves, which else die out again.
-    if (stepper.noise_growth(middle, step_size) <=
-        (setting.scheme.bounds ? harmless_growth : 5))
+    if (!needs_bound && stepper.noise_growth(middle, step_size) <=
+                          (setting.scheme.bounds ? harmless_growth : 5))
       return std::nullopt;
-    const double limit = stepper.stability_limit() /
-                         std::max(spectral_radius(middle), row_radius(middle));
+    const double limit =
+      needs_bound ? *stepper.courant_limit() / rate :
+                    stepper.stability_limit() /
+                      std::max(spectral_radius(middle), row_radius(middle));
     if (step_size <= limit)
       {
         checked_courant_number =

@@ -62,6 +62,15 @@ namespace Mimetic
     double
     spectral_step(double time);
 
+    /**
+     * Past the bound of the crossing rate, a step amplifies short waves in the
+     * fastest cells, and relies on the flow to carry them off. Diffusion
+     * between such steps hands them back upstream, unless it is very weak in a
+     * step.
+     */
+    double
+    longest_step_past_bound();
+
     /// The automatic step times the crossing rate, for a @p span of time.
     double
     courant_number(double time, double end_time);
