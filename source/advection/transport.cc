@@ -13,6 +13,7 @@
 #include "base/collective.h"
 #include "base/text.h"
 #include "budget_sum.h"
+#include "diffusion_warnings.h"
 #include "feedback.h"
 #include "growth_watch.h"
 #include "input_checks.h"
@@ -150,6 +151,9 @@ namespace Mimetic
       budgets[0].add(report.budget);
       for (std::size_t k = 0; k < report.tracer_budgets.size(); ++k)
         budgets[1 + k].add(report.tracer_budgets[k]);
+      for (std::string &warning : diffusion_warnings(
+             complex, problem, *stepper, report, time, start == 0))
+        warnings.push_back(std::move(warning));
       for (unsigned int field = 0; field < budgets.size() && limiter; ++field)
         for (std::string &warning :
              std::exchange(limiter->limits(field).warnings, {}))

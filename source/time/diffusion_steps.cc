@@ -66,7 +66,7 @@ namespace Mimetic
   bool
   DiffusionSteps::find_mean(const double span,
                             const double stiffness,
-                            const Simd  *y)
+                            const Simd  *source)
   {
     if (series.count(stiffness) == 0)
       series[stiffness] = chebyshev_series(stiffness);
@@ -75,10 +75,12 @@ namespace Mimetic
     // The terms are T_k(1 + 2 t L / stiffness) f(y), of which none can grow.
     older.assign(mean.size(), Simd{});
     newer.resize(mean.size());
-    system.apply(y, true, 0, newer.data());
+    system.apply(mean.data(), true, 0, newer.data());
+    for (std::size_t i = 0; i < mean.size() && source != nullptr; ++i)
+      newer[i] += source[i];
     const std::vector<double> first = system.energies(newer.data());
     for (std::size_t i = 0; i < mean.size(); ++i)
-      mean[i] = y[i] + span * factors[0] * newer[i];
+      mean[i] += span * factors[0] * newer[i];
     for (std::size_t k = 1; k < factors.size(); ++k)
       {
         system.apply(newer.data(), false, 0, product.data());
@@ -113,6 +115,7 @@ namespace Mimetic
         return finish(mean.data(), span, y);
       }
 
+    const Simd *source = is_weak ? nullptr : system.source();
     for (double left = span; left > 0;)
       {
         const double wanted = margin * left * system.spectral_radius();
@@ -122,7 +125,10 @@ namespace Mimetic
         // A few sizes serve all steps.
         const double stiffness = std::exp2(
           std::ceil(4 * std::log2(std::max(wanted * piece / left, 1.))) / 4);
-        if (find_mean(piece, stiffness, y))
+        const double ahead = is_second ? -left : span - left;
+        for (std::size_t i = 0; i < mean.size(); ++i)
+          mean[i] = source != nullptr ? y[i] + ahead * source[i] : y[i];
+        if (find_mean(piece, stiffness, source))
           {
             finish(mean.data(), piece, y);
             left -= piece;

@@ -25,6 +25,10 @@ namespace Mimetic
     /// For each field, the square of the norm in which L is symmetric.
     virtual std::vector<double>
     energies(const Simd *values) const = 0;
+
+    /// The source that the transport adds to y', or null.
+    virtual const Simd *
+    source() = 0;
   };
 
   /// Throws a RunError if a step times a spectral radius is beyond all reach.
@@ -42,7 +46,12 @@ namespace Mimetic
    * and the f(y) of the first. Together they have second order, and for x ≥ -1
    * they add no energy unless the transport does, since (1 + x)² + x² ≤ 1.
    * Else φ is a Chebyshev series, whose length grows with the root of the
-   * stiffness. All members are collective.
+   * stiffness.
+   *
+   * Stiff diffusion would wipe out in the second half what a source s has added
+   * between the halves, where in truth the two balance. So ȳ is then the mean
+   * for y' = f(y) + s, which starts from y in the first half, and from y - t s
+   * in the second. All members are collective.
    */
   class DiffusionSteps
   {
@@ -55,9 +64,12 @@ namespace Mimetic
     take_half(bool is_second, double span, Simd *y);
 
   private:
-    /// Sets #mean to ȳ. Returns false if the spectrum exceeds the @p stiffness.
+    /**
+     * Turns #mean from the start into ȳ. Returns false if the spectrum exceeds
+     * the @p stiffness.
+     */
     bool
-    find_mean(double span, double stiffness, const Simd *y);
+    find_mean(double span, double stiffness, const Simd *source);
 
     void
     finish(const Simd *at, double span, Simd *y);

@@ -206,27 +206,52 @@ namespace Mimetic
         for (unsigned int q = 0; q < stages; ++q)
           copy(values(first + q), out.block(q).begin(), 1);
       };
-    StageVector at_rest(rates);
-    evaluate(rates, at_rest, false);
 
     // Over a long step, the spectrum 1 + Δt a λ winds round the origin, where
     // restarts stall. Times a⁻¹ it lies in the right half plane.
     const Matrix unwinding = inverse(tableau.a);
     const double size =
       std::sqrt(over_ranks(MPI_SUM, system.measure_state(false), communicator));
-    const unsigned int iterations = solve_by_gmres(
-      [&](const StageVector &in, StageVector &out) {
-        evaluate(in, out, true);
-        out.sadd(-1, 1, in);
-      },
-      [&](const StageVector &in, StageVector &out) {
-        mix_stages(unwinding, in, out);
-      },
-      at_rest,
-      rates,
-      stages * (at_rest.l2_norm() + size * (1 + stiffness / 8) / step_size),
-      rule);
-    evaluate(rates, at_rest, false);
+    // Rounding keeps a tight tolerance out of reach of a stiff system.
+    const double slack =
+      1 + stiffness / 8 * std::min(1., 1e-13 / rule.tolerance);
+    const double of_state = size * slack / step_size;
+    const auto   solve =
+      [&](const StageVector &known, const double floor, StageVector &unknown) {
+        return solve_by_gmres(
+          [&](const StageVector &in, StageVector &out) {
+            evaluate(in, out, true);
+            out.sadd(-1, 1, in);
+          },
+          [&](const StageVector &in, StageVector &out) {
+            mix_stages(unwinding, in, out);
+          },
+          known,
+          unknown,
+          stages * (known.l2_norm() + floor),
+          rule);
+      };
+
+    StageVector values_of_f(rates);
+    system.leave_out_coupled_part(system.has_coupled_part());
+    evaluate(rates, values_of_f, false);
+    unsigned int iterations = solve(values_of_f, of_state, rates);
+    evaluate(rates, values_of_f, false);
+    if (system.has_coupled_part())
+      {
+        // The first field is known now, so the rest is linear.
+        system.leave_out_coupled_part(false);
+        StageVector of_part(rates), change(rates);
+        evaluate(rates, of_part, false);
+        of_part -= values_of_f;
+        change = 0.;
+        // Even rounding has to be solved for, or else the part amplifies it.
+        iterations += solve(of_part,
+                            std::min(of_state, 8 * slack * of_part.l2_norm()),
+                            change);
+        rates += change;
+        evaluate(rates, values_of_f, false);
+      }
     finish(time, step_size);
     return iterations;
   }

@@ -89,6 +89,22 @@ namespace Mimetic
     virtual const std::vector<double> &
     field_scales() const = 0;
 
+    /**
+     * Whether f has a part whose coefficients depend on the first field, which
+     * that part does not change. A linear evaluation takes them from the last
+     * full one at the same time.
+     */
+    virtual bool
+    has_coupled_part() const
+    {
+      return false;
+    }
+
+    /// Whether the next evaluations go without that part.
+    virtual void
+    leave_out_coupled_part(bool /*wanted*/)
+    {}
+
     /// Returns the norm of y. With @p save, it keeps a copy too.
     virtual double
     measure_state(bool save) = 0;

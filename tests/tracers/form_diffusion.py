@@ -74,12 +74,15 @@ class FormDiffusion(Orders):
                     "Time/End time": 0.1, "Time/Step size": 0.01}, 2, 6)
 
     def test_where_cells_meet_at_angles_it_is_as_exact_as_transport(self):
-        for dim, level in ((2, 2), (2, 4), (3, 1), (3, 2)):
+        # On the finest mesh, splitting would hide the error in space.
+        for dim, level, scheme in ((2, 2, {}), (3, 1, {}), (3, 2, {}), (2, 4, {
+                **GAUSS, "Time/Step size": 0.01, "Solver/Tolerance": 1e-9})):
             plain, table = (self.solve({
                 **plane_wave("flux", dim, kappa, (1, -1, 0)), **ball(dim),
                 "Mesh/Deformation": "", "Problem/Fixed boundaries": 0,
                 "Mesh/Global refinements": level, "Time/End time": 0.05,
-                "Time/Step size": 0.001, "Output/Diagnostics interval": 0})
+                "Time/Step size": 0.001, "Output/Diagnostics interval": 0,
+                **scheme})
                 for kappa in (0, 0.05))
             self.assertLess(table["l2_error"][-1], plain["l2_error"][-1])
             self.assertLess(table["d_norm"].max(), 1e-13)

@@ -108,7 +108,11 @@ namespace Mimetic
       {
         cochain_is_current = tracers_are_current = false;
         const std::vector<Budget> budgets        = system.end_step();
-        return {iterations, budgets[0], {budgets.begin() + 1, budgets.end()}};
+        return {iterations,
+                budgets[0],
+                {budgets.begin() + 1, budgets.end()},
+                system.badly_split_tracer(),
+                system.collocated_stiffness()};
       }
 
       bool
@@ -269,17 +273,16 @@ namespace Mimetic
           {
             if (is_handed_over)
               load(assembled->state());
-            if (const auto rounds = is_series ?
+            if (const auto rounds = is_series && !system.has_coupled_part() ?
                                       iteration.by_power_series(step_size) :
                                       iteration.by_fixed_point(time, step_size))
               return end_step(*rounds);
             too_long = 0.5 * step_size;
           }
 
-        const double stiffness =
-          step_size *
-          (radius_of_unit_rate * flow.mean.norm(&FlowShape::crossing_rate) +
-           system.unsplit_diffusive_radius());
+        const double stiffness = step_size * radius_of_unit_rate *
+                                   flow.mean.norm(&FlowShape::crossing_rate) +
+                                 system.collocated_stiffness();
         // The assembled matrices serve a single field without diffusion.
         if (!tracer_states.empty() || has_diffusion(setting.problem))
           long_step_solver = Solver::matrix_free;

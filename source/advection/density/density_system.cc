@@ -59,6 +59,8 @@ namespace Mimetic
     , budgets(n_fields)
     , reacted(n_fields)
     , scales(n_fields, 1)
+    , stiffest_in_f(
+        scheme.integrator == Integrator::gauss ? 4. * scheme.stages : 0)
     , groups(make_reaction_groups(step, problem, scheme.reaction_tolerance))
   {
     collectively(cells.complex.communicator, [&] {
@@ -70,9 +72,9 @@ namespace Mimetic
     if (has_diffusion(problem))
       {
         diffusion.emplace(step, problem, kernel);
-        if (scheme.integrator == Integrator::gauss && !has_ratios)
+        if (scheme.integrator == Integrator::gauss)
           diffusive_rates.resize(n_fields * size);
-        else
+        if (scheme.integrator != Integrator::gauss || !groups.empty())
           split_diffusion.emplace(*diffusion, n_fields * size);
       }
     if (groups.empty())
@@ -87,6 +89,8 @@ namespace Mimetic
       }
     if (limiter != nullptr)
       relations.emplace(cells, sizes);
+    if (diffusion)
+      splitting_watch.emplace(reacting.size(), cells.complex.communicator);
     middles = sub_cell_middles(cells.complex);
     means.resize(reacting.size() * cells.cell_size);
     mean_weights.resize(cells.cell_size);
@@ -101,7 +105,7 @@ namespace Mimetic
     for (unsigned int field = 0; field < n_fields; ++field)
       if (const Source &source = step.source_of(field); !source.on_sub_cells)
         present_sources[field] = time ? source.at(*time) : source.mean;
-    if (diffusion && !split_diffusion)
+    if (is_diffusion_in_f)
       diffusion->move_to(time.value_or(step.start));
   }
 
@@ -192,7 +196,8 @@ namespace Mimetic
                      amplitude,
                      with_data,
                      // The probes of the spectrum see the flow alone.
-                     diffusion && !split_diffusion && !vectors.is_probe};
+                     is_diffusion_in_f && !leaves_out_diffusion &&
+                       !vectors.is_probe};
     if (pass.with_diffusion)
       diffusion->apply(vectors.input, with_data, share, diffusive_rates.data());
 
@@ -311,6 +316,13 @@ namespace Mimetic
   {
     move_to(stage.time);
     combine(terms_of(stage.factors, is_linear), term, n_fields);
+    if (has_coupled_part())
+      {
+        std::vector<Simd> &carrier = stage_carriers[stage.time];
+        if (!is_linear)
+          carrier.assign(traced, traced + size);
+        diffusion->set_carrier(carrier.data());
+      }
     return sweep({traced, rate(stage.rate).data(), rate(previous).data()},
                  {TermUse::compare},
                  stage.share,
@@ -335,7 +347,7 @@ namespace Mimetic
   DensitySystem::forget_fluxes()
   {
     std::fill(budgets.begin(), budgets.end(), Budget());
-    if (diffusion && !split_diffusion)
+    if (is_diffusion_in_f)
       diffusion->forget_fluxes();
     for (MassLedger &ledger : ledgers)
       {

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <deque>
+#include <map>
 
 #include "advection/diffusion/density_diffusion.h"
 #include "advection/flow/coefficients.h"
 #include "advection/limiter/limiter.h"
 #include "advection/reactions/pair_relations.h"
 #include "advection/reactions/reaction_group.h"
+#include "advection/reactions/splitting_watch.h"
 #include "mass_ledger.h"
 #include "time/power_series.h"
 
@@ -53,11 +55,19 @@ namespace Mimetic
     std::vector<Budget>
     end_step();
 
-    /// The spectral radius of the diffusion that is part of f, in this step.
-    double
-    unsplit_diffusive_radius();
+    /// After a step: the number of a tracer that the SplittingWatch names.
+    std::optional<std::size_t>
+    badly_split_tracer();
 
-    /// That of all diffusion, when its coefficients were last taken.
+    /// This step times the spectral radius of the diffusion that is part of f.
+    double
+    collocated_stiffness() const
+    {
+      return is_diffusion_in_f ? step.step_size * diffusive_radius() : 0;
+    }
+
+    /// The spectral radius of the diffusion, when its coefficients were last
+    /// taken.
     double
     diffusive_radius() const
     {
@@ -108,6 +118,19 @@ namespace Mimetic
     field_scales() const override
     {
       return scales;
+    }
+
+    /// It is the diffusion of mixing ratios, which depends on the carrier.
+    bool
+    has_coupled_part() const override
+    {
+      return has_ratios && is_diffusion_in_f;
+    }
+
+    void
+    leave_out_coupled_part(const bool wanted) override
+    {
+      leaves_out_diffusion = wanted;
     }
 
   private:
@@ -171,6 +194,10 @@ namespace Mimetic
     void
     apply_limiter();
 
+    /// Decides whether the step's diffusion is a part of f.
+    void
+    place_diffusion();
+
     /// Takes a half of the step's diffusion, if that is split off.
     void
     diffuse(bool is_second);
@@ -186,6 +213,10 @@ namespace Mimetic
     /// Advances the reactions from @p time by half a step.
     void
     react(double time);
+
+    /// Shows the #reacting tracers to the #splitting_watch, if there is one.
+    void
+    note_norms();
 
     /// Fills the #means, #mean_weights and #mean_density of a batch.
     void
@@ -224,18 +255,24 @@ namespace Mimetic
     std::vector<Budget>               budgets;
     std::vector<double>               reacted, scales;
 
-    /// Gauss steps of densities have diffusion as a part of f, and keep their
-    /// order. Other steps are split.
+    /// Gauss steps have diffusion as a part of f, and keep their order. But
+    /// they would not damp what reactions add, once it is this stiff.
+    const double                    stiffest_in_f;
+    bool                            is_diffusion_in_f = false;
     std::optional<DensityDiffusion> diffusion;
     std::optional<DiffusionSteps>   split_diffusion;
     /// What it adds to the present sweep.
     std::vector<Simd> diffusive_rates;
+    bool              leaves_out_diffusion = false;
+    /// For mixing ratios, the carrier of this step's stages, by their time.
+    std::map<double, std::vector<Simd>> stage_carriers;
 
     std::vector<ReactionGroup> groups;
     /// The members of all groups, in their order.
-    std::vector<unsigned int>    reacting;
-    std::optional<PairRelations> relations;
-    std::vector<Position>        middles;
+    std::vector<unsigned int>     reacting;
+    std::optional<PairRelations>  relations;
+    std::optional<SplittingWatch> splitting_watch;
+    std::vector<Position>         middles;
     /// In the sub-cells of one batch: the means of the #reacting tracers, what
     /// turns those into masses, and the means of ρ.
     std::vector<Simd> means, mean_weights, mean_density;

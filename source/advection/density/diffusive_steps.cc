@@ -3,19 +3,22 @@
 // The members of DensitySystem that fit diffusion into a step.
 namespace Mimetic
 {
-  double
-  DensitySystem::unsplit_diffusive_radius()
+  void
+  DensitySystem::place_diffusion()
   {
-    if (!diffusion || split_diffusion)
-      return 0;
+    stage_carriers.clear();
+    is_diffusion_in_f = diffusion && stiffest_in_f > 0;
+    if (!is_diffusion_in_f)
+      return;
     diffusion->move_to(step.start + step.step_size / 2);
-    return diffusion->spectral_radius();
+    if (!groups.empty() && collocated_stiffness() > stiffest_in_f)
+      is_diffusion_in_f = false;
   }
 
   void
   DensitySystem::diffuse(const bool is_second)
   {
-    if (!split_diffusion)
+    if (!diffusion || is_diffusion_in_f)
       return;
     if (!is_second)
       diffusion->forget_fluxes();
@@ -26,6 +29,26 @@ namespace Mimetic
     diffusion->set_carrier(state);
     split_diffusion->take_half(is_second, step.step_size / 2, state);
     traced = nullptr;
+  }
+
+  void
+  DensitySystem::note_norms()
+  {
+    if (!splitting_watch)
+      return;
+    std::vector<double> squares;
+    squares.reserve(reacting.size());
+    for (const unsigned int tracer : reacting)
+      squares.push_back(square_of(state + (1 + tracer) * size));
+    splitting_watch->note(squares);
+  }
+
+  std::optional<std::size_t>
+  DensitySystem::badly_split_tracer()
+  {
+    const auto place =
+      splitting_watch ? splitting_watch->judge() : std::nullopt;
+    return place ? std::optional<std::size_t>(reacting[*place]) : std::nullopt;
   }
 
   void

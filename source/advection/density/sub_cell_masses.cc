@@ -205,6 +205,7 @@ namespace Mimetic
   {
     if (groups.empty())
       return;
+    note_norms();
     if (relations)
       relations->search([this](const unsigned int batch) {
         read_means(batch);
@@ -215,6 +216,7 @@ namespace Mimetic
         react_in_batch(batch, time);
     });
     traced = nullptr;
+    note_norms();
     if (relations)
       relations->drop_broken();
     if (limiter != nullptr)
@@ -225,6 +227,7 @@ namespace Mimetic
   DensitySystem::begin_step()
   {
     std::fill(reacted.begin(), reacted.end(), 0.);
+    place_diffusion();
     react(step.start);
     forget_fluxes();
     diffuse(false);

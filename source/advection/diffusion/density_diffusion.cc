@@ -41,6 +41,7 @@ namespace Mimetic
   void
   DensityDiffusion::move_to(const double time)
   {
+    now = time;
     for (Diffusivity &diffusivity : diffusivities)
       diffusivity.move_to(time);
   }
@@ -74,6 +75,22 @@ namespace Mimetic
   DensityDiffusion::spectral_radius() const
   {
     return kernel.unit_radius * rate();
+  }
+
+  const Simd *
+  DensityDiffusion::source()
+  {
+    sources.clear();
+    for (const unsigned int field : fields)
+      if (const Source &own = step.source_of(field); !own.on_sub_cells)
+        for (const auto &[shape, weight] : own.at(now).parts)
+          {
+            sources.resize(step.n_fields() * size);
+            for (std::size_t i = 0; i < size; ++i)
+              sources[field * size + i] +=
+                weight * shape->moments[i] * cells.inverse_mass[i];
+          }
+    return sources.empty() ? nullptr : sources.data();
   }
 
   void

@@ -44,6 +44,10 @@ namespace Mimetic
     std::vector<double>
     energies(const Simd *values) const override;
 
+    /// Not those that act on the sub-cells, which come before the halves.
+    const Simd *
+    source() override;
+
     void
     forget_fluxes();
 
@@ -84,5 +88,8 @@ namespace Mimetic
     std::vector<Simd> carrier, safe_carrier;
     /// The arrays of traces of all fields, and room for a batch.
     std::vector<Simd> traces, offers, ratios, faces;
+    /// The time of the diffusivities, and the sources when last asked for.
+    double            now = 0;
+    std::vector<Simd> sources;
   };
 } // namespace Mimetic

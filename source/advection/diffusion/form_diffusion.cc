@@ -46,9 +46,12 @@ namespace Mimetic
     if (!complex.has_boundary ||
         (instant.held_faces == held_faces && equation.needs_tau() == had_tau))
       return;
-    held_faces = instant.held_faces;
-    had_tau    = equation.needs_tau();
-    boundary   = nullptr;
+    held_faces   = instant.held_faces;
+    had_tau      = equation.needs_tau();
+    boundary     = nullptr;
+    held_entries = complex.space(equation.k).make_cochain();
+    for (const unsigned int i : equation.held_entries(instant))
+      held_entries.local_element(i) = 1;
 
     std::vector<bool> closed = *held_faces;
     closed.flip();
@@ -60,16 +63,12 @@ namespace Mimetic
       tau->keep_zero(entries_on_faces(complex, equation.k, closed));
     else if (had_tau)
       {
-        Cochain held = complex.space(0).make_cochain();
-        for (const unsigned int i :
-             instant.of_derivative.product->prescribed_entries)
-          held.local_element(i) = 1;
-        if (!holds_scalar && held.linfty_norm() > 0)
+        if (!holds_scalar && held_entries.linfty_norm() > 0)
           {
             holds_scalar = true;
             make_flux(tau, 1, of_tau);
           }
-        tau->keep_zero(held);
+        tau->keep_zero(held_entries);
       }
   }
 

@@ -63,6 +63,8 @@ namespace Mimetic
     const Moments      moments;
     /// D for σ, if there is one; and for τ, from when that is first needed.
     std::optional<DiffusiveFlux> sigma, tau;
+    /// One at the Equation::held_entries(). Empty without a boundary.
+    Cochain held_entries;
 
   private:
     /// What is kept of a DiffusiveFlux between steps.

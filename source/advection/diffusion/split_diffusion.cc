@@ -1,10 +1,16 @@
 #include "split_diffusion.h"
 
+#include "advection/products/local_product.h"
+
 namespace Mimetic
 {
-  SplitDiffusion::SplitDiffusion(FormDiffusion &diffusion)
+  SplitDiffusion::SplitDiffusion(FormDiffusion &diffusion,
+                                 Equation      &equation,
+                                 const Cochain *state)
     : diffusion(diffusion)
-    , size(diffusion.complex.space(diffusion.equation.k).lattice.size)
+    , equation(equation)
+    , state(state)
+    , size(diffusion.complex.space(equation.k).lattice.size)
     , steps(*this, std::size_t(n_batches(diffusion.complex)) * size)
   {}
 
@@ -15,8 +21,9 @@ namespace Mimetic
                             CellValues  &form,
                             const Sums  &wanted)
   {
-    now  = diffusion.at(time + (is_second ? 0.75 : 0.25) * step_size);
-    sums = wanted;
+    middle = time + (is_second ? 0.75 : 0.25) * step_size;
+    now    = diffusion.at(middle);
+    sums   = wanted;
     steps.take_half(is_second, step_size / 2, form.values.data());
   }
 
@@ -53,6 +60,25 @@ namespace Mimetic
             diffusion.sigma->result.batch(batch), out, now.of_tau != nullptr);
         std::transform(out, out + size, out, std::negate());
       }
+  }
+
+  const Simd *
+  SplitDiffusion::source()
+  {
+    const auto given = equation.forcing_at(middle, state);
+    if (!given)
+      return nullptr;
+    const CellComplex &complex = diffusion.complex;
+    const FormSpace   &space   = complex.space(equation.k);
+    forcing = moments_on_cells(complex, space, diffusion.moments, *given);
+    if (complex.has_boundary)
+      {
+        const CellValues held =
+          gather_cells(complex, space, diffusion.held_entries, Signs::ignore);
+        for (std::size_t i = 0; i < held.values.size(); ++i)
+          forcing.values[i] = held.values[i] != 0 ? Simd{} : forcing.values[i];
+      }
+    return forcing.values.data();
   }
 
   std::vector<double>

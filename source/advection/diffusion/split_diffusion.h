@@ -10,8 +10,11 @@ namespace Mimetic
   class SplitDiffusion : DiffusiveSystem
   {
   public:
-    /// The @p diffusion has to outlive this object.
-    explicit SplitDiffusion(FormDiffusion &diffusion);
+    /// The arguments, and the @p state for the equation's terms if it has any,
+    /// have to outlive this object.
+    SplitDiffusion(FormDiffusion &diffusion,
+                   Equation      &equation,
+                   const Cochain *state);
 
     /// Where the integrals of σ and τ over time are added. Either may be null.
     struct Sums
@@ -40,10 +43,18 @@ namespace Mimetic
     std::vector<double>
     energies(const Simd *values) const override;
 
-    FormDiffusion              &diffusion;
-    const unsigned int          size;
-    DiffusionSteps              steps;
+    const Simd *
+    source() override;
+
+    FormDiffusion       &diffusion;
+    Equation            &equation;
+    const Cochain *const state;
+    const unsigned int   size;
+    DiffusionSteps       steps;
+    /// The middle of the present half, and the coefficients and source there.
+    double                      middle = 0;
     FormDiffusion::Coefficients now;
+    CellValues                  forcing;
     Sums                        sums{};
   };
 } // namespace Mimetic

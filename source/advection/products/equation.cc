@@ -297,15 +297,23 @@ namespace Mimetic
       shape.of_derivative->boundary_moments(boundary_tau));
   }
 
-  void
-  Equation::impose_inflow(const FrozenEquation &instant, Cochain &form) const
+  std::vector<unsigned int>
+  Equation::held_entries(const FrozenEquation &instant) const
   {
+    std::vector<unsigned int> entries;
     if (needs_tau() && (instant.of_derivative.scale > 0 || holds_fixed_trace))
       for (const unsigned int i :
            instant.of_derivative.product->prescribed_entries)
         if (!instant.inlets || instant.inlets->local_element(i) != 0)
-          form.local_element(i) =
-            traces.empty() ? 0 : traces[0].local_element(i);
+          entries.push_back(i);
+    return entries;
+  }
+
+  void
+  Equation::impose_inflow(const FrozenEquation &instant, Cochain &form) const
+  {
+    for (const unsigned int i : held_entries(instant))
+      form.local_element(i) = traces.empty() ? 0 : traces[0].local_element(i);
   }
 
   unsigned int

@@ -101,7 +101,15 @@ namespace Mimetic
     FrozenEquation
     at(double time, const Cochain *state = nullptr);
 
-    /// Sets α to the inflow data of the step's start where the flow enters.
+    /// The source, and the terms if there is a @p state. Null for zero.
+    std::shared_ptr<const Cochain>
+    forcing_at(double time, const Cochain *state);
+
+    /// The local entries of α that follow the inflow data.
+    std::vector<unsigned int>
+    held_entries(const FrozenEquation &instant) const;
+
+    /// Sets those to the data of the step's start.
     void
     impose_inflow(const FrozenEquation &instant, Cochain &form) const;
 
@@ -165,10 +173,6 @@ namespace Mimetic
 
     std::shared_ptr<const Cochain>
     source_at(double time);
-
-    /// The source and the terms together.
-    std::shared_ptr<const Cochain>
-    forcing_at(double time, const Cochain *state);
 
     unsigned int
     contract(const Contraction &contraction,

@@ -28,7 +28,7 @@ namespace Mimetic
         , argument(form)
       {
         if (diffusion)
-          split.emplace(*diffusion);
+          split.emplace(*diffusion, equation, &form);
       }
 
       StepReport

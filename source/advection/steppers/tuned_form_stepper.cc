@@ -47,7 +47,9 @@ namespace Mimetic
         , rates(low_storage ? 0 : tableau.b.size(), work)
       {
         if (setting.problem.diffusivity)
-          split.emplace(diffusion.emplace(complex, setting.problem, equation));
+          split.emplace(diffusion.emplace(complex, setting.problem, equation),
+                        equation,
+                        nullptr);
 
         // The Coefficients give the crossing rate at the Gauss points, but the
         // product also samples the velocity on the cells' surfaces.
