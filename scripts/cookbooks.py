@@ -57,10 +57,10 @@ def roberts_dynamo(directory: Path) -> Figure:
           f"{(table['d_norm'] / norms).max():.1e}")
     figure = Figure((9, 3.6), layout="constrained")
     plane, curve = figure.subplots(1, 2)
-    field = read_snapshot(directory).section(2, np.pi / 2)
+    field = read_snapshot(directory).section(2, 0)
     strongest = float(np.linalg.norm(field.values, axis=-1).max())
     figure.colorbar(draw(plane, field, None, (0, strongest), "viridis"))
-    plane.set_title(f"|B| at z = π/2, t = {times[-1]:g}")
+    plane.set_title(f"|B| at z = 0, t = {times[-1]:g}")
     curve.semilogy(times, norms, label="l2_norm")
     curve.semilogy(times, np.exp(offset + rate * times), "k:",
                    label=f"growth at the rate {rate:.4f}")
