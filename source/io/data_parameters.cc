@@ -222,13 +222,24 @@ namespace Mimetic
 
     /// projected_on_request() as a function that outlives the arguments.
     auto
-    requested_projection(const Parameters &parameters, const Problem &problem)
+    requested_projection(const Parameters &parameters,
+                         const Problem    &problem,
+                         const Voice      &voice)
     {
+      const auto warn = [voice](double) {
+        voice.warn(
+          "The velocity's inflow and outflow differ by more than a factor of "
+          "two, and "
+          "\"Problem/Solenoidal projection\" has cut the larger one. Give a "
+          "velocity that leaves through the open boundary as it enters, and "
+          "check \"Problem/Walls\".");
+      };
       return [is_wanted = parameters["Problem/Solenoidal projection"].boolean(),
-              walls = problem.walls](std::shared_ptr<const Velocity> velocity) {
+              walls     = problem.walls,
+              warn](std::shared_ptr<const Velocity> velocity) {
         if (!is_wanted)
           return velocity;
-        return solenoidal_projection(std::move(velocity), walls);
+        return solenoidal_projection(std::move(velocity), walls, warn);
       };
     }
   } // namespace
@@ -295,9 +306,11 @@ namespace Mimetic
   std::shared_ptr<const Velocity>
   projected_on_request(const Parameters               &parameters,
                        const Problem                  &problem,
+                       const Voice                    &voice,
                        std::shared_ptr<const Velocity> velocity)
   {
-    return requested_projection(parameters, problem)(std::move(velocity));
+    return requested_projection(parameters, problem, voice)(
+      std::move(velocity));
   }
 
   bool
@@ -337,8 +350,10 @@ namespace Mimetic
                              [&](const std::string &name) {
                                return mesh.boundary_ids(name);
                              },
-                             input.globe});
+                             input.globe,
+                             voice});
     });
+    result.voice = voice;
 
     const DataDomain domain =
       data_domain(parameters, input, complex.communicator);
@@ -349,15 +364,16 @@ namespace Mimetic
         velocity_from_file(*source,
                            domain,
                            end_time,
-                           requested_projection(parameters, problem),
+                           requested_projection(parameters, problem, voice),
                            &result.start);
 
     const auto read_field =
       [&](const std::string &owner, const std::string &topic, Field &field) {
         auto source = data_source(
           parameters, topic, input, complex.communicator, voice, owner);
-        if (source && topic != "Initial")
-          source->default_start = result.start;
+        if (source)
+          (topic == "Initial" ? source->likely_start : source->default_start) =
+            result.start;
         if (source)
           field = field_from_file(*source,
                                   domain,

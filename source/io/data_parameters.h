@@ -21,6 +21,7 @@ namespace Mimetic
   std::shared_ptr<const Velocity>
   projected_on_request(const Parameters               &parameters,
                        const Problem                  &problem,
+                       const Voice                    &voice,
                        std::shared_ptr<const Velocity> velocity);
 
   /// Whether the velocity's files give the mesh a coast.

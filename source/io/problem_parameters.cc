@@ -103,6 +103,7 @@ namespace Mimetic
       const auto make = [&](Field field) {
         return projected_on_request(parameters,
                                     problem,
+                                    domain.voice,
                                     key == "Problem/Stream function" ?
                                       velocity_from_stream_function(
                                         std::move(field)) :

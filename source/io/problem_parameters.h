@@ -4,7 +4,7 @@
 #include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
 
-#include "io/netcdf/calendar.h"
+#include "io/netcdf/data_source.h"
 #include "parameters.h"
 
 namespace Mimetic
@@ -19,6 +19,7 @@ namespace Mimetic
     std::function<std::set<unsigned int>(const std::string &)> boundary_ids =
       {};
     Globe globe = {dim < spacedim};
+    Voice voice = {};
   };
 
   /// The section Problem.
@@ -50,6 +51,8 @@ namespace Mimetic
     std::vector<Field> initial_tracers, exact_tracers;
     /// The date at time 0, if the velocity's files have one.
     std::optional<Date> start;
+    /// Where velocities that are made later warn.
+    Voice voice;
   };
 
   /// What the formulas of a run refer to.

@@ -111,6 +111,7 @@ namespace Mimetic
       const std::string &name = chosen.velocity.name;
       return projected_on_request(parameters,
                                   data.problem,
+                                  data.voice,
                                   in_name_of(name, [&] {
                                     return named_velocity(name, ask());
                                   }));

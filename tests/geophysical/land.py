@@ -31,8 +31,9 @@ class Land(Release):
                  "Discretization/Limiter": limiter,
                  "Problem/Solenoidal projection": projection},
                 ranks=int(random.integers(1, 3)),
-                warning="has opened" if limiter == "bounds" and not projection
-                else None)
+                # The spit cuts the region in two, so the inflow has no way out.
+                warning="cut the larger" if projection else
+                "has opened" if limiter == "bounds" else None)
             self.assertIn("fused kernel", self.log)
             lon, lat = self.places
             beyond = lon > 8 + slope * (lat - 60) - 0.125

@@ -85,6 +85,30 @@ class Times(Release):
             self.assert_near(self.table["mass"][-1] / expected, 1, 1e-9)
             self.refusal({**files, f"Problem/{key}": 1}, f"{topic} file")
 
+    def test_an_initial_state_of_another_date_draws_a_warning(self):
+        self.write_currents([0, 3], "days since 2000-01-02", [0, 0])
+        self.write({"time": ([0, 10], {"units": "days since 2000-01-01"}),
+                    **LON_LAT},
+                   {"c": (np.reshape([1, 11], (2, 1, 1)), {})}, "days.nc")
+        keys = {**REGION, "Problem/Initial condition": "",
+                "Problem/Initial file": "days.nc",
+                "Problem/Initial variables": "c"}
+        self.release(keys, warning="Initial data/Start")
+        self.assert_near(self.table["max"], 1, 1e-6)
+        self.release({**keys, "Initial data/Start": "2000-01-02"})
+        self.assert_near(self.table["max"], 2, 1e-6)
+        self.refusal({**keys, "Problem/Initial variables": "d"},
+                     "Initial variables")
+
+    def test_a_projection_that_cuts_the_inflow_says_so(self):
+        keys = {**NO_FILE, "Problem/Solenoidal projection": "true",
+                "Problem/Walls": "1, 2", "Problem/Initial condition": 1,
+                "Problem/Inflow values": 1}
+        self.release({**keys, "Problem/Velocity": "1; 0.1"}, ranks=2,
+                     warning="cut the larger")
+        self.release({**keys, "Problem/Velocity": "1; 1"})
+        self.assert_near(self.table["mass_entered"][-1], 2, 1e-10)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -118,6 +118,17 @@ class Plugins(unittest.TestCase):
         self.assert_close(table["mass"] - table["mass_produced"], 8, 1e-13)
         self.assert_close(table["l2_error"], 0, 1e-7)
 
+    def test_a_term_goes_with_diffusion(self):
+        keys = {**DECAY, "Problem/decay/Rate": 2, "Problem/Diffusivity": 0.1,
+                "Problem/Exact solution": "exp(-2*t) * (2 + exp(-0.2*pi^2*t)"
+                                          " * sin(pi*(x - t))*cos(pi*(y - t/2)))"}
+        for integrator, step, error in (("gauss", 0.01, 1e-7),
+                                        ("explicit", 0.002, 1e-5)):
+            table = self.table({**keys, "Time/Integrator": integrator,
+                                "Time/Step size": step})
+            self.assert_close(table["l2_error"], 0, error)
+            self.assert_close(table["mass"] - table["mass_produced"], 8, 1e-13)
+
     def test_product_lies_between_the_built_in_ones(self):
         keys = {"Discretization/Polynomial degree": 1}
         upwind = self.table(keys)["max"]

@@ -2,6 +2,7 @@
 
 #include <mimetic/advection/velocity.h>
 
+#include <functional>
 #include <memory>
 #include <set>
 
@@ -13,12 +14,15 @@ namespace Mimetic
    *
    * Nothing crosses the boundary ids in @p walls. Elsewhere on the boundary the
    * normal flux is kept, except that an imbalance between inflow and outflow is
-   * taken from each sub-face in proportion to what crosses it.
+   * taken from each sub-face in proportion to what crosses it. If that
+   * changes the open boundary's flux by more than a third, all ranks call
+   * @p on_imbalance with the share.
    *
    * Each shape costs an elliptic solve. So project the steady terms of a sum,
    * and not the sum. Each connected part of the mesh is balanced alone.
    */
   std::shared_ptr<const Velocity>
   solenoidal_projection(std::shared_ptr<const Velocity> velocity,
-                        std::set<unsigned int>          walls = {});
+                        std::set<unsigned int>          walls        = {},
+                        std::function<void(double)>     on_imbalance = {});
 } // namespace Mimetic

@@ -37,7 +37,8 @@ namespace Mimetic
         std::copy(rest.begin(), rest.end(), on_faces(scales));
       }
 
-      void
+      /// Returns the share of the open boundary's flux that was out of balance.
+      double
       project(std::vector<double> &fluxes, const std::set<unsigned int> &walls)
       {
         // The L2 norm is estimated as on equal sub-cells.
@@ -54,7 +55,9 @@ namespace Mimetic
         const double norm =
           std::sqrt(total(square) * std::pow(cells.n, dim - 2.));
 
-        const std::vector<double> wanted = balance_boundary(f, walls);
+        double                    imbalance = 0;
+        const std::vector<double> wanted =
+          balance_boundary(f, walls, imbalance);
         correct(f, wanted, true, 1e-13 * norm);
         // The divergence that this left goes to round-off. So small a change
         // need not be the least, and g is much cheaper than H.
@@ -69,6 +72,7 @@ namespace Mimetic
         for (std::size_t cell = 0, k = 0; cell < complex.n_cells; ++cell)
           for (unsigned int i = 0; i < size; ++i)
             fluxes[k++] = f.get(cell, i);
+        return imbalance;
       }
 
     private:
@@ -135,7 +139,9 @@ namespace Mimetic
 
       /// What J F should be.
       std::vector<double>
-      balance_boundary(CellValues &f, const std::set<unsigned int> &walls)
+      balance_boundary(CellValues                   &f,
+                       const std::set<unsigned int> &walls,
+                       double                       &imbalance)
       {
         copy_outflow(f, false);
         std::vector<double> wanted(jumps.own.size());
@@ -152,7 +158,15 @@ namespace Mimetic
               }
         std::vector<double> totals(sums.begin(), sums.end());
         parts.add_up(totals);
-        row = 0;
+        // A flow along an open boundary crosses it by the mesh's error alone.
+        double net = 0, gross = 0.1 * largest(f.values) + 1e-300;
+        for (std::size_t k = 0; k < totals.size(); k += 2)
+          {
+            net += std::abs(totals[k]);
+            gross += totals[k + 1];
+          }
+        imbalance = net / gross;
+        row       = 0;
         for (const BoundaryFace &face : complex.boundary_faces)
           for (unsigned int i = 0; i < jumps.per_face; ++i, ++row)
             if (const double *total = &totals[2 * parts.of_cell[face.cell]];
@@ -312,9 +326,11 @@ namespace Mimetic
     {
     public:
       SolenoidalVelocity(std::shared_ptr<const Velocity> original,
-                         std::set<unsigned int>          walls)
+                         std::set<unsigned int>          walls,
+                         std::function<void(double)>     on_imbalance)
         : StoredVelocity(std::move(original))
         , walls(std::move(walls))
+        , on_imbalance(std::move(on_imbalance))
       {}
 
     private:
@@ -327,7 +343,9 @@ namespace Mimetic
         auto &[first_use, is_kept, projector] = *shared[degree];
         if (over_ranks(MPI_MIN, projector ? 1 : 0, complex.communicator) == 0)
           projector = std::make_unique<SolenoidalProjector>(complex, degree);
-        projector->project(fluxes, walls);
+        if (const double imbalance = projector->project(fluxes, walls);
+            imbalance > 1. / 3 && on_imbalance)
+          on_imbalance(imbalance);
         // More will come if the shape changes, or if velocities are still being
         // made, as for the records of a file. Steady runs get the memory back.
         is_kept = is_kept || !has_fixed_shape() || number > first_use;
@@ -335,17 +353,20 @@ namespace Mimetic
           projector.reset();
       }
 
-      std::set<unsigned int>   walls;
-      const unsigned long long number = ++n_velocities;
+      std::set<unsigned int>      walls;
+      std::function<void(double)> on_imbalance;
+      const unsigned long long    number = ++n_velocities;
       mutable std::map<unsigned int, std::shared_ptr<SharedProjector>> shared;
     };
   } // namespace
 
   std::shared_ptr<const Velocity>
   solenoidal_projection(std::shared_ptr<const Velocity> velocity,
-                        std::set<unsigned int>          walls)
+                        std::set<unsigned int>          walls,
+                        std::function<void(double)>     on_imbalance)
   {
     return std::make_shared<SolenoidalVelocity>(std::move(velocity),
-                                                std::move(walls));
+                                                std::move(walls),
+                                                std::move(on_imbalance));
   }
 } // namespace Mimetic

@@ -64,6 +64,13 @@ namespace Mimetic
                  sign   = source.runs_backward ? -1 : 1;
     if (epoch)
       start = Date{*epoch + origin, leader->list.calendar};
+    if (start && source.likely_start && source.start.empty() &&
+        format_date(*start) != format_date(*source.likely_start))
+      source.voice.warn(leader->origin + " is taken at its first record, of " +
+                        format_date(*start) + ", but the velocity starts at " +
+                        format_date(*source.likely_start) + ". Set " +
+                        source.mention("Start") +
+                        " to the date that you mean.");
     first_time = sign * (first_time - origin);
     last_time  = sign * (last_time - origin);
     if (source.runs_backward)

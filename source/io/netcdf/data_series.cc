@@ -138,8 +138,12 @@ namespace Mimetic
       for (std::size_t c = 0; c < names.size(); ++c)
         {
           if (!(files[0] = lists[c].first_file))
-            throw InputError("No file has the variable " + in_quotes(names[c]) +
-                             ": " + join(contents, "; ") + ".");
+            throw InputError(
+              "No file has the variable " + in_quotes(names[c]) + ": " +
+              join(contents, "; ") + ". Name yours in " +
+              in_quotes(source.section.substr(0, source.section.find(' ')) +
+                        " variables") +
+              ".");
           with_origin(origin_of(*files[0], *lists[c].first_variable), [&] {
             variables.emplace_back(std::move(lists[c]), files, source, domain);
           });

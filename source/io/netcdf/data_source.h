@@ -69,6 +69,8 @@ namespace Mimetic
     std::string start;
     /// For dated records without a #start. Absent: the first record of the run.
     std::optional<Date> default_start;
+    /// Likewise, but it only draws a warning if the first record is not at it.
+    std::optional<Date> likely_start;
     /// Whether the run's clock goes back through the records.
     bool runs_backward = false;
     /// Replaces the units of the time axis, such as "hours since 1996-01-05".
