@@ -141,7 +141,7 @@ namespace Mimetic
   double
   StepControl::longest_step_past_bound()
   {
-    // A tenth of where instability was seen to begin.
+    // About a third of where instability was seen to begin.
     return is_explicit && has_diffusion(setting.problem) ?
              0.1 / stepper.diffusive_radius() :
              HUGE_VAL;

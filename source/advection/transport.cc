@@ -384,9 +384,9 @@ namespace Mimetic
                                            history.tracers[field - 1].budget,
                                          self.complex.communicator);
         if (self.limiter)
-          (field == 0 ? history.bounds : history.tracers[field - 1].bounds) = {
-            self.limiter->limits(field).range.min,
-            self.limiter->limits(field).range.max};
+          (field == 0 ? history.bounds : history.tracers[field - 1].bounds) =
+            Bounds{self.limiter->limits(field).range.min,
+                   self.limiter->limits(field).range.max};
       }
     return history;
   }

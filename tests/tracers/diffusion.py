@@ -100,6 +100,16 @@ class Diffusion(Orders):
             self.assertEqual(table["step"][-1], 4)
             self.assertLess(table["l2_error"][-1], 5e-4)
 
+    def test_weak_diffusion_leaves_the_automatic_step_stable(self):
+        # Without diffusion, this run's step is past the crossing rate's bound.
+        kappa = 3e-5
+        file = output.ROOT / "parameter_files/benchmarks/wave_2d.prm"
+        output.run(file, self.out, {
+            "Time/Step size": "auto", "Time/End time": 3,
+            "Problem/Diffusivity": kappa, "Problem/Exact solution":
+            f"sin(k*(x - t))*sin(k*(y - t/2))*exp(-2*k^2*{kappa}*t)"})
+        self.assertLess(output.read_diagnostics(self.out)["l2_error"][-1], 1e-6)
+
     def test_a_limiter_does_not_hold_a_spreading_spot_back(self):
         spot = solution("0.02/(0.02 + 4*t)*exp(-(x^2 + y^2)/(0.02 + 4*t))")
         for limiter in ("bounds", "local"):
