@@ -31,7 +31,7 @@ class Land(Release):
                  "Discretization/Limiter": limiter,
                  "Problem/Solenoidal projection": projection},
                 ranks=int(random.integers(1, 3)),
-                # The spit cuts the region in two, so the inflow has no way out.
+                # The spit cuts the region in two: the inflow has no way out.
                 warning="cut the larger" if projection else
                 "has opened" if limiter == "bounds" else None)
             self.assertIn("fused kernel", self.log)

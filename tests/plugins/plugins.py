@@ -120,8 +120,9 @@ class Plugins(unittest.TestCase):
 
     def test_a_term_goes_with_diffusion(self):
         keys = {**DECAY, "Problem/decay/Rate": 2, "Problem/Diffusivity": 0.1,
-                "Problem/Exact solution": "exp(-2*t) * (2 + exp(-0.2*pi^2*t)"
-                                          " * sin(pi*(x - t))*cos(pi*(y - t/2)))"}
+                "Problem/Exact solution":
+                    "exp(-2*t) * (2 + exp(-0.2*pi^2*t)"
+                    " * sin(pi*(x - t))*cos(pi*(y - t/2)))"}
         for integrator, step, error in (("gauss", 0.01, 1e-7),
                                         ("explicit", 0.002, 1e-5)):
             table = self.table({**keys, "Time/Integrator": integrator,

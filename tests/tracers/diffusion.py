@@ -108,7 +108,8 @@ class Diffusion(Orders):
             "Time/Step size": "auto", "Time/End time": 3,
             "Problem/Diffusivity": kappa, "Problem/Exact solution":
             f"sin(k*(x - t))*sin(k*(y - t/2))*exp(-2*k^2*{kappa}*t)"})
-        self.assertLess(output.read_diagnostics(self.out)["l2_error"][-1], 1e-6)
+        table = output.read_diagnostics(self.out)
+        self.assertLess(table["l2_error"][-1], 1e-6)
 
     def test_a_limiter_does_not_hold_a_spreading_spot_back(self):
         spot = solution("0.02/(0.02 + 4*t)*exp(-(x^2 + y^2)/(0.02 + 4*t))")
@@ -205,8 +206,9 @@ class Diffusion(Orders):
         for keys, *parts in (
                 ({"Problem/Diffusivity": -1}, "Diffusivity", "negative"),
                 ({"Problem/Diffusivity": "0.5 - t"}, "zero or above"),
-                ({"Problem/Diffusivity": "sqrt(t + 0.1)", "Time/Step size": 0.01,
-                  "Time/Direction": "backward"}, "not finite", "t = -0.10"),
+                ({"Problem/Diffusivity": "sqrt(t + 0.1)",
+                  "Time/Step size": 0.01, "Time/Direction": "backward"},
+                 "not finite", "t = -0.10"),
                 ({"Problem/Diffusivity": "1; 2"}, "Diffusivity", "layer"),
                 ({"Time/Reverse at": 0.5}, "Reverse at", "Diffusivity"),
                 ({**OPEN, "Problem/Walls": 2, "Problem/Fixed boundaries": 2},

@@ -58,8 +58,9 @@ class Dynamos(unittest.TestCase):
         def misfit(guess):
             # The energy of a mode with a complex rate.
             rate, frequency = guess
-            parts = np.stack([np.ones_like(times), np.cos(2 * frequency * times),
-                              np.sin(2 * frequency * times)], 1)
+            angles = 2 * frequency * times
+            parts = np.stack([np.ones_like(times), np.cos(angles),
+                              np.sin(angles)], 1)
             parts *= (np.exp(2 * rate * times) / norms**2)[:, None]
             return parts @ np.linalg.lstsq(parts, np.ones_like(times),
                                            rcond=None)[0] - 1

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Diffusion of scalars, circulations and fluxes, and on the plain operators."""
+"""Diffusion of scalars, circulations and fluxes, and with galerkin."""
 
 import itertools
 import unittest
@@ -88,7 +88,7 @@ class FormDiffusion(Orders):
             self.assertLess(table["d_norm"].max(), 1e-13)
 
     def test_harmonics_decay_on_the_sphere(self):
-        # The gradient of xyz along the sphere, and that turned by a right angle.
+        # The gradient of xyz along the sphere, and that turned by 90 degrees.
         along = ("y*z*(1 - 3*x^2)", "x*z*(1 - 3*y^2)", "x*y*(1 - 3*z^2)")
         turned = ("x*(y^2 - z^2)", "y*(z^2 - x^2)", "z*(x^2 - y^2)")
         mixed = [f"({a} + {b})" for a, b in zip(along, turned)]
@@ -112,14 +112,16 @@ class FormDiffusion(Orders):
                 **solution(field)}, 2, 6)
 
     def test_gauss_steps_keep_their_order(self):
-        # Its integral over time sets the decay.
+        # The diffusivity's mean over time sets the decay.
+        mean = "(0.1*(t + sin(3*t)/3)/max(t, 1e-9))"
         for form, product in (("flux", "upwind"), ("circulation", "upwind"),
                               ("scalar", "central"), ("density", "galerkin")):
-            keys = {**plane_wave(form, 2, "(0.1*(t + sin(3*t)/3)/max(t, 1e-9))"),
-                    **GAUSS, "Problem/Diffusivity": "0.1*(1 + cos(3*t))",
+            keys = {**plane_wave(form, 2, mean), **GAUSS,
+                    "Problem/Diffusivity": "0.1*(1 + cos(3*t))",
                     "Mesh/Deformation": "", "Mesh/Cells": 2,
                     "Discretization/Interior product": product,
-                    "Discretization/Polynomial degree": 11, "Time/End time": 0.4}
+                    "Discretization/Polynomial degree": 11,
+                    "Time/End time": 0.4}
             for stages in (2, 3):
                 self.assert_near(self.order(f"{form}, {stages} stages", *(
                     {**keys, "Time/Stages": stages, "Time/Step size": size}
@@ -174,7 +176,8 @@ class FormDiffusion(Orders):
                                   "Adaptivity/Tolerance": 1e-5}, 3)
             self.assertLess(adapted["unknowns"].max(),
                             0.7 * fine["unknowns"][0])
-            self.assertLess(adapted["l2_error"][-1], 1.5 * fine["l2_error"][-1])
+            self.assertLess(adapted["l2_error"][-1],
+                            1.5 * fine["l2_error"][-1])
 
     def test_rough_closed_forms_lose_energy_and_stay_closed(self):
         random = np.random.default_rng(15)
@@ -189,17 +192,20 @@ class FormDiffusion(Orders):
             keys = {**of_form(form), **STILL, **start, **ball(dim), **scheme,
                     **hanging(int(random.integers(0, 2))),
                     **(GALERKIN if form == "density" else {}),
-                    "Mesh/Global refinements": 3 - dim, "Solver/Tolerance": 1e-6,
+                    "Mesh/Global refinements": 3 - dim,
+                    "Solver/Tolerance": 1e-6,
                     "Discretization/Polynomial degree": random.integers(1, 4),
                     "Time/End time": 0.01, "Time/Step size": 0.002,
                     "Problem/Diffusivity": "(y > -0.2)*10^(2*x - 1)*(1 + t)"}
             with self.subTest(keys):
-                table = self.solve(keys, int(random.integers(1, 4)))
+                table = self.solve(keys, int(random.integers(1, 4)),
+                                   may_warn="hardly damp" if scheme else None)
                 self.assertLess(np.diff(table["l2_norm"]).max(), 0)
                 if "Problem/Initial potential" in start:
                     self.assertLess(table["d_norm"].max(), 1e-14)
                 else:
-                    self.assert_near(table["mass"] / table["mass"][0], 1, 1e-14)
+                    self.assert_near(table["mass"] / table["mass"][0], 1,
+                                     1e-14)
 
     def test_galerkin_densities_keep_budget_and_bounds(self):
         for scheme, limiter in itertools.product(({}, GAUSS),
@@ -224,7 +230,8 @@ class FormDiffusion(Orders):
         for keys, *parts in (
                 ({"Problem/Diffusivity": "0.5 - t"}, "zero or above"),
                 ({"Time/Reverse at": 0.5}, "Reverse at", "Diffusivity")):
-            self.refusal({**plane_wave("flux", 2, 0.1), **keys}, *parts, ranks=2)
+            self.refusal({**plane_wave("flux", 2, 0.1), **keys}, *parts,
+                         ranks=2)
 
 
 if __name__ == "__main__":

@@ -100,7 +100,8 @@ class StiffDiffusion(Orders):
                 "Problem/Diffusivity": kappa, "Time/Step size": 0.02,
                 **tracers(same=dict(start=0.7),
                           a=dict(start="2 + sin(pi*x)"))}, 2)
-            self.assert_near([table["same.min"], table["same.max"]], 0.7, 1e-12)
+            self.assert_near([table["same.min"], table["same.max"]], 0.7,
+                             1e-12)
             self.assert_near(table["a.mass"] / table["a.mass"][0], 1, 1e-14)
 
     def test_long_runs_at_the_automatic_step_add_no_energy(self):

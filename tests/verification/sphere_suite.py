@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Runs the sphere suite and the terminator test of Lauritzen and others.
 
-It prints the figures of doc/verification.md, and fails if a claim does not hold.
+It prints the figures of doc/verification.md, and fails if a claim is false.
 The comparison with MPDATA counts only at the files' own resolution.
 """
 
