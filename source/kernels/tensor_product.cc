@@ -24,12 +24,12 @@ namespace Mimetic
      */
     template <unsigned int block, bool across_lines, typename Number>
     inline void
-    multiply_line(const double      *rows,
-                  const unsigned int columns,
-                  const unsigned int stride,
-                  const Number      *in,
-                  Number            *out,
-                  const bool         add)
+    multiply_line(const double     *rows,
+                  const std::size_t columns,
+                  const std::size_t stride,
+                  const Number     *in,
+                  Number           *out,
+                  const bool        add)
     {
       using Sum = std::conditional_t<across_lines, Simd, Number>;
       Sum sums[block];
@@ -40,7 +40,7 @@ namespace Mimetic
           if (add)
             std::memcpy(&sums[i], out + i * stride, sizeof(Sum));
         }
-      for (unsigned int j = 0; j < columns; ++j, in += stride)
+      for (std::size_t j = 0; j < columns; ++j, in += stride)
         {
           Sum value;
           std::memcpy(&value, in, sizeof(Sum));

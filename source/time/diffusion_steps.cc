@@ -30,9 +30,11 @@ namespace Mimetic
               before = std::exchange(now, 2 * s * now - before);
             }
         }
-      // An error of φ counts x² times in the result.
-      long double dropped = 0;
-      while ((dropped += std::abs(sums.back())) * stiffness * stiffness < 1e-5)
+      // An error of φ counts x² times in the result. So slow modes are nearly
+      // exact, and the fastest keep at most a thousandth in each half step.
+      const double tolerance = std::min(1e-6, 1e-3 / (stiffness * stiffness));
+      long double  dropped   = 0;
+      while ((dropped += std::abs(sums.back())) < tolerance)
         sums.pop_back();
       return {sums.begin(), sums.end()};
     }
