@@ -102,14 +102,15 @@ class Diffusion(Orders):
 
     def test_weak_diffusion_leaves_the_automatic_step_stable(self):
         # Without diffusion, this run's step is past the crossing rate's bound.
-        kappa = 3e-5
+        # With the larger diffusivity, that step would blow up.
         file = output.ROOT / "parameter_files/benchmarks/wave_2d.prm"
-        output.run(file, self.out, {
-            "Time/Step size": "auto", "Time/End time": 3,
-            "Problem/Diffusivity": kappa, "Problem/Exact solution":
-            f"sin(k*(x - t))*sin(k*(y - t/2))*exp(-2*k^2*{kappa}*t)"})
-        table = output.read_diagnostics(self.out)
-        self.assertLess(table["l2_error"][-1], 1e-6)
+        for kappa, error in ((3e-5, 1e-6), (1e-4, 3e-6)):
+            output.run(file, self.out, {
+                "Time/Step size": "auto", "Time/End time": 3,
+                "Problem/Diffusivity": kappa, "Problem/Exact solution":
+                f"sin(k*(x - t))*sin(k*(y - t/2))*exp(-2*k^2*{kappa}*t)"})
+            table = output.read_diagnostics(self.out)
+            self.assertLess(table["l2_error"][-1], error)
 
     def test_a_limiter_does_not_hold_a_spreading_spot_back(self):
         spot = solution("0.02/(0.02 + 4*t)*exp(-(x^2 + y^2)/(0.02 + 4*t))")
