@@ -1,5 +1,6 @@
 #include "step_control.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -27,6 +28,15 @@ namespace Mimetic
     {
       return time +
              (end_time - time) * (i == 1 ? 1 : std::fmod(i * 0.6180339887, 1.));
+    }
+
+    double
+    record_spacing(const Velocity &velocity, const double time)
+    {
+      const std::vector<double> times = velocity.record_times();
+      const auto next = std::upper_bound(times.begin(), times.end(), time);
+      return next == times.end() || next == times.begin() ? HUGE_VAL :
+                                                            *next - next[-1];
     }
   } // namespace
 
@@ -191,7 +201,7 @@ namespace Mimetic
       {
         // Only the terms of a sum can be weighed cheaply at many instants.
         const bool is_sum =
-          std::isinf(velocity.record_spacing(time)) &&
+          std::isinf(record_spacing(velocity, time)) &&
           !velocity.steady_shapes(setting.complex, time).empty();
         double rate = 0;
         for (unsigned int i = 0; i < (is_sum ? 100 : 10); ++i)
@@ -232,14 +242,14 @@ namespace Mimetic
         const bool is_driven =
           for_any_field(setting.problem, has_unsteady_data);
         plan = {end_time, courant_number(0, end_time), end_time};
-        if (is_driven || std::isinf(velocity.record_spacing(0)))
+        if (is_driven || std::isinf(record_spacing(velocity, 0)))
           plan->longest_step = (is_driven ? 1 : 3) * suggest(0, end_time);
         plan->longest_step =
           std::min(plan->longest_step, diffusive_step(end_time));
       }
     const double courant = plan->courant_number;
     const double longest =
-      std::min(plan->longest_step, velocity.record_spacing(time)) * (1 + 1e-9);
+      std::min(plan->longest_step, record_spacing(velocity, time)) * (1 + 1e-9);
     const auto rate_in = [&](const double size, const double enough) {
       return crossing_rate_in(time, std::min(size, end_time - time), enough);
     };
@@ -247,7 +257,7 @@ namespace Mimetic
     // The margin lets the flow speed up a little before the next change.
     constexpr double margin = 0.97, least_gain = 1.05;
     if (step_size == 0)
-      step_size = std::isinf(velocity.record_spacing(time)) ?
+      step_size = std::isinf(record_spacing(velocity, time)) ?
                     suggest(time, end_time) :
                     std::min(longest, margin * courant / rate_in(0, 0));
     const double given = step_size;

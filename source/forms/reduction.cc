@@ -55,18 +55,11 @@ namespace Mimetic
     check_components(complex, form, field, "The field");
     if (!field)
       return complex.space(form_degree(form, complex.dim)).make_cochain();
-    if (const auto *sharp = field.evaluate.target<SharpFunction>())
-      {
-        Cochain integrals = reduce(complex,
-                                   form,
-                                   {field.n_components, false, sharp->whole},
-                                   time);
-        if (form == Form::density)
-          resolve_sharp_features(complex, *sharp, integrals);
-        return integrals;
-      }
-    return reduce_by_rules(
+    Cochain integrals = reduce_by_rules(
       complex, form, in_rows(field), time, rules_for_any_field(complex.degree));
+    if (form == Form::density && field.structure && field.structure->levels)
+      resolve_sharp_features(complex, field, integrals);
+    return integrals;
   }
 
   Cochain

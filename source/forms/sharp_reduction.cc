@@ -34,10 +34,10 @@ namespace Mimetic
     {
     public:
       /// Errors below @p negligible do not call for a split.
-      PatchRule(const CellComplex   &complex,
-                const SharpFunction &density,
-                const unsigned int   n,
-                const double         negligible)
+      PatchRule(const CellComplex &complex,
+                const Field       &density,
+                const unsigned int n,
+                const double       negligible)
         : density(density)
         , dim(complex.dim)
         , n(n)
@@ -52,7 +52,7 @@ namespace Mimetic
         , points(weights.size())
         , values(weights.size())
         , row(weights.size())
-        , levels(weights.size() * density.levels.n_components)
+        , levels(weights.size() * density.structure->levels.n_components)
       {
         bases.fill(Matrix(n, knots.size()));
       }
@@ -92,7 +92,8 @@ namespace Mimetic
                   std::max(1e-4 * largest, negligible / volume))
                 patch.splits |= 1U << a;
           }
-        for (unsigned int c = 0; c < density.levels.n_components; ++c)
+        for (unsigned int c = 0; c < density.structure->levels.n_components;
+             ++c)
           patch.splits |= splits_for_level(c);
       }
 
@@ -133,8 +134,11 @@ namespace Mimetic
             for (std::size_t q = 0; q < points.size() && c < 3; ++q)
               points[q][c] = row[q];
           }
-        density.whole(points.data(), points.size(), 0, values.data());
-        density.levels.evaluate(points.data(), points.size(), 0, levels.data());
+        density.evaluate(points.data(), points.size(), 0, values.data());
+        density.structure->levels.evaluate(points.data(),
+                                           points.size(),
+                                           0,
+                                           levels.data());
         for (std::size_t q = 0; q < values.size(); ++q)
           values[q] *= row[q];
         return volume;
@@ -145,13 +149,13 @@ namespace Mimetic
       splits_for_level(const unsigned int c) const
       {
         const auto level = [&](const std::size_t q) {
-          return levels[q * density.levels.n_components + c];
+          return levels[q * density.structure->levels.n_components + c];
         };
         Range range = empty_range();
         for (std::size_t q = 0; q < values.size(); ++q)
           include(range, level(q));
         // Beyond this, exp and tanh are flat to round-off.
-        const double width  = c < density.n_edges ? 0 : 30;
+        const double width  = c < density.structure->n_edges ? 0 : 30;
         const double spread = range.max - range.min;
         const double margin = width + 0.3 * spread;
         if (!(spread > width && range.min < margin && range.max > -margin))
@@ -170,7 +174,7 @@ namespace Mimetic
         return splits;
       }
 
-      const SharpFunction      &density;
+      const Field              &density;
       const unsigned int        dim, n;
       const double              negligible;
       const Rule                rule;
@@ -249,9 +253,9 @@ namespace Mimetic
   } // namespace
 
   void
-  resolve_sharp_features(const CellComplex   &complex,
-                         const SharpFunction &density,
-                         Cochain             &integrals)
+  resolve_sharp_features(const CellComplex &complex,
+                         const Field       &density,
+                         Cochain           &integrals)
   {
     const FormSpace &space      = complex.space(complex.dim);
     const double     negligible = 1e-9 * integrals.l1_norm();

@@ -3,7 +3,7 @@
 #include <mimetic/forms/cell_complex.h>
 #include <mimetic/forms/form_space.h>
 
-#include "base/field_terms.h"
+#include "base/field_structure.h"
 
 namespace Mimetic
 {
@@ -14,7 +14,7 @@ namespace Mimetic
    * weights are positive. Collective.
    */
   void
-  resolve_sharp_features(const CellComplex   &complex,
-                         const SharpFunction &density,
-                         Cochain             &integrals);
+  resolve_sharp_features(const CellComplex &complex,
+                         const Field       &density,
+                         Cochain           &integrals);
 } // namespace Mimetic

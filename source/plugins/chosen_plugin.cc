@@ -55,10 +55,10 @@ namespace Mimetic
         });
       }
 
-      double
-      record_spacing(const double time) const override
+      std::vector<double>
+      record_times() const override
       {
-        return velocity->record_spacing(time);
+        return velocity->record_times();
       }
 
     private:

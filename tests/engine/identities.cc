@@ -296,9 +296,15 @@ namespace Mimetic::Testing
         return pulse(t) * value;
       },
       true);
-    const Scheme scheme = gauss_scheme(Product::upwind, 4);
-    WaveRun      sampled(*complex, problem, scheme);
-    problem.source.evaluate = SeparatedFunction{{}, {{pulse, shape}}};
+    const Scheme   scheme = gauss_scheme(Product::upwind, 4);
+    WaveRun        sampled(*complex, problem, scheme);
+    FieldStructure structure;
+    structure.terms = {{pulse, shape}};
+    problem.source.evaluate =
+      [](const Position *, std::size_t, double, double *) {
+        FAIL() << "The terms suffice.";
+      };
+    problem.source.structure = std::make_shared<FieldStructure>(structure);
     WaveRun separated(*complex, problem, scheme);
     sampled.take_steps(10, 0.02);
     EXPECT_NEAR(separated.take_steps(10, 0.02).produced,

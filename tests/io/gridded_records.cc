@@ -83,22 +83,8 @@ namespace Mimetic::Testing
       source.record            = 1;
       const auto steady        = open(9);
       std::filesystem::remove(source.files[0]);
-      const std::vector<std::array<double, 2>> spacings{{-5, 5},
-                                                        {-0.5, 1},
-                                                        {0, 1},
-                                                        {0.999, 1},
-                                                        {1 - 1e-12, 2},
-                                                        {1, 2},
-                                                        {2, 2},
-                                                        {3, 4},
-                                                        {6.9, 4},
-                                                        {7 - 1e-12, INFINITY},
-                                                        {8, INFINITY}};
-      for (const auto &[time, spacing] : spacings)
-        {
-          EXPECT_EQ(velocity->record_spacing(time), spacing) << time;
-          EXPECT_EQ(steady->record_spacing(time), INFINITY);
-        }
+      EXPECT_EQ(velocity->record_times(), (std::vector<double>{0, 1, 3, 7}));
+      EXPECT_LE(steady->record_times().size(), 1U);
     }
 
     TEST_F(ParallelRecords, ListingShapesFindsALateGapBetweenTheProbes)

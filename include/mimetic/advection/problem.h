@@ -14,6 +14,10 @@
 
 namespace Mimetic
 {
+  /// @cond INTERNAL
+  class TimeSignal;
+  /// @endcond
+
   /**
    * A function of the transported form α on a mesh, and of the time. All ranks
    * call it together, so it may communicate.
@@ -55,7 +59,7 @@ namespace Mimetic
     /// What they do to each other.
     std::vector<Reaction> reactions = {};
     /**
-     * Where sources and inflow jump in time. Given two times, it returns the
+     * Where any of the data jump in time. Given two times, it returns the
      * first such instant between them, if there is one. A step is split there.
      */
     std::function<std::optional<double>(double, double)> next_switch = {};
@@ -74,6 +78,10 @@ namespace Mimetic
      * through.
      */
     std::set<unsigned int> fixed_boundaries = {};
+    /// @cond INTERNAL
+    /// What the formulas behind all these do in time.
+    std::vector<std::shared_ptr<const TimeSignal>> signals = {};
+    /// @endcond
   };
 
   /// The discrete interior products.

@@ -5,7 +5,6 @@
 #include <mimetic/forms/form_space.h>
 
 #include <functional>
-#include <limits>
 #include <memory>
 #include <vector>
 
@@ -75,13 +74,13 @@ namespace Mimetic
     }
 
     /**
-     * For data that are interpolated in time, the distance of the records
-     * around @p time. An automatic step is no longer, so it skips no record.
+     * For data in records, the ascending times between which the velocity is
+     * linear in time. No step reaches across one, so none skips a record.
      */
-    virtual double
-    record_spacing(double /*time*/) const
+    virtual std::vector<double>
+    record_times() const
     {
-      return std::numeric_limits<double>::infinity();
+      return {};
     }
   };
 

@@ -3,11 +3,16 @@
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <memory>
 
 namespace Mimetic
 {
   /// A point in physical space. Unused coordinates are zero.
   using Position = std::array<double, 3>;
+
+  /// @cond INTERNAL
+  struct FieldStructure;
+  /// @endcond
 
   /**
    * A function of space and time, evaluated at many points at once. It has one
@@ -28,6 +33,11 @@ namespace Mimetic
     bool depends_on_time = true;
     /// The function itself. It may throw, and must not communicate.
     Evaluate evaluate;
+    /**
+     * What the readers of formulas and files know of #evaluate, such as where
+     * it is sharp. To change the function of such a field, make a new Field.
+     */
+    std::shared_ptr<const FieldStructure> structure = {};
 
     /// Whether the field is present.
     explicit operator bool() const { return static_cast<bool>(evaluate); }

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "advection/batches/cell_batches.h"
-#include "base/field_terms.h"
+#include "base/field_structure.h"
 #include "mixture.h"
 
 namespace Mimetic

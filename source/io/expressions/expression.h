@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "base/field_terms.h"
+#include "base/field_structure.h"
 #include "base/geography.h"
 
 namespace Mimetic

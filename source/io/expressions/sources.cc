@@ -13,7 +13,7 @@ namespace Mimetic
 {
   namespace
   {
-    /// field_of() for a steady shape, with the levels of a SharpFunction.
+    /// field_of() for a steady shape, with FieldStructure::levels.
     Field
     sharp_field_of(Graph                 &graph,
                    const std::vector<Id> &nodes,
@@ -36,12 +36,15 @@ namespace Mimetic
       edges.insert(edges.end(), exponents.begin(), exponents.end());
       const unsigned int n = edges.size();
       if (n > 0 && n_components == 1)
-        field.evaluate = SharpFunction{
-          field.evaluate,
-          {n,
-           false,
-           RowField{n, compile(graph, {Graph::x, Graph::y, Graph::z}, edges)}},
-          n_edges};
+        {
+          FieldStructure structure;
+          structure.levels = {
+            n,
+            false,
+            RowField{n, compile(graph, {Graph::x, Graph::y, Graph::z}, edges)}};
+          structure.n_edges = n_edges;
+          field.structure   = std::make_shared<FieldStructure>(structure);
+        }
       return field;
     }
 
@@ -54,10 +57,10 @@ namespace Mimetic
       Field source = field_of(graph, nodes, n_components, expression);
       if (!source.depends_on_time)
         return sharp_field_of(graph, nodes, n_components, expression);
-      if (auto terms = terms_of_nodes(
-            graph, nodes, n_components, expression, sharp_field_of);
-          !terms.empty())
-        source.evaluate = SeparatedFunction{source.evaluate, std::move(terms)};
+      FieldStructure structure;
+      structure.terms =
+        terms_of_nodes(graph, nodes, n_components, expression, sharp_field_of);
+      source.structure = std::make_shared<FieldStructure>(structure);
       return source;
     }
 

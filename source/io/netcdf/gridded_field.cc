@@ -1,5 +1,6 @@
 #include <list>
 
+#include "base/field_structure.h"
 #include "gridded_data.h"
 #include "snapshot.h"
 
@@ -66,6 +67,9 @@ namespace Mimetic
     if (complex != nullptr)
       field->series->cover(*complex);
     const bool varies = end_time > 0 && field->series->clock.knots.size() > 1;
+    FieldStructure structure;
+    if (varies)
+      structure.record_times = field->series->clock.knots;
     return {field->n_components,
             varies,
             [field, varies](const Position   *points,
@@ -73,6 +77,7 @@ namespace Mimetic
                             const double      time,
                             double           *values) {
               field->evaluate(points, n, varies ? time : 0, values);
-            }};
+            },
+            std::make_shared<FieldStructure>(structure)};
   }
 } // namespace Mimetic

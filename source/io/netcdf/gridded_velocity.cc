@@ -188,17 +188,10 @@ namespace Mimetic
         return shapes;
       }
 
-      double
-      record_spacing(const double time) const override
+      std::vector<double>
+      record_times() const override
       {
-        const std::vector<double> &knots = clock.knots;
-        std::size_t                knot  = clock.knot_before(time);
-        // A sum of many steps misses a knot by more than the slack.
-        if (clock.weight_of_next(knot, time) > 1 - 1e-9)
-          ++knot;
-        if (knot + 1 == knots.size())
-          return std::numeric_limits<double>::infinity();
-        return std::max(knots[knot + 1] - knots[knot], knots[0] - time);
+        return clock.knots;
       }
 
       bool
