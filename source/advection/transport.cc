@@ -3,8 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <sstream>
 #include <utility>
 
 #include "advection/density/density_stepper.h"
@@ -15,7 +13,7 @@
 #include "budget_sum.h"
 #include "diffusion_warnings.h"
 #include "feedback.h"
-#include "growth_watch.h"
+#include "growth_checks.h"
 #include "input_checks.h"
 #include "scheme_norm.h"
 #include "step_control.h"
@@ -23,29 +21,6 @@
 
 namespace Mimetic
 {
-  namespace
-  {
-    /// The norm of a vector field may grow by right, so no watch can serve.
-    std::optional<std::string>
-    instability_warning(const unsigned int dim,
-                        const Form         form,
-                        const Product      product)
-    {
-      if (form == Form::scalar || form == Form::density || dim == 1)
-        return {};
-      if (product == Product::galerkin)
-        return std::string("The galerkin interior product is unstable on "
-                           "curved meshes and for velocities that vary in "
-                           "space. For long runs use upwind") +
-               (dim == 2 ? " or central." : ".");
-      if (product == Product::central && dim == 3)
-        return "In 3D the central interior product is unstable for fluxes and "
-               "circulations, on curved meshes and for velocities that vary in "
-               "space. For long runs use upwind.";
-      return {};
-    }
-  } // namespace
-
   struct Transport::Implementation
   {
     Implementation(const CellComplex &complex, Problem problem_, Scheme wanted)
@@ -61,18 +36,9 @@ namespace Mimetic
                                       return stepper->state();
                                     });
       if (problem.form == Form::density || problem.form == Form::scalar)
-        {
-          coefficients.emplace(complex,
-                               problem,
-                               samples_in_step(problem.form, scheme));
-          // No bound is known for what a term may do, or diffusion may let in.
-          if (problem.terms.empty() &&
-              !(problem.diffusivity && complex.has_boundary &&
-                has_inflow(problem)))
-            watch.emplace(*coefficients, problem);
-        }
-      if (RoughGrowthWatch::applies(problem, scheme))
-        rough_watch.emplace(complex, problem);
+        coefficients.emplace(complex,
+                             problem,
+                             samples_in_step(problem.form, scheme));
       norm.emplace(complex,
                    problem.form,
                    coefficients ? &coefficients->cells : nullptr);
@@ -94,10 +60,7 @@ namespace Mimetic
       else
         stepper = make_explicit_stepper(setting);
       control.emplace(setting, *stepper);
-      if (auto warning =
-            instability_warning(complex.dim, problem.form, scheme.product);
-          warning && !scheme.own_product)
-        warnings.push_back(*warning);
+      growth.emplace(setting, *stepper, *control, *norm, carried, warnings);
     }
 
     void
@@ -125,14 +88,7 @@ namespace Mimetic
         }
       time    = start_time;
       carried = std::move(history);
-      // The other products make noise by design, and the limiter allows none.
-      if (!watch || problem.form != Form::density ||
-          scheme.product != Product::upwind || limiter)
-        carried.allowed_l1_norm.reset();
-      else if (!carried.allowed_l1_norm)
-        carried.allowed_l1_norm = state.l1_norm();
       budgets.assign(1 + tracers.size(), {});
-      n_steps = 0;
     }
 
     /// A step on one side of the reversal.
@@ -159,126 +115,8 @@ namespace Mimetic
              std::exchange(limiter->limits(field).warnings, {}))
           if (std::count(warnings.begin(), warnings.end(), warning) == 0)
             warnings.push_back(std::move(warning));
-      if (watch)
-        carried.allowed_norm = watch->advance(carried.allowed_norm);
-      if (carried.allowed_l1_norm)
-        carried.allowed_l1_norm = watch->advance_l1(*carried.allowed_l1_norm);
-
-      // A look at the state costs as much as a few of the fastest steps.
-      if (++n_steps % (scheme.integrator == Integrator::gauss ? 32 : 128) == 0)
-        {
-          check(watched_norm());
-          check_tracers_are_finite();
-        }
+      growth->follow_step(start, step_size, direction);
       return report.iterations;
-    }
-
-    void
-    check_tracers_are_finite() const
-    {
-      if (problem.tracers.empty())
-        return;
-      const std::vector<Cochain> &states = stepper->tracers();
-      collectively(complex.communicator, [&] {
-        for (std::size_t k = 0; k < states.size(); ++k)
-          if (!std::isfinite(
-                std::accumulate(states[k].begin(), states[k].end(), 0.)))
-            throw RunError("At t = " + format_number(time, 6) + " the tracer " +
-                           problem.tracers[k].name + " is no longer finite. " +
-                           (control->has_warned ?
-                              cause_of_growth() :
-                              "Check its source, or take shorter steps."));
-      });
-    }
-
-    /// The cheapest norm that the watch can judge by.
-    double
-    watched_norm() const
-    {
-      if (!watch && !rough_watch)
-        return stepper->state().l2_norm();
-      return problem.form == Form::density &&
-                 scheme.product != Product::galerkin ?
-               norm->collocated(stepper->state()) :
-               norm->exact(stepper->state());
-    }
-
-    /// Why the norm may have grown, and what to do about it.
-    std::string
-    cause_of_growth() const
-    {
-      if (control->has_warned)
-        return "The explicit steps are past the stability limit: let their "
-               "size "
-               "be chosen automatically.";
-      if (auto cause = watch ? watch->fault_of_velocity() : std::nullopt)
-        return *cause;
-      if (!problem.terms.empty())
-        return "A term of the equation grows, or is too stiff for the step: "
-               "check it, or take shorter steps.";
-      if (scheme.own_product)
-        return "The interior product of your own may be unstable: compare it "
-               "with upwind, and try shorter steps.";
-      if (scheme.product == Product::galerkin)
-        return "The galerkin interior product is unstable on curved meshes and "
-               "for velocities that vary in space; central and upwind are "
-               "stable.";
-      if (control->has_doubts)
-        return "The explicit steps may be too long: let the step size be "
-               "chosen "
-               "automatically.";
-      return "The mesh or the steps do not resolve the flow: refine the mesh, "
-             "raise the degree, or take shorter steps.";
-    }
-
-    /// Where a flow converges, the bound on the L2 norm is too wide to tell.
-    void
-    check_ringing()
-    {
-      if (!carried.allowed_l1_norm || carried.has_outgrown)
-        return;
-      const double l1_norm = stepper->state().l1_norm();
-      if (l1_norm <= 3 * *carried.allowed_l1_norm)
-        return;
-      std::ostringstream message;
-      message << "At t = " << time << " the density rings: its L1 norm is "
-              << l1_norm << ", but inflow and sources allow only "
-              << *carried.allowed_l1_norm << ". "
-              << (control->has_warned ?
-                    cause_of_growth() :
-                    "The flow gathers it into less than the cells resolve. Use "
-                    "the limiter, the solenoidal projection or a finer mesh.");
-      warnings.push_back(message.str());
-      carried.has_outgrown = true;
-    }
-
-    void
-    check(const double value)
-    {
-      // The bound holds for the exact solution. The margin covers the errors of
-      // discretization and of the bound's own quadrature in time.
-      constexpr double margin = 1.5;
-      if (std::isfinite(value) && (!watch || carried.has_outgrown ||
-                                   value <= margin * carried.allowed_norm))
-        {
-          check_ringing();
-          if (rough_watch && !carried.has_outgrown)
-            if (auto warning = rough_watch->look(time, stepper->state(), value))
-              warnings.push_back(*warning);
-          return;
-        }
-
-      const std::string  remedy = cause_of_growth();
-      std::ostringstream message;
-      message << "At t = " << time;
-      if (!std::isfinite(value))
-        throw everywhere(RunError(
-          message.str() + " the solution is no longer finite. " + remedy));
-      message << " the L2 norm has grown to " << value << ", but divergence, "
-              << "inflow and sources allow only " << carried.allowed_norm
-              << ". " << remedy;
-      warnings.push_back(message.str());
-      carried.has_outgrown = true;
     }
 
     const CellComplex          &complex;
@@ -286,16 +124,13 @@ namespace Mimetic
     const Scheme                scheme;
     std::optional<Coefficients> coefficients;
     std::optional<SchemeNorm>   norm;
-    std::optional<GrowthWatch>  watch;
     std::unique_ptr<Limiter>    limiter;
     std::unique_ptr<Stepper>    stepper;
     std::optional<StepControl>  control;
+    std::optional<GrowthChecks> growth;
     std::vector<std::string>    warnings;
 
-    std::optional<RoughGrowthWatch> rough_watch;
-
-    double             time    = 0;
-    unsigned long long n_steps = 0;
+    double time = 0;
     /// Its budget is the one at the start, and #budgets has this rank's since,
     /// for the form and each tracer.
     History                carried;
@@ -325,8 +160,7 @@ namespace Mimetic
   {
     Implementation &self = *implementation;
     self.load(state, tracers, time, {});
-    if (self.watch)
-      self.carried.allowed_norm = self.watched_norm();
+    self.growth->start(time, true);
   }
 
   void
@@ -344,6 +178,7 @@ namespace Mimetic
                     const History              &history)
   {
     implementation->load(state, tracers, time, history);
+    implementation->growth->start(time, false);
   }
 
   unsigned int
@@ -391,13 +226,16 @@ namespace Mimetic
     return history;
   }
 
+  void
+  Transport::check()
+  {
+    implementation->growth->look();
+  }
+
   double
   Transport::l2_norm() const
   {
-    const double value = l2_norm(state());
-    implementation->check(value);
-    implementation->check_tracers_are_finite();
-    return value;
+    return l2_norm(state());
   }
 
   double

@@ -19,6 +19,7 @@ namespace Mimetic
     row.step            = step;
     row.time            = steps.time(step);
     row.iterations      = iterations;
+    transport->check();
     results->measure(mesh->complex(), data, *transport, row);
     row.extra = plugins->measure(*transport, row.time);
     if (!results->has_row(step))

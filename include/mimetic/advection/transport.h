@@ -22,6 +22,8 @@ namespace Mimetic
     {
       Budget budget; ///< What it produced includes the reactions.
       Bounds bounds; ///< Those of the limiter.
+      /// The largest norm that the equation allows. Absent: from the state.
+      std::optional<double> allowed_norm = {};
     };
 
     /// What a run carries from step to step besides the form itself.
@@ -69,11 +71,19 @@ namespace Mimetic
 
     /**
      * Advances from @p time by @p step_size, and returns the solver's
-     * iterations. A reversal or a switch inside the step splits it. A state
-     * that is no longer finite throws a RunError, within a few steps.
+     * iterations. A reversal or a switch inside the step splits it. Every
+     * few steps it calls check().
      */
     unsigned int
     step(double time, double step_size);
+
+    /**
+     * Throws a RunError if a field is no longer finite or, with the upwind or
+     * the central product, has grown more than the equation allows. Call it
+     * before you use the result of a run.
+     */
+    void
+    check();
 
     /// The present state.
     const Cochain &
