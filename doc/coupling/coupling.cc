@@ -165,7 +165,9 @@ namespace Coupling
     problem.inflow = Mimetic::field_from_function<dim>(
       std::make_shared<Functions::ConstantFunction<dim>>(1.), false);
     Mimetic::Scheme scheme;
-    scheme.product = Mimetic::Product::upwind;
+    scheme.product    = Mimetic::Product::upwind;
+    scheme.integrator = Mimetic::Integrator::gauss;
+    scheme.positivity = Mimetic::Positivity::off;
     Mimetic::Transport transport(complex, problem, scheme);
 
     // Marked water enters an aquifer that is marked already, and a clean one.

@@ -58,6 +58,18 @@ namespace Mimetic
         if (scheme.solver == Solver::automatic)
           scheme.solver = Solver::matrix_free;
       }
+    if (scheme.integrator == Integrator::automatic)
+      scheme.integrator = scheme.product != Product::upwind ||
+                              has_feedback(problem) ||
+                              scheme.stages != Scheme().stages ||
+                              scheme.solver != Solver::automatic ?
+                            Integrator::gauss :
+                            Integrator::explicit_runge_kutta;
+    if (scheme.bounds ||
+        (scheme.positivity == Positivity::automatic &&
+         (problem.form != Form::density || scheme.product != Product::upwind ||
+          !problem.terms.empty())))
+      scheme.positivity = Positivity::off;
     return scheme;
   }
 

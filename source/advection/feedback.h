@@ -6,9 +6,10 @@
 namespace Mimetic
 {
   /**
-   * The @p scheme that a Transport really takes. Feedback, and a product of the
-   * user's, need the plain operators. Such a product is treated like the
-   * Galerkin one, of whose spectrum nothing is assumed either.
+   * The @p scheme that a Transport really takes, with its integrator chosen.
+   * Feedback, and a product of the user's, need the plain operators. Such a
+   * product is treated like the Galerkin one, of whose spectrum nothing is
+   * assumed either.
    */
   Scheme
   scheme_in_effect(const Problem &problem, Scheme scheme);

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <sstream>
 
+#include "advection/limiter/limiter.h"
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "base/text.h"
@@ -69,7 +70,9 @@ namespace Mimetic
     n_steps = 0;
     // The other products make noise by design, and the limiter allows none.
     if (!watch || problem.form != Form::density ||
-        scheme.product != Product::upwind || setting.limiter != nullptr)
+        scheme.product != Product::upwind ||
+        (setting.limiter != nullptr &&
+         is_limited_by(setting.limiter->bounds(0))))
       carried.allowed_l1_norm.reset();
     else if (!carried.allowed_l1_norm)
       carried.allowed_l1_norm = stepper.state().l1_norm();

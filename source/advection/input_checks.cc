@@ -89,7 +89,8 @@ namespace Mimetic
           scheme.solver != Solver::matrix_free)
         throw InputError("An interior product of your own has no matrices. "
                          "Use the matrix-free solver, or auto.");
-      if (scheme.bounds && problem.form != Form::density)
+      if ((scheme.bounds || scheme.positivity != Positivity::off) &&
+          problem.form != Form::density)
         throw InputError("The limiter bounds densities only. Turn it off for "
                          "this form.");
       check_tracers(problem, scheme);

@@ -26,8 +26,10 @@ namespace Mimetic
     Implementation(const CellComplex &complex, Problem problem_, Scheme wanted)
       : complex(complex)
       , problem(std::move(problem_))
+      , needs_own_steps(wanted.integrator == Integrator::automatic)
       , scheme(scheme_in_effect(problem, std::move(wanted)))
     {
+      needs_own_steps &= scheme.integrator != Integrator::gauss;
       check_input(complex, problem, scheme);
       if (problem.velocity_of_state)
         problem.velocity =
@@ -42,11 +44,8 @@ namespace Mimetic
       norm.emplace(complex,
                    problem.form,
                    coefficients ? &coefficients->cells : nullptr);
-      if (scheme.bounds)
-        limiter = std::make_unique<Limiter>(*coefficients,
-                                            problem,
-                                            *scheme.bounds,
-                                            scheme.local_bounds);
+      if (problem.form == Form::density)
+        limiter = make_limiter(*coefficients, problem, scheme);
 
       const StepperSetting setting{complex,
                                    problem,
@@ -74,7 +73,7 @@ namespace Mimetic
       if (limiter)
         {
           Cochain bounded = state;
-          limiter->start(bounded, history.bounds);
+          limiter->start(bounded, history.bounds, 0);
           stepper->load(bounded);
           std::vector<Cochain> others = tracers;
           for (unsigned int k = 0; k < others.size(); ++k)
@@ -110,17 +109,29 @@ namespace Mimetic
       for (std::string &warning : diffusion_warnings(
              complex, problem, *stepper, report, time, start == 0))
         warnings.push_back(std::move(warning));
-      for (unsigned int field = 0; field < budgets.size() && limiter; ++field)
-        for (std::string &warning :
-             std::exchange(limiter->limits(field).warnings, {}))
-          if (std::count(warnings.begin(), warnings.end(), warning) == 0)
-            warnings.push_back(std::move(warning));
+      if (limiter)
+        for (std::string &warning : limiter->take_warnings())
+          warnings.push_back(std::move(warning));
       growth->follow_step(start, step_size, direction);
       return report.iterations;
     }
 
-    const CellComplex          &complex;
-    Problem                     problem;
+    /// The same run with Gauss steps, from a @p history on.
+    std::unique_ptr<Implementation>
+    with_gauss_steps(const History &history) const
+    {
+      Scheme stable     = scheme;
+      stable.integrator = Integrator::gauss;
+      auto next = std::make_unique<Implementation>(complex, problem, stable);
+      next->load(stepper->state(), stepper->tracers(), time, history);
+      next->growth->start(time, false);
+      return next;
+    }
+
+    const CellComplex &complex;
+    Problem            problem;
+    /// Whether explicit steps were our choice, and nobody has asked their size.
+    bool                        needs_own_steps;
     const Scheme                scheme;
     std::optional<Coefficients> coefficients;
     std::optional<SchemeNorm>   norm;
@@ -187,6 +198,8 @@ namespace Mimetic
     if (!(step_size > 0) || !std::isfinite(time + step_size))
       throw everywhere(InputError("A step has to be positive and finite. To go "
                                   "back, reverse the velocity."));
+    if (implementation->needs_own_steps)
+      implementation = implementation->with_gauss_steps(history());
     Implementation &self       = *implementation;
     unsigned int    iterations = 0;
     for (const auto &[start, size] :
@@ -220,8 +233,7 @@ namespace Mimetic
                                          self.complex.communicator);
         if (self.limiter)
           (field == 0 ? history.bounds : history.tracers[field - 1].bounds) =
-            Bounds{self.limiter->limits(field).range.min,
-                   self.limiter->limits(field).range.max};
+            self.limiter->bounds(field);
       }
     return history;
   }
@@ -251,6 +263,7 @@ namespace Mimetic
   double
   Transport::suggested_step_size(const double time, const double end_time) const
   {
+    implementation->needs_own_steps = false;
     return implementation->control->suggest(time, end_time);
   }
 
@@ -263,6 +276,7 @@ namespace Mimetic
     if (!(step_size >= 0 && time < end_time && std::isfinite(end_time - time)))
       throw everywhere(InputError("To adjust a step, give a size of at least "
                                   "zero and a time before the end."));
+    implementation->needs_own_steps = false;
     return implementation->control->adjust(time,
                                            step_size,
                                            end_time,

@@ -109,10 +109,11 @@ namespace Mimetic
       "diagnostics, such as `buoy: 28, -34; pier: 25.6, -34`.");
     prm.declare_entry(
       "Field values",
-      "polynomial",
-      ValueType::choice({"polynomial", "sub-cell means"}),
+      "auto",
+      ValueType::choice({"polynomial", "sub-cell means", "auto"}),
       "What field files hold: the field as high-order cells, or the means of a "
-      "density over its sub-cells. The means are what the limiter bounds.");
+      "density over its sub-cells. The means are what a limiter bounds, and "
+      "`auto` writes them while one does.");
     prm.declare_entry(
       "Field degree",
       "auto",

@@ -16,7 +16,8 @@ namespace Mimetic
   enum class FieldValues
   {
     polynomial,
-    sub_cell_means
+    sub_cell_means,
+    automatic ///< The means while a limiter holds any field.
   };
 
   /// A place at which the field is reported.
@@ -39,7 +40,7 @@ namespace Mimetic
     EarlierResults        earlier_results = EarlierResults::keep;
     /// In units of time. Zero: no field files.
     double      field_interval = 0;
-    FieldValues field_values   = FieldValues::polynomial;
+    FieldValues field_values   = FieldValues::automatic;
     /// Whether snapshots go to solution.pvd, and to fields.nc.
     bool writes_vtu = true, writes_netcdf = false;
     /// The cells of fields.nc in each direction. Empty: automatic.

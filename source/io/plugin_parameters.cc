@@ -46,7 +46,7 @@ namespace Mimetic
        {PluginKind::product,
         "Discretization",
         "Interior product",
-        "galerkin",
+        "upwind",
         "How the form meets the velocity; plugins add choices."},
        {PluginKind::diagnostic,
         "Output",

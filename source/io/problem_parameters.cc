@@ -183,6 +183,7 @@ namespace Mimetic
     Problem          &problem = result.problem;
     problem.form              = read_discretization(parameters).form;
     problem.reverse_at        = parameters["Time/Reverse at"].optional_number();
+    problem.end_time          = read_time(parameters).end_time;
     // The run's own clock goes forward, and the data are read at minus its
     // time.
     if (read_time(parameters).runs_backward)

@@ -1,5 +1,7 @@
 #include "scheme_parameters.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "plugin_parameters.h"
 
@@ -9,18 +11,72 @@ namespace Mimetic
   {
     constexpr double max_time_steps = 1e9;
 
-    std::optional<Bounds>
-    read_limiter(const Parameters &parameters)
+    /// Whether the density or any tracer is given a bound.
+    bool
+    sets_a_bound(const Parameters &parameters)
+    {
+      const auto tracers = parameters.named_sections("Tracers");
+      for (const std::string key : {"Lower bound", "Upper bound"})
+        if (!parameters["Discretization/" + key].empty() ||
+            std::any_of(tracers.begin(),
+                        tracers.end(),
+                        [&](const auto &tracer) {
+                          return !tracer.values.at(key).empty();
+                        }))
+          return true;
+      return false;
+    }
+
+    void
+    read_limiter(const Parameters &parameters, Scheme &scheme)
     {
       const Value limiter = parameters["Discretization/Limiter"];
+      const bool  is_density =
+        read_discretization(parameters).form == Form::density;
+      if (limiter.is("auto") && !(is_density && sets_a_bound(parameters)))
+        return;
+      scheme.positivity =
+        limiter.is("positive") ? Positivity::on : Positivity::off;
       if (limiter.is("none"))
-        return {};
-      if (read_discretization(parameters).form != Form::density)
+        return;
+      if (!is_density)
         limiter.reject("Only a density can be limited, but " +
                        parameters["Discretization/Form"].mention() +
                        " is another form.");
-      return read_bounds(parameters["Discretization/Lower bound"],
-                         parameters["Discretization/Upper bound"]);
+      if (!limiter.is("positive"))
+        scheme.bounds = read_bounds(parameters["Discretization/Lower bound"],
+                                    parameters["Discretization/Upper bound"]);
+      scheme.local_bounds = limiter.is("local");
+    }
+
+    void
+    read_integrator(const Parameters &parameters, Scheme &scheme)
+    {
+      const Value stages = parameters["Time/Stages"],
+                  order  = parameters["Time/Order"];
+      if (!stages.is("auto"))
+        scheme.stages = stages.integer();
+      if (!order.is("auto"))
+        scheme.order = order.integer();
+      scheme.integrator    = parameters["Time/Integrator"].choice<Integrator>();
+      const bool is_chosen = scheme.integrator != Integrator::automatic;
+      if (!is_chosen)
+        scheme.integrator =
+          !stages.is("auto") || !parameters["Time/Step size"].is("auto") ||
+              built_in_product(parameters) != Product::upwind ||
+              scheme.solver != Solver::automatic ?
+            Integrator::gauss :
+            Integrator::explicit_runge_kutta;
+      if (scheme.integrator != Integrator::gauss || order.is("auto"))
+        return;
+
+      const unsigned int enough = (scheme.order + 1) / 2;
+      if (stages.is("auto"))
+        scheme.stages = enough;
+      else if (!is_chosen && scheme.stages < enough)
+        order.reject("Gauss steps with " + stages.mention() +
+                     " have a lower order. Remove one of the two keys, or set "
+                     "Time/Integrator.");
     }
   } // namespace
 
@@ -48,37 +104,44 @@ namespace Mimetic
     prm.enter_subsection("Discretization");
     prm.declare_entry(
       "Limiter",
-      "none",
-      ValueType::choice({"none", "bounds", "local"}),
-      "`bounds` keeps the sub-cell means of a density and its tracers between "
-      "two bounds, by flux-corrected transport. `local` also keeps them within "
-      "the range of the cells around.");
+      "auto",
+      ValueType::choice({"auto", "none", "positive", "bounds", "local"}),
+      "What holds the sub-cell means of a density and its tracers. `positive` "
+      "keeps them from going below zero, `bounds` between two bounds, and "
+      "`local` also within the range of the cells around. `auto` is `bounds` "
+      "if a bound is set. Else it is `positive` for each `upwind` density or "
+      "tracer whose data are nowhere negative, and `none` for the others.");
     prm.declare_entry("Lower bound",
                       "",
                       ValueType::number(),
-                      "For the limiter. Empty: the least of the initial and "
-                      "inflow values.");
+                      "For `bounds` and `local`. Empty: the least of the "
+                      "initial and inflow values.");
     prm.declare_entry("Upper bound",
                       "",
                       ValueType::number(),
-                      "For the limiter. Empty: the greatest of the initial and "
-                      "inflow values.");
+                      "For `bounds` and `local`. Empty: the greatest of the "
+                      "initial and inflow values.");
     prm.leave_subsection();
 
     prm.enter_subsection("Time");
-    prm.declare_entry("Integrator",
-                      "gauss",
-                      ValueType::choice({"gauss", "explicit"}),
-                      "Gauss collocation, or an explicit Runge-Kutta method.");
-    prm.declare_entry("Stages",
-                      std::to_string(Scheme().stages),
-                      ValueType::integer(1, 12),
-                      "For `gauss`: the collocation points in a step. The "
-                      "order is twice this.");
-    prm.declare_entry("Order",
-                      std::to_string(Scheme().order),
-                      ValueType::integer(3, 8),
-                      "For `explicit`: the order of the method.");
+    prm.declare_entry(
+      "Integrator",
+      "auto",
+      ValueType::choice({"gauss", "explicit", "auto"}),
+      "Gauss collocation, or an explicit Runge-Kutta method. "
+      "`auto` is `gauss` if `Stages`, `Step size` or `Solver/Type` is set, or "
+      "the product is not `upwind`. Else it is `explicit`.");
+    prm.declare_entry(
+      "Stages",
+      "auto",
+      ValueType::integer(1, 12).or_word("auto"),
+      "For `gauss`: the collocation points in a step. The "
+      "order is twice this. `auto` is as many as `Order` needs.");
+    prm.declare_entry(
+      "Order",
+      "auto",
+      ValueType::integer(3, 8).or_word("auto"),
+      "The order of the steps, unless `Stages` sets it. `auto` is 4.");
     prm.leave_subsection();
 
     prm.enter_subsection("Solver");
@@ -214,17 +277,14 @@ namespace Mimetic
   read_scheme(const Parameters &parameters)
   {
     Scheme scheme;
-    scheme.product    = built_in_product(parameters).value_or(scheme.product);
-    scheme.integrator = parameters["Time/Integrator"].choice<Integrator>();
-    scheme.stages     = parameters["Time/Stages"].integer();
-    scheme.order      = parameters["Time/Order"].integer();
-    scheme.solver     = parameters["Solver/Type"].choice<Solver>();
-    scheme.tolerance  = parameters["Solver/Tolerance"].number();
+    scheme.product   = built_in_product(parameters).value_or(scheme.product);
+    scheme.solver    = parameters["Solver/Type"].choice<Solver>();
+    scheme.tolerance = parameters["Solver/Tolerance"].number();
     scheme.max_iterations = parameters["Solver/Maximum iterations"].integer();
-    scheme.bounds         = read_limiter(parameters);
-    scheme.local_bounds   = parameters["Discretization/Limiter"].is("local");
     scheme.reaction_tolerance =
       parameters["Solver/Reaction tolerance"].number();
+    read_integrator(parameters, scheme);
+    read_limiter(parameters, scheme);
     return scheme;
   }
 } // namespace Mimetic

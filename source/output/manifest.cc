@@ -66,6 +66,14 @@ namespace Mimetic
         }
     }
 
+    /// Those that follow. Each is a std::optional, and has a line if present.
+    template <typename Visitor>
+    void
+    visit_optional_entries(RunRecord &run, const Visitor &visit)
+    {
+      visit("allowed_l1_norm", run.history.allowed_l1_norm);
+    }
+
     template <typename Number>
     void
     put_entry(std::string &text, const Number &value)
@@ -149,13 +157,17 @@ namespace Mimetic
   {
     const bool  has_tracers = !manifest.run.history.tracers.empty();
     std::string text        = format_line(has_tracers);
-    visit_entries(manifest,
-                  has_tracers,
-                  [&](const char *name, const auto &value) {
-                    text += name;
-                    put_entry(text, value);
-                    text += '\n';
-                  });
+    const auto  put         = [&](const char *name, const auto &value) {
+      text += name;
+      put_entry(text, value);
+      text += '\n';
+    };
+    visit_entries(manifest, has_tracers, put);
+    visit_optional_entries(manifest.run,
+                           [&](const char *name, const auto &value) {
+                             if (value)
+                               put(name, *value);
+                           });
     text += manifest.run.parameters;
     return text + checksum_line(text);
   }
@@ -177,20 +189,24 @@ namespace Mimetic
                        in_quotes(trim(format_line(false))) + " and 2");
     text.remove_prefix(format.size());
 
-    Manifest manifest;
-    visit_entries(manifest,
-                  has_tracers,
-                  [&](const std::string_view name, auto &value) {
-                    const std::size_t end  = text.find('\n');
-                    std::string_view  line = text.substr(0, end);
-                    const bool is_named = line.substr(0, name.size()) == name;
-                    line.remove_prefix(std::min(name.size(), line.size()));
-                    if (end == text.npos || !is_named ||
-                        !take_entry(line, value) || !line.empty())
-                      throw InputError("its manifest is altered at the entry " +
-                                       in_quotes(name));
-                    text.remove_prefix(end + 1);
-                  });
+    Manifest   manifest;
+    const auto take = [&](const std::string_view name, auto &value) {
+      const std::size_t end      = text.find('\n');
+      std::string_view  line     = text.substr(0, end);
+      const bool        is_named = line.substr(0, name.size()) == name;
+      line.remove_prefix(std::min(name.size(), line.size()));
+      if (end == text.npos || !is_named || !take_entry(line, value) ||
+          !line.empty())
+        throw InputError("its manifest is altered at the entry " +
+                         in_quotes(name));
+      text.remove_prefix(end + 1);
+    };
+    visit_entries(manifest, has_tracers, take);
+    visit_optional_entries(manifest.run,
+                           [&](const std::string_view name, auto &value) {
+                             if (text.substr(0, text.find(' ')) == name)
+                               take(name, value.emplace());
+                           });
     manifest.run.parameters = text;
 
     const RunRecord &run = manifest.run;

@@ -54,8 +54,13 @@ namespace Mimetic
     if ((refinement == Refinement::step ||
          refinement == Refinement::cells_and_step) &&
         level > 0)
-      result.set("Time/Step size=" +
-                 format_number(std::ldexp(first_step_size, -int(level))));
+      {
+        // A step size would change what `auto` chooses.
+        if (read_scheme(parameters).integrator != Integrator::gauss)
+          result.set("Time/Integrator=explicit");
+        result.set("Time/Step size=" +
+                   format_number(std::ldexp(first_step_size, -int(level))));
+      }
     result.set("Output/Directory=" +
                (parameters["Output/Directory"].path() /
                 ("convergence-level-" + std::to_string(level)))

@@ -22,6 +22,8 @@ namespace Mimetic
   void
   Driver::prepare()
   {
+    if (resume)
+      read_checkpoint();
     read_parameters();
     make_grid();
     setup_system();
@@ -85,7 +87,6 @@ namespace Mimetic
     StopRequest     stop(communicator);
     prepare();
     layout.form          = discretization.form;
-    layout.is_limited    = scheme.bounds.has_value();
     layout.runs_backward = span.runs_backward;
     layout.extra_columns = plugins->columns;
     layout.start         = data.start;

@@ -81,7 +81,11 @@ namespace Mimetic
 
     // In driver_setup.cc:
 
-    /// Reads what needs no mesh, and the checkpoint.
+    /// Reads the checkpoint, and holds the parameters against it.
+    void
+    read_checkpoint();
+
+    /// Reads what needs no mesh.
     void
     read_parameters();
 
@@ -159,10 +163,10 @@ namespace Mimetic
     void
     write_summary();
 
-    const Parameters parameters;
-    const bool       resume;
-    MPI_Comm         communicator;
-    Console         &console;
+    Parameters parameters;
+    const bool resume;
+    MPI_Comm   communicator;
+    Console   &console;
 
     MeshInput         mesh_input;
     Adaptivity        adaptivity;

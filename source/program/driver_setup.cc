@@ -3,6 +3,7 @@
 #include "advection/feedback.h"
 #include "advection/velocities/courant.h"
 #include "base/ranks.h"
+#include "base/text.h"
 #include "driver.h"
 #include "io/data_parameters.h"
 #include "io/tracer_parameters.h"
@@ -28,20 +29,25 @@ namespace Mimetic
           layout.tracer_units.push_back(tracer.values.at("Units").text);
         }
       plugins = std::make_unique<PluginSet>(parameters, data);
-      if (span.step_size)
+      if (span.step_size && !resume)
         steps = TimeGrid(*span.step_size, span.end_time);
     });
     if (!resume)
-      {
-        check_directory(output, communicator);
-        return;
-      }
+      check_directory(output, communicator);
+  }
 
+  void
+  Driver::read_checkpoint()
+  {
+    collectively(communicator, [&] { output = read_output(parameters); });
     checkpoint = std::make_unique<Checkpoint>(output.directory, communicator);
     if (!checkpoint->damage.empty())
       console.warn(checkpoint->damage + "The previous one is used.");
     const RunRecord &saved = checkpoint->manifest.run;
     collectively(communicator, [&] {
+      if (const auto kept = keep_saved_choices(parameters, saved);
+          !kept.empty())
+        console.say("As in the checkpoint: " + join(kept, ", ") + '.');
       for (const std::string &notice : check_changes(parameters, saved))
         console.say(notice);
     });

@@ -58,6 +58,9 @@ namespace Mimetic
         if (scheme.bounds)
           sum +=
             in_cell + 100 + 80 * dim + run.problem.n_tracers * (72 + 16 * dim);
+        else if (run.discretization.form == Form::density &&
+                 scheme.positivity != Positivity::off)
+          sum += 30 + 50 * dim + (1 + run.problem.n_tracers) * (40 + 8 * dim);
         sum += (run.problem.n_tracers + run.problem.n_tracer_sources) * in_cell;
 
         if (run.problem.has_diffusion)

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "advection/limiter/limiter.h"
 #include "base/ranks.h"
 #include "forms/shared_volumes.h"
 #include "output/format.h"
@@ -15,6 +16,20 @@
 
 namespace Mimetic
 {
+  namespace
+  {
+    /// The limiter's bounds on the form and on each tracer. Collective.
+    std::vector<Bounds>
+    bounds_of_fields(const Transport &transport)
+    {
+      const Transport::History history = transport.history();
+      std::vector<Bounds>      all{history.bounds};
+      for (const Transport::TracerHistory &tracer : history.tracers)
+        all.push_back(tracer.bounds);
+      return all;
+    }
+  } // namespace
+
   void
   check_directory(const OutputParameters &output, MPI_Comm communicator)
   {
@@ -209,16 +224,24 @@ namespace Mimetic
   {
     row.time = shown_time(row.time, layout.runs_backward);
     std::vector<double> values;
+    std::vector<Bounds> bounds;
     if (layout.stations)
-      values = layout.stations->values(
-        complex, ShownFields(complex, problem, transport, false).forms);
-    for (std::size_t i = 0; i < values.size() && layout.is_limited; ++i)
       {
-        const std::size_t field = i % (1 + row.tracers.size());
+        values = layout.stations->values(
+          complex, ShownFields(complex, problem, transport, false).forms);
+        bounds = bounds_of_fields(transport);
+      }
+    for (std::size_t i = 0; i < values.size(); ++i)
+      {
+        // The polynomial can overshoot the means that a limiter holds.
+        const std::size_t field = i % bounds.size();
         const Measures   &of    = field == 0 ? row : row.tracers[field - 1];
-        values[i]               = std::clamp(values[i],
-                               of.min.value_or(values[i]),
-                               of.max.value_or(values[i]));
+        if (bounds[field].upper)
+          values[i] = std::clamp(values[i],
+                                 of.min.value_or(values[i]),
+                                 of.max.value_or(values[i]));
+        else if (is_limited_by(bounds[field]))
+          values[i] = std::max(values[i], 0.);
       }
     on_first_rank(communicator, [&] {
       if (!std::isfinite(row.l2_norm.value_or(0)))
@@ -245,8 +268,13 @@ namespace Mimetic
     const auto is_new = [&](const double last) {
       return std::abs(last) < time * (1 - 2e-15);
     };
-    const double stamp     = shown_time(time, layout.runs_backward);
-    const bool   has_means = output.field_values == FieldValues::sub_cell_means;
+    const double              stamp  = shown_time(time, layout.runs_backward);
+    const std::vector<Bounds> bounds = bounds_of_fields(transport);
+    const bool                is_limited =
+      std::any_of(bounds.begin(), bounds.end(), is_limited_by);
+    const bool has_means =
+      output.field_values == FieldValues::sub_cell_means ||
+      (output.field_values == FieldValues::automatic && is_limited);
     if (output.writes_vtu &&
         (fields->times().empty() || is_new(fields->times().back())))
       {
@@ -259,7 +287,7 @@ namespace Mimetic
       }
     if (!layout.grid)
       return;
-    const bool          bounded = has_means || layout.is_limited;
+    const bool          bounded = has_means || is_limited;
     const ShownFields   shown(complex, problem, transport, bounded);
     std::vector<double> sums =
       remap(complex, layout.form, shown.forms, *layout.grid, bounded);

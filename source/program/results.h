@@ -42,8 +42,6 @@ namespace Mimetic
   struct ResultsLayout
   {
     Form form = Form::density;
-    /// Whether a limiter is on. Then no value may leave the range of the means.
-    bool is_limited = false;
     /// Whether the files have minus the times that Results is given.
     bool runs_backward = false;
     /// The columns that plugins add to diagnostics.csv.

@@ -1,6 +1,7 @@
 #include "resume.h"
 
 #include <algorithm>
+#include <array>
 
 #include "output/format.h"
 
@@ -13,7 +14,9 @@ namespace Mimetic
     defines_solution(const std::string &key)
     {
       const std::string section = key.substr(0, key.find('/'));
-      if (key == "Problem/Guarded reading")
+      // The mesh has its fingerprint.
+      if (key == "Problem/Guarded reading" || key == "Mesh/Allow slits" ||
+          key == "Mesh/Use file periodicity")
         return false;
       // Output/Diagnostics counts, since all rows need the same columns.
       return key == "Output/Diagnostics" || key == "Time/Direction" ||
@@ -35,20 +38,19 @@ namespace Mimetic
       return ours.key == "Mesh/File name" || names(ours) == names(theirs);
     }
 
-    /**
-     * Whether a key differs only because its default has become `auto`. The
-     * checkpoints of releases with the old default lack Time/Direction.
-     */
-    bool
-    is_former_default(const Parameters::Difference &change,
-                      const RunRecord              &run)
-    {
-      return change.ours == "auto" && change.theirs == "1" &&
-             run.parameters.find("set Direction") == std::string::npos &&
-             (change.key == "Mesh/Radius" ||
-              change.key == "Velocity data/Scale" ||
-              change.key == "Initial data/Scale");
-    }
+    /// The keys whose default has not always been today's.
+    constexpr std::array changed_defaults{"Mesh/Radius",
+                                          "Discretization/Interior product",
+                                          "Discretization/Limiter",
+                                          "Problem/Velocity variables",
+                                          "Velocity data/Scale",
+                                          "Velocity data/Fill values",
+                                          "Initial data/Scale",
+                                          "Initial data/Start",
+                                          "Time/Integrator",
+                                          "Time/Stages",
+                                          "Time/Order",
+                                          "Output/Field values"};
 
     Parameters
     saved_parameters(const RunRecord &run)
@@ -72,6 +74,22 @@ namespace Mimetic
   } // namespace
 
   std::vector<std::string>
+  keep_saved_choices(Parameters &parameters, const RunRecord &run)
+  {
+    const Parameters         saved = saved_parameters(run);
+    std::vector<std::string> kept;
+    for (const std::string key : changed_defaults)
+      if (const Value ours = parameters[key], theirs = saved[key];
+          (ours.location.empty() || ours.is("auto")) &&
+          ours.canonical() != theirs.canonical())
+        {
+          parameters.set({key, {theirs.text}, "the checkpoint"}, {});
+          kept.push_back(key + " = " + theirs.text);
+        }
+    return kept;
+  }
+
+  std::vector<std::string>
   check_changes(const Parameters &parameters, const RunRecord &run)
   {
     const Parameters saved = saved_parameters(run);
@@ -85,8 +103,6 @@ namespace Mimetic
     for (const Parameters::Difference &difference :
          parameters.differences(saved))
       {
-        if (is_former_default(difference, run))
-          continue;
         const auto &[key, ours, theirs, is_path] = difference;
         const std::string change = key + " is " + in_quotes(ours) +
                                    ", and was " + in_quotes(theirs) +

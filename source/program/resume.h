@@ -10,6 +10,14 @@
 namespace Mimetic
 {
   /**
+   * Defaults change between releases, and a @p run goes on as it began. So each
+   * key with such a default takes the run's value, if @p parameters leave it
+   * unset or `auto`. Returns those assignments. It does not communicate.
+   */
+  std::vector<std::string>
+  keep_saved_choices(Parameters &parameters, const RunRecord &run);
+
+  /**
    * Throws an InputError that names the key if @p parameters describe another
    * problem than the @p run of a checkpoint. Returns a sentence for each change
    * that a resumed run may make. It does not communicate.

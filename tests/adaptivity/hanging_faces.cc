@@ -114,9 +114,9 @@ namespace Mimetic::Testing
       const SwirlingFlow flow{box.dim};
       const Field        initial = wavy_field(form, box.dim);
       Problem            problem;
-      problem.form     = form;
-      problem.velocity = velocity_from_field(flow.velocity());
-      Scheme scheme;
+      problem.form           = form;
+      problem.velocity       = velocity_from_field(flow.velocity());
+      Scheme scheme          = paper_scheme();
       scheme.product         = product;
       scheme.integrator      = Integrator::explicit_runge_kutta;
       scheme.plain_reference = true;
@@ -203,8 +203,8 @@ namespace Mimetic::Testing
               make_field(dim, [](const Position &, double) {
                 return Position{1, 0.1, 0};
               });
-            problem.velocity = velocity_from_field(velocity);
-            Scheme scheme;
+            problem.velocity       = velocity_from_field(velocity);
+            Scheme scheme          = paper_scheme();
             scheme.plain_reference = !is_fused;
             scheme.product         = Product::upwind;
             scheme.integrator      = Integrator::explicit_runge_kutta;
@@ -252,7 +252,7 @@ namespace Mimetic::Testing
       for (const Product product : {Product::upwind, Product::central})
         {
           SCOPED_TRACE(is_fused ? "fused" : "general");
-          Scheme scheme;
+          Scheme scheme          = paper_scheme();
           scheme.product         = product;
           scheme.plain_reference = !is_fused;
           Transport     transport(*complex, problem, scheme);
@@ -292,8 +292,8 @@ namespace Mimetic::Testing
           problem.form     = form;
           problem.velocity = oblique_velocity(3);
           problem.inflow   = exact;
-          Scheme scheme;
-          scheme.product = Product::upwind;
+          Scheme scheme    = paper_scheme();
+          scheme.product   = Product::upwind;
           Transport     transport(*complex, problem, scheme);
           const Cochain state =
             advance(transport, reduce(*complex, form, exact), 0.02, 1);
@@ -314,8 +314,8 @@ namespace Mimetic::Testing
           const auto complex = make_box(box);
           Problem    problem;
           problem.velocity = oblique_velocity(dim);
-          Scheme scheme;
-          scheme.product = product;
+          Scheme scheme    = paper_scheme();
+          scheme.product   = product;
           const Cochain initial =
             reduce(*complex, Form::density, wavy_field(Form::density, dim));
           Transport fused(*complex, problem, scheme);

@@ -47,7 +47,7 @@ namespace Mimetic::Testing
         velocity_from_field(make_field(dim, [](const Position &, double) {
           return Position{1, 0.6, -0.3};
         }));
-      Scheme scheme;
+      Scheme scheme     = paper_scheme();
       scheme.product    = Product::upwind;
       scheme.integrator = Integrator::explicit_runge_kutta;
 

@@ -70,9 +70,9 @@ namespace Mimetic::Testing
     for (const Form form : all_forms)
       {
         Problem problem;
-        problem.form     = form;
-        problem.velocity = velocity_from_field(flow.velocity());
-        Scheme scheme;
+        problem.form      = form;
+        problem.velocity  = velocity_from_field(flow.velocity());
+        Scheme scheme     = paper_scheme();
         scheme.product    = Product::upwind;
         scheme.integrator = Integrator::explicit_runge_kutta;
 
@@ -125,7 +125,7 @@ namespace Mimetic::Testing
                 return Position{(1 + t) * v[0], (1 + t) * v[1], (1 + t) * v[2]};
               },
               true);
-            Scheme scheme;
+            Scheme scheme  = paper_scheme();
             scheme.product = product;
             scheme.stages  = 3;
             scheme.order   = 6;
@@ -160,8 +160,8 @@ namespace Mimetic::Testing
             return Position{1, 1};
           });
         problem.inflow_by_boundary = {{0, ones}, {2, ones}};
-        Scheme scheme;
-        scheme.product = Product::upwind;
+        Scheme scheme              = paper_scheme();
+        scheme.product             = Product::upwind;
 
         Transport transport(*complex, problem, scheme);
         EXPECT_LT(relative_distance(
@@ -191,8 +191,8 @@ namespace Mimetic::Testing
         {
           Problem problem;
           problem.velocity = velocity;
-          Scheme scheme;
-          scheme.solver = solver;
+          Scheme scheme    = paper_scheme();
+          scheme.solver    = solver;
 
           const auto error = [&](const unsigned int n) {
             return error_of_run(box, problem, scheme, exact, exact, 1, n);
@@ -217,8 +217,8 @@ namespace Mimetic::Testing
           Problem problem;
           problem.form     = form;
           problem.velocity = velocity;
-          Scheme scheme;
-          scheme.product = Product::upwind;
+          Scheme scheme    = paper_scheme();
+          scheme.product   = Product::upwind;
           Transport transport(*complex, problem, scheme);
           return advance(transport,
                          reduce(*complex, form, wavy_field(form, 2)),
@@ -241,8 +241,8 @@ namespace Mimetic::Testing
     Problem problem;
     problem.velocity   = velocity_from_field(diagonal_wind(1));
     problem.reverse_at = 0.33;
-    Scheme scheme;
-    scheme.stages = 12;
+    Scheme scheme      = paper_scheme();
+    scheme.stages      = 12;
 
     const Field exact = translated(Form::density, 1, [](const double t) {
       return 0.33 - std::abs(t - 0.33);

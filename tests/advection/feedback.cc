@@ -88,7 +88,7 @@ namespace Mimetic::Testing
           {Integrator::explicit_runge_kutta, 4U}})
       for (const Form form : {static_cast<Form>(trial++ % 3), Form::density})
         {
-          Scheme scheme;
+          Scheme scheme     = paper_scheme();
           scheme.product    = Product::upwind;
           scheme.integrator = integrator;
           scheme.stages     = order / 2;
@@ -119,7 +119,7 @@ namespace Mimetic::Testing
     for (const Integrator integrator :
          {Integrator::gauss, Integrator::explicit_runge_kutta})
       {
-        Scheme scheme;
+        Scheme scheme     = paper_scheme();
         scheme.product    = Product::upwind;
         scheme.integrator = integrator;
         scheme.bounds     = Bounds();
@@ -142,11 +142,11 @@ namespace Mimetic::Testing
     const auto mesh = make_box({});
     Problem    problem;
     problem.velocity = drift_at(1, 2);
-    problem.terms = {[](const CellComplex &complex, const Cochain &, double) {
+    problem.terms  = {[](const CellComplex &complex, const Cochain &, double) {
       Cochain rate = sub_cell_volumes(complex);
       return rate *= -1;
     }};
-    Scheme scheme;
+    Scheme scheme  = paper_scheme();
     scheme.product = Product::upwind;
     scheme.bounds  = Bounds();
     Transport transport(*mesh, problem, scheme);
@@ -167,7 +167,7 @@ namespace Mimetic::Testing
     Problem    problem;
     problem.velocity = drift_at(1, 2);
     problem.terms    = {growth_at(-1000)};
-    Transport transport(*mesh, problem, {});
+    Transport transport(*mesh, problem, paper_scheme());
     transport.start(reduce(*mesh, Form::density, wavy_field(Form::density, 2)));
     try
       {
@@ -205,7 +205,7 @@ namespace Mimetic::Testing
           problem.inflow = wavy_field(problem.form, box.dim);
         problem.reverse_at = 0.02;
 
-        Scheme scheme;
+        Scheme scheme          = paper_scheme();
         scheme.product         = Product::upwind;
         scheme.plain_reference = true;
         scheme.integrator =
@@ -245,7 +245,7 @@ namespace Mimetic::Testing
     Problem    problem;
     problem.velocity = drift_at(1, 2);
     problem.inflow   = make_scalar([](const Position &, double) { return 3; });
-    Scheme scheme;
+    Scheme scheme    = paper_scheme();
     scheme.own_product =
       [](const CellComplex &complex, const unsigned int k, const Cochain &) {
         return [&complex, k](const Cochain &) {
@@ -264,8 +264,8 @@ namespace Mimetic::Testing
   {
     const auto mesh = make_box({});
     Problem    problem;
-    problem.velocity = drift_at(1, 2);
-    Scheme scheme;
+    problem.velocity   = drift_at(1, 2);
+    Scheme scheme      = paper_scheme();
     scheme.solver      = Solver::direct;
     scheme.own_product = [](const CellComplex &,
                             unsigned int,

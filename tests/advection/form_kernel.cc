@@ -20,7 +20,7 @@ namespace Mimetic::Testing
     Scheme
     explicit_upwind(const unsigned int order = 4)
     {
-      Scheme scheme;
+      Scheme scheme     = paper_scheme();
       scheme.product    = Product::upwind;
       scheme.integrator = Integrator::explicit_runge_kutta;
       scheme.order      = order;

@@ -45,7 +45,7 @@ namespace Mimetic::Testing
                                   Form::density}[trial / 3 % 3];
         problem.velocity =
           velocity_from_field(SwirlingFlow{box.dim}.velocity());
-        Scheme scheme;
+        Scheme scheme    = paper_scheme();
         scheme.product   = all_products[random() % 3];
         scheme.solver    = trial % 2 ? Solver::krylov : Solver::matrix_free;
         scheme.tolerance = 1e-4;
@@ -100,7 +100,7 @@ namespace Mimetic::Testing
             return Position{size * std::sin(x[1]), size * std::cos(x[1]), 3};
           },
           drift != 0);
-        Scheme scheme;
+        Scheme scheme  = paper_scheme();
         scheme.product = all_products[random() % 3];
         if (trial < 8)
           scheme.integrator = Integrator::explicit_runge_kutta;
@@ -157,8 +157,8 @@ namespace Mimetic::Testing
         });
         problem.velocity    = velocity_from_field(along_x);
         problem.inflow      = inflow;
-        Scheme scheme;
-        scheme.product = Product::upwind;
+        Scheme scheme       = paper_scheme();
+        scheme.product      = Product::upwind;
 
         Transport     transport(*complex, problem, scheme);
         const Cochain last =
@@ -183,8 +183,8 @@ namespace Mimetic::Testing
         problem.velocity =
           velocity_from_stream_function(vortex_stream_function());
         problem.reverse_at = 2;
-        Scheme scheme;
-        scheme.product = Product::central;
+        Scheme scheme      = paper_scheme();
+        scheme.product     = Product::central;
 
         const Cochain initial = reduce(*complex, form, wavy_field(form, 2));
         Transport     transport(*complex, problem, scheme);
@@ -215,7 +215,7 @@ namespace Mimetic::Testing
          {make_ball(2, 3, 1), curved_square(3), make_sphere(2, 1)})
       for (const Product product : {Product::central, Product::upwind})
         {
-          Scheme scheme;
+          Scheme scheme  = paper_scheme();
           scheme.product = product;
           scheme.solver  = Solver::direct;
 
@@ -248,8 +248,8 @@ namespace Mimetic::Testing
                         true);
           problem.source =
             make_scalar([](auto &, double t) { return 1 + t; }, true);
-          problem.walls = {2};
-          Scheme scheme;
+          problem.walls  = {2};
+          Scheme scheme  = paper_scheme();
           scheme.product = product;
           if (dim == 2)
             scheme.integrator = Integrator::explicit_runge_kutta;
@@ -276,7 +276,7 @@ namespace Mimetic::Testing
     problem.walls    = {0};
     for (const Product product : all_products)
       {
-        Scheme scheme;
+        Scheme scheme  = paper_scheme();
         scheme.product = product;
         scheme.solver  = Solver::direct;
 

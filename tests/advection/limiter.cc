@@ -66,15 +66,8 @@ namespace Mimetic::Testing
         return seen;
       }
 
-      void
-      expect_only_an_opened_bound() const
-      {
-        ASSERT_EQ(warnings.size(), 1);
-        EXPECT_NE(warnings[0].find("has opened"), std::string::npos);
-      }
-
       Problem                  problem;
-      Scheme                   scheme;
+      Scheme                   scheme = paper_scheme();
       Cochain                  state;
       std::vector<std::string> warnings;
     };
@@ -191,7 +184,7 @@ namespace Mimetic::Testing
       const Range seen = run(*mesh, slab(0, 1), 0.5, 40);
       EXPECT_EQ(seen.min, 0);
       EXPECT_GT(seen.max, 1.1);
-      expect_only_an_opened_bound();
+      EXPECT_TRUE(warnings.empty());
 
       run(*mesh, slab(1, 1), 0.5, 40);
       const Cochain limited = state;
@@ -211,7 +204,7 @@ namespace Mimetic::Testing
       problem.velocity = velocity_from_field(SwirlingFlow{2}.velocity());
       problem.inflow   = slab(-1e-17, -1e-17);
       EXPECT_EQ(run(*make_box(box), slab(-1e-17, 1), 1, 50).min, 0);
-      expect_only_an_opened_bound();
+      EXPECT_TRUE(warnings.empty());
     }
 
     TEST_F(ParallelBounds, FollowSourcesAndWarnOfSinks)

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <random>
 
+#include "advection/limiter/bounds_limiter.h"
 #include "advection/limiter/flux_correction.h"
-#include "advection/limiter/limiter.h"
 #include "forms/cell_loop.h"
 #include "forms/sub_faces.h"
 #include "sub_cell_meshes.h"
@@ -63,12 +63,15 @@ namespace Mimetic::Testing
         const Cochain change =
           exterior_derivative(complex, complex.dim - 1, flux);
         density -= change;
-        Budget stopped;
-        limiter.update(outflow_of(complex, flux).data(),
-                       std::vector<Simd>(n_batches(complex)).data(),
-                       {},
-                       stopped);
-        limiter.fit(density);
+        Budget                  stopped;
+        const std::vector<Simd> zeros(n_batches(complex));
+        limiter.update({{outflow_of(complex, flux).data(),
+                         zeros.data(),
+                         nullptr,
+                         {},
+                         &stopped}},
+                       0);
+        limiter.fit(density, 0);
         return mass(complex, Form::density, change) +
                dealii::Utilities::MPI::sum(stopped.left - stopped.entered,
                                            complex.communicator);
@@ -77,7 +80,7 @@ namespace Mimetic::Testing
       const CellComplex &complex;
       const Problem      problem;
       Coefficients       step;
-      Limiter            limiter;
+      BoundsLimiter      limiter;
     };
 
     class ParallelLimiter : public testing::Test
@@ -143,7 +146,7 @@ namespace Mimetic::Testing
             const Cochain      volumes = sub_cell_volumes(complex);
             Cochain            density = random_density(volumes, 0, 1);
             LimitedSteps steps(complex, problem_on(complex, is_solenoidal), {});
-            steps.limiter.start(density);
+            steps.limiter.start(density, {}, 0);
             for (const double step : {0.01, 0.7, 0.05})
               {
                 Cochain      flux = random_flux(complex, volumes.linfty_norm());
@@ -156,14 +159,10 @@ namespace Mimetic::Testing
                 const Range range = mean_range(density, volumes);
                 EXPECT_GE(range.min, 0);
                 EXPECT_LE(range.max,
-                          (is_solenoidal ? 1 :
-                                           steps.limiter.limits().range.max) *
+                          (is_solenoidal ? 1 : *steps.limiter.bounds(0).upper) *
                             (1 + 1e-15));
               }
-            for (const std::string &warning : steps.limiter.limits().warnings)
-              EXPECT_TRUE(!is_solenoidal &&
-                          warning.find("opened") != std::string::npos)
-                << warning;
+            EXPECT_TRUE(steps.limiter.take_warnings().empty());
           }
     }
 
@@ -257,9 +256,9 @@ namespace Mimetic::Testing
             Cochain      density = sub_cell_volumes(*mesh);
             Cochain      flux    = random_flux(*mesh, 1);
             LimitedSteps steps(*mesh, problem, {});
-            steps.limiter.start(density);
+            steps.limiter.start(density, {}, 0);
             steps.update(density, flux, 1, 1);
-            EXPECT_EQ(steps.limiter.limits().range.max, 1) << name;
+            EXPECT_EQ(*steps.limiter.bounds(0).upper, 1) << name;
           }
     }
 
@@ -276,7 +275,7 @@ namespace Mimetic::Testing
           expected -= exterior_derivative(complex, complex.dim - 1, flux);
 
           LimitedSteps steps(complex, problem_on(complex, false), {-1e5, 1e5});
-          steps.limiter.start(density);
+          steps.limiter.start(density, {}, 0);
           steps.update(density, flux, 50, 1);
           density -= expected;
           EXPECT_LT(density.linfty_norm(), 1e-14) << name;
@@ -291,14 +290,14 @@ namespace Mimetic::Testing
           Cochain       density = random_density(volumes, -0.1, 1.1);
           const double  before  = total(*mesh, density);
           LimitedSteps(*mesh, problem_on(*mesh, false), {})
-            .limiter.start(density, {0, 1});
+            .limiter.start(density, {0, 1}, 0);
           EXPECT_NEAR(total(*mesh, density), before, 2e-15 * before) << name;
           EXPECT_GE(mean_range(density, volumes).min, 0) << name;
           EXPECT_LE(mean_range(density, volumes).max, 1 + 1e-15) << name;
 
           Cochain again = density;
           LimitedSteps(*mesh, problem_on(*mesh, false), {})
-            .limiter.start(again, {0, 1});
+            .limiter.start(again, {0, 1}, 0);
           again -= density;
           EXPECT_EQ(again.linfty_norm(), 0) << name;
         }
@@ -311,7 +310,7 @@ namespace Mimetic::Testing
       Cochain       ones    = sub_cell_volumes(*mesh);
       EXPECT_TRUE(is_rejected(
         [&] {
-          LimitedSteps(*mesh, problem, {0, 0.5}).limiter.start(ones);
+          LimitedSteps(*mesh, problem, {0, 0.5}).limiter.start(ones, {}, 0);
         },
         {"initial state", "outside"}));
       EXPECT_TRUE(is_rejected(

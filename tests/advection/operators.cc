@@ -135,7 +135,7 @@ namespace Mimetic::Testing
       reduce(*complex, Form::density, wavy_field(Form::density, 2));
     for (const Product product : {Product::galerkin, Product::upwind})
       {
-        Scheme scheme;
+        Scheme scheme  = paper_scheme();
         scheme.product = product;
         Transport     transport(*complex, problem, scheme);
         const Cochain expected = advance(transport, density, 0.05, 5);

@@ -54,9 +54,9 @@ namespace Mimetic::Testing
         const auto form    = static_cast<Form>(trial % 4);
         Problem    problem = swirling_problem(form, box.dim);
         problem.inflow     = wavy_field(form, box.dim);
-        Scheme scheme;
-        scheme.product = static_cast<Product>(trial % 3);
-        scheme.stages  = 1 + random() % (box.dim == 3 ? 3 : 7);
+        Scheme scheme      = paper_scheme();
+        scheme.product     = static_cast<Product>(trial % 3);
+        scheme.stages      = 1 + random() % (box.dim == 3 ? 3 : 7);
 
         const auto run = [&](const CellComplex &complex, const Solver solver) {
           scheme.solver = solver;
@@ -98,9 +98,9 @@ namespace Mimetic::Testing
         problem.velocity =
           velocity_from_stream_function(vortex_stream_function());
         problem.reverse_at = step_size;
-        Scheme scheme;
-        scheme.product = Product::central;
-        scheme.solver  = Solver::direct;
+        Scheme scheme      = paper_scheme();
+        scheme.product     = Product::central;
+        scheme.solver      = Solver::direct;
         Transport transport(*complex, problem, scheme);
         EXPECT_LT(relative_distance(
                     advance(transport, initial, 2 * step_size, 2), initial),
@@ -120,7 +120,7 @@ namespace Mimetic::Testing
          {Product::galerkin, Product::central, Product::upwind})
       {
         const auto run = [&](const Solver solver) {
-          Scheme scheme;
+          Scheme scheme  = paper_scheme();
           scheme.product = product;
           scheme.solver  = solver;
           Transport transport(*complex,
@@ -140,9 +140,9 @@ namespace Mimetic::Testing
       {
         const auto iterations = [&](const unsigned int n) {
           Box box;
-          box.cells     = {n, n, n};
-          box.curvature = 0.1;
-          Scheme scheme;
+          box.cells      = {n, n, n};
+          box.curvature  = 0.1;
+          Scheme scheme  = paper_scheme();
           scheme.product = product;
           scheme.solver  = Solver::matrix_free;
 
@@ -160,8 +160,8 @@ namespace Mimetic::Testing
 
   TEST(ParallelSolvers, SayWhenTheyDoNotConverge)
   {
-    const auto complex = make_box({});
-    Scheme     scheme;
+    const auto complex    = make_box({});
+    Scheme     scheme     = paper_scheme();
     scheme.max_iterations = 2;
     for (const Solver solver : {Solver::krylov, Solver::matrix_free})
       {
@@ -188,7 +188,7 @@ namespace Mimetic::Testing
     for (const Product product :
          {Product::galerkin, Product::central, Product::upwind})
       {
-        Scheme scheme;
+        Scheme scheme  = paper_scheme();
         scheme.product = product;
         Transport transport(*complex, problem, scheme);
         advance(transport,
@@ -217,7 +217,7 @@ namespace Mimetic::Testing
           [&](const Position &x, double) { return cause == 0 ? -x[0] : 1.; }));
         if (cause > 0)
           (cause == 1 ? problem.inflow : problem.source) = one;
-        Scheme scheme;
+        Scheme scheme  = paper_scheme();
         scheme.product = Product::upwind;
 
         Transport transport(*complex, problem, scheme);
@@ -243,7 +243,7 @@ namespace Mimetic::Testing
           problem.form = form;
           problem.velocity =
             velocity_from_stream_function(vortex_stream_function());
-          Scheme scheme;
+          Scheme scheme     = paper_scheme();
           scheme.product    = Product::upwind;
           scheme.integrator = Integrator::explicit_runge_kutta;
           scheme.order      = order;

@@ -28,7 +28,7 @@ namespace Mimetic::Testing
         problem.inflow   = uniform({7, 7, 7});
         if (trial / 4 % 2 == 0)
           problem.walls = {2, 3, 4, 5};
-        Scheme scheme;
+        Scheme scheme  = paper_scheme();
         scheme.product = static_cast<Product>(trial / 8);
         Transport transport(*mesh, problem, scheme);
         EXPECT_LT(relative_distance(

@@ -35,7 +35,7 @@ namespace Mimetic::Testing
                const double                                         end_time,
                const std::function<void(double time, Transport &)> &look)
     {
-      Scheme scheme;
+      Scheme scheme     = paper_scheme();
       scheme.product    = Product::upwind;
       scheme.integrator = Integrator::explicit_runge_kutta;
       Transport transport(complex, problem, scheme);

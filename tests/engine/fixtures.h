@@ -50,7 +50,7 @@ namespace Mimetic::Testing
   inline Scheme
   explicit_scheme(const Product product, const unsigned int order)
   {
-    Scheme scheme;
+    Scheme scheme     = paper_scheme();
     scheme.product    = product;
     scheme.integrator = Integrator::explicit_runge_kutta;
     scheme.order      = order;
@@ -60,7 +60,7 @@ namespace Mimetic::Testing
   inline Scheme
   gauss_scheme(const Product product, const unsigned int stages)
   {
-    Scheme scheme;
+    Scheme scheme  = paper_scheme();
     scheme.product = product;
     scheme.stages  = stages;
     return scheme;

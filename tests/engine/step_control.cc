@@ -192,9 +192,7 @@ namespace Mimetic::Testing
     scheme.bounds = Bounds();
     WaveRun run(*complex, problem, scheme);
     run.take_steps(20, 0.05);
-    const auto early = run.take_warnings();
-    EXPECT_EQ(early.size(), 1);
-    EXPECT_TRUE(mentions(early, "has opened"));
+    EXPECT_TRUE(run.take_warnings().empty());
     run.take_steps(60, 0.05);
     EXPECT_TRUE(mentions(run.take_warnings(), "past the stability limit"));
   }

@@ -32,8 +32,7 @@ class Land(Release):
                  "Problem/Solenoidal projection": projection},
                 ranks=int(random.integers(1, 3)),
                 # The spit cuts the region in two: the inflow has no way out.
-                warning="cut the larger" if projection else
-                "has opened" if limiter == "bounds" else None)
+                warning="cut the larger" if projection else None)
             self.assertIn("fused kernel", self.log)
             lon, lat = self.places
             beyond = lon > 8 + slope * (lat - 60) - 0.125
@@ -71,8 +70,7 @@ class Land(Release):
                           "v": (np.sin(7 * X + 5 * Y) * (X < 6.1), SPEED)})
         keys = {**ONSHORE, "Time/End time": 60 * DAY}
         self.release(keys, warning="Use the limiter")
-        self.release({**keys, "Discretization/Limiter": "bounds"},
-                     warning="has opened")
+        self.release({**keys, "Discretization/Limiter": "bounds"})
         self.release({**keys, "Discretization/Limiter": "local"})
 
 

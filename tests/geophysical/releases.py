@@ -19,6 +19,7 @@ EAST, NORTH = {"units": "degrees_east"}, {"units": "degrees_north"}
 SPEED = {"units": "m s-1"}
 DEFAULTS = {
     "Discretization/Interior product": "upwind", "Time/Integrator": "explicit",
+    "Discretization/Limiter": "none",
     "Output/Field interval": 1e12, "Output/Field format": "netcdf",
     "Problem/Velocity file": "data.nc", "Problem/Velocity variables": "u, v"}
 REGION = {

@@ -20,7 +20,7 @@ namespace
   Scheme
   explicit_upwind()
   {
-    Scheme scheme;
+    Scheme scheme     = paper_scheme();
     scheme.product    = Product::upwind;
     scheme.integrator = Integrator::explicit_runge_kutta;
     scheme.order      = 3;

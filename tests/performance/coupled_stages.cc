@@ -177,7 +177,7 @@ namespace
                         0;
              }));
 
-    const Scheme  scheme;
+    const Scheme  scheme = Testing::paper_scheme();
     CoupledStages coupled(*complex, problem, scheme);
     Transport     transport(*complex, problem, scheme);
     transport.start(density);

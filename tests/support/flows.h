@@ -44,6 +44,17 @@ namespace Mimetic::Testing
     unsigned int dim;
   };
 
+  /// The galerkin product, Gauss collocation and no limiter.
+  inline Scheme
+  paper_scheme()
+  {
+    Scheme scheme;
+    scheme.product    = Product::galerkin;
+    scheme.integrator = Integrator::gauss;
+    scheme.positivity = Positivity::off;
+    return scheme;
+  }
+
   /// The state after @p n_steps equal steps from 0 to @p end_time.
   Cochain
   advance(Transport     &transport,

@@ -184,10 +184,8 @@ class Diffusion(Orders):
                     f"{10 ** random.uniform(-3, 0)}*(1.1 + sin(pi*x + t))",
                     **tracers(same=dict(start=0.7, inflow=0.7),
                               a=dict(start=BLOCK, inflow=1))}
-            opens = "opened" if limiter == "bounds" and not kind else None
             with self.subTest(keys):
-                table = self.solve(keys, int(random.integers(1, 4)),
-                                   warning=opens)
+                table = self.solve(keys, int(random.integers(1, 4)))
                 self.assert_budget_closes(table, "a")
                 if limiter != "none":
                     self.assertGreaterEqual(table["a.min"].min(), 0)

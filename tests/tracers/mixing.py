@@ -104,9 +104,9 @@ class Mixing(TracerRuns):
         self.assertLess(excess("local"), 1e-13)
         self.assertGreater(excess("bounds"), 1e-3)
 
-    def test_an_opened_bound_is_reported(self):
+    def test_compression_within_the_bounds_gives_no_warning(self):
         keys = {**COMPRESSING, "Discretization/Limiter": "bounds"}
-        self.solve(keys, warning="has opened")
+        self.solve(keys)
         self.solve({**keys, "Discretization/Lower bound": 0,
                     "Discretization/Upper bound": 9})
 

@@ -15,6 +15,7 @@ BOX = {
     "Mesh/Lower corner": "-1, -1", "Mesh/Upper corner": "1, 1",
     "Mesh/Cells": 6, "Mesh/Periodic directions": "x, y",
     "Discretization/Interior product": "upwind", "Time/Integrator": "explicit",
+    "Discretization/Limiter": "none",
     "Problem/Velocity": "1; 0.5", "Problem/Initial condition": 1,
     "Output/Field interval": 1e9, "Output/Field values": "sub-cell means"}
 RATIOS = {"Tracers/Kind": "mixing ratio"}

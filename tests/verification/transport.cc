@@ -42,7 +42,7 @@ namespace Mimetic::Testing
       Problem            problem;
       problem.form     = form;
       problem.velocity = velocity_from_field(flow.velocity());
-      Scheme scheme;
+      Scheme scheme    = paper_scheme();
       scheme.product   = product;
       scheme.stages    = dim < 3 ? 4 : 3;
       scheme.order     = 6;

@@ -78,6 +78,11 @@ namespace Mimetic
      * through.
      */
     std::set<unsigned int> fixed_boundaries = {};
+    /**
+     * Where the run will end, if that is known. Positivity::automatic then
+     * leaves a field alone from the start whose data turn negative by then.
+     */
+    double end_time = 0;
     /// @cond INTERNAL
     /// What the formulas behind all these do in time.
     std::vector<std::shared_ptr<const TimeSignal>> signals = {};
@@ -106,8 +111,30 @@ namespace Mimetic
   /// The families of time integrators.
   enum class Integrator
   {
-    gauss,               ///< Gauss collocation.
-    explicit_runge_kutta ///< An explicit Runge-Kutta method.
+    gauss,                ///< Gauss collocation.
+    explicit_runge_kutta, ///< An explicit Runge-Kutta method.
+    /**
+     * The explicit method for the upwind product, if the Transport is asked for
+     * the size of its steps. Gauss collocation, which is stable for any step,
+     * if it is not, for other products, for a Problem with feedback, and for a
+     * Scheme that changes Scheme::stages or Scheme::solver.
+     */
+    automatic
+  };
+
+  /// Whether a limiter keeps the sub-cell means of densities from going below
+  /// 0.
+  enum class Positivity
+  {
+    /**
+     * With the upwind product and no Problem::terms, for each density or tracer
+     * as long as its state, inflow, source and reactions make nothing negative.
+     */
+    automatic,
+    /// With any product, and against a sink too, unless it takes more than
+    /// there is. A negative initial state is an error.
+    on,
+    off ///< Never.
   };
 
   /// The ways to solve for the stages of Gauss collocation.
@@ -123,9 +150,9 @@ namespace Mimetic
   struct Scheme
   {
     /// The interior product.
-    Product product = Product::galerkin;
+    Product product = Product::upwind;
     /// The integrator.
-    Integrator integrator = Integrator::gauss;
+    Integrator integrator = Integrator::automatic;
     /// The number of Gauss points in a step, 1 to 12.
     unsigned int stages = 2;
     /// The order of the explicit method, 3 to 8.
@@ -147,6 +174,8 @@ namespace Mimetic
     bool local_bounds = false;
     /// The relative error that Problem::reactions may make in one step.
     double reaction_tolerance = 1e-8;
+    /// The limiter where there are no #bounds.
+    Positivity positivity = Positivity::automatic;
   };
 
   /// The mass of a density that crossed the boundary or came from sources.

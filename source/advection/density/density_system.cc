@@ -87,7 +87,7 @@ namespace Mimetic
                         group.members.begin(),
                         group.members.end());
       }
-    if (limiter != nullptr)
+    if (scheme.bounds)
       relations.emplace(cells, sizes);
     if (diffusion)
       splitting_watch.emplace(reacting.size(), cells.complex.communicator);

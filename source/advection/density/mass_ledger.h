@@ -44,6 +44,13 @@ namespace Mimetic
     void
     correct(unsigned int batch, Simd *pieces);
 
+    /// The masses of a batch's cells.
+    Simd
+    mass(const unsigned int batch) const
+    {
+      return masses[batch][0] + masses[batch][1];
+    }
+
     /// What left through each face in this step, by slot.
     std::vector<Simd> outflow;
     /// What the source put into each cell in this step.

@@ -82,8 +82,12 @@ namespace Mimetic
   DensitySystem::apply_limiter()
   {
     std::vector<Limiter::StepTotals> totals;
+    std::vector<Simd>                masses(n_fields * cells.n_batches);
     for (unsigned int field = 0; field < n_fields; ++field)
       {
+        Simd *const own_masses = masses.data() + field * cells.n_batches;
+        for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+          own_masses[batch] = ledgers[field].mass(batch);
         const Source &source = step.source_of(field);
         const Range   rates  = source.on_sub_cells ?
                                  Range() :
@@ -91,22 +95,30 @@ namespace Mimetic
         totals.push_back(
           {ledgers[field].outflow.data(),
            ledgers[field].production.data(),
+           own_masses,
            {step.step_size * rates.min, step.step_size * rates.max},
            &budgets[field]});
       }
     limiter->update(totals, diffusion ? step.step_size * diffusion->rate() : 0);
+    bool is_any_limited = false;
+    for (unsigned int field = 0; field < n_fields; ++field)
+      is_any_limited = is_any_limited || is_limited_by(limiter->bounds(field));
+    if (!is_any_limited)
+      return;
     if (traced != state)
       combine({{state, 1}}, nullptr, n_fields);
 
     const auto fit = [&](const unsigned int field, const unsigned int batch) {
-      Simd      *pieces = read_pieces(field, batch);
-      const Simd before = sum_of_pieces(pieces, cells.cell_size);
-      if (!limiter->fit(field, batch, pieces))
+      Simd *const values = state + field * size + batch * cells.cell_size;
+      if (!limiter->needs_fit(field, batch, values))
         return;
-      ledgers[field].book(batch,
-                          sum_of_pieces(pieces, cells.cell_size) - before);
+      Simd *const               pieces = read_pieces(field, batch);
+      const std::optional<Simd> gain   = limiter->fit(field, batch, pieces);
+      if (!gain)
+        return;
+      ledgers[field].book(batch, *gain);
       write_pieces(field, batch, pieces);
-      kernel.extrapolate(state + field * size + batch * cells.cell_size,
+      kernel.extrapolate(values,
                          traces + field * cells.traces_size +
                            batch * cells.faces_size);
     };

@@ -101,6 +101,19 @@ namespace Mimetic
     start     = time;
     step_size = size;
     flow.begin_step(time, size, direction);
+    begin_data(time, size);
+  }
+
+  void
+  Coefficients::sample_data(const double time, const double size)
+  {
+    begin_data(time, size);
+    move_to(flow.mean, time);
+  }
+
+  void
+  Coefficients::begin_data(const double time, const double size)
+  {
     source.begin_step(time, size);
     boundary.begin_step();
     for (OfTracer &tracer : tracers)

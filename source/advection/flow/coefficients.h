@@ -34,6 +34,11 @@ namespace Mimetic
     void
     sample_boundary();
 
+    /// Moves the sources and the boundaries to a span of time, and leaves the
+    /// #flow where it is. Collective.
+    void
+    sample_data(double time, double size);
+
     unsigned int
     n_fields() const
     {
@@ -71,6 +76,9 @@ namespace Mimetic
       OpenBoundary  boundary;
       Source        source;
     };
+
+    void
+    begin_data(double time, double size);
 
     std::deque<OfTracer> tracers;
   };

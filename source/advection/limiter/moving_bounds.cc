@@ -11,12 +11,9 @@ namespace Mimetic
   /// It keeps bounds that grow without end finite.
   constexpr double largest_bound = 1e150;
 
-  MovingBounds::MovingBounds(const Bounds &given,
-                             std::string   field_name,
-                             const bool    reports_opening)
+  MovingBounds::MovingBounds(const Bounds &given, std::string field_name)
     : given(given)
     , name(std::move(field_name))
-    , reports_opening(reports_opening)
   {
     if (given.lower && given.upper && !(*given.lower <= *given.upper))
       throw everywhere(InputError("The limiter's lower bound for " + name +
@@ -88,7 +85,6 @@ namespace Mimetic
         include(reach, end * compression.max);
       }
     widen_to(reach);
-    note_opening(compression);
     give_way(entering, time, "the inflow brings");
   }
 
@@ -99,24 +95,6 @@ namespace Mimetic
       range.min = std::max(std::min(range.min, reach.min), -largest_bound);
     if (!given.upper)
       range.max = std::min(std::max(range.max, reach.max), largest_bound);
-  }
-
-  void
-  MovingBounds::note_opening(const Range &compression)
-  {
-    const bool upper_moves = !given.upper && range.max != 0;
-    const bool lower_moves = !given.lower && range.min != 0;
-    if (!reports_opening || !(upper_moves || lower_moves))
-      return;
-    opening *= std::max(compression.max, 1 / compression.min);
-    if (opening < 1.001)
-      return;
-    reports_opening = false;
-    warnings.emplace_back(
-      "A bound that the limiter took from the data has opened, since the "
-      "velocity has divergence on the mesh. Soon it limits nothing; a bound of "
-      "zero still holds. Use the local limiter, mixing ratios or the "
-      "solenoidal projection, or set the bound.");
   }
 
   void

@@ -17,13 +17,9 @@ namespace Mimetic
   class MovingBounds
   {
   public:
-    /**
-     * Messages call the field by this @p name. One that @p reports_opening
-     * warns when compression has loosened a bound from the data.
-     */
+    /// Messages call the field by this @p name.
     explicit MovingBounds(const Bounds &given,
-                          std::string   name            = "the density",
-                          bool          reports_opening = false);
+                          std::string   name = "the density");
 
     /// Takes the @p saved bounds, or else those for the initial @p means.
     void
@@ -56,7 +52,7 @@ namespace Mimetic
     Range range;
     /// How far round-off can carry a mean in a step, relative to the largest.
     double noise = 4e-11;
-    /// That a bound had to give way, or has opened. Each is said only once.
+    /// That a bound had to give way. It is said only once.
     std::vector<std::string> warnings;
 
   private:
@@ -67,13 +63,8 @@ namespace Mimetic
     void
     widen_to(const Range &reach);
 
-    void
-    note_opening(const Range &compression);
-
     Bounds      given;
     std::string name;
-    bool        reports_opening, has_warned = false;
-    /// The factor by which compression has moved a bound so far.
-    double opening = 1;
+    bool        has_warned = false;
   };
 } // namespace Mimetic

@@ -102,10 +102,13 @@ namespace Mimetic
   void
   FluxFormStepper::apply_limiter(Budget &budget)
   {
+    if (!is_limited_by(limiter->bounds(0)))
+      return;
     const CellBatches &cells = coefficients->cells;
     const SubFaces     sub_faces(complex.dim, complex.degree);
     std::vector<Simd>  outflow(cells.finds_flux.size());
-    std::vector<Simd>  production(cells.n_batches), pieces(cells.cell_size);
+    std::vector<Simd>  production(cells.n_batches), masses(production),
+      pieces(cells.cell_size);
     visit_batches(complex,
                   complex.space(complex.dim - 1),
                   step_flux,
@@ -114,19 +117,20 @@ namespace Mimetic
                       for (const SubFace &piece : sub_faces.on_cell_face[face])
                         outflow[batch * cells.n_faces + face] +=
                           double(piece.outward) * fluxes[piece.entry];
+                    cells.points.gather(form, batch, pieces.data());
+                    for (const Simd piece : pieces)
+                      masses[batch] += piece;
                     if (!has_forcing)
                       return;
                     cells.points.gather(step_forcing, batch, pieces.data());
                     for (const Simd piece : pieces)
                       production[batch] += piece;
                   });
-    limiter->update(outflow.data(),
-                    production.data(),
-                    has_forcing ?
-                      mean_range(step_forcing, *cells.sub_cell_volumes) :
-                      Range(),
-                    budget);
-    limiter->fit(form);
+    const Range added =
+      has_forcing ? mean_range(step_forcing, *cells.sub_cell_volumes) : Range();
+    limiter->update(
+      {{outflow.data(), production.data(), masses.data(), added, &budget}}, 0);
+    limiter->fit(form, 0);
   }
 
   Budget

@@ -2,24 +2,25 @@
 #include <numeric>
 #include <utility>
 
+#include "bounds_limiter.h"
 #include "flux_correction.h"
 #include "forms/range.h"
-#include "limiter.h"
 
-// The members of Limiter that look at the sub-cells.
+// The members of BoundsLimiter that look at the sub-cells.
 namespace Mimetic
 {
   const Simd *
-  Limiter::weights(const unsigned int field, const unsigned int batch) const
+  BoundsLimiter::weights(const unsigned int field,
+                         const unsigned int batch) const
   {
     return &(is_ratio(field) ? carrier :
                                sub_cell_volumes)[batch * cells.cell_size];
   }
 
   BatchBounds
-  Limiter::range_of(const unsigned int field,
-                    const unsigned int batch,
-                    const Simd        *pieces) const
+  BoundsLimiter::range_of(const unsigned int field,
+                          const unsigned int batch,
+                          const Simd        *pieces) const
   {
     const Simd *weight = weights(field, batch);
     BatchBounds range{pieces[0] / weight[0], pieces[0] / weight[0]};
@@ -32,9 +33,9 @@ namespace Mimetic
   }
 
   void
-  Limiter::note_range(const unsigned int field,
-                      const unsigned int batch,
-                      const Simd        *pieces)
+  BoundsLimiter::note_range(const unsigned int field,
+                            const unsigned int batch,
+                            const Simd        *pieces)
   {
     if (!is_local)
       return;
@@ -47,10 +48,10 @@ namespace Mimetic
   }
 
   bool
-  Limiter::fit_with_slack(const unsigned int field,
-                          const unsigned int batch,
-                          Simd              *pieces,
-                          const double       slack)
+  BoundsLimiter::fit_with_slack(const unsigned int field,
+                                const unsigned int batch,
+                                Simd              *pieces,
+                                const double       slack)
   {
     const LimitedField &own  = fields[field];
     const std::size_t   size = cells.cell_size, first = batch * size;
@@ -84,25 +85,31 @@ namespace Mimetic
     return has_changed;
   }
 
-  bool
-  Limiter::fit(const unsigned int field, const unsigned int batch, Simd *pieces)
+  std::optional<Simd>
+  BoundsLimiter::fit(const unsigned int field,
+                     const unsigned int batch,
+                     Simd              *pieces)
   {
+    const Simd before =
+      std::accumulate(pieces, pieces + cells.cell_size, Simd{});
     const bool has_changed =
       fit_with_slack(field, batch, pieces, 1e-14 * fields[field].size);
     note_range(field, batch, pieces);
-    return has_changed;
+    if (!has_changed)
+      return std::nullopt;
+    return std::accumulate(pieces, pieces + cells.cell_size, Simd{}) - before;
   }
 
   void
-  Limiter::remove_round_off(const unsigned int field,
-                            const unsigned int batch,
-                            Simd              *pieces)
+  BoundsLimiter::remove_round_off(const unsigned int field,
+                                  const unsigned int batch,
+                                  Simd              *pieces)
   {
     fit_with_slack(field, batch, pieces, 0);
   }
 
   void
-  Limiter::fit(Cochain &state, const unsigned int field)
+  BoundsLimiter::fit(Cochain &state, const unsigned int field)
   {
     std::vector<Simd> pieces(cells.cell_size);
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
@@ -115,9 +122,9 @@ namespace Mimetic
   }
 
   void
-  Limiter::adopt(const unsigned int field,
-                 const unsigned int batch,
-                 const Simd        *pieces)
+  BoundsLimiter::adopt(const unsigned int field,
+                       const unsigned int batch,
+                       const Simd        *pieces)
   {
     LimitedField &own     = fields[field];
     const auto [min, max] = range_of(field, batch, pieces);
@@ -131,7 +138,9 @@ namespace Mimetic
   }
 
   void
-  Limiter::start(Cochain &state, const Bounds &saved, const unsigned int field)
+  BoundsLimiter::start(Cochain           &state,
+                       const Bounds      &saved,
+                       const unsigned int field)
   {
     LimitedField     &own = fields[field];
     std::vector<Simd> pieces(cells.cell_size);

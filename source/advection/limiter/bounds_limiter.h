@@ -1,0 +1,138 @@
+#pragma once
+
+#include "cell_flow.h"
+#include "limiter.h"
+#include "sub_cell_fit.h"
+
+namespace Mimetic
+{
+  /**
+   * The limiter with two bounds. Flux-corrected transport decides the masses of
+   * the cells. Both of its parts treat a + b q as they treat q, so two tracers
+   * keep a linear relation.
+   */
+  class BoundsLimiter : public Limiter
+  {
+  public:
+    /**
+     * The coefficients of the @p step have to outlive this object. If it @p
+     * is_local, each cell's bounds are also those of the cells around it.
+     */
+    BoundsLimiter(const Coefficients &step,
+                  const Problem      &problem,
+                  const Bounds       &given,
+                  bool                is_local = false);
+
+    void
+    start(Cochain &state, const Bounds &saved, unsigned int field) override;
+
+    Bounds
+    bounds(const unsigned int field) const override
+    {
+      return {fields[field].limits.range.min, fields[field].limits.range.max};
+    }
+
+    void
+    update(const std::vector<StepTotals> &totals,
+           double                         step_diffusion_number) override;
+
+    std::optional<Simd>
+    fit(unsigned int field, unsigned int batch, Simd *pieces) override;
+
+    void
+    fit(Cochain &state, unsigned int field) override;
+
+    void
+    remove_round_off(unsigned int field,
+                     unsigned int batch,
+                     Simd        *pieces) override;
+
+    void
+    adopt(unsigned int field, unsigned int batch, const Simd *pieces) override;
+
+    void
+    follow_reactions(const std::vector<unsigned int> &tracers,
+                     double                           time) override;
+
+    std::vector<std::string>
+    take_warnings() override;
+
+  private:
+    using Nodes = CellGraph::Nodes;
+
+    bool
+    is_ratio(const unsigned int field) const
+    {
+      return has_ratios && field > 0;
+    }
+
+    /// The weights of a field's sub-cells in a batch.
+    const Simd *
+    weights(unsigned int field, unsigned int batch) const;
+
+    /// The range of the means in each cell of a batch.
+    BatchBounds
+    range_of(unsigned int field, unsigned int batch, const Simd *pieces) const;
+
+    /// Keeps that range, without the round-off beyond the bounds.
+    void
+    note_range(unsigned int field, unsigned int batch, const Simd *pieces);
+
+    bool
+    fit_with_slack(unsigned int field,
+                   unsigned int batch,
+                   Simd        *pieces,
+                   double       slack);
+
+    /// Gives all cells the bounds of the whole mesh.
+    static void
+    use_global_bounds(LimitedField &field);
+
+    /// Sets the gain of a @p field to what @p fluxes and its source bring.
+    void
+    find_gain(const CellGraph::Edges &fluxes, LimitedField &field) const;
+
+    /// This rank's range of the means that the gain leads to.
+    Range
+    reached_means(const LimitedField &field, const Nodes &weights) const;
+
+    /// Whether the gain leaves less below zero than a tenth of what terms took.
+    bool
+    is_overdrawn_slightly(const LimitedField &field) const;
+
+    /// update() for the fields from @p first to before @p end. Returns whether
+    /// it has corrected any fluxes.
+    bool
+    update_fields(unsigned int                   first,
+                  unsigned int                   end,
+                  const CarryingFlow            &carrying,
+                  const Range                   &compression,
+                  const std::vector<StepTotals> &totals);
+
+    /// Sets the gain of some fields to that of the corrected fluxes.
+    void
+    correct_fluxes(const LimitedFields &group, const CarryingFlow &carrying);
+
+    /// The largest share of the carrier's mass that leaves a cell. Collective.
+    double
+    carrier_courant_number(const CellGraph::Edges &fluxes);
+
+    const Coefficients       &step;
+    const CellBatches        &cells;
+    const bool                is_local, has_ratios, has_terms;
+    CellGraph                 graph;
+    std::vector<Simd>         sub_cell_volumes;
+    Nodes                     volumes;
+    CellFlow                  flow;
+    SubCellFit                sub_cells;
+    std::vector<LimitedField> fields;
+    /// The size of the present step times κ/h², at most.
+    double diffusion_number = 0;
+
+    /// For mixing ratios: the carrier's masses in the cells before the step.
+    Nodes carrier_before;
+    /// Those in the sub-cells, and what the last fit has added to them.
+    std::vector<Simd> carrier, carrier_change;
+    std::vector<bool> carrier_has_changed;
+  };
+} // namespace Mimetic
