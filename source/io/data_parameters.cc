@@ -2,6 +2,9 @@
 
 #include <mimetic/advection/solenoidal.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "base/collective.h"
 #include "base/text.h"
 #include "io/netcdf/gridded_data.h"
@@ -31,9 +34,9 @@ namespace Mimetic
         "The coordinate on an axis that the mesh lacks, such as `300` or "
         "`surface`; for several, `level = 300, member = 2`.");
       const std::string default_start =
-        topic == "Initial" ? "the first record." :
         is_velocity ? "the first record, or the last in a backward run." :
-                      "the velocity's date, or else the run's first record.";
+                      "the velocity's date. Without one, that of the other "
+                      "data, or else the run's first record.";
       prm.declare_entry("Start",
                         "",
                         ValueType::text(),
@@ -46,6 +49,12 @@ namespace Mimetic
                         "Replaces the units of the time coordinate, such as "
                         "`hours` or `days since 2000-01-01`. Times with units "
                         "are converted to seconds.");
+      prm.declare_entry("Attributes",
+                        "",
+                        ValueType::text(),
+                        "Adds or replaces attributes of the files, such as "
+                        "`u:units = cm s-1; time:calendar = noleap`. An empty "
+                        "value removes one.");
       prm.declare_entry("Axes",
                         "",
                         ValueType::text(),
@@ -64,12 +73,11 @@ namespace Mimetic
         "What a vector's components point along, on a curvilinear grid. `auto` "
         "goes by their names, attributes and staggering.");
       if (is_velocity)
-        prm.declare_entry(
-          "Mask",
-          "auto",
-          ValueType::text(),
-          "With `Fill values = land`: the variable that is zero on land, or "
-          "`none`. `auto` looks for the usual ones.");
+        prm.declare_entry("Mask",
+                          "auto",
+                          ValueType::text(),
+                          "The variable that is zero on land, or `none`. "
+                          "`auto` looks for the usual ones.");
 
       const auto rules = [](const std::string &further) {
         std::vector<std::string> words{"error", "nearest", "zero"};
@@ -77,16 +85,21 @@ namespace Mimetic
           words.push_back(further);
         return ValueType::choice(words);
       };
-      prm.declare_entry("Fill values",
-                        "error",
-                        rules(is_velocity ? "land" : ""),
-                        std::string(
-                          "What replaces a missing value that the mesh needs. "
-                          "`nearest` extends the values around it, and bridges "
-                          "a record without any in time.") +
-                          (is_velocity ? " `land` takes those cells out of the "
-                                         "mesh, and closes the coast." :
-                                         ""));
+      prm.declare_entry(
+        "Fill values",
+        is_velocity ? "auto" : "error",
+        is_velocity ?
+          ValueType::choice({"error", "nearest", "zero", "land", "auto"}) :
+          rules(""),
+        std::string("What replaces a missing value that the mesh needs. "
+                    "`nearest` extends the values around it, and bridges "
+                    "a record without any in time.") +
+          (is_velocity ?
+             " `land` takes the cells that the first record lacks out of the "
+             "mesh, and closes the coast. `auto` does so where a mask says "
+             "that there is land, or where the same points are missing in "
+             "every record; other gaps are errors." :
+             ""));
       prm.declare_entry("Outside the grid",
                         "error",
                         rules(""),
@@ -101,6 +114,13 @@ namespace Mimetic
         "",
         ValueType::positive(),
         "The time after which the records repeat, such as `360*86400`.");
+      prm.declare_entry(
+        "Longest gap",
+        "auto",
+        ValueType::positive().or_word("auto"),
+        "The longest time between two records that is bridged. `auto` refuses "
+        "a gap between time bounds, and one between two files that is about "
+        "twice the spacing on both sides of it, or more.");
       prm.leave_subsection();
     }
 
@@ -131,14 +151,17 @@ namespace Mimetic
       source.section        = topic + " data";
       source.files          = parameters[owner + "/" + topic + " file"].paths();
       const Value variables = parameters[owner + "/" + topic + " variables"];
-      source.variables      = variables.names();
-      check_count(variables,
-                  topic == "Velocity" ?
-                    mesh.survey.dim :
-                    n_field_components(read_discretization(parameters).form,
-                                       mesh.survey.dim),
-                  mesh.globe);
-      source.guard = parameters["Problem/Guarded reading"].choice<Guard>();
+      if (topic != "Velocity" || !variables.is("auto"))
+        {
+          source.variables = variables.names();
+          check_count(variables,
+                      topic == "Velocity" ?
+                        mesh.survey.dim :
+                        n_field_components(read_discretization(parameters).form,
+                                           mesh.survey.dim),
+                      mesh.globe);
+        }
+      source.is_rate = topic == "Source";
       source.runs_backward =
         topic != "Initial" && read_time(parameters).runs_backward;
 
@@ -157,7 +180,18 @@ namespace Mimetic
       source.components = value("Components").choice<Components>();
       if (topic == "Velocity")
         source.mask = value("Mask").text;
-      source.fill_values  = value("Fill values").choice<GapRule>();
+      try
+        {
+          source.attributes = parse_attribute_edits(value("Attributes").text);
+        }
+      catch (const InputError &error)
+        {
+          value("Attributes").reject(error.what());
+        }
+      source.fill_values  = value("Fill values").is("auto") ?
+                              GapRule::automatic :
+                              value("Fill values").choice<GapRule>();
+      source.longest_gap  = value("Longest gap").optional_number();
       source.outside_grid = value("Outside the grid").choice<GapRule>();
 
       const Value span   = value("Outside the time span"),
@@ -192,6 +226,35 @@ namespace Mimetic
       return source;
     }
 
+    /// The numbers in ProblemParameters::data_times for each field. They are
+    /// NaN for one without files.
+    constexpr std::size_t times_per_field = 4;
+
+    /// Gives a @p source what a checkpoint has kept for field @p number.
+    void
+    resume_source(DataSource                       &source,
+                  const std::size_t                 number,
+                  const std::optional<ResumedData> &resumed)
+    {
+      if (!resumed)
+        return;
+      source.resumed_at = resumed->time;
+      if (resumed->data_times.size() < (number + 1) * times_per_field)
+        return;
+      if (const double *saved = &resumed->data_times[number * times_per_field];
+          std::isfinite(saved[0] + saved[1] + saved[2] + saved[3]))
+        source.saved_times = DataTimes{saved[0], saved[1], saved[2], saved[3]};
+    }
+
+    /// Whether land may be cut from the mesh.
+    bool
+    cuts_land(const Parameters &parameters, const MeshInput &input)
+    {
+      return has_land(parameters) &&
+             (input.description.type != MeshType::generator ||
+              parameters["Velocity data/Fill values"].is("land"));
+    }
+
     DataDomain
     data_domain(const Parameters &parameters,
                 const MeshInput  &input,
@@ -203,7 +266,7 @@ namespace Mimetic
       for (unsigned int a = 0; a < domain.dim; ++a)
         if (mesh.type == MeshType::box && mesh.periodic[a])
           domain.periods[a] = upper[a] - lower[a];
-      if (has_land(parameters))
+      if (cuts_land(parameters, input))
         domain.coast = coast_id;
       if (mesh.type == MeshType::region && upper[0] - lower[0] <= 180 &&
           !mesh.deformation)
@@ -278,11 +341,14 @@ namespace Mimetic
                       ValueType::input_path().list(),
                       "Instead of `Velocity`: NetCDF files, as a list, a "
                       "wildcard or a folder. See `Velocity data`.");
-    prm.declare_entry("Velocity variables",
-                      "U, V",
-                      ValueType::names(),
-                      "The components in `Velocity file`; on the sphere "
-                      "eastward, northward. In a layer, upward may follow.");
+    prm.declare_entry(
+      "Velocity variables",
+      "auto",
+      ValueType::names(),
+      "The components in `Velocity file`; on the sphere "
+      "eastward, northward. In a layer, upward may follow. "
+      "`auto` goes by standard names, or else by the usual ones: `U, V`; `u, "
+      "v`; `uo, vo`; `umo, vmo`; `uoce, voce`.");
     prm.declare_entry("Solenoidal projection",
                       "false",
                       ValueType::boolean(),
@@ -293,9 +359,7 @@ namespace Mimetic
       "Guarded reading",
       "serial",
       ValueType::choice({"serial", "always", "never"}),
-      "When NetCDF files are read in a child process, so that a damaged one "
-      "gives an error and no crash. `serial` is on one rank only, since "
-      "`fork()` aborts MPI jobs on some networks.");
+      "Has no effect. Earlier parameter files and checkpoints set it.");
     prm.leave_subsection();
 
     declare_data_section(prm, "Velocity");
@@ -316,29 +380,35 @@ namespace Mimetic
   bool
   has_land(const Parameters &parameters)
   {
+    const Value rule = parameters["Velocity data/Fill values"];
     return !parameters["Problem/Velocity file"].empty() &&
-           parameters["Velocity data/Fill values"].is("land");
+           (rule.is("land") || rule.is("auto"));
   }
 
   MeshDescription
-  without_land(const Parameters &parameters,
-               const MeshInput  &mesh,
-               MPI_Comm          communicator)
+  without_land(const Parameters                 &parameters,
+               const MeshInput                  &mesh,
+               MPI_Comm                          communicator,
+               const std::optional<ResumedData> &resumed)
   {
     MeshDescription description = mesh.description;
-    if (const auto source =
+    if (auto source =
           data_source(parameters, "Velocity", mesh, communicator, {});
-        source && has_land(parameters))
-      description.touches_land =
-        land_from_file(*source, data_domain(parameters, mesh, communicator));
+        source && cuts_land(parameters, mesh))
+      {
+        resume_source(*source, 0, resumed);
+        description.touches_land =
+          land_from_file(*source, data_domain(parameters, mesh, communicator));
+      }
     return description;
   }
 
   ProblemParameters
-  read_problem_and_data(const Parameters &parameters,
-                        const MeshInput  &input,
-                        const Mesh       &mesh,
-                        const Voice      &voice)
+  read_problem_and_data(const Parameters                 &parameters,
+                        const MeshInput                  &input,
+                        const Mesh                       &mesh,
+                        const Voice                      &voice,
+                        const std::optional<ResumedData> &resumed)
   {
     const CellComplex &complex = mesh.complex();
     ProblemParameters  result;
@@ -357,40 +427,101 @@ namespace Mimetic
 
     const DataDomain domain =
       data_domain(parameters, input, complex.communicator);
-    const double end_time = read_time(parameters).end_time;
-    if (const auto source = data_source(
-          parameters, "Velocity", input, complex.communicator, voice))
-      problem.velocity =
-        velocity_from_file(*source,
-                           domain,
-                           end_time,
-                           requested_projection(parameters, problem, voice),
-                           &result.start);
-
-    const auto read_field =
-      [&](const std::string &owner, const std::string &topic, Field &field) {
-        auto source = data_source(
-          parameters, topic, input, complex.communicator, voice, owner);
-        if (source)
-          (topic == "Initial" ? source->likely_start : source->default_start) =
-            result.start;
-        if (source)
-          field = field_from_file(*source,
-                                  domain,
-                                  topic == "Initial" ? 0 : end_time,
-                                  &complex);
+    const double        end_time = read_time(parameters).end_time;
+    std::optional<Date> date;
+    // Only the constructor of a reader calls DataSource::report_times.
+    const auto prepare = [&](DataSource &source, const std::size_t number) {
+      resume_source(source, number, resumed);
+      source.default_start = date;
+      source.report_times  = [&, number](const DataTimes           &times,
+                                        const std::optional<Date> &start) {
+        std::vector<double> &all = result.data_times;
+        all.resize(std::max(all.size(), (number + 1) * times_per_field), NAN);
+        const std::array numbers{times.epoch,
+                                 times.origin,
+                                 times.first,
+                                 times.last};
+        std::copy(numbers.begin(),
+                  numbers.end(),
+                  &all[number * times_per_field]);
+        if (!date)
+          date = start;
       };
-    read_field("Problem", "Initial", result.initial_condition);
-    read_field("Problem", "Inflow", problem.inflow);
-    read_field("Problem", "Source", problem.source);
+    };
+
+    if (auto source = data_source(
+          parameters, "Velocity", input, complex.communicator, voice))
+      {
+        prepare(*source, 0);
+        problem.velocity =
+          velocity_from_file(*source,
+                             domain,
+                             end_time,
+                             requested_projection(parameters, problem, voice),
+                             &result.start);
+        date = result.start;
+      }
+
+    struct FileField
+    {
+      DataSource  source;
+      Field      *field;
+      std::size_t number;
+      bool        is_initial;
+    };
+    std::vector<FileField> fields;
+    std::size_t            number = 0;
+    const auto             add_field =
+      [&](const std::string &owner, const std::string &topic, Field &field) {
+        if (auto source = data_source(
+              parameters, topic, input, complex.communicator, voice, owner);
+            source && !(resumed && topic == "Initial"))
+          fields.push_back({*source, &field, number, topic == "Initial"});
+      };
     const auto sections = parameters.named_sections("Tracers");
-    for (std::size_t k = 0; k < sections.size(); ++k)
+    for (std::size_t k = 0; k <= sections.size(); ++k)
       for (const auto &[topic, field] :
-           {std::pair("Initial", &result.initial_tracers[k]),
-            std::pair("Inflow", &problem.tracers[k].inflow),
-            std::pair("Source", &problem.tracers[k].source)})
-        if (!sections[k].values.at(topic + std::string(" file")).empty())
-          read_field("Tracers/" + sections[k].name, topic, *field);
+           {std::pair("Initial",
+                      k == 0 ? &result.initial_condition :
+                               &result.initial_tracers[k - 1]),
+            std::pair("Inflow",
+                      k == 0 ? &problem.inflow :
+                               &problem.tracers[k - 1].inflow),
+            std::pair("Source",
+                      k == 0 ? &problem.source :
+                               &problem.tracers[k - 1].source)})
+        {
+          ++number;
+          if (k == 0)
+            add_field("Problem", topic, *field);
+          else if (!sections[k - 1]
+                      .values.at(topic + std::string(" file"))
+                      .empty())
+            add_field("Tracers/" + sections[k - 1].name, topic, *field);
+        }
+
+    // If the velocity has no date, the first of these that has one gives it.
+    std::stable_sort(fields.begin(),
+                     fields.end(),
+                     [](const FileField &a, const FileField &b) {
+                       return std::pair(a.source.start.empty(), a.is_initial) <
+                              std::pair(b.source.start.empty(), b.is_initial);
+                     });
+    for (FileField &entry : fields)
+      {
+        DataSource &source = entry.source;
+        prepare(source, entry.number);
+        source.shares_attributes =
+          std::count_if(fields.begin(),
+                        fields.end(),
+                        [&](const FileField &other) {
+                          return other.source.section == source.section;
+                        }) > 1;
+        *entry.field = field_from_file(source,
+                                       domain,
+                                       entry.is_initial ? 0 : end_time,
+                                       &complex);
+      }
     problem.closed = problem.closed && !problem.source;
     return result;
   }

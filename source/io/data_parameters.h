@@ -24,20 +24,31 @@ namespace Mimetic
                        const Voice                    &voice,
                        std::shared_ptr<const Velocity> velocity);
 
-  /// Whether the velocity's files give the mesh a coast.
+  /// What the data of a resumed run go on from.
+  struct ResumedData
+  {
+    double time;
+    /// ProblemParameters::data_times. Older checkpoints have none.
+    std::vector<double> data_times;
+  };
+
+  /// Whether the velocity's files may give the mesh a coast.
   bool
   has_land(const Parameters &parameters);
 
   /// The description of the @p mesh, without any land. Collective.
   MeshDescription
-  without_land(const Parameters &parameters,
-               const MeshInput  &mesh,
-               MPI_Comm          communicator);
+  without_land(const Parameters                 &parameters,
+               const MeshInput                  &mesh,
+               MPI_Comm                          communicator,
+               const std::optional<ResumedData> &resumed = {});
 
-  /// read_problem(), with all that comes from files. Collective.
+  /// read_problem(), with all that comes from files. A @p resumed run needs no
+  /// initial state. Collective.
   ProblemParameters
-  read_problem_and_data(const Parameters &parameters,
-                        const MeshInput  &input,
-                        const Mesh       &mesh,
-                        const Voice      &voice);
+  read_problem_and_data(const Parameters                 &parameters,
+                        const MeshInput                  &input,
+                        const Mesh                       &mesh,
+                        const Voice                      &voice,
+                        const std::optional<ResumedData> &resumed = {});
 } // namespace Mimetic

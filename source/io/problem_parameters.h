@@ -51,6 +51,9 @@ namespace Mimetic
     std::vector<Field> initial_tracers, exact_tracers;
     /// The date at time 0, if the velocity's files have one.
     std::optional<Date> start;
+    /// Where the records of each field's files lie in the run, for a
+    /// checkpoint.
+    std::vector<double> data_times;
     /// Where velocities that are made later warn.
     Voice voice;
   };

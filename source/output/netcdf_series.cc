@@ -146,13 +146,8 @@ namespace Mimetic
     define_axes(const OpenNetcdf &file, const NetcdfSeries::Layout &layout)
     {
       const auto &[grid, names, units, start] = layout;
-      // Few programs know the calendar utc, and a run meets few leap seconds.
-      const std::string calendar =
-        !start ?
-          "" :
-          calendar_name(start->calendar == Calendar::utc ? Calendar::standard :
-                                                           start->calendar);
-      std::vector<int> dimensions{file.add_dimension("time", NC_UNLIMITED)};
+      const std::string calendar = start ? calendar_name(start->calendar) : "";
+      std::vector<int>  dimensions{file.add_dimension("time", NC_UNLIMITED)};
       file.add_variable("time",
                         dimensions,
                         {{"standard_name", "time"},

@@ -85,7 +85,7 @@ class Times(Release):
             self.assert_near(self.table["mass"][-1] / expected, 1, 1e-9)
             self.refusal({**files, f"Problem/{key}": 1}, f"{topic} file")
 
-    def test_an_initial_state_of_another_date_draws_a_warning(self):
+    def test_the_initial_state_follows_the_velocitys_date(self):
         self.write_currents([0, 3], "days since 2000-01-02", [0, 0])
         self.write({"time": ([0, 10], {"units": "days since 2000-01-01"}),
                     **LON_LAT},
@@ -93,10 +93,10 @@ class Times(Release):
         keys = {**REGION, "Problem/Initial condition": "",
                 "Problem/Initial file": "days.nc",
                 "Problem/Initial variables": "c"}
-        self.release(keys, warning="Initial data/Start")
-        self.assert_near(self.table["max"], 1, 1e-6)
-        self.release({**keys, "Initial data/Start": "2000-01-02"})
+        self.release(keys)
         self.assert_near(self.table["max"], 2, 1e-6)
+        self.release({**keys, "Initial data/Start": "2000-01-01"})
+        self.assert_near(self.table["max"], 1, 1e-6)
         self.refusal({**keys, "Problem/Initial variables": "d"},
                      "Initial variables")
 

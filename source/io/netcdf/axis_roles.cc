@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/text.h"
+#include "time_coordinate.h"
 #include "units.h"
 
 namespace Mimetic
@@ -23,7 +24,8 @@ namespace Mimetic
           if (units == degrees + "north" || units == degrees + "n")
             return AxisRole::y;
         }
-      if (units.find("since") != std::string::npos)
+      if (units.find("since") != std::string::npos ||
+          is_forecast_period(coordinates))
         return AxisRole::time;
       for (const char *attribute :
            {"axis", "cartesian_axis", "_CoordinateAxisType", "standard_name"})

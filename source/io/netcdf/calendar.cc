@@ -65,23 +65,11 @@ namespace Mimetic
     std::optional<double>
     midnight_of(const std::array<long, 3> &date, const Calendar calendar)
     {
-      // The months that began after a leap second, as YYYYMM.
-      constexpr std::array leaps{197207, 197301, 197401, 197501, 197601, 197701,
-                                 197801, 197901, 198001, 198107, 198207, 198307,
-                                 198507, 198801, 199001, 199101, 199207, 199307,
-                                 199407, 199601, 199707, 199901, 200601, 200901,
-                                 201207, 201507, 201701};
-      const auto           day = day_number(date, calendar);
+      const auto day = day_number(date, calendar);
       if (!day)
         return {};
       return (*day - day_number({1970, 1, 1}, calendar).value_or(0)) *
-               seconds_per_day +
-             (calendar == Calendar::utc ?
-                std::upper_bound(leaps.begin(),
-                                 leaps.end(),
-                                 100 * date[0] + date[1]) -
-                  leaps.begin() :
-                0);
+             seconds_per_day;
     }
   } // namespace
 
@@ -99,8 +87,7 @@ namespace Mimetic
                       "julian",
                       "noleap",
                       "all_leap",
-                      "360_day",
-                      "utc"}
+                      "360_day"}
       .at(static_cast<std::size_t>(calendar));
   }
 
@@ -126,7 +113,7 @@ namespace Mimetic
     const double since =
       std::clamp(seconds - midnight_of(day, date.calendar).value_or(0),
                  0.,
-                 seconds_per_day + 1);
+                 seconds_per_day);
     const long minutes = std::min(static_cast<long>(since / 60), 24L * 60 - 1);
     const double          rest = since - 60. * minutes;
     std::array<char, 128> text{};
@@ -154,7 +141,8 @@ namespace Mimetic
       {"gregorian", Calendar::standard},
       {"prolepticgregorian", Calendar::proleptic_gregorian},
       {"tai", Calendar::proleptic_gregorian},
-      {"utc", Calendar::utc},
+      // As in UDUNITS, a day has 86,400 seconds.
+      {"utc", Calendar::proleptic_gregorian},
       {"julian", Calendar::julian},
       {"noleap", Calendar::no_leap},
       {"365day", Calendar::no_leap},
@@ -190,6 +178,26 @@ namespace Mimetic
     const double zone =
       (match.str(7) == "-" ? -1 : 1) * (3600 * part(8) + 60 * part(9));
     return *day + 3600 * part(4) + 60 * part(5) + part(6) - zone;
+  }
+
+  double
+  last_anniversary(const Date &date, const double limit)
+  {
+    if (!std::isfinite(date.seconds + limit))
+      return NAN;
+    const std::string text = format_date(date),
+                      rest = text.substr(text.find('-'));
+    const long latest      = std::stol(format_date({limit, date.calendar}));
+    for (const long year : {latest, latest - 1})
+      {
+        auto found = parse_date(std::to_string(year) + rest, date.calendar);
+        // This year has no 29 February.
+        if (!found)
+          found = parse_date(std::to_string(year) + "-03-01", date.calendar);
+        if (found && *found <= limit + 1e-3)
+          return *found;
+      }
+    return NAN;
   }
 
   std::optional<TimeUnits>

@@ -13,8 +13,7 @@ namespace Mimetic
     julian,
     no_leap,
     all_leap,
-    days_360,
-    utc ///< Gregorian, with leap seconds. Without them it is called tai.
+    days_360
   };
 
   /// An instant, in seconds since 1970-01-01 of its calendar.
@@ -46,6 +45,11 @@ namespace Mimetic
    */
   std::optional<double>
   parse_date(const std::string &text, Calendar calendar);
+
+  /// The last instant up to a @p limit with the month, the day and the time of
+  /// a @p date. NaN if that is before the year 0.
+  double
+  last_anniversary(const Date &date, double limit);
 
   /// The meaning of a time coordinate.
   struct TimeUnits

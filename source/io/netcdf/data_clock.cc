@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "schedule.h"
 
 namespace Mimetic
 {
@@ -12,21 +13,37 @@ namespace Mimetic
     return source.mention(key) + " to nearest or zero" +
            (key == "Outside the time span" ?
               ", or to repeat for a climatology." :
-            key == "Fill values" && source.section == "Velocity data" ?
-              ", or to land for a coast." :
-              ".");
+            key != "Fill values" || source.section != "Velocity data" ?
+              "." :
+            source.fill_values == GapRule::automatic ?
+              ", or to land for the coast of the first record. By default a "
+              "gap is land only if all records have it." :
+              ", or to land for a coast.");
   }
 
   DataClock::DataClock(const std::vector<GriddedVariable> &variables,
                        const DataSource                   &source,
                        const double                        end_time)
     : timetables(variables.size())
-    , is_zero_outside(source.outside_time_span == GapRule::zero)
-    , slack(1e-14 * end_time)
   {
-    const auto varies = [](const GriddedVariable &variable) {
-      return variable.list.records.size() > 1;
+    // Of a series, a resumed run may find only one record left.
+    const bool is_remnant =
+      source.saved_times &&
+      source.saved_times->first < source.saved_times->last &&
+      std::all_of(variables.begin(),
+                  variables.end(),
+                  [](const GriddedVariable &variable) {
+                    return variable.list.records.size() == 1;
+                  });
+    const auto varies = [&](const GriddedVariable &variable) {
+      return variable.list.records.size() > 1 || is_remnant ||
+             (variable.list.has_intervals && source.is_rate && !source.record);
     };
+    for (std::size_t c = 0; c < variables.size(); ++c)
+      if (const RecordList &list = variables[c].list; list.is_divided)
+        timetables[c].factors = {1 /
+                                 ((list.records[0].to - list.records[0].from) *
+                                  list.time_units.seconds)};
     const auto leader =
       std::find_if(variables.begin(), variables.end(), varies);
     if (leader == variables.end())
@@ -35,78 +52,62 @@ namespace Mimetic
         return;
       }
 
-    // First in seconds since the leader's epoch.
+    holds                             = leader->list.has_intervals;
     const std::optional<double> epoch = leader->list.time_units.epoch;
+    std::vector<std::pair<std::size_t, Schedule>> schedules;
+    double first = -HUGE_VAL, last = HUGE_VAL, tolerance = 0;
     for (std::size_t c = 0; c < variables.size(); ++c)
       if (const RecordList &list = variables[c].list; varies(variables[c]))
         {
           if (list.time_units.epoch.has_value() != epoch.has_value() ||
-              !are_comparable(list.calendar, leader->list.calendar))
+              !are_comparable(list.calendar, leader->list.calendar) ||
+              list.has_intervals != holds)
             variables[c].reject(
               "has times that cannot be compared with those of " +
-              leader->origin +
-              ". Give both the same calendar, and a reference date to both or "
-              "to neither.");
-          auto &[times, records] = timetables[c] = {{}, {}};
-          for (const RecordList::Record &record : list.records)
-            {
-              records.push_back(times.size());
-              times.push_back(
-                record.time * list.time_units.seconds +
-                (list.time_units.epoch.value_or(0) - epoch.value_or(0)));
-            }
-          first_time = std::max(first_time, times.front());
-          last_time  = std::min(last_time, times.back());
-          tolerance =
-            std::max(tolerance, 2e-7 * (times.back() - times.front()));
+              leader->origin + ". In " + source.mention("Attributes") +
+              ", give both the same calendar and cell_methods, and a reference "
+              "date to both or to neither.");
+          schedules.emplace_back(
+            c, Schedule(variables[c], source, epoch.value_or(0)));
+          const Schedule &schedule = schedules.back().second;
+          first                    = std::max(first, schedule.first());
+          last                     = std::min(last, schedule.last());
+          tolerance                = std::max(tolerance, schedule.tolerance);
         }
-    const double origin = find_origin(*leader, source),
-                 sign   = source.runs_backward ? -1 : 1;
-    if (epoch)
-      start = Date{*epoch + origin, leader->list.calendar};
-    if (start && source.likely_start && source.start.empty() &&
-        format_date(*start) != format_date(*source.likely_start))
-      source.voice.warn(leader->origin + " is taken at its first record, of " +
-                        format_date(*start) + ", but the velocity starts at " +
-                        format_date(*source.likely_start) + ". Set " +
-                        source.mention("Start") +
-                        " to the date that you mean.");
-    first_time = sign * (first_time - origin);
-    last_time  = sign * (last_time - origin);
-    if (source.runs_backward)
-      std::swap(first_time, last_time);
+    find_origin(*leader, source, first, last);
+    check_resumed(*leader, source, end_time, tolerance);
+
+    // Leap days must not shift the seasons of a climatology from a far year.
+    double           origin = extent.origin;
+    constexpr double day    = 86400;
+    if (start && source.outside_time_span == GapRule::repeat &&
+        std::abs(source.period - 365.25 * day) <= 0.75 * day &&
+        (origin < first || origin > first + source.period))
+      if (const double date =
+            last_anniversary(*start, extent.epoch + first + 365 * day);
+          std::isfinite(date))
+        origin = date - extent.epoch;
 
     knots.clear();
-    for (std::size_t c = 0; c < variables.size(); ++c)
-      if (auto &[times, records] = timetables[c]; varies(variables[c]))
-        {
-          for (double &time : times)
-            time = sign * (time - origin);
-          if (source.runs_backward)
-            {
-              std::reverse(times.begin(), times.end());
-              std::reverse(records.begin(), records.end());
-            }
-          if (source.outside_time_span == GapRule::repeat)
-            repeat(timetables[c], variables[c], source, end_time);
-          if (source.outside_time_span == GapRule::error &&
-              (times.front() > tolerance ||
-               times.back() < end_time - tolerance))
-            variables[c].reject(
-              "covers the times from " +
-              format_number(sign * times.front() + 0., 9) + " to " +
-              format_number(sign * times.back() + 0., 9) +
-              ", but the run needs " +
-              (end_time > 0 ? "0 to " + format_number(sign * end_time, 9) :
-                              "0") +
-              " (" + variables[c].list.mention_span(source) +
-              "). Change the end time or " + source.mention("Start") +
-              ", choose one " + source.mention("Record") + ", or set " +
-              mention_gap_rules(source, "Outside the time span"));
-          knots.insert(knots.end(), times.begin(), times.end());
-        }
+    for (auto &[c, schedule] : schedules)
+      {
+        timetables[c] = schedule.timetable(origin, end_time, tolerance);
+        knots.insert(knots.end(),
+                     timetables[c].times.begin(),
+                     timetables[c].times.end());
+      }
     std::sort(knots.begin(), knots.end());
     knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
+
+    // A jump lies exactly on its knot, unless it only just misses the run.
+    slack = holds ? 0 : 1e-14 * end_time;
+    if (!holds && source.outside_time_span == GapRule::zero)
+      {
+        nonzero_from =
+          extent.first - (extent.first <= tolerance ? tolerance : 0);
+        nonzero_to =
+          extent.last + (extent.last >= end_time - tolerance ? tolerance : 0);
+      }
   }
 
   void
@@ -114,78 +115,87 @@ namespace Mimetic
                     const DataSource      &source,
                     const double           end_time)
   {
-    const RecordList &list = variable.list;
-    start                  = list.date_of(0);
-    if (!start || source.start.empty())
-      return;
-    const Date recorded = *start;
-    start->seconds =
-      list.time_units.epoch.value_or(0) + find_origin(variable, source);
-    if (std::abs(start->seconds - recorded.seconds) >
-        std::max(end_time, 86400.))
+    const RecordList         &list     = variable.list;
+    const std::optional<Date> recorded = list.date_of(0);
+    const double time = list.records[0].time * list.time_units.seconds;
+    extent            = {list.time_units.epoch.value_or(0),
+              std::isfinite(time) ? time : 0};
+    start             = recorded;
+    if (source.saved_times || (recorded && !source.start.empty()))
+      find_origin(variable, source, extent.origin, extent.origin);
+    if (source.saved_times &&
+        std::abs(extent.first - source.saved_times->first) > 1e-3)
+      variable.reject("is not at the record that the run began with. Resume "
+                      "with the same files, or start again without --resume.");
+    if (recorded && start && !source.start.empty() &&
+        std::abs(extent.first) > std::max(end_time, 86400.))
       source.voice.warn(variable.origin + " has a single record, of " +
-                        format_date(recorded) + ", but " +
+                        format_date(*recorded) + ", but " +
                         source.mention("Start") + " is " + format_date(*start) +
                         ". The data are frozen at that record. Name the files "
                         "of the run's dates, or clear the key.");
   }
 
-  double
+  void
   DataClock::find_origin(const GriddedVariable &leader,
-                         const DataSource      &source) const
+                         const DataSource      &source,
+                         const double           first,
+                         const double           last)
   {
     const TimeUnits &units = leader.list.time_units;
-    if (const auto number = parse_number(source.start))
-      return *number * units.seconds;
-    const bool inherits =
+    const bool       inherits =
       source.start.empty() && source.default_start && units.epoch;
     // By way of the text, since the calendars may differ.
     const std::string text =
       inherits ? format_date(*source.default_start) : source.start;
-    if (text.empty())
-      return source.runs_backward ? last_time : first_time;
-    const auto date = parse_date(text, leader.list.calendar);
-    if (!date || !units.epoch)
+
+    extent.epoch = units.epoch.value_or(0);
+    if (const auto &saved = source.saved_times)
+      extent.origin = saved->origin + (saved->epoch - extent.epoch);
+    else if (const auto number = parse_number(text))
+      extent.origin = *number * units.seconds;
+    else if (text.empty())
+      extent.origin = source.runs_backward ? last : first;
+    else if (const auto date = parse_date(text, leader.list.calendar);
+             date && units.epoch)
+      extent.origin = *date - extent.epoch;
+    else
       leader.reject("has no time " + in_quotes(text) + ": " +
                     leader.list.mention_span(source) + ". Set " +
                     source.mention("Start") +
                     " to a number in these units, or, if they have a reference "
                     "date, to a date such as 2000-01-31 06:00.");
-    return *date - *units.epoch;
+
+    if (units.epoch)
+      start = Date{extent.epoch + extent.origin, leader.list.calendar};
+    extent.first =
+      source.runs_backward ? extent.origin - last : first - extent.origin;
+    extent.last =
+      source.runs_backward ? extent.origin - first : last - extent.origin;
   }
 
   void
-  DataClock::repeat(Timetable             &table,
-                    const GriddedVariable &variable,
-                    const DataSource      &source,
-                    const double           end_time) const
+  DataClock::check_resumed(const GriddedVariable &leader,
+                           const DataSource      &source,
+                           const double           end_time,
+                           const double           tolerance) const
   {
-    const double period = source.period,
-                 span   = table.times.back() - table.times.front();
-    if (period < span - tolerance)
-      variable.reject(
-        "has records that span " + format_number(span, 9) +
-        ". To repeat them, set " + source.mention("Period") +
-        " to at least that; at their mean spacing it is " +
-        format_number(span * table.times.size() / (table.times.size() - 1), 9) +
-        ".");
-    // A last record one period after the first stands for the same time.
-    const std::size_t n =
-      table.times.size() - (period < span + tolerance ? 1 : 0);
-    if (end_time / period * n > 1e7)
-      variable.reject("would repeat for more than 1e7 records. Check " +
-                      source.mention("Period") + " and the end time.");
-
-    const double    shift = period * std::ceil(table.times[0] / period);
-    const Timetable once  = std::exchange(table, {{}, {}});
-    for (std::size_t i = 0;
-         table.times.size() < 2 || table.times.back() < end_time;
-         ++i)
-      {
-        const std::size_t turns = i / n;
-        table.times.push_back(once.times[i % n] - shift + turns * period);
-        table.records.push_back(once.records[i % n]);
-      }
+    const std::optional<DataTimes> &saved = source.saved_times;
+    if (!saved || source.outside_time_span == GapRule::error)
+      return;
+    const bool repeats = source.outside_time_span == GapRule::repeat;
+    if (extent.first >
+          std::max(saved->first,
+                   repeats ?
+                     -HUGE_VAL :
+                     std::min(source.resumed_at.value_or(0), saved->last)) +
+            tolerance ||
+        extent.last <
+          std::min(saved->last, repeats ? HUGE_VAL : end_time) - tolerance)
+      leader.reject("has lost records that the run began with and still "
+                    "needs: " +
+                    leader.list.mention_span(source) +
+                    ". Put their files back, or start again without --resume.");
   }
 
   std::size_t
@@ -198,7 +208,7 @@ namespace Mimetic
   double
   DataClock::weight_of_next(const std::size_t knot, const double time) const
   {
-    if (knot + 1 == knots.size() || time <= knots[knot] + slack)
+    if (holds || knot + 1 == knots.size() || time <= knots[knot] + slack)
       return 0;
     return (time - knots[knot]) / (knots[knot + 1] - knots[knot]);
   }
@@ -208,10 +218,7 @@ namespace Mimetic
   {
     const std::size_t knot   = knot_before(time);
     const double      weight = weight_of_next(knot, time);
-    const double factor = is_zero_outside && (time < first_time - tolerance ||
-                                              time > last_time + tolerance) ?
-                            0 :
-                            1;
+    const double      factor = time < nonzero_from || time > nonzero_to ? 0 : 1;
     if (weight == 0)
       return {{knot, factor}};
     return {{knot, factor * (1 - weight)}, {knot + 1, factor * weight}};

@@ -4,21 +4,26 @@
 
 namespace Mimetic
 {
-  /// The records of some variables on the run's clock, which starts at 0 and
-  /// only rises.
+  /**
+   * The records of some variables on the run's clock, which starts at 0 and
+   * only rises. Records of an instant are interpolated linearly. A mean or a
+   * sum holds for its interval.
+   */
   class DataClock
   {
   public:
-    /// The ascending times of one variable, each with its record.
+    /// The ascending times of one variable, each with its record and a factor
+    /// for the values of that.
     struct Timetable
     {
       std::vector<double>      times{0};
       std::vector<std::size_t> records{0};
+      std::vector<double>      factors{1};
     };
 
     DataClock() = default;
 
-    /// Throws an InputError unless there are data from time 0 to @p end_time.
+    /// Throws an InputError unless there are data for the run to @p end_time.
     DataClock(const std::vector<GriddedVariable> &variables,
               const DataSource                   &source,
               double                              end_time);
@@ -39,31 +44,37 @@ namespace Mimetic
     /// The ascending times between which all variables are linear.
     std::vector<double>    knots{0};
     std::vector<Timetable> timetables;
+    /// Whether the data of each knot hold until the next.
+    bool holds = false;
     /// The date at time 0, if the files have dates.
     std::optional<Date> start;
+    /// What a checkpoint keeps of this clock.
+    DataTimes extent;
 
   private:
-    /// For variables that have one record each.
+    /// For variables whose one record is taken at all times.
     void
     freeze(const GriddedVariable &variable,
            const DataSource      &source,
            double                 end_time);
 
-    /// In seconds since the epoch of the @p leader.
-    double
-    find_origin(const GriddedVariable &leader, const DataSource &source) const;
-
+    /// Sets the #start and the #extent, for records from @p first to @p last
+    /// in seconds since the epoch of the @p leader.
     void
-    repeat(Timetable             &table,
-           const GriddedVariable &variable,
-           const DataSource      &source,
-           double                 end_time) const;
+    find_origin(const GriddedVariable &leader,
+                const DataSource      &source,
+                double                 first,
+                double                 last);
 
-    /// The span that all variables cover.
-    double first_time = -HUGE_VAL, last_time = HUGE_VAL;
-    bool   is_zero_outside = false;
-    /// The times of records are no more exact than this.
-    double tolerance = 0;
+    /// Refuses files that lack records which a resumed run still needs.
+    void
+    check_resumed(const GriddedVariable &leader,
+                  const DataSource      &source,
+                  double                 end_time,
+                  double                 tolerance) const;
+
+    /// The interpolant is zero outside these times.
+    double nonzero_from = -HUGE_VAL, nonzero_to = HUGE_VAL;
     /// Rounding in a time must not call for a record that the run never uses.
     double slack = 0;
   };

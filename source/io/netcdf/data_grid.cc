@@ -41,6 +41,17 @@ namespace Mimetic
         if (i > last || coordinate < points[i - 1] || coordinate >= points[i])
           i = std::upper_bound(points.begin(), points.end(), coordinate) -
               points.begin();
+        if (may_have_holes && i > 1 && i < last)
+          if (const double spacing = std::max(points[i - 1] - points[i - 2],
+                                              points[i + 1] - points[i]);
+              points[i] - points[i - 1] > 10 * spacing)
+            {
+              const std::size_t side =
+                coordinate - points[i - 1] < points[i] - coordinate ? i - 1 : i;
+              return {{side, side},
+                      0,
+                      std::abs(coordinate - points[side]) <= margin * spacing};
+            }
         return {{i - 1, i},
                 (coordinate - points[i - 1]) / (points[i] - points[i - 1]),
                 true};

@@ -14,30 +14,13 @@ namespace Mimetic
 {
   namespace
   {
-    /// The files of the first rank, since the others may see a folder
-    /// differently.
-    std::vector<std::string>
-    list_files(const DataSource &source, MPI_Comm communicator)
-    {
-      std::string text;
-      on_first_rank(communicator, [&] {
-        for (const std::filesystem::path &path :
-             expand_file_names(source.files))
-          text += path.string() + '\0';
-      });
-      broadcast(text, communicator);
-      std::vector<std::string> names;
-      for (std::size_t i = 0; i < text.size(); i += names.back().size() + 1)
-        names.emplace_back(&text[i]);
-      return names;
-    }
-
+    /// Of a long list, only those that could be fields.
     std::string
-    list_variables(const NetcdfFile &file)
+    list_variables(const NetcdfFile &file, const unsigned int dim)
     {
       std::vector<std::string> names;
       for (const NetcdfVariable &variable : file.variables)
-        if (names.size() < 40)
+        if (file.variables.size() <= 40 || variable.dimensions.size() >= dim)
           names.push_back(in_quotes(variable.name));
       return names.empty() ? "none" : join(names, ", ");
     }
@@ -70,8 +53,9 @@ namespace Mimetic
       for (unsigned int c = 0; c < variables.size(); ++c)
         {
           shares_grid.push_back(c > 0 && grid(c) == grid(c - 1));
-          const auto &[times, records] = clock.timetables[c];
-          const std::size_t at_start   = entry_at(c, 0);
+          const auto &[times, records, factors] = clock.timetables[c];
+          const std::size_t at_start =
+            entry_at(c, source.resumed_at.value_or(0));
           const std::size_t at_end = std::lower_bound(times.begin() + at_start,
                                                       times.end() - 1,
                                                       end_time) -
@@ -86,6 +70,11 @@ namespace Mimetic
                      "times " + format_number(variables[c].scale, 6));
         }
     });
+    source.report_times(clock.extent,
+                        clock.extent.first < clock.extent.last ||
+                            !source.start.empty() ?
+                          clock.start :
+                          std::nullopt);
   }
 
   void
@@ -94,9 +83,8 @@ namespace Mimetic
     const std::vector<std::string> paths =
                                      list_files(source, domain.communicator),
                                    &names = source.variables;
-    const bool is_guarded =
-      source.guard == Guard::always ||
-      (source.guard == Guard::if_serial && rank_count(MPI_COMM_WORLD) == 1);
+    const auto                 open_files = std::make_shared<OpenFiles>();
+    std::vector<AttributeEdit> unused     = source.attributes;
 
     // Files without any of the variables may hold their coordinates or mask.
     std::vector<RecordList>  lists(names.size());
@@ -105,13 +93,18 @@ namespace Mimetic
     std::set<std::string>    seen_contents;
     for (std::size_t i = 0; i < paths.size(); ++i)
       {
-        const auto file =
-          std::make_shared<const NetcdfFile>(paths[i],
-                                             domain.communicator,
-                                             is_guarded);
+        const auto file = std::make_shared<const NetcdfFile>(
+          paths[i], domain.communicator, source.attributes, open_files);
+        unused.erase(std::remove_if(unused.begin(),
+                                    unused.end(),
+                                    [&](const AttributeEdit &edit) {
+                                      return file->find(edit.variable) !=
+                                             nullptr;
+                                    }),
+                     unused.end());
         // The files of a series have the same variables, so one stands for all.
-        if (contents.size() < 4)
-          if (const std::string list = list_variables(*file);
+        if (contents.size() < 40)
+          if (const std::string list = list_variables(*file, domain.dim);
               seen_contents.insert(list).second)
             contents.push_back(file->path.string() + " has " + list);
         bool is_used = false;
@@ -134,6 +127,10 @@ namespace Mimetic
       }
 
     collectively(domain.communicator, [&] {
+      if (!unused.empty() && !source.shares_attributes)
+        throw InputError(
+          "No file has the variable " + in_quotes(unused[0].variable) + " of " +
+          source.mention("Attributes") + ": " + join(contents, "; ") + ".");
       variables.reserve(names.size());
       for (std::size_t c = 0; c < names.size(); ++c)
         {
@@ -145,6 +142,7 @@ namespace Mimetic
                         " variables") +
               ".");
           with_origin(origin_of(*files[0], *lists[c].first_variable), [&] {
+            lists[c].finish(source, domain);
             variables.emplace_back(std::move(lists[c]), files, source, domain);
           });
         }
@@ -174,8 +172,13 @@ namespace Mimetic
       (n == 1 ? "1 record" : std::to_string(n) + " records") +
       (first ? (n == 1 ? " of " : " from ") + format_date(*first) : "") +
       (last && n > 1 ? " to " + format_date(*last) : "") +
+      (list.is_divided                   ? ", as sums over their intervals" :
+       list.has_intervals && clock.holds ? ", each held for its interval" :
+                                           "") +
       (clock.start && n > 1 ? "; t = 0 is " + format_date(*clock.start) : "") +
-      (source.fill_values == GapRule::land ?
+      (source.fill_values == GapRule::land ||
+           (source.fill_values == GapRule::automatic &&
+            !variable.land_marks.empty()) ?
          "; land has fill values" +
            (variable.land_marks.empty() ? "" : " or " + variable.land_marks) :
          ""));
@@ -248,14 +251,29 @@ namespace Mimetic
            times.begin() - 1;
   }
 
+  std::size_t
+  DataSeries::first_record(const std::size_t c) const
+  {
+    return clock.timetables[c].records[entry_at(c, 0)];
+  }
+
   GridValues
   DataSeries::read_land(const std::size_t c) const
   {
+    GridValues result{&grid(c), {}, {}};
     if (windows[c][0].count == 0)
-      return {&grid(c), {}, {}};
-    return variables[c].read(clock.timetables[c].records[entry_at(c, 0)],
-                             windows[c],
-                             true);
+      return result;
+    if (source.fill_values == GapRule::automatic)
+      {
+        result.window = windows[c];
+        for (const bool is_gap : variables[c].lasting_gaps(windows[c]))
+          result.values.push_back(is_gap ? NAN : 1);
+        return result;
+      }
+    result = variables[c].read(first_record(c), windows[c], true);
+    if (variables[c].zero_is_land)
+      std::replace(result.values.begin(), result.values.end(), 0., double(NAN));
+    return result;
   }
 
   std::optional<GridValues>
@@ -265,15 +283,21 @@ namespace Mimetic
   {
     const GapRule rule = source.fill_values;
     GridValues    values =
-      variables[c].read(record, window, rule == GapRule::land);
+      variables[c].read(record,
+                        window,
+                        rule == GapRule::land || rule == GapRule::automatic);
+    if (rule == GapRule::automatic && values.has_gaps())
+      {
+        const std::vector<bool> &is_land = variables[c].lasting_gaps(window);
+        for (std::size_t i = 0; i < is_land.size(); ++i)
+          if (is_land[i] && std::isnan(values.values[i]))
+            values.values[i] = 0;
+      }
     if (rule == GapRule::land && c < 2 && variables[c].land_marks.empty() &&
         clock.knots.size() > 1)
       {
         if (!(first_records[c].window == window))
-          first_records[c] =
-            variables[c].read(clock.timetables[c].records[entry_at(c, 0)],
-                              window,
-                              true);
+          first_records[c] = variables[c].read(first_record(c), window, true);
         for (std::size_t i = 0; i < values.values.size(); ++i)
           has_new_gaps |= std::isnan(values.values[i]) &&
                           !std::isnan(first_records[c].values[i]);
@@ -299,8 +323,10 @@ namespace Mimetic
   }
 
   GridValues
-  DataSeries::read(const std::size_t c, const double time)
+  DataSeries::read(const std::size_t c, double time)
   {
+    if (clock.holds)
+      time = clock.timetables[c].times[entry_at(c, time)];
     Window &window = windows[c];
     if (window[0].count == 0)
       return {&grid(c), {}, {}};
@@ -317,7 +343,12 @@ namespace Mimetic
       for (; i >= 0 && i < std::ptrdiff_t(table.times.size()); i += step)
         if (std::optional<GridValues> values =
               read_filled(c, table.records[i], window))
-          return Entry{table.times[i], std::move(*values)};
+          {
+            if (table.factors[i] != 1)
+              for (double &value : values->values)
+                value = table.factors[i] == 0 ? 0 : value * table.factors[i];
+            return Entry{table.times[i], std::move(*values)};
+          }
       return {};
     };
     const std::ptrdiff_t next =
@@ -344,10 +375,10 @@ namespace Mimetic
   std::string
   DataSeries::mention_records(const std::size_t c, const double time) const
   {
-    const auto &[times, records] = clock.timetables[c];
-    const std::size_t i          = entry_at(c, time);
+    const auto &[times, records, factors] = clock.timetables[c];
+    const std::size_t i                   = entry_at(c, time);
     return variables[c].list.mention(records[i]) +
-           (times[i] < time && i + 1 < times.size() ?
+           (!clock.holds && times[i] < time && i + 1 < times.size() ?
               " or " + variables[c].list.mention(records[i + 1]) :
               "");
   }

@@ -25,6 +25,13 @@ namespace Mimetic
     void
     cover(const CellComplex &complex);
 
+    /// Makes the window of component @p c this one.
+    void
+    set_window(const std::size_t c, const Window &window)
+    {
+      windows[c] = window;
+    }
+
     /// Widens the window of component @p c until it has this @p index.
     void
     widen(std::size_t c, const GridIndex &index);
@@ -33,9 +40,14 @@ namespace Mimetic
     GridValues
     read(std::size_t c, double time);
 
-    /// The window of the run's first record, with gaps for all land.
+    /// The window with gaps for all land: under GapRule::automatic the lasting
+    /// ones, and else those of the run's first record.
     GridValues
     read_land(std::size_t c) const;
+
+    /// The record of component @p c that the run begins with.
+    std::size_t
+    first_record(std::size_t c) const;
 
     /// The records that read() takes, for messages.
     std::string

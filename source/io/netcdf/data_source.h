@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "attribute_edits.h"
 #include "base/geography.h"
 #include "calendar.h"
 
@@ -21,7 +22,9 @@ namespace Mimetic
     nearest, ///< The nearest data.
     zero,    ///< Zero.
     land,    ///< For fill values: zero, and no mesh is there.
-    repeat   ///< For times: the data of whole periods earlier or later.
+    repeat,  ///< For times: the data of whole periods earlier or later.
+    /// For fill values: land if a mask or every record says so, else an error.
+    automatic
   };
 
   /// What the components of a vector on a curvilinear grid point along.
@@ -32,12 +35,13 @@ namespace Mimetic
     east_and_north
   };
 
-  /// Whether the NetCDF library runs in a child process.
-  enum class Guard
+  /// Where the records of some data lie in a run. A checkpoint keeps it.
+  struct DataTimes
   {
-    if_serial,
-    always,
-    never
+    /// The files' reference date in seconds since 1970, and t = 0 since that.
+    double epoch = 0, origin = 0;
+    /// The span of the records on the run's clock.
+    double first = 0, last = 0;
   };
 
   /// Where a reader speaks to the user. All ranks call it alike.
@@ -60,7 +64,11 @@ namespace Mimetic
     /// Local NetCDF files, classic or 4; also wildcards and folders.
     std::vector<std::filesystem::path> files;
     /// One for each component; on the sphere eastward, northward and upward.
-    std::vector<std::string> variables;
+    /// A velocity without any finds its own.
+    std::vector<std::string>   variables;
+    std::vector<AttributeEdit> attributes;
+    /// Whether some of the #attributes may be meant for other files.
+    bool shares_attributes = false;
     /// The one record to use at all times, counted from zero.
     std::optional<unsigned int> record;
     /// The coordinates on further axes: "300", or "level = 300, member = 2".
@@ -69,8 +77,15 @@ namespace Mimetic
     std::string start;
     /// For dated records without a #start. Absent: the first record of the run.
     std::optional<Date> default_start;
-    /// Likewise, but it only draws a warning if the first record is not at it.
-    std::optional<Date> likely_start;
+    /// In a resumed run, its present time. Earlier records need not exist.
+    std::optional<double> resumed_at;
+    /// What its checkpoint has kept, which replaces any #start.
+    std::optional<DataTimes> saved_times;
+    /// Is told what to keep, and the date at t = 0 if the data follow one.
+    std::function<void(const DataTimes &, const std::optional<Date> &)>
+      report_times = [](const DataTimes &, const std::optional<Date> &) {};
+    /// Whether the field is an amount for each second, as a source is.
+    bool is_rate = false;
     /// Whether the run's clock goes back through the records.
     bool runs_backward = false;
     /// Replaces the units of the time axis, such as "hours since 1996-01-05".
@@ -90,7 +105,8 @@ namespace Mimetic
     GapRule outside_time_span = GapRule::error;
     /// For GapRule::repeat, on the run's clock.
     double period = 0;
-    Guard  guard  = Guard::if_serial;
+    /// The seconds between two records that may be bridged.
+    std::optional<double> longest_gap;
     /// The section of the parameter file that messages send the user to.
     std::string section = "Velocity data";
     Voice       voice;
@@ -99,6 +115,13 @@ namespace Mimetic
   /// What a reader has to know about the mesh.
   struct DataDomain
   {
+    /// Whether the mesh is on a planet, so that it is in metres and seconds.
+    bool
+    is_planet() const
+    {
+      return globe.on_sphere && globe.radius >= 1e5;
+    }
+
     /// The dimension of the cells.
     unsigned int dim   = 2;
     Globe        globe = {};

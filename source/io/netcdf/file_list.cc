@@ -6,6 +6,8 @@
 
 #include <algorithm>
 
+#include "base/ranks.h"
+
 namespace Mimetic
 {
   namespace
@@ -49,33 +51,49 @@ namespace Mimetic
         }
       return found;
     }
+
+    Paths
+    expand_file_name(const std::filesystem::path &name)
+    {
+      Paths found;
+      if (std::error_code ignored; is_directory(name, ignored))
+        {
+          add_matches(name, {"*.nc", "*.nc4", "*.cdf", "*.NC"}, found);
+          if (found.empty())
+            throw InputError(name.string() +
+                             ": This is no regular file, and no folder with "
+                             "files that end in .nc. Name a NetCDF file.");
+        }
+      else if (name.string().find_first_of("*?[") == std::string::npos)
+        found = {name};
+      else if (found = matches_of(name); found.empty())
+        throw InputError(
+          name.string() +
+          ": There is no such file, and none that matches. Data files have "
+          "to be local, and their names are relative to the parameter file.");
+      std::sort(found.begin(), found.end());
+      return found;
+    }
   } // namespace
 
-  Paths
-  expand_file_names(const Paths &names)
+  std::vector<std::string>
+  list_files(const DataSource &source, MPI_Comm communicator)
   {
-    Paths files;
-    for (const std::filesystem::path &name : names)
-      {
-        Paths found;
-        if (std::error_code ignored; is_directory(name, ignored))
-          {
-            add_matches(name, {"*.nc", "*.nc4", "*.cdf", "*.NC"}, found);
-            if (found.empty())
-              throw InputError(name.string() +
-                               ": This is no regular file, and no folder with "
-                               "files that end in .nc. Name a NetCDF file.");
-          }
-        else if (name.string().find_first_of("*?[") == std::string::npos)
-          found = {name};
-        else if (found = matches_of(name); found.empty())
-          throw InputError(
-            name.string() +
-            ": There is no such file, and none that matches. Data files have "
-            "to be local, and their names are relative to the parameter file.");
-        std::sort(found.begin(), found.end());
-        files.insert(files.end(), found.begin(), found.end());
-      }
-    return files;
+    std::string text;
+    on_first_rank(communicator, [&] {
+      // Only the times of a checkpoint can show whether a lost file matters.
+      Paths names;
+      for (const std::filesystem::path &name : source.files)
+        if (source.saved_times && !matches_of(name).empty())
+          names.push_back(name);
+      for (const auto &name : names.empty() ? source.files : names)
+        for (const std::filesystem::path &path : expand_file_name(name))
+          text += path.string() + '\0';
+    });
+    broadcast(text, communicator);
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < text.size(); i += names.back().size() + 1)
+      names.emplace_back(&text[i]);
+    return names;
   }
 } // namespace Mimetic

@@ -5,11 +5,27 @@
 #include "axis_roles.h"
 #include "base/text.h"
 #include "geolocation.h"
+#include "vector_meaning.h"
 
 namespace Mimetic
 {
   namespace
   {
+    /// Whether the attributes of a @p mask say that zero stands for water.
+    bool
+    calls_zero_water(const NetcdfVariable &mask)
+    {
+      std::string                    word   = mask.text("option_0");
+      const std::vector<double>      values = mask.numbers("flag_values");
+      const std::vector<std::string> words =
+        split(mask.text("flag_meanings"), ' ');
+      for (std::size_t i = 0; i < std::min(values.size(), words.size()); ++i)
+        if (values[i] == 0)
+          word = words[i];
+      word = lower_case(word);
+      return word == "water" || word == "sea" || word == "ocean";
+    }
+
     /// Whether one stands for water in a @p candidate, if it is a mask for the
     /// @p variable.
     std::optional<bool>
@@ -22,6 +38,10 @@ namespace Mimetic
       if (name_key(source.mask) != "auto")
         return name == name_key(source.mask) ? std::optional(true) :
                                                std::nullopt;
+      // lsm is the name in the files of weather models.
+      if (source.fill_values == GapRule::automatic &&
+          is_wind(variable).value_or(name == "lsm"))
+        return {};
       // CROCO's mask_rho has the standard name of the opposite.
       if (name == "maskrho" || name == "masku" || name == "maskv" ||
           kind == "sea_binary_mask")
@@ -39,7 +59,7 @@ namespace Mimetic
       if (name == "mask" || name == (c == 0 ? "umask" :
                                      c == 1 ? "vmask" :
                                               "tmask"))
-        return true;
+        return !calls_zero_water(candidate);
       return {};
     }
 

@@ -30,12 +30,27 @@ namespace Mimetic
         return variable->dimensions[variable->dimensions.size() - 1 - a];
       }
 
+      /// The place of the dimension with this @p name before the last two.
+      std::optional<std::size_t>
+      leading_dimension(const std::string &name) const
+      {
+        for (std::size_t d = 0; d + 2 < variable->dimensions.size(); ++d)
+          if (variable->dimensions[d].name == name)
+            return d;
+        return {};
+      }
+
       std::vector<double>
       read(const IndexPair first, const IndexPair count) const
       {
         NetcdfBlock block{
           std::vector<std::size_t>(variable->dimensions.size(), 0),
           std::vector<std::size_t>(variable->dimensions.size(), 1)};
+        if (time_dimension)
+          {
+            block.start[*time_dimension] = records[0];
+            block.count[*time_dimension] = records[1];
+          }
         std::copy(first.begin(), first.end(), block.start.rbegin());
         std::copy(count.begin(), count.end(), block.count.rbegin());
         std::vector<double> angles = file->read(*variable, {block});
@@ -47,6 +62,9 @@ namespace Mimetic
 
       const NetcdfFile     *file;
       const NetcdfVariable *variable;
+      /// If it has one, the first record to read along it and their number.
+      std::optional<std::size_t> time_dimension = {};
+      IndexPair                  records        = {0, 1};
     };
 
     bool
@@ -57,10 +75,13 @@ namespace Mimetic
       const std::string word  = is_latitude ? "latitude" : "longitude",
                         brief = word.substr(0, 3),
                         side  = is_latitude ? "north" : "east";
-      return units == "degrees" + side || units == "degree" + side ||
-             candidate.text("standard_name").rfind(word, 0) == 0 ||
+      for (const std::string degrees : {"degrees", "degree"})
+        if (units == degrees + side || units == degrees + side[0])
+          return true;
+      return candidate.text("standard_name").rfind(word, 0) == 0 ||
              ((units.empty() || are_degrees(units)) &&
-              (name == word || name == "nav" + brief ||
+              (name == word || name == "nav" + brief || name == "geo" + brief ||
+               name_key(candidate.text("long_name")) == word ||
                (name.rfind(brief, 0) == 0 && name.size() <= 6)));
     }
 
@@ -146,24 +167,40 @@ namespace Mimetic
     from_tables(const NetcdfFiles    &files,
                 const NetcdfVariable &variable,
                 const bool            centred,
+                const std::string    &time_name,
+                const std::size_t     record,
                 Geolocation          &result)
     {
-      const auto lon = find_angles(files, variable, false, centred),
-                 lat = find_angles(files, variable, true, centred);
+      auto lon = find_angles(files, variable, false, centred),
+           lat = find_angles(files, variable, true, centred);
       if (!lon || !lat || lon->dimension(0).name != lat->dimension(0).name ||
           lon->dimension(1).name != lat->dimension(1).name)
         return {};
-      NodeReader read = [lon = *lon, lat = *lat](const IndexPair first,
-                                                 const IndexPair count) {
-        const std::vector<double> east  = lon.read(first, count),
-                                  north = lat.read(first, count);
-        std::vector<Position> nodes(east.size());
-        for (std::size_t k = 0; k < nodes.size(); ++k)
-          nodes[k] =
-            on_unit_sphere(east[k],
-                           std::abs(north[k]) <= 90.001 ? north[k] : NAN);
-        return nodes;
-      };
+      for (AngleTable *table : {&*lon, &*lat})
+        if (table->file == files[0].get())
+          {
+            table->time_dimension = table->leading_dimension(time_name);
+            table->records        = {record, 1};
+          }
+      // Beside a map, the tables may count from either meridian.
+      const NetcdfVariable *mapping =
+        find_grid_mapping(*files[0], variable, lon->variable->name);
+      const double meridian = prime_meridian(mapping);
+      if (meridian != 0 &&
+          mapping->text("grid_mapping_name") != "latitude_longitude")
+        return {};
+      NodeReader read =
+        [lon = *lon, lat = *lat, meridian](const IndexPair first,
+                                           const IndexPair count) {
+          const std::vector<double> east  = lon.read(first, count),
+                                    north = lat.read(first, count);
+          std::vector<Position> nodes(east.size());
+          for (std::size_t k = 0; k < nodes.size(); ++k)
+            nodes[k] =
+              on_unit_sphere(east[k] + meridian,
+                             std::abs(north[k]) <= 90.001 ? north[k] : NAN);
+          return nodes;
+        };
       // Packing has left nothing of these tables in some files.
       const std::vector<Position> row =
         read({0, lon->dimension(1).length / 2}, {lon->dimension(0).length, 1});
@@ -191,14 +228,7 @@ namespace Mimetic
                  const std::vector<AxisRole> &roles,
                  Geolocation                 &result)
     {
-      const auto mapping =
-        std::find_if(file.variables.begin(),
-                     file.variables.end(),
-                     [&](const NetcdfVariable &candidate) {
-                       return candidate.name == variable.text("grid_mapping") &&
-                              candidate.text("grid_mapping_name") !=
-                                "latitude_longitude";
-                     });
+      const NetcdfVariable              *mapping = nullptr;
       std::array<std::vector<double>, 2> axes;
       std::string                        units;
       for (unsigned int a = 0; a < 2; ++a)
@@ -209,11 +239,20 @@ namespace Mimetic
             d < roles.size() ?
               find_coordinates(file, variable, variable.dimensions[d].name) :
               nullptr;
-          if (mapping == file.variables.end() || coordinates == nullptr)
+          if (a == 0 && coordinates != nullptr)
+            mapping =
+              find_grid_mapping(file, variable, coordinates->short_name());
+          if (mapping == nullptr || coordinates == nullptr ||
+              mapping->text("grid_mapping_name") == "latitude_longitude")
             return {};
           result.dimensions[a] = d;
           axes[a]              = file.read_vector(*coordinates);
-          units                = units_of(*coordinates);
+          if (a == 0)
+            units = units_of(*coordinates);
+          else if (const auto factor =
+                     conversion_factor(units_of(*coordinates), units))
+            for (double &point : axes[a])
+              point *= *factor;
         }
       result.placed_by = mapping->text("grid_mapping_name");
       return [axes, map = inverse_of_mapping(*mapping, units)](
@@ -296,16 +335,54 @@ namespace Mimetic
            find_angles(files, variable, false, true);
   }
 
+  std::vector<std::vector<double>>
+  grid_marks(const std::shared_ptr<const NetcdfFile> &file,
+             const NetcdfVariable                    &variable,
+             const std::optional<std::size_t>         time_dimension)
+  {
+    std::vector<std::vector<double>> marks;
+    for (const bool is_latitude : {false, true})
+      {
+        auto table = find_angles({file}, variable, is_latitude, false);
+        if (!table)
+          table = find_angles({file}, variable, is_latitude, true);
+        if (!table)
+          return {};
+        if (time_dimension)
+          table->time_dimension =
+            table->leading_dimension(variable.dimensions[*time_dimension].name);
+        if (const auto d = table->time_dimension)
+          table->records[1] = table->variable->dimensions[*d].length;
+        if (!is_latitude)
+          marks.resize(table->records[1]);
+        for (const IndexPair at :
+             {IndexPair{},
+              {table->dimension(0).length / 2, table->dimension(1).length / 2}})
+          {
+            const std::vector<double> angles = table->read(at, {1, 1});
+            for (std::size_t i = 0; i < marks.size() && !angles.empty(); ++i)
+              marks[i].push_back(angles[std::min(i, angles.size() - 1)]);
+          }
+      }
+    return marks;
+  }
+
   std::optional<Geolocation>
   geolocate(const NetcdfFiles           &files,
             const NetcdfVariable        &variable,
             const std::vector<AxisRole> &roles,
-            const DataDomain            &domain)
+            const DataDomain            &domain,
+            const std::size_t            record)
   {
+    std::string time_name;
+    for (std::size_t d = 0; d < roles.size(); ++d)
+      if (roles[d] == AxisRole::time)
+        time_name = variable.dimensions[d].name;
     Geolocation result;
-    NodeReader  read = from_tables(files, variable, false, result);
+    NodeReader  read =
+      from_tables(files, variable, false, time_name, record, result);
     if (!read)
-      read = from_tables(files, variable, true, result);
+      read = from_tables(files, variable, true, time_name, record, result);
     if (!read)
       read = from_mapping(*files[0], variable, roles, result);
     if (!read)

@@ -23,13 +23,25 @@ namespace Mimetic
   /**
    * By longitudes and latitudes of two dimensions in any of the @p files, or
    * else by a grid mapping. Absent if there are neither. The first file has the
-   * @p variable. It may throw a VariableFault.
+   * @p variable, and if the grid moves, it is that of this @p record there. It
+   * may throw a VariableFault.
    */
   std::optional<Geolocation>
   geolocate(const NetcdfFiles           &files,
             const NetcdfVariable        &variable,
             const std::vector<AxisRole> &roles,
-            const DataDomain            &domain);
+            const DataDomain            &domain,
+            std::size_t                  record);
+
+  /**
+   * A few of the longitudes and latitudes of two dimensions that a @p file has
+   * for a @p variable, to tell grids apart by: one set for each record if they
+   * have its @p time_dimension, and else at most one.
+   */
+  std::vector<std::vector<double>>
+  grid_marks(const std::shared_ptr<const NetcdfFile> &file,
+             const NetcdfVariable                    &variable,
+             std::optional<std::size_t>               time_dimension);
 
   /// Whether any of the @p files has longitudes of two dimensions for it.
   bool

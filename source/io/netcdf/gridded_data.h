@@ -41,7 +41,8 @@ namespace Mimetic
                      const RecordFilter  &filter = {},
                      std::optional<Date> *start  = nullptr);
 
-  /// MeshDescription::touches_land, by the first record of a velocity.
+  /// MeshDescription::touches_land, by a velocity. It may be empty if there is
+  /// no land.
   std::function<bool(const CellPoints &)>
   land_from_file(const DataSource &source, const DataDomain &domain);
 } // namespace Mimetic

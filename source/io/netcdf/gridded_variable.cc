@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/text.h"
 
@@ -25,11 +26,14 @@ namespace Mimetic
                                    const DataDomain  &domain)
     : list(std::move(records))
     , origin(origin_of(*list.first_file, *list.first_variable))
-    , layout(files, *list.first_variable, source, domain)
+    , layout(files,
+             *list.first_variable,
+             source,
+             domain,
+             list.records[0].part == 0 ? list.records[0].index : 0)
     , scale(source.scale.value_or(1))
     , mask(FileMask::find(files, *list.first_variable, layout.slicing, source))
   {
-    list.finish(source);
     zero_is_land = !mask && name_key(source.mask) == "auto" &&
                    layout.placed_by.rfind("nav_lon", 0) == 0;
     if (mask)
@@ -120,12 +124,37 @@ namespace Mimetic
       latest_land = {window, mask->read_land(selection_of(window))};
     for (std::size_t i = 0; i < result.values.size(); ++i)
       if (double &value = result.values[i];
-          marks_land &&
-          (mask ? latest_land.second[i] : zero_is_land && value == 0))
+          marks_land && mask && latest_land.second[i])
         value = NAN;
       else
         value *= scale;
     return result;
+  }
+
+  const std::vector<bool> &
+  GriddedVariable::lasting_gaps(const Window &window) const
+  {
+    if (latest_gaps.first == window)
+      return latest_gaps.second;
+    Selection         selection = selection_of(window);
+    std::vector<bool> masked(window[0].count * window[1].count *
+                             window[2].count),
+      gaps(masked.size(), true);
+    if (mask)
+      masked = mask->read_land(selection);
+    for (std::size_t k = 0; k < list.samples.size() && gaps != masked; ++k)
+      {
+        const RecordList::Part &part = list.parts[list.samples[k].part];
+        selection[3]                 = {list.samples[k].index};
+        const std::vector<double> values =
+          read_selection(part.file, part.variable, layout.slicing, selection);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          if (!masked[i] && !std::isnan(values[i]) &&
+              !(zero_is_land && values[i] == 0))
+            gaps[i] = false;
+      }
+    latest_gaps = {window, std::move(gaps)};
+    return latest_gaps.second;
   }
 
   void

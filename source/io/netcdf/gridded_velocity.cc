@@ -13,6 +13,7 @@
 #include "flux_map.h"
 #include "forms/cell_geometry.h"
 #include "land.h"
+#include "velocity_names.h"
 
 namespace Mimetic
 {
@@ -265,7 +266,8 @@ namespace Mimetic
       {
         const std::size_t first = clock.knot_before(time);
         std::size_t       last  = first;
-        if (series->source.fill_values == GapRule::error)
+        if (series->source.fill_values == GapRule::error ||
+            series->source.fill_values == GapRule::automatic)
           {
             last = std::max(first, clock.knot_before(end_time));
             last += clock.weight_of_next(last, end_time) > 0 ? 1 : 0;
@@ -298,16 +300,23 @@ namespace Mimetic
                 .shape(complex, complex.degree, 0);
             known_gaps = std::move(gaps);
           }
-        warn_of_open_land(complex);
+        check_open_land(complex);
         is_checked = true;
       }
 
       void
-      warn_of_open_land(const CellComplex &complex) const
+      check_open_land(const CellComplex &complex) const
       {
         const DataSource      &source    = series->source;
         const GriddedVariable &variable  = series->variables[0];
         const bool             is_masked = variable.has_ocean_mask();
+        if (source.fill_values == GapRule::automatic && !series->domain.coast &&
+            Land(series).touches(complex))
+          throw everywhere(InputError(
+            variable.origin +
+            " has land on the mesh, and that cannot be cut from a generator's "
+            "mesh. Choose another Mesh/Type, or set " +
+            source.mention("Fill values") + " to nearest or zero."));
         if ((source.fill_values == GapRule::zero ||
              (source.fill_values == GapRule::error && is_masked)) &&
             Land(series).touches(complex))
@@ -331,6 +340,25 @@ namespace Mimetic
       /// By their knots. Callers know a record by its address.
       mutable std::map<std::size_t, std::weak_ptr<const Velocity>> handed_out;
     };
+
+    std::shared_ptr<DataSeries>
+    velocity_series(DataSource        source,
+                    const DataDomain &domain,
+                    const double      end_time)
+    {
+      if (source.variables.empty())
+        source.variables = find_velocity_names(source, domain);
+      const std::size_t n = source.variables.size();
+      if (n != domain.dim && !(domain.globe.is_layer && n == 2))
+        throw everywhere(InputError(
+          "A velocity on this mesh needs " + std::to_string(domain.dim) +
+          " variables, one for each component, and not " + std::to_string(n) +
+          "."));
+      return std::make_shared<DataSeries>(std::move(source),
+                                          domain,
+                                          end_time,
+                                          true);
+    }
   } // namespace
 
   std::shared_ptr<const Velocity>
@@ -340,14 +368,7 @@ namespace Mimetic
                      const RecordFilter  &filter,
                      std::optional<Date> *start)
   {
-    const std::size_t n = source.variables.size();
-    if (n != domain.dim && !(domain.globe.is_layer && n == 2))
-      throw everywhere(InputError(
-        "A velocity on this mesh needs " + std::to_string(domain.dim) +
-        " variables, one for each component, and not " + std::to_string(n) +
-        "."));
-    const auto series =
-      std::make_shared<DataSeries>(source, domain, end_time, true);
+    const auto series = velocity_series(source, domain, end_time);
     if (start != nullptr)
       *start = series->clock.start;
     return std::make_shared<RecordedVelocity>(series, end_time, filter);
@@ -356,8 +377,16 @@ namespace Mimetic
   std::function<bool(const CellPoints &)>
   land_from_file(const DataSource &source, const DataDomain &domain)
   {
-    return [land = std::make_shared<Land>(
-              std::make_shared<DataSeries>(source, domain, 0, true))](
-             const CellPoints &cell) { return land->touches(cell); };
+    const auto series =
+      velocity_series(source, domain, source.resumed_at.value_or(0));
+    bool is_there = true;
+    if (source.fill_values == GapRule::automatic)
+      collectively(domain.communicator,
+                   [&] { is_there = may_have_land(*series); });
+    if (!is_there)
+      return {};
+    return [land = std::make_shared<Land>(series)](const CellPoints &cell) {
+      return land->touches(cell);
+    };
   }
 } // namespace Mimetic

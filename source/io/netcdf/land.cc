@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/ranks.h"
+#include "base/text.h"
 #include "forms/cell_geometry.h"
 
 namespace Mimetic
@@ -48,7 +49,82 @@ namespace Mimetic
               return true;
       return false;
     }
+
+    /// A window of a @p grid that has all that the mesh can need.
+    Window
+    window_within_reach(const DataGrid &grid, const DataDomain &domain)
+    {
+      const LocalPoint middle(domain.reach < 2 ? domain.middle :
+                                                 Position{1, 0, 0},
+                              {true});
+      const double cosine =
+        std::cos(middle.coordinates[1] * radians_per_degree);
+      Window window;
+      for (unsigned int a = 0; a < 3; ++a)
+        {
+          const GridAxis &axis = grid.axes[a];
+          window[a]            = {0, axis.points.size()};
+          // A curvilinear grid is cut to the mesh already.
+          if (a == 2 || grid.curvilinear || domain.reach > 1.5 ||
+              (a == 0 && std::sin(domain.reach) >= cosine))
+            continue;
+          const double reach =
+            (a == 0 ? std::asin(std::sin(domain.reach) / cosine) :
+                      domain.reach) /
+            radians_per_degree;
+          std::vector<bool> is_wanted(axis.points.size());
+          for (std::size_t i = 0; i < is_wanted.size(); ++i)
+            is_wanted[i] =
+              std::abs(std::remainder(axis.points[i] - middle.coordinates[a],
+                                      360)) <= reach;
+          is_wanted[axis.locate(middle.coordinates[a]).nearest()] = true;
+          window[a] = Span::around(axis, is_wanted).widened(axis, 2, 2);
+        }
+      return window;
+    }
   } // namespace
+
+  bool
+  may_have_land(DataSeries &series)
+  {
+    bool has_gaps = false, has_water = false, flows_on_land = false,
+         flows_in_water = false;
+    for (std::size_t c = 0; c < series.variables.size() && c < 2; ++c)
+      {
+        const Window window =
+          window_within_reach(series.grid(c), series.domain);
+        // Each rank will read only its share of a larger one.
+        if (double(window[0].count) * window[1].count * window[2].count > 4e6)
+          return true;
+        series.set_window(c, window);
+        const GridValues land = series.read_land(c);
+        has_gaps |= land.has_gaps();
+        if (!land.has_gaps() || series.variables[c].land_marks.empty())
+          continue;
+        const GridValues flow =
+          series.variables[c].read(series.first_record(c), window, false);
+        const GridValues wet =
+          series.variables[c].read(series.first_record(c), window, true);
+        for (std::size_t i = 0; i < flow.values.size(); ++i)
+          {
+            const bool is_masked = std::isnan(wet.values[i]),
+                       flows     = std::abs(flow.values[i]) > 0;
+            has_water |= !is_masked;
+            flows_on_land |= flows && is_masked;
+            flows_in_water |= flows && !is_masked;
+          }
+      }
+    if (const GriddedVariable &variable = series.variables[0];
+        has_water && flows_on_land && !flows_in_water &&
+        name_key(series.source.mask) == "auto")
+      variable.reject(
+        "flows only where " + variable.land_marks +
+        ", which is taken for land. Give the mask the standard_name "
+        "land_binary_mask or sea_binary_mask in " +
+        series.source.mention("Attributes") + ", or set " +
+        series.source.mention("Mask") + " to its name or to none.");
+    return has_gaps;
+  }
 
   Land::Land(const std::shared_ptr<DataSeries> &series)
     : gaps(series, std::nullopt)
@@ -58,7 +134,8 @@ namespace Mimetic
   bool
   Land::is_land(const std::array<bool, 2> &is_missing) const
   {
-    return n_components == 2 && !gaps.series->shares_grid[1] ?
+    return n_components == 2 && (!gaps.series->shares_grid[1] ||
+                                 gaps.series->variables[0].zero_is_land) ?
              is_missing[0] && is_missing[1] :
              is_missing[0] || is_missing[1];
   }

@@ -10,6 +10,7 @@ namespace Mimetic
   /**
    * Land is wherever the nearest point of a horizontal component is missing or
    * masked. On a staggered grid both have to be, since one alone marks a coast.
+   * So do both have to be zero, where that marks land.
    */
   class Land
   {
@@ -41,6 +42,14 @@ namespace Mimetic
     Snapshot     gaps;
     unsigned int n_components;
   };
+
+  /**
+   * Whether there may be any land in the @p series within reach of its mesh.
+   * It refuses a mask that seems to have land and water the other way round.
+   * All ranks find the same, and none communicates.
+   */
+  bool
+  may_have_land(DataSeries &series);
 
   /**
    * The @p fluxes without those through the boundary @p id. They fade linearly

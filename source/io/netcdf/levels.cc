@@ -1,6 +1,7 @@
 #include "levels.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "axis_roles.h"
 #include "base/text.h"
@@ -52,7 +53,102 @@ namespace Mimetic
         return most - points.begin();
       return {};
     }
+
+    /// Whether a file whose outermost @p level this is lacks the surface.
+    bool
+    is_far_from_surface(const NetcdfVariable &coordinates, const double level)
+    {
+      const std::string units = units_of(coordinates),
+                        kind  = coordinates.text("standard_name");
+      // Terrain-following levels go from -1 at the floor to 0.
+      if (coordinates.short_name().rfind("s_", 0) == 0 ||
+          kind.rfind("ocean_s", 0) == 0)
+        return level < -0.25;
+      if (kind == "sea_water_pressure" || units == "dbar")
+        return level * conversion_factor(units, "dbar").value_or(0) > 100;
+      if (const auto pascals = conversion_factor(units, "Pa"))
+        return level * *pascals < 85000;
+      return std::abs(level) * conversion_factor(units, "m").value_or(0) > 100;
+    }
+
+    /// The nearest of the @p points, if it rounds to the number in a @p text.
+    std::optional<std::size_t>
+    rounded_level(const std::vector<double> &points, const std::string &text)
+    {
+      const std::optional<double> wanted = parse_number(text);
+      if (!wanted)
+        return {};
+      const std::size_t end = std::min(text.find_first_of("eEdD"), text.size()),
+                        point = std::min(text.find('.'), end - 1);
+      const double exponent =
+        parse_number(text.substr(std::min(end + 1, text.size()))).value_or(0);
+      const double reach =
+        std::max(0.5 *
+                   std::pow(10., std::min(exponent - (end - 1 - point), 0.)),
+                 1e-6 * std::abs(*wanted));
+
+      std::size_t best = 0, n_within = 0;
+      const auto  miss = [&](const std::size_t i) {
+        return std::abs(points[i] - *wanted);
+      };
+      for (std::size_t i = 0; i < points.size(); ++i)
+        if (miss(i) < reach && (n_within++ == 0 || miss(i) < miss(best)))
+          best = i;
+      // A 0 among levels from -1 to 0 may be meant as an index.
+      if (n_within == 1 ||
+          (n_within > 1 && miss(best) <= 0.05 * std::abs(*wanted)))
+        return best;
+      return {};
+    }
+
+    /// The index along dimension @p d that a @p choice stands for.
+    std::size_t
+    level_index(const NetcdfFile     &file,
+                const NetcdfVariable &variable,
+                const std::size_t     d,
+                const std::string    &choice,
+                const DataSource     &source)
+    {
+      const std::string        &name   = variable.dimensions[d].name;
+      const std::vector<double> points = read_coordinates(file, variable, d);
+      const NetcdfVariable     *coordinates =
+        find_coordinates(file, variable, name);
+      const auto surface = surface_level(coordinates, name, points);
+      const bool is_far  = surface && coordinates != nullptr &&
+                          is_far_from_surface(*coordinates, points[*surface]);
+      const bool wants_surface = name_key(choice) == "surface";
+      if (surface && wants_surface && !is_far)
+        return *surface;
+      if (const auto index = rounded_level(points, choice))
+        return *index;
+      throw VariableFault(
+        "has the further axis " + in_quotes(name) + " with the coordinates " +
+        list_coordinates(points) +
+        (wants_surface && is_far ? ", and none is near the surface" : "") +
+        ". Choose one in " + source.mention("Level") + ", like " +
+        in_quotes(name + " = " +
+                  format_number(points[surface.value_or(0)], 7)) +
+        (surface && !is_far ? " or \"surface\"." : "."));
+    }
   } // namespace
+
+  std::size_t
+  chosen_level(const NetcdfFile     &file,
+               const NetcdfVariable &variable,
+               const std::string    &dimension,
+               const DataSource     &source)
+  {
+    std::map<std::string, std::string> levels =
+      parse_assignments(source.level, source.mention("Level"));
+    std::size_t d = 0;
+    while (variable.dimensions.at(d).name != dimension)
+      ++d;
+    return level_index(file,
+                       variable,
+                       d,
+                       levels[levels.count(dimension) > 0 ? dimension : ""],
+                       source);
+  }
 
   bool
   grows_downward(const NetcdfVariable &coordinates)
@@ -93,34 +189,14 @@ namespace Mimetic
         if (level == levels.end() && dimension.length == 1)
           continue;
 
-        const std::vector<double> points = read_coordinates(file, variable, d);
-        const std::string choice = level == levels.end() ? "" : level->second;
-        const auto        surface =
-          surface_level(find_coordinates(file, variable, dimension.name),
-                        dimension.name,
-                        points);
-        const double wanted = surface && name_key(choice) == "surface" ?
-                                points[*surface] :
-                                parse_number(choice).value_or(std::nan(""));
-        const auto   match =
-          std::find_if(points.begin(), points.end(), [&](const double point) {
-            return std::abs(point - wanted) <= 1e-6 * std::abs(point);
-          });
-        if (match == points.end())
-          throw VariableFault(
-            "has the further axis " + in_quotes(dimension.name) +
-            " with the coordinates " + list_coordinates(points) +
-            ". Choose one in " + source.mention("Level") + ", like " +
-            in_quotes(dimension.name + " = " + format_number(points[0], 7)) +
-            (surface ? " or \"surface\"." : "."));
-        // Terrain-following levels go from -1 at the floor to 0.
-        if (name_key(choice) == "surface" &&
-            dimension.name.rfind("s_", 0) == 0 && *match < -0.25)
-          source.voice.warn(
-            "The files have no level near the surface. The highest, " +
-            dimension.name + " = " + format_number(*match, 7) + ", is taken.");
-        start[d] = match - points.begin();
-        words += ", at " + dimension.name + " = " + format_number(*match, 7);
+        start[d] = level_index(file,
+                               variable,
+                               d,
+                               level == levels.end() ? "" : level->second,
+                               source);
+        words +=
+          ", at " + dimension.name + " = " +
+          format_number(read_coordinates(file, variable, d)[start[d]], 7);
         levels.erase(level);
       }
     // Data without levels are those of the surface already.

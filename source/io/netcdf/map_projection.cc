@@ -22,10 +22,12 @@ namespace Mimetic
     [[noreturn]] void
     reject_mapping(const NetcdfVariable &mapping, const std::string &predicate)
     {
-      throw VariableFault(
-        "has the grid mapping " + in_quotes(mapping.text("grid_mapping_name")) +
-        ", " + predicate +
-        " Or add the longitudes and latitudes of its points to the file.");
+      throw VariableFault("has the grid mapping " +
+                          in_quotes(mapping.text("grid_mapping_name")) + ", " +
+                          predicate + " The key \"Attributes\" can give " +
+                          in_quotes(mapping.name) +
+                          " any attribute. Or add the file with the longitudes "
+                          "and latitudes of its points to the list.");
     }
 
     std::optional<double>
@@ -42,8 +44,9 @@ namespace Mimetic
                  lat = number_in(mapping, "grid_north_pole_latitude");
       if (!lon || !lat)
         reject_mapping(mapping, "but no place for its pole. Add that.");
-      const Position pole   = on_unit_sphere(*lon, *lat),
-                     origin = on_unit_sphere(*lon + 180, 90 - *lat);
+      const double   east   = *lon + prime_meridian(&mapping);
+      const Position pole   = on_unit_sphere(east, *lat),
+                     origin = on_unit_sphere(east + 180, 90 - *lat);
       const double turn =
         number_in(mapping, "north_pole_grid_longitude").value_or(0);
       return [=](const double x, const double y) {
@@ -95,12 +98,22 @@ namespace Mimetic
           (kind->second == "aea" || kind->second == "lcc"))
         terms.insert(
           {{"lat_1", parallels.front()}, {"lat_2", parallels.back()}});
-      else if (!parallels.empty())
+      else if (!parallels.empty() &&
+               (parallels[0] != 0 || terms.count("k_0") == 0))
         terms["lat_ts"] = parallels[0];
+      // pyproj leaves out an origin that follows from the one parallel.
+      if (parallels.size() == 1 && parallels[0] != 0 &&
+          (kind->first == "polar_stereographic" || kind->second == "lcc"))
+        terms.emplace("lat_0",
+                      kind->second == "lcc" ? parallels[0] :
+                      parallels[0] > 0      ? 90 :
+                                              -90);
       if (terms.count("lon_0") == 0 ||
           (terms.count("lat_0") == 0 && kind->second != "merc"))
         reject_mapping(
           mapping, "but no longitude and latitude for its origin. Add them.");
+
+      terms["lon_0"] += prime_meridian(&mapping);
 
       std::string definition = "+proj=" + kind->second +
                                (terms.count("a") == 0 ? " +ellps=WGS84" : "");
@@ -109,6 +122,50 @@ namespace Mimetic
       return definition;
     }
   } // namespace
+
+  const NetcdfVariable *
+  find_grid_mapping(const NetcdfFile     &file,
+                    const NetcdfVariable &variable,
+                    const std::string    &coordinates)
+  {
+    const std::string text = variable.text("grid_mapping");
+    std::string       name = text;
+    if (text.find(':') != std::string::npos)
+      {
+        std::string latest;
+        name.clear();
+        for (const std::string &word : split(text, ' '))
+          if (const std::size_t colon = word.find(':'); name.empty())
+            {
+              if (colon != std::string::npos)
+                latest = word.substr(0, colon);
+              if (coordinates.empty() || word.substr(colon + 1) == coordinates)
+                name = latest;
+            }
+      }
+    if (name.empty())
+      return nullptr;
+    const NetcdfVariable *found =
+      file.find(variable.name.substr(0, variable.name.rfind('/') + 1) + name);
+    return found != nullptr ? found : file.find(name);
+  }
+
+  double
+  prime_meridian(const NetcdfVariable *mapping)
+  {
+    if (mapping == nullptr)
+      return 0;
+    if (const auto east = number_in(*mapping, "longitude_of_prime_meridian"))
+      return *east;
+    if (const std::string name = name_key(mapping->text("prime_meridian_name"));
+        !name.empty() && name != "greenwich" && name != "unknown" &&
+        name != "undefined")
+      reject_mapping(*mapping,
+                     "whose prime meridian " +
+                       in_quotes(mapping->text("prime_meridian_name")) +
+                       " has no longitude_of_prime_meridian. Add that.");
+    return 0;
+  }
 
   InverseMap
   inverse_of_mapping(const NetcdfVariable &mapping, const std::string &units)

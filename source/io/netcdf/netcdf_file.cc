@@ -1,63 +1,21 @@
 #include "netcdf_file.h"
 
-#include <fcntl.h>
 #include <netcdf.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <fstream>
 #include <numeric>
 
 #include "base/collective.h"
 #include "base/ranks.h"
 #include "base/text.h"
-#include "child_process.h"
-#include "classic_format.h"
 #include "packing.h"
 
 namespace Mimetic
 {
   namespace
   {
-    const std::string fetch_again = " Copy or download the file again.";
-
-    void
-    check_netcdf(const int status)
-    {
-      if (status != NC_NOERR)
-        throw InputError(
-          "The file is damaged or is no NetCDF file (" +
-          std::string(nc_strerror(status)) +
-          "). Unpack a compressed file, and convert GRIB to NetCDF.");
-    }
-
-    /// A file that libnetcdf knows only by its descriptor, since it would take
-    /// some names for addresses on the network.
-    struct OpenNetcdf
-    {
-      explicit OpenNetcdf(const std::filesystem::path &path)
-        : descriptor(open(path.c_str(), O_RDONLY))
-      {
-        const std::string name = "/dev/fd/" + std::to_string(descriptor);
-        status                 = nc_open(name.c_str(), NC_NOWRITE, &id);
-      }
-
-      OpenNetcdf(const OpenNetcdf &) = delete;
-
-      ~OpenNetcdf()
-      {
-        if (status == NC_NOERR)
-          nc_close(id);
-        close(descriptor);
-      }
-
-      int descriptor;
-      int id     = 0;
-      int status = 0;
-    };
-
     /// Turns a header into bytes, or, if #is_reading, bytes into a header.
     struct HeaderArchive
     {
@@ -108,7 +66,6 @@ namespace Mimetic
         (*this)(variable.type);
         (*this)(variable.dimensions);
         (*this)(variable.values);
-        (*this)(variable.first_angle);
         std::vector<std::pair<std::string, NetcdfVariable::Attribute>> list(
           variable.attributes.begin(), variable.attributes.end());
         (*this)(list);
@@ -192,9 +149,6 @@ namespace Mimetic
                                   &rank,
                                   nullptr,
                                   &n_attributes));
-          if (!is_numeric_type(variable.type) &&
-              nc_inq_attid(group, id, "grid_mapping_name", nullptr) != NC_NOERR)
-            continue;
           variable.name = prefix + name.data();
 
           std::vector<int> dimensions(rank);
@@ -215,22 +169,15 @@ namespace Mimetic
               variable.attributes[name.data()] =
                 inquire_attribute(group, id, name.data());
             }
-          const std::array<std::size_t, 2> first{};
-          if (double value = 0;
-              rank == 2 &&
-              name_key(variable.text("units")).rfind("deg", 0) == 0 &&
-              nc_get_var1_double(group, id, first.data(), &value) == NC_NOERR)
-            unpack_values(variable, variable.first_angle = {value});
-          if (rank == 0 ||
-              (rank == 1 && variable.dimensions[0].length <= 20'000))
+          if (is_numeric_type(variable.type) &&
+              (rank == 0 ||
+               (rank == 1 && variable.dimensions[0].length <= 20'000)))
             {
-              std::vector<double> values(
-                rank == 0 ? 1 : variable.dimensions[0].length);
-              if (nc_get_var_double(group, id, values.data()) == NC_NOERR)
-                {
-                  unpack_values(variable, values);
-                  variable.values = std::move(values);
-                }
+              variable.values.resize(rank == 0 ? 1 :
+                                                 variable.dimensions[0].length);
+              if (nc_get_var_double(group, id, variable.values.data()) !=
+                  NC_NOERR)
+                variable.values.clear();
             }
           variables.push_back(std::move(variable));
         }
@@ -245,6 +192,87 @@ namespace Mimetic
         }
     }
 
+    std::vector<NetcdfVariable>
+    inquire_file(const int id, const std::vector<AttributeEdit> &edits)
+    {
+      std::vector<NetcdfVariable> all, kept;
+      inquire_group(id, "", {}, all);
+      apply_attribute_edits(edits, all);
+      for (NetcdfVariable &variable : all)
+        if (is_numeric_type(variable.type) ||
+            variable.attributes.count("grid_mapping_name") > 0)
+          {
+            unpack_values(variable, variable.values);
+            kept.push_back(std::move(variable));
+          }
+      return kept;
+    }
+
+    /**
+     * Lets libnetcdf keep the chunks that these @p blocks touch, up to 1 GB. If
+     * they reach over many records, the next blocks are in the same ones.
+     */
+    void
+    keep_chunks(const int                       group,
+                const int                       id,
+                const std::vector<NetcdfBlock> &blocks)
+    {
+      std::vector<std::size_t> chunk(blocks.empty() ? 0 :
+                                                      blocks[0].start.size());
+      int                      storage = NC_CONTIGUOUS;
+      nc_type                  type    = 0;
+      std::size_t              width = 0, size = 0, n_slots = 0;
+      float                    preemption = 0;
+      if (chunk.empty() ||
+          nc_inq_var_chunking(group, id, &storage, chunk.data()) != NC_NOERR ||
+          storage != NC_CHUNKED ||
+          std::count(chunk.begin(), chunk.end(), 0) > 0)
+        return;
+      check_netcdf(nc_inq_vartype(group, id, &type));
+      check_netcdf(nc_inq_type(group, type, nullptr, &width));
+      check_netcdf(
+        nc_get_var_chunk_cache(group, id, &size, &n_slots, &preemption));
+
+      double bytes = 0, n_chunks = 0;
+      for (const NetcdfBlock &block : blocks)
+        {
+          double n = 1, each = width;
+          for (std::size_t d = 0; d < chunk.size(); ++d)
+            {
+              const std::size_t first = block.start[d] / chunk[d],
+                                end   = (block.start[d] + block.count[d] +
+                                       chunk[d] - 1) /
+                                      chunk[d];
+              n *= end - first;
+              each *= chunk[d];
+            }
+          n_chunks += n;
+          bytes += n * each;
+        }
+      // Each change empties the cache.
+      if (bytes > size && bytes <= 1e9)
+        check_netcdf(nc_set_var_chunk_cache(
+          group,
+          id,
+          std::size_t(1.25 * bytes),
+          std::size_t(std::clamp(20 * n_chunks, 4132., 1e6)) | 1U,
+          preemption));
+    }
+
+    /// Returns what @p work does, and puts a @p path before its InputError.
+    template <typename Work>
+    auto
+    naming_file(const std::filesystem::path &path, const Work &work)
+    {
+      try
+        {
+          return work();
+        }
+      catch (const InputError &error)
+        {
+          throw InputError(path.string() + ": " + error.what());
+        }
+    }
   } // namespace
 
   std::string
@@ -272,37 +300,9 @@ namespace Mimetic
     return name.substr(name.rfind('/') + 1);
   }
 
-  NetcdfFile::NetcdfFile(std::filesystem::path path,
-                         MPI_Comm              communicator,
-                         const bool            is_guarded)
-    : path(std::move(path))
-    , is_guarded(is_guarded)
-  {
-    std::string header;
-    on_first_rank(communicator, [&] {
-      header = ask(0, [](const int id) {
-        std::vector<NetcdfVariable> found;
-        inquire_group(id, "", {}, found);
-        HeaderArchive archive{false};
-        archive(found);
-        return archive.bytes;
-      });
-    });
-    broadcast(header, communicator);
-    HeaderArchive{true, header}(variables);
-  }
-
-  NetcdfFile
-  NetcdfFile::without_header() const
-  {
-    NetcdfFile copy;
-    copy.path       = path;
-    copy.is_guarded = is_guarded;
-    return copy;
-  }
-
   const NetcdfVariable *
-  NetcdfFile::find(const std::string &name) const
+  find_variable(const std::vector<NetcdfVariable> &variables,
+                const std::string                 &name)
   {
     std::vector<const NetcdfVariable *> alike;
     for (const NetcdfVariable &variable : variables)
@@ -313,12 +313,49 @@ namespace Mimetic
     return alike.size() == 1 ? alike[0] : nullptr;
   }
 
+  NetcdfFile::NetcdfFile(std::filesystem::path             name,
+                         MPI_Comm                          communicator,
+                         const std::vector<AttributeEdit> &edits,
+                         std::shared_ptr<OpenFiles>        files)
+    : path(std::move(name))
+    , open_files(std::move(files))
+  {
+    std::string header;
+    on_first_rank(communicator, [&] {
+      std::vector<NetcdfVariable> found = naming_file(path, [&] {
+        return inquire_file(open_files->id_of(path), edits);
+      });
+      HeaderArchive               archive{false};
+      archive(found);
+      header = std::move(archive.bytes);
+    });
+    broadcast(header, communicator);
+    HeaderArchive{true, header}(variables);
+  }
+
+  NetcdfFile
+  NetcdfFile::without_header() const
+  {
+    NetcdfFile copy;
+    copy.path       = path;
+    copy.open_files = open_files;
+    return copy;
+  }
+
+  const NetcdfVariable *
+  NetcdfFile::find(const std::string &name) const
+  {
+    return find_variable(variables, name);
+  }
+
   std::vector<double>
   NetcdfFile::read_vector(const NetcdfVariable &variable) const
   {
-    return variable.values.empty() ?
-             read(variable, {{{0}, {variable.dimensions[0].length}}}) :
-             variable.values;
+    if (!variable.values.empty())
+      return variable.values;
+    if (variable.dimensions.empty())
+      return read(variable, {NetcdfBlock()});
+    return read(variable, {{{0}, {variable.dimensions[0].length}}});
   }
 
   std::vector<double>
@@ -340,9 +377,10 @@ namespace Mimetic
         " values of " + in_quotes(variable.name) +
         " at once, and the limit is " + format_number(max_values, 3) +
         ". Use more ranks, a smaller mesh or coarser data.");
-    const auto n_values = static_cast<std::size_t>(size);
 
-    const std::string bytes = ask(n_values, [&](int group) {
+    std::vector<double> values(static_cast<std::size_t>(size));
+    naming_file(path, [&] {
+      int                            group = open_files->id_of(path);
       const std::vector<std::string> names = split(variable.name, '/');
       for (std::size_t i = 0; i + 1 < names.size(); ++i)
         check_netcdf(nc_inq_grp_ncid(group, names[i].c_str(), &group));
@@ -352,80 +390,16 @@ namespace Mimetic
       check_netcdf(nc_inq_varndims(group, id, &rank));
       if (std::size_t(rank) != variable.dimensions.size())
         throw InputError("The file has changed during the run.");
-      std::string stored(n_values * sizeof(double), '\0');
-      auto       *next = reinterpret_cast<double *>(stored.data());
+      keep_chunks(group, id, blocks);
+      double *next = values.data();
       for (const NetcdfBlock &block : blocks)
         {
           check_netcdf(nc_get_vara_double(
             group, id, block.start.data(), block.count.data(), next));
           next += static_cast<std::size_t>(size_of(block));
         }
-      return stored;
     });
-
-    std::vector<double> values(n_values);
-    bytes.copy(reinterpret_cast<char *>(values.data()),
-               n_values * sizeof(double));
     unpack_values(variable, values);
     return values;
-  }
-
-  void
-  NetcdfFile::check_before_opening() const
-  {
-    std::error_code ignored;
-    if (!std::filesystem::exists(path, ignored))
-      throw InputError(
-        "There is no such file. Data files have to be local, and their names "
-        "are relative to the parameter file.");
-    if (!std::filesystem::is_regular_file(path, ignored))
-      throw InputError("This is no regular file. Name a NetCDF file.");
-    std::ifstream stream(path, std::ios::binary);
-    if (!stream)
-      throw InputError("The file cannot be read. Check its permissions.");
-
-    const double size   = std::filesystem::file_size(path);
-    const auto   needed = classic_netcdf_size(stream);
-    if (needed && std::isinf(*needed))
-      throw InputError("The header is damaged or cut short." + fetch_again);
-    if (needed && *needed > size)
-      throw InputError("The file is cut short: it has " + format_number(size) +
-                       " bytes, and its header describes " +
-                       format_number(*needed) + "." + fetch_again);
-  }
-
-  std::string
-  NetcdfFile::ask(const std::size_t                      n_values,
-                  const std::function<std::string(int)> &work) const
-  {
-    const auto with_open_file = [&] {
-      const OpenNetcdf file(path);
-      check_netcdf(file.status);
-      return work(file.id);
-    };
-    try
-      {
-        check_before_opening();
-        if (!is_guarded)
-          return with_open_file();
-        // Once here, so that not every child has to.
-        nc_initialize();
-        // A compressed chunk is unpacked whole, however little of it is needed.
-        const std::size_t size = std::filesystem::file_size(path);
-        const Allowance   allowance{(std::size_t(1) << 29U) + 40 * n_values +
-                                    100 * size,
-                                  2 + (8 * n_values + size) / 2'000'000};
-        if (std::optional<std::string> reply =
-              in_child_process(allowance, with_open_file))
-          return std::move(*reply);
-        throw InputError(
-          "The file is damaged: the NetCDF library crashed on it, or took far "
-          "more time or memory than a file of this size needs." +
-          fetch_again);
-      }
-    catch (const InputError &error)
-      {
-        throw InputError(path.string() + ": " + error.what());
-      }
   }
 } // namespace Mimetic

@@ -5,11 +5,13 @@
 #include <mpi.h>
 
 #include <filesystem>
-#include <functional>
 #include <map>
 #include <memory>
 #include <string>
 #include <vector>
+
+#include "attribute_edits.h"
+#include "open_files.h"
 
 namespace Mimetic
 {
@@ -51,9 +53,13 @@ namespace Mimetic
     /// The values of a scalar or a short vector, which come with the header to
     /// save time.
     std::vector<double> values;
-    /// The first value of a table of longitudes or latitudes.
-    std::vector<double> first_angle;
   };
+
+  /// The variable of this @p name, or else the only one in another case, or
+  /// null.
+  const NetcdfVariable *
+  find_variable(const std::vector<NetcdfVariable> &variables,
+                const std::string                 &name);
 
   /// What is wrong with a variable, as a predicate for its name: "has no ...".
   struct VariableFault : InputError
@@ -67,28 +73,25 @@ namespace Mimetic
     std::vector<std::size_t> start, count;
   };
 
-  /// A local NetCDF file. It is open only while it is read.
+  /// A local NetCDF file.
   class NetcdfFile
   {
   public:
     /// The most values that one call of read() returns.
     static constexpr double max_values = 5e8;
 
-    /**
-     * The first rank reads the header for all. Collective. libnetcdf and HDF5
-     * can crash, loop or exhaust the memory on a damaged file, so if it
-     * @p is_guarded, only child processes open it.
-     */
-    NetcdfFile(std::filesystem::path path,
-               MPI_Comm              communicator,
-               bool                  is_guarded);
+    /// The first rank reads the header for all, and applies the @p edits to it.
+    /// Collective.
+    NetcdfFile(std::filesystem::path             path,
+               MPI_Comm                          communicator,
+               const std::vector<AttributeEdit> &edits,
+               std::shared_ptr<OpenFiles>        open_files);
 
     /// A copy that can still read().
     NetcdfFile
     without_header() const;
 
-    /// The variable of this @p name, or else the only one in another case, or
-    /// null.
+    /// find_variable() in this file.
     const NetcdfVariable *
     find(const std::string &name) const;
 
@@ -101,7 +104,7 @@ namespace Mimetic
     read(const NetcdfVariable           &variable,
          const std::vector<NetcdfBlock> &blocks) const;
 
-    /// All of a variable with one dimension.
+    /// All of a variable with at most one dimension.
     std::vector<double>
     read_vector(const NetcdfVariable &variable) const;
 
@@ -111,15 +114,7 @@ namespace Mimetic
   private:
     NetcdfFile() = default;
 
-    /// What @p work returns, given the id of the open file.
-    std::string
-    ask(std::size_t                            n_values,
-        const std::function<std::string(int)> &work) const;
-
-    void
-    check_before_opening() const;
-
-    bool is_guarded = true;
+    std::shared_ptr<OpenFiles> open_files;
   };
 
   using NetcdfFiles = std::vector<std::shared_ptr<const NetcdfFile>>;

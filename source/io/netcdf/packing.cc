@@ -41,6 +41,17 @@ namespace Mimetic
              variable.type == NC_INT   ? 0x1p32 :
                                          0;
     }
+
+    /// Whether it says where or when other values are.
+    bool
+    is_coordinate(const NetcdfVariable &variable)
+    {
+      const std::string units = name_key(variable.text("units"));
+      return (variable.dimensions.size() == 1 &&
+              variable.dimensions[0].name == variable.short_name()) ||
+             units.find("since") != std::string::npos ||
+             units == "degreeseast" || units == "degreesnorth";
+    }
   } // namespace
 
   void
@@ -83,6 +94,10 @@ namespace Mimetic
         range_is_unpacked = true;
     if (!range_is_unpacked)
       valid = {as_stored(valid[0]), as_stored(valid[1])};
+    // Some models start a range backward and never fill it in. That of a
+    // coordinate is often left from the file that it was cut or joined from.
+    if (valid[0] > valid[1] || is_coordinate(variable))
+      valid = {-infinity, infinity};
 
     for (double &value : values)
       {

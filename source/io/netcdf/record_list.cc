@@ -1,9 +1,12 @@
 #include "record_list.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "axis_roles.h"
 #include "base/text.h"
+#include "geolocation.h"
+#include "map_projection.h"
 #include "units.h"
 #include "variable_layout.h"
 
@@ -11,17 +14,20 @@ namespace Mimetic
 {
   namespace
   {
-    /// A time without a dimension, as xarray leaves it after choosing a record.
-    const NetcdfVariable *
-    find_scalar_time(const NetcdfFile &file)
+    /// Whether a number has the digits of a date, such as 20200131, with or
+    /// without its day and hour.
+    bool
+    looks_like_date(const double number)
     {
-      const NetcdfVariable *best = nullptr;
-      for (const NetcdfVariable &candidate : file.variables)
-        if (candidate.values.size() == 1 &&
-            role_of_name(candidate.name) == AxisRole::time &&
-            (best == nullptr || candidate.name == "valid_time"))
-          best = &candidate;
-      return best;
+      const std::string digits =
+        number > 0 && number < 1e14 ? std::to_string(long(number)) : "";
+      const auto part = [&](const std::size_t first, const std::size_t n) {
+        return first < digits.size() ? std::stoi(digits.substr(first, n)) : 1;
+      };
+      return digits.size() >= 6 && digits.size() % 2 == 0 &&
+             part(0, 4) >= 1800 && part(0, 4) <= 2300 && part(4, 2) >= 1 &&
+             part(4, 2) <= 12 && part(6, 2) >= 1 && part(6, 2) <= 31 &&
+             part(8, 2) <= 24;
     }
 
     /// Whether two coordinates agree, but for rounding to single precision.
@@ -52,20 +58,27 @@ namespace Mimetic
       refuse("units");
     if (list_dimensions(variable) != list_dimensions(*first_variable))
       refuse("dimensions");
+    // Each file may hold the steps of another forecast.
+    const auto is_time_term = [&](const std::size_t d) {
+      const NetcdfVariable *coordinates =
+        find_coordinates(file, variable, variable.dimensions[d].name);
+      return variable.dimensions[d].length == 1 && coordinates != nullptr &&
+             (is_forecast_period(*coordinates) ||
+              units_of(*coordinates).find(" since ") != std::string::npos);
+    };
     for (std::size_t d = 0; d < variable.dimensions.size(); ++d)
-      if (d != time_dimension &&
+      if (d != time_dimension && !is_time_term(d) &&
           !are_alike(read_coordinates(file, variable, d),
                      read_coordinates(*first_file, *first_variable, d)))
         refuse("coordinates along " + in_quotes(variable.dimensions[d].name));
 
-    // A corner tells two parts of one curvilinear grid apart.
-    for (const std::string &name : split(variable.text("coordinates"), ' '))
-      if (const NetcdfVariable *table = file.find(name),
-          *first                      = first_file->find(name);
-          table != nullptr && first != nullptr &&
-          table->dimensions.size() == 2 && first->dimensions.size() == 2 &&
-          !are_alike(table->first_angle, first->first_angle))
-        refuse("coordinates " + in_quotes(name));
+    if (const NetcdfVariable *mapping = find_grid_mapping(file, variable),
+        *first = find_grid_mapping(*first_file, *first_variable);
+        mapping != nullptr && first != nullptr)
+      for (const auto &[name, attribute] : first->attributes)
+        if (mapping->attributes.count(name) > 0 &&
+            !are_alike(mapping->numbers(name), first->numbers(name)))
+          refuse("numbers in its grid mapping");
   }
 
   void
@@ -75,73 +88,91 @@ namespace Mimetic
   {
     const std::vector<AxisRole> roles =
       find_axis_roles(*file, variable, source);
-    const std::size_t d =
-      std::find(roles.begin(), roles.end(), AxisRole::time) - roles.begin();
-    const bool            has_axis = d < roles.size();
-    const NetcdfVariable *found =
-      has_axis ?
-        find_coordinates(*file, variable, variable.dimensions[d].name) :
-        find_scalar_time(*file);
-    const NetcdfVariable &coordinates =
-      found != nullptr ? *found : NetcdfVariable();
-    std::vector<double> times = has_axis ?
-                                  read_coordinates(*file, variable, d) :
-                                found != nullptr ? found->values :
-                                                   std::vector{0.};
+    std::optional<std::size_t> d;
+    if (const auto found =
+          std::find(roles.begin(), roles.end(), AxisRole::time);
+        found != roles.end())
+      d = found - roles.begin();
+    const TimeCoordinate own(*file, variable, d, source);
 
-    const std::string text =
-      source.time_units.empty() ? units_of(coordinates) : source.time_units;
-    const std::optional<Calendar> own_calendar =
-      parse_calendar(coordinates.text("calendar"));
-    const std::optional<TimeUnits> units =
-      parse_time_units(text, own_calendar.value_or(calendar));
+    const std::optional<Calendar>  own_calendar = parse_calendar(own.calendar);
+    const std::optional<TimeUnits> own_units =
+      parse_time_units(own.units, own_calendar.value_or(calendar));
     if (parts.empty())
       {
-        first_file     = file;
-        first_variable = &variable;
-        time_name  = has_axis ? variable.dimensions[d].name : coordinates.name;
-        time_units = units.value_or(TimeUnits());
-        time_units_text = text;
+        first_file      = file;
+        first_variable  = &variable;
+        time_name       = own.name;
+        time_units      = own_units.value_or(TimeUnits());
+        time_units_text = own.units;
         calendar        = own_calendar.value_or(calendar);
+        method          = own.method;
+        has_intervals   = !own.intervals.empty();
       }
     else
       check_grid(*file, variable, d);
 
+    TimeUnits from = time_units;
     if (!own_calendar)
-      complaint = "has the calendar " +
-                  in_quotes(coordinates.text("calendar")) +
-                  ", which the CF conventions do not define.";
-    else if (!units || (found == nullptr && (text.empty() || !parts.empty())))
+      complaint = "has the calendar " + in_quotes(own.calendar) +
+                  ", which the CF conventions do not define. Give one of "
+                  "theirs in " +
+                  source.mention("Attributes") + ", like " +
+                  in_quotes(own.name + ":calendar = noleap") + ".";
+    else if (!own_units ||
+             (!own.has_values && (own.units.empty() || !parts.empty())))
       complaint =
         "has several records, and their times in seconds are not known: " +
         in_quotes(time_name) + " in " + file->path.string() +
-        (text.empty() ? " has no units" : " is in " + in_quotes(text)) +
+        (own.units.empty() ? " has no units" :
+                             " is in " + in_quotes(own.units)) +
         ". Choose one in " + source.mention("Record") + ", from 0, or set " +
         source.mention("Time units") +
         " to units such as \"hours\" or \"days since 2000-01-01\".";
-    else if (units->epoch.has_value() != time_units.epoch.has_value() ||
-             !are_comparable(*own_calendar, calendar))
+    else if (own_units->epoch.has_value() != time_units.epoch.has_value() ||
+             !are_comparable(*own_calendar, calendar) ||
+             own.intervals.empty() == has_intervals ||
+             (has_intervals && own.method != method))
       complaint = "has times in " + file->path.string() +
                   " that cannot be compared with those in " +
-                  first_file->path.string() +
-                  ". Give both the same calendar, and a reference date to both "
-                  "or to neither.";
-    else if (text != time_units_text)
-      for (double &time : times)
-        time = (time * units->seconds +
-                (units->epoch.value_or(0) - time_units.epoch.value_or(0))) /
-               time_units.seconds;
+                  first_file->path.string() + ". In " +
+                  source.mention("Attributes") +
+                  ", give both the same calendar and cell_methods, and a "
+                  "reference date to both or to neither.";
+    else
+      from = *own_units;
+    const auto converted = [&](const double time) {
+      return own.units == time_units_text ?
+               time :
+               (time * from.seconds +
+                (from.epoch.value_or(0) - time_units.epoch.value_or(0))) /
+                 time_units.seconds;
+    };
 
-    const bool descends =
-      !source.record && times.size() > 1 && make_ascending(times, time_name);
-    for (std::size_t i = 0; i < times.size(); ++i)
-      records.push_back(
-        {times[i], parts.size(), descends ? times.size() - 1 - i : i});
+    std::vector<double> sorted = own.times;
+    const bool          descends =
+      !source.record && sorted.size() > 1 && make_ascending(sorted, time_name);
+    const auto marks = grid_marks(file, variable, d);
+    if (first_marks.empty() && !marks.empty())
+      first_marks = marks[0];
+    for (std::size_t k = 0; k < sorted.size(); ++k)
+      {
+        const std::size_t i    = descends ? sorted.size() - 1 - k : k;
+        const double      time = converted(own.times[i]);
+        records.push_back(
+          {time,
+           parts.size(),
+           i,
+           own.intervals.empty() ? time : converted(own.intervals[i][0]),
+           own.intervals.empty() ? time : converted(own.intervals[i][1]),
+           !marks.empty() &&
+             !are_alike(marks[std::min(i, marks.size() - 1)], first_marks)});
+      }
     parts.push_back({file->without_header(), variable});
   }
 
   void
-  RecordList::merge_files(const DataSource &source)
+  RecordList::merge_files()
   {
     // Files have to follow each other. A restarted model repeats one record.
     std::vector<std::pair<double, double>> spans(parts.size(),
@@ -172,23 +203,59 @@ namespace Mimetic
                             " covers too. Several files have the variable, so "
                             "list one for each span of time.");
     records = std::move(merged);
-
-    std::vector<double> steps(records.size() - 1);
-    for (std::size_t i = 0; i < steps.size(); ++i)
-      steps[i] = records[i + 1].time - records[i].time;
-    for (std::size_t i = 0; i < steps.size() && steps.size() > 1; ++i)
-      if (records[i].part != records[i + 1].part &&
-          steps[i] > 1.9 * std::max(i > 0 ? steps[i - 1] : 0,
-                                    i + 1 < steps.size() ? steps[i + 1] : 0))
-        source.voice.warn("A file may be missing between " +
-                          parts[records[i].part].file.path.string() + " and " +
-                          parts[records[i + 1].part].file.path.string() +
-                          ": their records are further apart than those around "
-                          "them. The gap is interpolated.");
   }
 
   void
-  RecordList::finish(const DataSource &source)
+  RecordList::check_bare_times(const DataSource &source,
+                               const DataDomain &domain) const
+  {
+    const bool are_dates =
+      std::all_of(records.begin(), records.end(), [](const Record &record) {
+        return looks_like_date(record.time);
+      });
+    if (are_dates || domain.is_planet())
+      throw VariableFault(
+        "has several records, and " + in_quotes(time_name) + " has no units" +
+        (are_dates ?
+           ". Its values, such as " + format_number(records[0].time, 15) +
+             ", look like dates" :
+           "") +
+        ". Choose one in " + source.mention("Record") + ", from 0, or set " +
+        source.mention("Time units") + " to units such as " +
+        (are_dates ? "\"day as %Y%m%d.%f\" or \"seconds\"." :
+                     "\"hours\" or \"days since 2000-01-01\"."));
+  }
+
+  void
+  RecordList::settle_intervals(const DataSource &source)
+  {
+    has_intervals =
+      has_intervals && complaint.empty() &&
+      std::any_of(records.begin(), records.end(), [](const Record &record) {
+        return record.from < record.to;
+      });
+    for (std::size_t i = 0; i < records.size(); ++i)
+      if (Record &record = records[i]; !has_intervals)
+        record.from = record.to = record.time;
+      else if (!(record.to - record.from < 1e100))
+        throw VariableFault("has no time bounds in " + mention(i) + ".");
+
+    units = units_of(*first_variable);
+    if (method != TimeCoordinate::Method::sum || !source.is_rate ||
+        are_for_each_time(units) || (!has_intervals && source.scale))
+      return;
+    if (!has_intervals)
+      throw VariableFault(
+        "is a sum over time, and has no time bounds that say for how long. "
+        "Give the factor to an amount for each second in " +
+        source.mention("Scale") + ".");
+    is_divided = true;
+    if (!units.empty())
+      units = "(" + units + ")/s";
+  }
+
+  void
+  RecordList::finish(const DataSource &source, const DataDomain &domain)
   {
     if (source.record && *source.record >= records.size())
       throw VariableFault(
@@ -198,12 +265,40 @@ namespace Mimetic
             source.mention("Axes") + "." :
           "has the records 0 to " + std::to_string(records.size() - 1) +
             ". Choose one of them in " + source.mention("Record") + ".");
+    const auto moved =
+      std::find_if(records.begin(), records.end(), [](const Record &record) {
+        return record.has_moved;
+      });
+    const bool moves = moved != records.end();
+    // The grid is read from the first file.
+    if (moves && (!source.record || (records[*source.record].part > 0 &&
+                                     records[*source.record].has_moved)))
+      throw VariableFault(
+        "lies on a grid that moves: its coordinates in " +
+        (time_name.empty() ? parts[moved->part].file.path.string() :
+                             mention(moved - records.begin())) +
+        " are not those of the first. Interpolate the records to one grid, or "
+        "name one file and choose one " +
+        source.mention("Record") + ".");
+
+    if (!source.record && records.size() > 1)
+      {
+        if (!complaint.empty())
+          throw VariableFault(complaint);
+        if (time_units_text.empty())
+          check_bare_times(source, domain);
+        if (parts.size() > 1)
+          merge_files();
+      }
+    const std::size_t n = std::min<std::size_t>(records.size(), 12);
+    for (std::size_t k = 0; k < n; ++k)
+      samples.push_back(
+        records[k * (records.size() - 1) / std::max<std::size_t>(n - 1, 1)]);
     if (source.record)
       records = {records[*source.record]};
-    if (records.size() > 1 && !complaint.empty())
-      throw VariableFault(complaint);
-    if (records.size() > 1 && parts.size() > 1)
-      merge_files(source);
+    if (moves)
+      samples = records;
+    settle_intervals(source);
   }
 
   std::string
@@ -211,7 +306,9 @@ namespace Mimetic
   {
     if (time_name.empty())
       return "";
-    const auto [time, part, index] = records[record];
+    const double      time  = records[record].time;
+    const std::size_t part  = records[record].part,
+                      index = records[record].index;
     return "record " + std::to_string(index) + " (" + in_quotes(time_name) +
            " = " + format_number(time, 12) + ")" +
            (parts.size() > 1 ? " of " + parts[part].file.path.string() : "");

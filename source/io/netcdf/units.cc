@@ -76,6 +76,18 @@ namespace Mimetic
     return name_key(units).rfind("rad", 0) == 0;
   }
 
+  bool
+  are_for_each_time(const std::string &units)
+  {
+    static const std::string time =
+      "(s|sec|second|min|minute|h|hr|hour|d|day|week|mon|month|a|y|yr|year)s?";
+    static const std::regex form("(/|per)[ _]*" + time + R"(\b|/ *\(.*\b)" +
+                                 time + R"(\b.*\)|(\b|\d))" + time +
+                                 R"((\^|\*\*)?[{(]?-1)");
+    return units.size() <= 100 &&
+           std::regex_search(lower_case(plain_punctuation(units)), form);
+  }
+
   std::optional<double>
   conversion_factor(const std::string &from, const std::string &to)
   {

@@ -19,6 +19,10 @@ namespace Mimetic
   bool
   are_radians(const std::string &units);
 
+  /// Whether the @p units divide by a time, as "kg/day" and "kg m-2 s-1" do.
+  bool
+  are_for_each_time(const std::string &units);
+
   /// The factor for numbers in the units @p from, if they convert @p to others.
   std::optional<double>
   conversion_factor(const std::string &from, const std::string &to);

@@ -6,6 +6,8 @@
 #include "base/text.h"
 #include "geolocation.h"
 #include "levels.h"
+#include "map_projection.h"
+#include "mesh/positions.h"
 #include "units.h"
 
 namespace Mimetic
@@ -21,6 +23,76 @@ namespace Mimetic
         return;
       for (std::size_t i = 1; i < degrees.size(); ++i)
         degrees[i] -= 360 * std::round((degrees[i] - degrees[i - 1]) / 360);
+    }
+
+    /**
+     * Sorting puts 175°E to 175°W at the two ends of ascending @p degrees, with
+     * the rest of the world between two neighbors. This makes them start after
+     * such a gap, and returns their old places. Otherwise it returns none.
+     */
+    std::vector<std::size_t>
+    start_after_gap(std::vector<double> &degrees)
+    {
+      const std::size_t   n = degrees.size();
+      std::vector<double> gaps(n);
+      for (std::size_t i = 0; i < n; ++i)
+        gaps[i] = (i + 1 < n ? degrees[i + 1] : degrees[0] + 360) - degrees[i];
+      const std::size_t widest =
+        std::max_element(gaps.begin(), gaps.end()) - gaps.begin();
+      if (widest + 1 == n || gaps.back() < -1e-4 ||
+          gaps[widest] <=
+            3 * std::max(gaps[(widest + n - 1) % n], gaps[widest + 1]))
+        return {};
+
+      std::vector<double>      turned;
+      std::vector<std::size_t> places;
+      for (std::size_t i = widest + 1; i <= widest + n; ++i)
+        // The first may repeat the last.
+        if (i != n || gaps.back() > 1e-4)
+          {
+            turned.push_back(degrees[i % n] + (i < n ? 0 : 360));
+            places.push_back(i % n);
+          }
+      degrees = std::move(turned);
+      return places;
+    }
+
+    /// Whether the nodes that were @p found only repeat the variable's axes.
+    bool
+    repeats_axes(const Geolocation    &found,
+                 const NetcdfFile     &file,
+                 const NetcdfVariable &variable)
+    {
+      using namespace Positions;
+      std::array<std::vector<double>, 2> axes;
+      for (unsigned int a = 0; a < 2; ++a)
+        {
+          const NetcdfVariable *coordinates =
+            find_coordinates(file,
+                             variable,
+                             variable.dimensions[found.dimensions[a]].name);
+          if (coordinates == nullptr)
+            return false;
+          axes[a] = file.read_vector(*coordinates);
+          const double unit_angle =
+            are_radians(units_of(*coordinates)) ? radians_per_degree : 1;
+          const double shift =
+            a == 0 ? prime_meridian(
+                       find_grid_mapping(file, variable, coordinates->name)) :
+                     0;
+          for (double &point : axes[a])
+            point = point / unit_angle + shift;
+        }
+      const CurvilinearGrid &grid = *found.grid;
+      const double           reach =
+        1e-6 + 0.01 * radians_per_degree * grid.mean_spacing();
+      for (std::size_t k = 0; k < grid.nodes.size(); ++k)
+        if (length(grid.nodes[k] -
+                   on_unit_sphere(axes[0][found.offsets[0] + k % grid.nx],
+                                  axes[1][found.offsets[1] + k / grid.nx])) >
+            reach)
+          return false;
+      return true;
     }
 
     bool
@@ -104,13 +176,14 @@ namespace Mimetic
   VariableLayout::VariableLayout(const NetcdfFiles    &files,
                                  const NetcdfVariable &variable,
                                  const DataSource     &source,
-                                 const DataDomain     &domain)
+                                 const DataDomain     &domain,
+                                 const std::size_t     record)
   {
     grid.dim = domain.dim;
     slicing.start.resize(variable.dimensions.size());
     std::vector<AxisRole> roles = find_axis_roles(*files[0], variable, source);
     if (domain.globe.on_sphere)
-      locate_on_sphere(files, variable, roles, domain);
+      locate_on_sphere(files, variable, roles, domain, record);
 
     std::vector<std::size_t> further;
     for (std::size_t d = 0; d < roles.size(); ++d)
@@ -148,7 +221,8 @@ namespace Mimetic
   VariableLayout::locate_on_sphere(const NetcdfFiles     &files,
                                    const NetcdfVariable  &variable,
                                    std::vector<AxisRole> &roles,
-                                   const DataDomain      &domain)
+                                   const DataDomain      &domain,
+                                   const std::size_t      record)
   {
     unsigned int n_geographic = 0;
     for (std::size_t d = 0; d < roles.size(); ++d)
@@ -157,19 +231,17 @@ namespace Mimetic
           roles[d] <= AxisRole::y && coordinates != nullptr)
         n_geographic +=
           are_geographic(*coordinates) && !are_rotated(*coordinates);
-    const bool is_rotated =
-      std::any_of(files[0]->variables.begin(),
-                  files[0]->variables.end(),
-                  [&](const NetcdfVariable &mapping) {
-                    return mapping.name == variable.text("grid_mapping") &&
-                           mapping.text("grid_mapping_name") ==
-                             "rotated_latitude_longitude";
-                  });
+    const NetcdfVariable *mapping = find_grid_mapping(*files[0], variable);
+    const bool            has_true_axes =
+      n_geographic == 2 &&
+      (mapping == nullptr ||
+       mapping->text("grid_mapping_name") != "rotated_latitude_longitude");
+    if (has_true_axes && !has_curvilinear_coordinates(files, variable))
+      return;
+    // Beside tables, such axes may be only nominal, as on a tripolar grid.
     const std::optional<Geolocation> found =
-      n_geographic == 2 && !is_rotated ?
-        std::nullopt :
-        geolocate(files, variable, roles, domain);
-    if (!found)
+      geolocate(files, variable, roles, domain, record);
+    if (!found || (has_true_axes && repeats_axes(*found, *files[0], variable)))
       return;
 
     grid.curvilinear = found->grid;
@@ -245,15 +317,38 @@ namespace Mimetic
     if (is_angle && are_rotated(*coordinates))
       throw VariableFault(
         "lies on a grid with a rotated pole, and names no grid mapping that "
-        "says where that is. Add one, or true longitudes and latitudes.");
+        "says where that is. Give one in " +
+        source.mention("Attributes") +
+        ", or add the file with its true longitudes and latitudes to the "
+        "list.");
 
+    if (is_angle && domain.is_planet() && units[a].empty() &&
+        !is_geographic[a] &&
+        lower_case(coordinates->text("standard_name") +
+                   coordinates->text("long_name"))
+            .find("itude") == std::string::npos)
+      throw VariableFault(
+        "has coordinates without units along " + in_quotes(axis.name) +
+        ". If they are degrees, set " + source.mention("Attributes") + " to " +
+        in_quotes(coordinates->name + (a == 0 ? ":units = degrees_east" :
+                                                ":units = degrees_north")) +
+        "." + remedy);
+
+    const NetcdfVariable *mapping =
+      find_grid_mapping(*files[0], variable, coordinates->short_name());
+    is_on_map |= !domain.globe.on_sphere && a == 1 &&
+                 (!is_geographic[a] || are_rotated(*coordinates)) &&
+                 mapping != nullptr &&
+                 mapping->text("grid_mapping_name") != "latitude_longitude" &&
+                 mapping->text("grid_mapping_name") != "mercator";
     if (domain.globe.on_sphere)
       {
+        const double shift  = a == 0 ? prime_meridian(mapping) : 0;
         const double factor = !is_angle ? height_factor(*coordinates, source) :
                               are_radians(units[a]) ? 1 / radians_per_degree :
                                                       1;
         for (double &point : axis.points)
-          point *= factor;
+          point = point * factor + shift;
         // Levels are the middles of layers, and cells only approximate a
         // parallel.
         axis.margin = is_angle ? 0.01 : 1.01;
@@ -265,6 +360,12 @@ namespace Mimetic
         unwrap_longitudes(axis.points);
       }
     is_reversed[a] = make_ascending(axis.points, axis.name);
+    if (a == 0 && axis.period == 360)
+      columns = start_after_gap(axis.points);
+    if (a == 0 && is_reversed[a] && !columns.empty())
+      for (std::size_t &column : columns)
+        column = variable.dimensions[*d].length - 1 - column;
+    axis.may_have_holes = is_angle;
     if (a == 1 && is_angle &&
         std::max(-axis.points.front(), axis.points.back()) > 90.001)
       throw VariableFault("has latitudes beyond the poles along " +
@@ -275,6 +376,8 @@ namespace Mimetic
   std::size_t
   VariableLayout::stored_index(const unsigned int axis, std::size_t index) const
   {
+    if (axis == 0 && !columns.empty())
+      return columns[index];
     std::size_t last = grid.axes[axis].points.size() - 1;
     if (axis == 1)
       {

@@ -13,12 +13,14 @@ namespace Mimetic
   public:
     /**
      * The first of the @p files has the @p variable, and the others may have
-     * its coordinates. It may throw a VariableFault.
+     * its coordinates. A grid that moves is that of this @p record in the
+     * first. It may throw a VariableFault.
      */
     VariableLayout(const NetcdfFiles    &files,
                    const NetcdfVariable &variable,
                    const DataSource     &source,
-                   const DataDomain     &domain);
+                   const DataDomain     &domain,
+                   std::size_t           record);
 
     /// The index in the file of a line of the grid. A pole's row has its
     /// neighbor's.
@@ -33,18 +35,23 @@ namespace Mimetic
     std::array<bool, 3> points_down{};
     /// Whether they are longitudes or latitudes.
     std::array<bool, 3> is_geographic{};
+    /// Whether a flat mesh lies on a map, whose axes need not point east and
+    /// north.
+    bool is_on_map = false;
     /// What places the points of a curvilinear grid.
     std::string placed_by;
     /// The grid and the levels, in a few words.
     std::string description;
 
   private:
-    /// Takes a curvilinear grid, unless the axes are longitude and latitude.
+    /// Takes a curvilinear grid, unless the axes are the true longitude and
+    /// latitude.
     void
     locate_on_sphere(const NetcdfFiles     &files,
                      const NetcdfVariable  &variable,
                      std::vector<AxisRole> &roles,
-                     const DataDomain      &domain);
+                     const DataDomain      &domain,
+                     std::size_t            record);
 
     void
     set_up_axis(unsigned int          axis,
@@ -55,6 +62,8 @@ namespace Mimetic
 
     std::array<bool, 3>        is_reversed{};
     std::array<std::size_t, 3> offsets{};
+    /// If the longitudes had to be put in another order, their old places.
+    std::vector<std::size_t> columns;
   };
 
   /// Makes @p points along the axis of this @p name ascending. Returns whether

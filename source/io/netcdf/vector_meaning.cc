@@ -1,6 +1,7 @@
 #include "vector_meaning.h"
 
 #include <algorithm>
+#include <regex>
 
 #include "base/text.h"
 #include "units.h"
@@ -40,14 +41,15 @@ namespace Mimetic
     {
       const int  sense   = vertical_sense(*variable.list.first_variable);
       const bool is_down = variable.layout.points_down[c];
+      // On a box, a velocity in Pa/s is the rate of change of its axis.
       if (sense == 0 && is_down &&
           !conversion_factor(variable.layout.units[c], "Pa"))
-        source.voice.warn(
-          variable.origin +
-          " does not say whether it points up or down, and its axis points "
-          "down. It is taken to point " +
-          (domain.globe.on_sphere ? "up" : "down") +
-          ". Give it the attribute positive = \"up\" or \"down\".");
+        variable.reject(
+          "does not say whether it points up or down, and its axis points "
+          "down. Set " +
+          source.mention("Attributes") + " to " +
+          in_quotes(variable.list.first_variable->name + ":positive = up") +
+          ", or down.");
       return sense == 0                         ? 1 :
              is_down && !domain.globe.on_sphere ? -sense :
                                                   sense;
@@ -65,19 +67,14 @@ namespace Mimetic
           "is in " + in_quotes(units) + ", which does not convert to m/s. " +
           (conversion_factor(units, "Pa/s") ?
              "Leave out a pressure velocity, or divide it by -ρg in the file." :
-             "Correct its units, or give the factor in " +
-               source.mention("Scale") + "."));
-      if (radius == 1)
-        variable.reject(
-          "is in " + in_quotes(units) +
-          ", but the sphere has the radius 1. Set Mesh/Radius = 6.371e6 for "
-          "the Earth, or give the factor to the mesh's lengths in " +
-          source.mention("Scale") + ".");
+             "Correct its units in " + source.mention("Attributes") +
+               ", or give the factor in " + source.mention("Scale") + "."));
       if (radius > 0 && radius < 1e5)
-        source.voice.warn(
-          "The velocity is converted to m/s, so Mesh/Radius = " +
+        variable.reject(
+          "is in " + in_quotes(units) + ", but the sphere has the radius " +
           format_number(radius) +
-          " is taken in metres. For other lengths, give the factor in " +
+          ". Set Mesh/Radius = 6.371e6 for "
+          "the Earth, or give the factor to the mesh's lengths in " +
           source.mention("Scale") + ".");
       return *factor;
     }
@@ -98,35 +95,35 @@ namespace Mimetic
       if (lengths.empty())
         {
           if (speed && std::abs(*speed - 1) > 1e-12)
-            source.voice.warn(
-              variable.origin + " is in " + in_quotes(units) + ", but " + axis +
-              " has no units, so it is not converted. If the mesh is in "
-              "metres, set " +
-              source.mention("Scale") + " to " + format_number(*speed, 9) +
-              ", and otherwise to the right factor.");
+            variable.reject(
+              "is in " + in_quotes(units) + ", but " + axis +
+              " has no units. Give them in " + source.mention("Attributes") +
+              ", or give the factor in " + source.mention("Scale") +
+              ": for a mesh in metres it is " + format_number(*speed, 9) + ".");
           return 1;
         }
       const std::optional<double> factor =
         conversion_factor(units, "(" + lengths + ")/s");
       if (!factor)
-        variable.reject("is in " + in_quotes(units) +
-                        ", which does not convert to " + in_quotes(lengths) +
-                        " of " + axis + " for each second. " +
-                        (conversion_factor(units, "Pa/s") ?
-                           "A pressure velocity needs levels of pressure; for "
-                           "heights, divide it by -ρg in the file." :
-                           "Correct the units, or give the factor in " +
-                             source.mention("Scale") + "."));
-      if (std::abs(*factor - 1) > 1e-12 &&
+        variable.reject(
+          "is in " + in_quotes(units) + ", which does not convert to " +
+          in_quotes(lengths) + " of " + axis + " for each second. " +
+          (conversion_factor(units, "Pa/s") ?
+             "A pressure velocity needs levels of pressure; for "
+             "heights, divide it by -ρg in the file." :
+             "Correct the units in " + source.mention("Attributes") +
+               ", or give the factor in " + source.mention("Scale") + "."));
+      if (std::abs(*factor - 1) > 1e-12 && variable.list.records.size() > 1 &&
           variable.list.time_units_text.empty())
         for (const char *time : {"min", "h", "day", "year"})
           if (std::abs(conversion_factor(units, "(" + lengths + ")/" + time)
                          .value_or(0) -
                        1) < 1e-12)
-            source.voice.warn(variable.origin + " is in " + in_quotes(units) +
-                              ", and is converted so that the run's times are "
-                              "seconds. To keep the file's unit of time, set " +
-                              source.mention("Scale") + " to 1.");
+            variable.reject("is in " + in_quotes(units) +
+                            ", but its times have no units. Give them in " +
+                            source.mention("Time units") + ", or set " +
+                            source.mention("Scale") +
+                            " to 1 for a run in the file's unit of time.");
       return *factor;
     }
 
@@ -134,23 +131,31 @@ namespace Mimetic
     std::optional<bool>
     is_named_along_grid(const NetcdfVariable &variable)
     {
+      static const std::regex axis_word(
+        R"((^|[^a-z])([xy][-_]|along [ijxy]\b|[ij]-axis)|_[xy]$|momentum)");
       for (const std::string &text : {variable.text("standard_name"),
                                       variable.text("long_name"),
+                                      variable.text("description"),
                                       variable.name})
-        if (has_any('_' + text + '_',
-                    {"grid_",
-                     "_x_",
-                     "_y_",
-                     "momentum",
-                     "x-",
-                     "y-",
-                     "along i",
-                     "along j",
-                     "i-axis",
-                     "j-axis"}))
+        if (has_any(text, {"grid_", "grid-"}))
+          return true;
+        else if (has_any(text, {"eastward", "northward"}))
+          return false;
+        else if (std::regex_search(lower_case(text.substr(0, 200)), axis_word))
           return true;
         else if (has_any(text, {"east", "north", "zonal", "meridional"}))
           return false;
+      return {};
+    }
+
+    /// The flag of a GRIB message. Its converters call any wind eastward.
+    std::optional<bool>
+    is_flagged_along_grid(const NetcdfVariable &variable)
+    {
+      for (const char *name : {"GRIB_uvRelativeToGrid", "uvRelativeToGrid"})
+        if (const std::vector<double> flag = variable.numbers(name);
+            !flag.empty())
+          return flag[0] != 0;
       return {};
     }
   } // namespace
@@ -162,6 +167,15 @@ namespace Mimetic
                    const DataDomain  &domain)
   {
     const std::string units = units_of(*variable.list.first_variable);
+    if (!source.scale && units.empty() &&
+        (domain.is_planet() ||
+         (!domain.globe.on_sphere && !variable.layout.units[c].empty())))
+      variable.reject(
+        "has no units. Give them in " + source.mention("Attributes") +
+        ", like " +
+        in_quotes(variable.list.first_variable->name + ":units = m s-1") +
+        ", or give the factor to the mesh's lengths for each second in " +
+        source.mention("Scale") + ".");
     if (!source.scale && !units.empty())
       variable.scale =
         domain.globe.on_sphere ?
@@ -183,11 +197,43 @@ namespace Mimetic
               ", times " + format_number(variable.scale, 6));
   }
 
+  std::optional<bool>
+  is_wind(const NetcdfVariable &variable)
+  {
+    for (const char *attribute : {"standard_name", "long_name", "description"})
+      if (const std::string text = variable.text(attribute);
+          has_any(text, {"water", "current", "ice_", "drift"}))
+        return false;
+      else if (has_any(text, {"wind", "_air_", " at 10 m"}))
+        return true;
+    static const std::regex names(
+      R"([uv](\d+m?|a|as|wnd|grd)|\d+[uv]|.*wind.*)");
+    if (std::regex_match(name_key(variable.short_name()), names))
+      return true;
+    return {};
+  }
+
   bool
   points_along_grid(const std::vector<GriddedVariable> &variables,
                     const DataSource                   &source)
   {
-    if (variables.size() < 2 || !variables[0].layout.grid.curvilinear ||
+    if (variables.size() < 2)
+      return false;
+    const NetcdfVariable &x          = *variables[0].list.first_variable,
+                         &y          = *variables[1].list.first_variable;
+    const std::optional<bool> flag   = is_flagged_along_grid(x),
+                              first  = flag ? flag : is_named_along_grid(x),
+                              second = flag ? flag : is_named_along_grid(y);
+    if (variables[0].layout.is_on_map &&
+        (source.components == Components::automatic ?
+           first == false && second == false :
+           source.components == Components::east_and_north))
+      variables[0].reject(
+        "points east, but the axes of this flat mesh are those of a map. Set "
+        "Mesh/Type = region, which turns the components. If the map is hardly "
+        "turned, set " +
+        source.mention("Components") + " to \"along the grid\".");
+    if (!variables[0].layout.grid.curvilinear ||
         !variables[1].layout.grid.curvilinear)
       return false;
     if (source.components != Components::automatic)
@@ -196,24 +242,18 @@ namespace Mimetic
     // Models stagger components only along their grid. NEMO calls them zonal
     // all the same.
     const DataGrid &grid = variables[0].layout.grid;
-    const auto first  = is_named_along_grid(*variables[0].list.first_variable),
-               second = is_named_along_grid(*variables[1].list.first_variable);
-    if (!(grid == variables[1].layout.grid))
+    if (!flag && !(grid == variables[1].layout.grid))
       return true;
     if (first && first == second)
       return *first;
-    const double      turn  = grid.curvilinear->largest_turn();
-    const std::string doubt = "lies on a grid that turns up to " +
-                              format_number(turn, 3) +
-                              " degrees from east, and does not say which of "
-                              "the two it points along. Set " +
-                              source.mention("Components") +
-                              " to \"along the grid\" or \"east and north\".";
-    if (turn > 2)
-      variables[0].reject(doubt);
-    if (turn > 0.05)
-      source.voice.warn(variables[0].origin + ' ' + doubt +
-                        " East is assumed.");
+    // Rounding in the coordinates turns a straight grid by less.
+    if (const double turn = grid.curvilinear->largest_turn(); turn > 0.1)
+      variables[0].reject("lies on a grid that turns up to " +
+                          format_number(turn, 3) +
+                          " degrees from east, and does not say which of the "
+                          "two it points along. Set " +
+                          source.mention("Components") +
+                          " to \"along the grid\" or \"east and north\".");
     return false;
   }
 } // namespace Mimetic

@@ -3,7 +3,7 @@
 #include "gridded_variable.h"
 
 // What the numbers of a vector's components stand for. Where a file leaves that
-// open, these warn or throw an InputError.
+// open, these throw an InputError.
 namespace Mimetic
 {
   /**
@@ -16,6 +16,11 @@ namespace Mimetic
                    unsigned int      c,
                    const DataSource &source,
                    const DataDomain &domain);
+
+  /// Whether a @p variable is a wind, which blows over land and sea alike.
+  /// Absent if it says neither that nor that it is a current.
+  std::optional<bool>
+  is_wind(const NetcdfVariable &variable);
 
   /// Whether the first two components point along a curvilinear grid, and not
   /// east and north.

@@ -1,0 +1,209 @@
+#include "velocity_names.h"
+
+#include <algorithm>
+#include <array>
+#include <set>
+#include <utility>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "file_list.h"
+#include "netcdf_file.h"
+#include "units.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The variables of all files, by name.
+    using Catalogue = std::map<std::string, NetcdfVariable>;
+    using Names     = std::vector<std::string>;
+
+    /// Without the ending that CROCO adds.
+    std::string
+    standard_name_of(const NetcdfVariable &variable)
+    {
+      const std::string name = variable.text("standard_name");
+      return name.substr(0, name.find("_at_"));
+    }
+
+    /// The standard name of the second component of any velocity, or empty.
+    std::string
+    second_standard_name(const std::string &first)
+    {
+      const std::string last = first.substr(first.rfind('_') + 1);
+      if ((last != "velocity" && last != "wind") ||
+          first.rfind("tendency", 0) == 0)
+        return "";
+      std::string name = '_' + first;
+      for (const auto &[x, y] :
+           {std::pair<std::string, std::string>("_eastward_", "_northward_"),
+            {"_x_", "_y_"}})
+        if (const std::size_t at = name.find(x); at != std::string::npos)
+          return name.replace(at, x.size(), y).substr(1);
+      return "";
+    }
+
+    /// Whether it is that of the air or the water, and not a part of it, or
+    /// that of the ice.
+    bool
+    is_whole_flow(const std::string &first)
+    {
+      static const std::set<std::string> names{
+        "eastward_wind",
+        "x_wind",
+        "grid_eastward_wind",
+        "eastward_sea_water_velocity",
+        "surface_eastward_sea_water_velocity",
+        "sea_water_x_velocity",
+        "surface_sea_water_x_velocity",
+        "x_sea_water_velocity"};
+      return names.count(first) > 0;
+    }
+
+    std::string
+    group_of(const NetcdfVariable &variable)
+    {
+      return variable.name.substr(0, variable.name.rfind('/') + 1);
+    }
+
+    /// The variables beside the @p first component that @p fit.
+    template <typename Predicate>
+    Names
+    partners_of(const Catalogue      &catalogue,
+                const NetcdfVariable &first,
+                const Predicate      &fit)
+    {
+      Names names;
+      for (const auto &[name, other] : catalogue)
+        if (group_of(other) == group_of(first) &&
+            other.dimensions.size() == first.dimensions.size() && fit(other))
+          names.push_back(name);
+      return names;
+    }
+
+    /// Of several @p names, the one that is the @p first with a v for a u.
+    Names
+    narrowed(const Names &names, const std::string &first)
+    {
+      for (std::size_t i = 0; i < first.size(); ++i)
+        if (std::string name = first; name[i] == 'u' || name[i] == 'U')
+          if (++name[i]; std::count(names.begin(), names.end(), name) > 0)
+            return {name};
+      return names;
+    }
+
+    /**
+     * All velocities, in three ranks: the whole flow by standard names, the
+     * usual names, and other standard names.
+     */
+    std::array<std::vector<Names>, 3>
+    list_velocities(const Catalogue &catalogue, const DataDomain &domain)
+    {
+      static const std::set<std::string> usual{"u", "uo", "umo", "uoce"};
+      std::array<std::vector<Names>, 3>  ranks;
+      for (const auto &entry : catalogue)
+        {
+          const NetcdfVariable &first = entry.second;
+          const std::string     name  = lower_case(first.short_name()),
+                            kind      = standard_name_of(first),
+                            next_kind = second_standard_name(kind);
+          const bool is_usual         = usual.count(name) > 0;
+          if (!is_usual && next_kind.empty())
+            continue;
+          const auto is_called = [&](const NetcdfVariable &other,
+                                     const char            letter) {
+            return is_usual &&
+                   lower_case(other.short_name()) == letter + name.substr(1);
+          };
+          const Names seconds =
+            partners_of(catalogue, first, [&](const NetcdfVariable &other) {
+              return is_called(other, 'v') ||
+                     (!next_kind.empty() &&
+                      standard_name_of(other) == next_kind);
+            });
+          Names thirds =
+            partners_of(catalogue, first, [&](const NetcdfVariable &other) {
+              const std::string own = standard_name_of(other);
+              return own == "upward_sea_water_velocity" ||
+                     own == "upward_air_velocity";
+            });
+          if (thirds.empty())
+            thirds =
+              partners_of(catalogue, first, [&](const NetcdfVariable &other) {
+                return is_called(other, 'w');
+              });
+
+          std::vector<Names> found{{first.name}};
+          const auto         extend = [&](const Names &next) {
+            for (const Names &start : std::exchange(found, {}))
+              for (const std::string &component : next)
+                found.emplace_back(start).push_back(component);
+          };
+          if (domain.dim > 1)
+            extend(narrowed(seconds, first.name));
+          if (domain.dim > 2 && !(domain.globe.is_layer && thirds.empty()))
+            extend(thirds);
+          std::vector<Names> &rank = ranks[is_whole_flow(kind) ? 0 :
+                                           is_usual            ? 1 :
+                                                                 2];
+          rank.insert(rank.end(), found.begin(), found.end());
+        }
+      return ranks;
+    }
+
+    /// Those in units of speed, or else all that are no coordinates.
+    std::string
+    list_candidates(const Catalogue &catalogue, const DataDomain &domain)
+    {
+      Names speeds, all;
+      for (const auto &[name, variable] : catalogue)
+        if (variable.dimensions.size() >= domain.dim)
+          {
+            all.push_back(in_quotes(name));
+            if (conversion_factor(units_of(variable), "m/s"))
+              speeds.push_back(all.back());
+          }
+      return speeds.size() >= domain.dim ? join(speeds, ", ") :
+             all.empty()                 ? "none" :
+                                           join(all, ", ");
+    }
+  } // namespace
+
+  std::vector<std::string>
+  find_velocity_names(const DataSource &source, const DataDomain &domain)
+  {
+    const Names paths = list_files(source, domain.communicator);
+    const auto  open  = std::make_shared<OpenFiles>();
+    Catalogue   catalogue;
+    for (const std::string &path : paths)
+      {
+        NetcdfFile file(path, domain.communicator, source.attributes, open);
+        for (NetcdfVariable &variable : file.variables)
+          if (const std::string name = variable.name;
+              !variable.dimensions.empty())
+            catalogue.try_emplace(name, std::move(variable));
+      }
+
+    const auto ranks = list_velocities(catalogue, domain);
+    Names      choices;
+    for (const std::vector<Names> &rank : ranks)
+      {
+        if (rank.size() == 1 && choices.empty())
+          return rank[0];
+        for (const Names &names : rank)
+          choices.push_back('"' + join(names, ", ") + '"');
+      }
+    throw everywhere(InputError(
+      (paths.empty() ? source.section : paths[0]) +
+      (paths.size() > 1 ? " and the other files: " : ": ") +
+      (choices.empty() ?
+         "No variables have the standard or usual names of a velocity with " +
+           std::to_string(domain.globe.is_layer ? 2 : domain.dim) +
+           " components." :
+         "There are several velocities: " + join(choices, " or ") + ".") +
+      " Name yours in \"Problem/Velocity variables\". The variables that could "
+      "be meant are " +
+      list_candidates(catalogue, domain) + "."));
+  }
+} // namespace Mimetic
