@@ -444,7 +444,7 @@ namespace Mimetic
         std::copy(numbers.begin(),
                   numbers.end(),
                   &all[number * times_per_field]);
-        if (!date)
+        if (!date && !resumed)
           date = start;
       };
     };

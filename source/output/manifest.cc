@@ -72,6 +72,7 @@ namespace Mimetic
     visit_optional_entries(RunRecord &run, const Visitor &visit)
     {
       visit("allowed_l1_norm", run.history.allowed_l1_norm);
+      visit("data_times", run.data_times);
     }
 
     template <typename Number>

@@ -4,6 +4,7 @@
 #include <mimetic/base/exceptions.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -25,6 +26,8 @@ namespace Mimetic
     std::uint64_t       last_row = 0;
     std::vector<double> snapshot_times;
     std::uint64_t       mesh_fingerprint = 0;
+    /// ProblemParameters::data_times, if there are any.
+    std::optional<std::vector<double>> data_times;
     /// The text of parameters.prm.
     std::string parameters;
   };

@@ -16,7 +16,8 @@ namespace Mimetic
       const std::string section = key.substr(0, key.find('/'));
       // The mesh has its fingerprint.
       if (key == "Problem/Guarded reading" || key == "Mesh/Allow slits" ||
-          key == "Mesh/Use file periodicity")
+          key == "Mesh/Use file periodicity" ||
+          key.substr(key.rfind('/') + 1) == "Longest gap")
         return false;
       // Output/Diagnostics counts, since all rows need the same columns.
       return key == "Output/Diagnostics" || key == "Time/Direction" ||

@@ -155,7 +155,14 @@ namespace Mimetic
     else if (const auto number = parse_number(text))
       extent.origin = *number * units.seconds;
     else if (text.empty())
-      extent.origin = source.runs_backward ? last : first;
+      // The runs that kept no times began at the stamp of a record.
+      extent.origin =
+        holds && source.resumed_at ?
+          units.seconds * (source.runs_backward ? leader.list.records.back() :
+                                                  leader.list.records.front())
+                            .time :
+        source.runs_backward ? last :
+                               first;
     else if (const auto date = parse_date(text, leader.list.calendar);
              date && units.epoch)
       extent.origin = *date - extent.epoch;
