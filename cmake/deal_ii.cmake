@@ -93,6 +93,18 @@ function(mimetic_import_deal_ii)
       INTERFACE_COMPILE_FEATURES cxx_std_20)
   endif()
 
+  # So they do with a narrower instruction set, and no target of deal.II's that
+  # we link names it. Our own targets have MIMETIC_ARCH, which this would undo.
+  separate_arguments(flags UNIX_COMMAND
+    "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${flavour}}")
+  list(FILTER flags INCLUDE REGEX
+    "^-(march=|mcpu=|m(no-)?(sse|avx|fma|altivec|vsx)|x(Host|CORE-))")
+  set(is_users "$<NOT:$<BOOL:$<TARGET_PROPERTY:MIMETIC_HAS_ARCH>>>")
+  list(TRANSFORM flags REPLACE ".+"
+    "$<$<AND:$<COMPILE_LANGUAGE:CXX>,${is_users}>:\\0>")
+  set_property(TARGET MimeticAdvection::deal_II APPEND PROPERTY
+    INTERFACE_COMPILE_OPTIONS ${flags})
+
   # deal_ii_setup_target() may come before or after this file.
   set(other ${DEAL_II_BUILD_TYPES})
   list(REMOVE_ITEM other ${flavour})

@@ -31,6 +31,11 @@ if(MIMETIC_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+# For deal_ii.cmake: every target in and below this folder names its own -march.
+define_property(TARGET PROPERTY MIMETIC_HAS_ARCH INHERITED
+  BRIEF_DOCS "Built for MIMETIC_ARCH" FULL_DOCS "Built for MIMETIC_ARCH")
+set_directory_properties(PROPERTIES MIMETIC_HAS_ARCH ON)
+
 function(mimetic_set_compile_options target)
   target_compile_options(${target} PRIVATE -Wall -Wextra
     -march=${MIMETIC_ARCH} -fno-semantic-interposition

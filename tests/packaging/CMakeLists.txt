@@ -16,6 +16,15 @@ add_test(NAME fetch_content_configures
           -B fetch_content -G ${CMAKE_GENERATOR} -Ddeal.II_DIR=${deal.II_DIR}
           -DFETCHCONTENT_SOURCE_DIR_MIMETICADVECTION=${PROJECT_SOURCE_DIR})
 
+add_test(NAME deal_ii_instruction_set
+  COMMAND ${CMAKE_CTEST_COMMAND} --build-and-test
+          ${CMAKE_CURRENT_SOURCE_DIR}/native_deal_ii native_deal_ii
+          --build-generator ${CMAKE_GENERATOR} --build-target show_options
+          --build-noclean --build-options -Ddeal.II_DIR=${deal.II_DIR})
+set_tests_properties(deal_ii_instruction_set PROPERTIES
+  PASS_REGULAR_EXPRESSION "user:[^\n]* -march=of-deal-ii -mavx2 *\n"
+  FAIL_REGULAR_EXPRESSION "library:[^\n]*of-deal-ii")
+
 # Never built here: it tells scripts/tidy and editors how to compile the file.
 add_library(fetch_content_user OBJECT EXCLUDE_FROM_ALL fetch_content/user.cc)
 target_link_libraries(fetch_content_user PRIVATE mimetic)

@@ -1,0 +1,19 @@
+# A user's project beside a deal.II that was built for one processor. The user's
+# target has to get those flags, and the library has to keep MIMETIC_ARCH.
+cmake_minimum_required(VERSION 3.21)
+project(user LANGUAGES C CXX)
+
+find_package(deal.II REQUIRED)
+string(APPEND DEAL_II_CXX_FLAGS " -march=of-deal-ii -mavx2 -funroll-loops")
+set(MIMETIC_DEAL_II_FLAVOUR RELEASE)
+include(../../../cmake/deal_ii.cmake)
+add_subdirectory(../../.. library)
+
+add_executable(user ../fetch_content/user.cc)
+target_link_libraries(user PRIVATE MimeticAdvection::mimetic)
+
+file(GENERATE OUTPUT options.txt CONDITION $<COMPILE_LANGUAGE:CXX> CONTENT "\
+user: $<JOIN:$<TARGET_PROPERTY:user,COMPILE_OPTIONS>, >
+library: $<JOIN:$<TARGET_PROPERTY:mimetic,COMPILE_OPTIONS>, >
+")
+add_custom_target(show_options COMMAND ${CMAKE_COMMAND} -E cat options.txt)
