@@ -1,7 +1,9 @@
-"""Runs mimetic-advection and reads its output directory, with numpy alone."""
+"""Runs mimetic-advection and reads its output directory, with numpy alone.
+Only fields.nc needs the module netCDF4."""
 
 import base64
 import csv
+import importlib
 import json
 import os
 import subprocess
@@ -16,6 +18,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+# fields.nc holds no radius, so its longitudes and latitudes are put here.
+EARTH_RADIUS = 6.371e6
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = Path(os.environ.get("MIMETIC_ADVECTION",
                               ROOT / "build" / "mimetic-advection"))
@@ -48,7 +52,7 @@ def run(parameter_file: Path, directory: Path,
 
 def read_table(path: Path) -> dict[str, Array]:
     """The columns of a CSV file of numbers. Empty cells become NaN."""
-    with open(path, newline="") as file:
+    with open(path, newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     return {name: np.array([float(row[i] or "nan") for row in rows])
             for i, name in enumerate(header)}
@@ -175,13 +179,58 @@ def snapshot_files(directory: Path) -> list[tuple[float, Path]]:
             for entry in index.iter("DataSet")]
 
 
+def _has_grid_alone(directory: Path) -> bool:
+    return ((directory / "fields.nc").exists()
+            and not (directory / "solution.pvd").exists())
+
+
+def _open_grid(directory: Path) -> Any:
+    return importlib.import_module("netCDF4").Dataset(directory / "fields.nc")
+
+
+def _read_record(file: Any, record: int, field: Optional[str]) -> Snapshot:
+    """Each cell of the grid that has a value becomes a cell with one mean."""
+    names = [name for name in file.variables if name != "time"
+             and "time" in file[name].dimensions]
+    if field is not None and field not in names:
+        raise ValueError(f"{file.filepath()} has no field {field}.")
+    name = field or names[0].split("_")[0]
+    means = np.ma.stack([file[part][record] for part in
+                         ([name] if name in names else names)], axis=-1)
+    cells = np.nonzero(~np.ma.getmaskarray(means)[..., 0])
+    axes = file[names[0]].dimensions[1:]
+    points = np.zeros((len(cells[0]), *[2] * len(axes), 3))
+    for a, (axis, index) in enumerate(zip(axes[::-1], cells[::-1])):
+        ends = np.moveaxis(points[..., a], (0, -1 - a), (-2, -1))
+        ends[...] = file[file[axis].bounds][:][index]
+    if axes[-1] == "lon":
+        lon, lat = np.radians(points[..., 0]), np.radians(points[..., 1])
+        points = (EARTH_RADIUS + points[..., 2:]) * np.stack(
+            [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon),
+             np.sin(lat)], axis=-1)
+    return Snapshot(float(file["time"][record]), name, points,
+                    means.data[cells].reshape(len(points), *[1] * len(axes),
+                                              -1))
+
+
+def snapshot_times(directory: Path) -> list[float]:
+    """The times of the VTU files, or without those, of fields.nc."""
+    if not _has_grid_alone(directory):
+        return [time for time, _ in snapshot_files(directory)]
+    with _open_grid(directory) as file:
+        return [float(time) for time in file["time"][:]]
+
+
 def read_snapshot(directory: Path, time: Optional[float] = None,
                   field: Optional[str] = None) -> Snapshot:
     """The snapshot nearest to `time`, or the last one, of the form or of the
-    tracer named `field`."""
-    files = snapshot_files(directory)
-    found, path = files[-1] if time is None else min(
-        files, key=lambda entry: abs(entry[0] - (time or 0)))
+    tracer named `field`. Without VTU files, it comes from fields.nc."""
+    number = -1 if time is None else int(
+        np.abs(np.array(snapshot_times(directory)) - time).argmin())
+    if _has_grid_alone(directory):
+        with _open_grid(directory) as file:
+            return _read_record(file, number, field)
+    found, path = snapshot_files(directory)[number]
     pieces = [_read_piece(directory / piece.attrib["Source"], found, field)
               for piece in ElementTree.parse(path).iter("Piece")]
     return replace(pieces[0],

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from mimetic_output import Array, Snapshot, read_snapshot, snapshot_files
+from mimetic_output import Array, Snapshot, read_snapshot, snapshot_times
 
 Limits = tuple[float, float]
 Window = tuple[float, float, float, float]
@@ -195,7 +195,7 @@ def main() -> None:
     options = parser.parse_args()
 
     try:
-        known = [time for time, _ in snapshot_files(options.directory)]
+        known = snapshot_times(options.directory)
         times = options.times or sorted(
             {known[0], known[len(known) // 2], known[-1]})
         snapshots = [read_snapshot(options.directory, time, options.field)
@@ -210,7 +210,7 @@ def main() -> None:
                          options.limits, options.colors, options.mesh,
                          options.zoom),
              options.picture)
-    except (OSError, ValueError) as error:
+    except (ImportError, OSError, ValueError) as error:
         parser.error(str(error))
 
 
