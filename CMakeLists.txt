@@ -29,9 +29,11 @@ target_link_libraries(mimetic PUBLIC MimeticAdvection::deal_II
 mimetic_set_compile_options(mimetic)
 
 # A kernel is compiled alone, so that other code does not change what is
-# inlined. So is the file that declares the SIMD versions of sin and cos.
+# inlined. So is the file that declares the SIMD versions of sin and cos,
+# and the one with CLI11, which would slow every change in its folder.
 set(alone ${sources})
-list(FILTER alone INCLUDE REGEX "/kernels/[^/]*$|/expressions/operations\\.cc$")
+list(FILTER alone INCLUDE REGEX
+  "/kernels/[^/]*$|/(expressions/operations|io/command_line)\\.cc$")
 set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 mimetic_unite_by_folder(mimetic)
 

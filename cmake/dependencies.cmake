@@ -14,12 +14,13 @@ endif()
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 
 find_library(MIMETIC_NETCDF netcdf REQUIRED)
+find_package(CLI11 REQUIRED)
 find_package(jsoncpp REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(MIMETIC_UDUNITS udunits2 REQUIRED)
 find_library(MIMETIC_PROJ proj)
 set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} ${MIMETIC_UDUNITS}
-  JsonCpp::JsonCpp ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  CLI11::CLI11 JsonCpp::JsonCpp ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # On a cluster, each library has a prefix of its own.
 function(mimetic_include_header library header)

@@ -40,7 +40,7 @@ install_build_packages() {
   [ -n "${DEAL_II_DIR:-}" ] ||
     install_packages g++ cmake make ninja-build lld libdeal.ii-dev openmpi-bin \
       libopenblas0-serial libnetcdf-dev libudunits2-dev libproj-dev \
-      libjsoncpp-dev zlib1g-dev "$@"
+      libjsoncpp-dev libcli11-dev zlib1g-dev "$@"
 }
 
 # What the commands of the manual's guides need, beside the program.

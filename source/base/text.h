@@ -22,9 +22,9 @@ namespace Mimetic
              std::size_t                  max_bytes);
 
   /**
-   * @p bytes as UTF-8 with "\n" between lines and no byte-order mark. They may
-   * be UTF-8, UTF-16, UTF-32 or Windows-1252 (which extends Latin-1), with LF,
-   * CRLF or CR. Binary data throws an InputError that begins with @p name.
+   * UTF-8 @p bytes with "\n" between lines and no byte-order mark. Other
+   * encodings, and lines that end with CR alone, throw an InputError that
+   * begins with @p name and the line.
    */
   std::string
   decode_text(std::string bytes, const std::string &name);
@@ -42,10 +42,9 @@ namespace Mimetic
   std::string
   plain_punctuation(std::string_view text);
 
-  /// The bytes of the UTF-8 character that begins @p text, or zero if none
-  /// does.
+  /// The number of bytes at the start of @p text that are UTF-8.
   std::size_t
-  utf8_length(std::string_view text);
+  valid_utf8_bytes(std::string_view text);
 
   /// @p text without white space at either end.
   std::string_view

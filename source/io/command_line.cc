@@ -1,7 +1,8 @@
 #include "command_line.h"
 
+#include <CLI/CLI.hpp>
+
 #include <algorithm>
-#include <utility>
 
 #include "base/collective.h"
 #include "base/text.h"
@@ -13,31 +14,90 @@ namespace Mimetic
   {
     using Action = CommandLine::Action;
 
-    const std::map<std::string, Action> &
-    action_options()
+    /// Gives an @p app the options, which fill in the @p command.
+    void
+    declare_options(CLI::App &app, CommandLine &command)
     {
-      static const std::map<std::string, Action> options{
-        {"--validate", Action::validate},
-        {"--convergence", Action::convergence},
-        {"--print-parameters", Action::print_parameters},
-        {"--print-reference", Action::print_reference},
-        {"--version", Action::version},
-        {"--help", Action::help}};
-      return options;
+      app.name("mimetic-advection");
+      app.description("Transports a differential form, alone or under mpirun.");
+      app.footer("SIGTERM or SIGUSR1 stops a run with a checkpoint.\n"
+                 "Exit status: 0 done or stopped, 2 bad input, 1 a run that "
+                 "failed.");
+      app.allow_extras();
+      app.option_defaults()->take_last()->disable_flag_override();
+      app
+        .add_option(
+          "FILE",
+          command.file,
+          "The parameters: .prm, JSON or XML. - or -- is the standard input.")
+        ->option_text(" ");
+      app
+        .add_option("--set",
+                    command.assignments,
+                    "Override a key. May be repeated.")
+        ->option_text("\"SECTION/KEY=VALUE\"")
+        ->allow_extra_args(false)
+        ->take_all();
+      auto *const resume =
+        app.add_flag("--resume",
+                     command.resume,
+                     "Go on from the checkpoint in the output directory.");
+      resume->option_text(" ");
+      app.add_flag("--overwrite",
+                   "Delete earlier results there, and do not move them aside.");
+
+      const auto action =
+        [&](const char *name, const Action chosen, const char *text) {
+          return app
+            .add_flag_callback(
+              name, [&command, chosen] { command.action = chosen; }, text)
+            ->option_text(" ");
+        };
+      auto *const validate = action(
+        "--validate",
+        Action::validate,
+        "Check the input, and print the size of the run. Write nothing.");
+      auto *const study = app
+                            .add_option("--convergence",
+                                        "Refine cells, degree, step or "
+                                        "cells-and-step, and print the orders.")
+                            ->option_text("WHAT")
+                            ->excludes(resume, validate);
+      app
+        .add_option("--levels",
+                    command.levels,
+                    "The number of runs in that study (default 4).")
+        ->option_text("N")
+        ->check(CLI::Range(2, 30))
+        ->needs(study);
+      auto *const print =
+        action("--print-parameters",
+               Action::print_parameters,
+               "Print every key with its value and meaning. FILE is optional.")
+          ->excludes(validate, study);
+      action("--print-reference",
+             Action::print_reference,
+             "Print the reference of the keys in Markdown.")
+        ->excludes(validate, study, print);
+      action("--version", Action::version, "Print the version.");
     }
 
+    /// For an @p argument that is left over.
     InputError
-    unknown_option(const std::string &option)
+    unknown_argument(const CLI::App &app, const std::string &argument)
     {
-      std::vector<std::string> known{"--set",
-                                     "--resume",
-                                     "--overwrite",
-                                     "--levels"};
-      for (const auto &entry : action_options())
-        known.push_back(entry.first);
-      const std::optional<std::string> nearest = nearest_name(option, known);
+      if (argument.size() < 2 || argument[0] != '-')
+        return InputError(in_quotes(argument) +
+                          " would be a second parameter file. Put quotes "
+                          "around an argument that has spaces.");
+      std::vector<std::string> known;
+      for (const CLI::Option *option : app.get_options())
+        if (option->nonpositional())
+          known.push_back(option->get_name());
+      const auto nearest =
+        nearest_name(argument.substr(0, argument.find('=')), known);
       return InputError(
-        "There is no option " + in_quotes(option) + ". " +
+        "There is no option " + in_quotes(argument) + ". " +
         (nearest ? "Did you mean " + *nearest + "?" : "See --help."));
     }
 
@@ -55,88 +115,45 @@ namespace Mimetic
           in_quotes(word) + ".");
       return static_cast<Refinement>(found - words.begin());
     }
-
-    unsigned int
-    parse_levels(const std::string &word)
-    {
-      const std::optional<long long> levels = parse_integer(word);
-      if (!levels || *levels < 2 || *levels > 30)
-        throw InputError("--levels takes a number from 2 to 30, not " +
-                         in_quotes(word) + ".");
-      return static_cast<unsigned int>(*levels);
-    }
   } // namespace
 
   CommandLine
   parse_command_line(const std::vector<std::string> &arguments)
   {
     CommandLine command;
-    std::string action_option;
-    bool        has_levels = false;
-    for (std::size_t i = 0; i < arguments.size(); ++i)
+    CLI::App    app;
+    declare_options(app, command);
+    // CLI11 takes them from the back, and "--" for the end of the options.
+    std::vector<std::string> stack(arguments.rbegin(), arguments.rend());
+    std::replace(stack.begin(),
+                 stack.end(),
+                 std::string("--"),
+                 std::string("-"));
+    try
       {
-        const std::string &argument = arguments[i];
-        if (argument.size() < 2 || argument[0] != '-' || argument == "--")
-          {
-            if (!command.file.empty())
-              throw InputError(
-                "There are two parameter files, " +
-                in_quotes(command.file.string()) + " and " +
-                in_quotes(argument) +
-                ". Put quotes around an argument that has spaces.");
-            command.file = argument == "--" ? "-" : argument;
-            continue;
-          }
-
-        const std::size_t equals = argument.find('=');
-        const std::string option =
-          argument == "-h" ? "--help" : argument.substr(0, equals);
-        bool       has_spare_value = equals != std::string::npos;
-        const auto value           = [&] {
-          if (std::exchange(has_spare_value, false))
-            return argument.substr(equals + 1);
-          if (++i == arguments.size())
-            throw InputError(option + " needs a value. See --help.");
-          return arguments[i];
-        };
-
-        if (option == "--set")
-          command.assignments.push_back(value());
-        else if (option == "--overwrite")
-          command.assignments.emplace_back("Output/Earlier results=overwrite");
-        else if (option == "--resume")
-          command.resume = true;
-        else if (option == "--levels")
-          {
-            command.levels = parse_levels(value());
-            has_levels     = true;
-          }
-        else if (action_options().count(option) == 0)
-          throw unknown_option(option);
-        else if (option == "--help" || option == "--version")
-          {
-            command.action = action_options().at(option);
-            return command;
-          }
-        else
-          {
-            if (!action_option.empty() && action_option != option)
-              throw InputError(
-                join({"Give either", action_option, "or", option + '.'}, " "));
-            action_option  = option;
-            command.action = action_options().at(option);
-            if (command.action == Action::convergence)
-              command.refinement = parse_refinement(value());
-          }
-        if (has_spare_value)
-          throw InputError(option + " takes no value.");
+        app.parse(stack);
       }
+    catch (const CLI::CallForHelp &)
+      {
+        command.action = Action::help;
+      }
+    catch (const CLI::ParseError &error)
+      {
+        throw InputError(error.what() + std::string(". See --help."));
+      }
+    if (command.action == Action::help || command.action == Action::version)
+      return command;
 
-    if (has_levels && command.action != Action::convergence)
-      throw InputError("--levels belongs to --convergence.");
-    if (command.resume && command.action == Action::convergence)
-      throw InputError(
-        "A convergence study cannot be resumed. Leave out --resume.");
+    if (!app.remaining().empty())
+      throw unknown_argument(app, app.remaining()[0]);
+    if (app.count("--overwrite") > 0)
+      command.assignments.emplace_back("Output/Earlier results=overwrite");
+    if (app.count("--convergence") > 0)
+      {
+        command.action = Action::convergence;
+        command.refinement =
+          parse_refinement(app["--convergence"]->results().back());
+      }
     if (command.file.empty() && command.action != Action::print_parameters &&
         command.action != Action::print_reference)
       throw InputError(
@@ -147,29 +164,10 @@ namespace Mimetic
   std::string
   usage()
   {
-    return R"(Usage: [mpirun -np N] mimetic-advection FILE [OPTIONS]
-
-Transports a differential form as the parameter FILE (.prm, JSON or XML)
-describes. A FILE of - or -- is the standard input.
-
-  --set "SECTION/KEY=VALUE"  Override a key. May be repeated.
-  --resume                   Go on from the checkpoint in the output directory.
-  --overwrite                Delete earlier results there, instead of moving
-                             them to a folder earlier-N.
-  --validate                 Check the input, and print the unknowns, the steps
-                             and the memory to expect. Write nothing.
-  --convergence WHAT         Refine cells, degree, step or cells-and-step, and
-                             print the errors with their orders.
-  --levels N                 The number of runs in that study (default 4).
-  --print-parameters         Print every key with its value and its meaning.
-                             Without a FILE, print the defaults.
-  --print-reference          Print the reference of the keys in Markdown.
-  --version                  Print the version.
-  --help                     Print this text.
-
-SIGTERM or SIGUSR1 stops a run with a checkpoint.
-Exit status: 0 done or stopped, 2 bad input, 1 a run that failed.
-)";
+    CommandLine command;
+    CLI::App    app;
+    declare_options(app, command);
+    return app.help();
   }
 
   Parameters

@@ -59,20 +59,18 @@ namespace Mimetic
                     const std::vector<std::string> &names,
                     std::vector<HandlerEntry>      &entries)
     {
-      bool is_table = false;
       for (const auto &[name, node] : section)
         if (!is_subsection(node))
           {
             entries.push_back({names,
                                demangled_name(name),
-                               property(node, "value"),
                                property(node, "default_value"),
                                property(node, "documentation"),
                                property(node, "pattern_description"),
                                property(node, "alias"),
-                               property(node, "deprecation_status") == "true",
-                               is_table});
-            is_table |= entries.back().is_table();
+                               property(node, "deprecation_status") == "true"});
+            if (entries.back().is_table())
+              break;
           }
       for (const auto &[name, node] : section)
         if (is_subsection(node))
@@ -80,6 +78,8 @@ namespace Mimetic
             std::vector<std::string> inner = names;
             inner.push_back(demangled_name(name));
             collect_entries(node, inner, entries);
+            if (inner.back() == any_name)
+              break;
           }
     }
 
@@ -134,19 +134,16 @@ namespace Mimetic
     });
   }
 
-  void
-  declare_row(dealii::ParameterHandler &prm, const HandlerEntry &row)
-  {
-    const SubsectionVisit visit(prm, row);
-    prm.declare_entry(row.name, "", ValueType::create(row.pattern));
-  }
-
   bool
   try_to_set(dealii::ParameterHandler &prm,
              const HandlerEntry       &entry,
              const std::string        &text)
   {
     const SubsectionVisit visit(prm, entry);
+    if (entry.is_row)
+      prm.declare_entry(entry.name,
+                        entry.default_text,
+                        ValueType::create(entry.pattern));
     try
       {
         prm.set(entry.name, text);

@@ -15,7 +15,7 @@ namespace Mimetic
    */
   constexpr const char *any_name = "(any)";
 
-  /// A key of a ParameterHandler, as it is at one moment.
+  /// The declaration of a key of a ParameterHandler.
   struct HandlerEntry
   {
     /// Such as "Time/End time".
@@ -42,7 +42,6 @@ namespace Mimetic
 
     std::vector<std::string> sections;
     std::string              name;
-    std::string              text;
     std::string              default_text;
     std::string              documentation;
     /// The description of the pattern, for ValueType::create().
@@ -50,11 +49,13 @@ namespace Mimetic
     /// The name in the same subsection that this is another name for, if any.
     std::string alias_of;
     bool        is_deprecated = false;
-    bool        is_row        = false;
+    /// Whether the user has named it: a row of a table, or a key in a
+    /// subsection that follows a template.
+    bool is_row = false;
   };
 
   /// In the order of declaration, with a subsection's keys before its
-  /// subsections.
+  /// subsections. Rows are left out.
   std::vector<HandlerEntry>
   entries_of(const dealii::ParameterHandler &prm);
 
@@ -62,11 +63,8 @@ namespace Mimetic
   bool
   is_at_top_level(const dealii::ParameterHandler &prm);
 
-  /// Declares a @p row of a table.
-  void
-  declare_row(dealii::ParameterHandler &prm, const HandlerEntry &row);
-
-  /// False if the pattern refuses @p text. An action of the entry may throw.
+  /// False if the pattern refuses @p text. A row is declared first. An action
+  /// of the entry may throw.
   bool
   try_to_set(dealii::ParameterHandler &prm,
              const HandlerEntry       &entry,

@@ -154,7 +154,7 @@ namespace Mimetic
           if (const auto row = row_of(entry, statement))
             return *row;
         }
-      else if (!entry.is_row)
+      else
         {
           if (name_key(entry.key()) == typed)
             return entry;

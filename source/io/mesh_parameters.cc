@@ -158,7 +158,14 @@ namespace Mimetic
       "Use file periodicity",
       "true",
       ValueType::boolean(),
-      "Whether the faces that a Gmsh file lists under `$Periodic` are joined.");
+      "Whether the faces that a Gmsh file lists under `$Periodic` are joined. "
+      "`false` ignores those links, and an Abaqus file's constraints.");
+    prm.declare_entry(
+      "Allow slits",
+      "false",
+      ValueType::boolean(),
+      "Whether a file's cells may touch without sharing a face, as along a "
+      "thin plate. A boundary then runs between them.");
     prm.declare_entry(
       "Radius",
       "auto",
@@ -201,6 +208,7 @@ namespace Mimetic
       value_for_type(parameters, "Mesh/File name", "file").path().string();
     description.use_file_periodicity =
       parameters["Mesh/Use file periodicity"].boolean();
+    description.allow_slits = parameters["Mesh/Allow slits"].boolean();
     description.generator_name =
       value_for_type(parameters, "Mesh/Generator", "generator").text;
     description.generator_arguments =

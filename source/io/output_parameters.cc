@@ -6,6 +6,16 @@ namespace Mimetic
 {
   namespace
   {
+    /// Whether a table can hold it unquoted, and no spreadsheet takes it for a
+    /// formula.
+    bool
+    is_station_name(const std::string &name)
+    {
+      return !name.empty() && valid_utf8_bytes(name) == name.size() &&
+             name.find_first_of("=+-@") != 0 &&
+             name.find_first_of(",\"") == std::string::npos;
+    }
+
     std::vector<Station>
     read_stations(const Value &value)
     {
@@ -17,11 +27,15 @@ namespace Mimetic
           const std::size_t colon = entry.find(':');
           const std::string name(
             trim(std::string_view(entry).substr(0, colon)));
-          if (colon == std::string::npos || !is_column_name(name))
+          if (colon == std::string::npos)
+            value.reject("Expected a name, a colon and coordinates, as in "
+                         "\"buoy: 28, -34\", but found " +
+                         in_quotes(entry) + ".");
+          if (!is_station_name(name))
             value.reject(
-              "Expected a name of letters, digits and _, a colon and "
-              "coordinates, as in \"buoy: 28, -34\", but found " +
-              in_quotes(entry) + ".");
+              in_quotes(name) +
+              " cannot head a column. Write it in UTF-8, begin with "
+              "letters or digits, and use no comma or double quote.");
           for (const Station &station : stations)
             if (station.name == name)
               value.reject(in_quotes(name) + " is listed twice. Rename one.");

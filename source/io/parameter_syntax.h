@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,31 @@ namespace Mimetic
     std::string location;
     /// Whether it includes the file in #entries, whose keys begin with #key.
     bool is_include = false;
+  };
+
+  /// Finds the line of a byte of a file's text.
+  class LineIndex
+  {
+  public:
+    LineIndex(const std::string &text, std::string name)
+      : name(std::move(name))
+    {
+      for (std::size_t i = 0; i < text.size(); ++i)
+        if (text[i] == '\n')
+          ends.push_back(i);
+    }
+
+    /// Such as "a.json:7".
+    std::string
+    location(const std::size_t offset) const
+    {
+      const auto end = std::lower_bound(ends.begin(), ends.end(), offset);
+      return name + ":" + std::to_string(end - ends.begin() + 1);
+    }
+
+  private:
+    std::string              name;
+    std::vector<std::size_t> ends;
   };
 
   /// Subsections go no deeper in a file.

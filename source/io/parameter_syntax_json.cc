@@ -19,12 +19,8 @@ namespace Mimetic
     public:
       JsonWalker(const std::string &text, const std::string &name)
         : text(text)
-        , name(name)
-      {
-        for (std::size_t i = 0; i < text.size(); ++i)
-          if (text[i] == '\n')
-            line_ends.push_back(i);
-      }
+        , lines(text, name)
+      {}
 
       void
       walk(const Json::Value &object, const std::string &prefix)
@@ -50,7 +46,7 @@ namespace Mimetic
                                          outer;
             Statement          statement{prefix + demangled(member),
                                 {},
-                                location(value)};
+                                lines.location(value.getOffsetStart())};
             if (statement.key.size() > max_key_length)
               throw InputError(statement.location + ": The name is too long.");
             if (value.isArray() && !value.empty())
@@ -77,19 +73,10 @@ namespace Mimetic
       }
 
       std::string
-      location(const Json::Value &value) const
-      {
-        const auto line = std::lower_bound(line_ends.begin(),
-                                           line_ends.end(),
-                                           value.getOffsetStart());
-        return name + ":" + std::to_string(line - line_ends.begin() + 1);
-      }
-
-      std::string
       scalar(const Json::Value &value) const
       {
         if (value.isArray() || value.isObject())
-          throw InputError(location(value) +
+          throw InputError(lines.location(value.getOffsetStart()) +
                            ": An array holds only numbers and strings here.");
         if (!value.isNumeric())
           return value.asString();
@@ -97,9 +84,8 @@ namespace Mimetic
                            value.getOffsetLimit() - value.getOffsetStart());
       }
 
-      const std::string          &text;
-      const std::string          &name;
-      std::vector<std::ptrdiff_t> line_ends;
+      const std::string &text;
+      const LineIndex    lines;
     };
 
     /// From JsonCpp's "* Line 3, Column 5\n  Complaint\n".

@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "parameter_syntax.h"
 
+// ParameterHandler::parse_input() keeps no key's line, and needs all keys to be
+// declared, while a file itself names the plugins and tracers that bring some.
 namespace Mimetic
 {
   namespace
@@ -17,23 +19,6 @@ namespace Mimetic
       for (std::size_t i = 0; i < line.size() && line[i] != '#'; ++i)
         kept += line[i] == '\\' && line[i + 1] == '#' ? line[++i] : line[i];
       return std::string(trim(kept));
-    }
-
-    /// As it was typed. The word ends at a space of any kind.
-    std::string
-    after_first_word(std::string_view line)
-    {
-      for (bool has_begun = false; !line.empty();)
-        {
-          const std::size_t length =
-            std::max<std::size_t>(utf8_length(line), 1);
-          const std::string plain = plain_punctuation(line.substr(0, length));
-          if (has_begun && (plain == " " || plain == "\t"))
-            break;
-          has_begun |= !trim(plain).empty();
-          line.remove_prefix(length);
-        }
-      return std::string(unquoted(line));
     }
   } // namespace
 
@@ -82,10 +67,12 @@ namespace Mimetic
             open_sections.push_back(statements.back());
           }
         else if (keyword == "include" && !rest.empty())
-          statements.push_back({key.substr(0, key.size() - rest.size()),
-                                {after_first_word(line)},
-                                location,
-                                true});
+          statements.push_back(
+            {key.substr(0, key.size() - rest.size()),
+             {std::string(unquoted(
+               line.substr(lower_case(line).find(keyword) + keyword.size())))},
+             location,
+             true});
         else if (keyword == "end" && !has_value && rest.empty())
           {
             if (open_sections.empty())

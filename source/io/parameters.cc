@@ -3,6 +3,7 @@
 #include <mimetic/base/exceptions.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "base/text.h"
 #include "key_lookup.h"
@@ -11,7 +12,7 @@ namespace Mimetic
 {
   namespace
   {
-    constexpr std::size_t max_keys_set = 2000, max_named_keys = 20000;
+    constexpr std::size_t max_keys_set = 20000;
 
     /// The @p entries of a statement as one line of text.
     std::string
@@ -36,7 +37,6 @@ namespace Mimetic
         ' ');
       return std::string(trim(text));
     }
-
   } // namespace
 
   Parameters::Parameters()
@@ -51,10 +51,8 @@ namespace Mimetic
       declare_with(declare);
     constants     = other.constants;
     read_warnings = other.read_warnings;
-    named_values  = other.named_values;
-    for (const HandlerEntry &entry : entries_of(*other.handler))
-      if (other.origins.count(entry.key()) != 0)
-        store(entry, other.unchecked_value(entry));
+    for (const auto &[key, origin] : other.origins)
+      store(origin.entry, other.unchecked_value(origin.entry));
   }
 
   Parameters &
@@ -72,6 +70,7 @@ namespace Mimetic
       throw RunError("A function that declares parameters calls "
                      "enter_subsection() without leave_subsection().");
     declarers.push_back(declare);
+    declared = entries_of(*handler);
   }
 
   void
@@ -94,17 +93,16 @@ namespace Mimetic
   void
   Parameters::read(const ParameterFile &file)
   {
-    const std::vector<HandlerEntry> entries = entries_of(*handler);
-    // Where each of the files has set each key.
-    std::map<std::pair<unsigned int, std::string>, std::string> set_at;
-    std::size_t n_set = 0, n_named = 0;
+    // What each of the files has said of each key.
+    std::map<std::pair<unsigned int, std::string>, Value> said;
+    std::size_t                                           n_set = 0;
     for (const auto &[statement, part] : file.statements)
       {
         if (statement.entries.empty())
           {
             Statement section = statement;
-            take_section_name(section, entries);
-            check_section(section, entries);
+            take_section_name(section, declared);
+            check_section(section, declared);
             continue;
           }
         // A handler prints the keys that stand for rows and for subsections.
@@ -114,21 +112,18 @@ namespace Mimetic
           continue;
         const Value value =
           assign(statement,
-                 std::filesystem::path(file.parts[part]).parent_path(),
-                 entries);
-        const bool        is_named = named_values.count(value.key) != 0;
-        const std::size_t limit    = is_named ? max_named_keys : max_keys_set;
-        if (++(is_named ? n_named : n_set) > limit)
+                 std::filesystem::path(file.parts[part]).parent_path());
+        if (++n_set > max_keys_set)
           value.reject("More keys are set than the limit of " +
-                       std::to_string(limit) + ".");
-        std::string &earlier = set_at[{part, value.key}];
-        if (!earlier.empty())
-          read_warnings.push_back(value.origin() +
-                                  ": The key is set twice, here and at " +
-                                  earlier + ". The later value counts.");
-        earlier = value.location;
+                       std::to_string(max_keys_set) + ".");
+        Value &earlier = said[{part, value.key}];
+        if (!earlier.location.empty() && earlier.text != value.text)
+          read_warnings.push_back(
+            value.origin() + ": The key is set twice, here and at " +
+            earlier.location + ". The later value counts.");
+        earlier = value;
       }
-    if (n_set + n_named == 0)
+    if (n_set == 0)
       throw InputError(file.parts[0] +
                        ":1: The parameter file is empty: it sets no key. "
                        "--print-parameters prints one to start from.");
@@ -145,20 +140,22 @@ namespace Mimetic
   Parameters::set(const Statement             &statement,
                   const std::filesystem::path &directory)
   {
-    assign(statement, directory, entries_of(*handler));
+    assign(statement, directory);
     store_again();
   }
 
   Value
-  Parameters::assign(const Statement                 &statement,
-                     const std::filesystem::path     &directory,
-                     const std::vector<HandlerEntry> &entries)
+  Parameters::assign(const Statement             &statement,
+                     const std::filesystem::path &directory)
   {
     Statement    generic = statement;
-    const auto   section = take_section_name(generic, entries);
-    HandlerEntry entry   = look_up(generic, entries);
+    const auto   section = take_section_name(generic, declared);
+    HandlerEntry entry   = look_up(generic, declared);
     if (section)
-      entry.sections[1] = *section;
+      {
+        entry.sections[1] = *section;
+        entry.is_row      = true;
+      }
     if (!entry.alias_of.empty())
       {
         if (entry.is_deprecated)
@@ -167,7 +164,7 @@ namespace Mimetic
                                   in_quotes(entry.alias_of) + ".");
         entry.name = entry.alias_of;
         entry = look_up({entry.key(), statement.entries, statement.location},
-                        entries);
+                        declared);
       }
 
     const ValueType type = ValueType::create(entry.pattern);
@@ -186,18 +183,13 @@ namespace Mimetic
     if (type.kind == ValueType::Kind::constants)
       constants = value.definitions();
     value.constants = constants;
-    if (section)
-      named_values[value.key] = value;
-    else
-      store(entry, value);
+    store(entry, value);
     return value;
   }
 
   void
   Parameters::store(const HandlerEntry &entry, const Value &value)
   {
-    if (entry.is_row)
-      declare_row(*handler, entry);
     const auto is_taken = [&](const std::string &text) {
       try
         {
@@ -210,7 +202,7 @@ namespace Mimetic
     };
 
     Origin &origin = origins[value.key];
-    origin         = {value.location, value.directory, value.text, {}};
+    origin         = {entry, value.location, value.directory, value.text, {}};
     try
       {
         // Code that calls get() does not know what a path is relative to.
@@ -230,10 +222,9 @@ namespace Mimetic
   void
   Parameters::store_again()
   {
-    for (const HandlerEntry &entry : entries_of(*handler))
-      if (const auto origin = origins.find(entry.key());
-          origin != origins.end() && origin->second.typed)
-        store(entry, unchecked_value(entry));
+    for (const auto &[key, origin] : origins)
+      if (origin.typed)
+        store(origin.entry, unchecked_value(origin.entry));
   }
 
   void
@@ -273,15 +264,16 @@ namespace Mimetic
   Value
   Parameters::unchecked_value(const HandlerEntry &entry) const
   {
-    Value value = default_value(entry);
+    const std::string text  = handler->get(entry.sections, entry.name);
+    Value             value = default_value(entry);
     if (const auto found = origins.find(value.key); found != origins.end())
       {
-        value.text      = found->second.typed.value_or(entry.text);
+        value.text      = found->second.typed.value_or(text);
         value.location  = found->second.location;
         value.directory = found->second.directory;
       }
-    else if (entry.text != entry.default_text)
-      value.text = entry.text;
+    else if (text != entry.default_text)
+      value.text = text;
     return value;
   }
 
@@ -297,35 +289,42 @@ namespace Mimetic
   Value
   Parameters::operator[](const std::string &key) const
   {
-    if (const auto found = named_values.find(key); found != named_values.end())
-      {
-        Value value     = found->second;
-        value.constants = constants;
-        return value;
-      }
-    std::vector<HandlerEntry> entries = entries_of(*handler);
-    Statement                 generic{key, {""}, {}};
-    const auto                section = take_section_name(generic, entries);
-    for (HandlerEntry &entry : entries)
+    if (const auto found = origins.find(key); found != origins.end())
+      return value_of(found->second.entry);
+    Statement  generic{key, {""}, {}};
+    const auto section = take_section_name(generic, declared);
+    for (const HandlerEntry &entry : declared)
       if (section && entry.key() == generic.key)
         {
-          entry.sections[1] = *section;
-          return default_value(entry);
+          Value value = default_value(entry);
+          value.key   = key;
+          return value;
         }
       else if (entry.has_value() && entry.key() == key)
         return value_of(entry);
     throw std::logic_error("The key " + key + " is not declared.");
   }
 
+  std::vector<HandlerEntry>
+  Parameters::rows(const std::string &prefix) const
+  {
+    std::vector<HandlerEntry> found;
+    for (auto next = origins.lower_bound(prefix);
+         next != origins.end() && next->first.rfind(prefix, 0) == 0;
+         ++next)
+      if (next->second.entry.is_row)
+        found.push_back(next->second.entry);
+    return found;
+  }
+
   std::map<std::string, Value>
   Parameters::table(const std::string &key) const
   {
-    std::map<std::string, Value> rows;
-    for (const HandlerEntry &entry : entries_of(*handler))
-      if (entry.is_row && join(entry.sections, "/") == key)
-        if (Value value = value_of(entry); !value.empty())
-          rows[entry.name] = std::move(value);
-    return rows;
+    std::map<std::string, Value> values;
+    for (const HandlerEntry &row : rows(key + '/'))
+      if (Value value = value_of(row); !value.empty())
+        values[row.name] = std::move(value);
+    return values;
   }
 
   std::string
@@ -348,22 +347,23 @@ namespace Mimetic
   Parameters::canonical_values() const
   {
     std::map<std::string, std::string> texts;
-    std::string                        checked;
-    for (const HandlerEntry &entry : entries_of(*handler))
-      if (entry.has_value())
-        if (const Value value = value_of(entry);
-            !(entry.is_row && value.empty()))
+    const auto                         add = [&texts](const auto &values) {
+      for (const auto &[name, value] : values)
+        if (!value.empty())
           texts[value.key] = value.canonical();
-
-    for (const HandlerEntry &entry : entries_of(*handler))
-      if (entry.is_in_template() && entry.sections[0] != checked)
+    };
+    std::string checked;
+    for (const HandlerEntry &entry : declared)
+      if (entry.has_value())
+        texts[entry.key()] = value_of(entry).canonical();
+      else if (entry.is_in_template())
         {
-          checked = entry.sections[0];
-          for (const NamedSection &section : named_sections(checked))
-            for (const auto &[key, value] : section.values)
-              if (!value.empty())
-                texts[value.key] = value.canonical();
+          if (std::exchange(checked, entry.sections[0]) != entry.sections[0])
+            for (const NamedSection &section : named_sections(checked))
+              add(section.values);
         }
+      else if (entry.is_table())
+        add(table(join(entry.sections, "/")));
     return texts;
   }
 
@@ -373,9 +373,10 @@ namespace Mimetic
     const auto ours = canonical_values(), theirs = other.canonical_values();
     std::map<std::string, HandlerEntry> entries;
     for (const Parameters *side : {this, &other})
-      for (const HandlerEntry &entry : entries_of(*side->handler))
-        if (entry.has_value() && entry.key() != libraries_key)
-          entries.emplace(entry.key(), entry);
+      for (const auto &list : {side->declared, side->rows("")})
+        for (const HandlerEntry &entry : list)
+          if (entry.has_value() && entry.key() != libraries_key)
+            entries.emplace(entry.key(), entry);
 
     std::vector<Difference> found;
     for (const auto &[key, entry] : entries)
@@ -390,16 +391,6 @@ namespace Mimetic
         if (difference.ours != difference.theirs)
           found.push_back(std::move(difference));
       }
-
-    std::map<std::string, Value> named = named_values;
-    named.insert(other.named_values.begin(), other.named_values.end());
-    for (const auto &[key, value] : named)
-      if (Difference difference{key,
-                                ours.count(key) != 0 ? ours.at(key) : "",
-                                theirs.count(key) != 0 ? theirs.at(key) : "",
-                                value.type.kind == ValueType::Kind::path};
-          difference.ours != difference.theirs)
-        found.push_back(std::move(difference));
     return found;
   }
 } // namespace Mimetic

@@ -101,7 +101,7 @@ namespace Mimetic
     void
     check_required() const;
 
-    /// About keys that one file sets twice, and deprecated names.
+    /// About keys that one file gives two values, and deprecated names.
     const std::vector<std::string> &
     warnings() const;
 
@@ -149,6 +149,7 @@ namespace Mimetic
     /// What the handler does not know about a key that was set.
     struct Origin
     {
+      HandlerEntry          entry;
       std::string           location;
       std::filesystem::path directory;
       /// The user's text, if the handler has another one or has refused it.
@@ -157,11 +158,9 @@ namespace Mimetic
       std::string complaint;
     };
 
-    /// Sets the one of the @p entries that @p statement names.
+    /// Sets the key that @p statement names.
     Value
-    assign(const Statement                 &statement,
-           const std::filesystem::path     &directory,
-           const std::vector<HandlerEntry> &entries);
+    assign(const Statement &statement, const std::filesystem::path &directory);
 
     /// Hands a value to the handler, in a form that its pattern accepts.
     void
@@ -170,6 +169,10 @@ namespace Mimetic
     /// Repeats that for the values that the constants may have changed.
     void
     store_again();
+
+    /// The rows that are set, of those whose key begins with @p prefix.
+    std::vector<HandlerEntry>
+    rows(const std::string &prefix) const;
 
     Value
     default_value(const HandlerEntry &entry) const;
@@ -186,9 +189,8 @@ namespace Mimetic
     std::map<std::string, Origin>                                origins;
     std::map<std::string, double>                                constants;
     std::vector<std::string>                                     read_warnings;
-    /// What is set in subsections that follow a template. They may be too many
-    /// for the handler.
-    std::map<std::string, Value> named_values;
+    /// entries_of() the handler.
+    std::vector<HandlerEntry> declared;
   };
 
   /// Every key of the program, with its default.

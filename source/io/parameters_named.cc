@@ -8,7 +8,6 @@ namespace Mimetic
   {
     const Value list  = (*this)[section + "/Names"];
     const auto places = std::make_shared<std::map<std::string, unsigned int>>();
-    std::vector<HandlerEntry> entries = entries_of(*handler);
     std::vector<NamedSection> sections;
     for (const std::string &name : list.names())
       {
@@ -20,7 +19,7 @@ namespace Mimetic
         sections.push_back({name, {}});
       }
 
-    for (HandlerEntry &entry : entries)
+    for (HandlerEntry entry : declared)
       if (entry.is_in_template() && entry.sections[0] == section &&
           !entry.is_table())
         for (NamedSection &named : sections)
@@ -29,25 +28,22 @@ namespace Mimetic
             named.values[entry.name] = default_value(entry);
           }
 
-    const std::size_t first = section.size() + 1;
-    for (const auto &[key, given] : named_values)
-      if (key.compare(0, first, section + '/') == 0)
-        {
-          const std::size_t end  = key.find('/', first);
-          const std::string name = key.substr(first, end - first);
-          if (places->count(name) == 0)
-            {
-              const auto nearest = nearest_name(name, list.names());
-              given.reject(
-                in_quotes(name) + " is not listed in " + list.mention() + ". " +
-                (nearest ? "Did you mean " + in_quotes(*nearest) + "?" :
-                           "Add it there, or remove its subsection."));
-            }
-          Value &value = sections[places->at(name)].values[key.substr(end + 1)];
-          value        = given;
-          value.constants = constants;
-          value.tracers   = places;
-        }
+    for (const HandlerEntry &row : rows(section + '/'))
+      {
+        Value              value = value_of(row);
+        const std::string &name  = row.sections[1];
+        if (places->count(name) == 0)
+          {
+            const auto nearest = nearest_name(name, list.names());
+            value.reject(
+              in_quotes(name) + " is not listed in " + list.mention() + ". " +
+              (nearest ? "Did you mean " + in_quotes(*nearest) + "?" :
+                         "Add it there, or remove its subsection."));
+          }
+        value.tracers            = places;
+        const std::size_t within = section.size() + name.size() + 2;
+        sections[places->at(name)].values[value.key.substr(within)] = value;
+      }
     return sections;
   }
 } // namespace Mimetic

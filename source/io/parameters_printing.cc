@@ -96,9 +96,9 @@ namespace Mimetic
                                   indent());
     };
 
-    for (const HandlerEntry &entry : entries_of(*handler))
+    for (const HandlerEntry &entry : declared)
       {
-        if (entry.is_row || !entry.alias_of.empty())
+        if (!entry.alias_of.empty())
           continue;
         if (entry.is_in_template())
           {
@@ -130,9 +130,9 @@ namespace Mimetic
       "`mimetic-advection --print-reference` writes this page. "
       "[Input](input.md) describes the\nsyntax of files and expressions.\n";
     std::string section;
-    for (const HandlerEntry &entry : entries_of(*handler))
+    for (const HandlerEntry &entry : declared)
       {
-        if (entry.is_row || !entry.alias_of.empty())
+        if (!entry.alias_of.empty())
           continue;
         const std::string title = entry.sections.empty() ?
                                     "Outside any subsection" :

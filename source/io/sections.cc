@@ -112,7 +112,6 @@ namespace Mimetic
     next->mesh = make_mesh(without_land(next->parameters, input, communicator),
                            degree,
                            communicator);
-    *next->warnings = next->mesh->warnings();
     Voice voice;
     voice.warn = [warnings = next->warnings](const std::string &warning) {
       if (std::count(warnings->begin(), warnings->end(), warning) == 0)

@@ -1,3 +1,5 @@
+// deal.II's GridIn::read_abaqus() takes linear quadrilaterals and hexahedra
+// only, and keeps no names of surfaces.
 #include <algorithm>
 
 #include "base/text.h"
@@ -181,12 +183,8 @@ namespace Mimetic
         read_set();
       else if (keyword == "surface" && lower_case(options["type"]) != "node")
         read_surface();
-      else if (is_among({"equation", "mpc", "tie", "cyclicsymmetrymodel"}) &&
-               file.warnings.empty())
-        file.warnings.push_back(
-          "The constraints of " + in_quotes(fields[0]) +
-          " are not used. If they state a periodicity, set Mesh/Periodic "
-          "directions.");
+      else if (is_among({"equation", "mpc", "tie", "cyclicsymmetrymodel"}))
+        file.constraint = fields[0];
     }
 
     void

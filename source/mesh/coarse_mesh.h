@@ -101,7 +101,6 @@ namespace Mimetic
     std::vector<Motion>                           motions;
 
     std::vector<std::string> notices;
-    std::vector<std::string> warnings;
   };
 
   /// See Mesh::fingerprint().

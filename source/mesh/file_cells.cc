@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.h"
 #include "cell_shapes.h"
 #include "kernels/tensor_product.h"
 #include "mesh_file.h"
@@ -262,10 +263,19 @@ namespace Mimetic
   make_coarse_mesh(MeshFile file, const MeshDescription &description)
   {
     CoarseMesh mesh;
-    mesh.dim      = description.dim;
-    mesh.warnings = file.warnings;
+    mesh.dim = description.dim;
+    if (file.has_manifold_ids)
+      mesh.notices.emplace_back("Its manifold ids have no effect: the cells "
+                                "have the shapes that their nodes give.");
     try
       {
+        if (!file.constraint.empty() && description.use_file_periodicity &&
+            description.periodic == std::array<bool, 3>{})
+          throw InputError(
+            "The constraints of " + in_quotes(file.constraint) +
+            " cannot be read. If they state a periodicity, set Mesh/Periodic "
+            "directions. To leave them out, set Mesh/Use file periodicity = "
+            "false.");
         if (std::any_of(file.elements.begin(),
                         file.elements.end(),
                         [](const MeshFile::Element &element) {
@@ -301,7 +311,8 @@ namespace Mimetic
                                  std::to_string(mesh.joins.size()) +
                                  " pairs of faces.");
         join_ends(mesh, description.periodic);
-        warn_of_slits(mesh);
+        if (!description.allow_slits)
+          refuse_slits(mesh);
         align_edges(mesh);
       }
     catch (const InputError &error)
@@ -309,9 +320,8 @@ namespace Mimetic
         throw InputError(description.file_name + ": " + error.what());
       }
 
-    for (auto *messages : {&mesh.notices, &mesh.warnings})
-      for (std::string &message : *messages)
-        message.insert(0, description.file_name + ": ");
+    for (std::string &notice : mesh.notices)
+      notice.insert(0, description.file_name + ": ");
     return mesh;
   }
 } // namespace Mimetic

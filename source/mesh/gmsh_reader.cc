@@ -218,10 +218,11 @@ namespace Mimetic
           std::string_view   name  = in.line();
           if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
             name = name.substr(1, name.size() - 2);
-          file.names[{dim, group}] = decode_text(std::string(name), "A name");
-          if (name.find("ManifoldID") != std::string_view::npos &&
-              file.warnings.empty())
-            file.warnings.emplace_back(manifold_warning);
+          if (valid_utf8_bytes(name) < name.size())
+            in.fail("This name is not UTF-8 text. Save the Gmsh script as "
+                    "UTF-8, and mesh it again.");
+          file.names[{dim, group}] = name;
+          file.has_manifold_ids |= name.find("ManifoldID") != name.npos;
         }
     }
 

@@ -45,10 +45,6 @@ namespace Mimetic
     virtual const std::vector<std::string> &
     notices() const = 0;
 
-    /// What the input asks for and the mesh does not have.
-    virtual const std::vector<std::string> &
-    warnings() const = 0;
-
     /// The key of each of this rank's cells, in the order of the complex.
     virtual std::vector<CellKey>
     cell_keys() const = 0;

@@ -46,6 +46,8 @@ namespace Mimetic
     std::string file_name;
     /// Whether faces that the file calls periodic are joined.
     bool use_file_periodicity = true;
+    /// Whether a file's cells may touch without sharing a face.
+    bool allow_slits = false;
     /// The sphere's radius.
     double radius = 1;
     /// The name of the generator, such as `hyper_shell`.

@@ -37,11 +37,6 @@ namespace Mimetic
     }
   } // namespace
 
-  const char *const manifold_warning =
-    "The file gives manifold ids, but not the shapes that they stand for, so "
-    "that curvature is not used: the cells have the shapes that their nodes "
-    "give. For a curved mesh, save cells of order 2 or more.";
-
   unsigned int
   MeshFile::Element::n_vertices() const
   {

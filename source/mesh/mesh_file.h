@@ -75,7 +75,9 @@ namespace Mimetic
     /// The names of groups, by dimension and number.
     std::map<std::pair<unsigned int, unsigned int>, std::string> names;
     std::vector<PeriodicLink>                                    links;
-    std::vector<std::string>                                     warnings;
+    /// The keyword of a constraint between nodes, if the file has one.
+    std::string constraint;
+    bool        has_manifold_ids = false;
   };
 
   /// The largest number of a group.
@@ -88,9 +90,6 @@ namespace Mimetic
   /// Replaces each element by one cube for each of its vertices.
   void
   split_elements(MeshFile &file);
-
-  /// The warning for a file that refers to deal.II's manifolds.
-  extern const char *const manifold_warning;
 
   MeshFile
   read_gmsh(Scanner &in);

@@ -238,6 +238,28 @@ namespace Mimetic
             link.copies.emplace(vertex, vertices[i]);
     }
 
+    /// Whether the original of a @p link has nodes, and none of these @p faces.
+    bool
+    lies_inside(const PeriodicLink                     &link,
+                const std::map<FaceVertices, CellFace> &faces)
+    {
+      std::set<unsigned int> nodes = link.originals;
+      for (const auto &[node, copy] : link.copies)
+        nodes.insert(node);
+      for (const unsigned int smallest : nodes)
+        for (auto face = faces.lower_bound({smallest, 0, 0, 0});
+             face != faces.end() && face->first[0] == smallest;
+             ++face)
+          if (std::all_of(face->first.begin(),
+                          face->first.end(),
+                          [&](const unsigned int vertex) {
+                            return vertex == no_node ||
+                                   nodes.count(vertex) != 0;
+                          }))
+            return false;
+      return !nodes.empty();
+    }
+
     /// Joins the faces of a link, or returns why it cannot be done.
     std::optional<std::string>
     join_link(CoarseMesh                             &mesh,
@@ -369,32 +391,38 @@ namespace Mimetic
     for (PeriodicLink &link : links)
       if (link.dim + 1 == mesh.dim && link.motion && is_rigid(*link.motion))
         complete_link(mesh, *link.motion, faces, link);
+
+    const auto refusal = [](const PeriodicLink &link, const std::string &why) {
+      return InputError(
+        "The periodicity of " + link.label + " cannot be used: " + why +
+        ". Mend the link. If it served only the mesher, set Mesh/Use file "
+        "periodicity = false, and Mesh/Periodic directions for ends to join.");
+    };
+    // The vertices of the boundary that no link of faces or cells accounts for.
+    std::set<unsigned int> loose;
+    for (const auto &[key, face] : faces)
+      loose.insert(key.begin(), key.end());
     for (const PeriodicLink &link : links)
-      if (link.dim >= mesh.dim)
-        mesh.notices.push_back("The periodicity of " + link.label +
-                               " copies cells, and joins no faces.");
-      else if (link.dim + 1 == mesh.dim)
-        if (const auto reason = join_link(mesh, link, faces))
-          mesh.warnings.push_back("The periodicity of " + link.label +
-                                  " is not used: " + *reason + ".");
+      if (link.dim + 1 >= mesh.dim)
+        {
+          if (link.dim >= mesh.dim || lies_inside(link, faces))
+            mesh.notices.push_back("The periodicity of " + link.label +
+                                   " lies inside the domain, and joins no "
+                                   "faces.");
+          else if (const auto reason = join_link(mesh, link, faces))
+            throw refusal(link, *reason);
+          for (const auto &[vertex, copy] : link.copies)
+            for (const unsigned int end : {vertex, copy})
+              loose.erase(end);
+        }
 
     // Links of points and curves usually just repeat the rims of those above.
-    std::set<unsigned int> joined;
-    for (const Join &join : mesh.joins)
-      joined.insert(join.first.begin(), join.first.end());
-    for (const Join &join : mesh.joins)
-      joined.insert(join.second.begin(), join.second.end());
     for (const PeriodicLink &link : links)
-      if (link.dim + 1 < mesh.dim &&
-          std::any_of(link.copies.begin(), link.copies.end(), [&](auto pair) {
-            return pair.first < mesh.n_vertices &&
-                   joined.count(pair.first) == 0;
-          }))
-        {
-          mesh.warnings.push_back("The periodicity of " + link.label +
-                                  " is not used: only whole faces are joined.");
-          break;
-        }
+      for (const auto &[vertex, copy] : link.copies)
+        if (loose.count(vertex) != 0)
+          throw refusal(link,
+                        "only whole faces are joined, and in format 2.2 Gmsh "
+                        "links only those in a physical group");
   }
 
   void
@@ -409,7 +437,7 @@ namespace Mimetic
   }
 
   void
-  warn_of_slits(CoarseMesh &mesh)
+  refuse_slits(const CoarseMesh &mesh)
   {
     // Where faces touch, a center meets another center or a hanging vertex.
     const std::map<FaceVertices, CellFace> faces = open_faces(mesh);
@@ -431,14 +459,12 @@ namespace Mimetic
       {
         if (search.find(marks[i], matching_distance(mesh, face.cell), i) !=
             no_node)
-          {
-            mesh.warnings.push_back(
-              "Cells touch without sharing a face, as at " +
-              describe(marks[i], mesh.spacedim) +
-              ", so a boundary runs between them. If no slit is meant, merge "
-              "the duplicate nodes and remove the hanging ones.");
-            return;
-          }
+          throw InputError(
+            "Cells touch without sharing a face, as at " +
+            describe(marks[i], mesh.spacedim) +
+            ", so a boundary would run between them. Merge the duplicate nodes "
+            "and remove the hanging ones. If a slit is meant, set Mesh/Allow "
+            "slits = true.");
         ++i;
       }
   }

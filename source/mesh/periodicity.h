@@ -29,7 +29,7 @@ namespace Mimetic
   /**
    * Joins the boundary faces that the @p links pair up, and moves the copies'
    * nodes exactly onto the images of the originals. A link that cannot be
-   * honoured leaves its faces on the boundary, with a warning.
+   * honoured is an InputError, unless it lies inside the domain.
    */
   void
   join_linked_faces(CoarseMesh &mesh, std::vector<PeriodicLink> links);
@@ -41,7 +41,7 @@ namespace Mimetic
   void
   join_ends(CoarseMesh &mesh, const std::array<bool, 3> &axes);
 
-  /// Warns of boundary faces that touch, which a user will take for interior.
+  /// Throws an InputError if boundary faces touch, and so look like interior.
   void
-  warn_of_slits(CoarseMesh &mesh);
+  refuse_slits(const CoarseMesh &mesh);
 } // namespace Mimetic

@@ -105,12 +105,6 @@ namespace Mimetic
         return coarse.notices;
       }
 
-      const std::vector<std::string> &
-      warnings() const override
-      {
-        return coarse.warnings;
-      }
-
       std::uint64_t
       fingerprint() const override
       {

@@ -1,3 +1,5 @@
+// deal.II's GridIn::read_ucd() refuses triangles and cells that are wound both
+// ways, and its errors name no line.
 #include "base/text.h"
 #include "mesh_file.h"
 #include "node_orders.h"

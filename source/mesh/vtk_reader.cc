@@ -1,3 +1,5 @@
+// deal.II's GridIn::read_vtk() takes text of one version of the format, and
+// linear cells only.
 #include <algorithm>
 #include <numeric>
 
@@ -367,10 +369,10 @@ namespace Mimetic
                                            in.integer("an id", type.bytes);
           if (id < 0 || id > largest_group)
             continue;
-          if (!has_manifolds)
+          if (has_manifolds)
+            file.has_manifold_ids = true;
+          else
             element.groups = {static_cast<unsigned int>(id)};
-          else if (file.warnings.empty())
-            file.warnings.emplace_back(manifold_warning);
         }
     }
   } // namespace

@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
 
 namespace Mimetic
 {
-
   std::string
   format_decimals(const double value, const int decimals)
   {
@@ -59,32 +57,5 @@ namespace Mimetic
              format_padded(whole % 60, 2) + " s";
     return std::to_string(whole / 3600) + " h " +
            format_padded(whole / 60 % 60, 2) + " min";
-  }
-
-  std::string
-  json_string(std::string_view text)
-  {
-    std::string result = "\"";
-    while (!text.empty())
-      {
-        const std::size_t length = utf8_length(text);
-        const auto        byte   = static_cast<unsigned char>(text[0]);
-        if (length == 0)
-          result += "\\ufffd";
-        else if (byte < 0x20)
-          result.append(byte < 0x10 ? "\\u000" : "\\u001")
-            .push_back("0123456789abcdef"[byte % 16]);
-        else
-          result.append(byte == '"' || byte == '\\' ? "\\" : "")
-            .append(text.substr(0, length));
-        text.remove_prefix(std::max<std::size_t>(length, 1));
-      }
-    return result + '"';
-  }
-
-  std::string
-  json_number(const double value)
-  {
-    return std::isfinite(value) ? format_number(value) : "null";
   }
 } // namespace Mimetic

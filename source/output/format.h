@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <string>
-#include <string_view>
 
 #include "base/text.h"
 
@@ -31,12 +30,4 @@ namespace Mimetic
   /// A duration such as "0.25 s" or "2 h 05 min".
   std::string
   format_duration(double seconds);
-
-  /// A JSON string with its quotes. Bytes that are not UTF-8 become U+FFFD.
-  std::string
-  json_string(std::string_view text);
-
-  /// A JSON number, or null if @p value is not finite.
-  std::string
-  json_number(double value);
 } // namespace Mimetic

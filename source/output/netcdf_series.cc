@@ -7,6 +7,7 @@
 
 #include <fstream>
 
+#include "io/netcdf/units.h"
 #include "output_file.h"
 
 namespace Mimetic
@@ -127,18 +128,61 @@ namespace Mimetic
       return std::array{"length", "area", "volume"}[grid.dim - 1];
     }
 
+    /// CF's axes X, Y and Z are those of a globe, and a box is in the user's
+    /// unit.
     Attributes
     axis_attributes(const RegularGrid &grid, const unsigned int a)
     {
-      Attributes attributes{{"axis", std::string(1, "XYZ"[a])},
-                            {"bounds", axis_name(grid, a) + "_bounds"},
-                            {"positive", a == 2 ? "up" : ""}};
-      if (grid.globe.on_sphere)
-        attributes.insert(
-          attributes.end(),
-          {{"standard_name", std::array{"longitude", "latitude", "height"}[a]},
-           {"units", std::array{"degrees_east", "degrees_north", "m"}[a]}});
-      return attributes;
+      const std::string name = axis_name(grid, a);
+      if (!grid.globe.on_sphere)
+        return {{"long_name", name},
+                {"units", "1"},
+                {"bounds", name + "_bounds"}};
+      return {{"standard_name",
+               std::array{"longitude", "latitude", "height"}[a]},
+              {"units", std::array{"degrees_east", "degrees_north", "m"}[a]},
+              {"axis", std::string(1, "XYZ"[a])},
+              {"positive", a == 2 ? "up" : ""},
+              {"bounds", name + "_bounds"}};
+    }
+
+    Attributes
+    time_attributes(const std::optional<Date> &start)
+    {
+      // CF has no time without a date.
+      const Date date = start.value_or(Date{0, Calendar::standard});
+      return {{"standard_name", "time"},
+              {"units", "seconds since " + format_date(date)},
+              {"axis", "T"},
+              {"comment",
+               start ? "" : "The run has no date; 1970 stands for t = 0."},
+              {"calendar", calendar_name(date.calendar)}};
+    }
+
+    /// CF has only sizes in metres.
+    bool
+    has_metres(const RegularGrid &grid)
+    {
+      return grid.globe.radius > 1;
+    }
+
+    Attributes
+    field_attributes(const RegularGrid &grid,
+                     const std::string &name,
+                     const std::string &units)
+    {
+      std::string methods = "time: point ";
+      for (unsigned int a = grid.dim; a-- > (grid.globe.on_sphere ? 2 : 0);)
+        methods += axis_name(grid, a) + ": ";
+      const std::string measure = measure_name(grid);
+      // Units that CF does not know, such as PSU, are a part of the label.
+      const bool is_known = units == "1" || is_unit(units);
+      return {{"long_name", is_known ? name : name + " (" + units + ")"},
+              {"units", is_known ? units : ""},
+              {"cell_methods",
+               methods + (grid.globe.on_sphere ? "area: mean" : "mean")},
+              {"cell_measures",
+               has_metres(grid) ? measure + ": cell_" + measure : ""}};
     }
 
     /// Defines the coordinates, and returns their dimensions from time to x.
@@ -146,15 +190,8 @@ namespace Mimetic
     define_axes(const OpenNetcdf &file, const NetcdfSeries::Layout &layout)
     {
       const auto &[grid, names, units, start] = layout;
-      const std::string calendar = start ? calendar_name(start->calendar) : "";
-      std::vector<int>  dimensions{file.add_dimension("time", NC_UNLIMITED)};
-      file.add_variable("time",
-                        dimensions,
-                        {{"standard_name", "time"},
-                         {"axis", "T"},
-                         {"units",
-                          start ? "seconds since " + format_date(*start) : "s"},
-                         {"calendar", calendar}});
+      std::vector<int> dimensions{file.add_dimension("time", NC_UNLIMITED)};
+      file.add_variable("time", dimensions, time_attributes(start));
       const int ends = file.add_dimension("ends", 2);
       for (unsigned int a = grid.dim; a-- > 0;)
         {
@@ -243,29 +280,25 @@ namespace Mimetic
     OpenNetcdf file(path, true);
     file.describe(NC_GLOBAL,
                   {{"Conventions", "CF-1.8"},
-                   {"source", "mimetic-advection " MIMETIC_VERSION}});
+                   {"title",
+                    "Means of " + layout.names[0] + " on a regular grid"},
+                   {"source", "mimetic-advection " MIMETIC_VERSION},
+                   {"history", "mimetic-advection parameters.prm"}});
     const std::vector<int> dimensions = define_axes(file, layout);
-    const std::string      measure    = measure_name(grid);
-    const std::string      measures   = measure + ": cell_" + measure;
-    const int              of_cells   = file.add_variable(
-      "cell_" + measure,
-      {dimensions.begin() + 1, dimensions.end()},
-      {{"long_name", measure + " of the mesh in the cell"},
-                      {"standard_name", grid.dim == 2 ? "cell_area" : ""},
-                      {"units",
-        grid.globe.radius > 1 ? "m" + std::to_string(grid.dim) : "1"}});
+    const Attributes       of_sizes{
+      {"long_name", measure_name(grid) + " of the mesh in the cell"},
+      {"standard_name", has_metres(grid) && grid.dim == 2 ? "cell_area" : ""},
+      {"units", has_metres(grid) ? "m" + std::to_string(grid.dim) : "1"}};
+    const int of_cells =
+      file.add_variable("cell_" + measure_name(grid),
+                        {dimensions.begin() + 1, dimensions.end()},
+                        of_sizes);
     for (std::size_t k = 0; k < layout.names.size(); ++k)
       {
-        const std::string &name = layout.names[k];
-        const int          variable =
-          file.add_variable(name,
-                            dimensions,
-                            {{"long_name", name},
-                             {"units", layout.units[k]},
-                             {"cell_methods",
-                              "time: point" +
-                                std::string(grid.dim > 1 ? " area: mean" : "")},
-                             {"cell_measures", grid.dim > 1 ? measures : ""}});
+        const int variable = file.add_variable(
+          layout.names[k],
+          dimensions,
+          field_attributes(grid, layout.names[k], layout.units[k]));
         const double fill = NC_FILL_DOUBLE;
         file.check(nc_put_att_double(
           file.id, variable, "_FillValue", NC_DOUBLE, 1, &fill));

@@ -34,7 +34,7 @@ namespace Mimetic
                  Layout                layout,
                  std::optional<double> limit);
 
-    /// Appends the means that the @p sums of remap() give, for each name.
+    /// Appends the means that the @p sums of regrid() give, for each name.
     void
     append(double time, std::vector<double> sums);
 

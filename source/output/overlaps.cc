@@ -1,4 +1,4 @@
-// Libraries for conservative remapping want both meshes whole and in their own
+// Libraries for conservative regridding want both meshes whole and in their own
 // types. Against a regular grid, clipping one piece at a time is enough.
 #include "overlaps.h"
 

@@ -1,123 +1,76 @@
+// deal.II's DataOut holds single precision only, has no values for each
+// sub-cell, and in 9.4 writes wrong high-order cells in 1D.
 #include "vtu_file.h"
 
-#include <algorithm>
+#include <deal.II/base/utilities.h>
+
 #include <array>
 
 #include "basis/tensor_grid.h"
+#include "mesh/node_orders.h"
 #include "output_file.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// A DataArray element, encoded in base 64 while its numbers arrive.
-    template <typename Number>
-    class DataArray
-    {
-    public:
-      DataArray(OutputFile        &file,
-                const std::string &attributes,
-                const std::size_t  n_numbers)
-        : file(file)
-      {
-        file.write("<DataArray " + attributes + " format=\"binary\">\n");
-        const std::uint64_t n_bytes = n_numbers * sizeof(Number);
-        pending.append(reinterpret_cast<const char *>(&n_bytes), 8);
-      }
-
-      void
-      append(const std::vector<Number> &numbers)
-      {
-        pending.append(reinterpret_cast<const char *>(numbers.data()),
-                       numbers.size() * sizeof(Number));
-        encode(0);
-      }
-
-      void
-      finish()
-      {
-        const std::size_t padding = (3 - pending.size() % 3) % 3;
-        pending.append(padding, '\0');
-        encode(padding);
-        file.write("\n</DataArray>\n");
-      }
-
-    private:
-      void
-      encode(const std::size_t padding)
-      {
-        constexpr std::string_view alphabet =
-          "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-        const std::size_t n_groups = pending.size() / 3;
-        text.resize(4 * n_groups);
-        for (std::size_t g = 0; g < n_groups; ++g)
-          {
-            std::uint32_t bits = 0;
-            for (unsigned int i = 0; i < 3; ++i)
-              bits = bits << 8 | static_cast<unsigned char>(pending[3 * g + i]);
-            for (unsigned int i = 0; i < 4; ++i)
-              text[4 * g + i] = alphabet[bits >> (18 - 6 * i) & 63];
-          }
-        std::fill_n(text.rbegin(), padding, '=');
-        file.write(text);
-        pending.erase(0, 3 * n_groups);
-      }
-
-      OutputFile &file;
-      std::string pending, text;
-    };
-
     /**
-     * The points of a patch with @p n intervals that make up a cell of this
-     * @p order at its origin, as VTK lists them: vertices, edges, faces, and
-     * the interior. The edges along z are in the order of file version 1.0,
-     * which old and new readers both take.
+     * Writes a DataArray of so many @p numbers for each patch, which @p fill
+     * sets in turn.
      */
-    std::vector<std::int64_t>
-    vtk_point_order(const unsigned int dim,
-                    const unsigned int order,
-                    const unsigned int n)
+    template <typename Number, typename Fill>
+    void
+    write_array(OutputFile         &file,
+                const std::string  &attributes,
+                const unsigned int  n_patches,
+                std::vector<Number> numbers,
+                const Fill         &fill)
     {
-      // For each direction: the lower end, the upper end, or all between.
-      static const std::array<std::vector<std::string_view>, 3> parts{
-        {{"000", "100", "*00"},
-         {"000", "100", "110", "010", "*00", "1*0", "*10", "0*0", "**0"},
-         {"000", "100", "110", "010", "001", "101", "111", "011", "*00",
-          "1*0", "*10", "0*0", "*01", "1*1", "*11", "0*1", "00*", "10*",
-          "01*", "11*", "0**", "1**", "*0*", "*1*", "**0", "**1", "***"}}};
+      std::vector<unsigned char> bytes;
+      // Pieces of base 64 join up if each has a multiple of three bytes.
+      const auto append = [&](const void *data, const std::size_t size) {
+        const auto *const first = static_cast<const unsigned char *>(data);
+        bytes.insert(bytes.end(), first, first + size);
+        std::vector<unsigned char> rest(bytes.end() - bytes.size() % 3,
+                                        bytes.end());
+        bytes.resize(bytes.size() - rest.size());
+        file.write(dealii::Utilities::encode_base64(bytes));
+        bytes = rest;
+      };
 
-      std::vector<std::int64_t> result;
-      for (const std::string_view part : parts[dim - 1])
+      file.write("<DataArray " + attributes + " format=\"binary\">\n");
+      const std::uint64_t size  = numbers.size() * sizeof(Number),
+                          total = n_patches * size;
+      append(&total, sizeof(total));
+      for (unsigned int patch = 0; patch < n_patches; ++patch)
         {
-          Extents begin{}, end{};
-          for (unsigned int a = 0; a < 3; ++a)
-            {
-              begin[a] = part[a] == '0' ? 0 : part[a] == '1' ? order : 1;
-              end[a]   = part[a] == '*' ? order : begin[a] + 1;
-            }
-          for (unsigned int k = begin[2]; k < end[2]; ++k)
-            for (unsigned int j = begin[1]; j < end[1]; ++j)
-              for (unsigned int i = begin[0]; i < end[0]; ++i)
-                result.push_back(i + (n + 1) * (j + (n + 1) * k));
+          fill(patch, numbers);
+          append(numbers.data(), size);
         }
-      return result;
+      file.write(dealii::Utilities::encode_base64(bytes) + "\n</DataArray>\n");
     }
 
-    /// The points of all the cells in one patch.
+    /// The points of all the cells in one patch, as VTK lists them.
     std::vector<std::int64_t>
     patch_connectivity(const VtuLayout &layout)
     {
-      const unsigned int n = layout.intervals;
-      if (layout.is_lagrange)
-        return vtk_point_order(layout.dim, n, n);
+      const unsigned int        dim = layout.dim, n = layout.intervals;
+      const unsigned int        order = layout.is_lagrange ? n : 1;
+      std::vector<unsigned int> cell  = vtk_node_order(dim, order);
+      // Files of version 1.0, which old and new readers both take, have the
+      // last two edges of a hexahedron the other way round.
+      for (unsigned int i = 0; dim == 3 && i + 1 < order; ++i)
+        std::swap(cell[8 + 10 * (order - 1) + i],
+                  cell[8 + 11 * (order - 1) + i]);
 
-      const std::vector<std::int64_t> cell = vtk_point_order(layout.dim, 1, n);
-      std::vector<std::int64_t>       result;
-      for (unsigned int k = 0; k < (layout.dim > 2 ? n : 1); ++k)
-        for (unsigned int j = 0; j < (layout.dim > 1 ? n : 1); ++j)
-          for (unsigned int i = 0; i < n; ++i)
-            for (const std::int64_t point : cell)
-              result.push_back(point + i + (n + 1) * (j + (n + 1) * k));
+      const auto in_patch = [&](const unsigned int i, const unsigned int size) {
+        return index_of(coordinates_of(i, cube_extents(dim, size)),
+                        cube_extents(dim, n + 1));
+      };
+      std::vector<std::int64_t> result;
+      for (unsigned int i = 0; i < n_entries(cube_extents(dim, n / order)); ++i)
+        for (const unsigned int point : cell)
+          result.push_back(in_patch(i, n / order) + in_patch(point, order + 1));
       return result;
     }
 
@@ -159,47 +112,37 @@ namespace Mimetic
                     const unsigned int n_patches,
                     const std::size_t  cells_in_patch)
     {
-      std::vector<std::int64_t> indices = patch_connectivity(layout);
-      const std::int64_t        n_points =
+      const std::vector<std::int64_t> first = patch_connectivity(layout);
+      const std::int64_t              n_points =
         n_entries(cube_extents(layout.dim, layout.intervals + 1));
-      const std::int64_t points_in_cell = indices.size() / cells_in_patch;
+      write_array(file,
+                  R"(type="Int64" Name="connectivity")",
+                  n_patches,
+                  first,
+                  [&](const unsigned int patch, auto &indices) {
+                    for (std::size_t i = 0; i < indices.size(); ++i)
+                      indices[i] = first[i] + patch * n_points;
+                  });
 
-      DataArray<std::int64_t> connectivity(
-        file,
-        R"(type="Int64" Name="connectivity")",
-        n_patches * indices.size());
-      for (unsigned int patch = 0; patch < n_patches; ++patch)
-        {
-          connectivity.append(indices);
-          for (std::int64_t &index : indices)
-            index += n_points;
-        }
-      connectivity.finish();
-
-      DataArray<std::int64_t> offsets(file,
-                                      R"(type="Int64" Name="offsets")",
-                                      n_patches * cells_in_patch);
-      indices.resize(cells_in_patch);
       std::int64_t end = 0;
-      for (unsigned int patch = 0; patch < n_patches; ++patch)
-        {
-          for (std::int64_t &offset : indices)
-            offset = end += points_in_cell;
-          offsets.append(indices);
-        }
-      offsets.finish();
+      write_array(file,
+                  R"(type="Int64" Name="offsets")",
+                  n_patches,
+                  std::vector<std::int64_t>(cells_in_patch),
+                  [&](unsigned int, auto &offsets) {
+                    for (std::int64_t &offset : offsets)
+                      offset = end += first.size() / cells_in_patch;
+                  });
 
-      constexpr std::array<std::uint8_t, 3> lagrange_types{68, 70, 72};
-      constexpr std::array<std::uint8_t, 3> linear_types{3, 9, 12};
-      const std::vector<std::uint8_t>       patch_types(
-        cells_in_patch,
-        (layout.is_lagrange ? lagrange_types : linear_types)[layout.dim - 1]);
-      DataArray<std::uint8_t> types(file,
-                                    R"(type="UInt8" Name="types")",
-                                    n_patches * cells_in_patch);
-      for (unsigned int patch = 0; patch < n_patches; ++patch)
-        types.append(patch_types);
-      types.finish();
+      constexpr std::array<std::uint8_t, 3> lagrange{68, 70, 72},
+        linear{3, 9, 12};
+      write_array(file,
+                  R"(type="UInt8" Name="types")",
+                  n_patches,
+                  std::vector(cells_in_patch,
+                              (layout.is_lagrange ? lagrange :
+                                                    linear)[layout.dim - 1]),
+                  [](unsigned int, auto &) {});
     }
   } // namespace
 
@@ -222,16 +165,11 @@ namespace Mimetic
                                  const unsigned int n_components,
                                  const std::size_t  n_tuples,
                                  const PatchData   &fill) {
-      std::vector<double> numbers(n_tuples * n_components);
-      DataArray<double>   array(file,
-                              real_attributes(name, n_components),
-                              n_patches * numbers.size());
-      for (unsigned int patch = 0; patch < n_patches; ++patch)
-        {
-          fill(patch, numbers);
-          array.append(numbers);
-        }
-      array.finish();
+      write_array(file,
+                  real_attributes(name, n_components),
+                  n_patches,
+                  std::vector<double>(n_tuples * n_components),
+                  fill);
     };
 
     file.write(vtk_file_start("UnstructuredGrid") +

@@ -86,8 +86,6 @@ namespace Mimetic
                      communicator);
     for (const std::string &notice : mesh->notices())
       console.say(notice);
-    for (const std::string &warning : mesh->warnings())
-      console.warn(warning);
 
     if (output.writes_netcdf && output.field_interval > 0)
       layout.grid = grid_around(mesh_input.description,

@@ -10,7 +10,7 @@
 #include "base/ranks.h"
 #include "forms/shared_volumes.h"
 #include "output/format.h"
-#include "output/remap.h"
+#include "output/regrid.h"
 #include "resume.h"
 #include "shown_fields.h"
 
@@ -290,7 +290,7 @@ namespace Mimetic
     const bool          bounded = has_means || is_limited;
     const ShownFields   shown(complex, problem, transport, bounded);
     std::vector<double> sums =
-      remap(complex, layout.form, shown.forms, *layout.grid, bounded);
+      regrid(complex, layout.form, shown.forms, *layout.grid, bounded);
     on_first_rank(communicator, [&] {
       if (!gridded->last_time || is_new(*gridded->last_time))
         gridded->append(stamp, std::move(sums));

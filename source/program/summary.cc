@@ -2,6 +2,10 @@
 
 #include <mimetic/base/version.h>
 
+#include <json/json.h>
+
+#include <cmath>
+
 #include "output/format.h"
 
 namespace Mimetic
@@ -15,36 +19,36 @@ namespace Mimetic
   std::string
   Summary::json() const
   {
-    std::vector<std::string> quoted;
-    quoted.reserve(warnings.size());
+    Json::Value root;
+    root["version"]           = version();
+    root["status"]            = status;
+    root["reason"]            = reason;
+    root["method"]            = method;
+    root["ranks"]             = ranks;
+    root["cells"]             = Json::UInt64(cells);
+    root["unknowns"]          = Json::UInt64(unknowns);
+    root["first_step"]        = Json::UInt64(first_step);
+    root["steps"]             = Json::UInt64(steps);
+    root["iterations"]        = Json::UInt64(iterations);
+    root["peak_memory_bytes"] = Json::UInt64(peak_memory_bytes);
+    for (const auto &[name, value] :
+         {std::pair("mean_unknowns", mean_unknowns),
+          {"step_size", step_size},
+          {"time", time},
+          {"setup_seconds", setup_seconds},
+          {"stepping_seconds", stepping_seconds},
+          {"diagnostics_seconds", diagnostics_seconds},
+          {"field_seconds", field_seconds},
+          {"checkpoint_seconds", checkpoint_seconds}})
+      root[name] = std::isfinite(value) ? Json::Value(value) : Json::Value();
+    root["warnings"] = Json::arrayValue;
     for (const std::string &warning : warnings)
-      quoted.push_back(json_string(warning));
+      root["warnings"].append(warning);
 
-    std::vector<std::string> members;
-    const auto add = [&](const char *name, const std::string &value) {
-      members.push_back("  " + json_string(name) + ": " + value);
-    };
-    add("version", json_string(version()));
-    add("status", json_string(status));
-    add("reason", json_string(reason));
-    add("method", json_string(method));
-    add("ranks", std::to_string(ranks));
-    add("cells", std::to_string(cells));
-    add("unknowns", std::to_string(unknowns));
-    add("mean_unknowns", json_number(mean_unknowns));
-    add("first_step", std::to_string(first_step));
-    add("steps", std::to_string(steps));
-    add("step_size", json_number(step_size));
-    add("time", json_number(time));
-    add("iterations", std::to_string(iterations));
-    add("setup_seconds", json_number(setup_seconds));
-    add("stepping_seconds", json_number(stepping_seconds));
-    add("diagnostics_seconds", json_number(diagnostics_seconds));
-    add("field_seconds", json_number(field_seconds));
-    add("checkpoint_seconds", json_number(checkpoint_seconds));
-    add("peak_memory_bytes", std::to_string(std::uint64_t(peak_memory_bytes)));
-    add("warnings", '[' + join(quoted, ", ") + ']');
-    return "{\n" + join(members, ",\n") + "\n}\n";
+    Json::StreamWriterBuilder style;
+    style["indentation"]             = "  ";
+    style["enableYAMLCompatibility"] = true;
+    return Json::writeString(style, root) + '\n';
   }
 
   std::string

@@ -6,60 +6,28 @@
 #include "base/text.h"
 
 using namespace Mimetic;
-using Testing::bytes_of_units;
 using Testing::is_rejected;
 
-TEST(Text, DecodesUnicodeWithAndWithoutAMark)
+TEST(Text, IsUtf8WithAnyMarkAndLineEnds)
 {
-  const std::string    expected = "a é − 𝛼\nb\n";
-  const std::u16string utf16    = u"a é − 𝛼\r\nb\r\n";
-  const std::u32string utf32    = U"a é − 𝛼\nb\n";
-  EXPECT_EQ(decode_text(expected, "f"), expected);
-  EXPECT_EQ(decode_text("\ufeff" + expected, "f"), expected);
-  for (const bool big_endian : {false, true})
-    for (const std::string &bytes :
-         {bytes_of_units(utf16, big_endian),
-          bytes_of_units(u"\ufeff" + utf16, big_endian),
-          bytes_of_units(utf32, big_endian),
-          bytes_of_units(U"\ufeff" + utf32, big_endian)})
-      EXPECT_EQ(decode_text(bytes, "f"), expected);
+  for (const std::string mark : {"", "\ufeff"})
+    for (const std::string end : {"\n", "\r\n", "\r\r\n"})
+      EXPECT_EQ(decode_text(join({mark + "a é − 𝛼", "b", "\x1a"}, end), "f"),
+                "a é − 𝛼\nb\n");
 }
 
-TEST(Text, DecodesWindows1252AlsoBesideUtf8)
+TEST(Text, OtherBytesAreRefusedWithTheLineAndTheRemedy)
 {
-  EXPECT_EQ(decode_text("\xe9t\xe9 \x96 \x80 \x9f\xa0é", "f"),
-            "été – € Ÿ\u00a0é");
-}
-
-TEST(Text, UnifiesLineEnds)
-{
-  EXPECT_EQ(decode_text("a\r\nb\rc\n\r\rd\r\x1a", "f"), "a\nb\nc\n\n\nd\n");
-}
-
-TEST(Text, RefusesBinaryAndDamagedData)
-{
-  for (const std::string &bytes :
-       {std::string("abc\0def", 7),
-        std::string(8, '\0'),
-        std::string("\xff\xfe"
-                    "a\0b",
-                    5),
-        bytes_of_units(std::u16string{0xfeff, u'a', 0xd800}, false)})
-    EXPECT_TRUE(is_rejected([&] { decode_text(bytes, "f.msh"); },
-                            {"f.msh", "not a text file"}));
-}
-
-TEST(Text, DecodingIsIdempotent)
-{
-  std::mt19937 random(1);
-  for (int trial = 0; trial < 2000; ++trial)
-    {
-      std::string bytes = "ab";
-      for (int i = 0; i < 12; ++i)
-        bytes += static_cast<char>(0x70 + random() % 0x90);
-      const std::string text = decode_text(bytes, "f");
-      ASSERT_EQ(decode_text(text, "f"), text);
-    }
+  using namespace std::string_literals;
+  // Latin-1, UTF-16 with and without a mark, a cut and an overlong character.
+  for (const std::string &line : {"\xe9t\xe9"s,
+                                  "\xff\xfez\0"s,
+                                  "a\0b\0"s,
+                                  "\xe2\x88"s,
+                                  "\xc0\xaf"s,
+                                  "# a\rset b = 1"s})
+    EXPECT_TRUE(is_rejected([&] { decode_text("é\r\n\n" + line, "f.msh"); },
+                            {"f.msh:3: ", "Save the file as UTF-8"}));
 }
 
 TEST(Text, SaysWhyAFileCannotBeRead)

@@ -22,7 +22,7 @@ MESHES = [
 
 
 class Outputs(Release):
-    def test_the_remap_keeps_the_mass_on_any_mesh(self):
+    def test_regridding_keeps_the_mass_on_any_mesh(self):
         random = np.random.default_rng(3)
         for mesh in MESHES:
             for form, limiter in (("density", "none"), ("density", "bounds"),
@@ -111,12 +111,26 @@ class Outputs(Release):
                            ("Output/Stations", "b: 6, 60")):
             self.refusal({**keys, key: value}, options=["--resume"])
 
+    def test_stations_may_have_any_name_that_stays_text(self):
+        names = ["Tromsø", "Île d'Yeu", "Saint-Malo", "東京"]
+        keys = {**REGION, **NO_FILE, "Output/Checkpoint interval": 9,
+                "Problem/Initial condition": "lat_deg",
+                "Output/Stations": "; ".join(
+                    f"{name}: 5, {58 + i}" for i, name in enumerate(names))}
+        self.release(keys)
+        self.release({**keys, "Time/End time": 2 * DAY}, options=["--resume"])
+        table = output.read_table(self.out / "stations.csv")
+        self.assertEqual(table["time"][-1], 2 * DAY)
+        self.assert_near([table[f"{name}.density"][-1] for name in names],
+                         [58, 59, 60, 61], 1e-3)
+
     def test_bad_keys_are_named(self):
         for key, value, part in (
                 ("Stations", "a 1, 60", "colon"),
                 ("Stations", "a: 1", "degrees"),
                 ("Stations", "a: 1, 60; a: 2, 60", "twice"),
                 ("Stations", "a,b: 1, 60", "letters"),
+                ("Stations", "=a: 1, 60", "letters"),
                 ("Stations", "a: 60, 1", "outside"),
                 ("Field format", "netcfd", "Did you mean"),
                 ("Grid size", "1e5", "smaller")):

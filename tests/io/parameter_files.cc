@@ -110,8 +110,7 @@ namespace Mimetic::Testing
       EXPECT_TRUE(
         refuses("\ninclude c.prm", {"a.prm:2:", "c.prm", "no such file"}));
       EXPECT_TRUE(refuses("include b", {"a.prm:1:", "not a regular file"}));
-      EXPECT_TRUE(
-        refuses("include b/binary.prm", {"a.prm:1:", "not a text file"}));
+      EXPECT_TRUE(refuses("include b/binary.prm", {"a.prm:1:", "UTF-8"}));
       EXPECT_TRUE(refuses("include", {"a.prm:1:", "include FILE"}));
       EXPECT_TRUE(refuses("include b/half.prm\ninclude b/half.prm",
                           {"a.prm:2:", "limit"}));
@@ -194,6 +193,9 @@ namespace Mimetic::Testing
       keys.set("Problem/Inflow by boundary/entrée 1=2");
       keys.set("Velocity data/Start=l'été \"96\"");
       keys.set("Time/End time=2*pi");
+      keys.set("Tracers/Names=a, b");
+      keys.set("Tracers/b/Source=-a*b");
+      keys.set("Tracers/b/Inflow by boundary/0=1");
       for (const Handler::OutputStyle style : {Handler::XML,
                                                Handler::ShortXML,
                                                Handler::JSON,
@@ -223,20 +225,21 @@ namespace Mimetic::Testing
       for (const auto &[line, cause] : std::vector<std::array<std::string, 2>>{
              {"<Stage>2</Stage>", "Did you mean \"Time/Stages\"?"},
              {"<Stages><value>0</value></Stages>", "Time/Stages: Expected"},
-             {"<Stages>2</Order>", "does not close"},
-             {"<Stages>1 & 2</Stages>", "&amp;"},
+             {"<Stages>2</Order>", "closing tag"},
              {"<Stages>1 < 2</Stages>", "&lt;"},
              {"<End time>2</End time>", "_20"},
              {"<Stages value='3'/>", "between two tags"},
              {"<Stages>3<value>2</value></Stages>", "not the value of a key"},
-             {"<!-- <Stages>", "no \"-->\""},
-             {join(std::vector<std::string>(9999, "<a>"), ""),
-              "nested deeper"}})
+             {join(std::vector<std::string>(99999, "<a>"), ""), "limit"},
+             {join(std::vector<std::string>(19000, "<a>"), "") +
+                join(std::vector<std::string>(19000, "</a>"), ""),
+              "nested too deeply"}})
         EXPECT_TRUE(refuses("<ParameterHandler>\n<Time>\n" + line +
                               "\n</Time></ParameterHandler>",
                             {"a.prm:3:", cause}));
-      EXPECT_TRUE(
-        refuses("<ParameterHandler>\n<Time>", {"a.prm:2:", "not closed"}));
+      for (const std::string open : {"<Time>", "<!-- <Time/>"})
+        EXPECT_TRUE(refuses("<ParameterHandler>\n" + open,
+                            {"a.prm:2:", "unexpected end"}));
       EXPECT_TRUE(refuses("<Time/>", {"a.prm:1:", "<ParameterHandler>"}));
       EXPECT_TRUE(refuses("<ParameterHandler/>", {"a.prm:1:", "empty"}));
     }

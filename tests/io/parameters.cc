@@ -104,13 +104,9 @@ TEST(ParameterFile, GivesValuesAndDefaults)
 
 TEST(ParameterFile, AsPeopleSaveIt)
 {
-  const std::u16string wide(clean_sample.begin(), clean_sample.end());
   expect_clean_result("\ufeff" + clean_sample);
-  expect_clean_result(Testing::bytes_of_units(u"\ufeff" + wide, false));
-  expect_clean_result(Testing::bytes_of_units(wide, true));
-  expect_clean_result("# d\xe9j\xe0 vu\n" + clean_sample);
+  expect_clean_result("# déjà vu\n" + clean_sample);
   expect_clean_result(sample_with("\n", "\r\n"));
-  expect_clean_result("# a comment\r" + sample_with("\n", "\r"));
   expect_clean_result(clean_sample.substr(0, clean_sample.size() - 1));
 }
 
@@ -119,7 +115,6 @@ TEST(ParameterFile, AsPeopleTypeIt)
   for (const auto &[from, to] : std::vector<std::array<std::string, 2>>{
          {" ", "\t"},
          {" ", "\u00a0"},
-         {" ", "\xa0"},
          {" ", "   "},
          {" = ", "="},
          {"-", "\u2212"},
@@ -216,6 +211,13 @@ TEST(ParameterFile, ErrorsNameTheFileTheLineAndTheCause)
   EXPECT_TRUE(
     is_rejected([] { sample_read(clean_sample)["Mesh/Corner"].numbers(3); },
                 {"a.prm:2: Mesh/Corner", "2 instead of 3"}));
+}
+
+TEST(ParameterFile, OnlyASecondValueOfAKeyIsWarnedOf)
+{
+  const std::string again = clean_sample + "set Time/Solver = ";
+  EXPECT_TRUE(sample_read(again + "matrix-free").warnings().empty());
+  EXPECT_EQ(sample_read(again + "direct").warnings().size(), 1U);
 }
 
 TEST(ParameterFile, HasLimits)

@@ -62,7 +62,6 @@ namespace
         const auto mesh = make_mesh(data_file(name, 2), 1, MPI_COMM_SELF);
         EXPECT_EQ(mesh->n_global_cells(), 4U);
         EXPECT_NEAR(volume_of(*mesh), 0.75 * M_PI, tolerance);
-        EXPECT_EQ(join(mesh->warnings(), "\n"), "");
         EXPECT_EQ(mesh->complex().boundary_faces.size(), 4U);
         EXPECT_LT(largest_face_misfit(*mesh), 1e-14);
         EXPECT_EQ(radii_of(*mesh, "inner wall"), (Radii{1, 1}));
@@ -157,26 +156,24 @@ namespace
     "*Assembly\n*Instance, name=P-1, part=P\n*End Instance\n"
     "*Elset, elset=_all, instance=P-1, generate\n9, 9, 1\n"
     "*Surface, type=ELEMENT, name=Inlet\n_all, S6\n"
-    "*Surface, name=SS5\nP-1.9, S1\n9, S3\n*Equation\n2\n1, 1, 1., 2, 1, -1.\n";
+    "*Surface, name=SS5\nP-1.9, S1\n9, S3\n";
 
-  TEST(Formats, AbaqusGivesSurfacesAndNamesWhatItDrops)
+  TEST(Formats, AbaqusGivesSurfacesAndDropsNoConstraint)
   {
     const auto mesh =
       make_mesh(ScratchMesh(abaqus_cube, 3).description, 1, MPI_COMM_SELF);
     EXPECT_NEAR(volume_of(*mesh), 48, 1e-12);
     EXPECT_EQ(radii_of(*mesh, "inlet"), Radii{3.61});
     EXPECT_EQ(radii_of(*mesh, "5"), (Radii{2.24, 3.16}));
-    EXPECT_CONTAINS(join(mesh->warnings(), "\n"), "*Equation");
+
+    ScratchMesh tied(abaqus_cube + "*Equation\n2\n1, 1, 1., 2, 1, -1.\n", 3);
+    EXPECT_CONTAINS(refusal_of(tied.description), "*Equation");
+    tied.description.periodic[0] = true;
+    EXPECT_EQ(refusal_of(tied.description), "");
   }
 
-  TEST(Formats, EncodingsAndLineEndsChangeNothing)
+  TEST(Formats, MarksSpacesAndLineEndsChangeNothing)
   {
-    const auto utf16 = [](const std::string &text) {
-      std::string wide = "\xFF\xFE";
-      for (const char c : text)
-        wide += {c, '\0'};
-      return wide;
-    };
     const auto fingerprint_of = [](const std::string &text) {
       return make_mesh(ScratchMesh(text, 2).description, 0, MPI_COMM_SELF)
         ->fingerprint();
@@ -187,9 +184,7 @@ namespace
                                     bytes_of("ring.vtk"),
                                     ucd_strip})
       for (const std::string &variant : {"\xEF\xBB\xBF" + text,
-                                         utf16(text),
                                          replaced(text, "\n", "\r\n"),
-                                         replaced(text, "\n", "\r"),
                                          replaced(text, "\n", " \t\n"),
                                          replaced(text,
                                                   " 0",
@@ -198,11 +193,15 @@ namespace
                                          replaced(text, " -", " \xE2\x88\x92")})
         EXPECT_EQ(fingerprint_of(variant), fingerprint_of(text));
 
-    const ScratchMesh latin(replaced(bytes_of("ring_41.msh"), "outer", "\xE4u"),
-                            2);
-    EXPECT_EQ(radii_of(*make_mesh(latin.description, 1, MPI_COMM_SELF),
-                       "\xC3\xA4u"),
-              (Radii{2, 2}));
+    for (const char *name : {"ring_41.msh", "ring_41_binary.msh"})
+      {
+        const ScratchMesh good(replaced(bytes_of(name), "outer", "äu"), 2),
+          latin(replaced(bytes_of(name), "outer", "\xE4u"), 2);
+        EXPECT_EQ(radii_of(*make_mesh(good.description, 1, MPI_COMM_SELF),
+                           "äu"),
+                  (Radii{2, 2}));
+        EXPECT_CONTAINS(refusal_of(latin.description), "as UTF-8");
+      }
   }
 
   TEST(ParallelFormats, FaultsAreNamedWithTheirLine)
@@ -250,9 +249,7 @@ namespace
                "\n0.5000000000000001 0.8660254037844386 0\n",
                "\n0.5 0.87 0\n"),
       3);
-    const auto mesh = make_mesh(file.description, 1, MPI_COMM_SELF);
-    EXPECT_CONTAINS(join(mesh->warnings(), "\n"), "(1, 0, 0) has no copy");
-    EXPECT_EQ(radii_of(*mesh, "ends").size(), 8U);
+    EXPECT_CONTAINS(refusal_of(file.description), "(1, 0, 0) has no copy");
   }
 
   TEST(Formats, ManifoldIdsAreNamed)
@@ -260,8 +257,8 @@ namespace
     const ScratchMesh file(
       replaced(bytes_of("ring_22.msh"), "interface", "ManifoldID: 1"), 2);
     EXPECT_CONTAINS(
-      join(make_mesh(file.description, 1, MPI_COMM_SELF)->warnings(), "\n"),
-      "curvature is not used");
+      join(make_mesh(file.description, 1, MPI_COMM_SELF)->notices(), "\n"),
+      "manifold ids have no effect");
   }
 
   TEST(Formats, MutatedFilesGiveAMeshOrAnInputError)

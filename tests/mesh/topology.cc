@@ -134,7 +134,6 @@ namespace
           };
           const auto mesh = block.mesh(MPI_COMM_WORLD, seed, 1);
           EXPECT_NEAR(volume_of(*mesh), 1 << dim, 1e-12);
-          EXPECT_TRUE(mesh->warnings().empty());
           EXPECT_LT(reproduction_error(*mesh,
                                        Form::circulation,
                                        [](auto) {
@@ -162,7 +161,6 @@ namespace
             return x + Position{2, 0, 0};
           };
           const auto mesh = block.mesh(MPI_COMM_WORLD, seed, 1);
-          EXPECT_TRUE(mesh->warnings().empty());
           EXPECT_EQ(mesh->complex().space(0).n_unknowns,
                     6 * block.n * (6 * block.n + 1) * (6 * block.n + 1));
           // This field is the same after any turn, but its entries are not.
@@ -188,7 +186,6 @@ namespace
       {
         block.n         = 1 + seed % 3;
         const auto mesh = block.mesh(MPI_COMM_WORLD, seed, 1);
-        EXPECT_TRUE(mesh->warnings().empty());
         EXPECT_LT(
           reproduction_error(*mesh,
                              Form::flux,
@@ -199,21 +196,42 @@ namespace
       }
   }
 
-  TEST(Topology, APeriodicityThatCannotBeHonouredIsNamed)
+  TEST(Topology, APeriodicityThatCannotBeHonouredIsRefused)
   {
     ShuffledBlock block;
-    const auto    warning = [&block] {
-      const auto mesh = block.mesh(MPI_COMM_SELF);
-      EXPECT_EQ(mesh->complex().boundary_faces.size(), 8U);
-      return join(mesh->warnings(), "\n");
+    const auto    refusal = [&block] {
+      ScratchMesh       file(block.text(0), 2);
+      const std::string message = refusal_of(file.description);
+      EXPECT_CONTAINS(message, "Use file periodicity = false");
+      file.description.use_file_periodicity = false;
+      EXPECT_EQ(refusal_of(file.description), "");
+      return message;
     };
     block.period = [](auto x) { return Position{1, -x[1], 0}; };
-    EXPECT_CONTAINS(warning(), "curves 1 and 2 is not used");
+    EXPECT_CONTAINS(refusal(), "curves 1 and 2 cannot be used");
     block.period = [](auto x) { return Position{0, x[1], 0}; };
-    EXPECT_CONTAINS(warning(), "not on the boundary");
+    EXPECT_CONTAINS(refusal(), "not on the boundary");
     block.period = [](auto x) { return Position{1, x[1], 0}; };
     block.shape  = [](auto x) { return Position{x[0], x[1] * (2 + x[0]), 0}; };
-    EXPECT_CONTAINS(warning(), "scaled");
+    EXPECT_CONTAINS(refusal(), "scaled");
+  }
+
+  TEST(Topology, OnlyLinksInsideTheDomainMayJoinNothing)
+  {
+    // Three cells in a row, with the nodes 1 to 4 below and 5 to 8 above.
+    const auto strip = [](const std::string &links) {
+      return refusal_of(
+        ScratchMesh("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n"
+                    "1 0 0 0\n2 1 0 0\n3 2 0 0\n4 3 0 0\n"
+                    "5 0 1 0\n6 1 1 0\n7 2 1 0\n8 3 1 0\n$EndNodes\n"
+                    "$Elements\n3\n1 3 0 1 2 6 5\n2 3 0 2 3 7 6\n"
+                    "3 3 0 3 4 8 7\n$EndElements\n$Periodic\n" +
+                      links + "$EndPeriodic\n",
+                    2)
+          .description);
+    };
+    EXPECT_EQ(strip("2\n0 3 2\n1\n3 2\n1 2 1\n2\n3 2\n7 6\n"), "");
+    EXPECT_CONTAINS(strip("1\n0 4 1\n1\n4 1\n"), "only whole faces");
   }
 
   TEST(Topology, AFileCanBeMadePeriodicAlongAxes)
@@ -271,14 +289,15 @@ namespace
     EXPECT_EQ(refusal_of([&] { ring.mesh(MPI_COMM_SELF); }), "");
   }
 
-  TEST(Topology, CellsThatTouchWithoutSharingNodesAreNamed)
+  TEST(Topology, CellsThatTouchWithoutSharingNodesAreRefused)
   {
-    const ScratchMesh file("8 2 0 0 0\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n"
-                           "5 1 0 0\n6 2 0 0\n7 2 1 0\n8 1 1 0\n"
-                           "1 0 quad 1 2 3 4\n2 0 quad 5 6 7 8\n",
-                           2);
-    EXPECT_CONTAINS(
-      join(make_mesh(file.description, 0, MPI_COMM_SELF)->warnings(), "\n"),
-      "as at (1, 0.5)");
+    ScratchMesh file("8 2 0 0 0\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n"
+                     "5 1 0 0\n6 2 0 0\n7 2 1 0\n8 1 1 0\n"
+                     "1 0 quad 1 2 3 4\n2 0 quad 5 6 7 8\n",
+                     2);
+    EXPECT_CONTAINS(refusal_of(file.description), "as at (1, 0.5)");
+    file.description.allow_slits = true;
+    const auto mesh = make_mesh(file.description, 0, MPI_COMM_SELF);
+    EXPECT_EQ(mesh->complex().boundary_faces.size(), 8U);
   }
 } // namespace

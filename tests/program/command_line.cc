@@ -1,3 +1,5 @@
+#include <mimetic/base/exceptions.h>
+
 #include "io/command_line.h"
 #include "runs.h"
 
@@ -25,6 +27,14 @@ namespace Mimetic::Testing
     EXPECT_EQ(parse_command_line({"--", "--resume"}).file, "-");
   }
 
+  TEST(CommandLine, AValueIsOneArgumentWhateverItHolds)
+  {
+    EXPECT_EQ(parse_command_line({"--set", "[a, b]", "a.prm"}).assignments,
+              Arguments{"[a, b]"});
+    EXPECT_THROW(parse_command_line({"a.prm", "--set", "Time/End", "time=2"}),
+                 InputError);
+  }
+
   using ParallelCommandLine = ProgramTest;
 
   TEST_F(ParallelCommandLine, MistakesAreNamed)
@@ -34,11 +44,13 @@ namespace Mimetic::Testing
       expect_error(attempt("vortex.prm", "out", arguments), 2, {part});
     };
     refused({"--resum"}, "--resume?");
-    refused({"--resume=no"}, "takes no value");
-    refused({"--set"}, "needs a value");
+    refused({"--resume=no"}, "resume was given");
+    refused({"--set"}, "--set: 1 required");
+    refused({"--convergence=cells", "--resume"}, "excludes");
+    refused({"--convergence=cells", "--levels=1"}, "range 2 to 30");
     refused({"--levels=3"}, "--convergence");
     refused({"--convergence=time"}, "cells, degree");
-    refused({"--validate", "--print-parameters"}, "either");
+    refused({"--validate", "--print-parameters"}, "excludes");
     expect_error(attempt("absent.prm", "out"), 2, {"absent.prm"});
     EXPECT_FALSE(std::filesystem::exists(scratch / "out"));
   }

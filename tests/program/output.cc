@@ -3,6 +3,7 @@
 
 #include "output/format.h"
 #include "output/output_directory.h"
+#include "program/summary.h"
 #include "runs.h"
 
 namespace Mimetic::Testing
@@ -11,10 +12,13 @@ namespace Mimetic::Testing
 
   TEST(Json, TextStaysText)
   {
-    EXPECT_EQ(json_string("a\"b\\c\n\x1f é€"), R"("a\"b\\c\u000a\u001f é€")");
-    EXPECT_EQ(json_string("\xe9 \xed\xa0\x80 \xe2"),
-              R"("\ufffd \ufffd\ufffd\ufffd \ufffd")");
-    EXPECT_EQ(json_number(NAN), "null");
+    Summary summary;
+    summary.reason = "a\"b\\c\n\x1f é \xff";
+    summary.time   = HUGE_VAL;
+    for (const char *part : {R"("a\"b\\c\n\u001f \u00e9 \ufffd")",
+                             R"("time": null)",
+                             R"("warnings": [])"})
+      EXPECT_EQ(occurrences(summary.json(), part), 1U) << summary.json();
   }
 
   using Output         = ProgramTest;

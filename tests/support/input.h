@@ -65,17 +65,4 @@ namespace Mimetic::Testing
 
     std::filesystem::path path;
   };
-
-  /// The bytes of UTF-16 or UTF-32 @p text.
-  template <typename Unit>
-  std::string
-  bytes_of_units(const std::basic_string<Unit> &text, const bool big_endian)
-  {
-    std::string bytes;
-    for (const Unit unit : text)
-      for (std::size_t i = 0; i < sizeof(Unit); ++i)
-        bytes += static_cast<char>(unit >>
-                                   8 * (big_endian ? sizeof(Unit) - 1 - i : i));
-    return bytes;
-  }
 } // namespace Mimetic::Testing

@@ -101,7 +101,7 @@ namespace Mimetic
     double
     end_time() const;
 
-    /// What the input asks for and the mesh does not have.
+    /// What the program would print as warnings about the data.
     const std::vector<std::string> &
     warnings() const;
 

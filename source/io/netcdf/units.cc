@@ -111,4 +111,10 @@ namespace Mimetic
             }
     return {};
   }
+
+  bool
+  is_unit(const std::string &text)
+  {
+    return text.size() <= 100 && parse_unit(text) != nullptr;
+  }
 } // namespace Mimetic

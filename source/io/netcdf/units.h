@@ -26,4 +26,8 @@ namespace Mimetic
   /// The factor for numbers in the units @p from, if they convert @p to others.
   std::optional<double>
   conversion_factor(const std::string &from, const std::string &to);
+
+  /// Whether UDUNITS-2 knows this very spelling, as the CF conventions ask.
+  bool
+  is_unit(const std::string &text);
 } // namespace Mimetic

@@ -15,9 +15,9 @@ namespace Mimetic
    * the result.
    */
   std::vector<double>
-  remap(const CellComplex            &complex,
-        Form                          form,
-        const std::vector<NamedForm> &fields,
-        const RegularGrid            &grid,
-        bool                          bounded);
+  regrid(const CellComplex            &complex,
+         Form                          form,
+         const std::vector<NamedForm> &fields,
+         const RegularGrid            &grid,
+         bool                          bounded);
 } // namespace Mimetic

@@ -1,4 +1,4 @@
-#include "remap.h"
+#include "regrid.h"
 
 #include <mimetic/basis/polynomials.h>
 
@@ -164,11 +164,11 @@ namespace Mimetic
   } // namespace
 
   std::vector<double>
-  remap(const CellComplex            &complex,
-        const Form                    form,
-        const std::vector<NamedForm> &fields,
-        const RegularGrid            &grid,
-        const bool                    bounded)
+  regrid(const CellComplex            &complex,
+         const Form                    form,
+         const std::vector<NamedForm> &fields,
+         const RegularGrid            &grid,
+         const bool                    bounded)
   {
     const unsigned int      dim = complex.dim;
     std::vector<CellValues> cells;
