@@ -1,6 +1,7 @@
 #include "checkpoint.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 
 #include "base/ranks.h"
@@ -54,8 +55,9 @@ namespace Mimetic
                            [](const double value) {
                              return std::isfinite(value);
                            }))
-            throw RunError("The solution is no longer finite. Use a shorter "
-                           "step, or the central or upwind interior product.");
+            throw RunError("The solution is no longer finite. Leave Time/Step "
+                           "size and Discretization/Interior product at their "
+                           "defaults, which are stable.");
           const std::string bytes = record.bytes();
           sum += stored_checksum(bytes);
           file.write(bytes);
@@ -74,6 +76,37 @@ namespace Mimetic
       check_written(to, code);
       fs::rename(from, to, code);
       check_written(to, code);
+    }
+
+    /**
+     * Makes an empty folder for a new checkpoint, in place of any unfinished
+     * ones. Its name is new: on a network file system, another node could take
+     * a name that it has seen before for the folder that had it then.
+     */
+    fs::path
+    make_draft(const fs::path &directory, MPI_Comm communicator)
+    {
+      const std::string prefix = "checkpoint.new";
+      std::string       name;
+      on_first_rank(communicator, [&] {
+        std::error_code       code;
+        std::vector<fs::path> unfinished;
+        for (const auto &entry : fs::directory_iterator(directory, code))
+          if (entry.path().filename().string().rfind(prefix, 0) == 0)
+            unfinished.push_back(entry.path());
+        for (const fs::path &folder : unfinished)
+          {
+            fs::remove_all(folder, code);
+            check_written(folder, code);
+          }
+        name = prefix + '-' +
+               std::to_string(
+                 std::chrono::system_clock::now().time_since_epoch().count());
+        fs::create_directory(directory / name, code);
+        check_written(directory / name, code);
+      });
+      broadcast(name, communicator);
+      return directory / name;
     }
 
     void
@@ -101,15 +134,8 @@ namespace Mimetic
   {
     MPI_Comm         communicator = mesh.complex().communicator;
     const FormSpace &space        = mesh.complex().space(k);
-    const fs::path   draft        = directory / "checkpoint.new";
+    const fs::path   draft        = make_draft(directory, communicator);
     const fs::path   newest       = directory / "checkpoint";
-    std::error_code  code;
-    on_first_rank(communicator, [&] {
-      fs::remove_all(draft, code);
-      check_written(draft, code);
-      fs::create_directory(draft, code);
-      check_written(draft, code);
-    });
 
     try
       {
@@ -153,7 +179,7 @@ namespace Mimetic
     catch (const Error &)
       {
         // On a full disk, this makes room for the report of the failure.
-        if (this_rank(communicator) == 0)
+        if (std::error_code code; this_rank(communicator) == 0)
           fs::remove_all(draft, code);
         throw;
       }

@@ -5,11 +5,13 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <chrono>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "output_file.h"
@@ -36,13 +38,44 @@ namespace Mimetic
                                     "solution-[0-9]*[0-9].pvtu",
                                     "checkpoint",
                                     "checkpoint.previous",
-                                    "checkpoint.new",
+                                    "checkpoint.new*",
                                     "checkpoint.damaged",
                                     "convergence.csv",
                                     "convergence-level-[0-9]*"})
           if (::fnmatch(pattern, entry.path().filename().c_str(), 0) == 0)
             results.push_back(entry.path());
       return results;
+    }
+
+    /// NFS shares no lock on a directory, only one on a file open for writing.
+    constexpr const char *lock_name = ".lock";
+
+    /// Whether @p path still names the file of a @p descriptor.
+    bool
+    is_named(const int descriptor, const fs::path &path)
+    {
+      struct stat opened = {}, named = {};
+      return ::fstat(descriptor, &opened) == 0 &&
+             ::stat(path.c_str(), &named) == 0 && opened.st_ino == named.st_ino;
+    }
+
+    void
+    move_results(const fs::path &from, const fs::path &to)
+    {
+      for (const fs::path &result : results_in(from))
+        {
+          std::error_code code;
+          fs::rename(result, to / result.filename(), code);
+          check_written(result, code);
+        }
+    }
+
+    void
+    remove_tree(const fs::path &path)
+    {
+      std::error_code code;
+      fs::remove_all(path, code);
+      check_written(path, code);
     }
 
     InputError
@@ -80,27 +113,36 @@ namespace Mimetic
       check_written(path, code);
     if (code)
       throw unusable_directory(path, code.message());
+    lock();
+  }
 
-    // The ranks of a killed job can outlive their launcher by a moment. A file
-    // system without locks gives another error, and the run goes on unguarded.
-    descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    for (unsigned int attempt = 0;
-         ::flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-         ++attempt)
+  void
+  OutputDirectory::lock()
+  {
+    // The ranks of a killed job can outlive their launcher by a moment.
+    const fs::path file = path / lock_name;
+    for (unsigned int attempt = 0; attempt < 30; ++attempt)
       {
-        if (attempt == 30)
-          {
-            ::close(descriptor);
-            throw unusable_directory(path, "another run is writing to it");
-          }
+        descriptor = ::open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (descriptor < 0)
+          check_written(file, {errno, std::generic_category()});
+        // A run that ends removes the file. On a file system without locks,
+        // which gives another error, the run goes on unguarded.
+        if (::flock(descriptor, LOCK_EX | LOCK_NB) == 0 ?
+              is_named(descriptor, file) :
+              errno != EWOULDBLOCK)
+          return;
+        ::close(descriptor);
         std::this_thread::sleep_for(std::chrono::milliseconds(100));
       }
+    throw unusable_directory(path, "another run is writing to it");
   }
 
   OutputDirectory::~OutputDirectory()
   {
-    if (descriptor >= 0)
-      ::close(descriptor);
+    if (const fs::path file = path / lock_name; is_named(descriptor, file))
+      ::unlink(file.c_str());
+    ::close(descriptor);
   }
 
   bool
@@ -120,22 +162,33 @@ namespace Mimetic
     while (fs::exists(target, code));
     fs::create_directory(target, code);
     check_written(target, code);
-    for (const fs::path &result : results_in(path))
-      {
-        fs::rename(result, target / result.filename(), code);
-        check_written(result, code);
-      }
+    move_results(path, target);
     return target;
   }
 
   void
-  OutputDirectory::remove_results() const
+  OutputDirectory::begin_replacing()
   {
+    waiting = move_results_aside();
+  }
+
+  bool
+  OutputDirectory::delete_replaced()
+  {
+    if (waiting.empty())
+      return false;
+    remove_tree(std::exchange(waiting, {}));
+    return true;
+  }
+
+  bool
+  OutputDirectory::restore_replaced()
+  {
+    if (waiting.empty())
+      return false;
     for (const fs::path &result : results_in(path))
-      {
-        std::error_code code;
-        fs::remove_all(result, code);
-        check_written(result, code);
-      }
+      remove_tree(result);
+    move_results(waiting, path);
+    return delete_replaced();
   }
 } // namespace Mimetic

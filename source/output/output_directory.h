@@ -22,9 +22,27 @@ namespace Mimetic
     std::filesystem::path
     move_results_aside() const;
 
-    /// Deletes the results. Files of other names stay.
+    /**
+     * The same for results that the run is to replace. They wait there until
+     * one of the next two members is called, so a refusal costs none.
+     */
     void
-    remove_results() const;
+    begin_replacing();
+
+    /// Deletes them, and returns whether there were any.
+    bool
+    delete_replaced();
+
+    /// Puts them back in place of the new results, if there were any.
+    bool
+    restore_replaced();
+
+    /// Where they wait, or an empty path.
+    const std::filesystem::path &
+    replaced() const
+    {
+      return waiting;
+    }
 
     /// Whether @p path holds files with the names that runs give their results.
     static bool
@@ -35,7 +53,10 @@ namespace Mimetic
     check_usable(const std::filesystem::path &path);
 
   private:
-    std::filesystem::path path;
+    void
+    lock();
+
+    std::filesystem::path path, waiting;
     int                   descriptor = -1;
   };
 } // namespace Mimetic

@@ -19,6 +19,13 @@ namespace Mimetic
               const std::string           &header,
               std::optional<double>        limit);
 
+    /// Throws the InputError of a table that cannot go on. Changes nothing.
+    static void
+    check(const std::filesystem::path &path, const std::string &header)
+    {
+      find_kept(path, header, -1);
+    }
+
     /// Appends a row, which is in the file on return.
     void
     append(const std::string &row);

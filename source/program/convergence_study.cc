@@ -73,19 +73,37 @@ namespace Mimetic
   ConvergenceStudy::run(const unsigned int n_levels)
   {
     OutputParameters output;
-    Discretization   first;
     collectively(communicator, [&] {
       output = read_output(parameters);
-      first  = read_discretization(parameters);
       parameters_at(n_levels - 1, 1);
     });
-    const bool has_exact     = !parameters["Problem/Exact solution"].empty();
-    const bool raises_degree = refinement == Refinement::degree;
-    const bool halves_cells  = !raises_degree && refinement != Refinement::step;
+    const auto directory = take_directory(output, communicator, console);
+    const std::filesystem::path table = output.directory / "convergence.csv";
+    try
+      {
+        run_levels(n_levels, table);
+      }
+    catch (const std::exception &error)
+      {
+        settle_directory(directory.get(), &error, exists(table), console);
+        throw;
+      }
+    collectively(communicator, [&] {
+      settle_directory(directory.get(), nullptr, true, console);
+    });
+  }
+
+  void
+  ConvergenceStudy::run_levels(const unsigned int           n_levels,
+                               const std::filesystem::path &table_path)
+  {
+    const Discretization first = read_discretization(parameters);
+    const bool has_exact       = !parameters["Problem/Exact solution"].empty();
+    const bool raises_degree   = refinement == Refinement::degree;
+    const bool halves_cells = !raises_degree && refinement != Refinement::step;
     const unsigned int n_points =
       first.degree + (raises_degree ? n_levels : 1) + 1;
 
-    const auto directory = take_directory(output, communicator, console);
     const std::vector<std::string> header{"cells",
                                           "degree",
                                           "step_size",
@@ -153,9 +171,7 @@ namespace Mimetic
         };
         console.say(study_line(row(5, 3)));
         table += join(row(17, 17), ",") + '\n';
-        on_first_rank(communicator, [&] {
-          replace_file(output.directory / "convergence.csv", table);
-        });
+        on_first_rank(communicator, [&] { replace_file(table_path, table); });
       }
   }
 } // namespace Mimetic

@@ -25,6 +25,9 @@ namespace Mimetic
     run(unsigned int n_levels);
 
   private:
+    void
+    run_levels(unsigned int n_levels, const std::filesystem::path &table_path);
+
     /// The parameters of a level, given the step size of the first.
     Parameters
     parameters_at(unsigned int level, double first_step_size) const;

@@ -4,23 +4,76 @@
 
 #include <mimetic/forms/norms.h>
 
+#include <set>
+
 #include "advection/flow/coefficients.h"
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
+#include "base/field_structure.h"
+#include "base/ranks.h"
 #include "basis/quadrature.h"
+#include "console.h"
 #include "forms/cell_loop.h"
 #include "forms/field_reduction.h"
 
 namespace Mimetic
 {
+  namespace
+  {
+    void
+    evaluate_on_mesh(const CellComplex &complex,
+                     const Form         form,
+                     const Field       &field,
+                     const double       time)
+    {
+      if (field)
+        error_norms(
+          complex,
+          form,
+          complex.space(form_degree(form, complex.dim)).make_cochain(),
+          field,
+          time);
+    }
+
+    /// Both ends of a span, the times of all records within, and a few more.
+    std::set<double>
+    times_of_data(const Problem  &problem,
+                  const Velocity &velocity,
+                  const double    time,
+                  const double    end_time)
+    {
+      std::set<double> times{time, end_time};
+      const auto       add = [&](const std::vector<double> &records) {
+        for (const double record : records)
+          if (record > time && record < end_time)
+            times.insert(record);
+      };
+      const auto add_field = [&](const Field &field) {
+        if (field.structure)
+          add(field.structure->record_times);
+      };
+      add(velocity.record_times());
+      const bool is_steady =
+        velocity.is_steady() && !for_any_field(problem, has_unsteady_data);
+      for (unsigned int i = 1; i < 8 && !is_steady; ++i)
+        add({time + (end_time - time) * i / 8});
+      for_any_field(problem, [&](const Problem &field) {
+        add_field(field.source);
+        add_field(field.inflow);
+        for (const auto &entry : field.inflow_by_boundary)
+          add_field(entry.second);
+        return false;
+      });
+      return times;
+    }
+  } // namespace
 
   void
-  check_data(const CellComplex       &complex,
-             const ProblemParameters &data,
-             const Velocity          &velocity,
-             const double             time)
+  check_data(const CellComplex &complex,
+             const Problem     &problem,
+             const Velocity    &velocity,
+             const double       time)
   {
-    const Problem             &problem = data.problem;
     const Velocity::CellFluxes shape =
       velocity.shape(complex, complex.degree, time);
     collectively(complex.communicator, [&] {
@@ -35,15 +88,39 @@ namespace Mimetic
       });
     });
 
-    const Cochain zero =
-      complex.space(form_degree(problem.form, complex.dim)).make_cochain();
-    std::vector<Field> fields = data.exact_tracers;
-    fields.insert(fields.end(), {problem.source, data.exact_solution});
+    evaluate_on_mesh(complex, problem.form, problem.source, time);
     for (const Tracer &tracer : problem.tracers)
-      fields.push_back(tracer.source);
-    for (const Field &field : fields)
-      if (field)
-        error_norms(complex, problem.form, zero, field, time);
+      evaluate_on_mesh(complex, problem.form, tracer.source, time);
+  }
+
+  void
+  check_data_ahead(const CellComplex       &complex,
+                   const ProblemParameters &data,
+                   const Velocity          &velocity,
+                   const double             time,
+                   const double             end_time)
+  {
+    std::vector<Field> exact = data.exact_tracers;
+    exact.push_back(data.exact_solution);
+    for (const Field &field : exact)
+      for (const double instant : {time, end_time})
+        evaluate_on_mesh(complex, data.problem.form, field, instant);
+
+    // Each link of a chain of jobs would else read the data of all later ones.
+    constexpr double       most_seconds = 5;
+    const Stopwatch        watch;
+    const std::set<double> times =
+      times_of_data(data.problem, velocity, time, end_time);
+    for (auto from = times.begin(), to = std::next(from);
+         to != times.end() &&
+         over_ranks(MPI_MAX, watch.seconds(), complex.communicator) <
+           most_seconds;
+         from = to++)
+      // Both records count in between, and no formula is singular just there.
+      check_data(complex,
+                 data.problem,
+                 velocity,
+                 *from + 0.618034 * (*to - *from));
   }
 
   double

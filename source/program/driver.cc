@@ -86,6 +86,8 @@ namespace Mimetic
     const Stopwatch watch;
     StopRequest     stop(communicator);
     prepare();
+    if (resume)
+      check_ahead();
     layout.form          = discretization.form;
     layout.runs_backward = span.runs_backward;
     layout.extra_columns = plugins->columns;
@@ -113,7 +115,8 @@ namespace Mimetic
         summary.reason = error.what();
         try
           {
-            write_summary();
+            if (results->settle(&error, console))
+              write_summary();
           }
         catch (const RunError &)
           {
@@ -133,7 +136,10 @@ namespace Mimetic
     summary.method = transport->description();
     if (!summary.reason.empty())
       summary.status = "stopped";
-    collectively(communicator, [&] { write_summary(); });
+    collectively(communicator, [&] {
+      results->settle(nullptr, console);
+      write_summary();
+    });
     results.reset();
 
     console.say(summary.report());
@@ -144,14 +150,23 @@ namespace Mimetic
   }
 
   void
+  Driver::check_ahead()
+  {
+    const double now = steps.time(step);
+    check_data_ahead(
+      mesh->complex(), data, *present_velocity(), now, span.end_time);
+    for (const auto &term : data.problem.terms)
+      term(mesh->complex(), transport->state(), now);
+    plugins->measure(*transport, now);
+  }
+
+  void
   Driver::validate()
   {
     prepare();
     for (const double time : {steps.time(step), span.end_time})
-      check_data(mesh->complex(), data, *present_velocity(), time);
-    for (const auto &term : data.problem.terms)
-      term(mesh->complex(), transport->state(), steps.time(step));
-    plugins->measure(*transport, steps.time(step));
+      check_data(mesh->complex(), data.problem, *present_velocity(), time);
+    check_ahead();
     console.say("Memory:   about " +
                 format_bytes(estimate_demand(survey).bytes) +
                 " on all ranks together");

@@ -75,6 +75,10 @@ namespace Mimetic
     void
     solve_time_step();
 
+    /// Looks for bad input that the steps would meet only later.
+    void
+    check_ahead();
+
     /// Takes the steps, and returns the reason if it stops before the end.
     std::string
     time_loop(StopRequest &stop);

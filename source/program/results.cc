@@ -55,16 +55,34 @@ namespace Mimetic
       if (!OutputDirectory::has_results(output.directory))
         return;
       if (output.earlier_results == EarlierResults::overwrite)
-        {
-          directory->remove_results();
-          console.say("Deleted the earlier results in \"" +
-                      output.directory.string() + "\".");
-        }
+        directory->begin_replacing();
       else
         console.say("Moved the earlier results to \"" +
                     directory->move_results_aside().string() + "\".");
     });
     return directory;
+  }
+
+  bool
+  settle_directory(OutputDirectory      *directory,
+                   const std::exception *failure,
+                   const bool            has_progress,
+                   Console              &console)
+  {
+    if (directory == nullptr || directory->replaced().empty())
+      return true;
+    const std::filesystem::path folder = directory->replaced();
+    if (dynamic_cast<const InputError *>(failure) == nullptr)
+      {
+        directory->delete_replaced();
+        console.say("Deleted the earlier results in \"" +
+                    folder.parent_path().string() + "\".");
+      }
+    else if (has_progress)
+      console.say("Moved the earlier results to \"" + folder.string() + "\".");
+    else
+      return !directory->restore_replaced();
+    return true;
   }
 
   Results::Results(OutputParameters   output_parameters,
@@ -85,9 +103,7 @@ namespace Mimetic
       {
         on_first_rank(communicator, [&] {
           directory = std::make_unique<OutputDirectory>(output.directory);
-          std::filesystem::remove(output.directory / "summary.json");
         });
-        resumed->set_damaged_aside();
         const RunRecord &run = resumed->manifest.run;
         last_row             = run.last_row;
         snapshot_times       = run.snapshot_times;
@@ -96,8 +112,11 @@ namespace Mimetic
 
     on_first_rank(communicator, [&] {
       open_files(time, console);
+      std::filesystem::remove(output.directory / "summary.json");
       replace_file(output.directory / "parameters.prm", parameter_text);
     });
+    if (resumed != nullptr)
+      resumed->set_damaged_aside();
     fields = std::make_unique<FieldSeries>(output.directory,
                                            communicator,
                                            snapshot_times);
@@ -111,20 +130,38 @@ namespace Mimetic
     std::vector<std::string> columns = layout.extra_columns;
     for (const std::string &column : tracer_columns(layout.tracers))
       columns.push_back(column);
-    table = std::make_unique<TableFile>(output.directory / "diagnostics.csv",
-                                        diagnostics_header(columns),
-                                        kept_step);
+    const std::filesystem::path path = output.directory / "diagnostics.csv",
+                                station_path =
+                                  output.directory / "stations.csv";
+    const std::string header = diagnostics_header(columns),
+                      station_header =
+                        layout.stations ?
+                          "time," + join(layout.stations->columns, ",") :
+                          "";
+    if (resumed)
+      TableFile::check(path, header);
+    if (resumed && layout.stations)
+      TableFile::check(station_path, station_header);
+    if (layout.grid)
+      gridded = std::make_unique<NetcdfSeries>(output.directory / "fields.nc",
+                                               gridded_layout(),
+                                               resumed);
+
+    table               = std::make_unique<TableFile>(path, header, kept_step);
     const bool is_whole = table->last_kept(0) == kept_step;
     if (!is_whole)
       console.warn("diagnostics.csv has lost rows from before the checkpoint.");
     if (layout.stations)
       station_table = std::make_unique<TableFile>(
-        output.directory / "stations.csv",
-        "time," + join(layout.stations->columns, ","),
+        station_path,
+        station_header,
         resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) :
                               resumed);
-    if (!layout.grid)
-      return;
+  }
+
+  NetcdfSeries::Layout
+  Results::gridded_layout() const
+  {
     NetcdfSeries::Layout file{*layout.grid,
                               component_names(layout.form,
                                               layout.grid->dim,
@@ -138,9 +175,7 @@ namespace Mimetic
     file.units.insert(file.units.end(),
                       layout.tracer_units.begin(),
                       layout.tracer_units.end());
-    gridded = std::make_unique<NetcdfSeries>(output.directory / "fields.nc",
-                                             std::move(file),
-                                             resumed);
+    return file;
   }
 
   const Cochain &
@@ -245,10 +280,10 @@ namespace Mimetic
       }
     on_first_rank(communicator, [&] {
       if (!std::isfinite(row.l2_norm.value_or(0)))
-        throw RunError(
-          "The solution is no longer finite at t = " +
-          format_number(row.time, 6) +
-          ". Use a shorter step, or the central or upwind interior product.");
+        throw RunError("The solution is no longer finite at t = " +
+                       format_number(row.time, 6) +
+                       ". Leave Time/Step size and Discretization/Interior "
+                       "product at their defaults, which are stable.");
       table->append(diagnostics_line(row));
       std::string line = format_number(row.time, 17);
       for (const double value : values)
@@ -320,5 +355,6 @@ namespace Mimetic
                               mesh,
                               form_degree(layout.form, mesh.complex().dim),
                               states);
+    has_progress = run.step > 0;
   }
 } // namespace Mimetic

@@ -23,13 +23,25 @@ namespace Mimetic
   check_directory(const OutputParameters &output, MPI_Comm communicator);
 
   /**
-   * Takes the directory for a new run on the first rank, and deals with earlier
-   * results there as the user chose. Collective.
+   * Takes the directory for a new run on the first rank, and moves earlier
+   * results there aside, if the user allows that. Collective.
    */
   std::unique_ptr<OutputDirectory>
   take_directory(const OutputParameters &output,
                  MPI_Comm                communicator,
                  Console                &console);
+
+  /**
+   * Ends a run in a @p directory, which is null on other ranks. Results that it
+   * overwrites are deleted now, unless bad input is its @p failure. Then they
+   * come back, and it returns false; or they stay aside, if the run @p
+   * has_progress that is worth keeping too. It does not communicate.
+   */
+  bool
+  settle_directory(OutputDirectory      *directory,
+                   const std::exception *failure,
+                   bool                  has_progress,
+                   Console              &console);
 
   /// The time as the user counts it, after this much has @p elapsed.
   inline double
@@ -98,6 +110,13 @@ namespace Mimetic
                      const Mesh      &mesh,
                      const Transport &transport);
 
+    /// settle_directory() for this run. It does not communicate.
+    bool
+    settle(const std::exception *failure, Console &console)
+    {
+      return settle_directory(directory.get(), failure, has_progress, console);
+    }
+
     /// Whether the last row is of this @p step.
     bool
     has_row(const std::uint64_t step) const
@@ -107,9 +126,13 @@ namespace Mimetic
 
   private:
     /// Opens the files that the first rank writes alone. A run that goes on
-    /// from a checkpoint passes the time at which it is @p resumed.
+    /// from a checkpoint passes the time at which it is @p resumed. If one of
+    /// them is refused, none has changed.
     void
     open_files(std::optional<double> resumed, Console &console);
+
+    NetcdfSeries::Layout
+    gridded_layout() const;
 
     const Cochain &
     volumes_of(const CellComplex &complex);
@@ -122,6 +145,8 @@ namespace Mimetic
     std::unique_ptr<NetcdfSeries>    gridded;
     std::unique_ptr<FieldSeries>     fields;
     std::optional<std::uint64_t>     last_row;
+    /// Whether a checkpoint after the start has been written.
+    bool has_progress = false;
     /// The sub-cell volumes of the latest complex.
     std::shared_ptr<const Cochain> volumes;
   };

@@ -303,7 +303,8 @@ namespace Mimetic::Testing
     std::signal(SIGXFSZ, handler);
 
     expect_error(outcome, 1, {"Cannot write", "cells-00000.bin"});
-    EXPECT_FALSE(fs::exists(scratch / "out/checkpoint.new"));
+    for (const auto &entry : fs::directory_iterator(scratch / "out"))
+      EXPECT_EQ(occurrences(entry.path().filename(), "checkpoint.new"), 0U);
     expect_same(run(file, "out", problem + resume),
                 run(file, "whole", problem),
                 1e-12);

@@ -57,7 +57,7 @@ def interrupt(directory: Path, ranks: int, step: int, number: signal.Signals,
             int(word) for word in children.read_text().split()]
         wait_until(lambda: table.read_bytes().count(b"\n") > step, process)
         if in_checkpoint:
-            wait_until((directory / "checkpoint.new").exists, process)
+            wait_until(lambda: any(directory.glob("checkpoint.new*")), process)
         for target in targets if number == signal.SIGKILL else targets[-1:]:
             try:
                 os.kill(target, number)
@@ -112,7 +112,7 @@ def main() -> None:
             status = interrupt(directory, before, choice.randrange(STEPS - 40),
                                number, in_checkpoint=trial % 3 == 2)
             rows = (directory / "diagnostics.csv").read_bytes().count(b"\n")
-            was_saving = (directory / "checkpoint.new").exists()
+            was_saving = any(directory.glob("checkpoint.new*"))
             if number != signal.SIGKILL:
                 assert status == 0, status
                 # A busy machine may let the run end before the signal.
