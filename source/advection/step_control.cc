@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
-#include "advection/density/density_stepper.h"
-#include "advection/products/boundary_data.h"
-#include "advection/velocities/courant.h"
+#include "advection/limiter/limiter.h"
+#include "base/collective.h"
 #include "base/text.h"
 
 namespace Mimetic
@@ -17,7 +15,8 @@ namespace Mimetic
     constexpr double bound_margin = 0.97, estimate_margin = 0.9;
     /// A changing flow may be this much faster than at any of a few instants.
     constexpr double sampling_margin = 1.15;
-
+    /// This lets the flow speed up a little before the next change of the step.
+    constexpr double speed_margin = 0.97;
 
     /// Of the norm of the shortest waves, for a few steps.
     constexpr double harmless_growth = 1.2;
@@ -29,26 +28,21 @@ namespace Mimetic
       return time +
              (end_time - time) * (i == 1 ? 1 : std::fmod(i * 0.6180339887, 1.));
     }
-
-    double
-    record_spacing(const Velocity &velocity, const double time)
-    {
-      const std::vector<double> times = velocity.record_times();
-      const auto next = std::upper_bound(times.begin(), times.end(), time);
-      return next == times.end() || next == times.begin() ? HUGE_VAL :
-                                                            *next - next[-1];
-    }
   } // namespace
 
   StepControl::StepControl(const StepperSetting &setting, Stepper &stepper)
-    : setting(setting)
+    : timeline(setting.complex, setting.problem, setting.scheme)
+    , setting(setting)
     , velocity(*setting.problem.velocity)
     , stepper(stepper)
     , is_explicit(setting.scheme.integrator != Integrator::gauss)
+    , has_records(!velocity.is_steady() && !velocity.record_times().empty())
     // The other products have no bound, but stay far below this one.
-    , checked_courant_number(stepper.courant_limit().value_or(
+    , safe_courant_number(stepper.courant_limit().value_or(
         stepper.stability_limit() / upwind_radius(setting.complex.degree + 1) /
         2))
+    , rates(setting.complex, velocity)
+    , checked_courant_number(safe_courant_number)
   {}
 
   double
@@ -101,14 +95,7 @@ namespace Mimetic
                                 const double enough)
   {
     if (setting.coefficients == nullptr)
-      {
-        const double middle = time + step_size / 2;
-        if (known_loads == 0 ||
-            (!velocity.has_fixed_shape() && known_loads % 16 == 0))
-          known_rate = crossing_rate(setting.complex, velocity, middle);
-        ++known_loads;
-        return std::abs(velocity.amplitude(middle)) * known_rate;
-      }
+      return rates.at(time + step_size / 2);
 
     Flow      &flow  = setting.coefficients->flow;
     FlowMixer &mixer = setting.coefficients->velocity;
@@ -157,72 +144,159 @@ namespace Mimetic
              HUGE_VAL;
   }
 
-  double
-  StepControl::courant_number(const double time, const double end_time)
+  StepControl::Limits
+  StepControl::limits(const double time,
+                      const double end_time,
+                      const double now)
   {
-    const double bound = bound_margin * stepper.courant_limit().value_or(0);
-    if (!velocity.has_fixed_shape())
-      return bound;
-    const double fastest = fastest_instant(time, end_time);
-    const double rate    = crossing_rate_in(fastest, 0);
-    // The power method pays only in a run of many steps.
-    constexpr double many_steps = 150;
-    if ((end_time - time) * rate < many_steps * bound)
-      return bound;
-    return std::max(bound,
-                    std::min(spectral_step(fastest),
-                             longest_step_past_bound()) *
-                      rate);
+    if (!survey || survey->time != time || survey->end_time != end_time)
+      {
+        survey           = {time, end_time, {}};
+        const auto bound = stepper.courant_limit();
+        const auto record =
+          [&](const double until, const double step, const double rate) {
+            if (rate > 0)
+              survey->looks.push_back({until, {step * rate, step}});
+          };
+        if (velocity.has_fixed_shape())
+          {
+            const double fastest = fastest_instant(time, end_time);
+            const double rate    = crossing_rate_in(fastest, 0);
+            const double step    = bound_margin * bound.value_or(0) / rate;
+            // The power method pays only in a run of many steps.
+            constexpr double many_steps = 150;
+            record(HUGE_VAL,
+                   !bound ? spectral_step(fastest) :
+                   end_time - time < many_steps * step ?
+                            step :
+                            std::max(step,
+                                     std::min(spectral_step(fastest),
+                                              longest_step_past_bound())),
+                   rate);
+          }
+        else if (!bound)
+          // A resumed run may have lost the earlier records, so none counts.
+          for (unsigned int i = 0; i < 10; ++i)
+            {
+              const double when = instant(time, end_time, i);
+              if (has_records && when < now)
+                continue;
+              const double step = spectral_step(when) / sampling_margin;
+              record(has_records ? when : HUGE_VAL,
+                     step,
+                     sampling_margin * crossing_rate_in(when, 0));
+            }
+        else if (!has_records)
+          {
+            // Only the terms of a sum can be weighed cheaply at many instants.
+            const bool is_sum =
+              !velocity.steady_shapes(setting.complex, time).empty();
+            double rate = 0;
+            for (unsigned int i = 0; i < (is_sum ? 100 : 10); ++i)
+              rate =
+                std::max(rate,
+                         crossing_rate_in(instant(time, end_time, i), 0, rate));
+            rate *= is_sum ? 1 : sampling_margin;
+            record(HUGE_VAL, bound_margin * *bound / rate, rate);
+          }
+      }
+
+    Limits least{HUGE_VAL, HUGE_VAL};
+    for (const auto &[until, look] : survey->looks)
+      if (until >= now)
+        least = {std::min(least.courant_number, look.courant_number),
+                 std::min(least.equal_step, look.equal_step)};
+    if (std::isinf(least.courant_number))
+      least.courant_number = bound_margin * safe_courant_number;
+    return least;
   }
 
   double
-  StepControl::diffusive_step(const double duration)
+  StepControl::split_step(const double duration)
   {
-    if (!has_diffusion(setting.problem))
+    constexpr double least_steps = 200;
+    if (!has_split_parts(setting.problem))
       return HUGE_VAL;
     // A step that follows even the shortest waves needs no more care.
-    constexpr double least_steps = 200;
-    return std::max(duration / least_steps, 1.9 / stepper.diffusive_radius());
+    return std::max(duration / least_steps,
+                    has_diffusion(setting.problem) &&
+                        (!setting.problem.source ||
+                         setting.problem.tracers.empty()) ?
+                      1.9 / stepper.diffusive_radius() :
+                      0);
   }
 
   double
   StepControl::suggest(const double time, const double end_time)
   {
-    const bool has_bound = stepper.courant_limit().has_value();
-    double     step_size = std::numeric_limits<double>::infinity();
-    if (velocity.has_fixed_shape())
-      {
-        const double fastest = fastest_instant(time, end_time);
-        step_size            = has_bound ? courant_number(time, end_time) /
-                                  crossing_rate_in(fastest, 0) :
-                                           spectral_step(fastest);
-      }
-    else if (has_bound)
-      {
-        // Only the terms of a sum can be weighed cheaply at many instants.
-        const bool is_sum =
-          std::isinf(record_spacing(velocity, time)) &&
-          !velocity.steady_shapes(setting.complex, time).empty();
-        double rate = 0;
-        for (unsigned int i = 0; i < (is_sum ? 100 : 10); ++i)
-          rate =
-            std::max(rate,
-                     crossing_rate_in(instant(time, end_time, i), 0, rate));
-        step_size = courant_number(time, end_time) / rate /
-                    (is_sum ? 1 : sampling_margin);
-      }
-    else
-      for (unsigned int i = 0; i < 10; ++i)
-        step_size =
-          std::min(step_size,
-                   spectral_step(instant(time, end_time, i)) / sampling_margin);
-    step_size = std::min(step_size, end_time > time ? end_time - time : 1.);
+    const auto [courant_number, equal_step] = limits(time, end_time, time);
+    double step_size =
+      std::min(equal_step, end_time > time ? end_time - time : 1.);
     if (end_time > time)
-      step_size = std::min(step_size,
-                           diffusive_step(std::max(end_time, end_time - time)));
-    if (!has_bound)
+      {
+        double rate = courant_number / step_size;
+        if (!velocity.is_steady())
+          {
+            std::vector<double> instants =
+              timeline.telling_instants(time, end_time);
+            if (has_records)
+              instants.insert(instants.end(), {time, end_time});
+            for (const double when : instants)
+              if (const double then = crossing_rate_in(when, 0, rate);
+                  then > rate)
+                step_size = courant_number / (rate = then);
+          }
+        step_size =
+          std::min(step_size, split_step(std::max(end_time, end_time - time)));
+        step_size = timeline.shortest_close_step(time, step_size, end_time);
+      }
+    if (!stepper.courant_limit())
       automatic_step = step_size;
     return step_size;
+  }
+
+  double
+  StepControl::longest_step(const double time, const double end_time)
+  {
+    const double longest =
+      std::min(split_step(end_time), balanced_step.value_or(HUGE_VAL) * 0.8);
+    if (!breaks_until || breaks_until->first != end_time)
+      breaks_until = {end_time,
+                      has_records ||
+                        (setting.problem.next_switch &&
+                         setting.problem.next_switch(0, end_time))};
+    // Gauss steps stay equal where they can, which keeps them symmetric in
+    // time. Without a bound, the crossing rate tells too little of a new shape.
+    const bool stays_equal =
+      velocity.is_steady() || (!is_explicit && !breaks_until->second) ||
+      (!stepper.courant_limit() && !velocity.has_fixed_shape());
+    return stays_equal ?
+             std::min(longest, limits(0, end_time, time).equal_step) :
+             longest;
+  }
+
+  double
+  StepControl::allowed_part(const double time,
+                            const double step_size,
+                            const double end_time)
+  {
+    const double far = std::min(time + step_size, end_time);
+    const auto   cut = timeline.next_break(time + same_stop * end_time,
+                                         far - same_stop * end_time);
+    const double whole =
+      cut ? *cut - time : std::min(step_size, end_time - time);
+    double size = timeline.close_step(time, whole, end_time);
+    if (!velocity.is_steady())
+      {
+        // Any Gauss step is stable, so it need not heed a small excess.
+        const double courant = limits(0, end_time, time).courant_number;
+        const double allowed = (is_explicit ? 1 + 1e-9 : 1.3) * courant;
+        for (double rate = 0;
+             (rate = crossing_rate_in(time, size, allowed / size)) * size >
+             allowed;)
+          size = speed_margin * courant / rate;
+      }
+    return size == whole && !cut && std::isfinite(step_size) ? step_size : size;
   }
 
   double
@@ -231,104 +305,142 @@ namespace Mimetic
                       const double end_time,
                       const bool   may_lengthen)
   {
-    if (!steps_follow_flow(setting.problem, setting.scheme))
-      return automatic_step =
-               step_size > 0 ? step_size : suggest(time, end_time);
-
-    if (!plan || plan->end_time != end_time)
-      {
-        // A slow flow still has to be followed in time, and so have inflow and
-        // sources. A look at all records would cost as much as using them.
-        const bool is_driven =
-          for_any_field(setting.problem, has_unsteady_data);
-        plan = {end_time, courant_number(0, end_time), end_time};
-        if (is_driven || std::isinf(record_spacing(velocity, 0)))
-          plan->longest_step = (is_driven ? 1 : 3) * suggest(0, end_time);
-        plan->longest_step =
-          std::min(plan->longest_step, diffusive_step(end_time));
-      }
-    const double courant = plan->courant_number;
-    const double longest =
-      std::min(plan->longest_step, record_spacing(velocity, time)) * (1 + 1e-9);
-    const auto rate_in = [&](const double size, const double enough) {
-      return crossing_rate_in(time, std::min(size, end_time - time), enough);
-    };
-
-    // The margin lets the flow speed up a little before the next change.
-    constexpr double margin = 0.97, least_gain = 1.05;
-    if (step_size == 0)
-      step_size = std::isinf(record_spacing(velocity, time)) ?
-                    suggest(time, end_time) :
-                    std::min(longest, margin * courant / rate_in(0, 0));
+    adjusted_until = end_time;
+    if (step_size > balanced_step.value_or(HUGE_VAL))
+      step_size = 0.8 * *balanced_step;
     const double given = step_size;
-    step_size          = std::min(step_size, longest);
-    double rate = rate_in(step_size, may_lengthen ? 0 : courant / step_size);
-    if (const double wanted = std::min(margin * courant / rate, longest);
-        may_lengthen && wanted > least_gain * step_size)
+    if (step_size > 0)
+      step_size = allowed_part(time, step_size, end_time);
+    if (step_size > 0 && (!may_lengthen || step_size < given))
+      return automatic_step = step_size;
+
+    double wanted = std::min(longest_step(time, end_time), end_time - time);
+    if (!velocity.is_steady())
       {
-        rate      = rate_in(wanted, 0);
-        step_size = changes_slowly(courant / wanted) ? wanted : given;
-        if (step_size != wanted)
-          return adjust(time, given, end_time, false);
+        const double courant = limits(0, end_time, time).courant_number;
+        const double rate =
+          crossing_rate_in(time,
+                           std::min(step_size, end_time - time),
+                           courant / wanted);
+        if (wanted * rate > courant * (1 + 1e-9))
+          wanted = speed_margin * courant / rate;
       }
-    while (step_size * rate > courant)
-      {
-        step_size = margin * courant / rate;
-        rate      = rate_in(step_size, 0);
-      }
+    constexpr double least_gain = 1.05;
+    if (wanted > least_gain * step_size)
+      if (const double longer = allowed_part(time, wanted, end_time);
+          longer > least_gain * step_size)
+        step_size = longer;
     return automatic_step = step_size;
   }
 
-  bool
-  StepControl::changes_slowly(const double rate)
+  StepPieces
+  StepControl::pieces_of_step(const double time, const double step_size)
   {
-    const std::vector<FlowMixture> &samples =
-      setting.coefficients->flow.at_samples;
-    FlowMixture change = samples.back();
-    change.add(samples.front(), -1);
-    setting.coefficients->velocity.set(change);
-    return setting.coefficients->velocity.crossing_rate() <= 0.1 * rate;
+    StepPieces pieces = timeline.pieces_of_step(time, step_size);
+    if (is_explicit || !has_diffusion(setting.problem))
+      return pieces;
+
+    // A Gauss step damps only the waves that decay in about its own length.
+    // Rough data come in at the start and at a switch, so from there the steps
+    // double, until each wave has met its own.
+    constexpr double hardly_damped = 50, assumed = 4096;
+    const auto      &next_switch = setting.problem.next_switch;
+    StepPieces       all;
+    for (const auto &[start, size] : pieces)
+      {
+        const double slack = 1e-13 * (std::abs(start) + size);
+        double       done  = 0;
+        if (std::abs(start) <= slack ||
+            (next_switch && next_switch(start - slack, start)))
+          {
+            const double radius = stepper.diffusive_radius();
+            const double stiffness =
+              std::isinf(radius) ? assumed : size * radius;
+            for (int level = stiffness > hardly_damped ? std::ilogb(stiffness) :
+                                                         0;
+                 level > 0;
+                 --level)
+              {
+                all.emplace_back(start + done, std::ldexp(size, -level) - done);
+                done = std::ldexp(size, -level);
+              }
+          }
+        all.emplace_back(start + done, size - done);
+      }
+    return all;
   }
 
-  std::optional<std::string>
+  void
   StepControl::check(const double time, const double step_size)
   {
-    if (!is_explicit || has_warned || step_size <= automatic_step * (1 + 1e-6))
-      return std::nullopt;
+    if (!is_explicit || step_size <= automatic_step * (1 + 1e-6))
+      return;
     const double rate =
       crossing_rate_in(time, step_size, checked_courant_number / step_size);
     if (step_size * rate <= checked_courant_number)
-      return std::nullopt;
+      return;
 
     has_doubts             = true;
     const double middle    = time + step_size / 2;
     checked_courant_number = 1.03 * step_size * rate;
     const bool needs_bound =
       stepper.courant_limit() && step_size > longest_step_past_bound();
+    const bool is_limited =
+      setting.limiter != nullptr && is_limited_by(setting.limiter->bounds(0));
     // The limiter keeps exciting the short waves, which else die out again.
     if (!needs_bound && stepper.noise_growth(middle, step_size) <=
-                          (setting.scheme.bounds ? harmless_growth : 5))
-      return std::nullopt;
+                          (is_limited ? harmless_growth : 5))
+      return;
     const double limit =
       needs_bound ? *stepper.courant_limit() / rate :
                     stepper.stability_limit() /
                       std::max(spectral_radius(middle), row_radius(middle));
-    if (step_size <= limit)
+    if (step_size > limit)
       {
-        checked_courant_number =
-          std::max(checked_courant_number,
-                   std::min(limit, 2 * step_size) * rate);
-        return std::nullopt;
+        checked_courant_number = safe_courant_number;
+        throw everywhere(RunError(
+          "At t = " + format_number(time, 6) + " the explicit step of " +
+          format_number(step_size, 6) +
+          " is past the stability limit, which is about " +
+          format_number(limit, 3) +
+          ". Shorten the step, let it be chosen automatically, or take Gauss "
+          "steps."));
       }
-    has_warned = true;
-    return "At t = " + format_number(time, 6) + " the explicit step of " +
-           format_number(step_size, 6) +
-           " is past the stability limit, which is about " +
-           format_number(limit, 3) + ". " +
-           (setting.scheme.bounds ?
-              "The limiter keeps the result bounded, but not right. " :
-              "Errors will be amplified. ") +
-           "Shorten the step, let it be chosen automatically, or take Gauss "
-           "steps.";
+    checked_courant_number =
+      std::max(checked_courant_number, std::min(limit, 2 * step_size) * rate);
+  }
+
+  void
+  StepControl::judge_balance(const StepReport &report,
+                             const double      time,
+                             const double      step_size)
+  {
+    // A share x that is taken out and put back in turn errs by about x² / 12.
+    constexpr double       aim = 0.1, too_large = 0.2, least_part = 1e-6;
+    constexpr unsigned int long_streak = 3;
+    const auto [tracer, share]         = report.imbalance;
+    if (adjusted_until)
+      {
+        const double fitting = step_size * aim / share;
+        const double eased   = 1.1 * balanced_step.value_or(HUGE_VAL);
+        balanced_step        = std::min(fitting, eased);
+        if (*balanced_step > *adjusted_until)
+          balanced_step.reset();
+      }
+    n_unbalanced_steps = share > too_large ? n_unbalanced_steps + 1 : 0;
+    if (adjusted_until ?
+          share <= aim || *balanced_step >= least_part * *adjusted_until :
+          n_unbalanced_steps < long_streak)
+      return;
+    throw everywhere(RunError(
+      "At t = " + format_number(time, 6) + " the source of the tracer " +
+      setting.problem.tracers[tracer].name +
+      " and its diffusion or inflow undo each other within a step of " +
+      format_number(step_size, 3) +
+      ". They are taken in turn, so their balance would be wrong. " +
+      (adjusted_until ?
+         "It needs over a million steps: set Time/Step size if "
+         "you can afford them, or leave out what reacts so fast." :
+         "Set a shorter step, or let it be chosen automatically.")));
   }
 } // namespace Mimetic

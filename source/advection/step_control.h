@@ -1,21 +1,24 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
 #include "advection/flow/coefficients.h"
 #include "advection/steppers/stepper.h"
+#include "advection/velocities/courant.h"
+#include "timeline.h"
 
 namespace Mimetic
 {
   /**
    * Chooses automatic steps, and judges given ones. All members are collective.
+   * An automatic step depends on the time and the step before alone, so that a
+   * resumed run takes the steps of the unbroken one.
    *
    * Two estimates of the spectrum serve it. The crossing rate, the cells that
    * the flow crosses in unit time at its fastest point, costs half a pass and
-   * bounds the spectrum of the tuned kernel. The power method costs a hundred
-   * passes, is sharper where cells are distorted, and serves every form and
-   * product.
+   * bounds the spectrum of a density's local products. The power method costs a
+   * hundred passes, is sharper where cells are distorted, and serves every form
+   * and product.
    */
   class StepControl
   {
@@ -31,20 +34,55 @@ namespace Mimetic
     double
     adjust(double time, double step_size, double end_time, bool may_lengthen);
 
-    /// A warning, once, if an explicit step is past the stability limit.
-    std::optional<std::string>
+    /// The parts in which a step is taken.
+    StepPieces
+    pieces_of_step(double time, double step_size);
+
+    /// Throws a RunError if an explicit step is past the stability limit.
+    void
     check(double time, double step_size);
 
-    /// Whether check() has warned.
-    bool has_warned = false;
-    /// Whether it has seen a step that was neither automatic nor safe by far.
+    /**
+     * Learns from the @p report of a step how well its reactions balance what
+     * they are split from. Throws a RunError if the steps cannot mend that.
+     */
+    void
+    judge_balance(const StepReport &report, double time, double step_size);
+
+    Timeline timeline;
+    /// As in Transport::History.
+    std::optional<double> balanced_step;
+    /// Whether check() has seen a step that was neither automatic nor safe by
+    /// far.
     bool has_doubts = false;
+    bool has_warned = false;
 
   private:
-    /// The longest step that follows the diffusion in a run of this @p
-    /// duration, however slow the flow.
+    /// What the flow allows in a run.
+    struct Limits
+    {
+      /// The largest product of a step and the crossing rate.
+      double courant_number;
+      /// A step that keeps to it at the instants that were looked at.
+      double equal_step;
+    };
+
+    /// Those in the span from @p time to @p end_time, as of @p now.
+    Limits
+    limits(double time, double end_time, double now);
+
+    /// The longest automatic step from @p time, however slow the flow is then.
     double
-    diffusive_step(double duration);
+    longest_step(double time, double end_time);
+
+    /// The longest part of a step that follows the data and is stable.
+    double
+    allowed_part(double time, double step_size, double end_time);
+
+    /// The longest step that follows diffusion and other split parts in a run
+    /// of this @p duration.
+    double
+    split_step(double duration);
 
     /// By the power method. For a fixed shape, that runs only once.
     double
@@ -71,18 +109,9 @@ namespace Mimetic
     double
     longest_step_past_bound();
 
-    /// The automatic step times the crossing rate, for a @p span of time.
-    double
-    courant_number(double time, double end_time);
-
     /// The largest crossing rate in a step, or a bound on it below @p enough.
     double
     crossing_rate_in(double time, double step_size, double enough = 0);
-
-    /// Whether the flow changes in the last of those steps by little of a @p
-    /// rate.
-    bool
-    changes_slowly(double rate);
 
     /// The instant of a span at which the amplitude is largest.
     double
@@ -91,22 +120,31 @@ namespace Mimetic
     const StepperSetting setting;
     const Velocity      &velocity;
     Stepper             &stepper;
-    const bool           is_explicit;
+    const bool           is_explicit, has_records;
+    /// A product of step and crossing rate that is stable for any velocity.
+    const double safe_courant_number;
 
     std::optional<double> radius_of_shape;
+    KnownCrossingRates         rates;
     /// A velocity whose crossing rate is known, while the flow loads no shape.
     FlowMixture        known;
     double             known_rate  = 0;
     unsigned long long known_loads = 0;
 
-    /// For adjust(): the run's end, its Courant number and its longest step.
-    struct Plan
+    /// What limits() has found for a span: each with the last time it counts.
+    struct Survey
     {
-      double end_time, courant_number, longest_step;
+      double                                 time, end_time;
+      std::vector<std::pair<double, Limits>> looks;
     };
-    std::optional<Plan> plan;
+    std::optional<Survey> survey;
+    /// For longest_step(): a run's end, and whether it has a break.
+    std::optional<std::pair<double, bool>> breaks_until;
 
     /// For check(): a step, and a step times the crossing rate, that are safe.
     double automatic_step = 0, checked_courant_number;
+    /// For judge_balance(): the end of the run, if adjust() chooses the steps.
+    std::optional<double> adjusted_until;
+    unsigned int          n_unbalanced_steps = 0;
   };
 } // namespace Mimetic

@@ -11,13 +11,11 @@
 #include "base/collective.h"
 #include "base/text.h"
 #include "budget_sum.h"
-#include "diffusion_warnings.h"
 #include "feedback.h"
 #include "growth_checks.h"
 #include "input_checks.h"
 #include "scheme_norm.h"
 #include "step_control.h"
-#include "step_pieces.h"
 
 namespace Mimetic
 {
@@ -85,8 +83,9 @@ namespace Mimetic
           stepper->load(state);
           stepper->load_tracers(tracers);
         }
-      time    = start_time;
-      carried = std::move(history);
+      time                   = start_time;
+      control->balanced_step = history.balanced_step;
+      carried                = std::move(history);
       budgets.assign(1 + tracers.size(), {});
     }
 
@@ -97,8 +96,7 @@ namespace Mimetic
       const double direction =
         problem.reverse_at && start + step_size / 2 > *problem.reverse_at ? -1 :
                                                                             1;
-      if (auto warning = control->check(start, step_size))
-        warnings.push_back(*warning);
+      control->check(start, step_size);
       if (coefficients)
         coefficients->begin_step(start, step_size, direction);
       const StepReport report = stepper->step(start, step_size, direction);
@@ -106,9 +104,7 @@ namespace Mimetic
       budgets[0].add(report.budget);
       for (std::size_t k = 0; k < report.tracer_budgets.size(); ++k)
         budgets[1 + k].add(report.tracer_budgets[k]);
-      for (std::string &warning : diffusion_warnings(
-             complex, problem, *stepper, report, time, start == 0))
-        warnings.push_back(std::move(warning));
+      control->judge_balance(report, time, step_size);
       if (limiter)
         for (std::string &warning : limiter->take_warnings())
           warnings.push_back(std::move(warning));
@@ -203,7 +199,7 @@ namespace Mimetic
     Implementation &self       = *implementation;
     unsigned int    iterations = 0;
     for (const auto &[start, size] :
-         pieces_of_step(self.problem, time, step_size, self.warnings))
+         self.control->pieces_of_step(time, step_size))
       iterations += self.step(start, size);
     return iterations;
   }
@@ -225,6 +221,7 @@ namespace Mimetic
   {
     const Implementation &self    = *implementation;
     History               history = self.carried;
+    history.balanced_step         = self.control->balanced_step;
     for (unsigned int field = 0; field < self.budgets.size(); ++field)
       {
         self.budgets[field].add_total_to(field == 0 ?
@@ -281,6 +278,12 @@ namespace Mimetic
                                            step_size,
                                            end_time,
                                            may_lengthen);
+  }
+
+  std::optional<double>
+  Transport::next_break(const double from, const double to) const
+  {
+    return implementation->control->timeline.next_break(from, to);
   }
 
   std::vector<std::string>

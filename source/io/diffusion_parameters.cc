@@ -10,19 +10,6 @@ namespace Mimetic
 {
   namespace
   {
-    /// The keys of Problem and of each tracer.
-    std::vector<Value>
-    diffusivity_keys(const Parameters &parameters)
-    {
-      std::vector<Value> keys{parameters["Problem/Diffusivity"]};
-      for (const auto &tracer : parameters.named_sections("Tracers"))
-        {
-          keys.push_back(tracer.values.at("Diffusivity"));
-          keys.back().tracers = nullptr;
-        }
-      return keys;
-    }
-
     /// For each component, its value if that is a constant.
     std::vector<std::optional<double>>
     constant_components(const Value &value)
@@ -63,6 +50,18 @@ namespace Mimetic
       return value.field(constants.size(), setting);
     }
   } // namespace
+
+  std::vector<Value>
+  diffusivity_keys(const Parameters &parameters)
+  {
+    std::vector<Value> keys{parameters["Problem/Diffusivity"]};
+    for (const auto &tracer : parameters.named_sections("Tracers"))
+      {
+        keys.push_back(tracer.values.at("Diffusivity"));
+        keys.back().tracers = nullptr;
+      }
+    return keys;
+  }
 
   void
   declare_diffusion(dealii::ParameterHandler &prm)

@@ -15,6 +15,10 @@ namespace Mimetic
                  const Domain     &domain,
                  Problem          &problem);
 
+  /// The keys of Problem and of each tracer.
+  std::vector<Value>
+  diffusivity_keys(const Parameters &parameters);
+
   /// Whether any of those keys has a diffusivity.
   bool
   asks_for_diffusion(const Parameters &parameters);

@@ -98,8 +98,8 @@ namespace Mimetic
       "Field interval",
       "0",
       ValueType::number(0),
-      "The time between field files. They are written at the start, after the "
-      "first step that reaches each multiple, and at the end. 0 writes none.");
+      "The time between field files. They are written at the start, at each "
+      "multiple, and at the end. 0 writes none.");
     prm.declare_entry("Field format",
                       "vtu",
                       ValueType::names(),
@@ -157,7 +157,13 @@ namespace Mimetic
     output.directory = parameters["Output/Directory"].path();
     output.earlier_results =
       parameters["Output/Earlier results"].choice<EarlierResults>();
-    output.field_interval = parameters["Output/Field interval"].number();
+    const Value interval = parameters["Output/Field interval"];
+    const Value end      = parameters["Time/End time"];
+    output.field_interval = interval.number();
+    if (output.field_interval > 0 && end.number() > 1e6 * output.field_interval)
+      interval.reject("Up to " + end.mention() +
+                      " these are more than the limit of a million snapshots. "
+                      "It is a time, and not a number of steps.");
     read_formats(parameters, output);
     output.stations = read_stations(parameters["Output/Stations"]);
     output.field_values =

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "data_parameters.h"
 #include "diffusion_parameters.h"
+#include "io/expressions/formula_signal.h"
 #include "io/expressions/sources.h"
 #include "io/expressions/switches.h"
 #include "plugins/built_in.h"
@@ -127,22 +128,36 @@ namespace Mimetic
       return velocity_from_expression(expression, domain.spacedim, make);
     }
 
-    /// The formulas of sources and inflow, whose switches a step is split at.
-    std::vector<Expression>
-    source_and_inflow_formulas(const Parameters &parameters,
-                               const Domain     &domain)
+    /// Tells the @p problem what each of its formulas does in time.
+    void
+    read_time_dependence(const Parameters &parameters,
+                         const Domain     &domain,
+                         Problem          &problem)
     {
-      std::vector<Value> values = tracer_sources_and_inflows(parameters);
+      std::vector<Value> values{parameters["Problem/Velocity"],
+                                parameters["Problem/Stream function"]};
+      const std::size_t  n_of_velocity = values.size();
+      for (const auto &more : {tracer_sources_and_inflows(parameters),
+                               diffusivity_keys(parameters)})
+        for (const Value &value : more)
+          values.push_back(value);
       values.push_back(parameters["Problem/Source"]);
       values.push_back(parameters["Problem/Inflow values"]);
       for (const auto &row : parameters.table("Problem/Inflow by boundary"))
         values.push_back(row.second);
+
       const Setting           setting = setting_of(parameters, domain);
       std::vector<Expression> formulas;
-      for (const Value &value : values)
-        if (!value.empty())
-          formulas.push_back(value.expression(setting));
-      return formulas;
+      for (std::size_t i = 0; i < values.size(); ++i)
+        if (const auto signal = values[i].empty() ?
+                                  nullptr :
+                                  signal_of(values[i].expression(setting)))
+          {
+            signal->is_of_velocity = i < n_of_velocity;
+            problem.signals.push_back(signal);
+            formulas.push_back(values[i].expression(setting));
+          }
+      problem.next_switch = find_switches(formulas);
     }
 
     void
@@ -202,8 +217,7 @@ namespace Mimetic
     problem.closed = result.initial_potential && !problem.source;
     read_tracers(parameters, domain, result);
     read_diffusion(parameters, domain, problem);
-    problem.next_switch =
-      find_switches(source_and_inflow_formulas(parameters, domain));
+    read_time_dependence(parameters, domain, problem);
     return result;
   }
 

@@ -87,6 +87,9 @@ namespace Mimetic
                 const Velocity    &velocity,
                 const double       end_time)
   {
+    // A resumed run may have lost the earlier records.
+    if (!velocity.is_steady() && !velocity.record_times().empty())
+      return HUGE_VAL;
     double amplitude = 0;
     collectively(complex.communicator, [&] {
       for (unsigned int i = 0; i <= 100; ++i)

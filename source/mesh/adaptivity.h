@@ -28,7 +28,7 @@ namespace Mimetic
   /**
    * About the shortest time in which the flow crosses a cell, from the start to
    * @p end_time. A feature stays on fine cells for `buffer + 1` times that.
-   * Collective.
+   * Infinite for records, which only a look at each could tell. Collective.
    */
   double
   crossing_time(const CellComplex &complex,

@@ -73,6 +73,7 @@ namespace Mimetic
     {
       visit("allowed_l1_norm", run.history.allowed_l1_norm);
       visit("data_times", run.data_times);
+      visit("balanced_step", run.history.balanced_step);
     }
 
     template <typename Number>

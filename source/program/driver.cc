@@ -42,13 +42,26 @@ namespace Mimetic
     const Stopwatch watch;
     if (!span.step_size && !keeps_steps_equal)
       follow_flow();
-    iterations = transport->step(steps.time(step), steps.size(step));
+    const SnapshotTimes snapshots = snapshot_times();
+    const double end = steps.time(step + 1), writing = summary.field_seconds;
+    double       time = steps.time(step), size = steps.size(step);
+    iterations = 0;
+    for (double next = 0;
+         (next = snapshots.after(time)) < end - snapshots.slack;)
+      {
+        iterations += transport->step(time, next - time);
+        output_snapshot(next);
+        time = next;
+        size = end - time;
+      }
+    iterations += transport->step(time, size);
     ++step;
     summary.iterations += iterations;
     summary.mean_unknowns +=
       (double(summary.unknowns) - summary.mean_unknowns) /
       double(step - summary.first_step);
-    summary.stepping_seconds += watch.seconds();
+    summary.stepping_seconds +=
+      watch.seconds() - (summary.field_seconds - writing);
   }
 
   std::string
@@ -57,7 +70,7 @@ namespace Mimetic
     stop.start_stepping(span.wall_time_limit);
     output_results();
     console.start_progress(step);
-    while (step < steps.last_step)
+    while (steps.time(step) < span.end_time)
       {
         refine_grid();
         solve_time_step();
@@ -65,11 +78,11 @@ namespace Mimetic
           announce_method();
         output_results();
         console.show_progress(step,
-                              steps.last_step,
+                              expected_last_step(),
                               shown_time(steps.time(step), span.runs_backward));
 
         if (std::string reason = stop.poll(saving_seconds);
-            !reason.empty() && step < steps.last_step)
+            !reason.empty() && steps.time(step) < span.end_time)
           {
             // The row comes second: the unbroken run would not have had it.
             output_checkpoint();

@@ -72,6 +72,7 @@ namespace Mimetic
     void
     prepare();
 
+    /// Takes a step, and writes the snapshots that fall inside it.
     void
     solve_time_step();
 
@@ -119,9 +120,20 @@ namespace Mimetic
     void
     choose_steps();
 
-    /// Changes the automatic steps, if the speed of the flow calls for that.
+    /// Changes the automatic steps, if the flow or the data call for that.
     void
     follow_flow();
+
+    /// The next snapshot, or a break before it that such steps are near.
+    double
+    next_stop(double step_size) const;
+
+    /// The number of steps at the end time, if they keep their size.
+    std::uint64_t
+    expected_last_step() const;
+
+    SnapshotTimes
+    snapshot_times() const;
 
     /// Lets the mesh follow the state, if that is due before the next step.
     void
@@ -147,6 +159,9 @@ namespace Mimetic
 
     void
     output_diagnostics();
+
+    void
+    output_snapshot(double time);
 
     void
     output_checkpoint();

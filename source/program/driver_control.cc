@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "advection/products/equation.h"
+#include "advection/timeline.h"
+#include "advection/velocities/courant.h"
 #include "base/collective.h"
 #include "base/text.h"
 #include "driver.h"
@@ -22,40 +24,65 @@ namespace Mimetic
         format_number(now, 6) + " alone would allow " +
         format_number(transport->suggested_step_size(now, span.end_time), 3) +
         '.'));
-    const double size =
-      span.step_size ?
-        *span.step_size :
-      now >= span.end_time ?
-        steps.step_size :
-        even_step_size(
-          keeps_steps_equal ?
-            transport->suggested_step_size(now, span.end_time) :
-            transport->adjusted_step_size(now, 0, span.end_time, false),
-          span.end_time - now,
-          step == 0 ? output.field_interval : 0);
-    steps = step == 0 ? TimeGrid(size, span.end_time) :
-                        steps.continued(step, size, span.end_time);
+    if (span.step_size || now >= span.end_time)
+      steps = steps.continued(step,
+                              span.step_size.value_or(steps.step_size),
+                              span.end_time);
+    else if (keeps_steps_equal)
+      steps =
+        steps.evenly_to(step,
+                        transport->suggested_step_size(now, span.end_time),
+                        span.end_time);
+    else
+      {
+        const double largest =
+          transport->adjusted_step_size(now, 0, span.end_time, false);
+        steps = steps.evenly_to(step, largest, next_stop(largest));
+      }
+  }
+
+  SnapshotTimes
+  Driver::snapshot_times() const
+  {
+    return {output.field_interval, span.end_time};
+  }
+
+  double
+  Driver::next_stop(const double step_size) const
+  {
+    // Steps that are evened out from this far ahead lose little by it.
+    constexpr double    look_ahead = 32;
+    const SnapshotTimes snapshots  = snapshot_times();
+    const double        now = steps.time(step), snapshot = snapshots.after(now);
+    return transport
+      ->next_break(now + snapshots.slack,
+                   std::min(now + look_ahead * step_size,
+                            snapshot - snapshots.slack))
+      .value_or(snapshot);
   }
 
   void
   Driver::follow_flow()
   {
-    // The steps go on meeting the times of the field files, where they can.
-    const double now = steps.time(step), interval = output.field_interval;
-    const bool   has_stops =
-      meets_multiples(steps.step_size, span.end_time, interval);
-    const bool is_at_stop =
-      has_stops && step > 0 && steps.reaches_multiple(step, interval);
-    const double largest = transport->adjusted_step_size(
-      now, steps.step_size, span.end_time, is_at_stop || step % 16 == 0);
-    if (largest == steps.step_size &&
-        (!is_at_stop || steps.origin_step == 0 || adaptivity.refinements > 0))
-      return;
-    const double stop =
-      has_stops ? steps.next_multiple(step, interval) : span.end_time;
-    steps = steps.continued(step,
-                            even_step_size(largest * (1 + 1e-9), stop - now, 0),
-                            span.end_time);
+    const bool is_at_stop = step >= steps.last_step;
+    const bool may_lengthen =
+      is_at_stop || (step % 16 == 0 && (changes_in_time(data.problem) ||
+                                        !data.problem.reactions.empty()));
+    const double largest = transport->adjusted_step_size(steps.time(step),
+                                                         steps.step_size,
+                                                         span.end_time,
+                                                         may_lengthen);
+    if (const double stop = next_stop(largest);
+        largest != steps.step_size || is_at_stop ||
+        stop < steps.end_time - snapshot_times().slack)
+      steps = steps.evenly_to(step, largest, stop);
+  }
+
+  std::uint64_t
+  Driver::expected_last_step() const
+  {
+    const double later = (span.end_time - steps.end_time) / steps.step_size;
+    return steps.last_step + std::llround(std::min(later, 1e18));
   }
 
   void
@@ -76,16 +103,11 @@ namespace Mimetic
             // several changes. Most changes can keep the Courant number
             // instead, where it alone limits the step.
             const double ratio = cell_crossing_time() / crossing_before;
-            const double now   = steps.time(step);
+            const double size  = ratio * steps.step_size;
             if (step / interval % 8 != 0 && std::abs(ratio - 1) < 0.3 &&
                 (scheme.product == Product::upwind ||
                  scheme.integrator == Integrator::gauss))
-              steps = steps.continued(step,
-                                      even_step_size((1 + 1e-9) * ratio *
-                                                       steps.step_size,
-                                                     span.end_time - now,
-                                                     0),
-                                      span.end_time);
+              steps = steps.evenly_to(step, size, next_stop(size));
             else
               choose_steps();
           }
@@ -99,7 +121,13 @@ namespace Mimetic
     if (!cell_crossing)
       cell_crossing =
         crossing_time(mesh->complex(), *present_velocity(), span.end_time);
-    return *cell_crossing;
+    const auto &velocity = data.problem.velocity;
+    if (data.problem.velocity_of_state || velocity->is_steady())
+      return *cell_crossing;
+    // A gust may lie between the instants that were looked at.
+    return std::min(
+      *cell_crossing,
+      1 / KnownCrossingRates(mesh->complex(), *velocity).at(steps.time(step)));
   }
 
   std::uint64_t

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "advection/density/density_stepper.h"
+#include "advection/timeline.h"
 #include "base/ranks.h"
 #include "base/text.h"
 #include "data_checks.h"
@@ -50,9 +50,17 @@ namespace Mimetic
   }
 
   void
+  Driver::output_snapshot(const double time)
+  {
+    const Stopwatch watch;
+    results->write_field(time, mesh->complex(), data.problem, *transport);
+    summary.field_seconds += watch.seconds();
+  }
+
+  void
   Driver::output_results()
   {
-    const bool is_end = step == 0 || step == steps.last_step;
+    const bool is_end = step == 0 || steps.time(step) >= span.end_time;
     const auto is_due = [&](const unsigned int interval) {
       return interval > 0 && step % interval == 0;
     };
@@ -63,13 +71,9 @@ namespace Mimetic
 
     if (const double time = steps.time(step);
         output.field_interval > 0 &&
-        (is_end || (step > summary.first_step &&
-                    steps.reaches_multiple(step, output.field_interval))))
-      {
-        const Stopwatch watch;
-        results->write_field(time, mesh->complex(), data.problem, *transport);
-        summary.field_seconds += watch.seconds();
-      }
+        (is_end ||
+         (step > summary.first_step && snapshot_times().contains(time))))
+      output_snapshot(time);
 
     if (is_due(output.checkpoint_interval) ||
         (is_end && (output.checkpoint_interval > 0 || resume)))
@@ -91,15 +95,15 @@ namespace Mimetic
       console.say("Tracers:  " + std::to_string(n) + ", each a " +
                   parameters["Tracers/Kind"].canonical());
     console.say("Method:   " + transport->description());
-    const bool follows = !span.step_size && !keeps_steps_equal &&
-                         steps_follow_flow(data.problem, scheme);
+    const bool follows =
+      !span.step_size && !keeps_steps_equal && changes_in_time(data.problem);
     console.say(
-      "Time:     " + count(steps.last_step - step, "step") + " of " +
+      "Time:     " + count(expected_last_step() - step, "step") + " of " +
       format_number(steps.step_size, 6) + " from t = " +
       format_number(shown_time(steps.time(step), span.runs_backward), 10) +
       " to " +
-      format_number(shown_time(steps.end_time, span.runs_backward), 10) +
-      (follows ? ", at first: they follow the speed of the flow" : ""));
+      format_number(shown_time(span.end_time, span.runs_backward), 10) +
+      (follows ? ", at first: they follow the flow and the data" : ""));
     console.say(
       "Output:   " + output.directory.string() +
       (checkpoint ? ", resumed at step " + std::to_string(step) : ""));
@@ -116,9 +120,9 @@ namespace Mimetic
   void
   Driver::warn_of_likely_mistakes() const
   {
-    if (steps.last_step - step >= 100'000'000)
+    if (expected_last_step() - step >= 100'000'000)
       console.warn("The run takes " +
-                   format_number(double(steps.last_step - step), 3) +
+                   format_number(double(expected_last_step() - step), 3) +
                    " steps. Check Time/End time, and that the mesh and the "
                    "velocity have the same units.");
     if (output.writes_netcdf && output.field_interval == 0)

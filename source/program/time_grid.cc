@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "advection/timeline.h"
 #include "base/collective.h"
 #include "output/format.h"
 
@@ -22,7 +23,7 @@ namespace Mimetic
     if (!(step_size > 0 && end_time / step_size <= most_steps))
       throw everywhere(
         InputError("Time/Step size: steps of " + format_number(step_size, 6) +
-                   " to Time/End time = " + format_number(end_time, 6) +
+                   " up to t = " + format_number(end_time, 6) +
                    " are more than the limit of 1e12. Take longer steps."));
 
     const double span    = std::max(end_time - origin, 0.);
@@ -61,42 +62,35 @@ namespace Mimetic
     return {new_step_size, new_end_time, time(step), step};
   }
 
-  bool
-  TimeGrid::reaches_multiple(const std::uint64_t step,
-                             const double        interval) const
+  TimeGrid
+  TimeGrid::evenly_to(const std::uint64_t step,
+                      const double        largest,
+                      const double        stop) const
   {
-    const auto multiples = [&](const std::uint64_t n) {
-      return std::floor((time(n) + tolerance) / interval);
-    };
-    return interval <= size(step - 1) || multiples(step) > multiples(step - 1);
+    const double now = time(step), span = stop - now;
+    const double count = std::max(1., std::ceil(span / (largest * (1 + 1e-9))));
+    const bool   fits  = std::abs(count * step_size - span) <= 1e-15 * stop;
+    return {fits || !(span > 0) ? step_size : span / count, stop, now, step};
   }
+
+  SnapshotTimes::SnapshotTimes(const double interval, const double end_time)
+    : slack(same_stop * end_time)
+    , interval(interval)
+    , end_time(end_time)
+  {}
 
   double
-  TimeGrid::next_multiple(const std::uint64_t step, const double interval) const
+  SnapshotTimes::after(const double time) const
   {
-    const double next =
-      (std::floor((time(step) + tolerance) / interval) + 1) * interval;
-    return next < end_time - interval / 2 ? next : end_time;
+    const double next = (std::floor((time + slack) / interval) + 1) * interval;
+    return interval > 0 && next < end_time - slack ? next : end_time;
   }
 
   bool
-  meets_multiples(const double step_size,
-                  const double span,
-                  const double interval)
+  SnapshotTimes::contains(const double time) const
   {
-    const double parts = span / interval;
-    return interval >= step_size && parts >= 1 &&
-           std::abs(parts - std::round(parts)) <= 1e-14 * parts;
-  }
-
-  double
-  even_step_size(const double largest, const double span, const double interval)
-  {
-    if (!(span > 0))
-      return 1;
-    const double unit = meets_multiples(largest, span, interval) ?
-                          std::round(span / interval) :
-                          1;
-    return span / (unit * std::max(1., std::ceil(span / largest / unit)));
+    return time >= end_time ||
+           (interval > 0 && time < end_time - slack &&
+            std::abs(std::remainder(time, interval)) <= slack);
   }
 } // namespace Mimetic

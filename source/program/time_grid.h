@@ -5,9 +5,10 @@
 namespace Mimetic
 {
   /**
-   * The instants of a run: whole steps from an origin, and a shorter last one
-   * if they do not reach the end time. An instant is computed from its number,
-   * never summed, so round-off neither adds nor loses a step.
+   * The instants of a run up to its next stop: whole steps from an origin, and
+   * a shorter last one if they do not reach the end time. An instant is
+   * computed from its number, never summed, so round-off neither adds nor loses
+   * a step.
    */
   class TimeGrid
   {
@@ -35,13 +36,12 @@ namespace Mimetic
               double        new_step_size,
               double        new_end_time) const;
 
-    /// Whether the step that ends at `time(step)` reaches a multiple of this.
-    bool
-    reaches_multiple(std::uint64_t step, double interval) const;
-
-    /// The first multiple of an @p interval after `time(step)`, or the end.
-    double
-    next_multiple(std::uint64_t step, double interval) const;
+    /**
+     * The grid that goes on from @p step to a @p stop in equal steps of at most
+     * @p largest. It keeps the step size if that fits but for round-off.
+     */
+    TimeGrid
+    evenly_to(std::uint64_t step, double largest, double stop) const;
 
     double        step_size;   ///< The length of a whole step.
     double        end_time;    ///< The last instant.
@@ -55,15 +55,25 @@ namespace Mimetic
     bool   ends_with_whole_step;
   };
 
-  /// Whether an @p interval divides a @p span, and is no shorter than a step.
-  bool
-  meets_multiples(double step_size, double span, double interval);
+  /// The multiples of an interval in a run, and its end.
+  class SnapshotTimes
+  {
+  public:
+    /// An @p interval of zero has no multiples.
+    SnapshotTimes(double interval, double end_time);
 
-  /**
-   * A step size of at most @p largest that divides @p span. If @p interval
-   * divides the span too and is no shorter than a step, the steps meet its
-   * multiples.
-   */
-  double
-  even_step_size(double largest, double span, double interval);
+    /// The first one after @p time.
+    double
+    after(double time) const;
+
+    /// Whether @p time is one of them.
+    bool
+    contains(double time) const;
+
+    /// Times that differ by less count as the same.
+    const double slack;
+
+  private:
+    const double interval, end_time;
+  };
 } // namespace Mimetic

@@ -50,24 +50,33 @@ namespace Mimetic
     EXPECT_EQ(TimeGrid(0.1, 1).continued(5, 0.01, 1).last_step, 55U);
   }
 
-  TEST(TimeGrid, EachMultipleIsReachedOnce)
+  TEST(TimeGrid, EachSnapshotIsReachedOnce)
   {
-    const TimeGrid grid(0.1, 1000);
-    for (std::uint64_t step = 1; step <= grid.last_step; ++step)
+    const TimeGrid      grid(0.1, 1000);
+    const SnapshotTimes thirds(0.3, 1000), quarters(0.25, 1000);
+    for (std::uint64_t step = 1; step < grid.last_step; ++step)
       {
-        ASSERT_EQ(grid.reaches_multiple(step, 0.3), step % 3 == 0) << step;
-        ASSERT_EQ(grid.reaches_multiple(step, 0.25),
-                  step % 5 == 3 || step % 5 == 0)
-          << step;
-        ASSERT_TRUE(grid.reaches_multiple(step, 1e-320));
+        ASSERT_EQ(thirds.contains(grid.time(step)), step % 3 == 0) << step;
+        ASSERT_EQ(quarters.contains(grid.time(step)), step % 5 == 0) << step;
+        const std::uint64_t passed = 2 * step / 5;
+        ASSERT_EQ(quarters.after(grid.time(step)), 0.25 * (passed + 1)) << step;
       }
+    EXPECT_EQ(thirds.after(999.9), 1000);
+    EXPECT_EQ(SnapshotTimes(0, 3).after(1), 3);
   }
 
-  TEST(TimeGrid, EvenStepsMeetTheOutputTimes)
+  TEST(TimeGrid, EvenStepsEndAtTheStop)
   {
-    EXPECT_DOUBLE_EQ(even_step_size(0.3, 1, 0), 0.25);
-    EXPECT_DOUBLE_EQ(even_step_size(0.07, 2, 0.5), 0.0625);
-    EXPECT_DOUBLE_EQ(even_step_size(0.3, 1, 0.01), 0.25);
-    EXPECT_EQ(even_step_size(INFINITY, 3, 0), 3.);
+    const TimeGrid first = TimeGrid(1, 0).evenly_to(0, 0.03, 0.1);
+    EXPECT_EQ(first.last_step, 4U);
+    EXPECT_EQ(first.time(4), 0.1);
+    TimeGrid grid = first;
+    for (unsigned int i = 2; i < 1000; ++i)
+      {
+        grid = grid.evenly_to(grid.last_step, grid.step_size, 0.1 * i);
+        ASSERT_EQ(grid.last_step, 4 * i);
+        ASSERT_EQ(grid.size(grid.last_step - 1), first.step_size);
+      }
+    EXPECT_EQ(first.evenly_to(4, INFINITY, 3.1).step_size, 3.);
   }
 } // namespace Mimetic

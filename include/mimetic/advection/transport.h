@@ -41,6 +41,8 @@ namespace Mimetic
       std::optional<double> allowed_l1_norm = {};
       /// One for each tracer.
       std::vector<TracerHistory> tracers = {};
+      /// The longest step in which reactions and diffusion keep their balance.
+      std::optional<double> balanced_step = {};
     };
 
     /// The @p complex has to outlive this object.
@@ -71,8 +73,9 @@ namespace Mimetic
 
     /**
      * Advances from @p time by @p step_size, and returns the solver's
-     * iterations. A reversal or a switch inside the step splits it. Every
-     * few steps it calls check().
+     * iterations. The step is split at a reversal and at each next_break(), and
+     * where it would miss a part of a formula. An explicit step past the
+     * stability limit throws a RunError. Every few steps it calls check().
      */
     unsigned int
     step(double time, double step_size);
@@ -106,9 +109,9 @@ namespace Mimetic
     l2_norm(const Cochain &form) const;
 
     /**
-     * A step size for the span from @p time to @p end_time, from an estimate of
-     * the spectrum: a stable one for explicit steps, and for Gauss collocation
-     * one at which the stages converge in few iterations. It knows nothing of
+     * One step size for the whole span from @p time to @p end_time. It follows
+     * the data in time, and is stable for explicit steps; for Gauss collocation
+     * the stages converge at it in few iterations. It knows nothing of
      * Problem::terms, nor of how Problem::velocity_of_state will change.
      */
     double
@@ -118,16 +121,20 @@ namespace Mimetic
      * The automatic step from @p time in a run from zero to @p end_time, given
      * the present @p step_size, or zero at the start. Call it before each step.
      *
-     * Explicit steps of a density with the upwind or the central product follow
-     * the speed of the flow: the result is shorter whenever it has to be, and
-     * longer where that pays, if it @p may_lengthen. Other steps keep their
-     * size.
+     * The steps follow the speed of the flow and the changes of all data, and
+     * end at the next break. The result is shorter whenever it has to be, and
+     * longer where that pays, if it @p may_lengthen.
      */
     double
     adjusted_step_size(double time,
                        double step_size,
                        double end_time,
                        bool   may_lengthen);
+
+    /// The first time after @p from, and up to @p to, at which any of the data
+    /// have a record or a switch.
+    std::optional<double>
+    next_break(double from, double to) const;
 
     /// The warnings that arose since the last call. Each is given once.
     std::vector<std::string>

@@ -111,8 +111,7 @@ namespace Mimetic
         return {iterations,
                 budgets[0],
                 {budgets.begin() + 1, budgets.end()},
-                system.badly_split_tracer(),
-                system.collocated_stiffness()};
+                system.imbalance()};
       }
 
       bool
@@ -343,15 +342,6 @@ namespace Mimetic
            (scheme.integrator != Integrator::gauss ||
             scheme.solver == Solver::automatic ||
             scheme.solver == Solver::matrix_free);
-  }
-
-  bool
-  steps_follow_flow(const Problem &problem, const Scheme &scheme)
-  {
-    // Gauss steps stay equal, which keeps them symmetric in time.
-    return scheme.integrator != Integrator::gauss &&
-           runs_on_tuned_kernel(problem.form, scheme) &&
-           !problem.velocity->is_steady();
   }
 
   unsigned int

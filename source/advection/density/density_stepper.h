@@ -10,10 +10,6 @@ namespace Mimetic
   bool
   runs_on_tuned_kernel(Form form, const Scheme &scheme);
 
-  /// Whether automatic steps change with the speed of the flow.
-  bool
-  steps_follow_flow(const Problem &problem, const Scheme &scheme);
-
   /// How often a step samples coefficients that are no sums of steady shapes.
   unsigned int
   samples_in_step(Form form, const Scheme &scheme);

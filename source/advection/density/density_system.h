@@ -55,9 +55,9 @@ namespace Mimetic
     std::vector<Budget>
     end_step();
 
-    /// After a step: the number of a tracer that the SplittingWatch names.
-    std::optional<std::size_t>
-    badly_split_tracer();
+    /// After a step: what the SplittingWatch has found.
+    Imbalance
+    imbalance();
 
     /// This step times the spectral radius of the diffusion that is part of f.
     double

@@ -43,12 +43,13 @@ namespace Mimetic
     splitting_watch->note(squares);
   }
 
-  std::optional<std::size_t>
-  DensitySystem::badly_split_tracer()
+  Imbalance
+  DensitySystem::imbalance()
   {
-    const auto place =
-      splitting_watch ? splitting_watch->judge() : std::nullopt;
-    return place ? std::optional<std::size_t>(reacting[*place]) : std::nullopt;
+    if (!splitting_watch)
+      return {};
+    const auto [place, share] = splitting_watch->judge();
+    return {reacting[place], share};
   }
 
   void

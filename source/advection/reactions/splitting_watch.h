@@ -2,16 +2,21 @@
 
 #include <mpi.h>
 
-#include <optional>
 #include <vector>
 
 namespace Mimetic
 {
+  /// The tracer whose reactions are most undone by the rest of a step.
+  struct Imbalance
+  {
+    std::size_t tracer = 0;
+    /// The part of its norm that goes back and forth.
+    double share = 0;
+  };
+
   /**
    * Finds tracers whose reactions and diffusion undo each other within a step.
-   * Their balance is then wrong, since they are taken one after the other. If
-   * each half of the reactions changes a tracer by the share x, and diffusion
-   * takes that back, the error is about x² / 3.
+   * Their balance is then wrong, since they are taken one after the other.
    */
   class SplittingWatch
   {
@@ -25,15 +30,13 @@ namespace Mimetic
     void
     note(const std::vector<double> &squares);
 
-    /// Ends a step, and may name a tracer, but only once. Collective.
-    std::optional<std::size_t>
+    /// Ends a step. Collective.
+    Imbalance
     judge();
 
   private:
     MPI_Comm            communicator;
     std::vector<double> noted;
-    /// For each tracer, in how many steps in a row it was out of balance.
-    std::vector<unsigned int> streaks;
-    bool                      has_found = false;
+    std::size_t         n_tracers;
   };
 } // namespace Mimetic

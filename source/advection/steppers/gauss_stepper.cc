@@ -55,8 +55,6 @@ namespace Mimetic
         add_stages(step_forcing, step_size, tableau.b.data(), forcings);
         if (diffused.size() > 0)
           sum_diffusive_fluxes(step_size);
-        if (diffusion)
-          report.collocated_stiffness = step_size * diffusivities[0].radius;
         report.budget = finish_step(std::exchange(middle, {}));
         return report;
       }

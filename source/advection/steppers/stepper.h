@@ -7,6 +7,8 @@
 #include <optional>
 #include <string>
 
+#include "advection/reactions/splitting_watch.h"
+
 namespace Mimetic
 {
   struct Coefficients;
@@ -33,10 +35,7 @@ namespace Mimetic
     Budget budget;
     /// The same for each tracer.
     std::vector<Budget> tracer_budgets = {};
-    /// A tracer whose reactions and diffusion undo each other within a step.
-    std::optional<std::size_t> badly_split_tracer = std::nullopt;
-    /// The step times the spectral radius of diffusion in its Gauss stages.
-    double collocated_stiffness = 0;
+    Imbalance           imbalance      = {};
   };
 
   /// One way to take the steps of a Transport, with the state in its own

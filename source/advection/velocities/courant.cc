@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "base/collective.h"
@@ -34,6 +35,30 @@ namespace Mimetic
     });
     MPI_Allreduce(
       MPI_IN_PLACE, &rate, 1, MPI_DOUBLE, MPI_MAX, complex.communicator);
+    return rate;
+  }
+
+  double
+  KnownCrossingRates::at(const double time)
+  {
+    if (velocity.has_fixed_shape() && !of_fixed_shape)
+      of_fixed_shape = crossing_rate(complex, velocity, time);
+    if (of_fixed_shape)
+      return std::abs(velocity.amplitude(time)) * *of_fixed_shape;
+
+    const auto parts = velocity.steady_shapes(complex, time);
+    if (parts.empty())
+      return std::abs(velocity.amplitude(time)) *
+             crossing_rate(complex, velocity, time);
+    const auto known = std::exchange(of_shapes, {});
+    double     rate  = 0;
+    for (const auto &[shape, weight] : parts)
+      {
+        of_shapes[shape] = known.count(shape) != 0 ?
+                             known.at(shape) :
+                             crossing_rate(complex, *shape, 0);
+        rate += std::abs(weight) * of_shapes[shape];
+      }
     return rate;
   }
 

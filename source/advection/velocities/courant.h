@@ -2,6 +2,9 @@
 
 #include <mimetic/advection/velocity.h>
 
+#include <map>
+#include <optional>
+
 namespace Mimetic
 {
   /**
@@ -12,6 +15,28 @@ namespace Mimetic
   crossing_rate(const CellComplex &complex,
                 const Velocity    &velocity,
                 double             time);
+
+  /// A bound on that of a whole velocity. It keeps those of its steady shapes.
+  class KnownCrossingRates
+  {
+  public:
+    /// Both have to outlive this object.
+    KnownCrossingRates(const CellComplex &complex, const Velocity &velocity)
+      : complex(complex)
+      , velocity(velocity)
+    {}
+
+    /// Collective.
+    double
+    at(double time);
+
+  private:
+    const CellComplex    &complex;
+    const Velocity       &velocity;
+    std::optional<double> of_fixed_shape;
+    /// Those of the last sum.
+    std::map<std::shared_ptr<const Velocity>, double> of_shapes;
+  };
 
   /**
    * The spectral radius of the upwind product of degree @p p on a long row of

@@ -1,112 +1,134 @@
 #include "switches.h"
 
-#include <array>
 #include <cmath>
-#include <set>
 
-#include "node_fields.h"
+#include "enclosure.h"
 
 namespace Mimetic
 {
+  using Expressions::Graph;
+  using Expressions::Id;
+
   namespace
   {
-    /// Functions of time that are constant between the switches.
+    /// Halves a span until interval arithmetic shows that no side changes.
     class SwitchSearch
     {
     public:
-      SwitchSearch(const Graph &graph, const std::vector<Id> &indicators)
-        : n(indicators.size())
-        , evaluate(compile(graph, {Graph::x, Graph::y, Graph::z}, indicators))
+      SwitchSearch(const Graph &graph, std::vector<Id> nodes)
+        : sides(std::move(nodes))
+        , first(sides.size())
+        , enclosure(graph, sides)
       {}
 
       std::optional<double>
-      operator()(const double from, double to) const
+      operator()(double from, const double to)
       {
-        // What has switched twice between two samples shows on a closer look.
-        const std::vector<double> first = values(from);
-        std::optional<double>     earliest;
-        for (unsigned int look = 0; look < 20; ++look)
+        enclosure.set({from, from});
+        for (std::size_t i = 0; i < sides.size(); ++i)
+          first[i] = enclosure[sides[i]];
+
+        // Where a level touches zero without passing it, the intervals never
+        // decide. A search that drags on goes by samples, ever further apart.
+        constexpr unsigned int patience = 400;
+        const double           finest   = 1e-30 * (to - from);
+        double                 width = to - from, sampled = 0;
+        for (unsigned int n = 1; from < to; ++n)
           {
-            constexpr unsigned int n_samples = 16;
-            const auto             instant   = [&](const unsigned int i) {
-              // Uneven, so that they are in step with no period.
-              const double place =
-                i + 0.9 * std::fmod(i * i * 0.6180339887, 1.);
-              return i == n_samples ? to :
-                                                    from + (to - from) * place / n_samples;
-            };
-            unsigned int i = 1;
-            while (i <= n_samples && values(instant(i)) == first)
-              ++i;
-            if (i > n_samples)
-              break;
-            double before = instant(i - 1), after = instant(i);
-            for (unsigned int round = 0; round < 70; ++round)
+            if (n % patience == 0)
+              sampled = 4 * std::max(sampled, width);
+            const double neighbor = std::nextafter(from + finest, to);
+            const double next = std::min(std::max(from + width, neighbor), to);
+            const bool   is_unchanged = is_as_at_first(next, next);
+            if (!is_unchanged && next <= neighbor)
+              return next;
+            const bool is_proven = is_unchanged && is_as_at_first(from, next);
+            if (is_proven && sampled > 0 && width > sampled)
+              sampled = 0;
+            if (is_proven ||
+                (is_unchanged && (width <= sampled || next <= neighbor)))
               {
-                const double middle = (before + after) / 2;
-                (values(middle) == first ? before : after) = middle;
+                width = 2 * (next - from);
+                from  = next;
               }
-            earliest = after;
-            to       = before;
+            else
+              width = (next - from) / 2;
           }
-        return earliest;
+        return std::nullopt;
       }
 
     private:
-      std::vector<double>
-      values(const double time) const
+      bool
+      is_as_at_first(const double from, const double to)
       {
-        constexpr std::size_t                length = row_length(1);
-        const std::array<double, 3 * length> anywhere{};
-        std::vector<double>                  rows(n * length);
-        evaluate(anywhere.data(), 1, time, rows.data());
-        for (std::size_t i = 0; i < n; ++i)
-          rows[i] = std::isnan(rows[i * length]) ? 0.5 : rows[i * length];
-        rows.resize(n);
-        return rows;
+        enclosure.set({from, to});
+        for (std::size_t i = 0; i < sides.size(); ++i)
+          if (!(enclosure[sides[i]] == first[i]))
+            return false;
+        return true;
       }
 
-      std::size_t   n;
-      RowField::Map evaluate;
+      std::vector<Id>                    sides;
+      std::vector<Expressions::Interval> first;
+      Expressions::Enclosure             enclosure;
     };
   } // namespace
+
+  std::optional<Expressions::Edge>
+  Expressions::edge_of(Graph &graph, const Id id)
+  {
+    const Node node = graph[id];
+    const Id   a = node.arguments[0], b = node.arguments[1];
+    if (node.is_any({"<", "<=", ">", ">="}))
+      return Edge{id, graph.apply("-", a, b), false};
+    if (node.is_any({"min", "max"}))
+      return Edge{graph.apply("<", a, b), graph.apply("-", a, b), false};
+    if (node.is("sign"))
+      return Edge{id, a, false};
+    if (node.is("abs"))
+      return Edge{graph.apply("<", a, graph.constant(0)), a, false};
+    if (node.is_any({"floor", "ceil", "round", "int", "rint"}))
+      return Edge{id, a, true};
+    if (!node.is("mod"))
+      return std::nullopt;
+    const Id quotient = graph.apply("/", a, b);
+    return Edge{graph.apply("floor", quotient), quotient, true};
+  }
+
+  std::vector<bool>
+  Expressions::dependence_on_time(const Graph           &graph,
+                                  const std::vector<Id> &roots)
+  {
+    // Node::in_time holds for a tracer too.
+    std::vector<bool> depends(Graph::t + 1);
+    depends[Graph::t] = true;
+    for (const Id id : graph.needed_by(roots))
+      {
+        depends.resize(std::max<std::size_t>(depends.size(), id + 1));
+        if (const Node node = graph[id]; node.operation != nullptr)
+          for (const Id argument : node.arguments)
+            depends[id] = depends[id] || depends[argument];
+      }
+    return depends;
+  }
 
   std::function<std::optional<double>(double, double)>
   find_switches(const std::vector<Expression> &expressions)
   {
     Graph           graph;
-    std::vector<Id> roots;
+    std::vector<Id> roots, sides;
     for (const Expression &expression : expressions)
       for (const Id id : Expressions::parse(expression, graph))
         roots.push_back(id);
 
-    std::set<Id> indicators;
+    const std::vector<bool> has_time =
+      Expressions::dependence_on_time(graph, roots);
     for (const Id id : graph.needed_by(roots))
-      {
-        const Expressions::Node node = graph[id];
-        const Id                a = node.arguments[0], b = node.arguments[1];
-        if (node.in_space)
-          continue;
-        if (node.is_any({"<",
-                         "<=",
-                         ">",
-                         ">=",
-                         "sign",
-                         "floor",
-                         "ceil",
-                         "round",
-                         "int",
-                         "rint"}))
-          indicators.insert(id);
-        else if (node.is("mod"))
-          indicators.insert(graph.apply("floor", graph.apply("/", a, b)));
-        else if (node.is_any({"min", "max"}))
-          indicators.insert(graph.apply("<", a, b));
-        else if (node.is("abs"))
-          indicators.insert(graph.apply("<", a, graph.constant(0)));
-      }
-    if (indicators.empty())
+      if (const auto edge =
+            has_time[id] ? Expressions::edge_of(graph, id) : std::nullopt)
+        sides.push_back(edge->side);
+    if (sides.empty())
       return {};
-    return SwitchSearch(graph, {indicators.begin(), indicators.end()});
+    return SwitchSearch(graph, std::move(sides));
   }
 } // namespace Mimetic
