@@ -215,15 +215,13 @@ namespace Mimetic
   StepControl::split_step(const double duration)
   {
     constexpr double least_steps = 200;
-    if (!has_split_parts(setting.problem))
-      return HUGE_VAL;
+    if (has_driven_reactions(setting.problem))
+      return duration / least_steps;
     // A step that follows even the shortest waves needs no more care.
-    return std::max(duration / least_steps,
-                    has_diffusion(setting.problem) &&
-                        (!setting.problem.source ||
-                         setting.problem.tracers.empty()) ?
-                      1.9 / stepper.diffusive_radius() :
-                      0);
+    return has_diffusion(setting.problem) ?
+             std::max(duration / least_steps,
+                      1.9 / stepper.diffusive_radius()) :
+             HUGE_VAL;
   }
 
   double
@@ -415,8 +413,9 @@ namespace Mimetic
                              const double      time,
                              const double      step_size)
   {
-    // A share x that is taken out and put back in turn errs by about x² / 12.
-    constexpr double       aim = 0.1, too_large = 0.2, least_part = 1e-6;
+    // A share x that is taken out and put back in turn errs by about x² / 12,
+    // but by x / 7 beside a boundary that holds a value.
+    constexpr double       aim = 0.04, too_large = 0.2, least_part = 1e-6;
     constexpr unsigned int long_streak = 3;
     const auto [tracer, share]         = report.imbalance;
     if (adjusted_until)

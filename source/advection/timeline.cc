@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "advection/flow/coefficients.h"
+#include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "base/field_structure.h"
 #include "base/text.h"
@@ -20,7 +21,9 @@ namespace Mimetic
     {
       if (scheme.integrator == Integrator::gauss)
         return std::min(2 * scheme.stages, 8U);
-      return has_split_parts(problem) ? 2 : scheme.order;
+      return has_diffusion(problem) || has_driven_reactions(problem) ?
+               2 :
+               scheme.order;
     }
 
     void
@@ -49,13 +52,19 @@ namespace Mimetic
   }
 
   bool
-  has_split_parts(const Problem &problem)
+  has_driven_reactions(const Problem &problem)
   {
-    // Reactions and the sources of mixing ratios read the density.
-    return has_diffusion(problem) ||
-           (problem.source && !problem.tracers.empty() &&
-            (!problem.reactions.empty() ||
-             problem.tracer_kind == TracerKind::mixing_ratio));
+    // The source of a mixing ratio is taken with the reactions.
+    const bool has_reactions =
+      !problem.reactions.empty() ||
+      (problem.tracer_kind == TracerKind::mixing_ratio &&
+       std::any_of(problem.tracers.begin(),
+                   problem.tracers.end(),
+                   [](const Tracer &tracer) { return bool(tracer.source); }));
+    return has_reactions &&
+           (problem.source || for_any_field(problem, [](const Problem &field) {
+              return has_inflow(field);
+            }));
   }
 
   Timeline::Timeline(const CellComplex &complex,

@@ -88,7 +88,7 @@ namespace Mimetic
   bool
   changes_in_time(const Problem &problem);
 
-  /// Whether explicit steps take a part in turn with the rest, at second order.
+  /// Whether reactions are taken in turn with inflow, or the density's source.
   bool
-  has_split_parts(const Problem &problem);
+  has_driven_reactions(const Problem &problem);
 } // namespace Mimetic

@@ -157,8 +157,8 @@ namespace Mimetic
     output.directory = parameters["Output/Directory"].path();
     output.earlier_results =
       parameters["Output/Earlier results"].choice<EarlierResults>();
-    const Value interval = parameters["Output/Field interval"];
-    const Value end      = parameters["Time/End time"];
+    const Value interval  = parameters["Output/Field interval"];
+    const Value end       = parameters["Time/End time"];
     output.field_interval = interval.number();
     if (output.field_interval > 0 && end.number() > 1e6 * output.field_interval)
       interval.reject("Up to " + end.mention() +

@@ -36,6 +36,20 @@ namespace Mimetic::Testing
                          });
     }
 
+    bool
+    is_refused(const std::function<void()> &steps)
+    {
+      try
+        {
+          steps();
+          return false;
+        }
+      catch (const RunError &error)
+        {
+          return mentions({error.what()}, "past the stability limit");
+        }
+    }
+
     /// Takes the automatic steps to @p end_time, and returns their sizes.
     std::vector<double>
     follow(Transport &transport, const double end_time)
@@ -145,12 +159,16 @@ namespace Mimetic::Testing
         // A source in time has to be resolved while the flow is slow, too.
         problem.source = pulsing_field(1);
         WaveRun driven(*complex, problem, explicit_scheme(Product::upwind, 4));
-        EXPECT_LT(driven.adjusted_step_size(0, 0, 4, true),
-                  4.001 / equal_steps);
+        follow(driven, 4);
+        WaveRun fine(*complex, problem, explicit_scheme(Product::upwind, 4));
+        fine.take_steps(int(2 * equal_steps), 4. / int(2 * equal_steps));
+        Cochain difference = driven.state();
+        difference -= fine.state();
+        EXPECT_LT(fine.l2_norm(difference), 1e-4);
       }
   }
 
-  TEST(ParallelStepControl, WarnsOfAGivenStepPastTheLimit)
+  TEST(ParallelStepControl, RefusesAGivenStepPastTheLimit)
   {
     Box box;
     box.p              = 3;
@@ -170,18 +188,18 @@ namespace Mimetic::Testing
               factor *
               Transport(*complex, problem, scheme).suggested_step_size(0, 1e3);
             Transport transport(*complex, problem, scheme);
-            advance(transport,
-                    reduce(*complex, form, wavy_field(form, 2)),
-                    2 * step,
-                    2);
-            const auto warnings = transport.take_warnings();
-            EXPECT_EQ(warnings.size(), factor > 1 ? 1 : 0) << int(form);
-            EXPECT_EQ(mentions(warnings, "past the stability limit"),
-                      factor > 1);
+            EXPECT_EQ(is_refused([&] {
+                        advance(transport,
+                                reduce(*complex, form, wavy_field(form, 2)),
+                                2 * step,
+                                2);
+                      }),
+                      factor > 1)
+              << int(form);
           }
   }
 
-  TEST(ParallelStepControl, WarnsWhenTheFlowOutrunsAGivenStep)
+  TEST(ParallelStepControl, RefusesWhenTheFlowOutrunsAGivenStep)
   {
     const auto complex = make_box({});
     Problem    problem;
@@ -193,8 +211,7 @@ namespace Mimetic::Testing
     WaveRun run(*complex, problem, scheme);
     run.take_steps(20, 0.05);
     EXPECT_TRUE(run.take_warnings().empty());
-    run.take_steps(60, 0.05);
-    EXPECT_TRUE(mentions(run.take_warnings(), "past the stability limit"));
+    EXPECT_TRUE(is_refused([&] { run.take_steps(60, 0.05); }));
   }
 
   TEST(ParallelStepControl, AWarningOfGrowthNamesTheSeamOrTheWall)

@@ -198,8 +198,7 @@ class FormDiffusion(Orders):
                     "Time/End time": 0.01, "Time/Step size": 0.002,
                     "Problem/Diffusivity": "(y > -0.2)*10^(2*x - 1)*(1 + t)"}
             with self.subTest(keys):
-                table = self.solve(keys, int(random.integers(1, 4)),
-                                   may_warn="hardly damp" if scheme else None)
+                table = self.solve(keys, int(random.integers(1, 4)))
                 self.assertLess(np.diff(table["l2_norm"]).max(), 0)
                 if "Problem/Initial potential" in start:
                     self.assertLess(table["d_norm"].max(), 1e-14)

@@ -73,10 +73,10 @@ class Sources(TracerRuns):
         self.assert_budget_closes(table, "a")
         self.assertEqual(table["a.min"].min(), 0)
 
-    def test_too_many_switches_are_reported(self):
-        self.solve({"Time/End time": 0.01,
-                    **tracers(a=dict(source="sin(1e6*t) > 0"))},
-                   warning="switches")
+    def test_hundreds_of_switches_in_a_given_step(self):
+        table = self.solve({"Time/End time": "2*pi/1e3", "Time/Step size": 0.01,
+                            **tracers(a=dict(source="sin(2e5*t) > 0"))})
+        self.assert_near(table["a.mass"][-1], 4 * np.pi / 1e3, 1e-13)
 
 
 if __name__ == "__main__":

@@ -51,27 +51,35 @@ class StiffDiffusion(Orders):
                 "Problem/Exact solution": field, "Time/Step size": 1})
             self.assertLess(table["l2_error"][-1], 1e-3)
 
-    def test_a_step_too_long_for_a_reaction_draws_a_warning(self):
+    def test_a_reaction_keeps_its_balance_with_diffusion(self):
         # The age of water between two inlets.
         keys = {**HELD, **RATIOS, "Problem/Fixed boundaries": "0, 1",
                 "Mesh/Cells": "6, 1", "Time/End time": 4,
                 **tracers(flat=dict(start=1, inflow=1, source="1 - flat"),
                           age=dict(source=1, exact="(1 - x^2)/2"))}
         for scheme in ({}, GAUSS):
-            coarse = self.solve({**keys, **scheme}, 2, warning="tracer age")
-            fine = self.solve({**keys, **scheme, "Time/Step size": 0.02})
-            self.assertGreater(coarse["age.l2_error"][-1], 0.1)
-            self.assertLess(fine["age.l2_error"][-1], 0.005)
+            self.refusal({**keys, **scheme}, "tracer age", "shorter step",
+                         status=1, ranks=2)
+            for steps in ({"Time/Step size": 0.02},
+                          {"Time/Step size": "auto", "Time/End time": 100}):
+                table = self.solve({**keys, **scheme, **steps})
+                self.assertLess(table["age.l2_error"][-1], 0.005)
 
-    def test_gauss_steps_warn_of_rough_data(self):
+    def test_a_reaction_keeps_its_balance_with_inflow(self):
+        # What comes in decays long before it has crossed a cell.
+        table = self.solve({**OPEN, "Problem/Velocity": "1; 0",
+                            "Mesh/Cells": "2, 1", **tracers(
+                                a=dict(inflow=1, source="-100*a"))})
+        self.assert_near(table["a.mass"][-1] / 0.02, 1, 0.005)
+
+    def test_long_steps_damp_rough_data(self):
         for form in ("density", "scalar"):
             keys = {**of_form(form), **STILL, "Problem/Diffusivity": 1,
                     "Problem/Initial condition": "1 + (abs(x) < 0.5)",
                     "Time/End time": 5, "Time/Step size": 1}
-            rings = self.solve({**keys, **GAUSS}, warning="hardly damp")
-            level = self.solve(keys)
-            self.assertGreater(rings["max"][-1] - rings["min"][-1], 0.1)
-            self.assertLess(level["max"][-1] - level["min"][-1], 1e-8)
+            for scheme, ripple in ((GAUSS, 1e-3), ({}, 1e-8)):
+                table = self.solve({**keys, **scheme})
+                self.assertLess(table["max"][-1] - table["min"][-1], ripple)
 
     def test_gauss_steps_keep_their_order_for_mixing_ratios(self):
         # The flow compresses the carrier, and does not commute with diffusion.

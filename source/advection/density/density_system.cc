@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "advection/products/boundary_data.h"
 #include "base/collective.h"
 #include "forms/range.h"
 
@@ -89,7 +90,10 @@ namespace Mimetic
       }
     if (scheme.bounds)
       relations.emplace(cells, sizes);
-    if (diffusion)
+    if (diffusion ||
+        std::any_of(reacting.begin(), reacting.end(), [&](const auto tracer) {
+          return has_inflow(problem_of_tracer(problem, tracer));
+        }))
       splitting_watch.emplace(reacting.size(), cells.complex.communicator);
     middles = sub_cell_middles(cells.complex);
     means.resize(reacting.size() * cells.cell_size);
