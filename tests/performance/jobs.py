@@ -51,6 +51,16 @@ class Job:
     def path(self) -> Path:
         return ROOT / "parameter_files" / f"{self.file}.prm"
 
+    @property
+    def scheme(self) -> Settings:
+        """What a cookbook leaves to the defaults, which the release lacks."""
+        if not self.file.startswith("cookbooks/"):
+            return {}
+        return {"Discretization/Interior product": "upwind",
+                "Time/Integrator": "explicit",
+                **({} if "set Limiter" in self.path.read_text()
+                   else {"Discretization/Limiter": "none"})}
+
     def write(self, name: str, changes: Settings, ranks: int = 1,
               program: Path = output.PROGRAM) -> Path:
         """Runs it, with the fields that its error needs."""
@@ -59,7 +69,8 @@ class Job:
         return output.run(
             self.path, RESULTS / name,
             {**QUIET, **(fields if self.truth in ("start", "finer") else {}),
-             **self.settings, **changes}, ranks, program=program)
+             **self.scheme, **self.settings, **changes},
+            ranks, program=program)
 
     def run(self, program: Path = output.PROGRAM, ranks: int = 1) -> Run:
         directory = self.write("output", {}, ranks, program)
@@ -263,8 +274,8 @@ def memory(_: int) -> None:
     for name, (job, settings) in cases.items():
         run = replace(job, settings=settings, truth=None).run()
         text = subprocess.check_output(output.command(
-            job.path, RESULTS / "unused", {**QUIET, **settings}, 1,
-            ["--validate"]), text=True)
+            job.path, RESULTS / "unused", {**QUIET, **job.scheme, **settings},
+            1, ["--validate"]), text=True)
         size, unit = re.findall(r"about ([\d.]+) ([MG])B", text)[0]
         ratio = float(size) * {"M": 1e6, "G": 1e9}[unit] / run.memory
         judge(f"{name}: estimate off the {run.memory / 1e6:.0f} MB, "

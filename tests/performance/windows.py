@@ -43,6 +43,7 @@ def windows(repeats: int) -> None:
     """A layer of 2 degrees in a global file, and in ten times the records."""
     def job(is_global: bool, n_records: int) -> Job:
         return replace(Job("", "cookbooks/spill", truth=None), settings={
+            "Discretization/Limiter": "bounds",
             "Mesh/Dimension": 3, "Mesh/Cells": "10, 10, 5",
             "Mesh/Lower corner": "2, 59, -98", "Mesh/Upper corner": "4, 61, 0",
             "Problem/Velocity file": write_currents(is_global, n_records),

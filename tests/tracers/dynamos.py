@@ -12,7 +12,8 @@ from tracer_runs import output
 
 COOKBOOKS = output.ROOT / "parameter_files" / "cookbooks"
 # The error of splitting then stays well below the tolerances.
-SHORT_STEPS = {"Time/Step size": 0.025, "Time/End time": 40}
+SHORT_STEPS = {"Time/Integrator": "explicit", "Time/Step size": 0.025,
+               "Time/End time": 40}
 
 
 class Dynamos(unittest.TestCase):

@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument("--cells", type=int, default=120,
                         help="along a side of the uniform mesh")
     arguments = parser.parse_args()
-    quiet = {"Output/Field interval": 0}
+    quiet = {"Output/Field interval": 0, "Discretization/Limiter": "none"}
     adaptive = {**quiet, "Mesh/Adaptive refinements": arguments.refinements}
 
     with tempfile.TemporaryDirectory() as name:
@@ -50,6 +50,7 @@ def main() -> None:
 
         # Only given steps are the same whatever the ranks and the end time.
         fixed = {**adaptive, "Output/Checkpoint interval": 1000,
+                 "Time/Integrator": "explicit",
                  "Time/Step size": 0.025 / 2 ** arguments.refinements}
         first = report("fixed steps", output.run(CASE, out, fixed))
         third = report("on 3 ranks", output.run(CASE, out, fixed, 3))

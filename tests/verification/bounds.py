@@ -15,7 +15,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "scripts"))
 import mimetic_output as output  # noqa: E402
 
 ROTATION = output.ROOT / "parameter_files/cookbooks/leveque_rotation.prm"
-UNLIMITED = {"Discretization/Limiter": "none"}
+UNLIMITED = {"Discretization/Limiter": "none",
+             "Output/Field values": "sub-cell means"}
 CELLS = 32
 SPEED = 0.5 ** 0.5  # in the corners
 
@@ -53,6 +54,7 @@ def smooth_wave(directory: Path) -> bool:
     wave = {"Problem/Stream function": "y - x/2", "Mesh/Cells": 8,
             "Problem/Initial condition": "(2 + sin(2*pi*x)*sin(2*pi*y)) / 4",
             "Discretization/Lower bound": 0, "Discretization/Upper bound": 1,
+            "Time/Integrator": "explicit",
             "Time/Step size": 0.005, "Time/End time": 2}
     limited, plain = (
         output.read_snapshot(output.run(ROTATION, directory, wave | extra))
