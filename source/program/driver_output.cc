@@ -43,6 +43,8 @@ namespace Mimetic
     record.history          = transport->history();
     record.mesh_fingerprint = mesh->fingerprint();
     record.parameters       = parameters.to_prm();
+    if (!data.data_times.empty())
+      record.data_times = data.data_times;
     results->write_checkpoint(record, *mesh, *transport);
     saved_step     = step;
     saving_seconds = watch.seconds();

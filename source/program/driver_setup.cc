@@ -13,6 +13,19 @@
 
 namespace Mimetic
 {
+  namespace
+  {
+    std::optional<ResumedData>
+    resumed_data(const Checkpoint *checkpoint)
+    {
+      if (checkpoint == nullptr)
+        return {};
+      const RunRecord &run = checkpoint->manifest.run;
+      return ResumedData{saved_steps(run).time(run.step),
+                         run.data_times.value_or(std::vector<double>())};
+    }
+  } // namespace
+
   void
   Driver::read_parameters()
   {
@@ -81,7 +94,10 @@ namespace Mimetic
     });
     check_memory();
 
-    mesh = make_mesh(without_land(parameters, mesh_input, communicator),
+    mesh = make_mesh(without_land(parameters,
+                                  mesh_input,
+                                  communicator,
+                                  resumed_data(checkpoint.get())),
                      discretization.degree,
                      communicator);
     for (const std::string &notice : mesh->notices())
@@ -120,7 +136,8 @@ namespace Mimetic
       mesh_input,
       *mesh,
       {[this](const std::string &line) { console.say(line); },
-                             [this](const std::string &warning) { console.warn(warning); }});
+                             [this](const std::string &warning) { console.warn(warning); }},
+      resumed_data(checkpoint.get()));
 
     pending_states = checkpoint ?
                        checkpoint->restore_states(

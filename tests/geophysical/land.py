@@ -59,6 +59,34 @@ class Land(Release):
         self.release({**keys, "Velocity data/Fill values": "zero"},
                      warning="to land")
 
+    def test_by_default_land_is_what_a_mask_or_every_record_says(self):
+        island = np.hypot((X - 7) / 2, Y - 60) < 0.7
+        axes = {"time": ([0, 1, 2], {"units": "days"}), **AXES}
+
+        def is_land():
+            self.release(REGION)
+            lon, lat = self.places
+            inland = np.hypot((lon - 7) / 2, lat - 60) < 0.6
+            return np.ma.getmaskarray(self.values[-1])[inland].all()
+
+        gaps = np.where([island, island, island], np.nan, 0.5)
+        self.write(axes, {"u": (gaps, SPEED), "v": (0, SPEED)})
+        self.assertTrue(is_land())
+        gaps[2] = 0.5
+        self.write(axes, {"u": (gaps, SPEED), "v": (0, SPEED)})
+        self.refusal(REGION, "record 0", "Fill values", ranks=2)
+
+        mask = {"mask": (island, {"standard_name": "land_binary_mask"})}
+        for kind in ("sea_water_velocity", "wind"):
+            self.write(AXES, {**mask, **{
+                name: (speed, {**SPEED, "standard_name": side + kind})
+                for name, speed, side in (("u", 0.5, "eastward_"),
+                                          ("v", 0, "northward_"))}})
+            self.assertEqual(is_land(), kind != "wind")
+        self.write(AXES, {"mask": (island, {}), "v": (0, SPEED),
+                          "u": (0.5 * ~island, SPEED)})
+        self.refusal(REGION, "flows only where mask = 0")
+
     def test_open_land_in_the_second_component_is_reported(self):
         gaps = np.where(np.hypot((X - 7) / 2, Y - 60) < 0.7, np.nan, 0)
         self.write(AXES, {"u": (0.5, SPEED), "v": (gaps, SPEED)})

@@ -26,6 +26,41 @@ class Times(Release):
             self.assert_near(shift, [0, STEP], 1e-3)
         self.refusal({**REGION, "Problem/Velocity file": "d*.nc"}, "d*.nc")
 
+    def test_a_resumed_run_keeps_its_date_and_needs_no_past(self):
+        for day in range(5):
+            self.write(
+                {"time": ([0], {"units": f"days since 2000-01-{day + 1}"}),
+                 **LON_LAT},
+                {"u": (0, SPEED), "v": (day / 5, SPEED), "c": (day, {}),
+                 "s": (day**2 / DAY, {})}, f"{day}.nc")
+        keys = {**REGION, "Problem/Velocity file": "?.nc",
+                "Problem/Initial condition": "", "Time/Step size": DAY / 4,
+                "Problem/Initial file": "0.nc", "Problem/Source file": "?.nc",
+                "Problem/Initial variables": "c",
+                "Problem/Source variables": "s",
+                "Output/Checkpoint interval": 1000, "Time/End time": 2 * DAY}
+        self.release(keys)
+        unbroken = self.values[-1]
+        self.release({**keys, "Time/End time": DAY})
+        (self.folder / "0.nc").unlink()
+        self.release(keys, ranks=2, options=["--resume"])
+        self.assert_near(self.values[-1], unbroken, 1e-12)
+        (self.folder / "3.nc").unlink()
+        self.refusal({**keys, "Time/End time": 3 * DAY}, "2.nc", "4.nc",
+                     "Longest gap", options=["--resume"])
+
+    def test_a_mean_velocity_holds_for_its_interval(self):
+        self.write({"time": ([1, 3], {"units": "days since 2000-01-01",
+                                      "bounds": "ends"}), **LON_LAT, "nv": 2},
+                   {"ends": ([[0, 1], [1, 3]], {}, ("time", "nv")),
+                    **{name: (np.reshape(speeds, (2, 1, 1)),
+                              {**SPEED, "cell_methods": "time: mean"},
+                              ("time", "lat", "lon"))
+                       for name, speeds in (("u", [0, 0]), ("v", [2, -1]))}})
+        self.assert_near(
+            self.release({**REGION, "Time/End time": 2 * DAY,
+                          "Time/Step size": DAY / 8}), [0, STEP], 2e-3)
+
     def test_a_climatology_joins_its_ends(self):
         self.write_currents([0.5, 1.5, 2.5], "days since 2000-01-01",
                             [0.6, -0.4, 0.1], calendar="tai")

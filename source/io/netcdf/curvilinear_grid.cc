@@ -161,15 +161,18 @@ namespace Mimetic
   CurvilinearGrid::largest_turn() const
   {
     double turn = 0;
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-      if (is_there(nodes[k]) && length(directions[k]) > 0)
+    // A chord of a parallel points east only at its middle.
+    for (std::size_t k = 1; k < nodes.size(); ++k)
+      if (const Position chord = nodes[k] - nodes[k - 1];
+          k % nx > 0 && length(chord) > 1e-12)
         {
-          const LocalPoint point(nodes[k], {true});
+          const LocalPoint point(unit(nodes[k] + nodes[k - 1]), {true});
+          const double     sign = dot(chord, directions[k]) < 0 ? -1 : 1;
           turn =
             std::max(turn,
                      std::abs(
-                       std::atan2(dot(directions[k], point.directions[1]),
-                                  dot(directions[k], point.directions[0]))));
+                       std::atan2(dot(chord, point.directions[1]),
+                                  sign * dot(chord, point.directions[0]))));
         }
     return turn / radians_per_degree;
   }

@@ -83,8 +83,8 @@ namespace Mimetic
     const std::vector<std::string> paths =
                                      list_files(source, domain.communicator),
                                    &names = source.variables;
-    const auto                 open_files = std::make_shared<OpenFiles>();
-    std::vector<AttributeEdit> unused     = source.attributes;
+    const auto open_files = std::make_shared<OpenFiles>(names.size());
+    std::vector<AttributeEdit> unused = source.attributes;
 
     // Files without any of the variables may hold their coordinates or mask.
     std::vector<RecordList>  lists(names.size());

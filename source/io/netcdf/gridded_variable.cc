@@ -142,10 +142,14 @@ namespace Mimetic
       gaps(masked.size(), true);
     if (mask)
       masked = mask->read_land(selection);
-    for (std::size_t k = 0; k < list.samples.size() && gaps != masked; ++k)
+    std::vector<RecordList::Record> samples{list.records[first_expected]};
+    for (const RecordList::Record &sample : list.samples)
+      if (sample.part != samples[0].part || sample.index != samples[0].index)
+        samples.push_back(sample);
+    for (std::size_t k = 0; k < samples.size() && gaps != masked; ++k)
       {
-        const RecordList::Part &part = list.parts[list.samples[k].part];
-        selection[3]                 = {list.samples[k].index};
+        const RecordList::Part &part = list.parts[samples[k].part];
+        selection[3]                 = {samples[k].index};
         const std::vector<double> values =
           read_selection(part.file, part.variable, layout.slicing, selection);
         for (std::size_t i = 0; i < values.size(); ++i)

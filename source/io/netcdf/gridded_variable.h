@@ -30,8 +30,8 @@ namespace Mimetic
     GridValues
     read(std::size_t record, const Window &window, bool marks_land) const;
 
-    /// For each point of a @p window, whether the mask calls it land, or all
-    /// of RecordList::samples have no value there.
+    /// For each point of a @p window, whether the mask calls it land, or the
+    /// first expected record and all RecordList::samples have no value there.
     const std::vector<bool> &
     lasting_gaps(const Window &window) const;
 

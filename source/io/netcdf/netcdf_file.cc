@@ -233,10 +233,10 @@ namespace Mimetic
       check_netcdf(
         nc_get_var_chunk_cache(group, id, &size, &n_slots, &preemption));
 
-      double bytes = 0, n_chunks = 0;
+      double bytes = 0, bytes_read = 0, n_chunks = 0;
       for (const NetcdfBlock &block : blocks)
         {
-          double n = 1, each = width;
+          double n = 1, each = width, read = width;
           for (std::size_t d = 0; d < chunk.size(); ++d)
             {
               const std::size_t first = block.start[d] / chunk[d],
@@ -245,12 +245,14 @@ namespace Mimetic
                                       chunk[d];
               n *= end - first;
               each *= chunk[d];
+              read *= block.count[d];
             }
           n_chunks += n;
           bytes += n * each;
+          bytes_read += read;
         }
       // Each change empties the cache.
-      if (bytes > size && bytes <= 1e9)
+      if (bytes > size && bytes >= 2 * bytes_read && bytes <= 1e9)
         check_netcdf(nc_set_var_chunk_cache(
           group,
           id,

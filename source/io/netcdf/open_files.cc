@@ -18,9 +18,6 @@ namespace Mimetic
 {
   namespace
   {
-    /// Three components may each have a file before and after a time.
-    constexpr std::size_t max_open_files = 6;
-
     void
     check_before_opening(const std::filesystem::path &path)
     {
@@ -89,7 +86,7 @@ namespace Mimetic
       }
 
     check_before_opening(path);
-    if (entries.size() == max_open_files)
+    if (!entries.empty() && entries.size() >= capacity)
       close_oldest();
     // A model's lock would keep us from its output, and ours would stop the
     // model. libnetcdf has no other way to tell HDF5.

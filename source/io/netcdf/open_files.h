@@ -16,7 +16,10 @@ namespace Mimetic
   class OpenFiles
   {
   public:
-    OpenFiles() = default;
+    /// It holds at most @p capacity files, and at least one.
+    explicit OpenFiles(const std::size_t capacity)
+      : capacity(capacity)
+    {}
 
     OpenFiles(const OpenFiles &) = delete;
 
@@ -36,6 +39,7 @@ namespace Mimetic
     void
     close_oldest();
 
+    std::size_t capacity;
     /// The latest first.
     std::list<Entry> entries;
   };

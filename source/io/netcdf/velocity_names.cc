@@ -174,7 +174,7 @@ namespace Mimetic
   find_velocity_names(const DataSource &source, const DataDomain &domain)
   {
     const Names paths = list_files(source, domain.communicator);
-    const auto  open  = std::make_shared<OpenFiles>();
+    const auto  open  = std::make_shared<OpenFiles>(1);
     Catalogue   catalogue;
     for (const std::string &path : paths)
       {
