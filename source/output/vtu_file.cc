@@ -2,8 +2,7 @@
 // sub-cell, and in 9.4 writes wrong high-order cells in 1D.
 #include "vtu_file.h"
 
-#include <deal.II/base/utilities.h>
-
+#include <algorithm>
 #include <array>
 
 #include "basis/tensor_grid.h"
@@ -14,6 +13,27 @@ namespace Mimetic
 {
   namespace
   {
+    /// With deal.II's encode_base64(), a snapshot takes three times as long.
+    std::string
+    base_64(const std::string_view bytes)
+    {
+      constexpr std::string_view alphabet =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+      std::string text((bytes.size() + 2) / 3 * 4, '=');
+      char       *next = text.data();
+      for (std::size_t first = 0; first < bytes.size(); first += 3)
+        {
+          const std::size_t n = std::min<std::size_t>(3, bytes.size() - first);
+          std::uint32_t     bits = 0;
+          for (std::size_t i = 0; i < n; ++i)
+            bits |= static_cast<unsigned char>(bytes[first + i])
+                    << (16 - 8 * i);
+          for (std::size_t i = 0; i <= n; ++i)
+            *next++ = alphabet[bits >> (18 - 6 * i) & 63];
+        }
+      return text;
+    }
+
     /**
      * Writes a DataArray of so many @p numbers for each patch, which @p fill
      * sets in turn.
@@ -26,16 +46,13 @@ namespace Mimetic
                 std::vector<Number> numbers,
                 const Fill         &fill)
     {
-      std::vector<unsigned char> bytes;
+      std::string bytes;
       // Pieces of base 64 join up if each has a multiple of three bytes.
       const auto append = [&](const void *data, const std::size_t size) {
-        const auto *const first = static_cast<const unsigned char *>(data);
-        bytes.insert(bytes.end(), first, first + size);
-        std::vector<unsigned char> rest(bytes.end() - bytes.size() % 3,
-                                        bytes.end());
-        bytes.resize(bytes.size() - rest.size());
-        file.write(dealii::Utilities::encode_base64(bytes));
-        bytes = rest;
+        bytes.append(static_cast<const char *>(data), size);
+        const std::size_t whole = bytes.size() / 3 * 3;
+        file.write(base_64({bytes.data(), whole}));
+        bytes.erase(0, whole);
       };
 
       file.write("<DataArray " + attributes + " format=\"binary\">\n");
@@ -47,7 +64,7 @@ namespace Mimetic
           fill(patch, numbers);
           append(numbers.data(), size);
         }
-      file.write(dealii::Utilities::encode_base64(bytes) + "\n</DataArray>\n");
+      file.write(base_64(bytes) + "\n</DataArray>\n");
     }
 
     /// The points of all the cells in one patch, as VTK lists them.
