@@ -22,8 +22,8 @@ add_test(NAME deal_ii_instruction_set
           --build-generator ${CMAKE_GENERATOR} --build-target show_options
           --build-noclean --build-options -Ddeal.II_DIR=${deal.II_DIR})
 set_tests_properties(deal_ii_instruction_set PROPERTIES
-  PASS_REGULAR_EXPRESSION "user:[^\n]* -march=of-deal-ii -mavx2 *\n"
-  FAIL_REGULAR_EXPRESSION "library:[^\n]*of-deal-ii")
+  PASS_REGULAR_EXPRESSION "-march=of-deal-ii -mavx2 -o CMakeFiles/user\\.dir"
+  FAIL_REGULAR_EXPRESSION "of-deal-ii[^\n]*mimetic\\.dir")
 
 # Never built here: it tells scripts/tidy and editors how to compile the file.
 add_library(fetch_content_user OBJECT EXCLUDE_FROM_ALL fetch_content/user.cc)

@@ -2,6 +2,7 @@
 # target has to get those flags, and the library has to keep MIMETIC_ARCH.
 cmake_minimum_required(VERSION 3.21)
 project(user LANGUAGES C CXX)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(deal.II REQUIRED)
 string(APPEND DEAL_II_CXX_FLAGS " -march=of-deal-ii -mavx2 -funroll-loops")
@@ -12,8 +13,5 @@ add_subdirectory(../../.. library)
 add_executable(user ../fetch_content/user.cc)
 target_link_libraries(user PRIVATE MimeticAdvection::mimetic)
 
-file(GENERATE OUTPUT options.txt CONDITION $<COMPILE_LANGUAGE:CXX> CONTENT "\
-user: $<JOIN:$<TARGET_PROPERTY:user,COMPILE_OPTIONS>, >
-library: $<JOIN:$<TARGET_PROPERTY:mimetic,COMPILE_OPTIONS>, >
-")
-add_custom_target(show_options COMMAND ${CMAKE_COMMAND} -E cat options.txt)
+add_custom_target(show_options
+  COMMAND ${CMAKE_COMMAND} -E cat compile_commands.json)
