@@ -48,13 +48,17 @@ def step_1(file, scratch):
 
 
 def step_2(file, scratch):
-    """The centroid of a blob in a linear flow moves like a particle."""
-    table = output.read_diagnostics(output.run(file, scratch, ranks=2))
-    time = table["time"]
-    assert time[-1] == 2 * np.pi and len(time) > 10
-    expect_small("centroid off its ellipse",
-                 np.hypot(table["centroid_x"] - 0.5 * np.cos(time),
-                          table["centroid_y"] - 0.25 * np.sin(time)), 1e-6)
+    """The centroid of a blob in a linear flow moves like a particle, as long
+    as no mass leaves. On the tutorial's 16 x 16 cells, ripples carry 2e-7 of
+    it through the boundary, which moves the centroid by 1e-7 with any step."""
+    for keys, limit in (({}, 1e-6), ({"Mesh/Cells": "24, 24"}, 1e-8)):
+        table = output.read_diagnostics(output.run(file, scratch, keys, 2))
+        time = table["time"]
+        assert time[-1] == 2 * np.pi and len(time) > 10
+        expect_small("centroid off its ellipse",
+                     np.hypot(table["centroid_x"] - 0.5 * np.cos(time),
+                              table["centroid_y"] - 0.25 * np.sin(time)),
+                     limit)
 
 
 def step_3(file, scratch):
