@@ -215,6 +215,10 @@ def _read_record(file: Any, record: int, field: Optional[str]) -> Snapshot:
 
 def snapshot_times(directory: Path) -> list[float]:
     """The times of the VTU files, or without those, of fields.nc."""
+    if not any((directory / name).exists()
+               for name in ("solution.pvd", "fields.nc")):
+        raise FileNotFoundError(f"{directory} has no field files. Run with "
+                                "an Output/Field interval above 0.")
     if not _has_grid_alone(directory):
         return [time for time, _ in snapshot_files(directory)]
     with _open_grid(directory) as file:
