@@ -155,12 +155,6 @@ namespace Mimetic
   Transport::~Transport() = default;
 
   void
-  Transport::start(const Cochain &state, const double time)
-  {
-    start(state, {}, time);
-  }
-
-  void
   Transport::start(const Cochain              &state,
                    const std::vector<Cochain> &tracers,
                    const double                time)
@@ -171,18 +165,10 @@ namespace Mimetic
   }
 
   void
-  Transport::resume(const Cochain &state,
-                    const double   time,
-                    const History &history)
-  {
-    resume(state, {}, time, history);
-  }
-
-  void
   Transport::resume(const Cochain              &state,
-                    const std::vector<Cochain> &tracers,
                     const double                time,
-                    const History              &history)
+                    const History              &history,
+                    const std::vector<Cochain> &tracers)
   {
     implementation->load(state, tracers, time, history);
     implementation->growth->start(time, false);

@@ -1,5 +1,7 @@
 #include "output_parameters.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 
 namespace Mimetic
@@ -96,10 +98,11 @@ namespace Mimetic
       "`refuse` ends with an error.");
     prm.declare_entry(
       "Field interval",
-      "0",
-      ValueType::number(0),
+      "auto",
+      ValueType::number(0).or_word("auto"),
       "The time between field files. They are written at the start, at each "
-      "multiple, and at the end. 0 writes none.");
+      "multiple, and at the end. 0 writes none. So does `auto`, unless `Field "
+      "format` has `netcdf`: then it writes the start and the end.");
     prm.declare_entry("Field format",
                       "vtu",
                       ValueType::names(),
@@ -157,14 +160,15 @@ namespace Mimetic
     output.directory = parameters["Output/Directory"].path();
     output.earlier_results =
       parameters["Output/Earlier results"].choice<EarlierResults>();
-    const Value interval  = parameters["Output/Field interval"];
-    const Value end       = parameters["Time/End time"];
-    output.field_interval = interval.number();
+    const Value interval = parameters["Output/Field interval"];
+    const Value end      = parameters["Time/End time"];
+    read_formats(parameters, output);
+    output.field_interval = interval.optional_number().value_or(
+      output.writes_netcdf ? std::max(end.number(), 1.) : 0);
     if (output.field_interval > 0 && end.number() > 1e6 * output.field_interval)
       interval.reject("Up to " + end.mention() +
                       " these are more than the limit of a million snapshots. "
                       "It is a time, and not a number of steps.");
-    read_formats(parameters, output);
     output.stations = read_stations(parameters["Output/Stations"]);
     output.field_values =
       parameters["Output/Field values"].choice<FieldValues>();

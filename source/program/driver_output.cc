@@ -127,9 +127,6 @@ namespace Mimetic
                    format_number(double(expected_last_step() - step), 3) +
                    " steps. Check Time/End time, and that the mesh and the "
                    "velocity have the same units.");
-    if (output.writes_netcdf && output.field_interval == 0)
-      console.warn(
-        "Output/Field format has no effect while Output/Field interval is 0.");
 
     // A formula without any name is zero on purpose, and one with t may be.
     const Value formula = parameters["Problem/Initial condition"];

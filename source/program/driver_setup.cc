@@ -182,7 +182,7 @@ namespace Mimetic
       tracers[k - 1].swap(tracers[k]);
     tracers.pop_back();
     if (pending_history)
-      transport->resume(state, tracers, steps.time(step), *pending_history);
+      transport->resume(state, steps.time(step), *pending_history, tracers);
     else
       transport->start(state, tracers);
 

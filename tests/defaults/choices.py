@@ -4,6 +4,8 @@
 import shutil
 import unittest
 
+from netCDF4 import Dataset
+
 from plain_runs import DISC, PERIODIC, RESUME, UNLIMITED, PlainRuns, output
 
 WAVE = {**PERIODIC, "Mesh/Cells": 6, "Problem/Velocity": "1; 0",
@@ -57,6 +59,11 @@ class Choices(PlainRuns):
             values = output.read_snapshot(self.out).values
             self.assertEqual(abs(values.max() - table["max"][-1]) < 1e-6,
                              has_means)
+
+    def test_a_netcdf_file_needs_no_interval(self):
+        self.solve({**DISC, "Output/Field format": "netcdf"})
+        with Dataset(self.out / "fields.nc") as file:
+            self.assertEqual(list(file["time"][:]), [0, 0.25])
 
     def test_a_checkpoint_goes_on_with_the_scheme_that_wrote_it(self):
         keys = {**DISC, "Time/Step size": 0.025, "Output/Field interval": 0.1,

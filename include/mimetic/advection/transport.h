@@ -50,26 +50,21 @@ namespace Mimetic
 
     ~Transport();
 
-    /// Starts from @p state at @p time.
-    void
-    start(const Cochain &state, double time = 0);
-
-    /// The same with a state for each tracer, as from reduce_tracers().
+    /**
+     * Starts at @p time from @p state, and from a state for each tracer, as
+     * reduce_tracers() gives them.
+     */
     void
     start(const Cochain              &state,
-          const std::vector<Cochain> &tracers,
-          double                      time = 0);
+          const std::vector<Cochain> &tracers = {},
+          double                      time    = 0);
 
     /// Continues a run that stopped, or that was on another mesh.
     void
-    resume(const Cochain &state, double time, const History &history);
-
-    /// The same with tracers.
-    void
     resume(const Cochain              &state,
-           const std::vector<Cochain> &tracers,
            double                      time,
-           const History              &history);
+           const History              &history,
+           const std::vector<Cochain> &tracers = {});
 
     /**
      * Advances from @p time by @p step_size, and returns the solver's
