@@ -34,6 +34,10 @@ class Units(Release):
                    {"u": (10, SPEED), "v": (0, SPEED)})
         self.assert_near(self.release(BOX), [10, 0], 1e-2)
         self.assertIn("times 0.001", self.log)
+        self.write({"time": ([0, 1000], {}),
+                    **{axis: (POINTS, {"units": "km"}) for axis in "yx"}},
+                   {"u": (10, SPEED), "v": (0, SPEED)})
+        self.refusal(BOX, "Time units")
 
     def test_upwelling_lessens_the_depth(self):
         metres = {"units": "m"}
@@ -46,6 +50,9 @@ class Units(Release):
         self.write(axes, {**still, "w": (0.01, {
             **SPEED, "standard_name": "upward_sea_water_velocity"})})
         self.assert_near(self.release(keys), [0, 0, -10], 1e-2)
+        self.write(axes, {**still, "w": (0.01, SPEED)})
+        self.refusal({**keys, "Problem/Velocity variables": "auto"},
+                     "w:positive")
         self.write(axes, {**still, "w": (0.01, {"units": "Pa/s"})})
         self.refusal(keys, "pressure velocity")
 

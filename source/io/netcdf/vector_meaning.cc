@@ -113,17 +113,13 @@ namespace Mimetic
              "heights, divide it by -ρg in the file." :
              "Correct the units in " + source.mention("Attributes") +
                ", or give the factor in " + source.mention("Scale") + "."));
-      if (std::abs(*factor - 1) > 1e-12 && variable.list.records.size() > 1 &&
+      if (variable.list.records.size() > 1 &&
           variable.list.time_units_text.empty())
-        for (const char *time : {"min", "h", "day", "year"})
-          if (std::abs(conversion_factor(units, "(" + lengths + ")/" + time)
-                         .value_or(0) -
-                       1) < 1e-12)
-            variable.reject("is in " + in_quotes(units) +
-                            ", but its times have no units. Give them in " +
-                            source.mention("Time units") + ", or set " +
-                            source.mention("Scale") +
-                            " to 1 for a run in the file's unit of time.");
+        variable.reject("is in " + in_quotes(units) +
+                        ", but its times have no units. Give them in " +
+                        source.mention("Time units") + ", or set " +
+                        source.mention("Scale") +
+                        " to 1 for a run in the file's unit of time.");
       return *factor;
     }
 
