@@ -9,8 +9,10 @@
 #include "forms/cell_reduction.h"
 #include "forms/field_sampler.h"
 #include "forms/layout.h"
+#include "forms/left_out_cells.h"
 #include "forms/row_field.h"
 #include "forms/shared_volumes.h"
+#include "forms/sharp_reduction.h"
 
 namespace Mimetic
 {
@@ -132,7 +134,7 @@ namespace Mimetic
           rule.reinit(cell, masses.data());
           const unsigned int *index = &space.indices[cell * masses.size()];
           for (std::size_t k = 0; k < values.size(); ++k)
-            if (values[k])
+            if (values[k] && !has_own_means(values[k]))
               {
                 const std::vector<double> &means = rule.means(rows[k], time);
                 for (std::size_t i = 0; i < means.size(); ++i)
@@ -141,6 +143,18 @@ namespace Mimetic
               }
         }
     });
+
+    std::vector<Integrand> integrands;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      integrands.push_back(
+        {&values[k], needs_care(values[k]) ? states[k].l1_norm() : 0});
+    for (const CellMeans &cell :
+         careful_means(complex, integrands, time, &carrier))
+      set_means(space, cell, carrier, states[cell.field]);
+    for (std::size_t k = 0; k < values.size() && complex.left_out; ++k)
+      if (values[k])
+        complex.left_out->bring_to_water(
+          complex, values[k], time, carrier, states[k]);
     return states;
   }
 

@@ -3,10 +3,24 @@
 #include <mimetic/base/field.h>
 
 #include <functional>
+#include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 namespace Mimetic
 {
+  class CellComplex;
+
+  /// The sub-cells of a cell, or the sub-faces of one of its faces.
+  struct CellPart
+  {
+    unsigned int                cell;
+    std::optional<unsigned int> face = {};
+    /// Whether data that are missing there count as zero, and not as an error.
+    bool may_lack_data = false;
+  };
+
   /// One term g(t) v(x) of a field.
   struct FieldTerm
   {
@@ -22,21 +36,36 @@ namespace Mimetic
     /**
      * It may be sharp where one of these passes zero. They are smooth, so that
      * a few samples reveal a feature that lies between them. At the first
-     * #n_edges it jumps or kinks. The others are the arguments of functions
-     * like exp. They do not throw.
+     * #n_edges it jumps, kinks or has a pole. The others are the arguments of
+     * functions like exp. They do not throw.
      */
     Field        levels;
     unsigned int n_edges = 0;
     /// For data in records, the ascending times between which it is linear.
     std::vector<double> record_times;
+    /// For such data, the numbers and weights of the records that make it up
+    /// at a time, and the steady field of each number.
+    std::function<std::vector<std::pair<std::size_t, double>>(double)>
+                                      weighted_records;
+    std::function<Field(std::size_t)> record;
+    /// For a steady density on cells of its own, it writes the exact means over
+    /// a part of a mesh. It does not communicate.
+    std::function<void(const CellComplex &, const CellPart &, double *)> means;
+    /// What an error about the field begins with.
+    std::string origin;
   };
 
-  /// The terms of a field, or none if it changes in a way that is not known.
-  inline std::vector<FieldTerm>
-  terms_of(const Field &field)
+  /// Whether a @p field is a steady density on cells of its own.
+  inline bool
+  has_own_means(const Field &field)
   {
-    if (!field.depends_on_time)
-      return {{{}, field}};
-    return field.structure ? field.structure->terms : std::vector<FieldTerm>();
+    return field.structure && field.structure->means;
+  }
+
+  /// Whether the samples of a fixed rule may miss some of a density's mass.
+  inline bool
+  needs_care(const Field &field)
+  {
+    return has_own_means(field) || (field.structure && field.structure->levels);
   }
 } // namespace Mimetic

@@ -54,6 +54,19 @@ namespace Mimetic
         }
       return std::max(least, largest_lane(largest));
     }
+
+    /// Polynomials through the whole cell, and at last a composite rule.
+    std::vector<FieldReduction::Choice>
+    rules_for_any_field(const unsigned int p)
+    {
+      return {{LineRule::interpolating, p + 7},
+              {LineRule::interpolating, p + 13},
+              {LineRule::interpolating, p + 22},
+              {LineRule::composite, std::max(8U, 32 / (p + 1))}};
+    }
+
+    /// The integrals err far less than the last Legendre coefficients.
+    constexpr double exact_resolution = 1e-12;
   } // namespace
 
   const LineRule &
@@ -215,5 +228,38 @@ namespace Mimetic
             integrals = std::copy_n(integrand, inner[0], integrals);
         }
     return tails;
+  }
+
+  FieldReduction
+  exact_reduction(const CellComplex &complex,
+                  const Form         form,
+                  const Field       &field)
+  {
+    return {complex,
+            form,
+            complex.degree,
+            in_rows(field),
+            rules_for_any_field(complex.degree),
+            exact_resolution};
+  }
+
+  FieldReduction
+  volume_reduction(const CellComplex &complex)
+  {
+    // Unless the cells are a surface, det J is a polynomial.
+    const unsigned int exact =
+      std::max(2U, complex.dim * complex.geometry_degree);
+    auto rules = rules_for_any_field(complex.degree);
+    if (complex.spacedim == complex.dim && exact <= rules[0].second)
+      rules = {{LineRule::interpolating, exact}};
+    const auto one = [](const double *, std::size_t n, double, double *values) {
+      std::fill_n(values, n, 1.);
+    };
+    return {complex,
+            Form::density,
+            complex.degree,
+            {1, one},
+            rules,
+            exact_resolution};
   }
 } // namespace Mimetic

@@ -94,4 +94,13 @@ namespace Mimetic
     std::vector<double>                samples;
     std::array<std::vector<double>, 2> partial_sums;
   };
+
+  /// The reduction that is exact to round-off for a smooth @p field, which has
+  /// to outlive it.
+  FieldReduction
+  exact_reduction(const CellComplex &complex, Form form, const Field &field);
+
+  /// That of the density 1.
+  FieldReduction
+  volume_reduction(const CellComplex &complex);
 } // namespace Mimetic

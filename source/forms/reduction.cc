@@ -1,41 +1,26 @@
 #include <mimetic/forms/reduction.h>
 
+#include "base/ranks.h"
 #include "cell_loop.h"
 #include "cell_reduction.h"
 #include "field_reduction.h"
+#include "left_out_cells.h"
+#include "range.h"
+#include "shared_volumes.h"
 #include "sharp_reduction.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// Polynomials through the whole cell, and at last a composite rule.
-    std::vector<FieldReduction::Choice>
-    rules_for_any_field(const unsigned int p)
-    {
-      return {{LineRule::interpolating, p + 7},
-              {LineRule::interpolating, p + 13},
-              {LineRule::interpolating, p + 22},
-              {LineRule::composite, std::max(8U, 32 / (p + 1))}};
-    }
-
     Cochain
-    reduce_by_rules(const CellComplex                  &complex,
-                    const Form                          form,
-                    RowField                            field,
-                    const double                        time,
-                    std::vector<FieldReduction::Choice> rules)
+    reduce_by_rules(const CellComplex &complex,
+                    const Form         form,
+                    FieldReduction     reduction,
+                    const double       time)
     {
-      // The integrals err far less than the last Legendre coefficients.
-      constexpr double resolution = 1e-12;
-      FieldReduction   reduction(complex,
-                               form,
-                               complex.degree,
-                               std::move(field),
-                               std::move(rules),
-                               resolution);
-      double           scale = 0;
-      const auto       fill  = [&](const unsigned int cell, double *values) {
+      double     scale = 0;
+      const auto fill  = [&](const unsigned int cell, double *values) {
         reduction.reduce(cell, time, scale, values);
       };
       const FormSpace &space = complex.space(reduction.lattice.k);
@@ -43,6 +28,50 @@ namespace Mimetic
       if (form == Form::flux && complex.spacedim > complex.dim)
         return mean_of_cells(complex, space, fill);
       return assign_cells(complex, space, fill);
+    }
+
+    /// In a faint tail, the rules err by round-off of either sign.
+    void
+    remove_negative_rounding(Cochain &integrals)
+    {
+      Range range = empty_range();
+      for (const double integral : integrals)
+        include(range, integral);
+      range = global_range(range, integrals.get_mpi_communicator());
+      if (range.min < 0 && range.min > -1e-11 * range.max)
+        for (double &integral : integrals)
+          integral = std::max(integral, 0.);
+    }
+
+    Cochain
+    reduce_density(const CellComplex &complex,
+                   const Field       &field,
+                   const double       time)
+    {
+      const FormSpace &space = complex.space(complex.dim);
+      Cochain          integrals =
+        has_own_means(field) ?
+                   space.make_cochain() :
+                   reduce_by_rules(complex,
+                          Form::density,
+                          exact_reduction(complex, Form::density, field),
+                          time);
+      if (needs_care(field))
+        {
+          const std::vector<CellMeans> found =
+            careful_means(complex, {{&field, integrals.l1_norm()}}, time);
+          if (over_ranks(MPI_SUM, found.size(), complex.communicator) > 0)
+            {
+              const auto volumes = shared_volumes(complex);
+              for (const CellMeans &cell : found)
+                set_means(space, cell, *volumes, integrals);
+            }
+        }
+      remove_negative_rounding(integrals);
+      if (complex.left_out)
+        complex.left_out->bring_to_water(
+          complex, field, time, *shared_volumes(complex), integrals);
+      return integrals;
     }
   } // namespace
 
@@ -55,25 +84,20 @@ namespace Mimetic
     check_components(complex, form, field, "The field");
     if (!field)
       return complex.space(form_degree(form, complex.dim)).make_cochain();
-    Cochain integrals = reduce_by_rules(
-      complex, form, in_rows(field), time, rules_for_any_field(complex.degree));
-    if (form == Form::density && field.structure && field.structure->levels)
-      resolve_sharp_features(complex, field, integrals);
-    return integrals;
+    if (form == Form::density)
+      return reduce_density(complex, field, time);
+    return reduce_by_rules(complex,
+                           form,
+                           exact_reduction(complex, form, field),
+                           time);
   }
 
   Cochain
   sub_cell_volumes(const CellComplex &complex)
   {
-    // Unless the cells are a surface, det J is a polynomial.
-    const unsigned int exact =
-      std::max(2U, complex.dim * complex.geometry_degree);
-    auto rules = rules_for_any_field(complex.degree);
-    if (complex.spacedim == complex.dim && exact <= rules[0].second)
-      rules = {{LineRule::interpolating, exact}};
-    const auto one = [](const double *, std::size_t n, double, double *values) {
-      std::fill_n(values, n, 1.);
-    };
-    return reduce_by_rules(complex, Form::density, {1, one}, 0, rules);
+    return reduce_by_rules(complex,
+                           Form::density,
+                           volume_reduction(complex),
+                           0);
   }
 } // namespace Mimetic

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace Mimetic
@@ -12,6 +13,8 @@ namespace Mimetic
   struct FormSpace;
 
   /// @cond INTERNAL
+  class LeftOutCells;
+
   /// A face of a cell on the boundary of the domain. Periodic faces are not.
   struct BoundaryFace
   {
@@ -106,6 +109,8 @@ namespace Mimetic
     std::vector<FaceLink> face_links;
     /// The address of each of this rank's cells.
     std::vector<CellAddress> addresses;
+    /// The cells that were left out as land, if there are any on any rank.
+    std::shared_ptr<const LeftOutCells> left_out;
     /// @endcond
   };
 } // namespace Mimetic

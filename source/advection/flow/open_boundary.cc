@@ -42,8 +42,8 @@ namespace Mimetic
     to_moments = cells.points.edge_moments * rule.integrals;
     to_points  = inverse_weights * to_moments;
 
-    geometries = face_geometries(complex, rule.points);
-    fluxes.resize(geometries[0].points.size());
+    sampler.emplace(complex, rule, problem.form);
+    fluxes.resize(n_entries(cube_extents(complex.dim - 1, rule.points.size())));
     for (const BoundaryFace &face : complex.boundary_faces)
       if (problem.walls.count(face.id) == 0)
         faces.push_back({face,
@@ -52,8 +52,7 @@ namespace Mimetic
                          cells.flux_place(face),
                          std::vector<double>(cells.face_size),
                          std::vector<double>(cells.face_size),
-                         {},
-                         {},
+                         nullptr,
                          empty_range(),
                          empty_range(),
                          problem.fixed_boundaries.count(face.id) > 0});
@@ -103,23 +102,6 @@ namespace Mimetic
   }
 
   void
-  OpenBoundary::sample(Face &face, const double time)
-  {
-    const bool is_first = face.points.empty();
-    if (is_first)
-      {
-        geometries[face.place.face].reinit(face.place.cell);
-        face.points = geometries[face.place.face].points;
-        face.values.resize(face.points.size());
-      }
-    if (is_first || face.field->depends_on_time)
-      face.field->evaluate(face.points.data(),
-                           face.points.size(),
-                           time,
-                           face.values.data());
-  }
-
-  void
   OpenBoundary::apply(const Matrix &matrix, const double *in, double *out) const
   {
     const unsigned int face_dim = cells.complex.dim - 1;
@@ -151,11 +133,11 @@ namespace Mimetic
     // The inflow has sampled the other faces.
     if (face.is_fixed)
       {
-        sample(face, time);
-        for (const double value : face.values)
+        face.samples = &sampler->sample(face.place, *face.field, time);
+        for (const double value : face.samples->bounded())
           include(face.entering, value);
       }
-    apply(to_points, face.values.data(), face.held.data());
+    apply(to_points, face.samples->values.data(), face.held.data());
   }
 
   void
@@ -175,19 +157,19 @@ namespace Mimetic
       return;
     rate += entering;
 
-    sample(face, time);
+    face.samples = &sampler->sample(face.place, *face.field, time);
     apply(to_samples, face.velocity.data(), fluxes.data());
     for (std::size_t q = 0; q < fluxes.size(); ++q)
       {
         if (inward * fluxes[q] > negligible)
-          include(face.entering, face.values[q]);
-        fluxes[q] *= face.values[q];
+          include(face.entering, face.samples->bounded()[q]);
+        fluxes[q] *= face.samples->values[q];
       }
     if (carrier != nullptr)
       {
         const Face &same = carrier->faces[&face - faces.data()];
         for (std::size_t q = 0; q < fluxes.size(); ++q)
-          fluxes[q] *= *same.field ? same.values[q] : 0;
+          fluxes[q] *= same.samples ? same.samples->values[q] : 0;
       }
     apply(to_moments, fluxes.data(), face.inflow.data());
   }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "flow_mixer.h"
-#include "forms/cell_geometry.h"
+#include "forms/face_sampler.h"
 
 namespace Mimetic
 {
@@ -74,9 +74,8 @@ namespace Mimetic
       TracePlace   own, flux;
       /// G, and the flux of the inflow, at the Gauss points.
       std::vector<double> velocity, inflow;
-      /// Where the field is sampled, and its values there.
-      std::vector<Position> points;
-      std::vector<double>   values;
+      /// The field, as it was last sampled.
+      const FaceSamples *samples;
       /// The range of those that enter now, and that have in this step.
       Range entering, entered;
       bool  is_fixed = false;
@@ -90,10 +89,6 @@ namespace Mimetic
     void
     find_inflow(Face &face, double time, double negligible);
 
-    /// Sets the values of a face that has a field.
-    void
-    sample(Face &face, double time);
-
     void
     find_held_values(Face &face, double time, double negligible);
 
@@ -101,12 +96,12 @@ namespace Mimetic
     void
     apply(const Matrix &matrix, const double *in, double *out) const;
 
-    const CellBatches        &cells;
-    const OpenBoundary *const carrier;
-    std::vector<Face>         faces;
-    Matrix                    to_samples, to_moments, to_points;
-    const bool                diffuses;
-    std::vector<CellGeometry> geometries;
+    const CellBatches         &cells;
+    const OpenBoundary *const  carrier;
+    std::vector<Face>          faces;
+    Matrix                     to_samples, to_moments, to_points;
+    const bool                 diffuses;
+    std::optional<FaceSampler> sampler;
     /// Whether only the weight of the one shape changes.
     bool                is_steady;
     std::vector<double> fluxes;

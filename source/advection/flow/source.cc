@@ -15,13 +15,9 @@ namespace Mimetic
     : on_sub_cells(on_sub_cells)
     , cells(cells)
     , field(std::move(source))
-    , terms(field ? terms_of(field) : std::vector<FieldTerm>())
     , samples(n_samples)
-    , shapes(terms.size())
-  {
-    for (std::size_t i = 0; i < terms.size(); ++i)
-      load(terms[i].shape, 0, shapes[i]);
-  }
+    , stored(field)
+  {}
 
   void
   Source::load(const Field &sampled,
@@ -67,32 +63,51 @@ namespace Mimetic
       over_ranks(MPI_SUM, sum_of_lanes(square), cells.complex.communicator));
   }
 
+  Mixture<SourceShape>
+  Source::declared_sum(const double time) const
+  {
+    Mixture<SourceShape> sum;
+    for (const auto &[shape, weight] :
+         stored.at(time, [this](const Field &steady, SourceShape &target) {
+           load(steady, 0, target);
+         }))
+      sum.add(shape, weight);
+    return sum;
+  }
+
   void
   Source::begin_step(const double time, const double step_size)
   {
     if (!field)
       return;
-    samples.move_to(time, step_size);
-    if (terms.empty())
+    if (samples.move_to(time, step_size))
       {
-        shapes.resize(samples.size());
+        stored.release();
+        at_samples.clear();
+        sampled_shapes.resize(stored.is_known() ? 0 : samples.size());
         for (unsigned int i = 0; i < samples.size(); ++i)
-          load(field, samples.time(i), shapes[i]);
+          if (stored.is_known())
+            at_samples.push_back(declared_sum(samples.time(i)));
+          else
+            {
+              load(field, samples.time(i), sampled_shapes[i]);
+              at_samples.emplace_back().add(&sampled_shapes[i], 1);
+            }
       }
     mean = {};
     for (unsigned int i = 0; i < samples.size(); ++i)
-      mean.add(at(samples.time(i)), samples.share(i));
+      mean.add(at_samples[i], samples.share(i));
   }
 
   Mixture<SourceShape>
   Source::at(const double time) const
   {
+    if (stored.has_terms())
+      return declared_sum(time);
+    // Records may jump at the ends of the step, which no sample is at.
     Mixture<SourceShape> sum;
-    for (unsigned int i = 0; i < shapes.size(); ++i)
-      sum.add(&shapes[i],
-              terms.empty()      ? samples.weight(i, time) :
-              terms[i].amplitude ? terms[i].amplitude(time) :
-                                   1);
+    for (unsigned int i = 0; i < at_samples.size(); ++i)
+      sum.add(at_samples[i], samples.weight(i, time));
     return sum;
   }
 } // namespace Mimetic

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "advection/batches/cell_batches.h"
-#include "base/field_structure.h"
+#include "base/stored_shapes.h"
 #include "mixture.h"
 
 namespace Mimetic
@@ -24,7 +24,8 @@ namespace Mimetic
 
   /**
    * The source of a density or scalar during a step. Like the Flow it is a few
-   * stored shapes with weights: its terms, or else samples within the step.
+   * stored shapes with weights: its terms, or the records around the present,
+   * or else samples within the step.
    */
   class Source
   {
@@ -52,10 +53,17 @@ namespace Mimetic
     void
     load(const Field &sampled, double time, SourceShape &shape) const;
 
-    const CellBatches       &cells;
-    const Field              field;
-    std::vector<FieldTerm>   terms;
-    StepSamples              samples;
-    std::vector<SourceShape> shapes;
+    /// The sum of stored shapes that the field says it is.
+    Mixture<SourceShape>
+    declared_sum(double time) const;
+
+    const CellBatches &cells;
+    const Field        field;
+    StepSamples        samples;
+    /// Loading a shape changes nothing that shows.
+    mutable StoredShapes<SourceShape> stored;
+    std::vector<SourceShape>          sampled_shapes;
+    /// The source at each of the #samples.
+    std::vector<Mixture<SourceShape>> at_samples;
   };
 } // namespace Mimetic

@@ -84,6 +84,7 @@ namespace Mimetic
     , space(complex.space(form_degree(problem.form, complex.dim) -
                           (of == Of::contraction ? 1 : 0)))
     , pieces(2 * complex.dim)
+    , sampler(complex, inflow_rule(complex.degree), problem.form)
   {
     const IntervalRule rule = inflow_rule(complex.degree);
     for (unsigned int face = 0; face < pieces.size(); ++face)
@@ -103,7 +104,11 @@ namespace Mimetic
     const unsigned int dim = complex.dim;
     for (auto &[reduction, evaluator] : pieces[face.face])
       {
-        reduction.sample(face.cell, inflow_field(problem, face.id), time);
+        if (const Field &field = inflow_field(problem, face.id);
+            problem.form == Form::density)
+          reduction.take(face.cell, sampler.sample(face, field, time).values);
+        else
+          reduction.sample(face.cell, field, time);
         if (of == Of::form)
           reduction.pull_back(problem.form);
         else

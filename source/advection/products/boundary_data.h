@@ -4,6 +4,7 @@
 
 #include "flow_snapshot.h"
 #include "forms/cell_reduction.h"
+#include "forms/face_sampler.h"
 
 namespace Mimetic
 {
@@ -81,5 +82,7 @@ namespace Mimetic
     const Of                        of;
     const FormSpace                &space;
     std::vector<std::vector<Piece>> pieces;
+    /// For a density.
+    FaceSampler sampler;
   };
 } // namespace Mimetic

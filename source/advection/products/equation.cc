@@ -228,6 +228,17 @@ namespace Mimetic
   {
     if (!problem.source || steady_source)
       return steady_source;
+    if (problem.source.depends_on_time && source_shapes.is_known())
+      {
+        auto sum = std::make_shared<Cochain>(complex.space(k).partitioner);
+        source_shapes.release();
+        for (const auto &[shape, weight] :
+             source_shapes.at(time, [&](const Field &steady, Cochain &target) {
+               reduce(complex, problem.form, steady).swap(target);
+             }))
+          sum->add(weight, *shape);
+        return sum;
+      }
     auto source = std::make_shared<const Cochain>(
       reduce(complex, problem.form, problem.source, time));
     if (!problem.source.depends_on_time)

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/stored_shapes.h"
 #include "boundary_data.h"
 #include "interior_product.h"
 
@@ -191,6 +192,7 @@ namespace Mimetic
     /// For both signs, if the shape is fixed.
     std::array<Shape, 2>             fixed_shapes;
     std::shared_ptr<const Cochain>   steady_source;
+    StoredShapes<Cochain>            source_shapes{problem.source};
     std::optional<BoundaryReduction> inflow_trace, inflow_contraction;
 
     bool stays_closed = false;

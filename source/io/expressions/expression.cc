@@ -234,7 +234,7 @@ namespace Mimetic
   {
     Graph      graph;
     const auto nodes = parse_components(expression, n_components, graph);
-    return field_of(graph, nodes, n_components, expression);
+    return structured_field_of(graph, nodes, n_components, expression);
   }
 
   double

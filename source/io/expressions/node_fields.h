@@ -32,6 +32,13 @@ namespace Mimetic
            unsigned int           n_components,
            const Expression      &expression);
 
+  /// The same with its terms g(t) v(x), and with the levels where it is sharp.
+  Field
+  structured_field_of(Graph                 &graph,
+                      const std::vector<Id> &nodes,
+                      unsigned int           n_components,
+                      const Expression      &expression);
+
   using FieldMaker = decltype(&field_of);
 
   /// separate_time() of that field, with shapes from @p make.

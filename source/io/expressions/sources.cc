@@ -13,57 +13,6 @@ namespace Mimetic
 {
   namespace
   {
-    /// field_of() for a steady shape, with FieldStructure::levels.
-    Field
-    sharp_field_of(Graph                 &graph,
-                   const std::vector<Id> &nodes,
-                   const unsigned int     n_components,
-                   const Expression      &expression)
-    {
-      Field           field = field_of(graph, nodes, n_components, expression);
-      std::vector<Id> edges, exponents;
-      for (const Id id : graph.needed_by(nodes))
-        if (const Expressions::Node node = graph[id];
-            node.is_any({"<", "<=", ">", ">=", "min", "max"}))
-          edges.push_back(
-            graph.apply("-", node.arguments[0], node.arguments[1]));
-        else if (node.is_any({"abs", "sign"}))
-          edges.push_back(node.arguments[0]);
-        else if (node.is_any({"exp", "tanh", "erf", "erfc"}))
-          exponents.push_back(node.arguments[0]);
-
-      const unsigned int n_edges = edges.size();
-      edges.insert(edges.end(), exponents.begin(), exponents.end());
-      const unsigned int n = edges.size();
-      if (n > 0 && n_components == 1)
-        {
-          FieldStructure structure;
-          structure.levels = {
-            n,
-            false,
-            RowField{n, compile(graph, {Graph::x, Graph::y, Graph::z}, edges)}};
-          structure.n_edges = n_edges;
-          field.structure   = std::make_shared<FieldStructure>(structure);
-        }
-      return field;
-    }
-
-    Field
-    source_of_nodes(Graph                 &graph,
-                    const std::vector<Id> &nodes,
-                    const unsigned int     n_components,
-                    const Expression      &expression)
-    {
-      Field source = field_of(graph, nodes, n_components, expression);
-      if (!source.depends_on_time)
-        return sharp_field_of(graph, nodes, n_components, expression);
-      FieldStructure structure;
-      structure.terms =
-        terms_of_nodes(graph, nodes, n_components, expression, sharp_field_of);
-      source.structure = std::make_shared<FieldStructure>(structure);
-      return source;
-    }
-
     /// A rate and its derivatives by the tracers. Their steady parts are kept
     /// for as long as the points stay the same.
     class FormulaReaction
@@ -157,9 +106,7 @@ namespace Mimetic
   Field
   make_source(const Expression &expression, const unsigned int n_components)
   {
-    Graph      graph;
-    const auto nodes = parse_components(expression, n_components, graph);
-    return source_of_nodes(graph, nodes, n_components, expression);
+    return make_field(expression, n_components);
   }
 
   TracerSource
@@ -170,7 +117,7 @@ namespace Mimetic
       split_summands(graph, parse_components(expression, 1, graph)[0]);
     TracerSource source;
     if (graph.constant_value(given) != 0.)
-      source.field = source_of_nodes(graph, {given}, 1, expression);
+      source.field = structured_field_of(graph, {given}, 1, expression);
     if (graph.constant_value(reactive))
       return source;
 
