@@ -7,6 +7,7 @@
 
 #include "base/collective.h"
 #include "base/text.h"
+#include "io/netcdf/field_units.h"
 #include "io/netcdf/gridded_data.h"
 #include "scheme_parameters.h"
 
@@ -60,12 +61,11 @@ namespace Mimetic
                         ValueType::text(),
                         "The dimensions whose names and attributes do not say "
                         "what they are, such as `x = i, y = j, t = n`.");
-      prm.declare_entry("Scale",
-                        "auto",
-                        ValueType::number().or_word("auto"),
-                        is_velocity ? "A factor for the values, in place of "
-                                      "the conversion of their units." :
-                                      "A factor for the values. `auto` is 1.");
+      prm.declare_entry(
+        "Scale",
+        "auto",
+        ValueType::number().or_word("auto"),
+        "A factor for the values, in place of the conversion of their units.");
       prm.declare_entry(
         "Components",
         "auto",
@@ -469,14 +469,29 @@ namespace Mimetic
       std::size_t number;
       bool        is_initial;
     };
-    std::vector<FileField> fields;
-    std::size_t            number = 0;
-    const auto             add_field =
+    std::vector<FileField>                              fields;
+    std::size_t                                         number = 0;
+    std::map<std::string, std::shared_ptr<SharedUnits>> units;
+    const auto                                          add_field =
       [&](const std::string &owner, const std::string &topic, Field &field) {
         if (auto source = data_source(
               parameters, topic, input, complex.communicator, voice, owner);
             source && !(resumed && topic == "Initial"))
-          fields.push_back({*source, &field, number, topic == "Initial"});
+          {
+            const bool is_tracer = owner != "Problem";
+            source->kind =
+              problem.form != Form::density ? FieldKind::point_values :
+              is_tracer && problem.tracer_kind == TracerKind::mixing_ratio ?
+                                              FieldKind::mixing_ratio :
+                                              FieldKind::density;
+            const Value named =
+              parameters[is_tracer ? owner + "/Units" : "Output/Field units"];
+            if (!units[owner])
+              units[owner] = std::make_shared<SharedUnits>(
+                SharedUnits{named.mention(), Quantity(named.text)});
+            source->shared_units = units[owner];
+            fields.push_back({*source, &field, number, topic == "Initial"});
+          }
       };
     const auto sections = parameters.named_sections("Tracers");
     for (std::size_t k = 0; k <= sections.size(); ++k)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mimetic/basis/lattice.h>
+#include <mimetic/forms/cell_complex.h>
 
 #include <array>
 #include <cstdint>
@@ -99,6 +100,9 @@ namespace Mimetic
     std::map<std::string, std::set<unsigned int>> boundary_names;
     std::vector<Join>                             joins;
     std::vector<Motion>                           motions;
+
+    /// For CellComplex::left_out.
+    std::shared_ptr<const LeftOutCells> left_out;
 
     std::vector<std::string> notices;
   };

@@ -4,13 +4,27 @@
 
 #include "base/disjoint_sets.h"
 #include "base/ranks.h"
+#include "basis/quadrature.h"
 #include "cell_shapes.h"
+#include "forms/left_out_cells.h"
 #include "topology.h"
 
 namespace Mimetic
 {
   namespace
   {
+    std::vector<Position>
+    deformed_points(const CoarseMesh      &mesh,
+                    const MeshDescription &description,
+                    const unsigned int     cell,
+                    const Grid            &grid)
+    {
+      std::vector<Position> points = coarse_cell_points(mesh, cell, grid);
+      if (description.deformation)
+        deform(description.deformation, points);
+      return points;
+    }
+
     /// One for each cell that touches no land. Each rank tries a share.
     std::vector<unsigned char>
     find_water(const CoarseMesh      &mesh,
@@ -25,10 +39,7 @@ namespace Mimetic
              cell < n * (rank + 1) / n_ranks;
              ++cell)
           is_water[cell] = !description.touches_land([&](const Grid &grid) {
-            std::vector<Position> points = coarse_cell_points(mesh, cell, grid);
-            if (description.deformation)
-              deform(description.deformation, points);
-            return points;
+            return deformed_points(mesh, description, cell, grid);
           });
       });
       MPI_Allreduce(MPI_IN_PLACE,
@@ -38,6 +49,56 @@ namespace Mimetic
                     MPI_MAX,
                     communicator);
       return is_water;
+    }
+
+    /// This rank's share of the other cells.
+    std::shared_ptr<const LeftOutCells>
+    land_cells(const CoarseMesh                 &mesh,
+               const MeshDescription            &description,
+               const std::vector<unsigned char> &is_water,
+               const unsigned int                degree,
+               const unsigned int                geometry_degree,
+               MPI_Comm                          communicator)
+    {
+      const auto land       = std::make_shared<LeftOutCells>();
+      land->dim             = mesh.dim;
+      land->spacedim        = mesh.spacedim;
+      land->degree          = degree;
+      land->geometry_degree = geometry_degree;
+      land->communicator    = communicator;
+      land->coast           = coast_id;
+
+      const Grid nodes   = tensor_grid(mesh.dim,
+                                     gauss_lobatto(geometry_degree + 1).points),
+                 probes  = tensor_grid(mesh.dim, {0.01, 0.5, 0.99});
+      const auto is_land = [&](const Position &point) {
+        return description.touches_land([&](const Grid &grid) {
+          return std::vector(grid[0].size() * grid[1].size() * grid[2].size(),
+                             point);
+        });
+      };
+      const std::uint64_t n = mesh.n_cells(), rank = this_rank(communicator),
+                          n_ranks = rank_count(communicator);
+      collectively(communicator, [&] {
+        for (unsigned int cell = n * rank / n_ranks;
+             cell < n * (rank + 1) / n_ranks;
+             ++cell)
+          if (is_water[cell] == 0)
+            {
+              ++land->n_cells;
+              for (const Position &node :
+                   deformed_points(mesh, description, cell, nodes))
+                land->nodes.push_back(node);
+              const std::vector<Position> points =
+                mesh.dim == 3 ?
+                  deformed_points(mesh, description, cell, probes) :
+                  std::vector<Position>();
+              land->is_buried.push_back(
+                mesh.dim == 3 &&
+                std::all_of(points.begin(), points.end(), is_land));
+            }
+      });
+      return land;
     }
 
     /**
@@ -89,6 +150,8 @@ namespace Mimetic
   void
   remove_land(CoarseMesh            &mesh,
               const MeshDescription &description,
+              const unsigned int     degree,
+              const unsigned int     geometry_degree,
               MPI_Comm               communicator)
   {
     const std::vector<unsigned char> is_water =
@@ -104,12 +167,16 @@ namespace Mimetic
                    "the water, or raise Mesh/Cells."));
     mesh.notices.push_back(
       "Land:     " + std::to_string(is_water.size() - n_water) + " of " +
-      std::to_string(is_water.size()) + " cells touch it, and are left out");
+      std::to_string(is_water.size()) +
+      " cells touch it, and are left out; a release there goes to the nearest "
+      "water");
     if (n_water == is_water.size())
       return;
 
     const CoarseFaces faces = find_faces(mesh);
     CoarseMesh        water = water_cells(mesh, faces, is_water);
+    water.left_out          = land_cells(
+      mesh, description, is_water, degree, geometry_degree, communicator);
     water.boundary_ids.clear();
     water.joins.clear();
     water.boundary_names["coast"].insert(coast_id);

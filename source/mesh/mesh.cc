@@ -174,8 +174,6 @@ namespace Mimetic
       if (description.type == MeshType::region)
         coarse = make_region(description);
     });
-    if (description.touches_land)
-      remove_land(coarse, description, communicator);
 
     // A file's cells are polynomials already, and are kept as they are.
     const bool is_interpolated =
@@ -185,6 +183,8 @@ namespace Mimetic
       std::max({coarse.order,
                 is_interpolated ? degree + 1 : 1,
                 layer_geometry_degree(description)});
+    if (description.touches_land)
+      remove_land(coarse, description, degree, geometry_degree, communicator);
     return make_triangulated_mesh(
       std::move(coarse), description, degree, geometry_degree, communicator);
   }

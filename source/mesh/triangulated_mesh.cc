@@ -243,6 +243,7 @@ namespace Mimetic
       forms = std::make_unique<DeRhamComplex<dim, spacedim>>(*triangulation,
                                                              mapping,
                                                              degree);
+      forms->left_out = coarse.left_out;
     }
 
     template <int dim, int spacedim>

@@ -3,11 +3,13 @@
 #include "stations.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "base/ranks.h"
 #include "field_components.h"
 #include "forms/field_sampler.h"
+#include "mesh/mesh_description.h"
 
 namespace Mimetic
 {
@@ -28,13 +30,19 @@ namespace Mimetic
                     on_unit_sphere(place[0], place[1]));
     }
 
+    double
+    distance_of(const Position &a, const Position &b)
+    {
+      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+    }
+
     /// Whether a @p place is in a wide ball around the @p points of a cell.
     bool
     is_near(const Position &place, const std::vector<Position> &points)
     {
       const auto distance = [&middle =
                                points[points.size() / 2]](const Position &x) {
-        return std::hypot(x[0] - middle[0], x[1] - middle[1], x[2] - middle[2]);
+        return distance_of(x, middle);
       };
       return std::any_of(points.begin(),
                          points.end(),
@@ -84,6 +92,55 @@ namespace Mimetic
                      std::nullopt;
         }
       return {};
+    }
+
+    /// A point on the boundary of the mesh.
+    struct BoundaryPoint
+    {
+      double distance = HUGE_VAL;
+      /// Whether it is on the coast, and no farther than its cell is wide.
+      bool         is_near_coast = false;
+      unsigned int cell          = 0;
+      Position     in_unit_cell{};
+    };
+
+    /// Those of this rank's faces that are nearest to a @p station, one each.
+    std::vector<BoundaryPoint>
+    nearest_on_faces(const CellComplex &complex,
+                     const Station     &station,
+                     const Globe       &globe)
+    {
+      const std::vector<double> line  = equidistant_points(16);
+      std::vector<CellGeometry> faces = face_geometries(complex, line);
+      CellGeometry corners(complex, tensor_grid(complex.dim, {0, 1}), false);
+      std::vector<BoundaryPoint> found;
+      for (const BoundaryFace &face : complex.boundary_faces)
+        {
+          CellGeometry &geometry = faces[face.face];
+          geometry.reinit(face.cell);
+          corners.reinit(face.cell);
+          const Position place   = place_of(station, globe, corners.points[0]);
+          BoundaryPoint &nearest = found.emplace_back();
+          nearest.cell           = face.cell;
+          for (unsigned int q = 0; q < geometry.points.size(); ++q)
+            if (const double apart = distance_of(place, geometry.points[q]);
+                apart < nearest.distance)
+              {
+                nearest.distance = apart;
+                for (unsigned int a = 0; a < complex.dim; ++a)
+                  nearest.in_unit_cell[a] =
+                    a == face.face / 2 ?
+                      face.face % 2 :
+                      line[coordinates_of(q, geometry.extents)[a]];
+              }
+          // Adapted cells are parts of those that the coast was cut by.
+          nearest.is_near_coast =
+            face.id == coast_id &&
+            nearest.distance <
+              distance_of(corners.points.front(), corners.points.back()) *
+                std::exp2(complex.addresses[face.cell].level(complex.dim));
+        }
+      return found;
     }
   } // namespace
 
@@ -141,11 +198,35 @@ namespace Mimetic
                   MPI_SUM,
                   complex.communicator);
     for (std::size_t s = 0; s < stations.size(); ++s)
-      if (counts[s] == 0)
-        throw everywhere(
-          InputError(stations[s].origin + ": " + stations[s].name +
-                     " is outside the mesh, or in a cell that touches land. "
-                     "Move it, or refine the mesh."));
+      if (counts[s] == 0 && !(complex.left_out && moves_to_water(complex, s)))
+        throw everywhere(InputError(
+          stations[s].origin + ": " + stations[s].name +
+          " is outside the mesh" +
+          (complex.left_out ?
+             ", or on land and more than a cell from the nearest cell of "
+             "water. "
+             "Move it, or raise Mesh/Cells if it is in narrow water." :
+             ". Move it.")));
+  }
+
+  bool
+  StationSampler::moves_to_water(const CellComplex &complex,
+                                 const std::size_t  s)
+  {
+    const std::vector<BoundaryPoint> points =
+      nearest_on_faces(complex, stations[s], globe);
+    double least = HUGE_VAL;
+    for (const BoundaryPoint &point : points)
+      least = std::min(least, point.distance);
+    least = over_ranks(MPI_MIN, least, complex.communicator);
+    for (const BoundaryPoint &point : points)
+      if (point.is_near_coast && point.distance <= least * (1 + 1e-9))
+        {
+          visits.push_back({s, point.cell, point.in_unit_cell});
+          ++counts[s];
+        }
+    counts[s] = over_ranks(MPI_SUM, counts[s], complex.communicator);
+    return counts[s] > 0;
   }
 
   std::vector<double>

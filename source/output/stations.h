@@ -17,7 +17,8 @@ namespace Mimetic
   class StationSampler
   {
   public:
-    /// Throws an InputError for a station that is not on the mesh.
+    /// A station that lies in a cell left out as land, beside the water, reads
+    /// the nearest point of that. Any other off the mesh is an InputError.
     StationSampler(std::vector<Station>            stations,
                    Form                            form,
                    const Globe                    &globe,
@@ -43,6 +44,10 @@ namespace Mimetic
 
     void
     locate(const CellComplex &complex);
+
+    /// Lets station @p s visit the nearest coast, if that is near.
+    bool
+    moves_to_water(const CellComplex &complex, std::size_t s);
 
     std::vector<Station> stations;
     Form                 form;

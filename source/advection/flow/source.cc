@@ -17,7 +17,11 @@ namespace Mimetic
     , field(std::move(source))
     , samples(n_samples)
     , stored(field)
-  {}
+  {
+    // What is wrong with a steady source shows before the first step.
+    if (field && !field.depends_on_time)
+      declared_sum(0);
+  }
 
   void
   Source::load(const Field &sampled,

@@ -6,6 +6,7 @@
 
 #include "base/ranks.h"
 #include "base/text.h"
+#include "field_units.h"
 #include "file_list.h"
 #include "forms/cell_geometry.h"
 #include "vector_meaning.h"
@@ -67,7 +68,7 @@ namespace Mimetic
           describe(c,
                    is_velocity ?
                      convert_velocity(variables[c], c, source, domain) :
-                     "times " + format_number(variables[c].scale, 6));
+                     convert_field(variables[c], source, domain));
         }
     });
     source.report_times(clock.extent,

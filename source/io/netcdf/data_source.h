@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -51,6 +52,16 @@ namespace Mimetic
                                              warn = say;
   };
 
+  /// What a field from a file is to the run.
+  enum class FieldKind
+  {
+    point_values, ///< A scalar or a vector, which is interpolated.
+    density,      ///< Means over the cells of the grid, whose mass is kept.
+    mixing_ratio  ///< Such means, for each mass of a carrier.
+  };
+
+  struct SharedUnits;
+
   /// Which data to take from which files.
   struct DataSource
   {
@@ -85,7 +96,10 @@ namespace Mimetic
     std::function<void(const DataTimes &, const std::optional<Date> &)>
       report_times = [](const DataTimes &, const std::optional<Date> &) {};
     /// Whether the field is an amount for each second, as a source is.
-    bool is_rate = false;
+    bool      is_rate = false;
+    FieldKind kind    = FieldKind::point_values;
+    /// If present, what the other files of the same field are in.
+    std::shared_ptr<SharedUnits> shared_units;
     /// Whether the run's clock goes back through the records.
     bool runs_backward = false;
     /// Replaces the units of the time axis, such as "hours since 1996-01-05".

@@ -9,8 +9,8 @@
 /**
  * @file
  * Fields and velocities from NetCDF files. They are interpolated linearly along
- * each axis of their grid and in time. Each rank reads the part that it needs.
- * These functions are collective.
+ * each axis of their grid, but densities are regridded with their mass. Each
+ * rank reads the part that it needs. These functions are collective.
  */
 namespace Mimetic
 {

@@ -1,41 +1,86 @@
 #include <list>
 
+#include "base/collective.h"
 #include "base/field_structure.h"
+#include "field_units.h"
 #include "gridded_data.h"
-#include "snapshot.h"
+#include "regridding.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// The linear interpolant in time of the snapshots at the knots.
+    using KnotWeights = std::vector<std::pair<std::size_t, double>>;
+
+    /// A field as a weighted sum of its snapshots at the knots.
     class RecordedField
     {
     public:
-      explicit RecordedField(std::shared_ptr<DataSeries> series)
-        : series(std::move(series))
-        , n_components(Snapshot(this->series, 0).n_components())
-      {}
+      RecordedField(std::shared_ptr<DataSeries> data, const double end_time)
+        : series(std::move(data))
+        , n_components(Snapshot(series, 0).n_components())
+        , varies(end_time > 0 && series->clock.knots.size() > 1)
+      {
+        if (series->source.kind != FieldKind::point_values)
+          regridding.emplace(*series, varies);
+      }
+
+      KnotWeights
+      weights(const double time) const
+      {
+        const DataClock &clock = series->clock;
+        KnotWeights      parts = clock.weighted_knots(varies ? time : 0);
+        if (clock.timetables[0].records.size() == clock.knots.size())
+          for (auto &[knot, weight] : parts)
+            weight *= calendar_factor(series->variables[0],
+                                      clock.timetables[0].records[knot]);
+        return parts;
+      }
 
       void
-      evaluate(const Position   *points,
-               const std::size_t n_points,
-               const double      time,
-               double           *values)
+      evaluate(const KnotWeights &parts,
+               const Position    *points,
+               const std::size_t  n_points,
+               double            *values)
       {
         std::fill_n(values, n_points * n_components, 0.);
-        for (const auto &[knot, weight] : series->clock.weighted_knots(time))
+        for (const auto &[knot, weight] : parts)
           for (std::size_t i = 0; i < n_points && weight != 0; ++i)
             {
               Position part{};
-              snapshot_at(knot).evaluate(points[i], part.data());
+              if (regridding)
+                part[0] = regridding->value(snapshot_at(knot), points[i]);
+              else
+                snapshot_at(knot).evaluate(points[i], part.data());
               for (unsigned int c = 0; c < n_components; ++c)
                 values[i * n_components + c] += weight * part[c];
             }
       }
 
+      void
+      write_means(const KnotWeights &parts,
+                  const CellComplex &complex,
+                  const CellPart    &part,
+                  double            *means)
+      {
+        of_knot.resize(n_entries(
+          cube_extents(complex.dim - (part.face ? 1 : 0), complex.degree + 1)));
+        std::fill_n(means, of_knot.size(), 0.);
+        for (const auto &[knot, weight] : parts)
+          if (weight != 0 && regridding)
+            {
+              regridding->write_means(snapshot_at(knot),
+                                      complex,
+                                      part,
+                                      of_knot.data());
+              for (std::size_t i = 0; i < of_knot.size(); ++i)
+                means[i] += weight * of_knot[i];
+            }
+      }
+
       const std::shared_ptr<DataSeries> series;
       const unsigned int                n_components;
+      const bool                        varies;
 
     private:
       const Snapshot &
@@ -52,8 +97,34 @@ namespace Mimetic
           .second;
       }
 
+      std::optional<Regridding>                   regridding;
       std::list<std::pair<std::size_t, Snapshot>> snapshots;
+      std::vector<double>                         of_knot;
     };
+
+    /// The steady field that is a sum of some snapshots.
+    Field
+    sum_of_knots(const std::shared_ptr<RecordedField> &field,
+                 const KnotWeights                    &parts)
+    {
+      const auto structure = std::make_shared<FieldStructure>();
+      structure->origin    = field->series->variables[0].origin;
+      if (field->series->source.kind != FieldKind::point_values)
+        structure->means = [field, parts](const CellComplex &complex,
+                                          const CellPart    &part,
+                                          double            *means) {
+          field->write_means(parts, complex, part, means);
+        };
+      return {field->n_components,
+              false,
+              [field, parts](const Position   *points,
+                             const std::size_t n,
+                             double,
+                             double *values) {
+                field->evaluate(parts, points, n, values);
+              },
+              structure};
+    }
   } // namespace
 
   Field
@@ -62,21 +133,32 @@ namespace Mimetic
                   const double       end_time,
                   const CellComplex *complex)
   {
-    const auto field = std::make_shared<RecordedField>(
-      std::make_shared<DataSeries>(source, domain, end_time, false));
+    const auto series =
+      std::make_shared<DataSeries>(source, domain, end_time, false);
+    std::shared_ptr<RecordedField> field;
+    collectively(domain.communicator, [&] {
+      field = std::make_shared<RecordedField>(series, end_time);
+    });
     if (complex != nullptr)
-      field->series->cover(*complex);
-    const bool varies = end_time > 0 && field->series->clock.knots.size() > 1;
+      series->cover(*complex);
+    if (!field->varies)
+      return sum_of_knots(field, field->weights(0));
+
     FieldStructure structure;
-    if (varies)
-      structure.record_times = field->series->clock.knots;
+    structure.record_times     = series->clock.knots;
+    structure.weighted_records = [field](const double time) {
+      return field->weights(time);
+    };
+    structure.record = [field](const std::size_t knot) {
+      return sum_of_knots(field, {{knot, 1}});
+    };
     return {field->n_components,
-            varies,
-            [field, varies](const Position   *points,
-                            const std::size_t n,
-                            const double      time,
-                            double           *values) {
-              field->evaluate(points, n, varies ? time : 0, values);
+            true,
+            [field](const Position   *points,
+                    const std::size_t n,
+                    const double      time,
+                    double           *values) {
+              field->evaluate(field->weights(time), points, n, values);
             },
             std::make_shared<FieldStructure>(structure)};
   }

@@ -7,6 +7,14 @@
 
 namespace Mimetic
 {
+  /// What a value has to be divided by to be a density.
+  enum class Extent
+  {
+    none,
+    cell, ///< The size of its cell.
+    layer ///< The thickness of its layer.
+  };
+
   /// A variable of some files as records on a grid. Nothing communicates.
   class GriddedVariable
   {
@@ -50,6 +58,10 @@ namespace Mimetic
     VariableLayout layout;
     /// The factor for the values.
     double scale;
+    Extent extent = Extent::none;
+    /// If they are for each month or year, the seconds that #scale takes it
+    /// for.
+    double calendar_time = 0;
     /// What marks land besides fill values, in words. It may be empty.
     std::string land_marks;
     /// NEMO's output has zeros on land, and no mask.
