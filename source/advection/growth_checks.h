@@ -2,19 +2,23 @@
 
 #include <mimetic/advection/transport.h>
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "growth_watch.h"
+#include "past_steps.h"
 #include "scheme_norm.h"
 #include "step_control.h"
 
 namespace Mimetic
 {
   /**
-   * Compares the fields of a run with what the equation allows, and says why
-   * they have grown beyond that. All members are collective.
+   * Compares the fields of a run with what the equation allows, and ends it if
+   * they have grown beyond that. The Galerkin product and a user's own may be
+   * unstable by the user's choice, and get a warning instead. All members are
+   * collective.
    */
   class GrowthChecks
   {
@@ -42,24 +46,45 @@ namespace Mimetic
     void
     look();
 
-  private:
-    /// The cheapest norm that the watch can judge by.
-    double
-    watched_norm() const;
+    /// SchemeNorm::exact() of the present form, if look() has found it.
+    std::optional<double> exact_norm;
 
-    /// Why the norm may have grown, and what to do about it.
+  private:
+    /// The cheapest norm that the bounds can judge by.
+    double
+    measure_form();
+
+    /// Why a norm may have grown, and what to do about it.
     std::string
     cause_of_growth() const;
+
+    /**
+     * Whether a defect of the velocity explains why a field has outgrown the
+     * watch.
+     */
+    bool
+    has_piled_up();
+
+    /// Whether a field's norm, which has outgrown the watch, is only rounding.
+    bool
+    is_negligible(const Problem &of_field, double value) const;
+
+    /// Ends the run, or warns once if the product is the user's risk.
+    void
+    report(const std::string &finding);
+
+    void
+    report_norm(const std::string &field, double value, double allowed);
 
     void
     check_form();
 
     /// Where a flow converges, the bound on the L2 norm is too wide to tell.
     void
-    check_ringing();
+    check_l1_norm();
 
     void
-    check_tracers_are_finite() const;
+    check_tracers();
 
     const StepperSetting      setting;
     const CellComplex        &complex;
@@ -73,6 +98,11 @@ namespace Mimetic
 
     std::optional<GrowthWatch>      watch;
     std::optional<RoughGrowthWatch> rough_watch;
+    /// Absent for a density, and where the state drives the equation.
+    std::optional<PastSteps> past_steps;
+    /// The L2 norm of a scalar's largest value, if nothing can raise that.
+    double ceiling        = HUGE_VAL;
+    bool   has_named_jump = false;
 
     double             time    = 0;
     unsigned long long n_steps = 0;

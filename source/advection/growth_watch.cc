@@ -3,136 +3,195 @@
 #include <mimetic/forms/indicator.h>
 
 #include <cmath>
+#include <utility>
 
 #include "advection/products/boundary_data.h"
 #include "base/ranks.h"
 #include "base/text.h"
-#include "basis/quadrature.h"
 #include "forms/range.h"
-#include "forms/shared_volumes.h"
+#include "past_steps.h"
 
 namespace Mimetic
 {
-  GrowthWatch::GrowthWatch(const Coefficients &step, const Problem &problem)
+  GrowthWatch::GrowthWatch(const Coefficients &step,
+                           const Problem      &problem,
+                           const Integrator    integrator)
     : step(step)
     , problem(problem)
     , volume(step.cells.sub_cell_volumes->l1_norm())
-  {}
+    , sees_ends(integrator != Integrator::gauss)
+  {
+    const CellComplex &complex = step.cells.complex;
+    const bool is_ratio = problem.tracer_kind == TracerKind::mixing_ratio;
+    data.push_back({complex.has_boundary && has_inflow(problem),
+                    bool(problem.diffusivity),
+                    problem.terms.empty()});
+    for (unsigned int k = 0; k < problem.tracers.size(); ++k)
+      {
+        const Problem own = problem_of_tracer(problem, k);
+        const bool    reacts =
+          std::any_of(problem.reactions.begin(),
+                      problem.reactions.end(),
+                      [&](const Reaction &reaction) {
+                        return std::count(reaction.changed.begin(),
+                                          reaction.changed.end(),
+                                          k) > 0;
+                      });
+        // The mass of a mixing ratio diffuses toward that of its carrier.
+        data.push_back({complex.has_boundary && has_inflow(own),
+                        bool(own.diffusivity),
+                        !reacts &&
+                          !(own.source && step.source_of(1 + k).on_sub_cells) &&
+                          !(is_ratio && (own.diffusivity || problem.source))});
+      }
+    for (const BoundaryFace &face : complex.boundary_faces)
+      if (problem.walls.count(face.id) > 0)
+        wall_faces.push_back(step.cells.exchange.place(face.cell, face.face));
+  }
+
+  bool
+  GrowthWatch::covers(const unsigned int field) const
+  {
+    return data[field].is_covered;
+  }
 
   double
-  GrowthWatch::advance(const double bound) const
+  GrowthWatch::entered_value(const unsigned int field) const
   {
-    const Range  convergence = step.flow.mean.range(&FlowShape::convergence);
-    const double growth_rate =
+    const double value =
+      std::max(largest_value(step.boundary_of(field).entered_values), 0.);
+    return field > 0 && problem.tracer_kind == TracerKind::mixing_ratio ?
+             value * entered_value(0) :
+             value;
+  }
+
+  double
+  GrowthWatch::source_norm(const unsigned int field) const
+  {
+    const Source &source  = step.source_of(field);
+    double        largest = source.mean.norm(&SourceShape::norm);
+    if (sees_ends && !source.mean.parts.empty())
+      for (const double time : {step.start, step.start + step.step_size})
+        largest = std::max(largest, source.at(time).norm(&SourceShape::norm));
+    return largest;
+  }
+
+  double
+  GrowthWatch::advance(const unsigned int field, double bound) const
+  {
+    const MPI_Comm communicator = step.cells.complex.communicator;
+    const Range    convergence  = step.flow.mean.range(&FlowShape::convergence);
+    const double   growth_rate =
       problem.form == Form::density ? convergence.max : -convergence.min;
 
-    double entering = 0;
-    if (step.cells.complex.has_boundary && has_inflow(problem))
+    if (data[field].has_inflow)
       {
-        const double rate = step.boundary.entering_rate;
-        const double value =
-          std::max(largest_value(step.boundary.entered_values), 0.);
-        entering = over_ranks(MPI_SUM,
-                              step.step_size * rate * value * value,
-                              step.cells.complex.communicator);
+        const double value = entered_value(field);
+        bound =
+          std::hypot(bound,
+                     std::sqrt(over_ranks(
+                       MPI_SUM,
+                       step.step_size * step.boundary_of(field).entering_rate *
+                         value * value,
+                       communicator)));
+        if (data[field].diffuses)
+          bound = std::max(bound,
+                           2 * std::sqrt(volume) *
+                             over_ranks(MPI_MAX, value, communicator));
       }
-    const double grown =
-      std::exp(step.step_size * growth_rate / 2) *
-        std::hypot(bound, std::sqrt(entering)) +
-      step.step_size * step.source.mean.norm(&SourceShape::norm);
-    return std::fmin(grown, 1e300);
+    const double grown = std::exp(step.step_size * growth_rate / 2) *
+                         (bound + step.step_size * source_norm(field));
+    return grown > 0 ? std::fmin(grown, 1e300) : 0;
   }
 
   double
   GrowthWatch::advance_l1(const double bound) const
   {
-    double rate = std::sqrt(volume) * step.source.mean.norm(&SourceShape::norm);
-    if (step.cells.complex.has_boundary && has_inflow(problem))
-      rate +=
-        over_ranks(MPI_SUM,
-                   step.boundary.entering_rate *
-                     std::max(largest_value(step.boundary.entered_values), 0.),
-                   step.cells.complex.communicator);
+    // Diffusion feeds a converging flow without end.
+    if (data[0].has_inflow && data[0].diffuses)
+      return 1e300;
+    double rate = std::sqrt(volume) * source_norm(0);
+    if (data[0].has_inflow)
+      rate += over_ranks(MPI_SUM,
+                         step.boundary.entering_rate * entered_value(0),
+                         step.cells.complex.communicator);
     return bound + step.step_size * rate;
   }
 
+  void
+  GrowthWatch::note_defects(const bool only_new_shapes)
+  {
+    if (std::exchange(n_loads, step.flow.n_loads) == step.flow.n_loads &&
+        only_new_shapes)
+      return;
+    const CellBatches &cells = step.cells;
+    for (const auto &[shape, weight] : step.flow.mean.parts)
+      {
+        Simd   jump{};
+        double leak = 0;
+        for (std::size_t batch = 0; batch < shape->behind_jumps.size(); ++batch)
+          for (std::size_t i = 0; i < shape->behind_jumps[batch].size(); ++i)
+            jump =
+              larger(jump,
+                     magnitude(shape->behind_jumps[batch][i] +
+                               shape->on_faces[batch * cells.faces_size + i]));
+        for (const TracePlace &place : wall_faces)
+          for (std::size_t q = 0; q < cells.face_size; ++q)
+            leak = std::max(
+              leak,
+              std::abs(
+                shape->on_faces[std::size_t(place.slot) * cells.face_size + q]
+                               [place.lane]));
+        if (weight != 0 && shape->largest_flux > 0)
+          defect =
+            std::max(defect,
+                     std::max(leak, largest_lane(jump)) / shape->largest_flux);
+      }
+  }
+
+  double
+  GrowthWatch::largest_defect() const
+  {
+    return over_ranks(MPI_MAX, defect, step.cells.complex.communicator);
+  }
+
   std::optional<std::string>
-  GrowthWatch::fault_of_velocity() const
+  GrowthWatch::jump_of_velocity() const
   {
     const CellBatches &cells   = step.cells;
     const CellComplex &complex = cells.complex;
-    if (step.flow.mean.parts.empty())
+    // The kinks of a surface make jumps too.
+    if (step.flow.mean.parts.empty() || complex.spacedim > complex.dim)
       return std::nullopt;
     FlowMixer velocity(cells);
     velocity.set(step.flow.mean);
 
-    // Less than this is the error of the mesh, as at the kinks of a surface.
     double largest = 0.01 * velocity.mixture.norm(&FlowShape::largest_flux);
-    std::optional<BoundaryFace> worst;
-    bool                        is_wall = false;
-    const auto look_at = [&](const BoundaryFace &face, const bool on_wall) {
-      const TracePlace place  = cells.exchange.place(face.cell, face.face);
-      const Simd      *behind = velocity.behind_jumps(face.cell / simd_width);
-      for (unsigned int q = 0; q < cells.face_size && (on_wall || behind); ++q)
-        if (const double defect = std::abs(
-              velocity.on_face(place, q) +
-              (on_wall ? 0 :
-                         behind[face.face * cells.face_size + q][place.lane]));
-            defect > largest)
-          std::tie(largest, worst, is_wall) = std::tuple(defect, face, on_wall);
-    };
+    const FaceLink *worst = nullptr;
     for (const FaceLink &link : complex.face_links)
-      look_at({link.cell, link.face, 0}, false);
-    for (const BoundaryFace &face : complex.boundary_faces)
-      if (problem.walls.count(face.id) > 0 && problem.form == Form::density)
-        look_at(face, true);
-
-    // Inflow data pin some values of such a face amid others that are free.
-    const bool seeks_turning_face =
-      over_ranks(MPI_MAX, worst ? 1 : 0, complex.communicator) == 0;
-    if (seeks_turning_face && problem.form == Form::scalar)
-      {
-        largest *= 1e-8;
-        for (const BoundaryFace &face : complex.boundary_faces)
-          {
-            const TracePlace place = cells.exchange.place(face.cell, face.face);
-            double           least = 0, most = 0;
-            for (unsigned int q = 0; q < cells.face_size; ++q)
-              {
-                least = std::min(least, velocity.on_face(place, q));
-                most  = std::max(most, velocity.on_face(place, q));
-              }
-            if (problem.walls.count(face.id) == 0 &&
-                std::min(-least, most) > largest)
-              std::tie(largest, worst) =
-                std::pair(std::min(-least, most), face);
-          }
-      }
+      if (const Simd *behind = velocity.behind_jumps(link.cell / simd_width))
+        {
+          const TracePlace place = cells.exchange.place(link.cell, link.face);
+          for (unsigned int q = 0; q < cells.face_size; ++q)
+            if (const double jump =
+                  std::abs(velocity.on_face(place, q) +
+                           behind[link.face * cells.face_size + q][place.lane]);
+                jump > largest)
+              std::tie(largest, worst) = std::pair(jump, &link);
+        }
 
     std::string text;
-    if (worst)
+    if (worst != nullptr)
       {
         CellGeometry centre = face_geometries(complex, {0.5})[worst->face];
         centre.reinit(worst->cell);
         std::vector<std::string> coordinates(complex.spacedim);
         for (unsigned int a = 0; a < complex.spacedim; ++a)
           coordinates[a] = format_number(centre.points[0][a], 4);
-        const std::string place = "(" + join(coordinates, ", ") + ")";
-        text =
-          seeks_turning_face ?
-            "The flow both enters and leaves through the boundary face at " +
-              place +
-              ", which can make a scalar grow. If the flow should be "
-              "tangential there, declare a wall. "
-              "Else let the inflow end at a vertex, refine the mesh, or "
-              "transport a density." :
-          is_wall ?
-            "The velocity runs into the wall at " + place +
-              ", where mass piles up. Make it tangential there, open the "
-              "boundary, or use the solenoidal projection." :
-            "The velocity jumps across the face at " + place +
-              ", where mass piles up. If that is a periodic seam, make the "
-              "velocity periodic, or the mesh not.";
+        text = "The velocity jumps across the face at (" +
+               join(coordinates, ", ") +
+               "), where the field piles up. If that is a periodic seam, make "
+               "the velocity periodic, or the mesh not.";
       }
     // The worst of all ranks.
     const auto sizes =
@@ -148,9 +207,9 @@ namespace Mimetic
   bool
   RoughGrowthWatch::applies(const Problem &problem, const Scheme &scheme)
   {
-    return problem.form != Form::density && scheme.product == Product::upwind &&
-           !problem.source && problem.terms.empty() &&
-           !has_inflow(problem, true);
+    return (problem.form == Form::flux || problem.form == Form::circulation) &&
+           scheme.product != Product::galerkin && !problem.source &&
+           problem.terms.empty() && !has_inflow(problem, true);
   }
 
   RoughGrowthWatch::RoughGrowthWatch(const CellComplex &complex,
@@ -169,22 +228,7 @@ namespace Mimetic
     if (complex.dim == 1)
       return std::nullopt;
     if (!trusted_norm)
-      {
-        trusted_norm = norm;
-        // The inflow may fill the domain.
-        if (complex.has_boundary && has_inflow(problem))
-          {
-            double inflow = 0;
-            collectively(complex.communicator, [&] {
-              inflow = largest_inflow(complex,
-                                      problem,
-                                      gauss(complex.degree + 1).points,
-                                      time);
-            });
-            *trusted_norm += over_ranks(MPI_MAX, inflow, complex.communicator) *
-                             std::sqrt(shared_volumes(complex)->l1_norm());
-          }
-      }
+      trusted_norm = norm + norm_of_inflow(complex, problem, time);
     if (!(norm > much_growth * *trusted_norm))
       return std::nullopt;
 
@@ -201,7 +245,7 @@ namespace Mimetic
            " times, and the mesh does not resolve it: the highest modes of a "
            "cell are " +
            format_number(100 * share, 2) +
-           "% of its largest value. The upwind product can cause such growth "
+           "% of its largest value. The scheme itself can cause such growth "
            "where few cells span an eddy. "
            "Refine the mesh or raise the degree, and see whether the growth "
            "stays the same.";

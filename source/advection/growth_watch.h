@@ -12,43 +12,79 @@ namespace Mimetic
    *
    *   (N²)' ≤ max(∓div v) N² + ∮ |v·n| g² + 2 N ‖source‖,
    *
-   * with the upper sign for a density and the integral over the inflow. All
-   * members are collective.
+   * with the upper sign for a density and the integral over the inflow.
+   * Diffusion may fill the domain with g besides. Fields are numbered as in
+   * Coefficients. All members but note_defects() are collective.
    */
   class GrowthWatch
   {
   public:
-    /// The arguments have to outlive this object.
-    GrowthWatch(const Coefficients &step, const Problem &problem);
+    /// The first two arguments have to outlive this object.
+    GrowthWatch(const Coefficients &step,
+                const Problem      &problem,
+                Integrator          integrator);
 
-    /// The bound after the step just taken, from the one before it.
+    /// Whether the equation of a field has such a bound.
+    bool
+    covers(unsigned int field) const;
+
+    /// A field's bound after the step just taken, from the one before it.
     double
-    advance(double bound) const;
+    advance(unsigned int field, double bound) const;
 
     /// The same for the L1 norm of a density, which no divergence can raise.
     double
     advance_l1(double bound) const;
 
+    /// Takes note of the velocity's defects in that step, on this rank alone.
+    void
+    note_defects(bool only_new_shapes);
+
     /**
-     * Says where the velocity of that step piles up mass without a divergence,
-     * if it does: where it jumps, or runs into a wall. For a scalar, else, a
-     * face of the open boundary that it passes both ways.
+     * The largest of those so far, as a share of the fastest flow. A defect is
+     * a jump between cells, or a flow through a wall. It acts as an infinite
+     * divergence would.
      */
+    double
+    largest_defect() const;
+
+    /// Says where the velocity of that step jumps, if it does so by much.
     std::optional<std::string>
-    fault_of_velocity() const;
+    jump_of_velocity() const;
 
   private:
+    /// What drives a field.
+    struct Data
+    {
+      bool has_inflow, diffuses, is_covered;
+    };
+
+    /// The largest size of the values of a field that have entered on this
+    /// rank.
+    double
+    entered_value(unsigned int field) const;
+
+    /// The largest L2 norm of a field's source in the step.
+    double
+    source_norm(unsigned int field) const;
+
     const Coefficients &step;
     const Problem      &problem;
     const double        volume;
+    /// Whether stages lie at the ends of a step, where a source may be far
+    /// larger than at its samples.
+    const bool              sees_ends;
+    std::vector<Data>       data;
+    std::vector<TracePlace> wall_faces;
+    double                  defect  = 0;
+    unsigned long long      n_loads = 0;
   };
 
   /**
-   * No energy identity bounds the `upwind` product for forms other than
-   * densities, and no sharp bound is known for a flux that the flow stretches.
-   * But what the product amplifies by itself lives at the scale of the mesh. So
-   * this looks for a form that has grown much, and is rough. All members are
-   * collective.
+   * A flow may stretch a flux or a circulation at nearly any rate, so its bound
+   * is wide. But what a product amplifies by itself lives at the scale of the
+   * mesh. So this looks for a form that has grown much, and is rough: right or
+   * not, the mesh is too coarse for it. All members are collective.
    */
   class RoughGrowthWatch
   {

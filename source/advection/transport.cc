@@ -16,6 +16,7 @@
 #include "input_checks.h"
 #include "scheme_norm.h"
 #include "step_control.h"
+#include "tangential_velocity.h"
 
 namespace Mimetic
 {
@@ -29,6 +30,7 @@ namespace Mimetic
     {
       needs_own_steps &= scheme.integrator != Integrator::gauss;
       check_input(complex, problem, scheme);
+      follow_curved_boundaries(complex, problem);
       if (problem.velocity_of_state)
         problem.velocity =
           velocity_of_present_state(problem.velocity_of_state,
@@ -230,7 +232,8 @@ namespace Mimetic
   double
   Transport::l2_norm() const
   {
-    return l2_norm(state());
+    const std::optional<double> &known = implementation->growth->exact_norm;
+    return known ? *known : l2_norm(state());
   }
 
   double

@@ -1,3 +1,4 @@
+#include <mimetic/base/exceptions.h>
 #include <mimetic/forms/exterior_derivative.h>
 #include <mimetic/forms/norms.h>
 #include <mimetic/forms/reduction.h>
@@ -44,7 +45,10 @@ namespace Mimetic::Testing
       for (unsigned int n = 0; n * step < end_time; ++n)
         {
           if (n % 16 == 0)
-            look(n * step, transport);
+            {
+              transport.check();
+              look(n * step, transport);
+            }
           transport.step(n * step, step);
         }
     }
@@ -104,7 +108,7 @@ namespace Mimetic::Testing
         }
   }
 
-  TEST(ParallelUpwindGrowth, AWallTakesALeakyFlowAndAnOpenBoundaryAsksForOne)
+  TEST(ParallelUpwindGrowth, NoneComesOfALeakyFlowWithOrWithoutWalls)
   {
     Box box;
     box.p              = 3;
@@ -121,25 +125,21 @@ namespace Mimetic::Testing
       {
         if (has_walls)
           problem.walls = {0, 1, 2, 3};
-        std::string warnings;
+        double first = 0, last = 0;
         run_upwind(*complex,
                    problem,
                    rough_cochain(*complex, 0),
                    40,
-                   [&](double, Transport &transport) {
-                     transport.l2_norm();
-                     for (const std::string &warning :
-                          transport.take_warnings())
-                       warnings += warning;
+                   [&](const double time, Transport &transport) {
+                     last  = transport.l2_norm();
+                     first = time == 0 ? last : first;
+                     EXPECT_TRUE(transport.take_warnings().empty());
                    });
-        EXPECT_EQ(warnings.empty(), has_walls) << warnings;
-        EXPECT_EQ(warnings.find("declare a wall") == std::string::npos,
-                  has_walls)
-          << warnings;
+        EXPECT_LT(last, first) << has_walls;
       }
   }
 
-  TEST(UpwindGrowth, AScalarThatGrowsOnACoarseMeshDrawsAWarning)
+  TEST(UpwindGrowth, AScalarThatGrowsOnACoarseMeshEndsTheRun)
   {
     Box box;
     box.p              = 1;
@@ -149,22 +149,26 @@ namespace Mimetic::Testing
     problem.form     = Form::scalar;
     problem.velocity = velocity_from_stream_function(vortex_stream_function());
 
-    double                   first = 0;
-    std::vector<std::string> warnings;
-    run_upwind(*complex,
-               problem,
-               rough_cochain(*complex, 0),
-               1024,
-               [&](const double time, Transport &transport) {
-                 const double norm = transport.l2_norm();
-                 first             = time == 0 ? norm : first;
-                 for (const std::string &warning : transport.take_warnings())
-                   warnings.push_back(warning);
-                 EXPECT_TRUE(norm < 1.6 * first || !warnings.empty());
-               });
-    ASSERT_EQ(warnings.size(), 1U);
-    EXPECT_NE(warnings[0].find("refine the mesh"), std::string::npos)
-      << warnings[0];
+    double first = 0;
+    try
+      {
+        run_upwind(*complex,
+                   problem,
+                   rough_cochain(*complex, 0),
+                   1024,
+                   [&](const double time, Transport &transport) {
+                     const double norm = transport.l2_norm();
+                     first             = time == 0 ? norm : first;
+                     EXPECT_LT(norm, 2.1 * first);
+                   });
+        ADD_FAILURE() << "The run has gone on.";
+      }
+    catch (const RunError &error)
+      {
+        EXPECT_NE(std::string(error.what()).find("refine the mesh"),
+                  std::string::npos)
+          << error.what();
+      }
   }
 
   TEST(ParallelUpwindGrowth, TheWatchTellsARoughFluxFromAStretchedOne)

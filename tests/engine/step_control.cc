@@ -214,7 +214,7 @@ namespace Mimetic::Testing
     EXPECT_TRUE(is_refused([&] { run.take_steps(60, 0.05); }));
   }
 
-  TEST(ParallelStepControl, AWarningOfGrowthNamesTheSeamOrTheWall)
+  TEST(ParallelStepControl, MassMayPileUpAtAWallButASeamIsNamed)
   {
     for (const bool is_periodic : {true, false})
       {
@@ -229,11 +229,10 @@ namespace Mimetic::Testing
           }));
         WaveRun run(*complex, problem, explicit_scheme(Product::upwind, 4));
         follow(run, 2);
-        run.l2_norm();
+        run.check();
         const auto warnings = run.take_warnings();
-        EXPECT_TRUE(
-          mentions(warnings, is_periodic ? "periodic seam" : "into the wall"));
-        EXPECT_FALSE(mentions(warnings, "automatically"));
+        EXPECT_EQ(mentions(warnings, "periodic seam"), is_periodic);
+        EXPECT_EQ(warnings.size(), is_periodic ? 1U : 0U);
       }
   }
 } // namespace Mimetic::Testing

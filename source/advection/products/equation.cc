@@ -6,10 +6,12 @@
 
 #include <cmath>
 
+#include "base/ranks.h"
 #include "basis/quadrature.h"
 #include "closedness.h"
 #include "forms/layout.h"
 #include "forms/rough_cochain.h"
+#include "local_product.h"
 #include "power_method.h"
 
 namespace Mimetic
@@ -54,46 +56,108 @@ namespace Mimetic
                                      BoundaryReduction::Of::contraction);
       }
     if (has_tau)
-      {
-        tau = complex.space(k).make_cochain();
-        if (with_data)
-          inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
-      }
+      tau = complex.space(k).make_cochain();
+    if (with_data && k < complex.dim)
+      inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
+    if (holds_fixed_trace && product == Product::upwind &&
+        complex.has_boundary && !problem.fixed_boundaries.empty())
+      fixed_faces.emplace(complex, problem);
   }
 
   std::vector<bool>
-  Equation::find_faces(const FlowSnapshot *flow, const bool with_fixed) const
+  Equation::with_fixed(const Shape      &shape,
+                       std::vector<bool> faces,
+                       const Hold        least) const
   {
-    const Lattice lattice(complex.dim, complex.dim - 1, complex.degree);
-    CellValues    entering;
-    if (flow != nullptr)
-      entering = Upwinding(complex,
-                           *flow,
-                           lattice,
-                           sub_cell_nodes(complex.degree),
-                           problem.walls,
-                           false)
-                   .prescribed;
-    std::vector<bool> found;
-    for (const BoundaryFace &face : complex.boundary_faces)
+    faces.resize(complex.boundary_faces.size());
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      faces[f] =
+        faces[f] ||
+        (fixed_faces ? shape.holds[f] >= least :
+                       is_fixed(problem, complex.boundary_faces[f].id));
+    return faces;
+  }
+
+  void
+  Equation::renew_holds(Shape          &shape,
+                        const Velocity &velocity,
+                        const double    time,
+                        const double    sign) const
+  {
+    const std::pair step(step_start, step_size);
+    const bool      is_first = !shape.step_of_holds;
+    if (!is_first &&
+        (shape.step_of_holds == step ||
+         (velocity.is_steady() && !problem.diffusivity.depends_on_time)))
+      return;
+    const auto   flow   = is_first ?
+                            std::make_shared<const FlowSnapshot>(
+                          complex, velocity, complex.degree + 1, time, sign) :
+                            shape.flow;
+    const double middle = step_start + step_size / 2;
+    auto         holds =
+      fixed_faces->holds(*flow, std::abs(velocity.amplitude(middle)), middle);
+    if (is_first || over_ranks(MPI_MAX,
+                               holds != shape.holds ? 1 : 0,
+                               complex.communicator) > 0)
       {
-        found.push_back(with_fixed && is_fixed(problem, face.id));
-        if (flow != nullptr)
-          for (const unsigned int i : lattice.on_face(face.face))
-            if (entering.get(face.cell, i) != 0)
-              found.back() = true;
+        shape       = {};
+        shape.flow  = flow;
+        shape.holds = std::move(holds);
       }
-    return found;
+    shape.step_of_holds = step;
+  }
+
+  void
+  Equation::find_trace_rule(Shape &shape) const
+  {
+    auto found  = std::make_shared<TraceRule>();
+    found->held = shape.of_derivative->prescribed_entries;
+    // Here τ is a mass flux, which is also prescribed, as zero, on walls and
+    // wherever the flow is tangential.
+    if (has_sigma && k + 1 == complex.dim)
+      {
+        const auto entries_with = [&](const Intake least) {
+          const std::vector<bool> faces = faces_with(shape.intakes(), least);
+          return entries_on_faces(
+            complex, k, holds_fixed_trace ? with_fixed(shape, faces) : faces);
+        };
+        shape.inlets =
+          std::make_shared<const Cochain>(entries_with(Intake::partial));
+        // The other products pin σ on all of those faces, so the trace has to
+        // match.
+        const Cochain within = product == Product::upwind ?
+                                 entries_with(Intake::full) :
+                                 *shape.inlets;
+        found->held.clear();
+        for (unsigned int i = 0; i < within.locally_owned_size(); ++i)
+          if (within.local_element(i) != 0)
+            found->held.push_back(i);
+      }
+    if ((has_sigma ? shape.of_form : shape.of_derivative)->has_open_entries)
+      found->drawn =
+        entries_under_inflow(complex, k, *shape.flow, shape.intakes());
+    found->acts      = over_ranks(MPI_MAX,
+                             double(found->held.size() + found->drawn.size()),
+                             complex.communicator) > 0;
+    shape.trace_rule = std::move(found);
   }
 
   std::shared_ptr<const InteriorProduct>
-  Equation::make_product(const ProductFactory &factory,
+  Equation::make_product(const Shape          &shape,
+                         const ProductFactory &factory,
                          const FlowSnapshot   &flow) const
   {
     std::unique_ptr<InteriorProduct> made = factory.make(flow);
     if (holds_fixed_trace && complex.has_boundary &&
         !problem.fixed_boundaries.empty())
-      made->prescribe_faces(find_faces(nullptr, true));
+      {
+        const unsigned int degree = made->flux_space().lattice.k;
+        Cochain            mask =
+          entries_on_faces(complex, degree, with_fixed(shape, {}, Hold::whole));
+        mask += entries_within(complex, degree, with_fixed(shape, {}));
+        made->prescribe(std::move(mask));
+      }
     return made;
   }
 
@@ -103,40 +167,39 @@ namespace Mimetic
                      const double    time,
                      const double    sign)
   {
+    if (fixed_faces)
+      renew_holds(shape, velocity, time, sign);
     const auto sample = [&](const ProductFactory &factory) {
-      return shape.flow_of_form &&
-                 shape.flow_of_form->lattice.p == factory.flow_degree ?
-               shape.flow_of_form :
+      return shape.flow && shape.flow->lattice.p == factory.flow_degree ?
+               shape.flow :
                std::make_shared<const FlowSnapshot>(
                  complex, velocity, factory.flow_degree, time, sign);
     };
     if (has_sigma && !shape.of_form)
       {
-        shape.flow_of_form = sample(*form_factory);
-        shape.of_form      = make_product(*form_factory, *shape.flow_of_form);
+        shape.flow    = sample(*form_factory);
+        shape.of_form = make_product(shape, *form_factory, *shape.flow);
       }
     if (needs_tau() && !shape.of_derivative)
       {
         if (!derivative_factory)
           derivative_factory =
             make_product_factory(complex, problem, product, k + 1, own_product);
-        shape.flow_of_derivative = sample(*derivative_factory);
-        shape.of_derivative =
-          make_product(*derivative_factory, *shape.flow_of_derivative);
-        // Here τ is a mass flux, which is also prescribed, as zero, on walls
-        // and wherever the flow is tangential.
-        if (has_sigma && k + 1 == complex.dim && complex.has_boundary)
-          shape.inlets = std::make_shared<const Cochain>(entries_on_faces(
-            complex,
-            k,
-            find_faces(shape.flow_of_derivative.get(), holds_fixed_trace)));
+        const auto flow     = sample(*derivative_factory);
+        shape.of_derivative = make_product(shape, *derivative_factory, *flow);
+        if (!has_sigma)
+          shape.flow = flow;
+        if (complex.has_boundary)
+          find_trace_rule(shape);
       }
     if (problem.diffusivity && complex.has_boundary && !shape.held_faces)
-      shape.held_faces = std::make_shared<const std::vector<bool>>(find_faces(
-        (has_sigma ? shape.flow_of_form : shape.flow_of_derivative).get(),
-        true));
-    if (!inflow_contraction && !inflow_trace)
-      shape.flow_of_form = shape.flow_of_derivative = nullptr;
+      shape.held_faces = std::make_shared<const std::vector<bool>>(with_fixed(
+        shape,
+        faces_with(shape.intakes(),
+                   k == complex.dim ? Intake::partial : Intake::full)));
+    if (!complex.has_boundary || (!has_inflow(problem) && !fixed_faces &&
+                                  (!has_tau || shape.of_derivative)))
+      shape.flow = nullptr;
   }
 
   void
@@ -167,10 +230,14 @@ namespace Mimetic
   Equation::meets_inflow(const Cochain &form)
   {
     // The two are integrated by different rules.
-    constexpr double tolerance = 1e-6;
-    stays_closed               = false;
-    Cochain change             = form;
-    impose_inflow(at(step_start + step_size / 2), change);
+    constexpr double tolerance   = 1e-6;
+    stays_closed                 = false;
+    const FrozenEquation instant = at(step_start + step_size / 2);
+    Cochain              change  = form;
+    impose_inflow(instant, change);
+    for (const DrawnEntry &entry : instant.trace_rule->drawn)
+      change.local_element(entry.index) =
+        traces.empty() ? 0 : traces[0].local_element(entry.index);
     change -= form;
     return change.linfty_norm() <= tolerance * form.linfty_norm();
   }
@@ -263,68 +330,152 @@ namespace Mimetic
     return sum;
   }
 
+  Cochain
+  Equation::trace_at(const double time, const unsigned int order) const
+  {
+    Cochain sum = complex.space(k).make_cochain();
+    if (traces.size() == 1 || step_size == 0)
+      return order == 0 ? traces[0] : sum;
+    const Matrix weights =
+      lagrange_values(trace_instants, {(time - step_start) / step_size}, order);
+    for (unsigned int i = 0; i < traces.size(); ++i)
+      sum.add(weights(0, i) / (order == 0 ? 1 : step_size), traces[i]);
+    return sum;
+  }
+
+  Cochain
+  Equation::data_of_tau(const Shape          &shape,
+                        const Cochain        *contracted,
+                        const double          time,
+                        const FrozenEquation &instant) const
+  {
+    // On the boundary, τ = source - ∂g/∂t - E σ.
+    Cochain given =
+      instant.source ? *instant.source : complex.space(k).make_cochain();
+    if (contracted != nullptr)
+      given.add(-instant.of_form.scale,
+                exterior_derivative(complex, k - 1, *contracted));
+    if (traces.size() > 1)
+      given -= trace_at(time, 1);
+    if (shape.inlets)
+      given.scale(*shape.inlets);
+    Cochain data = shape.of_derivative->boundary_moments(given);
+    if (!shape.of_derivative->has_open_entries)
+      return data;
+    Cochain slopes;
+    if (inflow_trace)
+      {
+        slopes = exterior_derivative(complex, k, trace_at(time, 0));
+        slopes *= instant.of_derivative.scale;
+      }
+    shape.of_derivative->add_open_moments(given,
+                                          inflow_trace ? &slopes : nullptr,
+                                          data);
+    return data;
+  }
+
   void
   Equation::add_inflow(Shape &shape, const double time, FrozenEquation &instant)
   {
-    instant.inlets                            = shape.inlets;
-    instant.held_faces                        = shape.held_faces;
+    instant.trace_rule = needs_tau() ? shape.trace_rule : nullptr;
+    instant.held_faces = shape.held_faces;
+    if (inflow_trace && traces.empty() &&
+        (needs_tau() || shape.of_form->has_open_entries))
+      for (const double fraction : trace_instants)
+        traces.push_back(
+          inflow_trace->reduce(*shape.flow, step_start + fraction * step_size));
+
+    auto &of_sigma = instant.of_form.boundary = shape.steady_sigma_data;
     std::shared_ptr<const Cochain> contracted = shape.contracted_inflow;
-    if (inflow_contraction)
+    if (inflow_contraction && !of_sigma)
       {
         if (!contracted)
           contracted = std::make_shared<const Cochain>(
-            inflow_contraction->reduce(*shape.flow_of_form, time));
+            inflow_contraction->reduce(*shape.flow, time));
         if (!has_inflow(problem, true))
           shape.contracted_inflow = contracted;
-        auto boundary = std::make_shared<Cochain>(
-          shape.of_form->boundary_moments(*contracted));
-        *boundary *= instant.of_form.scale;
-        instant.of_form.boundary = std::move(boundary);
+        Cochain data = shape.of_form->boundary_moments(*contracted);
+        if (shape.of_form->has_open_entries)
+          {
+            const Cochain trace = trace_at(time, 0);
+            shape.of_form->add_open_moments(*contracted, &trace, data);
+          }
+        data *= instant.of_form.scale;
+        of_sigma = std::make_shared<const Cochain>(std::move(data));
       }
-    if (!needs_tau() || !(inflow_trace || instant.source))
-      return;
-
-    // On the boundary, τ = source - ∂g/∂t - E σ.
-    Cochain boundary_tau =
-      instant.source ? *instant.source : complex.space(k).make_cochain();
-    if (contracted)
-      boundary_tau.add(-instant.of_form.scale,
-                       exterior_derivative(complex, k - 1, *contracted));
-    if (inflow_trace && traces.empty())
-      for (const double fraction : trace_instants)
-        traces.push_back(
-          inflow_trace->reduce(*shape.flow_of_derivative,
-                               step_start + fraction * step_size));
-    if (traces.size() > 1 && step_size > 0)
+    if (needs_tau() && (inflow_trace || instant.source))
+      instant.of_derivative.boundary =
+        shape.steady_tau_data ?
+          shape.steady_tau_data :
+          std::make_shared<const Cochain>(
+            data_of_tau(shape, contracted.get(), time, instant));
+    if (problem.velocity->is_steady() && !has_unsteady_data(problem) &&
+        problem.terms.empty())
       {
-        const Matrix slopes =
-          lagrange_values(trace_instants, {(time - step_start) / step_size}, 1);
-        for (unsigned int i = 0; i < traces.size(); ++i)
-          boundary_tau.add(-slopes(0, i) / step_size, traces[i]);
+        shape.steady_sigma_data = of_sigma;
+        shape.steady_tau_data   = instant.of_derivative.boundary;
       }
-    if (shape.inlets)
-      boundary_tau.scale(*shape.inlets);
-    instant.of_derivative.boundary = std::make_shared<const Cochain>(
-      shape.of_derivative->boundary_moments(boundary_tau));
   }
 
   std::vector<unsigned int>
   Equation::held_entries(const FrozenEquation &instant) const
   {
-    std::vector<unsigned int> entries;
-    if (needs_tau() && (instant.of_derivative.scale > 0 || holds_fixed_trace))
-      for (const unsigned int i :
-           instant.of_derivative.product->prescribed_entries)
-        if (!instant.inlets || instant.inlets->local_element(i) != 0)
-          entries.push_back(i);
-    return entries;
+    if (instant.trace_rule &&
+        (instant.of_derivative.scale > 0 || holds_fixed_trace))
+      return instant.trace_rule->held;
+    return {};
+  }
+
+  void
+  Equation::counter_data(const FrozenEquation &instant, Cochain &form) const
+  {
+    const FormSpace   &space       = complex.space(k);
+    const Contraction &contraction = instant.of_derivative;
+    // The size of the data, as that of their moments.
+    const double size =
+      traces[0].linfty_norm() * std::pow(complex.degree + 1, k);
+    Cochain shares = space.make_cochain();
+    for (const auto &[i, rate, speed] : instant.trace_rule->drawn)
+      if (const double push =
+            std::min(std::abs(contraction.boundary->local_element(i)),
+                     size * contraction.scale * speed / 2);
+          push > size * contraction.scale * rate)
+        shares.local_element(i) =
+          std::expm1(step_size * (contraction.scale * rate - push / size));
+    if (shares.linfty_norm() == 0)
+      return;
+
+    // The push is one on the moments, so the inner ones must stay as they are.
+    const Moments basis(complex.degree);
+    Cochain       difference = form;
+    difference -= traces[0];
+    CellValues change = moments_on_cells(complex, space, basis, difference);
+    const CellValues factors =
+      gather_cells(complex, space, shares, Signs::ignore);
+    for (std::size_t i = 0; i < change.values.size(); ++i)
+      change.values[i] *= factors.values[i];
+    form += cochain_of_moments(complex, space, basis, change);
   }
 
   void
   Equation::impose_inflow(const FrozenEquation &instant, Cochain &form) const
   {
+    if (!instant.trace_rule || !instant.trace_rule->acts)
+      return;
+    const auto given = [&](const unsigned int i) {
+      return traces.empty() ? 0 : traces[0].local_element(i);
+    };
+    if (!traces.empty())
+      counter_data(instant, form);
+    for (const DrawnEntry &entry : instant.trace_rule->drawn)
+      {
+        double &value = form.local_element(entry.index);
+        value +=
+          std::expm1(-step_size * instant.of_derivative.scale * entry.rate) *
+          (value - given(entry.index));
+      }
     for (const unsigned int i : held_entries(instant))
-      form.local_element(i) = traces.empty() ? 0 : traces[0].local_element(i);
+      form.local_element(i) = given(i);
   }
 
   unsigned int

@@ -4,6 +4,7 @@
 
 #include "base/stored_shapes.h"
 #include "boundary_data.h"
+#include "fixed_faces.h"
 #include "interior_product.h"
 
 namespace Mimetic
@@ -23,6 +24,17 @@ namespace Mimetic
     right_hand_side(const Cochain &form, Cochain &moments) const;
   };
 
+  /// How the trace of α meets the inflow data at the start of a step.
+  struct TraceRule
+  {
+    /// The owned entries that are set to the data, and then follow them.
+    std::vector<unsigned int> held;
+    /// Those that are drawn toward them, for a velocity of amplitude one.
+    std::vector<DrawnEntry> drawn;
+    /// Whether any rank has one of either.
+    bool acts = false;
+  };
+
   /// The equation α' = -E σ - τ + source at one instant, by Cartan's formula.
   struct FrozenEquation
   {
@@ -32,10 +44,9 @@ namespace Mimetic
     Contraction of_derivative;
     /// Null for zero.
     std::shared_ptr<const Cochain> source;
-    /// If present, it is one where α takes inflow data, and else zero.
-    std::shared_ptr<const Cochain> inlets = nullptr;
-    /// With diffusion: for each boundary face, whether it is fixed or flow
-    /// enters.
+    /// Null without a boundary, or without τ.
+    std::shared_ptr<const TraceRule> trace_rule = nullptr;
+    /// With diffusion: for each boundary face, whether it is fixed or an inlet.
     std::shared_ptr<const std::vector<bool>> held_faces = nullptr;
   };
 
@@ -52,7 +63,9 @@ namespace Mimetic
    *
    * Where the flow enters, σ is the reduction of ι_v g for the inflow field g,
    * and τ is what makes the trace of α follow that of g by the equation itself.
-   * So g is needed on the boundary alone.
+   * So g is needed on the boundary alone. Outside the inlets of inlets.h, the
+   * upwind product lets the difference from g move on along the boundary, and
+   * impose_inflow() damps it.
    *
    * That τ is zero for closed data, but only up to the error of the mesh, and
    * it would carry this error into dα. So τ is left out for as long as α and g
@@ -110,7 +123,7 @@ namespace Mimetic
     std::vector<unsigned int>
     held_entries(const FrozenEquation &instant) const;
 
-    /// Sets those to the data of the step's start.
+    /// Applies the TraceRule, with the data of the step's start.
     void
     impose_inflow(const FrozenEquation &instant, Cochain &form) const;
 
@@ -148,21 +161,51 @@ namespace Mimetic
     struct Shape
     {
       std::shared_ptr<const InteriorProduct> of_form, of_derivative;
-      /// Kept only for the sake of inflow data.
-      std::shared_ptr<const FlowSnapshot> flow_of_form, flow_of_derivative;
+      /// That of the first product. Kept only for the sake of the boundary.
+      std::shared_ptr<const FlowSnapshot> flow;
       /// The reduction of ι_v g, if that is constant.
-      std::shared_ptr<const Cochain>           contracted_inflow;
+      std::shared_ptr<const Cochain> contracted_inflow;
+      /// Where τ is a mass flux, one where it takes inflow data, and else zero.
       std::shared_ptr<const Cochain>           inlets;
+      std::shared_ptr<const TraceRule>         trace_rule;
       std::shared_ptr<const std::vector<bool>> held_faces;
+      /// For each boundary face. Empty unless there are #fixed_faces.
+      std::vector<Hold> holds;
+      /// The step that they were found for.
+      std::optional<std::pair<double, double>> step_of_holds;
+      /// Contraction::boundary of σ and τ, if nothing changes in time.
+      std::shared_ptr<const Cochain> steady_sigma_data, steady_tau_data;
+
+      /// As the product with the finest velocity has found them.
+      const std::vector<Intake> &
+      intakes() const
+      {
+        return (of_form ? of_form : of_derivative)->intakes;
+      }
     };
 
-    /// The fixed boundary faces if @p with_fixed, and those where a @p flow
-    /// enters unless it is null.
+    /// Adds the fixed boundary faces with at @p least this hold to the @p
+    /// faces.
     std::vector<bool>
-    find_faces(const FlowSnapshot *flow, bool with_fixed) const;
+    with_fixed(const Shape      &shape,
+               std::vector<bool> faces,
+               Hold              least = Hold::inside) const;
+
+    /// Sets Shape::holds for the present step. If they change, the rest is
+    /// lost.
+    void
+    renew_holds(Shape          &shape,
+                const Velocity &velocity,
+                double          time,
+                double          sign) const;
+
+    void
+    find_trace_rule(Shape &shape) const;
 
     std::shared_ptr<const InteriorProduct>
-    make_product(const ProductFactory &factory, const FlowSnapshot &flow) const;
+    make_product(const Shape          &shape,
+                 const ProductFactory &factory,
+                 const FlowSnapshot   &flow) const;
 
     /// Makes the products that the @p shape lacks.
     void
@@ -183,6 +226,25 @@ namespace Mimetic
     void
     add_inflow(Shape &shape, double time, FrozenEquation &instant);
 
+    /**
+     * Data that do not obey the equation along the boundary push the trace away
+     * from themselves, however faint the inflow. This draws it back as fast.
+     */
+    void
+    counter_data(const FrozenEquation &instant, Cochain &form) const;
+
+    /// The polynomial through the #traces at a @p time, or its derivative of
+    /// this @p order, up to one.
+    Cochain
+    trace_at(double time, unsigned int order) const;
+
+    /// Contraction::boundary of τ, given the reduction of ι_v g, or null.
+    Cochain
+    data_of_tau(const Shape          &shape,
+                const Cochain        *contracted,
+                double                time,
+                const FrozenEquation &instant) const;
+
     const CellComplex              &complex;
     const Problem                  &problem;
     StoppingRule                    rule;
@@ -194,6 +256,8 @@ namespace Mimetic
     std::shared_ptr<const Cochain>   steady_source;
     StoredShapes<Cochain>            source_shapes{problem.source};
     std::optional<BoundaryReduction> inflow_trace, inflow_contraction;
+    /// Present if the upwind product holds the trace on fixed boundaries.
+    std::optional<FixedFaces> fixed_faces;
 
     bool stays_closed = false;
     /// Whether no step has been taken since start_from().

@@ -87,8 +87,7 @@ namespace Mimetic
                        const FlowSnapshot           &flow,
                        const Lattice                &lattice,
                        const std::vector<double>    &node_points,
-                       const std::set<unsigned int> &walls,
-                       const bool                    is_mass_flux)
+                       const std::set<unsigned int> &walls)
     : scores(complex, lattice.size)
     , prescribed(complex, lattice.size)
   {
@@ -116,14 +115,11 @@ namespace Mimetic
             for (unsigned int i = 0; i < face.dofs.size(); ++i)
               {
                 const auto leaves = face.values[i] > small;
-                const auto enters = face.values[i] < -small;
                 scores.batch(batch)[face.dofs[i]] *=
                   upwind_score(face.values[i], small, kind != 0);
-                const auto is_set =
-                  is_mass_flux ? (kind == wall) | ((kind == open) & ~leaves) :
-                                 (kind == open) & enters;
-                Simd &flag = prescribed.batch(batch)[face.dofs[i]];
-                flag       = is_set ? one : flag;
+                const auto is_set = (kind == wall) | ((kind == open) & ~leaves);
+                Simd      &flag   = prescribed.batch(batch)[face.dofs[i]];
+                flag              = is_set ? one : flag;
               }
           }
       }

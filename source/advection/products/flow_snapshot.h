@@ -87,15 +87,12 @@ namespace Mimetic
               const FlowSnapshot           &flow,
               const Lattice                &lattice,
               const std::vector<double>    &node_points,
-              const std::set<unsigned int> &walls,
-              bool                          is_mass_flux);
+              const std::set<unsigned int> &walls);
 
     /// Positive, and negligible unless the flow arrives through this cell.
     CellValues scores;
-    /**
-     * One where the boundary sets the value: where the flow enters and, for a
-     * mass flux, also where it does not leave and on walls.
-     */
+    /// One where the boundary sets a mass flux: on walls, and where the flow
+    /// does not leave.
     CellValues prescribed;
   };
 } // namespace Mimetic

@@ -141,14 +141,7 @@ namespace Mimetic
         std::vector<unsigned int> directions(complex.dim);
         std::iota(directions.begin(), directions.end(), 0);
         velocity = factory.velocity.evaluate(flow, directions);
-        if (complex.has_boundary)
-          prescribe(Upwinding(complex,
-                              flow,
-                              to.lattice,
-                              sub_cell_nodes(complex.degree),
-                              factory.setting.walls,
-                              factory.setting.is_mass_flux)
-                      .prescribed);
+        meet_boundary(factory.setting, flow, false);
       }
 
       bool

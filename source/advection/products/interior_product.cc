@@ -1,5 +1,8 @@
 #include "interior_product.h"
 
+#include <mimetic/basis/polynomials.h>
+
+#include "base/ranks.h"
 #include "kernels/cell_derivative.h"
 #include "mortar.h"
 
@@ -14,7 +17,12 @@ namespace Mimetic
   {
     const bool is_mass_flux =
       k == complex.dim && form_degree(problem.form, complex.dim) > 0;
-    ProductSetting setting{complex, k, is_mass_flux, problem.walls, nullptr};
+    ProductSetting setting{complex,
+                           k,
+                           is_mass_flux,
+                           k > form_degree(problem.form, complex.dim),
+                           problem.walls,
+                           nullptr};
     if (own_product)
       return make_own_factory(setting, own_product);
     if (complex.has_hanging_faces &&
@@ -45,28 +53,65 @@ namespace Mimetic
   {}
 
   void
-  InteriorProduct::prescribe(const CellValues &flags)
+  InteriorProduct::meet_boundary(const ProductSetting &setting,
+                                 const FlowSnapshot   &flow,
+                                 const bool            is_upwind)
   {
-    if (complex.has_boundary)
-      prescribe_entries(sum_cells(complex, to, flags, Signs::ignore));
+    if (!complex.has_boundary)
+      return;
+    const unsigned int k = to.lattice.k;
+    intakes              = find_intakes(complex,
+                           flow,
+                           setting.walls,
+                           is_upwind && !setting.is_mass_flux);
+    if (setting.is_mass_flux)
+      return prescribe(sum_cells(complex,
+                                 to,
+                                 Upwinding(complex,
+                                           flow,
+                                           to.lattice,
+                                           sub_cell_nodes(complex.degree),
+                                           setting.walls)
+                                   .prescribed,
+                                 Signs::ignore));
+
+    const auto has = [&](const std::size_t count) {
+      return over_ranks(MPI_MAX, double(count), complex.communicator) > 0;
+    };
+    const std::vector<bool> faces = faces_with(intakes, Intake::partial);
+    if (!has(std::count(faces.begin(), faces.end(), true)))
+      return;
+    const Cochain entered = entries_on_faces(complex, k, faces);
+    // With σ given wherever the flow enters, the Galerkin product cannot feed
+    // the energy of a scalar.
+    if (!is_upwind)
+      return prescribe(entered);
+    const Cochain pinned =
+      setting.is_of_derivative ?
+        entries_within(complex, k, faces_with(intakes, Intake::full)) :
+        to.make_cochain();
+    for (unsigned int i = 0; i < entered.locally_owned_size(); ++i)
+      if (entered.local_element(i) != 0 && pinned.local_element(i) == 0)
+        open_entries.push_back(i);
+    has_open_entries = has(open_entries.size());
+    prescribe(pinned);
   }
 
   void
-  InteriorProduct::prescribe_faces(const std::vector<bool> &chosen)
+  InteriorProduct::prescribe(Cochain mask)
   {
-    Cochain mask = entries_on_faces(complex, to.lattice.k, chosen);
     for (const unsigned int i : prescribed_entries)
       mask.local_element(i) = 1;
-    prescribe_entries(mask);
-  }
-
-  void
-  InteriorProduct::prescribe_entries(const Cochain &mask)
-  {
     prescribed_entries.clear();
     for (unsigned int i = 0; i < mask.locally_owned_size(); ++i)
       if (mask.local_element(i) != 0)
         prescribed_entries.push_back(i);
+    open_entries.erase(std::remove_if(open_entries.begin(),
+                                      open_entries.end(),
+                                      [&](const unsigned int i) {
+                                        return mask.local_element(i) != 0;
+                                      }),
+                       open_entries.end());
 
     const CellValues cells = gather_cells(complex, to, mask, Signs::ignore);
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)

@@ -5,12 +5,14 @@
 #include <memory>
 
 #include "flow_snapshot.h"
+#include "inlets.h"
 #include "time/flux_operator.h"
 #include "time/krylov_solver.h"
 
 namespace Mimetic
 {
   class Mortar;
+  struct ProductSetting;
 
   /**
    * A discrete interior product σ = ι_v α of k-forms, for the velocity at one
@@ -30,6 +32,17 @@ namespace Mimetic
     /// b, for the boundary values of σ in @p data.
     virtual Cochain
     boundary_moments(const Cochain &data) const;
+
+    /**
+     * Adds the rest of b to the @p moments, at the #open_entries. Where the
+     * flow enters there, σ is `data` + ι (α - g), with the velocity along the
+     * boundary. The @p inflow holds the trace of g, and is null for zero.
+     */
+    virtual void
+    add_open_moments(const Cochain & /*data*/,
+                     const Cochain * /*inflow*/,
+                     Cochain & /*moments*/) const
+    {}
 
     /// `flux` = M⁻¹ `moments`. Returns the iterations.
     unsigned int
@@ -55,19 +68,30 @@ namespace Mimetic
     void
     visit_cell_matrices(const CellMatrices &visit) const override;
 
-    /// Prescribes σ on the @p chosen boundary faces as well. Collective.
+    /// Prescribes σ where the @p mask is not zero as well. Collective.
     void
-    prescribe_faces(const std::vector<bool> &chosen);
+    prescribe(Cochain mask);
 
     /// The owned entries of σ that the boundary prescribes, ascending.
     std::vector<unsigned int> prescribed_entries;
+    /// Those at which b adds to B α instead, and whether any rank has one.
+    std::vector<unsigned int> open_entries;
+    bool                      has_open_entries = false;
+    /// For each boundary face.
+    std::vector<Intake> intakes;
 
   protected:
     InteriorProduct(const CellComplex &complex, unsigned int k);
 
-    /// Prescribes every entry that some cell has flagged.
+    /**
+     * Finds what the boundary prescribes. Without a mass flux, that is all of
+     * each face through which the flow enters; or, if the product @p is_upwind,
+     * at most the inside of the inlets. Collective.
+     */
     void
-    prescribe(const CellValues &flags);
+    meet_boundary(const ProductSetting &setting,
+                  const FlowSnapshot   &flow,
+                  bool                  is_upwind);
 
     /// One at the prescribed entries of a batch. Null if it has none.
     const Simd *
@@ -93,9 +117,6 @@ namespace Mimetic
     const FormSpace *rows = &to;
 
   private:
-    void
-    prescribe_entries(const Cochain &mask);
-
     void
     contract_free_rows(unsigned int batch, const Simd *form, Simd *out) const;
 
@@ -133,6 +154,12 @@ namespace Mimetic
     unsigned int k;
     /// Whether they are densities, and not the derivatives of scalars in 1D.
     bool is_mass_flux;
+    /**
+     * Whether they are the derivatives of the form that is carried. Only then
+     * does the upwind product pin its result in the inlets. For a closed form,
+     * nothing else would carry off what the flow sweeps against their rims.
+     */
+    bool is_of_derivative;
     /// The boundary ids of the walls.
     std::set<unsigned int> walls;
     /// For a local product on a mesh with hanging faces.

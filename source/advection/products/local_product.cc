@@ -40,15 +40,11 @@ namespace Mimetic
   {
     if (!upwind)
       shares = equal_shares(complex, to);
-    if (!upwind && !complex.has_boundary && !mortar)
+    meet_boundary(setting, flow, true);
+    if (!upwind && !mortar)
       return;
-    Upwinding upwinding(complex,
-                        flow,
-                        to.lattice,
-                        moments.points,
-                        setting.walls,
-                        setting.is_mass_flux);
-    prescribe(upwinding.prescribed);
+    Upwinding upwinding(
+      complex, flow, to.lattice, moments.points, setting.walls);
     if (mortar)
       prepare_mortar(flow, upwinding.scores, setting.is_mass_flux, upwind);
     if (upwind)
@@ -107,6 +103,9 @@ namespace Mimetic
     for (const unsigned int i : prescribed_entries)
       sums.local_element(i) =
         boundary != nullptr ? boundary->local_element(i) : 0;
+    if (boundary != nullptr)
+      for (const unsigned int i : open_entries)
+        sums.local_element(i) += boundary->local_element(i);
     Cochain flux = to.make_cochain();
     inverse_mass(sums, flux);
     values = moments_on_cells(complex, to, moments, flux);

@@ -1,4 +1,3 @@
-#include <mimetic/basis/polynomials.h>
 #include <mimetic/forms/exterior_derivative.h>
 
 #include "base/collective.h"
@@ -18,14 +17,7 @@ namespace Mimetic
                     const OwnProduct     &product)
         : InteriorProduct(setting.complex, setting.k)
       {
-        if (complex.has_boundary)
-          prescribe(Upwinding(complex,
-                              flow,
-                              to.lattice,
-                              sub_cell_nodes(complex.degree),
-                              setting.walls,
-                              setting.is_mass_flux)
-                      .prescribed);
+        meet_boundary(setting, flow, false);
         map =
           product(complex,
                   setting.k,

@@ -15,7 +15,7 @@ namespace Mimetic
       explicit UpwindFactory(const ProductSetting &setting)
         : setting(setting)
         , moments(setting.complex.degree)
-        , velocity(setting.complex, setting.k, setting.walls)
+        , velocity(setting.complex, setting.k)
       {
         const CellComplex                       &complex = setting.complex;
         const unsigned int                       p       = complex.degree;
@@ -66,7 +66,7 @@ namespace Mimetic
       UpwindProduct(const UpwindFactory &factory, const FlowSnapshot &flow)
         : LocalProduct(factory.setting, factory.moments, flow, false)
         , factory(factory)
-        , velocity(factory.velocity.evaluate(flow))
+        , velocity(factory.velocity.evaluate(flow, intakes, entering))
         , values(factory.grids[0].size())
         , contracted(values.size())
       {}
@@ -83,53 +83,109 @@ namespace Mimetic
         return factory.velocity.crossing_rates(velocity);
       }
 
+      void
+      add_open_moments(const Cochain &data,
+                       const Cochain *inflow,
+                       Cochain       &moments) const override
+      {
+        const CellValues given = gather_cells(complex, to, data, Signs::apply),
+                         trace = inflow != nullptr ?
+                                   gather_cells(complex,
+                                                from,
+                                                *inflow,
+                                                Signs::apply) :
+                                   CellValues(complex, from.lattice.size);
+        CellValues result(complex, to.lattice.size);
+        for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+          for (unsigned int c = 0;
+               c < factory.grids.size() && !entering[batch].empty();
+               ++c)
+            {
+              const auto &target = to.lattice.components[c];
+              contract_at_points(batch, c, trace.batch(batch));
+              evaluate(target, target, given.batch(batch));
+              for (unsigned int q = 0; q < values.size(); ++q)
+                {
+                  const Simd share = entering[batch][factory.grids[c][q]];
+                  contracted[q] =
+                    share > 0 ? share * values[q] - contracted[q] : Simd{};
+                }
+              take_moments(target, result.batch(batch));
+            }
+        const Cochain sums = sum_cells(complex, *rows, result, Signs::apply);
+        for (const unsigned int i : open_entries)
+          moments.local_element(i) += sums.local_element(i);
+      }
+
     private:
       void
       contract_batch(const unsigned int batch,
                      const Simd        *form,
                      Simd              *out) const override
       {
-        const std::size_t n_points = n_entries(factory.velocity.extents);
         for (unsigned int c = 0; c < factory.grids.size(); ++c)
           {
-            const auto &target = to.lattice.components[c];
-            Factors     to_moments{};
-            Extents     extents = target.extents;
-            for (unsigned int a = 0; a < complex.dim; ++a)
-              if (!target.is_edge(a))
-                {
-                  to_moments[a] = &factory.to_moments;
-                  extents[a]    = factory.to_moments.columns;
-                }
-
-            std::fill(contracted.begin(), contracted.end(), Simd{});
-            for (const ContractionTerm term : factory.terms)
-              if (term.to == c)
-                {
-                  const auto &source = from.lattice.components[term.from];
-                  Factors     bases{};
-                  for (unsigned int a = 0; a < complex.dim; ++a)
-                    bases[a] = source.is_edge(a) ?
-                                 &factory.edge[target.is_edge(a)] :
-                                 &factory.lagrange;
-                  apply_tensor(bases,
-                               source.extents,
-                               form + source.offset,
-                               values.data());
-                  const Simd *u =
-                    velocity.batch(batch) + term.direction * n_points;
-                  for (unsigned int q = 0; q < values.size(); ++q)
-                    contracted[q] +=
-                      term.sign * u[factory.grids[c][q]] * values[q];
-                }
-            apply_tensor(to_moments,
-                         extents,
-                         contracted.data(),
-                         out + target.offset);
+            contract_at_points(batch, c, form);
+            take_moments(to.lattice.components[c], out);
           }
       }
 
+      /// Sets #values to a component of a @p form at the points of one of σ.
+      void
+      evaluate(const Lattice::Component &source,
+               const Lattice::Component &target,
+               const Simd               *form) const
+      {
+        Factors bases{};
+        for (unsigned int a = 0; a < complex.dim; ++a)
+          bases[a] = source.is_edge(a) ? &factory.edge[target.is_edge(a)] :
+                                         &factory.lagrange;
+        apply_tensor(bases,
+                     source.extents,
+                     form + source.offset,
+                     values.data());
+      }
+
+      /// Sets #contracted to component @p c of ι_u of a @p form.
+      void
+      contract_at_points(const unsigned int batch,
+                         const unsigned int c,
+                         const Simd        *form) const
+      {
+        const std::size_t n_points = n_entries(factory.velocity.extents);
+        std::fill(contracted.begin(), contracted.end(), Simd{});
+        for (const ContractionTerm term : factory.terms)
+          if (term.to == c)
+            {
+              evaluate(from.lattice.components[term.from],
+                       to.lattice.components[c],
+                       form);
+              const Simd *u = velocity.batch(batch) + term.direction * n_points;
+              for (unsigned int q = 0; q < values.size(); ++q)
+                contracted[q] += term.sign * u[factory.grids[c][q]] * values[q];
+            }
+      }
+
+      /// Writes the moments of #contracted as a component of σ.
+      void
+      take_moments(const Lattice::Component &target, Simd *out) const
+      {
+        Factors to_moments{};
+        Extents extents = target.extents;
+        for (unsigned int a = 0; a < complex.dim; ++a)
+          if (!target.is_edge(a))
+            {
+              to_moments[a] = &factory.to_moments;
+              extents[a]    = factory.to_moments.columns;
+            }
+        apply_tensor(to_moments,
+                     extents,
+                     contracted.data(),
+                     out + target.offset);
+      }
+
       const UpwindFactory      &factory;
+      UpwindVelocity::Entering  entering;
       const CellValues          velocity;
       mutable std::vector<Simd> values, contracted;
     };

@@ -34,23 +34,18 @@ namespace Mimetic
     }
   } // namespace
 
-  UpwindVelocity::UpwindVelocity(const CellComplex            &complex,
-                                 const unsigned int            k,
-                                 const std::set<unsigned int> &walls)
+  UpwindVelocity::UpwindVelocity(const CellComplex &complex,
+                                 const unsigned int k)
     : extents(cube_extents(complex.dim, complex.degree + 3))
     , complex(complex)
     , reference(complex,
                 tensor_grid(complex.dim,
                             Moments::with_ends(gauss(complex.degree + 1))))
     , on_boundary(complex, 2 * complex.dim)
-    , on_wall(on_boundary)
     , face_points(on_boundary.size)
   {
     for (const BoundaryFace &face : complex.boundary_faces)
-      {
-        on_boundary.set(face.cell, face.face, 1);
-        on_wall.set(face.cell, face.face, double(walls.count(face.id)));
-      }
+      on_boundary.set(face.cell, face.face, 1);
     for (unsigned int face = 0; face < face_points.size(); ++face)
       for (unsigned int q = 0; q < n_entries(extents); ++q)
         if (coordinates_of(q, extents)[face / 2] == face % 2 * (extents[0] - 1))
@@ -84,42 +79,74 @@ namespace Mimetic
   }
 
   void
-  UpwindVelocity::close_walls(const unsigned int batch, Simd *velocity) const
+  UpwindVelocity::mark_entering(const CellValues          &velocity,
+                                const std::vector<Intake> &intakes,
+                                Entering                  &entering) const
+  {
+    const std::size_t n = n_entries(extents);
+    entering.assign(n_batches(complex), {});
+    for (std::size_t f = 0; f < intakes.size(); ++f)
+      if (intakes[f] != Intake::none)
+        {
+          const BoundaryFace &face  = complex.boundary_faces[f];
+          const unsigned int  batch = face.cell / simd_width,
+                             lane   = face.cell % simd_width;
+          const Simd  *u            = velocity.batch(batch);
+          const double small        = negligible_flow(u, complex.dim * n)[lane];
+          const double inward       = face.face % 2 == 1 ? -1 : 1;
+          entering[batch].resize(n);
+          for (const unsigned int q : face_points[face.face])
+            if (inward * u[face.face / 2 * n + q][lane] > small)
+              entering[batch][q][lane] = 1;
+        }
+  }
+
+  void
+  UpwindVelocity::drop_inflow(const unsigned int batch, Simd *velocity) const
   {
     for (unsigned int face = 0; face < face_points.size(); ++face)
-      if (const LaneMask is_wall = on_wall.batch(batch)[face] != 0;
-          any_lane(is_wall))
+      if (const LaneMask is_outer = on_boundary.batch(batch)[face] != 0;
+          any_lane(is_outer))
         {
           Simd *normal = velocity + std::size_t(face / 2) * n_entries(extents);
           const double outward = face % 2 == 1 ? 1 : -1;
           for (const unsigned int q : face_points[face])
             normal[q] =
-              (is_wall & (outward * normal[q] < 0)) ? Simd{} : normal[q];
+              (is_outer & (outward * normal[q] < 0)) ? Simd{} : normal[q];
         }
   }
 
   CellValues
-  UpwindVelocity::evaluate(const FlowSnapshot &flow) const
+  UpwindVelocity::evaluate(const FlowSnapshot        &flow,
+                           const std::vector<Intake> &intakes,
+                           Entering                  &entering) const
   {
     std::vector<unsigned int> directions(complex.dim);
     std::iota(directions.begin(), directions.end(), 0);
     CellValues velocity = reference.evaluate(flow, directions);
+    mark_entering(velocity, intakes, entering);
 
     const std::size_t n = n_entries(extents);
     std::vector<Simd> scores(n), sums(n);
+    const auto        scale_point =
+      [&](const unsigned int batch, const unsigned int q, const Simd factor) {
+        for (unsigned int a = 0; a < complex.dim; ++a)
+          velocity.batch(batch)[a * n + q] *= factor;
+        if (!entering[batch].empty())
+          entering[batch][q] *= factor;
+      };
     for (SharedEntries &points : entities)
       points.clear();
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
         Simd *u = velocity.batch(batch);
-        close_walls(batch, u);
+        drop_inflow(batch, u);
         find_scores(batch, u, scores.data());
         for (SharedEntries &points : entities)
           {
             points.add(batch, scores.data());
             for (const unsigned int q : points.places)
-              for (unsigned int a = 0; a < complex.dim; ++a)
-                u[a * n + q] *= scores[q];
+              scale_point(batch, q, scores[q]);
           }
       }
 
@@ -131,11 +158,7 @@ namespace Mimetic
           {
             points.read(batch, sums.data());
             for (const unsigned int q : points.places)
-              {
-                const Simd factor = sums[q] > 0 ? 1 / sums[q] : Simd{};
-                for (unsigned int a = 0; a < complex.dim; ++a)
-                  velocity.batch(batch)[a * n + q] *= factor;
-              }
+              scale_point(batch, q, sums[q] > 0 ? 1 / sums[q] : Simd{});
           }
       }
     return velocity;

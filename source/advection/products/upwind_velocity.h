@@ -1,6 +1,7 @@
 #pragma once
 
 #include "forms/shared_entries.h"
+#include "inlets.h"
 #include "pointwise_contraction.h"
 
 namespace Mimetic
@@ -16,20 +17,26 @@ namespace Mimetic
    * the points of a face. If it came from one side as a whole, it would take
    * downwind values wherever the flow turns along that face, and those grow.
    *
-   * A wall has no upwind side. Where the flow enters through it, as it does by
-   * the error of a curved mesh, the normal component is dropped.
+   * The boundary has no upwind cell. Where the flow enters through it, the
+   * normal component is dropped, and left to the inflow data.
    */
   class UpwindVelocity
   {
   public:
+    /**
+     * For each batch, the cells' shares at the points where the flow enters the
+     * domain, and zero at the others. Empty for a batch without such a face.
+     */
+    using Entering = std::vector<std::vector<Simd>>;
+
     /// For the contraction of @p k-forms. Collective.
-    UpwindVelocity(const CellComplex            &complex,
-                   unsigned int                  k,
-                   const std::set<unsigned int> &walls);
+    UpwindVelocity(const CellComplex &complex, unsigned int k);
 
     /// For each direction in turn, the values at all points. Collective.
     CellValues
-    evaluate(const FlowSnapshot &flow) const;
+    evaluate(const FlowSnapshot        &flow,
+             const std::vector<Intake> &intakes,
+             Entering                  &entering) const;
 
     /// Those of a result of evaluate(). Collective.
     CrossingRates
@@ -44,12 +51,17 @@ namespace Mimetic
     find_scores(unsigned int batch, const Simd *velocity, Simd *scores) const;
 
     void
-    close_walls(unsigned int batch, Simd *velocity) const;
+    mark_entering(const CellValues          &velocity,
+                  const std::vector<Intake> &intakes,
+                  Entering                  &entering) const;
+
+    void
+    drop_inflow(unsigned int batch, Simd *velocity) const;
 
     const CellComplex &complex;
     ReferenceVelocity  reference;
-    /// One for each face of a cell that is on the boundary, and on a wall.
-    CellValues on_boundary, on_wall;
+    /// One for each face of a cell that is on the boundary.
+    CellValues on_boundary;
     /// For each face of a cell, its points.
     std::vector<std::vector<unsigned int>> face_points;
     /// The points of vertices, edges and faces, as far as σ has values there.

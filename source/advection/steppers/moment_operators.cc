@@ -63,6 +63,9 @@ namespace Mimetic
     surface->collect();
     for (const unsigned int i : contraction.product->prescribed_entries)
       (*surface)[i] = data != nullptr ? data->local_element(i) : 0;
+    if (data != nullptr)
+      for (const unsigned int i : contraction.product->open_entries)
+        (*surface)[i] += data->local_element(i);
     surface->distribute();
   }
 

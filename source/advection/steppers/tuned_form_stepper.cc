@@ -216,11 +216,7 @@ namespace Mimetic
       void
       impose_inflow()
       {
-        if (!complex.has_boundary || !equation.needs_tau() ||
-            over_ranks(
-              MPI_MAX,
-              double(instant.of_derivative.product->prescribed_entries.size()),
-              complex.communicator) == 0)
+        if (!instant.trace_rule || !instant.trace_rule->acts)
           return;
         state();
         equation.impose_inflow(instant, cochain);
