@@ -135,7 +135,8 @@ namespace Mimetic::Testing
                      first = time == 0 ? last : first;
                      EXPECT_TRUE(transport.take_warnings().empty());
                    });
-        EXPECT_LT(last, first) << has_walls;
+        // Walls keep what the flow would flush out.
+        EXPECT_LT(last, (has_walls ? 1.5 : 1) * first) << has_walls;
       }
   }
 

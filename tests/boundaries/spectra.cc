@@ -143,10 +143,11 @@ namespace Mimetic::Testing
     Problem problem;
     problem.velocity         = flow_of(2, eddies_across_the_box);
     problem.fixed_boundaries = {0, 1, 2, 3};
-    for (const double kappa : {1e-5, 1e-2})
+    for (const double kappa : {1e-5, 1e-2, 8e-2})
       {
         problem.diffusivity = constant(kappa);
-        expect_bounded_forms(*small_box(2, 2, false), problem);
+        for (const unsigned int p : {1, 2})
+          expect_bounded_forms(*small_box(2, p, false), problem);
       }
   }
 

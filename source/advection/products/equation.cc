@@ -156,6 +156,17 @@ namespace Mimetic
         Cochain            mask =
           entries_on_faces(complex, degree, with_fixed(shape, {}, Hold::whole));
         mask += entries_within(complex, degree, with_fixed(shape, {}));
+        // Nothing diffuses along a free face in σ, so no layer is resolved
+        // there.
+        if (fixed_faces && degree < k)
+          {
+            std::vector<bool> free = with_fixed(shape, {});
+            free.flip();
+            const Cochain rims = entries_on_faces(complex, degree, free);
+            for (unsigned int i = 0; i < rims.locally_owned_size(); ++i)
+              if (rims.local_element(i) != 0)
+                mask.local_element(i) = 0;
+          }
         made->prescribe(std::move(mask));
       }
     return made;

@@ -81,8 +81,7 @@ namespace Mimetic
               face.depth * face.depth <=
             across)
           result[face.index] =
-            problem.form == Form::scalar &&
-                inflow.along * factor * face.width * face.width <= along ?
+            inflow.along * factor * face.width * face.width <= along ?
               Hold::whole :
               Hold::inside;
       }

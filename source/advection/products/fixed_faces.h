@@ -21,8 +21,7 @@ namespace Mimetic
    * them. The product takes no notice of what lies downstream, so unless the
    * sub-cells resolve that layer, the mismatch grows. But the layer then has
    * no effect outside of itself either, and is left out. The same goes for the
-   * layer before the rim of a fixed boundary, which no diffusion smooths in the
-   * potential of a circulation.
+   * layer before the rim of a fixed boundary.
    */
   class FixedFaces
   {
