@@ -200,9 +200,9 @@ namespace Mimetic::Testing
         problem.form     = static_cast<Form>(trial % 4);
         problem.velocity = drift_at(trial % 3 == 0 ? -1 : 1, box.dim);
         // The upwind product spreads inflow into the cell, and this map has
-        // none.
+        // none. So it has to be one that does not move along the boundary.
         if (problem.form == Form::scalar)
-          problem.inflow = wavy_field(problem.form, box.dim);
+          problem.inflow = make_scalar([](auto &, double) { return 0.7; });
         problem.reverse_at = 0.02;
 
         Scheme scheme          = paper_scheme();

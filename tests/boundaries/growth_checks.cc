@@ -80,7 +80,7 @@ namespace Mimetic::Testing
 
     std::vector<Cochain> tracers = transport.tracers();
     tracers[1] *= 2;
-    transport.resume(one, tracers, 0.02, transport.history());
+    transport.resume(one, 0.02, transport.history(), tracers);
     EXPECT_TRUE(has(run_error_of([&] { transport.check(); }),
                     "the tracer ink has grown"));
   }

@@ -59,7 +59,8 @@ namespace Mimetic
     });
 
     // The Péclet number of the outermost node, up to which the layer is kept.
-    constexpr double   resolved = 2;
+    // That of a circulation is in its derivative, and so is steeper.
+    const double       resolved = problem.form == Form::scalar ? 2 : 0.5;
     const unsigned int p        = complex.degree;
     const Matrix       at_nodes =
       edge_values(sub_cell_nodes(flow.lattice.p), sub_cell_nodes(p));
