@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/collective.h"
+#include "base/field_components.h"
 #include "base/text.h"
 #include "io/netcdf/field_units.h"
 #include "io/netcdf/gridded_data.h"
@@ -151,7 +152,15 @@ namespace Mimetic
       source.section        = topic + " data";
       source.files          = parameters[owner + "/" + topic + " file"].paths();
       const Value variables = parameters[owner + "/" + topic + " variables"];
-      if (topic != "Velocity" || !variables.is("auto"))
+      // As in the fields.nc of a run like this one.
+      if (topic == "Initial" && variables.empty())
+        source.variables =
+          owner == "Problem" ?
+            component_names(read_discretization(parameters).form,
+                            mesh.survey.dim,
+                            mesh.globe) :
+            std::vector{owner.substr(owner.find('/') + 1)};
+      else if (topic != "Velocity" || !variables.is("auto"))
         {
           source.variables = variables.names();
           check_count(variables,
@@ -328,7 +337,9 @@ namespace Mimetic
           "",
           ValueType::names(),
           "The components in `" + topic +
-            " file`; for a vector on the sphere eastward, northward.");
+            " file`; for a vector on the sphere eastward, northward." +
+            (topic == "Initial" ? " Empty: the field's names in `fields.nc`." :
+                                  ""));
       }
   }
 

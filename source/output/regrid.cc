@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "base/field_components.h"
 #include "base/ranks.h"
-#include "field_components.h"
 #include "forms/field_sampler.h"
 #include "forms/mass_operator.h"
 #include "kernels/tensor_product.h"

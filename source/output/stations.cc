@@ -6,8 +6,8 @@
 #include <cmath>
 #include <optional>
 
+#include "base/field_components.h"
 #include "base/ranks.h"
-#include "field_components.h"
 #include "forms/field_sampler.h"
 #include "mesh/mesh_description.h"
 

@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "output/field_components.h"
+#include "base/field_components.h"
 #include "output/field_series.h"
 
 namespace Mimetic

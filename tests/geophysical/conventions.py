@@ -85,9 +85,48 @@ class Conventions(Release):
                 middles = places.reshape(len(places), -1, 3).mean(axis=1)
                 self.assert_near(snapshot.values.reshape(len(places), -1).T,
                                  means(*middles.T[:snapshot.dim]), 0.1)
-        subprocess.run([sys.executable, output.ROOT / "scripts/mimetic_plot.py",
-                        self.out, self.out / "a.png", "--plane", "depth=0"],
-                       check=True)
+        plot = output.ROOT / "scripts/mimetic_plot.py"
+        subprocess.run([sys.executable, plot, self.out, self.out / "a.png",
+                        "--plane", "depth=0"], check=True)
+
+    def check_reading_back(self, keys):
+        """A density keeps its mass and means, as far as the overlaps with
+        curved cells are exact. Other forms are interpolated between the means,
+        and are constant in the outer half cells."""
+        before, mass = self.values, self.table["mass"][0]
+        (self.out / "fields.nc").rename(self.folder / "earlier.nc")
+        tracers = ["Tracers/salt"] if "Tracers/Names" in keys else []
+        for owner in ["Problem", *tracers]:
+            keys = {**keys, f"{owner}/Initial condition": "",
+                    f"{owner}/Initial file": "earlier.nc"}
+        self.release(keys)
+        change = abs(self.values - before).max() / abs(before).max()
+        if keys["Discretization/Form"] == "density":
+            self.assertLess(change, 0.02 if "Mesh/Generator" in keys else 2e-3)
+            self.assert_near(self.table["mass"][0], mass, 1e-5 * (1 + mass))
+        else:
+            self.assertLess(change, 0.11)
+
+    def test_every_layout_reads_back_with_no_other_key(self):
+        for keys, _ in self.each_case():
+            with self.subTest(keys):
+                self.check_reading_back(keys)
+
+    def test_cells_without_mesh_read_back(self):
+        lat, lon = np.ogrid[54:67, -2:15]
+        u = np.where(lat + lon > 70, np.nan, 1)
+        self.write(LON_LAT, {"u": (u, SPEED), "v": (u, SPEED)})
+        ring = {"Mesh/Type": "generator", "Mesh/Generator": "hyper_shell",
+                "Mesh/Global refinements": 1}
+        for mesh, field in ((DATED, "lat_deg"), (ring, "2 + x")):
+            for form in ("density", "scalar"):
+                keys = {**START, **mesh, "Time/End time": 0,
+                        "Discretization/Form": form,
+                        "Problem/Initial condition": field}
+                with self.subTest(keys):
+                    self.release(keys)
+                    self.assertTrue(self.values.mask.any())
+                    self.check_reading_back(keys)
 
 
 if __name__ == "__main__":

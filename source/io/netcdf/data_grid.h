@@ -41,6 +41,8 @@ namespace Mimetic
     double period = 0;
     /// The first and the last value hold for this many spacings beyond them.
     double margin = 0;
+    /// Whether the file says that each value stands for the cell around it.
+    bool has_cells = false;
     /// Whether an interval ten times as long as both its neighbors has no data.
     bool may_have_holes = false;
   };

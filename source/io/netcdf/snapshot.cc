@@ -14,7 +14,7 @@ namespace Mimetic
       std::vector<std::string> pieces(grid.dim);
       for (unsigned int a = 0; a < grid.dim; ++a)
         pieces[a] =
-          (a == 2 && grid.axes[a].margin > 0 ? "height" :
+          (a == 2 && grid.axes[a].margin > 1 ? "height" :
                                                in_quotes(grid.axes[a].name)) +
           " = " + format_number(position[a], 7);
       return join(pieces, ", ");
@@ -138,7 +138,8 @@ namespace Mimetic
       {
         if (!series->shares_grid[c])
           found = sample(c, point);
-        double sum = 0, weights = 0;
+        double                      sum = 0, weights = 0, heaviest = 0;
+        std::optional<unsigned int> gap;
         for (unsigned int i = 0; i < found.stencil.size; ++i)
           {
             const GridIndex index =
@@ -147,10 +148,17 @@ namespace Mimetic
               {
                 sum += found.stencil.weights[i] * number;
                 weights += found.stencil.weights[i];
+                heaviest = std::max(heaviest, found.stencil.weights[i]);
               }
-            else if (found.stencil.needs(i))
-              reject_gap(c, index);
+            else if (found.stencil.needs(i) &&
+                     (!gap ||
+                      found.stencil.weights[i] > found.stencil.weights[*gap]))
+              gap = i;
           }
+        // A point in a cell that has a value does without its neighbors.
+        if (gap && !(series->grid(c).axes[0].has_cells &&
+                     found.stencil.weights[*gap] < 1.05 * heaviest))
+          reject_gap(c, series->grid(c).index_of(found.stencil.indices[*gap]));
         const Position along =
           n == 1 ? Position{1} : direction(c, point, found);
         for (unsigned int i = 0; i < n && weights > 0; ++i)

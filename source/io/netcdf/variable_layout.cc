@@ -353,6 +353,10 @@ namespace Mimetic
         // parallel.
         axis.margin = is_angle ? 0.01 : 1.01;
       }
+    axis.has_cells = source.section != "Velocity data" &&
+                     files[0]->find(coordinates->text("bounds")) != nullptr;
+    if (axis.has_cells)
+      axis.margin = std::max(axis.margin, 0.51);
     axis.period = domain.periods[a];
     if (a == 0 && (is_angle || (are_degrees(units[a]) && axis.period == 0)))
       {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "base/geography.h"
+#include "geography.h"
 
 // The names and directions of a field's components in files.
 namespace Mimetic
