@@ -24,10 +24,10 @@ namespace Mimetic
         reduction.reduce(cell, time, scale, values);
       };
       const FormSpace &space = complex.space(reduction.lattice.k);
-      // A surface's normal kinks between cells, so they disagree on a flux.
-      if (form == Form::flux && complex.spacedim > complex.dim)
-        return mean_of_cells(complex, space, fill);
-      return assign_cells(complex, space, fill);
+      // Cells disagree where a field jumps at a periodic seam, and on a flux
+      // where a surface kinks. Their order must not decide.
+      return form == Form::density ? assign_cells(complex, space, fill) :
+                                     mean_of_cells(complex, space, fill);
     }
 
     /// In a faint tail, the rules err by round-off of either sign.

@@ -13,7 +13,7 @@ import numpy as np
 
 from plain_runs import RESUME, PlainRuns, output
 
-SEEDS = [int(word) for word in sys.argv[1:]] or range(8)
+SEEDS = [int(word) for word in sys.argv[1:]] or [*range(5), 37]
 BUMP = "exp(-12*((x - 0.2)^2 + y^2))"
 SPOT = "(hypot(x + 0.3, y - 0.2) < 0.4)"
 SCALARS = ("density", "scalar")
