@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <optional>
 #include <utility>
 
 #include "fe/sites.h"
@@ -103,6 +104,22 @@ namespace Mimetic
     list_sites();
     find_places(complex);
     share_places(complex);
+    share_outlines(complex);
+  }
+
+  unsigned int
+  HangingFaces::part_of(const unsigned int site) const
+  {
+    const Lattice &lattice = two_sided.lattice;
+    const Extents  place   = coordinates_of(site, fine_extents);
+    unsigned int   part    = inside;
+    for (unsigned int a = 0; a + 1 < lattice.dim; ++a)
+      if (place[a] % (fine_extents[a] - 1) == 0)
+        // The two sides agree at a vertex, and a mass flux has no outline.
+        part = part != inside || lattice.dim == 2 || lattice.k == 2 ?
+                 without_layers :
+                 2 * a + (place[a] == 0 ? 0 : 1);
+    return part;
   }
 
   void
@@ -120,15 +137,11 @@ namespace Mimetic
     for (unsigned int i = 0; i < size; ++i)
       {
         const Lattice::Site site = coordinates_of(i, fine_extents);
-        inside.push_back(std::all_of(site.begin(),
-                                     site.begin() + lattice.dim - 1,
-                                     [=](const unsigned int x) {
-                                       return x % (2 * last) != 0;
-                                     }));
         if (degree_of(site) == lattice.k)
           fine.sites.push_back(i);
         for (unsigned int distance = 1; distance < last; ++distance)
-          if (inside[i] != 0 && degree_of(site) + distance % 2 == lattice.k)
+          if (part_of(i) != without_layers &&
+              degree_of(site) + distance % 2 == lattice.k)
             layers.sites.push_back(i + (distance - 1) * size);
       }
   }
@@ -213,6 +226,57 @@ namespace Mimetic
             if (places != &layers)
               places->weights[i] /= values.local_element(entry);
           }
+      }
+    values.zero_out_ghost_values();
+  }
+
+  void
+  HangingFaces::share_outlines(const CellComplex &complex)
+  {
+    const unsigned int size   = n_entries(fine_extents),
+                       middle = fine_extents[0] / 2;
+    const std::size_t n       = layers.sites.size();
+    // For each edge, a layer's site behind its middle. Only the faces in line
+    // with this one have that too.
+    std::array<std::optional<std::size_t>, inside> probes;
+    for (std::size_t j = 0; j < n; ++j)
+      if (const unsigned int site = layers.sites[j] % size,
+          part                    = part_of(site);
+          part < inside &&
+          coordinates_of(site, fine_extents)[1 - part / 2] == middle)
+        probes[part] = j;
+
+    constexpr double hangs = -1000;
+    const FormSpace &space = complex.space(two_sided.lattice.k);
+    Cochain          marks = space.make_cochain();
+    for (std::size_t i = 0; i < space.signs.size(); ++i)
+      if (space.signs[i] == 0)
+        marks.local_element(space.indices[i]) = hangs;
+    marks.compress(dealii::VectorOperation::add);
+    values = 0.;
+    values.copy_locally_owned_data_from(marks);
+    for (std::size_t face = 0; face < n_faces; ++face)
+      for (const auto &probe : probes)
+        if (probe)
+          values.local_element(layers.entries[face * n + *probe]) += 1;
+    values.compress(dealii::VectorOperation::add);
+    values.update_ghost_values();
+
+    has_layers.resize(std::size_t(n_batches()) * size);
+    for (std::size_t face = 0; face < n_faces; ++face)
+      {
+        std::array<double, without_layers + 1> shares{};
+        shares[inside] = 1;
+        for (unsigned int part = 0; part < inside; ++part)
+          if (const auto &probe = probes[part])
+            shares[part] = std::max(
+              1 / values.local_element(layers.entries[face * n + *probe]), 0.);
+        for (std::size_t j = 0; j < n; ++j)
+          layers.weights[face * n + j] *=
+            shares[part_of(layers.sites[j] % size)];
+        for (unsigned int site = 0; site < size; ++site)
+          has_layers[face / simd_width * size + site][face % simd_width] =
+            shares[part_of(site)] > 0 ? 1 : 0;
       }
     values.zero_out_ghost_values();
   }

@@ -61,12 +61,16 @@ namespace Mimetic
     Extents         coarse_extents{1, 1, 1}, fine_extents{1, 1, 1};
     /**
      * The coarse face; the fine faces; and the layers of the fine cells behind
-     * them, from the distance one on and without the outline of the coarse
+     * them, from the distance one on and without the vertices of the coarse
      * face.
      */
     Places coarse, fine, layers;
-    /// For each fine site, zero on that outline and else one.
-    std::vector<double> inside;
+    /**
+     * For each batch and fine site, one if there are layers behind it to
+     * change, and else zero. Behind the outline of the coarse face, that takes
+     * a face of the fine cells which does not hang itself.
+     */
+    std::vector<Simd> has_layers;
 
   private:
     void
@@ -77,6 +81,16 @@ namespace Mimetic
 
     void
     share_places(const CellComplex &complex);
+
+    /// The edge of the coarse face that a fine site is on, or else one of
+    /// these.
+    unsigned int
+                                  part_of(unsigned int site) const;
+    static constexpr unsigned int inside = 4, without_layers = 5;
+
+    /// Shares the layers behind the outline among the faces that meet there.
+    void
+    share_outlines(const CellComplex &complex);
 
     unsigned int n_faces = 0;
     /// With ghosts for all of the places.

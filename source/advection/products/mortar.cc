@@ -255,7 +255,8 @@ namespace Mimetic
         faces.add(faces.coarse, batch, common.coarse.data());
         for (const unsigned int i : faces.fine.sites)
           {
-            mismatch[i] = faces.inside[i] * (common.fine[i] - embedded[i]);
+            mismatch[i] = faces.has_layers[batch * size + i] *
+                          (common.fine[i] - embedded[i]);
             embedded[i] -= own.fine[i];
           }
         faces.add(faces.fine, batch, embedded.data());
