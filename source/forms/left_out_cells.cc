@@ -230,28 +230,43 @@ namespace Mimetic
       include(range, mean_in_water(i));
     range                   = global_range(range, communicator);
     const double background = std::clamp(0., range.min, range.max);
-    const auto   excess     = [&](const double mean) {
-      return mean - std::clamp(mean,
-                               std::min(background, 0.),
-                               std::max(background, 0.));
+    const Range  ordinary{std::min(background, 0.), std::max(background, 0.)};
+    const auto   beyond = [](const Range &values, const double mean) {
+      return mean - std::clamp(mean, values.min, values.max);
     };
 
-    const std::vector<double> means = means_of(field, time);
-    double                    peak = 0, mass = 0, volume = 0;
-    const auto count = [&](const double mean, const double size) {
-      peak = std::max(peak, std::abs(excess(mean)));
-      mass += std::abs(excess(mean)) * size;
-      volume += size;
+    // The volume and the mass of the sub-cells whose excess is at least this.
+    const std::vector<double> means     = means_of(field, time);
+    const auto                sums_from = [&](const double least) {
+      std::vector<double> sums(2);
+      const auto          count = [&](const double mean, const double size) {
+        if (const double excess = std::abs(beyond(ordinary, mean));
+            excess >= least)
+          {
+            sums[0] += size;
+            sums[1] += excess * size;
+          }
+      };
+      for (unsigned int i = 0; i < state.locally_owned_size(); ++i)
+        count(mean_in_water(i), water_volumes->local_element(i));
+      for (std::size_t i = 0; i < means.size(); ++i)
+        count(means[i], means[i] != 0 ? volumes[i] : 0);
+      sum_over_ranks(sums, communicator);
+      return sums;
     };
-    for (unsigned int i = 0; i < state.locally_owned_size(); ++i)
-      count(mean_in_water(i), water_volumes->local_element(i));
-    for (std::size_t i = 0; i < means.size(); ++i)
-      count(means[i], means[i] != 0 ? volumes[i] : 0);
-    peak = over_ranks(MPI_MAX, peak, communicator);
-    mass = over_ranks(MPI_SUM, mass, communicator);
-    if (peak <= 1e-9 * std::abs(background) ||
-        mass > 0.25 * peak * over_ranks(MPI_SUM, volume, communicator))
+    const std::vector<double> all  = sums_from(0);
+    const double              mass = all[1], typical = mass / all[0];
+    if (typical <= 1e-12 * std::abs(background))
       return;
+    // Of a field that fills the sea, only what stands out is a release.
+    const bool fills_sea = !(sums_from(3 * typical)[1] > 0.5 * mass);
+    const auto released  = [&](const double mean) {
+      const double excess = beyond(ordinary, mean);
+      return !fills_sea ? excess :
+              std::abs(excess) > 10 * typical ?
+                           excess - std::copysign(typical, excess) :
+                           0;
+    };
 
     if (!shore || shore->identity != water.identity)
       shore = std::make_shared<Shore>(*this, water);
@@ -260,9 +275,9 @@ namespace Mimetic
                       n_faces = shore->faces.size();
     std::vector<double> gains(n_faces + 2);
     for (std::size_t i = 0; i < means.size() && n_faces > 0; ++i)
-      if (const double gain = excess(means[i]) * volumes[i]; is_buried[i / n])
+      if (const double gain = released(means[i]) * volumes[i]; is_buried[i / n])
         gains[n_faces + 1] += std::abs(gain);
-      else if (std::abs(excess(means[i])) > 1e-13 * peak)
+      else if (std::abs(gain) > 1e-16 * mass)
         {
           const Shore::Landing &landing = shore->landing(i);
           gains[landing.face] += gain;

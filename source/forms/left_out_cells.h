@@ -22,8 +22,8 @@ namespace Mimetic
     geometry_nodes(unsigned int cell, Position *target) const override;
 
     /**
-     * If a @p field is a release, adds what it has on these cells to the
-     * nearest cells of @p water. A field that fills the sea is left as it is.
+     * If a @p field is a release, which has most of its mass in a small place,
+     * adds what it has on these cells to the nearest cells of @p water.
      * Its @p state is its means times a @p carrier. A release that is mostly
      * far inland is an InputError. Collective.
      */

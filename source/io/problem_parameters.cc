@@ -7,7 +7,6 @@
 #include "data_parameters.h"
 #include "diffusion_parameters.h"
 #include "io/expressions/formula_signal.h"
-#include "io/expressions/sources.h"
 #include "io/expressions/switches.h"
 #include "plugins/built_in.h"
 #include "scheme_parameters.h"
@@ -206,9 +205,8 @@ namespace Mimetic
 
     const unsigned int n = n_field_components(problem.form, domain.spacedim);
     parameters.at_most_one_of({"Problem/Source", "Problem/Source file"});
-    if (const Value source = parameters["Problem/Source"]; !source.empty())
-      problem.source =
-        make_source(source.expression(setting_of(parameters, domain)), n);
+    problem.source =
+      parameters["Problem/Source"].field(n, setting_of(parameters, domain));
     result.exact_solution = parameters["Problem/Exact solution"].field(
       n, setting_of(parameters, domain));
     read_boundaries(parameters, domain, problem);

@@ -1,5 +1,6 @@
 # Whole runs on files in the layouts of ocean and atmosphere models.
-foreach(topic units attributes grids land times regions outputs conventions)
+foreach(topic units attributes grids land times regions outputs conventions
+  fields)
   add_test(NAME geophysical_${topic}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${topic}.py)
 endforeach()

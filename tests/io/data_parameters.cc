@@ -66,7 +66,8 @@ namespace Mimetic::Testing
       const Position point{0.25, 0.9, 0};
       double         value = 0;
       data.initial_condition.evaluate(&point, 1, 0, &value);
-      EXPECT_DOUBLE_EQ(value, 3.75);
+      // A density has the value of the file's cell there.
+      EXPECT_DOUBLE_EQ(value, 4);
 
       keys.emplace_back("Problem/Solenoidal projection=true");
       EXPECT_NEAR(speed_at_left(read_with(keys), 1), 8, 1e-11);

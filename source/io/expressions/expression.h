@@ -43,7 +43,8 @@ namespace Mimetic
   /**
    * The field with @p n_components that @p expression describes. Bad syntax or
    * another number of components throws an InputError at once. Evaluating the
-   * field throws one where a value is not finite.
+   * field throws one where a value is not finite. It knows its terms g(t) v(x),
+   * so that each v is reduced only once, and where it is sharp.
    */
   Field
   make_field(const Expression &expression, unsigned int n_components);

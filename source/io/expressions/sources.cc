@@ -103,12 +103,6 @@ namespace Mimetic
     }
   } // namespace
 
-  Field
-  make_source(const Expression &expression, const unsigned int n_components)
-  {
-    return make_field(expression, n_components);
-  }
-
   TracerSource
   make_tracer_source(const Expression &expression, const unsigned int place)
   {

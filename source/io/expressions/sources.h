@@ -8,13 +8,6 @@
 
 namespace Mimetic
 {
-  /**
-   * make_field() for a source. It knows its terms g(t) s(x), so that each s is
-   * reduced only once, and where those are sharp.
-   */
-  Field
-  make_source(const Expression &expression, unsigned int n_components);
-
   /// The summands of a tracer's source that name no tracer, and the others.
   struct TracerSource
   {

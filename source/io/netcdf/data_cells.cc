@@ -177,18 +177,26 @@ namespace Mimetic
     const double turns =
       period > 0 ? std::floor((coordinate - slots[0].lower) / period) : 0;
     coordinate -= turns * period;
+    // Successive points are mostly near each other.
+    const auto is_below = [&](const Slot &slot) {
+      return slot.upper <= coordinate;
+    };
+    if (latest + 1 < slots.size() && is_below(slots[latest]))
+      ++latest;
+    else if (latest > 0 && !is_below(slots[latest - 1]))
+      --latest;
+    if (is_below(slots[latest]) || (latest > 0 && !is_below(slots[latest - 1])))
+      latest = std::partition_point(slots.begin(), slots.end() - 1, is_below) -
+               slots.begin();
     return std::ptrdiff_t(turns) * std::ptrdiff_t(slots.size()) +
-           (std::partition_point(slots.begin(),
-                                 slots.end() - 1,
-                                 [&](const Slot &slot) {
-                                   return slot.upper <= coordinate;
-                                 }) -
-            slots.begin());
+           std::ptrdiff_t(latest);
   }
 
   CellAxis::Slot
   CellAxis::slot(const std::ptrdiff_t number) const
   {
+    if (std::size_t(number) < slots.size())
+      return slots[number];
     const std::ptrdiff_t n     = slots.size(),
                          turns = (number < 0 ? number - n + 1 : number) / n;
     Slot found                 = slots[number - turns * n];

@@ -58,7 +58,8 @@ namespace Mimetic
     double            period = 0;
 
   private:
-    std::vector<Slot> slots{{0, Kind::cell, -0.5, 0.5}};
+    std::vector<Slot>   slots{{0, Kind::cell, -0.5, 0.5}};
+    mutable std::size_t latest = 0;
   };
 
   /// A linear function on a cell. Each coordinate runs from -1/2 to 1/2 there.
