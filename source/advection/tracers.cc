@@ -145,6 +145,7 @@ namespace Mimetic
     });
 
     std::vector<Integrand> integrands;
+    integrands.reserve(values.size());
     for (std::size_t k = 0; k < values.size(); ++k)
       integrands.push_back(
         {&values[k], needs_care(values[k]) ? states[k].l1_norm() : 0});

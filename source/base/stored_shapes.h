@@ -94,6 +94,7 @@ namespace Mimetic
       if (!has_terms())
         return field->structure->weighted_records(time);
       std::vector<std::pair<std::size_t, double>> weights;
+      weights.reserve(field->structure->terms.size());
       for (const FieldTerm &term : field->structure->terms)
         weights.emplace_back(weights.size(),
                              term.amplitude ? term.amplitude(time) : 1);

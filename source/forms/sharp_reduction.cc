@@ -70,6 +70,7 @@ namespace Mimetic
             halving.geometry.reinit(cell,
                                     space == nullptr ? nullptr : masses.data());
             std::vector<Integrand> together;
+            together.reserve(places.size());
             for (const std::size_t k : places)
               together.push_back(integrands[k]);
             const std::size_t width = together.size() + 1;

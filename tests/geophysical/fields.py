@@ -89,7 +89,8 @@ class Regridding(Fields):
         self.assert_near(self.mass(keys, 2) / 9, 1, 2e-3)
 
     def test_curved_meshes_and_layers_with_bounds(self):
-        x, z = np.linspace(-1.2, 1.2, 25), np.array([-1.2, -0.5, 0.1, 0.2, 1.2])
+        x = np.linspace(-1.2, 1.2, 25)
+        z = np.array([-1.2, -0.5, 0.1, 0.2, 1.2])
         values = np.zeros((4, 24, 24))
         values[2, 9, 14], values[1, 12, 12] = 2, 1
         self.write({"z": (middles(z), {"bounds": "z_ends"}),

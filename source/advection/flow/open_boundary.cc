@@ -42,7 +42,7 @@ namespace Mimetic
     to_moments = cells.points.edge_moments * rule.integrals;
     to_points  = inverse_weights * to_moments;
 
-    sampler.emplace(complex, rule, problem.form);
+    sampler = std::make_unique<FaceSampler>(complex, rule, problem.form);
     fluxes.resize(n_entries(cube_extents(complex.dim - 1, rule.points.size())));
     for (const BoundaryFace &face : complex.boundary_faces)
       if (problem.walls.count(face.id) == 0)

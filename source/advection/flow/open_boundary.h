@@ -2,6 +2,7 @@
 
 #include <mimetic/advection/problem.h>
 
+#include <memory>
 #include <vector>
 
 #include "flow_mixer.h"
@@ -96,12 +97,12 @@ namespace Mimetic
     void
     apply(const Matrix &matrix, const double *in, double *out) const;
 
-    const CellBatches         &cells;
-    const OpenBoundary *const  carrier;
-    std::vector<Face>          faces;
-    Matrix                     to_samples, to_moments, to_points;
-    const bool                 diffuses;
-    std::optional<FaceSampler> sampler;
+    const CellBatches           &cells;
+    const OpenBoundary *const    carrier;
+    std::vector<Face>            faces;
+    Matrix                       to_samples, to_moments, to_points;
+    const bool                   diffuses;
+    std::unique_ptr<FaceSampler> sampler;
     /// Whether only the weight of the one shape changes.
     bool                is_steady;
     std::vector<double> fluxes;

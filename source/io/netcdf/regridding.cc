@@ -37,6 +37,7 @@ namespace Mimetic
       };
     Block                    block{overlaps.of(part, outside), {}};
     std::vector<std::size_t> numbers;
+    numbers.reserve(block.overlaps.size());
     for (const DataOverlap &overlap : block.overlaps)
       numbers.push_back(overlap.cell);
     std::sort(numbers.begin(), numbers.end());
