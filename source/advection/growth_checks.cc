@@ -117,6 +117,7 @@ namespace Mimetic
     if (watch)
       {
         watch->note_defects(true);
+        watch->sum_inflow();
         carried.allowed_norm = watch->advance(0, carried.allowed_norm);
         if (carried.allowed_l1_norm)
           carried.allowed_l1_norm = watch->advance_l1(*carried.allowed_l1_norm);
@@ -261,13 +262,15 @@ namespace Mimetic
     if (value <= margin * *carried.allowed_l1_norm ||
         is_negligible(problem, measure_form()))
       return;
-    throw everywhere(RunError(
-      "At t = " + format_number(time, 6) +
-      " the density rings: its L1 norm is " + format_number(value, 6) +
-      ", but inflow and sources allow only " +
-      format_number(*carried.allowed_l1_norm, 6) +
-      ". The flow gathers it into less than the cells resolve. Use a limiter, "
-      "the solenoidal projection, a diffusivity or a finer mesh."));
+    throw everywhere(
+      RunError("At t = " + format_number(time, 6) +
+               " the density rings: its L1 norm is " + format_number(value, 6) +
+               ", but inflow and sources allow only " +
+               format_number(*carried.allowed_l1_norm, 6) + ". " +
+               (n_steps > 0 ? watch->jump_of_velocity() : std::nullopt)
+                 .value_or("The flow gathers it into less than the cells "
+                           "resolve. Use a limiter, the solenoidal projection, "
+                           "a diffusivity or a finer mesh.")));
   }
 
   void

@@ -44,6 +44,8 @@ namespace Mimetic
                           !(own.source && step.source_of(1 + k).on_sub_cells) &&
                           !(is_ratio && (own.diffusivity || problem.source))});
       }
+    entered.resize(data.size() + 1);
+    largest_entered.resize(data.size());
     for (const BoundaryFace &face : complex.boundary_faces)
       if (problem.walls.count(face.id) > 0)
         wall_faces.push_back(step.cells.exchange.place(face.cell, face.face));
@@ -76,29 +78,51 @@ namespace Mimetic
     return largest;
   }
 
+  void
+  GrowthWatch::sum_inflow()
+  {
+    const auto any = [&](const bool Data::*flag) {
+      return std::any_of(data.begin(), data.end(), [=](const Data &field) {
+        return field.has_inflow && field.*flag;
+      });
+    };
+    if (!any(&Data::has_inflow))
+      return;
+    const MPI_Comm communicator = step.cells.complex.communicator;
+    for (unsigned int field = 0; field < data.size(); ++field)
+      {
+        largest_entered[field] = entered_value(field);
+        entered[field]         = step.step_size *
+                         step.boundary_of(field).entering_rate *
+                         std::pow(largest_entered[field], 2);
+      }
+    entered.back() =
+      step.step_size * step.boundary.entering_rate * largest_entered[0];
+    MPI_Allreduce(MPI_IN_PLACE,
+                  entered.data(),
+                  int(entered.size()),
+                  MPI_DOUBLE,
+                  MPI_SUM,
+                  communicator);
+    if (any(&Data::diffuses))
+      MPI_Allreduce(MPI_IN_PLACE,
+                    largest_entered.data(),
+                    int(data.size()),
+                    MPI_DOUBLE,
+                    MPI_MAX,
+                    communicator);
+  }
+
   double
   GrowthWatch::advance(const unsigned int field, double bound) const
   {
-    const MPI_Comm communicator = step.cells.complex.communicator;
-    const Range    convergence  = step.flow.mean.range(&FlowShape::convergence);
-    const double   growth_rate =
+    const Range  convergence = step.flow.mean.range(&FlowShape::convergence);
+    const double growth_rate =
       problem.form == Form::density ? convergence.max : -convergence.min;
 
-    if (data[field].has_inflow)
-      {
-        const double value = entered_value(field);
-        bound =
-          std::hypot(bound,
-                     std::sqrt(over_ranks(
-                       MPI_SUM,
-                       step.step_size * step.boundary_of(field).entering_rate *
-                         value * value,
-                       communicator)));
-        if (data[field].diffuses)
-          bound = std::max(bound,
-                           2 * std::sqrt(volume) *
-                             over_ranks(MPI_MAX, value, communicator));
-      }
+    bound = std::hypot(bound, std::sqrt(entered[field]));
+    if (data[field].has_inflow && data[field].diffuses)
+      bound = std::max(bound, 2 * std::sqrt(volume) * largest_entered[field]);
     const double grown = std::exp(step.step_size * growth_rate / 2) *
                          (bound + step.step_size * source_norm(field));
     return grown > 0 ? std::fmin(grown, 1e300) : 0;
@@ -110,12 +134,8 @@ namespace Mimetic
     // Diffusion feeds a converging flow without end.
     if (data[0].has_inflow && data[0].diffuses)
       return 1e300;
-    double rate = std::sqrt(volume) * source_norm(0);
-    if (data[0].has_inflow)
-      rate += over_ranks(MPI_SUM,
-                         step.boundary.entering_rate * entered_value(0),
-                         step.cells.complex.communicator);
-    return bound + step.step_size * rate;
+    return bound + entered.back() +
+           step.step_size * std::sqrt(volume) * source_norm(0);
   }
 
   void

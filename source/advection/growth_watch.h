@@ -28,6 +28,10 @@ namespace Mimetic
     bool
     covers(unsigned int field) const;
 
+    /// Sums what has entered in the step just taken, for the next two.
+    void
+    sum_inflow();
+
     /// A field's bound after the step just taken, from the one before it.
     double
     advance(unsigned int field, double bound) const;
@@ -73,8 +77,12 @@ namespace Mimetic
     const double        volume;
     /// Whether stages lie at the ends of a step, where a source may be far
     /// larger than at its samples.
-    const bool              sees_ends;
-    std::vector<Data>       data;
+    const bool        sees_ends;
+    std::vector<Data> data;
+    /// ∮ |v·n| g² over the step for each field, and then the form's ∮ |v·n g|.
+    std::vector<double> entered;
+    /// The largest |g| of each field.
+    std::vector<double>     largest_entered;
     std::vector<TracePlace> wall_faces;
     double                  defect  = 0;
     unsigned long long      n_loads = 0;

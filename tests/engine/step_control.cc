@@ -220,6 +220,7 @@ namespace Mimetic::Testing
       {
         Box box;
         box.periodic       = {is_periodic, true, true};
+        box.cells          = {12, 2, 1};
         const auto complex = make_box(box);
         Problem    problem;
         problem.walls = {0, 1};
@@ -227,7 +228,15 @@ namespace Mimetic::Testing
           velocity_from_field(make_field(2, [](const Position &x, double) {
             return Position{x[0], 0, 0};
           }));
-        WaveRun run(*complex, problem, explicit_scheme(Product::upwind, 4));
+        Scheme  scheme = explicit_scheme(Product::upwind, 4);
+        WaveRun ringing(*complex, problem, scheme);
+        EXPECT_THROW((follow(ringing, 2), ringing.check()), RunError);
+
+        scheme.positivity = Positivity::automatic;
+        Transport run(*complex, problem, scheme);
+        run.start(reduce(*complex,
+                         Form::density,
+                         make_scalar([](auto &, double) { return 1.; })));
         follow(run, 2);
         run.check();
         const auto warnings = run.take_warnings();
