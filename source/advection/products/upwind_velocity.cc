@@ -1,5 +1,6 @@
 #include "upwind_velocity.h"
 
+#include <cmath>
 #include <numeric>
 
 #include "base/ranks.h"
@@ -102,6 +103,61 @@ namespace Mimetic
   }
 
   void
+  UpwindVelocity::stop_merging_flows(const std::vector<Intake> &intakes,
+                                     CellValues                &velocity) const
+  {
+    // Only a contraction to scalars has values at the vertices.
+    if (!complex.has_boundary || complex.dim == 1 ||
+        entities.size() < complex.dim)
+      return;
+    // The sums count the closed faces in these units, beside the scores.
+    constexpr double  closed   = 1000;
+    SharedEntries    &vertices = entities[0];
+    const std::size_t n        = n_entries(extents);
+    std::vector<Simd> sums(n);
+    vertices.clear();
+    for (unsigned int batch = 0, f = 0; batch < n_batches(complex); ++batch)
+      {
+        find_scores(batch, velocity.batch(batch), sums.data());
+        for (; f < intakes.size() &&
+               complex.boundary_faces[f].cell / simd_width == batch;
+             ++f)
+          if (const BoundaryFace &face = complex.boundary_faces[f];
+              intakes[f] == Intake::none)
+            for (const unsigned int q : face_points[face.face])
+              sums[q][face.cell % simd_width] += closed;
+        vertices.add(batch, sums.data());
+      }
+    vertices.collect();
+    vertices.distribute();
+
+    const std::vector<double> line =
+      Moments::with_ends(gauss(complex.degree + 1));
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        vertices.read(batch, sums.data());
+        for (const unsigned int vertex : vertices.places)
+          for (unsigned int lane = 0; lane < n_lanes(complex, batch); ++lane)
+            if (const double sum = sums[vertex][lane];
+                sum > closed && std::fmod(sum, closed) > 1.75)
+              for (unsigned int a = 0; a < complex.dim; ++a)
+                {
+                  Simd *const  u         = velocity.batch(batch) + a * n;
+                  const double at_vertex = u[vertex][lane];
+                  for (unsigned int q = 0; q < n; ++q)
+                    {
+                      double hat = 1;
+                      for (unsigned int b = 0; b < complex.dim; ++b)
+                        hat *= 1 - std::abs(
+                                     line[coordinates_of(q, extents)[b]] -
+                                     line[coordinates_of(vertex, extents)[b]]);
+                      u[q][lane] -= hat * at_vertex;
+                    }
+                }
+      }
+  }
+
+  void
   UpwindVelocity::drop_inflow(const unsigned int batch, Simd *velocity) const
   {
     for (unsigned int face = 0; face < face_points.size(); ++face)
@@ -124,6 +180,7 @@ namespace Mimetic
     std::vector<unsigned int> directions(complex.dim);
     std::iota(directions.begin(), directions.end(), 0);
     CellValues velocity = reference.evaluate(flow, directions);
+    stop_merging_flows(intakes, velocity);
     mark_entering(velocity, intakes, entering);
 
     const std::size_t n = n_entries(extents);

@@ -55,6 +55,16 @@ namespace Mimetic
                   const std::vector<Intake> &intakes,
                   Entering                  &entering) const;
 
+    /**
+     * At a corner that juts into the domain, the flows along two closed faces
+     * may merge. A vertex has one value, so it would hold back both, which is
+     * unstable. The velocity is brought to rest there instead, linearly across
+     * the cells. Collective.
+     */
+    void
+    stop_merging_flows(const std::vector<Intake> &intakes,
+                       CellValues                &velocity) const;
+
     void
     drop_inflow(unsigned int batch, Simd *velocity) const;
 
