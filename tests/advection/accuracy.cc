@@ -137,7 +137,7 @@ namespace Mimetic::Testing
                                    wave,
                                    problem.inflow,
                                    dim == 3 ? 0.1 : 0.3,
-                                   dim == 3 ? 2 : 30),
+                                   dim == 3 ? 2 : 100),
                       dim == 3 ? 2e-4 : 2e-6)
               << "dim " << dim << ", form " << int(form) << ", product "
               << int(product);
