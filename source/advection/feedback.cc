@@ -1,6 +1,7 @@
 #include "feedback.h"
 
 #include "advection/products/equation.h"
+#include "advection/products/product_traits.h"
 #include "base/collective.h"
 
 namespace Mimetic
@@ -10,9 +11,9 @@ namespace Mimetic
     class VelocityOfPresentState : public Velocity
     {
     public:
-      VelocityOfPresentState(OfState<std::shared_ptr<const Velocity>> of_state,
-                             std::function<const Cochain &()>         state)
-        : of_state(std::move(of_state))
+      VelocityOfPresentState(const Problem                   &problem,
+                             std::function<const Cochain &()> state)
+        : problem(problem)
         , state(std::move(state))
       {}
 
@@ -21,9 +22,7 @@ namespace Mimetic
             const unsigned int degree,
             const double       time) const override
       {
-        const auto velocity = of_state(complex, state(), time);
-        if (!velocity)
-          throw InputError("The velocity of the state is null. Return one.");
+        const auto velocity = driven_velocity(complex, problem, state(), time);
         return [velocity,
                 of_cell = velocity->shape(complex, degree, time),
                 factor  = velocity->amplitude(time),
@@ -42,24 +41,18 @@ namespace Mimetic
       }
 
     private:
-      const OfState<std::shared_ptr<const Velocity>> of_state;
-      const std::function<const Cochain &()>         state;
+      const Problem                         &problem;
+      const std::function<const Cochain &()> state;
     };
   } // namespace
 
   Scheme
   scheme_in_effect(const Problem &problem, Scheme scheme)
   {
-    if (has_feedback(problem))
-      scheme.plain_reference = true;
-    if (scheme.own_product)
-      {
-        scheme.product = Product::galerkin;
-        if (scheme.solver == Solver::automatic)
-          scheme.solver = Solver::matrix_free;
-      }
+    if (scheme.own_product && scheme.solver == Solver::automatic)
+      scheme.solver = Solver::matrix_free;
     if (scheme.integrator == Integrator::automatic)
-      scheme.integrator = scheme.product != Product::upwind ||
+      scheme.integrator = !traits_of(scheme).dissipates ||
                               has_feedback(problem) ||
                               scheme.stages != Scheme().stages ||
                               scheme.solver != Solver::automatic ?
@@ -67,17 +60,16 @@ namespace Mimetic
                             Integrator::explicit_runge_kutta;
     if (scheme.bounds ||
         (scheme.positivity == Positivity::automatic &&
-         (problem.form != Form::density || scheme.product != Product::upwind ||
-          !problem.terms.empty())))
+         (problem.form != Form::density || !traits_of(scheme).dissipates ||
+          (!problem.terms.empty() && problem.tracers.empty()))))
       scheme.positivity = Positivity::off;
     return scheme;
   }
 
   std::shared_ptr<const Velocity>
-  velocity_of_present_state(OfState<std::shared_ptr<const Velocity>> velocity,
-                            std::function<const Cochain &()>         state)
+  velocity_of_present_state(const Problem                   &problem,
+                            std::function<const Cochain &()> state)
   {
-    return std::make_shared<VelocityOfPresentState>(std::move(velocity),
-                                                    std::move(state));
+    return std::make_shared<VelocityOfPresentState>(problem, std::move(state));
   }
 } // namespace Mimetic

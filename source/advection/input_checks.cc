@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "advection/density/density_stepper.h"
 #include "advection/flow/coefficients.h"
 #include "base/collective.h"
 #include "base/text.h"
@@ -19,7 +18,7 @@ namespace Mimetic
   namespace
   {
     void
-    check_tracers(const Problem &problem, const Scheme &scheme)
+    check_tracers(const Problem &problem)
     {
       for (const Reaction &reaction : problem.reactions)
         for (const auto *list : {&reaction.changed, &reaction.read})
@@ -35,14 +34,14 @@ namespace Mimetic
               std::to_string(problem.tracers.size()) + " tracers.");
       if (problem.tracers.empty())
         return;
-      if (!runs_on_tuned_kernel(problem.form, scheme))
+      if (problem.form != Form::density)
         throw InputError(
-          "Tracers need a density with the upwind or the central product, and "
-          "the automatic or the matrix-free solver. They cannot go with a term "
-          "or a velocity that depends on the state.");
-      if (problem.tracer_kind == TracerKind::mixing_ratio && problem.source)
+          "Tracers are masses, so they need a density beside them.");
+      if (problem.tracer_kind == TracerKind::mixing_ratio &&
+          (problem.source || !problem.terms.empty()))
         throw InputError(
-          "The density that carries mixing ratios can have no source, since "
+          "The density that carries mixing ratios can have no source or term, "
+          "since "
           "nothing says what the new mass holds. Remove it, or make the "
           "tracers densities.");
     }
@@ -93,7 +92,7 @@ namespace Mimetic
           problem.form != Form::density)
         throw InputError("The limiter bounds densities only. Turn it off for "
                          "this form.");
-      check_tracers(problem, scheme);
+      check_tracers(problem);
       check_diffusion(problem, complex.degree);
       if (!(scheme.tolerance > 0 && scheme.reaction_tolerance > 0))
         throw InputError("The solver's tolerance has to be positive.");

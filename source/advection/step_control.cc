@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "advection/limiter/limiter.h"
+#include "advection/products/product_traits.h"
 #include "base/collective.h"
 #include "base/text.h"
 
@@ -64,7 +65,7 @@ namespace Mimetic
   double
   StepControl::row_radius(const double time) const
   {
-    if (setting.scheme.product != Product::upwind)
+    if (!traits_of(setting.scheme).dissipates)
       return 0;
     return upwind_radius(setting.complex.degree) *
            std::abs(velocity.amplitude(time)) *

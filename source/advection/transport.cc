@@ -5,9 +5,10 @@
 #include <cmath>
 #include <utility>
 
-#include "advection/density/density_stepper.h"
+#include "advection/density/density_system.h"
 #include "advection/limiter/limiter.h"
-#include "advection/steppers/flux_form_stepper.h"
+#include "advection/products/product_traits.h"
+#include "advection/steppers/form_operator.h"
 #include "base/collective.h"
 #include "base/text.h"
 #include "budget_sum.h"
@@ -33,14 +34,11 @@ namespace Mimetic
       follow_curved_boundaries(complex, problem);
       if (problem.velocity_of_state)
         problem.velocity =
-          velocity_of_present_state(problem.velocity_of_state,
-                                    [this]() -> const Cochain & {
-                                      return stepper->state();
-                                    });
+          velocity_of_present_state(problem, [this]() -> const Cochain & {
+            return stepper->state();
+          });
       if (problem.form == Form::density || problem.form == Form::scalar)
-        coefficients.emplace(complex,
-                             problem,
-                             samples_in_step(problem.form, scheme));
+        coefficients.emplace(complex, problem, scheme);
       norm.emplace(complex,
                    problem.form,
                    coefficients ? &coefficients->cells : nullptr);
@@ -52,12 +50,11 @@ namespace Mimetic
                                    scheme,
                                    coefficients ? &*coefficients : nullptr,
                                    limiter.get()};
-      if (runs_on_tuned_kernel(problem.form, scheme))
-        stepper = make_density_stepper(setting);
-      else if (scheme.integrator == Integrator::gauss)
-        stepper = make_gauss_stepper(setting, scheme.solver);
-      else
-        stepper = make_explicit_stepper(setting);
+      stepper =
+        std::make_unique<Stepper>(setting,
+                                  problem.form == Form::density ?
+                                    std::make_unique<DensitySystem>(setting) :
+                                    make_form_operator(setting));
       control.emplace(setting, *stepper);
       growth.emplace(setting, *stepper, *control, *norm, carried, warnings);
     }
@@ -74,17 +71,13 @@ namespace Mimetic
         {
           Cochain bounded = state;
           limiter->start(bounded, history.bounds, 0);
-          stepper->load(bounded);
           std::vector<Cochain> others = tracers;
           for (unsigned int k = 0; k < others.size(); ++k)
             limiter->start(others[k], history.tracers[k].bounds, 1 + k);
-          stepper->load_tracers(others);
+          stepper->load(bounded, others);
         }
       else
-        {
-          stepper->load(state);
-          stepper->load_tracers(tracers);
-        }
+        stepper->load(state, tracers);
       time                   = start_time;
       control->balanced_step = history.balanced_step;
       carried                = std::move(history);
@@ -241,7 +234,8 @@ namespace Mimetic
   {
     const Implementation &self = *implementation;
     return self.problem.form == Form::density &&
-               self.scheme.product == Product::central ?
+               traits_of(self.scheme).is_stable &&
+               !traits_of(self.scheme).dissipates ?
              self.norm->collocated(form) :
              self.norm->exact(form);
   }

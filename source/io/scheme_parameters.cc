@@ -206,31 +206,6 @@ namespace Mimetic
     prm.leave_subsection();
   }
 
-  void
-  check_scheme_for_tracers(const Parameters &parameters, const Value &tracers)
-  {
-    const auto need = [&](const std::string &key,
-                          const bool         is_met,
-                          const std::string &wanted) {
-      if (!is_met)
-        tracers.reject("Tracers need " + parameters[key].mention() + " to be " +
-                       wanted + ".");
-    };
-    need("Discretization/Form",
-         read_discretization(parameters).form == Form::density,
-         "density");
-    need("Discretization/Interior product",
-         built_in_product(parameters).value_or(Product::galerkin) !=
-           Product::galerkin,
-         "upwind or central");
-    const Scheme scheme = read_scheme(parameters);
-    need("Solver/Type",
-         scheme.integrator != Integrator::gauss ||
-           scheme.solver == Solver::automatic ||
-           scheme.solver == Solver::matrix_free,
-         "auto or matrix-free");
-  }
-
   Bounds
   read_bounds(const Value &lower, const Value &upper)
   {

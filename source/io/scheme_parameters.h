@@ -42,11 +42,6 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
   };
 
-  /// Rejects the list of @p tracers unless the keys describe a density on the
-  /// tuned kernel.
-  void
-  check_scheme_for_tracers(const Parameters &parameters, const Value &tracers);
-
   Bounds
   read_bounds(const Value &lower, const Value &upper);
 

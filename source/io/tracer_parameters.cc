@@ -179,7 +179,9 @@ namespace Mimetic
       return;
     for (const std::string &name : list.names())
       check_tracer_name(name, list);
-    check_scheme_for_tracers(parameters, list);
+    if (const Value form = parameters["Discretization/Form"];
+        !form.is("density"))
+      list.reject("Tracers need " + form.mention() + " to be density.");
     if (parameters["Tracers/Kind"].is("mixing ratio"))
       for (const char *key : {"Problem/Source", "Problem/Source file"})
         if (!parameters[key].empty())

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "advection/products/equation.h"
+#include "advection/products/product_traits.h"
 #include "advection/timeline.h"
 #include "advection/velocities/courant.h"
 #include "base/collective.h"
@@ -105,7 +106,7 @@ namespace Mimetic
             const double ratio = cell_crossing_time() / crossing_before;
             const double size  = ratio * steps.step_size;
             if (step / interval % 8 != 0 && std::abs(ratio - 1) < 0.3 &&
-                (scheme.product == Product::upwind ||
+                (traits_of(scheme).dissipates ||
                  scheme.integrator == Integrator::gauss))
               steps = steps.evenly_to(step, size, next_stop(size));
             else

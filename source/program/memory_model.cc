@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "advection/density/density_stepper.h"
+#include "advection/flow/coefficients.h"
+#include "advection/products/product_traits.h"
 #include "advection/steppers/solver_choice.h"
 #include "memory.h"
 
@@ -43,7 +44,8 @@ namespace Mimetic
         , on_faces(in_cell * 2 * dim / n)
         , fluxes(8. * Lattice(dim, dim - 1, p).size)
         , is_gauss(scheme.integrator == Integrator::gauss)
-        , is_tuned(runs_on_tuned_kernel(run.discretization.form, scheme))
+        , is_density(run.discretization.form == Form::density)
+        , has_kernel(is_density && traits_of(scheme).is_stable)
         , n_samples(samples_in_step(run.discretization.form, scheme))
       {}
 
@@ -67,17 +69,19 @@ namespace Mimetic
           sum += (dim * (dim + 1) + 3) * in_cell;
 
         // Steps that are too long for the fixed-point iteration need a solver.
-        const bool   is_long = run.stiffness > 1.3 * scheme.stages + 0.7;
-        const Solver solver  = is_gauss && (!is_tuned || is_long) ?
-                                 chosen_solver() :
-                                 Solver::automatic;
+        const bool is_long = run.stiffness > nearest_pole(scheme.stages) ||
+                             scheme.solver == Solver::direct ||
+                             scheme.solver == Solver::krylov;
+        const Solver solver = is_gauss && (!has_kernel || is_long) ?
+                                chosen_solver() :
+                                Solver::automatic;
         const bool   is_assembled =
           solver == Solver::direct || solver == Solver::krylov;
-        if (is_tuned)
+        if (is_density)
           sum += (1 + run.problem.n_tracers) *
-                 tuned_kernel(solver == Solver::matrix_free);
-        return sum + (!is_tuned || is_assembled ?
-                        plain_operators(solver, is_assembled) :
+                 density_vectors(has_kernel && solver == Solver::matrix_free);
+        return sum + (!has_kernel || is_assembled ?
+                        cochain_operators(solver, is_assembled) :
                         0);
       }
 
@@ -85,7 +89,7 @@ namespace Mimetic
       Solver
       chosen_solver() const
       {
-        if (run.problem.n_tracers > 0 || run.problem.has_diffusion)
+        if (run.problem.has_diffusion && scheme.solver == Solver::automatic)
           return Solver::matrix_free;
         const Lattice lattice(dim, std::min(k, dim - 1), p);
         return scheme.solver != Solver::automatic ?
@@ -114,7 +118,7 @@ namespace Mimetic
         if (problem.has_records)
           sum += in_cell / 8 *
                    (dim < 3 ? (is_flat ? 190 : 360) : (is_flat ? 700 : 2100)) +
-                 (problem.is_projected || !is_tuned ? 4 * fluxes : 0);
+                 (problem.is_projected || !has_kernel ? 4 * fluxes : 0);
         else if (problem.velocity_terms == 0)
           sum +=
             problem.has_stream_function ?
@@ -147,7 +151,7 @@ namespace Mimetic
       }
 
       double
-      tuned_kernel(const bool with_gmres) const
+      density_vectors(const bool with_gmres) const
       {
         const double stages  = scheme.stages;
         double       vectors = 4;
@@ -170,7 +174,7 @@ namespace Mimetic
 
       /// Cartan's formula passes through the forms of the neighboring degrees.
       double
-      plain_operators(const Solver solver, const bool is_assembled) const
+      cochain_operators(const Solver solver, const bool is_assembled) const
       {
         double sum = 0;
         for (unsigned int j = std::max(k, 1U) - 1; j <= std::min(k + 1, dim);
@@ -182,9 +186,7 @@ namespace Mimetic
                      matrix_bytes(forms, run.mesh.n_cells, solver);
             sum +=
               forms.size *
-              (80. +
-               (scheme.product == Product::galerkin && !is_assembled ? 130 :
-                                                                       0) +
+              (80. + (!traits_of(scheme).is_stable && !is_assembled ? 130 : 0) +
                (solver == Solver::matrix_free ? 68 * scheme.stages : 0) +
                (is_gauss && run.problem.velocity_terms != 1 ?
                   30 * scheme.stages :
@@ -199,7 +201,7 @@ namespace Mimetic
       /// The points in a direction; the bytes of an array in a cell, on its
       /// faces, and on its sub-faces.
       const double n, in_cell, on_faces, fluxes;
-      const bool   is_gauss, is_tuned;
+      const bool   is_gauss, is_density, has_kernel;
       const double n_samples;
     };
   } // namespace

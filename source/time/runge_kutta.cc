@@ -4,25 +4,6 @@
 
 namespace Mimetic
 {
-  void
-  runge_kutta_step(const Tableau &tableau,
-                   const double   time,
-                   const double   step_size,
-                   System        &system)
-  {
-    std::vector<double> shares;
-    for (unsigned int q = 0; q < tableau.b.size(); ++q)
-      {
-        std::vector<double> factors(q);
-        for (unsigned int r = 0; r < q; ++r)
-          factors[r] = step_size * tableau.a(q, r);
-        shares.push_back(step_size * tableau.b[q]);
-        system.find_rate(
-          {q, time + tableau.c[q] * step_size, std::move(factors), shares[q]});
-      }
-    system.add_rates(shares);
-  }
-
   std::optional<LowStorageMethod>
   low_storage_method(const unsigned int order)
   {
@@ -68,17 +49,56 @@ namespace Mimetic
     return LowStorageMethod{carries, weights, tableau};
   }
 
-  void
-  low_storage_step(const LowStorageMethod &method,
-                   const double            time,
-                   const double            step_size,
-                   FusedSystem            &system)
+  ExplicitMethod::ExplicitMethod(System            &system,
+                                 const unsigned int order,
+                                 const bool         dissipates)
+    : system(system)
+    , polynomial(stability_polynomial(order))
+    , low_storage(low_storage_method(order))
   {
-    for (unsigned int q = 0; q < method.carries.size(); ++q)
-      system.pass(
-        {time + method.tableau.c[q] * step_size,
-         true,
-         {TermUse::carry, step_size, method.carries[q], method.weights[q]},
-         step_size * method.tableau.b[q]});
+    radius = polynomial.radius;
+    if (system.is_autonomous() || low_storage)
+      return;
+    tableau = explicit_tableau(order);
+    // Some methods grow very slightly along the imaginary axis.
+    radius = stability_radius(*tableau, dissipates ? 1e-3 : 1e-7);
+    height = 1;
+  }
+
+  unsigned int
+  ExplicitMethod::n_stages() const
+  {
+    return tableau ? tableau->b.size() : polynomial.series.ratios.size();
+  }
+
+  void
+  ExplicitMethod::step(const double time, const double step_size)
+  {
+    const unsigned int  n = n_stages();
+    std::vector<double> shares;
+    for (unsigned int q = 0; q < n; ++q)
+      if (tableau)
+        {
+          std::vector<double> factors(q);
+          for (unsigned int r = 0; r < q; ++r)
+            factors[r] = step_size * tableau->a(q, r);
+          shares.push_back(step_size * tableau->b[q]);
+          system.find_rate({q,
+                            time + tableau->c[q] * step_size,
+                            std::move(factors),
+                            shares[q]});
+        }
+      else if (system.is_autonomous())
+        system.pass(series_pass(polynomial.series, q, q + 1 == n, step_size));
+      else
+        system.pass({time + low_storage->tableau.c[q] * step_size,
+                     true,
+                     {TermUse::carry,
+                      step_size,
+                      low_storage->carries[q],
+                      low_storage->weights[q]},
+                     step_size * low_storage->tableau.b[q]});
+    if (tableau)
+      system.add_rates(shares);
   }
 } // namespace Mimetic

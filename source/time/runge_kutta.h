@@ -8,13 +8,6 @@
 /// @file Explicit steps.
 namespace Mimetic
 {
-  /// A step of the explicit method with this @p tableau.
-  void
-  runge_kutta_step(const Tableau &tableau,
-                   double         time,
-                   double         step_size,
-                   System        &system);
-
   /**
    * A Runge-Kutta method in Williamson's form, which needs one vector beside y.
    * Stage q is T ← carries[q] T + Δt f(y), and then y ← y + weights[q] T.
@@ -33,9 +26,37 @@ namespace Mimetic
   std::optional<LowStorageMethod>
   low_storage_method(unsigned int order);
 
-  void
-  low_storage_step(const LowStorageMethod &method,
-                   double                  time,
-                   double                  step_size,
-                   FusedSystem            &system);
+  /**
+   * The explicit method of some order that suits a System: a power series if
+   * that is autonomous, else a low-storage method if there is one, and else a
+   * tableau. It is stable for Re z ≤ 0, |z| ≤ radius and |Im z| ≤ height
+   * radius.
+   */
+  class ExplicitMethod
+  {
+  public:
+    /// A system that @p dissipates outweighs a slight growth of the method.
+    ExplicitMethod(System &system, unsigned int order, bool dissipates);
+
+    void
+    step(double time, double step_size);
+
+    unsigned int
+    n_stages() const;
+
+    /// What a step is for an autonomous system. Null for a tableau.
+    const PowerSeries *
+    series() const
+    {
+      return tableau ? nullptr : &polynomial.series;
+    }
+
+    double radius, height = StabilityPolynomial::height;
+
+  private:
+    System                               &system;
+    const StabilityPolynomial             polynomial;
+    const std::optional<LowStorageMethod> low_storage;
+    std::optional<Tableau>                tableau;
+  };
 } // namespace Mimetic

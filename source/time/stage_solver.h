@@ -54,6 +54,15 @@ namespace Mimetic
     unsigned int
     solve(const std::vector<Stage> &stages, double time, double step_size);
 
+    /// Says that the next system has nothing to do with the last #fluxes.
+    void
+    forget_fluxes()
+    {
+      previous_step_size = 0;
+    }
+
+    /// The tolerance grows by this, where the right-hand side cancels digits.
+    double      slack = 1;
     StageVector right_hand_side;
     StageVector fluxes;
 

@@ -1,6 +1,5 @@
 #pragma once
 
-
 #include <optional>
 #include <vector>
 
@@ -19,24 +18,6 @@ namespace Mimetic
     double share;
   };
 
-  /**
-   * An equation y' = f(t, y) as the integrators see it. It keeps y and some
-   * rates in a layout of its own, for one field or for many, and sums the
-   * fluxes of a step while they are formed. All members are collective.
-   */
-  class System
-  {
-  public:
-    virtual ~System() = default;
-
-    virtual void
-    find_rate(const RateStage &stage) = 0;
-
-    /// y ← y + Σ_r factors[r] K_r, which ends a step.
-    virtual void
-    add_rates(const std::vector<double> &factors) = 0;
-  };
-
   /// One evaluation of f, and the update of y and of one term T along with it.
   struct Pass
   {
@@ -51,66 +32,34 @@ namespace Mimetic
   };
 
   /**
-   * A System f = L(t) y + s(t) with a tuned kernel, in which an evaluation and
-   * an update of the vectors cost hardly more than the evaluation alone. Norms
-   * are sums of squares over this rank.
+   * An equation y' = f(t, y) as the integrators see it. It keeps y and some
+   * rates in a layout of its own, for one field or for many, and sums the
+   * fluxes of a step while they are formed. All members are collective.
    */
-  class FusedSystem : public System
+  class System
   {
   public:
-    /// Returns the norm of what the pass measures.
+    virtual ~System() = default;
+
+    /**
+     * Returns this rank's sum of squares of what the pass measures. Unless the
+     * system is_autonomous(), each pass is one of TermUse::carry.
+     */
     virtual double
     pass(const Pass &pass) = 0;
 
-    /**
-     * As find_rate(), and returns the norm of K less the rate @p previous. With
-     * @p is_linear, y and s are left out.
-     */
-    virtual double
-    iterate_rate(const RateStage &stage,
-                 unsigned int     previous,
-                 bool             is_linear = false) = 0;
-
-    void
-    find_rate(const RateStage &stage) final
-    {
-      iterate_rate(stage, stage.rate);
-    }
-
-    /// The values of a rate, which begin as zeros.
-    virtual std::vector<Simd> &
-    rate(unsigned int number) = 0;
-
-    /// Forgets the fluxes that the step has summed so far.
     virtual void
-    forget_fluxes() = 0;
+    find_rate(const RateStage &stage) = 0;
 
-    /// A vector is one equal part for each field. Norms take them times these.
-    virtual const std::vector<double> &
-    field_scales() const = 0;
+    /// y ← y + Σ_r factors[r] K_r, which ends a step.
+    virtual void
+    add_rates(const std::vector<double> &factors) = 0;
 
-    /**
-     * Whether f has a part whose coefficients depend on the first field, which
-     * that part does not change. A linear evaluation takes them from the last
-     * full one at the same time.
-     */
+    /// Whether f = L y + s is constant, on a clock that may run unevenly.
     virtual bool
-    has_coupled_part() const
+    is_autonomous() const
     {
       return false;
     }
-
-    /// Whether the next evaluations go without that part.
-    virtual void
-    leave_out_coupled_part(bool /*wanted*/)
-    {}
-
-    /// Returns the norm of y. With @p save, it keeps a copy too.
-    virtual double
-    measure_state(bool save) = 0;
-
-    /// Returns to that copy.
-    virtual void
-    restore_state() = 0;
   };
 } // namespace Mimetic

@@ -13,6 +13,7 @@
 #include "forms/rough_cochain.h"
 #include "support/flows.h"
 #include "support/meshes.h"
+#include "support/plain_transport.h"
 
 namespace Mimetic::Testing
 {
@@ -114,12 +115,11 @@ namespace Mimetic::Testing
       const SwirlingFlow flow{box.dim};
       const Field        initial = wavy_field(form, box.dim);
       Problem            problem;
-      problem.form           = form;
-      problem.velocity       = velocity_from_field(flow.velocity());
-      Scheme scheme          = paper_scheme();
-      scheme.product         = product;
-      scheme.integrator      = Integrator::explicit_runge_kutta;
-      scheme.plain_reference = true;
+      problem.form      = form;
+      problem.velocity  = velocity_from_field(flow.velocity());
+      Scheme scheme     = paper_scheme();
+      scheme.product    = product;
+      scheme.integrator = Integrator::explicit_runge_kutta;
       Transport     transport(*complex, problem, scheme);
       const double  end   = 0.2;
       const Cochain state = advance(transport,
@@ -185,11 +185,10 @@ namespace Mimetic::Testing
   {
     for (unsigned int dim = 1; dim <= 2; ++dim)
       for (const unsigned int p : {0, 1, 3, 6})
-        for (unsigned int variant = 0; variant < 4; ++variant)
+        for (const bool is_channel : {false, true})
           {
             // A channel of four cells is as short a row as a refined patch.
-            const bool is_fused = variant % 2 == 1, is_channel = variant >= 2;
-            Box        box;
+            Box box;
             box.periodic[0]       = !is_channel;
             box.dim               = dim;
             box.p                 = p;
@@ -203,11 +202,10 @@ namespace Mimetic::Testing
               make_field(dim, [](const Position &, double) {
                 return Position{1, 0.1, 0};
               });
-            problem.velocity       = velocity_from_field(velocity);
-            Scheme scheme          = paper_scheme();
-            scheme.plain_reference = !is_fused;
-            scheme.product         = Product::upwind;
-            scheme.integrator      = Integrator::explicit_runge_kutta;
+            problem.velocity  = velocity_from_field(velocity);
+            Scheme scheme     = paper_scheme();
+            scheme.product    = Product::upwind;
+            scheme.integrator = Integrator::explicit_runge_kutta;
             Transport transport(*complex, problem, scheme);
             transport.start(rough_cochain(*complex, dim));
             const double step    = transport.suggested_step_size(0, 10);
@@ -248,28 +246,25 @@ namespace Mimetic::Testing
     const auto complex = make_box(box_with_corner(2, 3, 4));
     Problem    problem;
     problem.velocity = velocity_from_stream_function(vortex_stream_function());
-    for (const bool is_fused : {false, true})
-      for (const Product product : {Product::upwind, Product::central})
-        {
-          SCOPED_TRACE(is_fused ? "fused" : "general");
-          Scheme scheme          = paper_scheme();
-          scheme.product         = product;
-          scheme.plain_reference = !is_fused;
-          Transport     transport(*complex, problem, scheme);
-          const Cochain one = sub_cell_volumes(*complex);
-          EXPECT_LT(relative_distance(advance(transport, one, 0.2, 10), one),
-                    1e-12);
+    for (const Product product : {Product::upwind, Product::central})
+      {
+        Scheme scheme  = paper_scheme();
+        scheme.product = product;
+        Transport     transport(*complex, problem, scheme);
+        const Cochain one = sub_cell_volumes(*complex);
+        EXPECT_LT(relative_distance(advance(transport, one, 0.2, 10), one),
+                  1e-12);
 
-          const Cochain wave =
-            reduce(*complex, Form::density, wavy_field(Form::density, 2));
-          transport.start(wave);
-          const double before = transport.l2_norm();
-          advance(transport, wave, 0.2, 10);
-          if (product == Product::central)
-            EXPECT_NEAR(transport.l2_norm() / before, 1, 1e-13);
-          else
-            EXPECT_LT(transport.l2_norm(), before);
-        }
+        const Cochain wave =
+          reduce(*complex, Form::density, wavy_field(Form::density, 2));
+        transport.start(wave);
+        const double before = transport.l2_norm();
+        advance(transport, wave, 0.2, 10);
+        if (product == Product::central)
+          EXPECT_NEAR(transport.l2_norm() / before, 1, 1e-13);
+        else
+          EXPECT_LT(transport.l2_norm(), before);
+      }
   }
 
   TEST(ParallelHangingFaces, CarryPolynomialsExactlyOnEveryOrientation)
@@ -303,7 +298,7 @@ namespace Mimetic::Testing
         }
   }
 
-  TEST(ParallelHangingFaces, GiveTheMortarFluxesOfTheFusedKernel)
+  TEST(ParallelHangingFaces, GiveTheMortarFluxesOfTheKernel)
   {
     // That kernel evaluates fluxes on the fine faces, with no conforming σ.
     for (unsigned int dim = 2; dim <= 3; ++dim)
@@ -318,12 +313,10 @@ namespace Mimetic::Testing
           scheme.product   = product;
           const Cochain initial =
             reduce(*complex, Form::density, wavy_field(Form::density, dim));
-          Transport fused(*complex, problem, scheme);
-          scheme.plain_reference = true;
-          Transport general(*complex, problem, scheme);
-          EXPECT_NE(fused.description(), general.description());
-          EXPECT_LT(relative_distance(advance(general, initial, 0.06, 3),
-                                      advance(fused, initial, 0.06, 3)),
+          Transport      transport(*complex, problem, scheme);
+          PlainTransport plain(*complex, problem, scheme, initial);
+          EXPECT_LT(relative_distance(plain.take_steps(3, 0.02),
+                                      advance(transport, initial, 0.06, 3)),
                     1e-11);
         }
   }

@@ -205,9 +205,8 @@ namespace Mimetic::Testing
           problem.inflow = make_scalar([](auto &, double) { return 0.7; });
         problem.reverse_at = 0.02;
 
-        Scheme scheme          = paper_scheme();
-        scheme.product         = Product::upwind;
-        scheme.plain_reference = true;
+        Scheme scheme  = paper_scheme();
+        scheme.product = Product::upwind;
         scheme.integrator =
           trial < 8 ? Integrator::gauss : Integrator::explicit_runge_kutta;
         const Cochain start =

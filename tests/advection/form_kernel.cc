@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 #include <support/flows.h>
 #include <support/meshes.h>
+#include <support/plain_transport.h>
 
 #include <random>
 
@@ -81,19 +82,15 @@ namespace Mimetic::Testing
     void
     expect_steps_of_reference(const CellComplex &complex,
                               const Problem     &problem,
-                              Scheme             scheme,
+                              const Scheme      &scheme,
                               const Cochain     &initial,
                               const unsigned int n_steps = 2)
     {
-      Transport tuned(complex, problem, scheme);
-      scheme.plain_reference = true;
-      Transport plain(complex, problem, scheme);
-      ASSERT_NE(tuned.description().find("form kernel"), std::string::npos);
-      ASSERT_EQ(plain.description().find("form kernel"), std::string::npos);
-
-      const Cochain expected = advance(plain, initial, 0.002, n_steps);
+      Transport     transport(complex, problem, scheme);
+      const Cochain expected = PlainTransport(complex, problem, scheme, initial)
+                                 .take_steps(n_steps, 0.002 / n_steps);
       EXPECT_GT(relative_distance(expected, initial), 1e-6);
-      EXPECT_LT(relative_distance(advance(tuned, initial, 0.002, n_steps),
+      EXPECT_LT(relative_distance(advance(transport, initial, 0.002, n_steps),
                                   expected),
                 1e-12);
     }

@@ -66,7 +66,7 @@ namespace Mimetic::Testing
     return scheme;
   }
 
-  /// A run on the tuned kernel, or on the reference, that starts from a wave.
+  /// A run that starts from a wave.
   struct WaveRun : Transport
   {
     WaveRun(const CellComplex &complex,
@@ -87,21 +87,8 @@ namespace Mimetic::Testing
       return history().budget;
     }
 
-    bool
-    is_tuned() const
-    {
-      return description().find("fused") != std::string::npos;
-    }
-
     double time = 0;
   };
-
-  inline Scheme
-  on_reference(Scheme scheme)
-  {
-    scheme.plain_reference = true;
-    return scheme;
-  }
 
   /// The wavy velocity and two others, with amplitudes that change sign.
   inline std::shared_ptr<const Velocity>

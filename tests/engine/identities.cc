@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "advection/density/density_system.h"
+#include "advection/steppers/stepper.h"
 #include "fixtures.h"
-#include "time/runge_kutta.h"
 
 namespace Mimetic::Testing
 {
@@ -27,7 +27,7 @@ namespace Mimetic::Testing
     }
   } // namespace
 
-  TEST(ParallelFused, BudgetClosesOnEveryMesh)
+  TEST(ParallelDensity, BudgetClosesOnEveryMesh)
   {
     for (const auto &[name, complex] : mesh_gallery(2))
       for (const Scheme &scheme : {explicit_scheme(Product::upwind, 3),
@@ -52,7 +52,7 @@ namespace Mimetic::Testing
         }
   }
 
-  TEST(ParallelFused, ConstantsStayInAUniformFlow)
+  TEST(ParallelDensity, ConstantsStayInAUniformFlow)
   {
     for (const auto &[name, complex] : mesh_gallery(3))
       // The curved faces of that channel leave gaps where they hang.
@@ -71,7 +71,7 @@ namespace Mimetic::Testing
           }
   }
 
-  TEST(ParallelFused, RanksAgree)
+  TEST(ParallelDensity, RanksAgree)
   {
     const auto shared = mesh_gallery(2), alone = mesh_gallery(2, MPI_COMM_SELF);
     for (std::size_t i = 0; i < shared.size(); ++i)
@@ -93,7 +93,7 @@ namespace Mimetic::Testing
       }
   }
 
-  TEST(ParallelFused, MassDoesNotDrift)
+  TEST(ParallelDensity, MassDoesNotDrift)
   {
     Box box;
     box.p              = 9;
@@ -109,7 +109,7 @@ namespace Mimetic::Testing
     EXPECT_NEAR(mass(*complex, Form::density, run.state()), before, 1e-15);
   }
 
-  TEST(Fused, UpwindHasOrderPPlusOneOnCurvedMeshes)
+  TEST(Density, UpwindHasOrderPPlusOneOnCurvedMeshes)
   {
     for (unsigned int dim = 1; dim <= 3; ++dim)
       for (const unsigned int p : {1, 2, 3})
@@ -135,7 +135,7 @@ namespace Mimetic::Testing
         }
   }
 
-  TEST(Fused, AutomaticStepsAreStable)
+  TEST(Density, AutomaticStepsAreStable)
   {
     for (const unsigned int p : {0, 1, 5})
       for (const auto &[name, complex] : mesh_gallery(p))
@@ -159,7 +159,7 @@ namespace Mimetic::Testing
               }
   }
 
-  TEST(Fused, CentralGaussStepsAreReversible)
+  TEST(Density, CentralGaussStepsAreReversible)
   {
     Box box;
     box.p              = 7;
@@ -179,7 +179,7 @@ namespace Mimetic::Testing
     EXPECT_LT(relative_distance(run.state(), start), 1e-12);
   }
 
-  TEST(ParallelFused, CentralKeepsTheNormAcrossHangingFaces)
+  TEST(ParallelDensity, CentralKeepsTheNormAcrossHangingFaces)
   {
     Box box;
     box.curvature         = 0.1;
@@ -194,11 +194,10 @@ namespace Mimetic::Testing
     const double step   = transport.suggested_step_size(0, 1);
     for (unsigned int i = 0; i < 100; ++i)
       transport.step(i * step, step);
-    EXPECT_NE(transport.description().find("fused"), std::string::npos);
     EXPECT_NEAR(transport.l2_norm(), before, 1e-12);
   }
 
-  TEST(Fused, AnAmplitudeChangesOnlyTheClock)
+  TEST(Density, AnAmplitudeChangesOnlyTheClock)
   {
     Box box;
     box.p              = 13;
@@ -218,7 +217,7 @@ namespace Mimetic::Testing
               1e-8);
   }
 
-  TEST(Fused, LookingAtTheStateChangesNothing)
+  TEST(Density, LookingAtTheStateChangesNothing)
   {
     const auto    complex = make_box({});
     const Problem problem = problem_with_data(*complex);
@@ -233,7 +232,7 @@ namespace Mimetic::Testing
     EXPECT_EQ(relative_distance(watched.state(), quiet.state()), 0);
   }
 
-  TEST(Fused, ExplicitMethodsKeepTheirOrderWhenEverythingChanges)
+  TEST(Density, ExplicitMethodsKeepTheirOrderWhenEverythingChanges)
   {
     Box box;
     box.p              = 1;
@@ -259,9 +258,7 @@ namespace Mimetic::Testing
         problem.velocity = velocity;
         problem.inflow   = pulsing_field(3);
         problem.source   = pulsing_field(2);
-        WaveRun exact(*complex,
-                      problem,
-                      on_reference(gauss_scheme(Product::upwind, 8)));
+        WaveRun exact(*complex, problem, gauss_scheme(Product::upwind, 8));
         exact.take_steps(10, 0.1);
         for (unsigned int order = 3; order <= 8; ++order)
           {
@@ -270,16 +267,15 @@ namespace Mimetic::Testing
                           problem,
                           explicit_scheme(Product::upwind, order));
               run.take_steps(n, 1. / n);
-              EXPECT_TRUE(run.is_tuned());
               return relative_distance(run.state(), exact.state());
             };
-            const unsigned int n = order <= 5 ? 32 : 8;
+            const unsigned int n = order <= 5 ? 32 : 10;
             EXPECT_GT(std::log2(error(n) / error(2 * n)), order - 0.3) << order;
           }
       }
   }
 
-  TEST(ParallelFused, ASourceInTermsIsTheSameSource)
+  TEST(ParallelDensity, ASourceInTermsIsTheSameSource)
   {
     const auto  complex = make_box({});
     const auto  pulse   = [](const double t) { return std::cos(9 * t); };
@@ -313,7 +309,7 @@ namespace Mimetic::Testing
     EXPECT_LT(relative_distance(separated.state(), sampled.state()), 1e-13);
   }
 
-  TEST(Fused, TheLedgerRefusesALeakInTheVolumeKernel)
+  TEST(Density, TheLedgerRefusesALeakInTheVolumeKernel)
   {
     Box box;
     box.p              = 4;
@@ -322,23 +318,16 @@ namespace Mimetic::Testing
     Problem    problem;
     problem.velocity = uniform_velocity(*complex);
     const auto run   = [&](const double leak) {
-      Coefficients  step(*complex, problem, 1);
-      DensitySystem system(step,
-                           problem,
-                           explicit_scheme(Product::upwind, 4),
-                           nullptr);
-      Cochain       density = reduce(*complex, Form::density, moved_wave(2, 0));
-      system.load(density);
+      const Scheme         scheme = explicit_scheme(Product::upwind, 4);
+      Coefficients         step(*complex, problem, scheme);
+      const StepperSetting setting{*complex, problem, scheme, &step, nullptr};
+      Stepper stepper(setting, std::make_unique<DensitySystem>(setting));
+      stepper.load(reduce(*complex, Form::density, moved_wave(2, 0)), {});
       step.begin_step(0, 0.01, 1);
       step.flow.mean.parts[0].shape->on_lines[7] *= 1 + leak;
-      const auto method = low_storage_method(4);
-      for (unsigned int i = 0; method && i < 20; ++i)
-        {
-          system.forget_fluxes();
-          low_storage_step(*method, 0, 0.01, system);
-          system.end_step();
-        }
-      system.store(density);
+      for (unsigned int i = 0; i < 20; ++i)
+        stepper.step(0, 0.01, 1);
+      stepper.state();
     };
     EXPECT_NO_THROW(run(0));
     EXPECT_THROW(run(1e-7), RunError);

@@ -48,7 +48,7 @@ MPI_Allreduce(const void  *in,
 namespace Mimetic::Testing
 {
   // These are the counts behind the scaling model of the manual.
-  TEST(ParallelFused, SendsOneMessageToEachNeighborInAPass)
+  TEST(ParallelDensity, SendsOneMessageToEachNeighborInAPass)
   {
     Box box;
     box.dim            = 3;
@@ -87,7 +87,7 @@ namespace Mimetic::Testing
       }
   }
 
-  TEST(ParallelFused, TracersShareTheMessages)
+  TEST(ParallelDensity, TracersShareTheMessages)
   {
     Box box;
     box.periodic          = {false, true, false};

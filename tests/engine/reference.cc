@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <support/plain_transport.h>
+
 #include <random>
 
 #include "fixtures.h"
@@ -18,31 +20,33 @@ namespace Mimetic::Testing
         Transport(complex, problem, scheme).suggested_step_size(0, 0.4) / 3,
         0.1);
       problem.reverse_at = 2 * step;
-      WaveRun tuned(complex, problem, scheme);
-      WaveRun plain(complex, problem, on_reference(scheme));
+      WaveRun        run(complex, problem, scheme);
+      PlainTransport plain(complex, problem, scheme, run.state());
+      const double   first_mass = mass(complex, Form::density, run.state());
       for (unsigned int half = 0; half < 2; ++half)
         {
-          const Budget a = tuned.take_steps(2, step),
-                       b = plain.take_steps(2, step);
-          EXPECT_LT(relative_distance(tuned.state(), plain.state()), 1e-12);
-          EXPECT_NEAR(a.entered - a.left, b.entered - b.left, 1e-12);
-          EXPECT_NEAR(a.produced, b.produced, 1e-14);
+          const Budget   budget   = run.take_steps(2, step);
+          const Cochain &expected = plain.take_steps(2, step);
+          EXPECT_LT(relative_distance(run.state(), expected), 1e-12);
+          EXPECT_NEAR(budget.entered - budget.left,
+                      mass(complex, Form::density, expected) - first_mass -
+                        plain.produced,
+                      1e-12);
+          EXPECT_NEAR(budget.produced, plain.produced, 1e-14);
         }
-      EXPECT_TRUE(tuned.is_tuned());
-      EXPECT_FALSE(plain.is_tuned());
     }
   } // namespace
 
-  TEST(ParallelFused, EqualsTheReferenceOnEveryMesh)
+  TEST(ParallelDensity, EqualsTheReferenceOnEveryMesh)
   {
     for (const unsigned int p : {0, 3})
       for (const auto &[name, complex] : mesh_gallery(p))
 
-        for (const Product product : {Product::upwind, Product::central})
+        for (const Product product :
+             {Product::upwind, Product::central, Product::galerkin})
           {
-            SCOPED_TRACE(
-              name + ", p = " + std::to_string(p) +
-              (product == Product::upwind ? ", upwind" : ", central"));
+            SCOPED_TRACE(name + ", p = " + std::to_string(p) + ", product " +
+                         std::to_string(int(product)));
             Problem problem = problem_with_data(*complex);
             // The flux of a field jumps where the cells of a surface form a
             // kink, and on a coarse one they may disagree about the way that
@@ -50,11 +54,15 @@ namespace Mimetic::Testing
             if (complex->spacedim > complex->dim && p == 0)
               problem.velocity =
                 velocity_from_stream_function(moved_wave(3, 0.4));
-            compare_paths(*complex, problem, gauss_scheme(product, 2));
+            compare_paths(*complex,
+                          problem,
+                          product == Product::galerkin ?
+                            explicit_scheme(product, 4) :
+                            gauss_scheme(product, 2));
           }
   }
 
-  TEST(ParallelFused, EqualsTheReferenceWhenEverythingChangesInTime)
+  TEST(ParallelDensity, EqualsTheReferenceWhenEverythingChangesInTime)
   {
     std::mt19937 random(7);
     for (const unsigned int p : {1, 2})
@@ -80,16 +88,13 @@ namespace Mimetic::Testing
                 velocity_from_stream_function(moved_wave(3, 0.4))},
                {[](const double t) { return t; },
                 velocity_from_stream_function(moved_wave(3, 0.1))}});
-          if (random() % 2 == 0)
-            scheme.bounds = Bounds();
           SCOPED_TRACE(name + ", p = " + std::to_string(p) +
-                       (is_gauss ? ", Gauss" : ", explicit") +
-                       (scheme.bounds ? ", limited" : ""));
+                       (is_gauss ? ", Gauss" : ", explicit"));
           compare_paths(*complex, problem, scheme);
         }
   }
 
-  TEST(ParallelFused, ServesDegreesBeyondTheUnrolledKernels)
+  TEST(ParallelDensity, ServesDegreesBeyondTheUnrolledKernels)
   {
     for (const unsigned int dim : {1, 2})
       {
@@ -105,7 +110,7 @@ namespace Mimetic::Testing
       }
   }
 
-  TEST(ParallelFused, SolvesLongGaussStepsWithoutMatrices)
+  TEST(ParallelDensity, SolvesLongGaussStepsWithoutMatrices)
   {
     Box box;
     box.p              = 3;
@@ -116,20 +121,21 @@ namespace Mimetic::Testing
     problem.inflow     = pulsing_field(1);
     Scheme scheme      = gauss_scheme(Product::upwind, 3);
     scheme.solver      = Solver::matrix_free;
-    WaveRun tuned(*complex, problem, scheme);
+    WaveRun iterated(*complex, problem, scheme);
     scheme.solver = Solver::direct;
     WaveRun direct(*complex, problem, scheme);
     for (const double step : {0.8, 0.01, 0.8})
       {
-        const Budget a = tuned.take_steps(1, step),
+        const Budget a = iterated.take_steps(1, step),
                      b = direct.take_steps(1, step);
-        EXPECT_LT(relative_distance(tuned.state(), direct.state()), 1e-11);
+        EXPECT_LT(relative_distance(iterated.state(), direct.state()), 1e-11);
         EXPECT_NEAR(a.entered - a.left, b.entered - b.left, 1e-11);
-        EXPECT_TRUE(tuned.is_tuned());
+        EXPECT_NE(iterated.description().find("matrix-free"),
+                  std::string::npos);
       }
   }
 
-  TEST(ParallelFused, HandsOverLongGaussStepsAndTakesBackShortOnes)
+  TEST(ParallelDensity, TakesFactorsForLongGaussStepsAlone)
   {
     Box box;
     box.p                 = 4;
@@ -150,7 +156,7 @@ namespace Mimetic::Testing
         mixed.step(time, step);
         direct.step(time, step);
         time += step;
-        EXPECT_EQ(mixed.description().find("fused") != std::string::npos,
+        EXPECT_EQ(mixed.description().find("matrix-free") != std::string::npos,
                   step < 1);
         EXPECT_LT(relative_distance(mixed.state(), direct.state()), 1e-12);
       }

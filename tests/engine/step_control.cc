@@ -86,7 +86,6 @@ namespace Mimetic::Testing
           }));
         Scheme scheme =
           explicit_scheme(Product::upwind, trial % 3 == 0 ? 8 : 4);
-        scheme.plain_reference = trial % 4 == 3;
         Transport transport(*complex, problem, scheme);
         for (const double end_time : {1., 1e3})
           EXPECT_LT(amplification(transport,

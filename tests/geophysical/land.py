@@ -33,7 +33,6 @@ class Land(Release):
                 ranks=int(random.integers(1, 3)),
                 # The spit cuts the region in two: the inflow has no way out.
                 warning="cut the larger" if projection else None)
-            self.assertIn("fused kernel", self.log)
             lon, lat = self.places
             beyond = lon > 8 + slope * (lat - 60) - 0.125
             self.assert_near(self.masses[-1][beyond] / self.masses[0].sum(),

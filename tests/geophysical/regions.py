@@ -55,7 +55,6 @@ class Regions(Release):
              "Problem/Initial condition":
              "exp(-(distance(6, 59.5)/9e4)^2 - ((height + 11)/2.5)^2)"},
             ranks=2)
-        self.assertIn("fused kernel", self.log)
         self.assertGreater(len(set(self.table["unknowns"])), 1)
         self.assert_near(shift, [0, DAY / DEGREE, 2], 1e-2)
 

@@ -98,8 +98,6 @@ class Plugins(unittest.TestCase):
         self.assert_close(found["max"], given["max"], 1e-11)
         self.assert_close(found["speed"], np.hypot(1, 0.5), 1e-13)
         self.assertEqual(list(found), [*given, "speed"])
-        self.assertIn("fused kernel",
-                      output.read_summary(self.folder / "out")["method"])
 
     def test_feedback_follows_its_solution_across_a_restart(self):
         keys = {**BY_MASS, **DECAY, **SPEED, "Problem/decay/Rate": 2,

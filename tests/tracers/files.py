@@ -80,7 +80,7 @@ class Files(TracerRuns):
         table = self.solve({**OPEN, "Mesh/Cells": 1, "Time/End time": 0.01,
                             "Problem/Velocity": "", "Output/Field interval": 0,
                             "Discretization/Polynomial degree": 0})
-        self.assert_near(table["c500.max"], [500, 499.99], 1e-8)
+        self.assert_near(table["c500.max"][[0, -1]], [500, 499.99], 1e-8)
         again = output.run(self.out / "parameters.prm", self.folder / "again")
         self.assertEqual((again / "diagnostics.csv").read_text(),
                          (self.out / "diagnostics.csv").read_text())

@@ -51,8 +51,6 @@ def hanging(levels=1):
 
 
 class FormDiffusion(Orders):
-    method = "Method:"
-
     def test_a_wave_decays_on_a_curved_mesh(self):
         for form, (dim, degree, cells) in itertools.product(
                 FORMS[:3], ((1, 2, 4), (2, 1, 12), (2, 2, 8), (2, 3, 8),

@@ -16,8 +16,6 @@ HELD = {**OPEN, **STILL, "Problem/Fixed boundaries": "0, 1, 2, 3",
 
 
 class StiffDiffusion(Orders):
-    method = "Method:"
-
     def test_it_balances_a_source(self):
         # The slowest mode decays five times faster than a step.
         for form, scheme in (("density", {}), ("density", LOCAL),

@@ -22,8 +22,6 @@ KINDS = [{"Discretization/Form": form, "Discretization/Interior product": name,
 
 
 class TimeScales(TracerRuns):
-    method = ""
-
     def moved_wave(self, keys, shift):
         """The relative error of a wave that should move by `shift`."""
         keys = {"Mesh/Cells": "6, 1", "Discretization/Polynomial degree": 5,

@@ -35,9 +35,6 @@ def tracers(**described):
 
 
 class TracerRuns(unittest.TestCase):
-    # What the console has to say of the method.
-    method = "fused kernel"
-
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.out = self.folder / "out"
@@ -62,7 +59,6 @@ class TracerRuns(unittest.TestCase):
         else:
             self.assertEqual([line for line in result.stderr.splitlines()
                               if not may_warn or may_warn not in line], [])
-        self.assertIn(self.method, result.stdout)
         return output.read_diagnostics(self.out)
 
     def refusal(self, keys, *parts, status=2, **options):

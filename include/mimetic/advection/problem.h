@@ -49,10 +49,7 @@ namespace Mimetic
     OfState<std::shared_ptr<const Velocity>> velocity_of_state = {};
     /// Each gives a cochain like α, which is added to ∂α/∂t at every stage.
     std::vector<OfState<Cochain>> terms = {};
-    /**
-     * Further fields that the flow carries beside a density. They need the
-     * upwind or the central product, and no #velocity_of_state or #terms.
-     */
+    /// Further fields that the flow carries beside a density.
     std::vector<Tracer> tracers = {};
     /// What all of them are.
     TracerKind tracer_kind = TracerKind::density;
@@ -165,8 +162,6 @@ namespace Mimetic
     unsigned int max_iterations = 2000;
     /// If present, flux-corrected transport keeps a density within them.
     std::optional<Bounds> bounds;
-    /// Takes the plain operators where a tuned kernel exists, to check that.
-    bool plain_reference = false;
     /// If present, it replaces #product. It needs the matrix-free solver.
     OwnProduct own_product = {};
     /// With #bounds, no sub-cell leaves the range of the cells around it

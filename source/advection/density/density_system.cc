@@ -5,6 +5,8 @@
 #include <numeric>
 
 #include "advection/products/boundary_data.h"
+#include "advection/products/product_traits.h"
+#include "advection/velocities/courant.h"
 #include "base/collective.h"
 #include "forms/range.h"
 
@@ -27,17 +29,34 @@ namespace Mimetic
     TermWeights    weights;
     FaceValue      choice;
     double         share, amplitude;
-    bool           with_data, with_diffusion;
+    bool           with_data, with_diffusion, with_more;
   };
 
-  DensitySystem::DensitySystem(Coefficients  &step,
-                               const Problem &problem,
-                               const Scheme  &scheme,
-                               Limiter       *limiter)
-    : step(step)
+  DensitySystem::DensitySystem(const StepperSetting &setting)
+    : step(*setting.coefficients)
     , cells(step.cells)
-    , product(scheme.product)
-    , limiter(limiter)
+    , problem(setting.problem)
+    , scheme(setting.scheme)
+    , has_kernel(traits_of(scheme).is_stable)
+    , dissipates(traits_of(scheme).dissipates)
+    , has_steady_data(
+        !has_feedback(problem) &&
+        !for_any_field(problem,
+                       [](const Problem &field) {
+                         return has_unsteady_data(field) ||
+                                (field.diffusivity &&
+                                 field.diffusivity.depends_on_time);
+                       }))
+    , has_inflow_or_source(for_any_field(problem,
+                                         [](const Problem &field) {
+                                           return has_inflow(field) ||
+                                                  field.source;
+                                         }))
+    , has_forcing(for_any_field(problem,
+                                [](const Problem &field) {
+                                  return field.source || field.diffusivity;
+                                }))
+    , limiter(setting.limiter)
     , kernel(cells.complex.dim, cells.complex.degree + 1)
     , n_fields(step.n_fields())
     , has_ratios(n_fields > 1 &&
@@ -45,7 +64,7 @@ namespace Mimetic
     , size(cells.n_batches * cells.cell_size)
     , arena(2 * n_fields * (size + cells.traces_size) + cells.faces_size +
             3 * cells.cell_size)
-    , state(arena.take(n_fields * size))
+    , y(arena.take(n_fields * size))
     , term(arena.take(n_fields * size))
     , traces(arena.take(n_fields * cells.traces_size))
     , new_traces(arena.take(n_fields * cells.traces_size))
@@ -55,6 +74,8 @@ namespace Mimetic
     // So many batches keep their velocity in the second cache, and are long
     // enough for the processor to fetch a field ahead.
     , kept_velocities(1 + 4096 / cells.cell_size)
+    , cochain(cells.complex.space(cells.complex.dim).make_cochain())
+    , solver(scheme.solver)
     , present_sources(n_fields)
     , ledgers(n_fields, MassLedger(cells))
     , budgets(n_fields)
@@ -70,6 +91,21 @@ namespace Mimetic
           "A cell is folded, or too distorted for the polynomial "
           "degree. Refine or smooth the mesh.");
     });
+    if (has_feedback(problem))
+      feedback.emplace(cells, problem);
+    if (!problem.terms.empty() && limiter != nullptr)
+      summed_terms = cochain;
+    // The central product's radius nears the upwind one's as p grows.
+    if (const unsigned int p = cells.complex.degree; has_kernel)
+      radius_of_unit_rate =
+        upwind_radius(p) * (dissipates ? 1 : 0.7 + 0.012 * p);
+    else
+      {
+        sub_face_fluxes.emplace(cells, problem, scheme);
+        transported.resize(n_fields * size);
+        at_rest.resize(
+          std::max(cells.complex.dim * cells.cell_size, cells.faces_size));
+      }
     if (has_diffusion(problem))
       {
         diffusion.emplace(step, problem, kernel);
@@ -104,13 +140,54 @@ namespace Mimetic
   void
   DensitySystem::move_to(const std::optional<double> time)
   {
-    step.move_to(time ? step.flow.at(*time) : step.flow.mean,
-                 time.value_or(step.start));
+    now = time.value_or(step.start);
+    if (problem.velocity_of_state && has_kernel)
+      step.move_to(feedback->velocity_at(now, direction), now);
+    else
+      step.move_to(time ? step.flow.at(now) : step.flow.mean, now);
+    if (!problem.terms.empty())
+      present_terms = &feedback->terms_at(now);
     for (unsigned int field = 0; field < n_fields; ++field)
       if (const Source &source = step.source_of(field); !source.on_sub_cells)
         present_sources[field] = time ? source.at(*time) : source.mean;
     if (is_diffusion_in_f)
-      diffusion->move_to(time.value_or(step.start));
+      diffusion->move_to(now);
+  }
+
+  void
+  DensitySystem::follow_stage(const Simd *values, const double time)
+  {
+    if (!feedback || stages)
+      return;
+    write_cochain(values, feedback->renew(0, time));
+    if (sub_face_fluxes)
+      sub_face_fluxes->forget_instants();
+  }
+
+  const Contraction &
+  DensitySystem::contraction(const unsigned int field, const double time)
+  {
+    return sub_face_fluxes->contraction(
+      field, time, feedback ? &feedback->at(time).guess : nullptr);
+  }
+
+  void
+  DensitySystem::find_transport(const Simd  *input,
+                                const double share,
+                                const bool   with_data)
+  {
+    Cochain density = cochain;
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        const Contraction &product = contraction(field, now);
+        write_cochain(input + field * size, density);
+        mass_iterations +=
+          sub_face_fluxes->contract(product, density, with_data);
+        const Cochain &sigma = sub_face_fluxes->flux;
+        sub_face_fluxes->write_change(sigma, &transported[field * size]);
+        sub_face_fluxes->book(
+          product, sigma, share, ledgers[field].outflow.data(), budgets[field]);
+      }
   }
 
   const Simd *
@@ -126,6 +203,14 @@ namespace Mimetic
           sources[i] = diffusive_rates[field * size + first + i] /
                        cells.inverse_mass[first + i];
         batch_terms.push_back({sources, 1});
+      }
+    if (!has_kernel && pass.vectors.content == Vectors::fields)
+      batch_terms.push_back({&transported[field * size + first], 1});
+    if (pass.with_data && field == 0 && present_terms != nullptr)
+      {
+        batch_terms.push_back({&present_terms->moments[first], 1});
+        ledgers[0].production[batch] +=
+          pass.share * present_terms->totals[batch];
       }
     if (pass.with_data)
       for (const auto &[shape, weight] : present_sources[field].parts)
@@ -148,26 +233,27 @@ namespace Mimetic
   {
     const std::size_t first = field * size + batch * cells.cell_size;
     const std::size_t slot  = std::size_t(batch) * cells.n_faces;
-    face_terms(pass.choice,
-               cells.neighbors,
-               {cells.n_faces,
-                slot,
-                traces + field * cells.traces_size,
-                velocity.on_faces,
-                velocity.behind_jumps,
-                &cells.finds_flux[slot],
-                &ledgers[field].outflow[slot],
-                pass.share * pass.amplitude},
-               face_values);
+    if (has_kernel)
+      face_terms(pass.choice,
+                 cells.neighbors,
+                 {cells.n_faces,
+                  slot,
+                  traces + field * cells.traces_size,
+                  velocity.on_faces,
+                  velocity.behind_jumps,
+                  &cells.finds_flux[slot],
+                  &ledgers[field].outflow[slot],
+                  pass.share * pass.amplitude},
+                 face_values);
     kernel.apply({pass.vectors.input + first,
                   velocity.on_lines,
                   cells.inverse_mass + batch * cells.cell_size,
                   velocity.divergence_term,
-                  pass.with_diffusion || !present_sources[field].parts.empty() ?
+                  pass.with_more || !present_sources[field].parts.empty() ?
                     find_source(field, batch, pass) :
                     nullptr,
                   1 / pass.amplitude,
-                  face_values,
+                  has_kernel ? face_values : at_rest.data(),
                   pass.vectors.term + first,
                   pass.vectors.sum + first,
                   new_traces + field * cells.traces_size +
@@ -183,31 +269,37 @@ namespace Mimetic
                        const double   share,
                        const bool     with_data)
   {
-    const unsigned int count = vectors.is_probe ? 1 : n_fields;
+    const unsigned int count = vectors.content == Vectors::probe ? 1 : n_fields;
     if (traced != vectors.input)
       combine({{vectors.input, 1}}, nullptr, count);
     FlowMixer   &velocity  = step.velocity;
-    const double amplitude = velocity.amplitude;
+    const double amplitude = has_kernel ? velocity.amplitude : 1;
     weights.scale *= amplitude;
     // These many unknowns fill about 10 MB, a share of a last-level cache.
     weights.prefetches = count * size * simd_width > 150000;
+    // The probes of the spectrum see the flow alone.
+    const bool with_diffusion = is_diffusion_in_f && !leaves_out_diffusion &&
+                                vectors.content == Vectors::fields;
     const Sweep pass{vectors,
                      weights,
-                     product == Product::central ? FaceValue::mean :
-                     amplitude < 0               ? FaceValue::downwind :
-                                                   FaceValue::upwind,
+                     !dissipates   ? FaceValue::mean :
+                     amplitude < 0 ? FaceValue::downwind :
+                                     FaceValue::upwind,
                      share,
                      amplitude,
                      with_data,
-                     // The probes of the spectrum see the flow alone.
-                     is_diffusion_in_f && !leaves_out_diffusion &&
-                       !vectors.is_probe};
+                     with_diffusion,
+                     with_diffusion || !has_kernel || present_terms != nullptr};
+    if (!has_kernel && vectors.content == Vectors::fields)
+      find_transport(vectors.input, share, with_data);
+    if (with_data && summed_terms.size() > 0)
+      summed_terms.add(share, present_terms->term);
     if (pass.with_diffusion)
       diffusion->apply(vectors.input, with_data, share, diffusive_rates.data());
 
     const double *hanging_velocity =
       cells.complex.has_hanging_faces ? velocity.on_hanging_faces() : nullptr;
-    for (unsigned int field = 0; field < count; ++field)
+    for (unsigned int field = 0; field < count && has_kernel; ++field)
       {
         Simd *const  own = traces + field * cells.traces_size;
         const Budget crossing =
@@ -220,6 +312,22 @@ namespace Mimetic
 
     Simd       squares{};
     const auto apply_to = [&](const std::vector<unsigned int> &batches) {
+      if (!has_kernel)
+        {
+          const WeightedArray rest{at_rest.data(), 1};
+          for (unsigned int field = 0; field < count; ++field)
+            {
+              Simd square{};
+              for (const unsigned int batch : batches)
+                apply(pass,
+                      field,
+                      batch,
+                      {{&rest, 1, 0}, nullptr, nullptr, nullptr},
+                      square);
+              squares += square * scales[field] * scales[field];
+            }
+          return;
+        }
       if (count == 1)
         {
           for (const unsigned int batch : batches)
@@ -269,8 +377,11 @@ namespace Mimetic
   DensitySystem::pass(const Pass &pass)
   {
     if (pass.acts_on_state)
-      move_to(pass.time);
-    return sweep({pass.acts_on_state ? state : term, term, state},
+      {
+        follow_stage(y, pass.time.value_or(step.start));
+        move_to(pass.time);
+      }
+    return sweep({pass.acts_on_state ? y : term, term, y},
                  pass.weights,
                  pass.share,
                  pass.acts_on_state);
@@ -306,7 +417,7 @@ namespace Mimetic
   {
     std::vector<WeightedArray> terms;
     if (!is_linear)
-      terms.push_back({state, 1});
+      terms.push_back({y, 1});
     for (unsigned int r = 0; r < factors.size(); ++r)
       if (factors[r] != 0)
         terms.push_back({rate(r).data(), factors[r]});
@@ -318,8 +429,9 @@ namespace Mimetic
                               const unsigned int previous,
                               const bool         is_linear)
   {
-    move_to(stage.time);
     combine(terms_of(stage.factors, is_linear), term, n_fields);
+    follow_stage(traced, stage.time);
+    move_to(stage.time);
     if (has_coupled_part())
       {
         std::vector<Simd> &carrier = stage_carriers[stage.time];
@@ -336,7 +448,7 @@ namespace Mimetic
   void
   DensitySystem::add_rates(const std::vector<double> &factors)
   {
-    combine(terms_of(factors, false), state, n_fields);
+    combine(terms_of(factors, false), y, n_fields);
   }
 
   std::vector<Simd> &
@@ -351,6 +463,7 @@ namespace Mimetic
   DensitySystem::forget_fluxes()
   {
     std::fill(budgets.begin(), budgets.end(), Budget());
+    summed_terms = 0.;
     if (is_diffusion_in_f)
       diffusion->forget_fluxes();
     for (MassLedger &ledger : ledgers)
@@ -375,7 +488,7 @@ namespace Mimetic
     step.sample_boundary();
     for (unsigned int field = 0; field < n_fields; ++field)
       scales[field] = std::max(
-        {largest_lane(largest_magnitude(state + field * size, size)),
+        {largest_lane(largest_magnitude(y + field * size, size)),
          largest_value(step.boundary_of(field).entered_values) *
            (has_ratios && field > 0 ? scales[0] : 1),
          step.step_size * largest_value(step.source_of(field).mean.range(
@@ -395,17 +508,17 @@ namespace Mimetic
   DensitySystem::measure_state(const bool save)
   {
     if (save)
-      saved_state.assign(state, state + n_fields * size);
+      saved_state.assign(y, y + n_fields * size);
     double sum = 0;
     for (unsigned int field = 0; field < n_fields; ++field)
-      sum += square_of(state + field * size) * scales[field] * scales[field];
+      sum += square_of(y + field * size) * scales[field] * scales[field];
     return sum;
   }
 
   void
   DensitySystem::restore_state()
   {
-    std::copy(saved_state.begin(), saved_state.end(), state);
+    std::copy(saved_state.begin(), saved_state.end(), y);
     traced = nullptr;
   }
 } // namespace Mimetic

@@ -9,98 +9,86 @@
 #include "advection/reactions/pair_relations.h"
 #include "advection/reactions/reaction_group.h"
 #include "advection/reactions/splitting_watch.h"
+#include "advection/steppers/operator.h"
+#include "frozen_feedback.h"
 #include "mass_ledger.h"
-#include "time/power_series.h"
+#include "sub_face_fluxes.h"
+#include "time/rate_stages.h"
 
 namespace Mimetic
 {
   /**
-   * The equation of a density with a local product, on the tuned kernel. Its
-   * vectors hold values at the Gauss points. A sweep over the batches forms the
-   * fluxes from the traces of the sweep before, applies the kernel, updates the
-   * vectors and leaves new traces.
+   * The Operator of a density. Its vectors hold values at the Gauss points. A
+   * sweep over the batches forms the fluxes from the traces of the sweep
+   * before, applies the kernel, updates the vectors and leaves new traces. If
+   * the product has no kernel, its SubFaceFluxes enter the sweep as a source.
    *
    * With tracers, a vector holds one field after the other, numbered as in
    * Coefficients. They share the velocity and the messages of a sweep.
    */
-  class DensitySystem : public FusedSystem
+  class DensitySystem : public Operator, IterableSystem
   {
   public:
-    /// The @p limiter may be null. It, the @p step and the @p problem outlive
-    /// this object.
-    DensitySystem(Coefficients  &step,
-                  const Problem &problem,
-                  const Scheme  &scheme,
-                  Limiter       *limiter);
+    explicit DensitySystem(const StepperSetting &setting);
 
-    /// Sets a field of y.
     void
-    load(const Cochain &density, unsigned int field = 0);
+    load(const Cochain &density, const std::vector<Cochain> &tracers) override;
 
-    /**
-     * Writes a field of y, with the mass in each cell that its faces have let
-     * through. Field 0 has to come before the others.
-     */
+    /// It has the mass in each cell that its faces have let through.
+    const Cochain &
+    state() override;
+
+    const std::vector<Cochain> &
+    tracers() override;
+
     void
-    store(Cochain &density, unsigned int field = 0);
+    begin_step(double time, double step_size, double direction) override;
 
-    /// Takes the first half of the step's reactions, and of a split diffusion.
-    void
-    begin_step();
+    StepReport
+    end_step() override;
 
-    /**
-     * Books and limits the step's fluxes, takes the second half of its
-     * reactions, and returns this rank's budget of each field.
-     */
-    std::vector<Budget>
-    end_step();
+    GaussStages &
+    gauss_stages() override;
 
-    /// After a step: what the SplittingWatch has found.
-    Imbalance
-    imbalance();
-
-    /// This step times the spectral radius of the diffusion that is part of f.
     double
-    collocated_stiffness() const
-    {
-      return is_diffusion_in_f ? step.step_size * diffusive_radius() : 0;
-    }
+    spectral_radius(double time) override;
 
-    /// The spectral radius of the diffusion, when its coefficients were last
-    /// taken.
     double
-    diffusive_radius() const
-    {
-      return diffusion->spectral_radius();
-    }
+    distance_from(double centre, double time) override;
 
-    /// Sets the #scales that let each field converge to its own size.
-    void
-    find_scales();
-
-    /**
-     * The spectral radius of L + @p shift for a @p velocity, by power
-     * iteration. It leaves y alone, but not the step.
-     */
     double
-    spectral_radius(const FlowMixture &velocity, double shift = 0);
+    diffusive_radius() override;
 
-    /// The most that steps of a @p series raise the norm of noise, likewise.
     double
-    noise_growth(const FlowMixture &velocity,
-                 const PowerSeries &series,
-                 double             step_size);
+    noise_growth(const PowerSeries &series,
+                 double             time,
+                 double             step_size) override;
 
     double
     pass(const Pass &pass) override;
 
+    void
+    find_rate(const RateStage &stage) override
+    {
+      iterate_rate(stage, stage.rate, false);
+    }
+
+    void
+    add_rates(const std::vector<double> &factors) override;
+
+    /// ∂α/∂t = -g(t) L_v α is steady in the time ∫ g dt.
+    bool
+    is_autonomous() const override
+    {
+      return is_steady() || (has_kernel && has_steady_data && !has_forcing &&
+                             problem.velocity->has_fixed_shape());
+    }
+
+  private:
     double
     iterate_rate(const RateStage &stage,
                  unsigned int     previous,
                  bool             is_linear) override;
-
-    void
-    add_rates(const std::vector<double> &factors) override;
 
     std::vector<Simd> &
     rate(unsigned int number) override;
@@ -133,14 +121,81 @@ namespace Mimetic
       leaves_out_diffusion = wanted;
     }
 
-  private:
+    std::array<double, 2>
+    set_guess(unsigned int q, const RateStage &stage) override;
+
+    Advice
+    advice() const override;
+
+    Inverse
+    use_of_inverse() override;
+
+    double
+    stiffness() const override;
+
+    unsigned int
+    invert_transport(const Tableau &tableau,
+                     unsigned int   first,
+                     bool           of_state) override;
+
+    std::string
+    inverse_name() const override
+    {
+      return name_of_solver(solver);
+    }
+
+    /// Sets a rate to what the sources, and the kernel's inflow, add to f.
+    void
+    find_rate_of_data(unsigned int number, double time, double share);
+
+    bool
+    is_steady() const
+    {
+      return has_steady_data && problem.velocity->is_steady();
+    }
+
+    /// This step times the spectral radius of the diffusion that is part of f.
+    double
+    collocated_stiffness() const
+    {
+      return is_diffusion_in_f ? step.step_size * diffusion->spectral_radius() :
+                                 0;
+    }
+
+    /// Sets the #scales that let each field converge to its own size.
+    void
+    find_scales();
+
+    /// The sub-cell masses of the @p values of one field.
+    void
+    write_cochain(const Simd *values, Cochain &density);
+
+    /// An explicit stage freezes the feedback at its own @p values.
+    void
+    follow_stage(const Simd *values, double time);
+
+    /// That of the #sub_face_fluxes, with the guess of that time.
+    const Contraction &
+    contraction(unsigned int field, double time);
+
+    /// Sets the #transported moments to the transport of the fields in @p
+    /// input.
+    void
+    find_transport(const Simd *input, double share, bool with_data);
+
     /// The vectors of a sweep, as in DensityBatch.
     struct Vectors
     {
       const Simd *input;
       Simd       *term, *sum;
-      /// Whether they are one field of noise, for the spectrum.
-      bool is_probe = false;
+      enum Content
+      {
+        fields,
+        /// One field of noise, for the spectrum.
+        probe,
+        /// Zeros, so that only the data act.
+        data_alone
+      } content = fields;
     };
 
     /// Sets the coefficients to those of a @p time, or to the step's means.
@@ -181,7 +236,14 @@ namespace Mimetic
 
     /// The masses of a batch's sub-cells, which lie in the #scratch.
     Simd *
-    read_pieces(unsigned int field, unsigned int batch);
+    pieces_of(const Simd *values, unsigned int batch);
+
+    /// The same for a field of y.
+    Simd *
+    read_pieces(const unsigned int field, const unsigned int batch)
+    {
+      return pieces_of(y + field * size, batch);
+    }
 
     /// The same without the rounding of mass and bounds.
     Simd *
@@ -193,6 +255,10 @@ namespace Mimetic
 
     void
     apply_limiter();
+
+    /// After a step: what the SplittingWatch has found.
+    Imbalance
+    imbalance();
 
     /// Decides whether the step's diffusion is a part of f.
     void
@@ -229,9 +295,14 @@ namespace Mimetic
     double
     square_of(const Simd *values) const;
 
-    Coefficients       &step;
-    CellBatches        &cells;
-    const Product       product;
+    Coefficients  &step;
+    CellBatches   &cells;
+    const Problem &problem;
+    const Scheme  &scheme;
+    /// Whether the kernel applies the product, and if so with upwind traces.
+    const bool has_kernel, dissipates;
+    /// Of all fields together. Forcing is a source or diffusion.
+    const bool          has_steady_data, has_inflow_or_source, has_forcing;
     Limiter *const      limiter;
     const DensityKernel kernel;
     const unsigned int  n_fields;
@@ -240,13 +311,34 @@ namespace Mimetic
     const std::size_t size;
 
     SimdArena arena;
-    Simd *state, *term, *traces, *new_traces, *face_values, *scratch, *sources;
+    Simd     *y, *term, *traces, *new_traces, *face_values, *scratch, *sources;
     /// The vector that the #traces belong to.
     const Simd                   *traced = nullptr;
     std::deque<std::vector<Simd>> rates;
     std::vector<Simd>             saved_state;
     std::vector<KeptVelocity>     kept_velocities;
     std::vector<WeightedArray>    batch_terms;
+
+    /// The state and the tracers, and whether each is that of y.
+    Cochain              cochain;
+    std::vector<Cochain> tracer_cochains;
+    bool                 is_state_current = true, are_tracers_current = true;
+    /// The time of the coefficients, and the sign of the step's velocity.
+    double now = 0, direction = 1;
+
+    std::optional<FrozenFeedback> feedback;
+    /// The terms at that time or null, and for the limiter their integral.
+    const FrozenFeedback::Stage *present_terms = nullptr;
+    Cochain                      summed_terms;
+
+    std::optional<SubFaceFluxes> sub_face_fluxes;
+    /// Without a kernel: the moments of -E σ, and the velocity zero in a batch.
+    std::vector<Simd> transported, at_rest;
+    unsigned int      mass_iterations = 0;
+
+    std::optional<RateStages>    stages;
+    Solver                       solver;
+    std::unique_ptr<StageSolver> stage_solver;
 
     /// For each field: the kernel's present source, the books, the mass that
     /// reactions have made in this step, and the factor in norms.

@@ -3,6 +3,18 @@
 // The members of DensitySystem that fit diffusion into a step.
 namespace Mimetic
 {
+  double
+  DensitySystem::diffusive_radius()
+  {
+    return for_any_field(problem,
+                         [](const Problem &field) {
+                           return field.diffusivity &&
+                                  field.diffusivity.depends_on_time;
+                         }) ?
+             HUGE_VAL :
+             diffusion->spectral_radius();
+  }
+
   void
   DensitySystem::place_diffusion()
   {
@@ -26,8 +38,8 @@ namespace Mimetic
       step.start + (is_second ? 0.75 : 0.25) * step.step_size;
     step.move_to(step.flow.at(middle), middle);
     diffusion->move_to(middle);
-    diffusion->set_carrier(state);
-    split_diffusion->take_half(is_second, step.step_size / 2, state);
+    diffusion->set_carrier(y);
+    split_diffusion->take_half(is_second, step.step_size / 2, y);
     traced = nullptr;
   }
 
@@ -39,7 +51,7 @@ namespace Mimetic
     std::vector<double> squares;
     squares.reserve(reacting.size());
     for (const unsigned int tracer : reacting)
-      squares.push_back(square_of(state + (1 + tracer) * size));
+      squares.push_back(square_of(y + (1 + tracer) * size));
     splitting_watch->note(squares);
   }
 

@@ -84,7 +84,7 @@ namespace Mimetic
         "The mass of a cell differs from what has crossed its faces by " +
         format_number(largest_lane(magnitude(left)), 3) +
         ", which is more than round-off. This is a fault of the program: "
-        "please report it. Gauss steps with the direct solver avoid it.");
+        "please report it.");
 
     for (unsigned int i = 0; i < size; ++i)
       {

@@ -8,9 +8,17 @@
 namespace Mimetic
 {
   double
-  DensitySystem::spectral_radius(const FlowMixture &velocity,
-                                 const double       shift)
+  DensitySystem::spectral_radius(const double time)
   {
+    return has_kernel ? distance_from(0, time) :
+                        sub_face_fluxes->spectral_radius(time);
+  }
+
+  double
+  DensitySystem::distance_from(const double shift, const double time)
+  {
+    step.flow.try_step(time, 0);
+    const FlowMixture &velocity = step.flow.mean;
     std::fill_n(term, size, Simd{});
     fill_with_noise(cells.complex, cells.cell_size, term);
     traced = nullptr;
@@ -29,7 +37,7 @@ namespace Mimetic
     for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
       {
         const double scale = 1 / radius, before = norm;
-        sweep({term, term, term, true},
+        sweep({term, term, term, Vectors::probe},
               {shift > 0 ? TermUse::finish : TermUse::keep,
                scale,
                scale * shift - 1,
@@ -49,17 +57,21 @@ namespace Mimetic
   }
 
   double
-  DensitySystem::noise_growth(const FlowMixture &velocity,
-                              const PowerSeries &series,
+  DensitySystem::noise_growth(const PowerSeries &series,
+                              const double       time,
                               const double       step_size)
   {
-    std::vector<Simd> noise(size);
+    if (!has_kernel)
+      return Operator::noise_growth(series, time, step_size);
+    step.flow.try_step(time, 0);
+    const FlowMixture &velocity = step.flow.mean;
+    std::vector<Simd>  noise(size);
     fill_with_noise(cells.complex, cells.cell_size, noise.data());
     traced = nullptr;
     step.move_to(velocity, step.start);
     // L leaves mostly the short waves in the fastest cells.
 
-    sweep({noise.data(), noise.data(), noise.data(), true},
+    sweep({noise.data(), noise.data(), noise.data(), Vectors::probe},
           {TermUse::keep, step_size},
           0,
           false);
@@ -78,10 +90,11 @@ namespace Mimetic
     for (unsigned int i = 0; i < 16 && growth < 1e3; ++i)
       {
         for (unsigned int j = 0; j < n_terms; ++j)
-          sweep({j == 0 ? noise.data() : term, term, noise.data(), true},
-                series_pass(series, j, j + 1 == n_terms, step_size).weights,
-                0,
-                false);
+          sweep(
+            {j == 0 ? noise.data() : term, term, noise.data(), Vectors::probe},
+            series_pass(series, j, j + 1 == n_terms, step_size).weights,
+            0,
+            false);
         const double now = square();
         allowed          = std::min(now, compression * allowed);
         growth           = std::max(growth, std::sqrt(now / allowed));

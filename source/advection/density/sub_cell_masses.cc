@@ -20,10 +20,10 @@ namespace Mimetic
   } // namespace
 
   Simd *
-  DensitySystem::read_pieces(const unsigned int field, const unsigned int batch)
+  DensitySystem::pieces_of(const Simd *field, const unsigned int batch)
   {
     const std::size_t first   = batch * cells.cell_size;
-    const Simd       *values  = state + field * size + first;
+    const Simd       *values  = field + first;
     Simd             *moments = scratch + cells.cell_size;
     for (unsigned int i = 0; i < cells.cell_size; ++i)
       moments[i] = values[i] / cells.inverse_mass[first + i];
@@ -48,34 +48,69 @@ namespace Mimetic
                               const Simd        *pieces)
   {
     const std::size_t first  = batch * cells.cell_size;
-    Simd             *values = state + field * size + first;
+    Simd             *values = y + field * size + first;
     cells.points.to_moments(pieces, values);
     for (std::size_t i = 0; i < cells.cell_size; ++i)
       values[i] *= cells.inverse_mass[first + i];
   }
 
   void
-  DensitySystem::load(const Cochain &density, const unsigned int field)
+  DensitySystem::write_cochain(const Simd *values, Cochain &density)
   {
-    ledgers[field].forget_rounding();
-    if (relations)
-      relations->forget();
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      {
-        cells.points.gather(density, batch, scratch);
-        ledgers[field].open(batch, scratch);
-        write_pieces(field, batch, scratch);
-      }
-    // A method that carries nothing into its first stage multiplies it by zero.
-    std::fill_n(term + field * size, size, Simd{});
-    traced = nullptr;
+      cells.points.scatter(pieces_of(values, batch), batch, density);
   }
 
   void
-  DensitySystem::store(Cochain &density, const unsigned int field)
+  DensitySystem::load(const Cochain              &density,
+                      const std::vector<Cochain> &tracers)
   {
-    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      cells.points.scatter(read_exact_pieces(field, batch), batch, density);
+    cochain.copy_locally_owned_data_from(density);
+    tracer_cochains.assign(tracers.size(), cochain);
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        Cochain &own = field == 0 ? cochain : tracer_cochains[field - 1];
+        if (field > 0)
+          own.copy_locally_owned_data_from(tracers[field - 1]);
+        ledgers[field].forget_rounding();
+        for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+          {
+            cells.points.gather(own, batch, scratch);
+            ledgers[field].open(batch, scratch);
+            write_pieces(field, batch, scratch);
+          }
+      }
+    if (relations)
+      relations->forget();
+    // A method that carries nothing into its first stage multiplies it by zero.
+    std::fill_n(term, n_fields * size, Simd{});
+    traced           = nullptr;
+    is_state_current = are_tracers_current = true;
+  }
+
+  const Cochain &
+  DensitySystem::state()
+  {
+    if (!is_state_current)
+      for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+        cells.points.scatter(read_exact_pieces(0, batch), batch, cochain);
+    is_state_current = true;
+    return cochain;
+  }
+
+  const std::vector<Cochain> &
+  DensitySystem::tracers()
+  {
+    // The limiter weighs mixing ratios with the density that it saw last.
+    state();
+    for (unsigned int field = 1; field < n_fields && !are_tracers_current;
+         ++field)
+      for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+        cells.points.scatter(read_exact_pieces(field, batch),
+                             batch,
+                             tracer_cochains[field - 1]);
+    are_tracers_current = true;
+    return tracer_cochains;
   }
 
   void
@@ -92,12 +127,16 @@ namespace Mimetic
         const Range   rates  = source.on_sub_cells ?
                                  Range() :
                                  source.mean.range(&SourceShape::means);
-        totals.push_back(
-          {ledgers[field].outflow.data(),
-           ledgers[field].production.data(),
-           own_masses,
-           {step.step_size * rates.min, step.step_size * rates.max},
-           &budgets[field]});
+        const Range   of_terms =
+          field == 0 && summed_terms.size() > 0 ?
+              mean_range(summed_terms, *cells.sub_cell_volumes) :
+              Range();
+        totals.push_back({ledgers[field].outflow.data(),
+                          ledgers[field].production.data(),
+                          own_masses,
+                          {step.step_size * rates.min + of_terms.min,
+                           step.step_size * rates.max + of_terms.max},
+                          &budgets[field]});
       }
     limiter->update(totals, diffusion ? step.step_size * diffusion->rate() : 0);
     bool is_any_limited = false;
@@ -105,11 +144,11 @@ namespace Mimetic
       is_any_limited = is_any_limited || is_limited_by(limiter->bounds(field));
     if (!is_any_limited)
       return;
-    if (traced != state)
-      combine({{state, 1}}, nullptr, n_fields);
+    if (traced != y)
+      combine({{y, 1}}, nullptr, n_fields);
 
     const auto fit = [&](const unsigned int field, const unsigned int batch) {
-      Simd *const values = state + field * size + batch * cells.cell_size;
+      Simd *const values = y + field * size + batch * cells.cell_size;
       if (!limiter->needs_fit(field, batch, values))
         return;
       Simd *const               pieces = read_pieces(field, batch);
@@ -236,18 +275,26 @@ namespace Mimetic
   }
 
   void
-  DensitySystem::begin_step()
+  DensitySystem::begin_step(const double time,
+                            const double step_size,
+                            const double sign)
   {
+    direction = sign;
+    if (sub_face_fluxes)
+      sub_face_fluxes->begin_step(time, step_size, direction);
     std::fill(reacted.begin(), reacted.end(), 0.);
     place_diffusion();
     react(step.start);
     forget_fluxes();
     diffuse(false);
+    if (stages)
+      find_scales();
   }
 
-  std::vector<Budget>
+  StepReport
   DensitySystem::end_step()
   {
+    is_state_current = are_tracers_current = false;
     diffuse(true);
     book_diffusion();
     // The kernel neglects a divergence or a jump of the size of their rounding.
@@ -274,6 +321,9 @@ namespace Mimetic
         reacted[field] +
         sum_of_lanes(
           sum_of_pieces(ledgers[field].production.data(), cells.n_batches));
-    return budgets;
+    return {std::exchange(mass_iterations, 0),
+            budgets[0],
+            {budgets.begin() + 1, budgets.end()},
+            imbalance()};
   }
 } // namespace Mimetic

@@ -19,11 +19,11 @@ namespace Mimetic
                             const double time,
                             const double step_size,
                             CellValues  &form,
-                            const Sums  &wanted)
+                            CellValues  *flux_sum)
   {
     middle = time + (is_second ? 0.75 : 0.25) * step_size;
     now    = diffusion.at(middle);
-    sums   = wanted;
+    sum    = flux_sum;
     steps.take_half(is_second, step_size / 2, form.values.data());
   }
 
@@ -33,23 +33,17 @@ namespace Mimetic
                         const double share,
                         Simd        *out)
   {
-    const auto add = [share](const CellValues &flux, CellValues *sum) {
-      if (share != 0 && sum != nullptr)
-        for (std::size_t i = 0; i < flux.values.size(); ++i)
-          sum->values[i] += share * flux.values[i];
-    };
     if (now.of_sigma)
       {
         diffusion.sigma->of_form(*now.of_sigma,
                                  in,
                                  with_data ? now.boundary.get() : nullptr);
-        add(diffusion.sigma->result, sums.sigma);
+        if (share != 0 && sum != nullptr)
+          for (std::size_t i = 0; i < sum->values.size(); ++i)
+            sum->values[i] += share * diffusion.sigma->result.values[i];
       }
     if (now.of_tau)
-      {
-        diffusion.tau->of_derivative(*now.of_tau, in);
-        add(diffusion.tau->result, sums.tau);
-      }
+      diffusion.tau->of_derivative(*now.of_tau, in);
     for (unsigned int batch = 0; batch < n_batches(diffusion.complex);
          ++batch, out += size)
       {

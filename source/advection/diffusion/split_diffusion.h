@@ -16,19 +16,14 @@ namespace Mimetic
                    Equation      &equation,
                    const Cochain *state);
 
-    /// Where the integrals of σ and τ over time are added. Either may be null.
-    struct Sums
-    {
-      CellValues *sigma, *tau;
-    };
-
     /// Advances the Moments of a @p form by half of the step from a @p time.
+    /// The integral of σ over that joins the @p flux_sum, unless it is null.
     void
     take_half(bool        is_second,
               double      time,
               double      step_size,
               CellValues &form,
-              const Sums &sums);
+              CellValues *flux_sum);
 
   private:
     double
@@ -55,6 +50,6 @@ namespace Mimetic
     double                      middle = 0;
     FormDiffusion::Coefficients now;
     CellValues                  forcing;
-    Sums                        sums{};
+    CellValues                 *sum = nullptr;
   };
 } // namespace Mimetic

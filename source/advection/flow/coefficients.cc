@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "advection/products/product_traits.h"
 #include "base/collective.h"
 
 namespace Mimetic
@@ -28,6 +29,16 @@ namespace Mimetic
                          });
     }
   } // namespace
+
+  unsigned int
+  samples_in_step(const Form form, const Scheme &scheme)
+  {
+    // A scalar samples for itself, so one serves the watch.
+    if (form != Form::density)
+      return 1;
+    return scheme.integrator == Integrator::gauss ? scheme.stages :
+                                                    (scheme.order + 1) / 2;
+  }
 
   Problem
   problem_of_tracer(const Problem &problem, const unsigned int index)
@@ -82,15 +93,24 @@ namespace Mimetic
 
   Coefficients::Coefficients(const CellComplex &complex,
                              const Problem     &problem,
-                             const unsigned int n_samples)
+                             const Scheme      &scheme)
     : cells(complex)
-    , flow(cells, problem.velocity, n_samples)
+    // Where the stages find their own velocity, one sample serves the rest.
+    , flow(cells,
+           problem.velocity,
+           problem.velocity_of_state ||
+               !(traits_of(scheme).is_stable || scheme.bounds) ?
+             1 :
+             samples_in_step(problem.form, scheme))
     , velocity(cells)
     , boundary(cells, problem)
-    , source(cells, problem.source, n_samples)
+    , source(cells, problem.source, samples_in_step(problem.form, scheme))
   {
     for (unsigned int i = 0; i < problem.tracers.size(); ++i)
-      tracers.emplace_back(*this, problem, i, n_samples);
+      tracers.emplace_back(*this,
+                           problem,
+                           i,
+                           samples_in_step(problem.form, scheme));
   }
 
   void

@@ -20,7 +20,7 @@ namespace Mimetic
     /// The first two arguments have to outlive this object. Collective.
     Coefficients(const CellComplex &complex,
                  const Problem     &problem,
-                 unsigned int       n_samples);
+                 const Scheme      &scheme);
 
     /// Moves to a step with the velocity times @p direction. Collective.
     void
@@ -82,6 +82,10 @@ namespace Mimetic
 
     std::deque<OfTracer> tracers;
   };
+
+  /// How often a step samples a source that is no sum of steady shapes.
+  unsigned int
+  samples_in_step(Form form, const Scheme &scheme);
 
   /// The problem that a tracer would be on its own.
   Problem

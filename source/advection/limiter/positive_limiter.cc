@@ -113,7 +113,8 @@ namespace Mimetic
     own.pending.assign(cells.n_batches, Simd{});
 
     // A carrier that reaches zero ends the run, with or without a limiter.
-    if (has_ratios && field == 0)
+    // A term may take the density below zero by right.
+    if (field == 0 && (has_ratios || (!problem.terms.empty() && !is_demanded)))
       own.is_on = false;
     else if (saved.lower)
       own.is_on = *saved.lower >= 0;

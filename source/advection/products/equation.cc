@@ -26,6 +26,39 @@ namespace Mimetic
       moments += *boundary;
   }
 
+  Cochain
+  sum_of_terms(const CellComplex &complex,
+               const Problem     &problem,
+               const Cochain     &state,
+               const double       time)
+  {
+    Cochain sum;
+    for (const auto &term : problem.terms)
+      {
+        Cochain rate = term(complex, state, time);
+        check_layout(complex.space(form_degree(problem.form, complex.dim)),
+                     rate,
+                     "The result of a term");
+        if (&term == problem.terms.data())
+          sum.swap(rate);
+        else
+          sum += rate;
+      }
+    return sum;
+  }
+
+  std::shared_ptr<const Velocity>
+  driven_velocity(const CellComplex &complex,
+                  const Problem     &problem,
+                  const Cochain     &state,
+                  const double       time)
+  {
+    auto velocity = problem.velocity_of_state(complex, state, time);
+    if (!velocity)
+      throw InputError("The velocity of the state is null. Return one.");
+    return velocity;
+  }
+
   Equation::Equation(const CellComplex  &complex,
                      const Problem      &problem,
                      const Product       product,
@@ -274,7 +307,7 @@ namespace Mimetic
   Equation::at(const double time, const Cochain *state)
   {
     const auto      driven    = state != nullptr && problem.velocity_of_state ?
-                                  problem.velocity_of_state(complex, *state, time) :
+                                  driven_velocity(complex, problem, *state, time) :
                                   nullptr;
     const Velocity &velocity  = driven ? *driven : *problem.velocity;
     const double    amplitude = velocity.amplitude(time);
@@ -330,14 +363,10 @@ namespace Mimetic
     auto source = source_at(time);
     if (state == nullptr || problem.terms.empty())
       return source;
-    auto sum = std::make_shared<Cochain>(
-      source ? *source : complex.space(k).make_cochain());
-    for (const auto &term : problem.terms)
-      {
-        const Cochain rate = term(complex, *state, time);
-        check_layout(complex.space(k), rate, "The result of a term");
-        *sum += rate;
-      }
+    auto sum =
+      std::make_shared<Cochain>(sum_of_terms(complex, problem, *state, time));
+    if (source)
+      *sum += *source;
     return sum;
   }
 

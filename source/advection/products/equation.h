@@ -57,6 +57,20 @@ namespace Mimetic
     return problem.velocity_of_state || !problem.terms.empty();
   }
 
+  /// The sum of Problem::terms, of which there is at least one. Collective.
+  Cochain
+  sum_of_terms(const CellComplex &complex,
+               const Problem     &problem,
+               const Cochain     &state,
+               double             time);
+
+  /// Problem::velocity_of_state, which must not give null. Collective.
+  std::shared_ptr<const Velocity>
+  driven_velocity(const CellComplex &complex,
+                  const Problem     &problem,
+                  const Cochain     &state,
+                  double             time);
+
   /**
    * The equation of a Problem in space, with boundary data and sources. Its Lie
    * derivative L = E ι + ι E commutes with E whatever ι is.

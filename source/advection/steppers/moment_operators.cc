@@ -86,9 +86,10 @@ namespace Mimetic
   {}
 
   CellValues
-  MomentOperators::to_moments(const Cochain &cochain) const
+  MomentOperators::to_moments(const unsigned int degree,
+                              const Cochain     &cochain) const
   {
-    return moments_on_cells(complex, space, moments, cochain);
+    return moments_on_cells(complex, complex.space(degree), moments, cochain);
   }
 
   Cochain
@@ -119,7 +120,7 @@ namespace Mimetic
     Flux *const of_derivative = prepare(tau, instant.of_derivative, k + 1);
     if (instant.source &&
         std::exchange(source, instant.source) != instant.source)
-      source_moments = to_moments(*source);
+      source_moments = to_moments(k, *source);
 
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {

@@ -10,7 +10,7 @@
 namespace Mimetic
 {
   /**
-   * An Equation with local products, on the tuned kernels. Each cell keeps its
+   * An Equation with local products, on the FormKernel. Each cell keeps its
    * own copy of a form, as Moments, so M is the identity and only the values of
    * σ and τ on the cells' surfaces have to be joined. Cells that share an entry
    * of α compute its rate from the same numbers, so their copies stay equal.
@@ -27,11 +27,11 @@ namespace Mimetic
     /// For the @p k-forms of an equation.
     MomentOperators(const CellComplex &complex, unsigned int k);
 
-    /// The moments of a @p cochain of k-forms.
+    /// The moments of a @p cochain of any @p degree.
     CellValues
-    to_moments(const Cochain &cochain) const;
+    to_moments(unsigned int degree, const Cochain &cochain) const;
 
-    /// The inverse of to_moments(), for forms of any @p degree.
+    /// The inverse of to_moments().
     Cochain
     to_cochain(unsigned int degree, const CellValues &form) const;
 

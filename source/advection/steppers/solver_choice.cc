@@ -62,4 +62,27 @@ namespace Mimetic
       return Solver::matrix_free;
     return fill <= 10 ? Solver::direct : Solver::krylov;
   }
+
+  std::unique_ptr<StageSolver>
+  make_stage_solver(const FormSpace &space,
+                    const Scheme    &scheme,
+                    const Solver     solver)
+  {
+    std::optional<Factorization> factorization;
+    if (solver != Solver::matrix_free)
+      factorization = solver == Solver::direct ? Factorization::complete :
+                                                 Factorization::incomplete;
+    return std::make_unique<StageSolver>(space,
+                                         gauss_tableau(scheme.stages),
+                                         factorization,
+                                         StoppingRule{scheme.tolerance,
+                                                      scheme.max_iterations});
+  }
+
+  std::string
+  name_of_solver(const Solver solver)
+  {
+    constexpr std::array names{"", "direct", "Krylov", "matrix-free"};
+    return names[static_cast<int>(solver)];
+  }
 } // namespace Mimetic

@@ -4,6 +4,8 @@
 
 #include <functional>
 
+#include "time/stage_solver.h"
+
 namespace Mimetic
 {
   /// What decides the solver for the stages that contract k-forms.
@@ -32,4 +34,22 @@ namespace Mimetic
                 Solver                         wanted,
                 unsigned int                   stages,
                 const std::function<double()> &stiffness);
+
+  /// The @p solver for the stages of a @p scheme, with fluxes in this @p space.
+  std::unique_ptr<StageSolver>
+  make_stage_solver(const FormSpace &space,
+                    const Scheme    &scheme,
+                    Solver           solver);
+
+  /// As GaussStages::solver_name().
+  std::string
+  name_of_solver(Solver solver);
+
+  /// The distance of the nearest pole of a step's Padé approximant. Any step is
+  /// stable, but beyond this one iterations grow.
+  inline double
+  nearest_pole(const unsigned int stages)
+  {
+    return 1.3 * stages + 0.7;
+  }
 } // namespace Mimetic

@@ -1,110 +1,78 @@
 #pragma once
 
-#include <mimetic/advection/problem.h>
-#include <mimetic/forms/form_space.h>
-
-#include <limits>
-#include <optional>
+#include <memory>
 #include <string>
 
-#include "advection/reactions/splitting_watch.h"
+#include "operator.h"
+#include "time/runge_kutta.h"
 
 namespace Mimetic
 {
-  struct Coefficients;
-  class Limiter;
-
-  /// What a Stepper is made for. All of it outlives the stepper.
-  struct StepperSetting
-  {
-    const CellComplex &complex;
-    const Problem     &problem;
-    const Scheme      &scheme;
-    /// Moved to each step before it is taken. Null for vector fields.
-    Coefficients *coefficients;
-    /// Null without bounds.
-    Limiter *limiter;
-  };
-
-  /// What a step did.
-  struct StepReport
-  {
-    /// The solver's iterations.
-    unsigned int iterations = 0;
-    /// This rank's share of the step's budget.
-    Budget budget;
-    /// The same for each tracer.
-    std::vector<Budget> tracer_budgets = {};
-    Imbalance           imbalance      = {};
-  };
-
-  /// One way to take the steps of a Transport, with the state in its own
-  /// layout.
+  /// An Operator with the integrator of a Scheme. All members are collective.
   class Stepper
   {
   public:
-    virtual ~Stepper() = default;
+    Stepper(const StepperSetting &setting, std::unique_ptr<Operator> made);
 
-    /// Takes over a state.
-    virtual void
-    load(const Cochain &state) = 0;
+    /// As those of the Operator.
+    void
+    load(const Cochain &state, const std::vector<Cochain> &tracers);
 
-    /// The present state. Asking for it does not change later results.
-    virtual const Cochain &
-    state() = 0;
+    const Cochain &
+    state()
+    {
+      return system->state();
+    }
 
-    /// As load() and state(), for the steppers that carry tracers.
-    virtual void
-    load_tracers(const std::vector<Cochain> & /*states*/)
-    {}
-
-    virtual const std::vector<Cochain> &
+    const std::vector<Cochain> &
     tracers()
     {
-      static const std::vector<Cochain> none;
-      return none;
+      return system->tracers();
+    }
+
+    double
+    spectral_radius(const double time)
+    {
+      return system->spectral_radius(time);
+    }
+
+    double
+    diffusive_radius()
+    {
+      return system->diffusive_radius();
     }
 
     /// One step, with the velocity multiplied by @p direction, which is ±1.
-    virtual StepReport
-    step(double time, double step_size, double direction) = 0;
+    StepReport
+    step(double time, double step_size, double direction);
 
-    /// An estimate of the spectral radius of the Lie derivative at @p time.
-    virtual double
-    spectral_radius(double time) = 0;
-
-    /// The same for a problem's diffusion, or infinity if that changes in time.
-    virtual double
-    diffusive_radius() = 0;
-
-    /// The largest stable product of step size and spectral radius.
-    virtual double
-    stability_limit() const = 0;
+    /// The largest product of step size and spectral radius that is stable or,
+    /// for Gauss steps, cheap.
+    double
+    stability_limit() const;
 
     /// The same, also for the shape of the spectrum with this @p radius.
-    virtual double
-    cautious_limit(double /*time*/, double /*radius*/)
-    {
-      return stability_limit();
-    }
+    double
+    cautious_limit(double time, double radius);
 
-    /// The factor by which a trial of such steps amplifies noise, if it can be
-    /// made.
-    virtual double
-    noise_growth(double /*time*/, double /*step_size*/)
-    {
-      return std::numeric_limits<double>::infinity();
-    }
+    /// As Operator::noise_growth(), for explicit steps.
+    double
+    noise_growth(double time, double step_size);
 
     /// A stable product of step size and crossing rate, if one is known.
-    virtual std::optional<double>
-    courant_limit() const
-    {
-      return std::nullopt;
-    }
+    std::optional<double>
+    courant_limit() const;
 
     /// The method and solver in use, in a few words.
-    virtual std::string
-    description() const = 0;
+    std::string
+    description() const;
+
+  private:
+    const Scheme                   &scheme;
+    const bool                      is_linear, dissipates;
+    const std::unique_ptr<Operator> system;
+    /// One of the two.
+    std::optional<ExplicitMethod> method;
+    GaussStages                  *stages = nullptr;
   };
 } // namespace Mimetic

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <mimetic/advection/problem.h>
+#include <mimetic/forms/form_space.h>
+
+#include <cmath>
+#include <optional>
+
+#include "advection/reactions/splitting_watch.h"
+#include "time/gauss_step.h"
+#include "time/power_series.h"
+
+namespace Mimetic
+{
+  struct Coefficients;
+  class Limiter;
+
+  /// What a Stepper is made for. All of it outlives the stepper.
+  struct StepperSetting
+  {
+    const CellComplex &complex;
+    const Problem     &problem;
+    const Scheme      &scheme;
+    /// Moved to each step before it is taken. Null for vector fields.
+    Coefficients *coefficients;
+    /// Null without one.
+    Limiter *limiter;
+  };
+
+  /// What a step did.
+  struct StepReport
+  {
+    /// The solver's iterations.
+    unsigned int iterations = 0;
+    /// This rank's share of the step's budget.
+    Budget budget;
+    /// The same for each tracer.
+    std::vector<Budget> tracer_budgets = {};
+    Imbalance           imbalance      = {};
+  };
+
+  /**
+   * The equation of a Problem on a mesh, with the state in its own layout. All
+   * members are collective.
+   */
+  class Operator : public System
+  {
+  public:
+    /// Takes over a state.
+    virtual void
+    load(const Cochain &state, const std::vector<Cochain> &tracers) = 0;
+
+    /// The present state. Asking for it does not change later results.
+    virtual const Cochain &
+    state() = 0;
+
+    virtual const std::vector<Cochain> &
+    tracers()
+    {
+      static const std::vector<Cochain> none;
+      return none;
+    }
+
+    /**
+     * Begins a step with the velocity times @p direction, which is ±1, and
+     * takes the first half of what is split from the transport.
+     */
+    virtual void
+    begin_step(double time, double step_size, double direction) = 0;
+
+    /// After the integrator: takes the second half, limits, and books.
+    virtual StepReport
+    end_step() = 0;
+
+    /// What Gauss collocation works on.
+    virtual GaussStages &
+    gauss_stages() = 0;
+
+    /// An estimate of the spectral radius of the Lie derivative at @p time.
+    virtual double
+    spectral_radius(double time) = 0;
+
+    /// For a product that dissipates: the same for L less a real @p centre.
+    virtual double
+    distance_from(double centre, double time) = 0;
+
+    /// The same for a problem's diffusion, or infinity if that changes in time.
+    virtual double
+    diffusive_radius() = 0;
+
+    /// The factor by which a trial of such steps amplifies noise, if it can be
+    /// made.
+    virtual double
+    noise_growth(const PowerSeries &, double /*time*/, double /*step_size*/)
+    {
+      return HUGE_VAL;
+    }
+
+    /// A bound on the spectral radius over the crossing rate, if one is known.
+    std::optional<double> radius_of_unit_rate;
+  };
+} // namespace Mimetic

@@ -1,0 +1,94 @@
+#include "stepper.h"
+
+#include "advection/products/equation.h"
+#include "advection/products/product_traits.h"
+
+namespace Mimetic
+{
+  Stepper::Stepper(const StepperSetting     &setting,
+                   std::unique_ptr<Operator> made)
+    : scheme(setting.scheme)
+    , is_linear(!has_feedback(setting.problem))
+    , dissipates(traits_of(scheme).dissipates)
+    , system(std::move(made))
+  {
+    if (scheme.integrator == Integrator::gauss)
+      stages = &system->gauss_stages();
+    else
+      method.emplace(*system, scheme.order, dissipates);
+  }
+
+  void
+  Stepper::load(const Cochain &state, const std::vector<Cochain> &tracers)
+  {
+    system->load(state, tracers);
+    if (!method)
+      stages->forget();
+  }
+
+  StepReport
+  Stepper::step(const double time,
+                const double step_size,
+                const double direction)
+  {
+    system->begin_step(time, step_size, direction);
+    unsigned int iterations = 0;
+    if (method)
+      method->step(time, step_size);
+    else
+      iterations = gauss_step(*stages,
+                              is_linear,
+                              {scheme.tolerance, scheme.max_iterations},
+                              time,
+                              step_size);
+    StepReport report = system->end_step();
+    report.iterations += iterations;
+    return report;
+  }
+
+  double
+  Stepper::stability_limit() const
+  {
+    return method ? method->radius * (dissipates ? 1 : method->height) :
+                    stages->cheap_stiffness();
+  }
+
+  double
+  Stepper::cautious_limit(const double time, const double radius)
+  {
+    if (!method || !dissipates || method->height == 1 || radius == 0)
+      return stability_limit();
+    // The eigenvalues of an upwind operator surround half its radius, so their
+    // distance from there bounds their imaginary parts closely.
+    const double height =
+      std::min(1., system->distance_from(radius / 2, time) / radius);
+    return method->radius * std::min(1., method->height / height);
+  }
+
+  double
+  Stepper::noise_growth(const double time, const double step_size)
+  {
+    return method && method->series() != nullptr ?
+             system->noise_growth(*method->series(), time, step_size) :
+             HUGE_VAL;
+  }
+
+  std::optional<double>
+  Stepper::courant_limit() const
+  {
+    if (!system->radius_of_unit_rate)
+      return std::nullopt;
+    return stability_limit() / *system->radius_of_unit_rate;
+  }
+
+  std::string
+  Stepper::description() const
+  {
+    if (method)
+      return "explicit, order " + std::to_string(scheme.order) + " in " +
+             std::to_string(method->n_stages()) + " stages";
+    const std::string solver = stages->solver_name();
+    return "Gauss collocation of order " + std::to_string(2 * scheme.stages) +
+           (solver.empty() ? "" : ", ") + solver;
+  }
+} // namespace Mimetic
