@@ -11,7 +11,7 @@
  */
 namespace Mimetic
 {
-  /// A velocity that is known beforehand. A density keeps the tuned engine.
+  /// A velocity that is known beforehand.
   class VelocityPlugin : public Plugin
   {
   public:

@@ -14,7 +14,7 @@
 namespace Mimetic
 {
   /**
-   * The mesh as the tuned kernel sees it: batches of cells with their Gauss
+   * The mesh as the DensityKernel sees it: batches of cells with their Gauss
    * points, and for each face where the values behind it are found.
    *
    * Values on faces lie in an array of traces. Its slots are this rank's faces,

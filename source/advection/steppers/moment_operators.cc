@@ -40,7 +40,7 @@ namespace Mimetic
       }
     else
       {
-        // A mass flux is in split form, which the plain product knows.
+        // A mass flux is in split form, which its product knows.
         if (of_derivative)
           kernel.differentiate(form, derivative.data(), false);
         product.contract_moments(batch,
