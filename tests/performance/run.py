@@ -182,7 +182,7 @@ PARTS: dict[str, Callable[[int], None]] = {
         time_to_error, ranks, amplitude, factors, size, galerkin, plot,
         jobs.real_jobs, jobs.other_jobs, jobs.forms, jobs.waves,
         jobs.records, jobs.plume_ranks, jobs.memory, windows,
-        tracers.fields, tracers.local_limiter, diffusion)}
+        tracers.fields, tracers.local_limiter, tracers.term, diffusion)}
 
 
 def main() -> int:

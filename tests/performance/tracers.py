@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from jobs import LEVEQUE, PLUME, Job
-from measure import fastest, judge, show
+from measure import BUILD, fastest, judge, show
 
 
 def plumes(fields: int) -> Job:
@@ -37,3 +37,20 @@ def local_limiter(repeats: int) -> None:
     show("local", local)
     judge("time of local over that of bounds", local.seconds / bounds.seconds,
           1.5, True)
+
+
+def term(repeats: int) -> None:
+    """The plume job with three tracers, with and without a plugin's decay."""
+    plain = plumes(4)
+    steps = {"Time/Step size": 600}
+    decay = {"Additional shared libraries":
+             BUILD / "tests" / "plugins" / "libsample_plugins.so",
+             "Problem/Terms": "decay", "Problem/decay/Rate": 1e-7}
+    without, decaying = fastest(repeats + 1, *(
+        replace(plain, settings={**plain.settings, **steps, **keys,
+                                 "Time/Integrator": "explicit"}).run
+        for keys in ({}, decay)))
+    show("without", without)
+    show("with the term", decaying)
+    judge("speed with the term over that without",
+          without.seconds / decaying.seconds, 0.7, False)
