@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "advection/products/equation.h"
+#include "advection/products/product_traits.h"
 #include "base/collective.h"
 #include "base/text.h"
 
@@ -24,18 +25,18 @@ namespace Mimetic
 
     /// The bound of a vector field is wide, so these are named at the start.
     std::optional<std::string>
-    instability_warning(const unsigned int dim,
-                        const Form         form,
-                        const Product      product)
+    instability_warning(const unsigned int  dim,
+                        const Form          form,
+                        const ProductTraits product)
     {
       if (form == Form::scalar || form == Form::density || dim == 1)
         return {};
-      if (product == Product::galerkin)
+      if (!product.is_stable)
         return std::string("The galerkin interior product is unstable on "
                            "curved meshes and for velocities that vary in "
                            "space. For long runs use upwind") +
                (dim == 2 ? " or central." : ".");
-      if (product == Product::central && dim == 3)
+      if (!product.dissipates && dim == 3)
         return "In 3D the central interior product is unstable for fluxes and "
                "circulations, on curved meshes and for velocities that vary in "
                "space. For long runs use upwind.";
@@ -69,7 +70,7 @@ namespace Mimetic
     if (RoughGrowthWatch::applies(problem, scheme))
       rough_watch.emplace(complex, problem);
     if (auto warning =
-          instability_warning(complex.dim, problem.form, scheme.product);
+          instability_warning(complex.dim, problem.form, traits_of(scheme));
         warning && !scheme.own_product)
       warnings.push_back(*warning);
   }
@@ -81,7 +82,7 @@ namespace Mimetic
     n_steps = 0;
     // The other products make noise by design.
     if (!watch || problem.form != Form::density ||
-        scheme.product != Product::upwind)
+        !traits_of(scheme).dissipates)
       carried.allowed_l1_norm.reset();
     else if (!carried.allowed_l1_norm)
       carried.allowed_l1_norm = stepper.state().l1_norm();
@@ -144,7 +145,7 @@ namespace Mimetic
   {
     if (!watch && !past_steps)
       return stepper.state().l2_norm();
-    if (problem.form == Form::density && scheme.product != Product::galerkin)
+    if (problem.form == Form::density && traits_of(scheme).is_stable)
       return norm.collocated(stepper.state());
     if (!exact_norm)
       exact_norm = norm.exact(stepper.state());
@@ -162,14 +163,14 @@ namespace Mimetic
     if (scheme.own_product)
       return "The interior product of your own may be unstable: compare it "
              "with upwind, and try shorter steps.";
-    if (scheme.product == Product::galerkin)
+    if (!traits_of(scheme).is_stable)
       return "The galerkin interior product is unstable on curved meshes and "
              "for velocities that vary in space; central and upwind are "
              "stable.";
     if (control.has_doubts)
       return "The explicit steps may be too long: let the step size be "
              "chosen automatically.";
-    if (scheme.product == Product::central && is_vector)
+    if (!traits_of(scheme).dissipates && is_vector)
       return "The central interior product does not damp the errors of a flux "
              "or a circulation: use upwind.";
     return "The mesh or the steps do not resolve the flow: refine the mesh, "
@@ -184,7 +185,7 @@ namespace Mimetic
     watch->note_defects(false);
     // With an energy identity, the scheme itself is above suspicion.
     const bool is_stable =
-      problem.form == Form::density && scheme.product != Product::galerkin;
+      problem.form == Form::density && traits_of(scheme).is_stable;
     if (watch->largest_defect() <= (is_stable ? 1e-9 : 1e-3))
       return false;
     if (auto jump = has_named_jump ? std::nullopt : watch->jump_of_velocity())
@@ -206,7 +207,7 @@ namespace Mimetic
   {
     const std::string message = "At t = " + format_number(time, 6) + ' ' +
                                 finding + ". " + cause_of_growth();
-    if (scheme.product != Product::galerkin)
+    if (traits_of(scheme).is_stable)
       throw everywhere(RunError(message));
     warnings.push_back(message);
     carried.has_outgrown = true;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "advection/products/boundary_data.h"
+#include "advection/products/product_traits.h"
 #include "base/ranks.h"
 #include "base/text.h"
 #include "forms/range.h"
@@ -228,7 +229,7 @@ namespace Mimetic
   RoughGrowthWatch::applies(const Problem &problem, const Scheme &scheme)
   {
     return (problem.form == Form::flux || problem.form == Form::circulation) &&
-           scheme.product != Product::galerkin && !problem.source &&
+           traits_of(scheme).is_stable && !problem.source &&
            problem.terms.empty() && !has_inflow(problem, true);
   }
 

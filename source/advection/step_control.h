@@ -55,7 +55,6 @@ namespace Mimetic
     /// Whether check() has seen a step that was neither automatic nor safe by
     /// far.
     bool has_doubts = false;
-    bool has_warned = false;
 
   private:
     /// What the flow allows in a run.

@@ -1,8 +1,8 @@
 /**
  * @file
  * Measures one core's limits: the rate of multiply-adds, and the bandwidth for
- * a working set of a given size, with four reads for each write as in the fused
- * kernel.
+ * a working set of a given size, with four reads for each write as in the
+ * density kernel.
  *
  * Usage: roofline BYTES
  */

@@ -13,6 +13,7 @@
 #include "forms/rough_cochain.h"
 #include "local_product.h"
 #include "power_method.h"
+#include "product_traits.h"
 
 namespace Mimetic
 {
@@ -76,6 +77,7 @@ namespace Mimetic
     , rule(rule)
     , product(product)
     , own_product(own_product)
+    , dissipates(!own_product && traits_of(product).dissipates)
   {
     const bool with_data = complex.has_boundary && has_inflow(problem);
     if (has_sigma)
@@ -92,8 +94,8 @@ namespace Mimetic
       tau = complex.space(k).make_cochain();
     if (with_data && k < complex.dim)
       inflow_trace.emplace(complex, problem, BoundaryReduction::Of::form);
-    if (holds_fixed_trace && product == Product::upwind &&
-        complex.has_boundary && !problem.fixed_boundaries.empty())
+    if (holds_fixed_trace && dissipates && complex.has_boundary &&
+        !problem.fixed_boundaries.empty())
       fixed_faces.emplace(complex, problem);
   }
 
@@ -159,9 +161,8 @@ namespace Mimetic
           std::make_shared<const Cochain>(entries_with(Intake::partial));
         // The other products pin σ on all of those faces, so the trace has to
         // match.
-        const Cochain within = product == Product::upwind ?
-                                 entries_with(Intake::full) :
-                                 *shape.inlets;
+        const Cochain within =
+          dissipates ? entries_with(Intake::full) : *shape.inlets;
         found->held.clear();
         for (unsigned int i = 0; i < within.locally_owned_size(); ++i)
           if (within.local_element(i) != 0)

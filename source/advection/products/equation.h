@@ -264,6 +264,7 @@ namespace Mimetic
     StoppingRule                    rule;
     const Product                   product;
     const OwnProduct                own_product;
+    const bool                      dissipates;
     std::unique_ptr<ProductFactory> form_factory, derivative_factory;
     /// For both signs, if the shape is fixed.
     std::array<Shape, 2>             fixed_shapes;
