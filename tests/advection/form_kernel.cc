@@ -207,16 +207,18 @@ namespace Mimetic::Testing
           }));
         const Cochain noise =
           rough_cochain(*complex, form_degree(problem.form, box.dim));
-        const auto growth = [&](const double factor) {
-          Transport    transport(*complex,
-                              problem,
-                              explicit_upwind(3 + trial % 2));
-          const double step = factor * transport.suggested_step_size(0, 1e3);
-          return advance(transport, noise, 40 * step, 40).l2_norm() /
-                 noise.l2_norm();
-        };
-        EXPECT_LT(growth(1), 1) << trial;
-        EXPECT_GT(growth(1.8), 1e3) << trial;
+        const Scheme scheme = explicit_upwind(3 + trial % 2);
+        Transport    transport(*complex, problem, scheme);
+        const double step = transport.suggested_step_size(0, 1e3);
+        EXPECT_LT(advance(transport, noise, 40 * step, 40).l2_norm(),
+                  noise.l2_norm())
+          << trial;
+        // Only the reference lets itself be driven past the limit.
+        EXPECT_GT(PlainTransport(*complex, problem, scheme, noise)
+                    .take_steps(40, 1.8 * step)
+                    .l2_norm(),
+                  1e3 * noise.l2_norm())
+          << trial;
       }
   }
 

@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 #include <support/flows.h>
 #include <support/meshes.h>
+#include <support/plain_transport.h>
 
 #include <random>
 
@@ -253,14 +254,14 @@ namespace Mimetic::Testing
           const double  step_size = transport.suggested_step_size(0, 100);
           EXPECT_LT(advance(transport, initial, 100 * step_size, 100).l2_norm(),
                     10 * initial.l2_norm());
-          EXPECT_GT(advance(transport, initial, 75 * step_size, 30).l2_norm(),
+          EXPECT_GT(PlainTransport(*complex, problem, scheme, initial)
+                      .take_steps(30, 2.5 * step_size)
+                      .l2_norm(),
                     1e3 * initial.l2_norm());
-#ifndef DEBUG // There, deal.II's own assertion meets the overflow first.
           EXPECT_NE(failure_of([&] {
                       advance(transport, initial, 2500 * step_size, 1000);
-                    }).find("no longer finite"),
+                    }).find("past the stability limit"),
                     std::string::npos);
-#endif
         }
   }
 } // namespace Mimetic::Testing

@@ -1,5 +1,6 @@
 // Where the flow turns from outflow to inflow, the data still act in full.
 #include "runs.h"
+#include "support/plain_transport.h"
 
 namespace Mimetic::Testing
 {
@@ -33,7 +34,8 @@ namespace Mimetic::Testing
                   const unsigned int dim,
                   const unsigned int p,
                   const unsigned int cells,
-                  const Scheme      &scheme)
+                  const Scheme      &scheme,
+                  const bool         on_reference = false)
     {
       Box box;
       box.dim            = dim;
@@ -51,10 +53,11 @@ namespace Mimetic::Testing
         return Position{centre[1] - x[1], x[0] - centre[0]};
       });
       Transport     transport(*complex, problem, scheme);
-      const Cochain last = advance(transport,
-                                   reduce(*complex, form, problem.inflow),
-                                   0.5,
-                                   8 * cells);
+      const Cochain first = reduce(*complex, form, problem.inflow);
+      const Cochain last  = on_reference ?
+                              PlainTransport(*complex, problem, scheme, first)
+                               .take_steps(8 * cells, 0.5 / (8 * cells)) :
+                              advance(transport, first, 0.5, 8 * cells);
       if (closed)
         {
           EXPECT_LT(exterior_derivative(*complex, dim - 1, last).linfty_norm(),
@@ -82,21 +85,21 @@ namespace Mimetic::Testing
         }
   }
 
-  TEST(ParallelTurningInflow, IsTheSameOnThePlainOperatorsAndInGaussSteps)
+  TEST(ParallelTurningInflow, IsTheSameOnTheReferenceAndInGaussSteps)
   {
-    Scheme plain          = scheme_of();
-    plain.plain_reference = true;
     for (const Form form : {Form::scalar, Form::circulation, Form::flux})
       for (const unsigned int dim : {2, 3})
         {
           const auto error = [&](const Scheme &scheme) {
             return error_of_turn(form, false, dim, 1, 2, scheme);
           };
-          const double tuned = error(scheme_of());
-          EXPECT_NEAR(error(plain), tuned, 1e-12);
+          const double expected = error(scheme_of());
+          EXPECT_NEAR(error_of_turn(form, false, dim, 1, 2, scheme_of(), true),
+                      expected,
+                      1e-12);
           EXPECT_NEAR(error(scheme_of(Product::upwind, Integrator::gauss)),
-                      tuned,
-                      1e-3 * tuned);
+                      expected,
+                      1e-3 * expected);
         }
   }
 

@@ -129,16 +129,16 @@ namespace Mimetic::Testing
     EXPECT_EQ(warnings("1; 2; 3", cube), 0U);
   }
 
-  TEST_F(ParallelOutput, FieldsAreWrittenAfterEachMultipleAndAtTheEnd)
+  TEST_F(ParallelOutput, FieldsAreWrittenAtEachMultipleAndAtTheEnd)
   {
     run("h_convergence.prm",
         "out",
-        {"Output/Field interval=0.3",
+        {"Output/Field interval=0.375",
          "Time/Step size=0.25",
-         "Time/End time=1.1"});
+         "Time/End time=1.2"});
     const std::string index = content_of(scratch / "out/solution.pvd");
     EXPECT_EQ(occurrences(index, "<DataSet"), 5U);
-    for (const std::string time : {"0", "0.5", "0.75", "1", "1.1"})
+    for (const std::string time : {"0", "0.375", "0.75", "1.125", "1.2"})
       EXPECT_EQ(occurrences(index, "timestep=\"" + time + '"'), 1U) << index;
   }
 
@@ -210,16 +210,17 @@ namespace Mimetic::Testing
                  {"Output/Directory", "not a directory"});
   }
 
-  TEST_F(ParallelOutput, BlowUpKeepsTheOutputSoFar)
+  TEST_F(ParallelOutput, FailureKeepsTheOutputSoFar)
   {
     expect_error(attempt("error_in_time.prm",
                          "out",
                          {"Time/Integrator=explicit",
                           "Discretization/Interior product=upwind",
-                          "Time/Step size=10",
-                          "Time/End time=1e4"}),
+                          "Problem/Velocity=t^3; 0",
+                          "Time/Step size=0.01",
+                          "Time/End time=100"}),
                  1,
-                 {"finite"});
+                 {"stability limit"});
     EXPECT_GT(
       read_columns(scratch / "out/diagnostics.csv").at("l2_norm").size(), 2U);
     EXPECT_EQ(occurrences(content_of(scratch / "out/summary.json"),

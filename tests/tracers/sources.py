@@ -74,7 +74,7 @@ class Sources(TracerRuns):
         self.assertEqual(table["a.min"].min(), 0)
 
     def test_hundreds_of_switches_in_a_given_step(self):
-        table = self.solve({"Time/End time": "2*pi/1e3", "Time/Step size": 0.01,
+        table = self.solve({"Time/End time": "2*pi/1e3", "Time/Step size": 1,
                             **tracers(a=dict(source="sin(2e5*t) > 0"))})
         self.assert_near(table["a.mass"][-1], 4 * np.pi / 1e3, 1e-13)
 
