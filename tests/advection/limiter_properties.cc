@@ -47,7 +47,7 @@ namespace Mimetic::Testing
                    const Bounds      &given)
         : complex(complex)
         , problem(std::move(transported))
-        , step(complex, problem, 1)
+        , step(complex, problem, Scheme())
         , limiter(step, problem, given)
       {}
 
