@@ -45,6 +45,6 @@ install(DIRECTORY doc DESTINATION ${manual_folder}
 # The site is there if scripts/manual has run.
 install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/ DESTINATION ${manual_folder}/html
   OPTIONAL)
-install(FILES README.md CONTRIBUTING.md CITATION.cff
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md CITATION.cff
   DESTINATION ${manual_folder} OPTIONAL)
 install(FILES LICENSE DESTINATION ${manual_folder} RENAME copyright)

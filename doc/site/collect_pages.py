@@ -126,6 +126,7 @@ def main() -> None:
     options = parser.parse_args()
 
     for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md",
+                 ROOT / "CHANGELOG.md",
                  *DOC.rglob("*.md")]:
         text = relinked(page, options.site)
         if page == DOC / "index.md":

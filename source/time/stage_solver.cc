@@ -199,7 +199,7 @@ namespace Mimetic
         },
         right_hand_side,
         fluxes,
-        slack * strictness * fluxes.l2_norm(),
+        strictness * fluxes.l2_norm(),
         rule);
     };
     if (factorization == Factorization::complete)

@@ -61,8 +61,6 @@ namespace Mimetic
       previous_step_size = 0;
     }
 
-    /// The tolerance grows by this, where the right-hand side cancels digits.
-    double      slack = 1;
     StageVector right_hand_side;
     StageVector fluxes;
 

@@ -27,6 +27,14 @@ class Positive(PlainRuns):
         stations = output.read_table(self.out / "stations.csv")
         self.assertGreaterEqual(min(c.min() for c in stations.values()), 0)
 
+    def test_no_negative_mass_leaves(self):
+        table = self.solve({"Mesh/Dimension": 1, "Problem/Velocity": 1,
+                            "Problem/Inflow values": "t < 0.1",
+                            "Time/End time": 3})
+        self.assertGreaterEqual(np.diff(table["mass_left"]).min(), -1e-16)
+        self.assertLessEqual(table["mass"].max(), 0.1 + 1e-15)
+        self.assert_budget_closes(table)
+
     def test_it_holds_with_every_feature_and_on_any_ranks(self):
         for trial, keys in enumerate((
                 {"Problem/Diffusivity": 0.002},

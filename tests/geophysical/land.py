@@ -92,11 +92,14 @@ class Land(Release):
         self.release({**ONSHORE, "Velocity data/Fill values": "zero"},
                      warning="to land")
 
-    def test_ringing_against_a_coast_is_reported(self):
+    def test_ringing_against_a_coast_ends_the_run(self):
         self.write(AXES, {"u": (np.where(X < 6.1, 2, 0), SPEED),
                           "v": (np.sin(7 * X + 5 * Y) * (X < 6.1), SPEED)})
         keys = {**ONSHORE, "Time/End time": 60 * DAY}
-        self.release(keys, warning="Use the limiter")
+        unlimited = self.attempt(keys)
+        self.assertEqual(unlimited.returncode, 1)
+        self.assertIn("Use a limiter", unlimited.stderr)
+        self.release({**keys, "Discretization/Limiter": "auto"})
         self.release({**keys, "Discretization/Limiter": "bounds"})
         self.release({**keys, "Discretization/Limiter": "local"})
 

@@ -21,4 +21,4 @@ target_link_libraries(coupled_stages PRIVATE test_support)
 target_compile_options(coupled_stages PRIVATE -O2)
 
 add_custom_target(performance DEPENDS
-  mimetic-advection baseline roofline coupled_stages)
+  mimetic-advection baseline roofline coupled_stages sample_plugins)

@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from measure import (RESULTS, ROOT, Run, Settings, fastest, few_steps, grid,
                      judge, output, show, show_roofline)
 
-RELEASE = "960938a"
+RELEASE = "aac3d58"
 QUIET = {"Output/Field interval": 0, "Output/Diagnostics interval": 10**9,
          "Output/Field values": "polynomial"}
 LIMITED = {"Discretization/Limiter": "bounds"}
@@ -37,11 +37,10 @@ def released() -> Path:
 
 @dataclass(frozen=True)
 class Job:
-    """A parameter file with some changes, and the speed-up to reach."""
+    """A parameter file with some changes."""
 
     name: str
     file: str
-    target: float = 1
     settings: Settings = field(default_factory=dict)
     #: "exact" is the file's solution, "start" the initial sub-cell means, and
     #: "finer" a run on cells of half the size.
@@ -110,11 +109,11 @@ def distance(coarse: Path, fine: Path) -> float:
                  / (weights @ np.abs(values)))
 
 
-PLUME = Job("plume", "cookbooks/plume", 10, truth="finer")
-LEVEQUE = Job("leveque", "cookbooks/leveque_rotation", 10, truth="start")
-HILLS = Job("hills", "benchmarks/hills", 12)
-BLOCK = Job("block_3d", "benchmarks/block_3d", 8, truth="finer")
-CHANNEL = Job("channel", "cookbooks/channel", 6, LIMITED, "finer")
+PLUME = Job("plume", "cookbooks/plume", truth="finer")
+LEVEQUE = Job("leveque", "cookbooks/leveque_rotation", truth="start")
+HILLS = Job("hills", "benchmarks/hills")
+BLOCK = Job("block_3d", "benchmarks/block_3d", truth="finer")
+CHANNEL = Job("channel", "cookbooks/channel", LIMITED, "finer")
 
 
 def compare(jobs: list[Job], repeats: int) -> list[Run]:
@@ -126,8 +125,8 @@ def compare(jobs: list[Job], repeats: int) -> list[Run]:
         before, now = fastest(repeats, partial(job.run, released()), job.run)
         show(f"{job.name}, {RELEASE}", before)
         show(job.name, now)
-        judge(f"{job.name}: times faster", before.seconds / now.seconds,
-              job.target, False)
+        judge(f"{job.name}: speed over that of {RELEASE}",
+              before.seconds / now.seconds, 0.9, False)
         judge(f"{job.name}: error over that of {RELEASE}",
               now.error / before.error, 1.1, True)
         runs.append(now)
@@ -137,9 +136,9 @@ def compare(jobs: list[Job], repeats: int) -> list[Run]:
 def real_jobs(repeats: int) -> None:
     """Records, limiters and flows that change, against the release."""
     compare([PLUME, LEVEQUE, HILLS,
-             Job("hills_bounded", "benchmarks/hills_bounded", 12),
+             Job("hills_bounded", "benchmarks/hills_bounded"),
              BLOCK, CHANNEL,
-             Job("deformational", "cookbooks/deformational_flow", 5, GAUSS)],
+             Job("deformational", "cookbooks/deformational_flow", GAUSS)],
             repeats)
 
 
@@ -151,28 +150,28 @@ def other_jobs(repeats: int) -> None:
               "Time/End time": 1}
     puffs = {"Problem/Source": "exp(-9*((x + 2)^2 + y^2)) * sin(t)^2",
              "Time/End time": 7}
-    compare([replace(LEVEQUE, name="leveque, p = 1", target=5,
+    compare([replace(LEVEQUE, name="leveque, p = 1",
                      settings=grid((48, 48), 1)),
-             replace(LEVEQUE, name="leveque, p = 7", target=5,
+             replace(LEVEQUE, name="leveque, p = 7",
                      settings=grid((10, 10), 7)),
-             replace(HILLS, name="hills, central", target=5, settings={
+             replace(HILLS, name="hills, central", settings={
                  **grid((8,), 4), "Discretization/Interior product":
                  "central"}),
-             replace(HILLS, name="hills, order 6", target=5,
+             replace(HILLS, name="hills, order 6",
                      settings={**grid((8,), 4), "Time/Order": 6}),
-             replace(LEVEQUE, name="moving vortex", target=5, settings=vortex,
+             replace(LEVEQUE, name="moving vortex", settings=vortex,
                      truth="finer"),
-             replace(CHANNEL, name="channel, source", target=5,
+             replace(CHANNEL, name="channel, source",
                      settings=puffs),
-             Job("adaptive, limiter", "cookbooks/adaptive_vortex", 2,
+             Job("adaptive, limiter", "cookbooks/adaptive_vortex",
                  LIMITED)], repeats)
 
 
 def forms(repeats: int) -> None:
     """A flux and a scalar in the ABC flow, against the release."""
     flux, scalar = compare(
-        [Job("flux_3d", "benchmarks/flux_3d", 3),
-         Job("scalar_3d", "benchmarks/scalar_3d", 3, truth="finer")],
+        [Job("flux_3d", "benchmarks/flux_3d"),
+         Job("scalar_3d", "benchmarks/scalar_3d", truth="finer")],
         repeats + 3)
     # The lines of a cell at p = 5 have n Gauss points, n + 1 nodes, or m
     # points with the ends.

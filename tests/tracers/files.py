@@ -97,7 +97,8 @@ class Files(TracerRuns):
                 ({"Tracers/a/Source": "-aa"}, "Tracers/a/Source", "aa"),
                 ({"Tracers/a/Initial condition": "a"}, "Unknown name"),
                 ({"Tracers/a/Initial variables": "u"}, "Initial file"),
-                ({"Discretization/Interior product": "galerkin"}, "upwind"),
+                ({"Discretization/Form": "scalar",
+                  "Output/Field values": "auto"}, "to be density"),
                 ({**RATIOS, "Problem/Source": 1}, "Problem/Source"),
                 ({**LOCAL, "Tracers/a/Lower bound": 1}, "tracer a")):
             self.refusal({"Tracers/Names": "a", **keys}, *parts)

@@ -299,11 +299,12 @@ namespace Mimetic
 
     const double *hanging_velocity =
       cells.complex.has_hanging_faces ? velocity.on_hanging_faces() : nullptr;
+    const bool with_inflow = with_data && vectors.content == Vectors::fields;
     for (unsigned int field = 0; field < count && has_kernel; ++field)
       {
         Simd *const  own = traces + field * cells.traces_size;
         const Budget crossing =
-          step.boundary_of(field).write_fluxes(with_data, own);
+          step.boundary_of(field).write_fluxes(with_inflow, own);
         budgets[field].entered += share * crossing.entered;
         budgets[field].left += share * crossing.left;
         if (cells.complex.has_hanging_faces)

@@ -144,9 +144,9 @@ namespace Mimetic
       return name_of_solver(solver);
     }
 
-    /// Sets a rate to what the sources, and the kernel's inflow, add to f.
+    /// Sets a rate to what the sources and terms add to f.
     void
-    find_rate_of_data(unsigned int number, double time, double share);
+    find_rate_of_sources(unsigned int number, double time, double share);
 
     bool
     is_steady() const
@@ -193,8 +193,8 @@ namespace Mimetic
         fields,
         /// One field of noise, for the spectrum.
         probe,
-        /// Zeros, so that only the data act.
-        data_alone
+        /// Zeros, so that only the sources act.
+        sources_alone
       } content = fields;
     };
 

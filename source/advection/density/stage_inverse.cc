@@ -52,6 +52,9 @@ namespace Mimetic
     if (is_diffusion_in_f && (scheme.solver == Solver::automatic ||
                               2 * collocated_stiffness() > stiffness()))
       return Inverse::unused;
+    // The kernel takes more care of a narrow inflow of mixing ratios.
+    if (has_ratios && has_kernel && scheme.solver == Solver::automatic)
+      return Inverse::unused;
     if (solver == Solver::automatic || !stage_solver)
       solver =
         choose_solver(stage_system(cells.complex, problem, cells.complex.dim),
@@ -100,19 +103,14 @@ namespace Mimetic
                           solver);
     if (of_state)
       {
-        // What the data add to the rates. The fluxes of y follow below.
+        // What the sources add to the rates. All fluxes follow below.
         forget_fluxes();
         step.sample_boundary();
         for (unsigned int q = 0; q < n; ++q)
-          find_rate_of_data(first + q,
-                            step.start + tableau.c[q] * h,
-                            h * tableau.b[q]);
+          find_rate_of_sources(first + q,
+                               step.start + tableau.c[q] * h,
+                               h * tableau.b[q]);
       }
-
-    // The kernel's inflow is a large rate in the first cells, which σ carries
-    // off.
-    if (has_kernel && has_inflow_or_source)
-      stage_solver->slack = 1 + stiffness() / 8;
 
     // K = r - E σ, where M σ + Δt a B E σ = B (y + Δt a r).
     unsigned int iterations = 0;
@@ -126,6 +124,8 @@ namespace Mimetic
             products.push_back(
               contraction(field, step.start + tableau.c[q] * h));
             Contraction &own = products.back();
+            // The fields differ only in their inflow, so one matrix serves all.
+            own.product = contraction(0, step.start + tableau.c[q] * h).product;
             systems.push_back({own.product, own.scale});
             if (!of_state)
               own.boundary = nullptr;
@@ -171,18 +171,18 @@ namespace Mimetic
   }
 
   void
-  DensitySystem::find_rate_of_data(const unsigned int number,
-                                   const double       time,
-                                   const double       share)
+  DensitySystem::find_rate_of_sources(const unsigned int number,
+                                      const double       time,
+                                      const double       share)
   {
     std::vector<Simd> &result = rate(number);
     std::fill(result.begin(), result.end(), Simd{});
-    if (!has_inflow_or_source && problem.terms.empty())
+    if (!has_forcing && problem.terms.empty())
       return;
     move_to(time);
     std::fill_n(term, n_fields * size, Simd{});
     traced = nullptr;
-    sweep({term, result.data(), result.data(), Vectors::data_alone},
+    sweep({term, result.data(), result.data(), Vectors::sources_alone},
           {TermUse::compare},
           share,
           true);

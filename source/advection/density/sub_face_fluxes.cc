@@ -2,7 +2,6 @@
 
 #include <mimetic/forms/exterior_derivative.h>
 
-#include "advection/products/product_traits.h"
 #include "base/compensated_sum.h"
 
 namespace Mimetic
@@ -96,8 +95,7 @@ namespace Mimetic
     for (unsigned int field = 0; field <= problem.tracers.size(); ++field)
       {
         Problem own = flow_and_inflow(problem, field);
-        // The kernel takes the inflow of its own products.
-        if (traits_of(scheme).is_stable || !complex.has_boundary)
+        if (!complex.has_boundary)
           {
             own.inflow = {};
             own.inflow_by_boundary.clear();

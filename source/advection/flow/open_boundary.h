@@ -30,13 +30,13 @@ namespace Mimetic
     void
     update(const FlowMixer &velocity, double time);
 
-    /// Calls `visit(cell, range)` with each face's part of #entered_values.
+    /// Calls `visit(face, range)` with each face's part of #entered_values.
     template <typename Visit>
     void
     visit_entered(const Visit &visit) const
     {
       for (const Face &face : faces)
-        visit(face.place.cell, face.entered);
+        visit(face.place, face.entered);
     }
 
     /**

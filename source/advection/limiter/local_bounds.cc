@@ -9,9 +9,10 @@ namespace Mimetic
   {
     field.lower = field.lowest;
     field.upper = field.highest;
-    boundary.visit_entered([&](const unsigned int cell, const Range &values) {
-      field.lower[cell] = std::min(field.lower[cell], values.min);
-      field.upper[cell] = std::max(field.upper[cell], values.max);
+    boundary.visit_entered([&](const BoundaryFace &face, const Range &values) {
+      const unsigned int cell = face.cell;
+      field.lower[cell]       = std::min(field.lower[cell], values.min);
+      field.upper[cell]       = std::max(field.upper[cell], values.max);
     });
   }
 

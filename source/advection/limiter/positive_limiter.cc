@@ -237,6 +237,24 @@ namespace Mimetic
   }
 
   void
+  PositiveLimiter::close_outlets(const unsigned int field,
+                                 const StepTotals  &totals)
+  {
+    step.boundary_of(field).visit_entered(
+      [&](const BoundaryFace &face, const Range &values) {
+        const unsigned int batch = face.cell / simd_width,
+                           lane  = face.cell % simd_width;
+        const double outflow =
+          totals.outflow[batch * cells.n_faces + face.face][lane];
+        if (outflow < 0 && !(values.max > 0))
+          {
+            fields[field].pending[batch][lane] += outflow;
+            totals.budget->left -= outflow;
+          }
+      });
+  }
+
+  void
   PositiveLimiter::update(const std::vector<StepTotals> &totals, double)
   {
     if (std::none_of(fields.begin(), fields.end(), [](const auto &field) {
@@ -248,6 +266,8 @@ namespace Mimetic
     std::vector<Range> ranges;
     for (unsigned int f = 0; f < fields.size(); ++f)
       {
+        if (fields[f].is_on)
+          close_outlets(f, totals[f]);
         Simd least{}, most{};
         for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
           {

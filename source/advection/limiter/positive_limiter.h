@@ -84,6 +84,10 @@ namespace Mimetic
     void
     release(unsigned int field, double time, const std::string &cause);
 
+    /// Takes back what a ripple has drawn in where nothing can enter.
+    void
+    close_outlets(unsigned int field, const StepTotals &totals);
+
     /// Sets up the account of a field whose cells hold these @p masses.
     FluxRepayment::Account &
     open_account(unsigned int field, const Simd *masses);
