@@ -15,7 +15,7 @@ namespace Mimetic
     , probes(probes)
     , communicator(communicator)
     , rule(gauss(order + 3))
-    , basis(legendre_values(order, rule.points))
+    , order(order)
   {}
 
   std::vector<double>
@@ -41,7 +41,8 @@ namespace Mimetic
   }
 
   TimeResolution::Integrals
-  TimeResolution::integrate(const std::vector<double> &times)
+  TimeResolution::integrate(const std::vector<double> &times,
+                            const double               margin)
   {
     const double length = times.back() - times[0];
     Rule         whole;
@@ -53,9 +54,12 @@ namespace Mimetic
                                  share * rule.points[q]);
           whole.weights.push_back(share * rule.weights[q]);
         }
-    const std::size_t n = whole.points.size();
-    const Matrix      legendre =
-      times.size() == 2 ? basis : legendre_values(basis.columns, whole.points);
+    // A stage at an end weighs the tail of a pulse with the whole step.
+    const double end = std::min(0.01, 1e-9 + margin / length);
+    whole.points.insert(whole.points.end(), {end, 1 - end});
+    whole.weights.resize(whole.points.size());
+    const std::size_t n        = whole.points.size();
+    const Matrix      legendre = legendre_values(order, whole.points);
     samples.resize(std::max(samples.size(), n));
     for (std::size_t q = 0; q < n; ++q)
       signal->sample(probes, times[0] + whole.points[q] * length, samples[q]);
@@ -83,7 +87,7 @@ namespace Mimetic
                 f[q] -= coefficient * legendre(q, j);
             }
           for (std::size_t q = 0; q < n; ++q)
-            rest += whole.weights[q] * std::abs(f[q]);
+            rest = std::max(rest, std::abs(f[q]) / 4);
           sums.sizes[list] += length * size;
           sums.rests[list] += length * rest;
         }
@@ -136,7 +140,10 @@ namespace Mimetic
         travel > demand.travel)
       return std::max(0.1, 0.85 * demand.travel / travel);
 
-    const Integrals          step = integrate(times);
+    // A break may lie this near to an end.
+    const double margin =
+      2 * same_stop * std::max(std::abs(demand.from), std::abs(demand.to));
+    const Integrals          step = integrate(times, margin);
     std::optional<Integrals> noise;
     for (std::size_t list = 0; list < step.rests.size(); ++list)
       {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <mimetic/basis/matrix.h>
-
 #include <mpi.h>
 
 #include <memory>
@@ -12,10 +10,14 @@
 
 namespace Mimetic
 {
+  /// Instants that differ by this share of a run count as the same stop.
+  constexpr double same_stop = 1e-11;
+
   /**
    * Judges whether a step follows a signal f. A method of order q integrates
-   * polynomials below degree q exactly, so its error is bounded by the *rest*
-   * ∫ |f - P f| dt, where P projects on those. All members are collective.
+   * polynomials below degree q exactly, so its error is bounded by the *rest*,
+   * Δt max |f - P f| / 4, where P projects on those. All members are
+   * collective.
    */
   class TimeResolution
   {
@@ -53,8 +55,10 @@ namespace Mimetic
       std::vector<double> sizes, rests;
     };
 
+    /// It stays this @p margin away from the first and the last of the @p
+    /// times.
     Integrals
-    integrate(const std::vector<double> &times);
+    integrate(const std::vector<double> &times, double margin = 0);
 
     /// For each list, the mean of |f| over the span of a @p demand.
     const std::vector<double> &
@@ -64,8 +68,7 @@ namespace Mimetic
     const Probes                     &probes;
     MPI_Comm                          communicator;
     Rule                              rule;
-    /// The Legendre polynomials at the points of the #rule.
-    Matrix basis;
+    unsigned int                      order;
 
     std::vector<TimeSignal::Values> samples;
     std::vector<double>             means;

@@ -8,9 +8,6 @@
 
 namespace Mimetic
 {
-  /// Instants that differ by this share of a run count as the same stop.
-  constexpr double same_stop = 1e-11;
-
   /// The start and the length of each part of a step.
   using StepPieces = std::vector<std::pair<double, double>>;
 
