@@ -313,6 +313,12 @@ namespace Mimetic
       }
     if (!short_fields.empty())
       close_accounts(short_fields, totals);
+    // A field that has been released keeps what close_outlets() took from it.
+    for (unsigned int f = 0; f < fields.size(); ++f)
+      for (unsigned int batch = 0; batch < cells.n_batches && !fields[f].is_on;
+           ++batch)
+        totals[f].budget->left +=
+          sum_of_lanes(std::exchange(fields[f].pending[batch], Simd{}));
   }
 
   bool
