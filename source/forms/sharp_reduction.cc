@@ -48,12 +48,16 @@ namespace Mimetic
     {
       const std::vector<SharpCell> cells =
         find_sharp_cells(complex, integrands, time);
-      // The fewer they are, the more work each may take. A source that is
-      // integrated anew in each step gets less, and its errors average out.
-      const double polish =
-        (carrier == nullptr && integrands[0].field->depends_on_time ? 600 :
-                                                                      90000) /
+      // The fewer they are, the more work each may take: along a long edge the
+      // errors average out. So do those of a source that is integrated anew in
+      // each step.
+      const double count =
         std::max(over_ranks(MPI_SUM, cells.size(), complex.communicator), 1.);
+      const double polish =
+        (carrier == nullptr && integrands[0].field->depends_on_time ?
+           600 :
+           90000 * std::clamp(12 / count, 0.1, 1.)) /
+        count;
       const FormSpace *space =
         carrier == nullptr ? nullptr : &complex.space(complex.dim);
 
