@@ -53,8 +53,8 @@ namespace Mimetic::Testing
       problem(const CellComplex &complex) const
       {
         Problem result;
-        result.form         = form;
-        const auto velocity = uniform_velocity(complex);
+        result.form   = form;
+        auto velocity = uniform_velocity(complex);
         if (feedback == Feedback::velocity)
           result.velocity_of_state = [velocity](const CellComplex &,
                                                 const Cochain &,

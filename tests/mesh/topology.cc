@@ -200,8 +200,8 @@ namespace
   {
     ShuffledBlock block;
     const auto    refusal = [&block] {
-      ScratchMesh       file(block.text(0), 2);
-      const std::string message = refusal_of(file.description);
+      ScratchMesh file(block.text(0), 2);
+      std::string message = refusal_of(file.description);
       EXPECT_CONTAINS(message, "Use file periodicity = false");
       file.description.use_file_periodicity = false;
       EXPECT_EQ(refusal_of(file.description), "");

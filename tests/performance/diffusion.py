@@ -13,8 +13,8 @@ def diffusing(job: Job, kappa: float) -> Job:
 
 def diffusion(repeats: int) -> None:
     """Real jobs with a diffusivity, beside the same without."""
-    wave = Job("wave_2d", "benchmarks/wave_2d", 1, {"Time/Step size": "auto"})
-    flux, scalar = (Job(name, f"benchmarks/{name}", 1, {"Time/End time": 3})
+    wave = Job("wave_2d", "benchmarks/wave_2d", {"Time/Step size": "auto"})
+    flux, scalar = (Job(name, f"benchmarks/{name}", {"Time/End time": 3})
                     for name in ("flux_3d", "scalar_3d"))
     for job, kappa in ((PLUME, 1e4), (LEVEQUE, 1e-5), (HILLS, 1e-5),
                        (wave, 1e-5), (flux, 1e-4), (scalar, 1e-4)):

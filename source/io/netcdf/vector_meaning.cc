@@ -133,14 +133,16 @@ namespace Mimetic
                                       variable.text("long_name"),
                                       variable.text("description"),
                                       variable.name})
-        if (has_any(text, {"grid_", "grid-"}))
-          return true;
-        else if (has_any(text, {"eastward", "northward"}))
-          return false;
-        else if (std::regex_search(lower_case(text.substr(0, 200)), axis_word))
-          return true;
-        else if (has_any(text, {"east", "north", "zonal", "meridional"}))
-          return false;
+        {
+          if (has_any(text, {"grid_", "grid-"}))
+            return true;
+          if (has_any(text, {"eastward", "northward"}))
+            return false;
+          if (std::regex_search(lower_case(text.substr(0, 200)), axis_word))
+            return true;
+          if (has_any(text, {"east", "north", "zonal", "meridional"}))
+            return false;
+        }
       return {};
     }
 
