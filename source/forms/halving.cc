@@ -180,18 +180,27 @@ namespace Mimetic
         integral += measure * unit_weights[q] * values[q];
         largest = std::max(largest, std::abs(values[q]));
       }
-    for (unsigned int a = 0; a < 3 && !has_edge; ++a)
+    // Across an edge, a jump or a kink shows in the highest coefficients too.
+    const double enough =
+      std::max(has_edge ? 0 : 1e-4 * largest, negligible / measure);
+    for (unsigned int a = 0; a < 3; ++a)
       if (geometry.extents[a] > 1)
         {
           apply_along(tail, a, geometry.extents, values.data(), row.data());
           for (std::size_t q = 0; q < 2 * n / tail.columns; ++q)
-            if (std::abs(row[q]) >
-                std::max(1e-4 * largest, negligible / measure))
+            if (std::abs(row[q]) > enough)
               {
                 first.directions |= 1U << a;
                 roughest = std::max(roughest, std::abs(row[q]));
               }
         }
+    if (has_edge)
+      {
+        if (roughest == 0 && demands.size() == n_before + 1 &&
+            demands.back().is_polish)
+          demands.pop_back();
+        return integral;
+      }
     first.is_polish = roughest < 3e-3 * largest;
     if (first.directions != 0)
       demands.push_back(first);
