@@ -110,6 +110,10 @@ namespace Mimetic
     if (!complex.has_boundary || complex.dim == 1 ||
         entities.size() < complex.dim)
       return;
+    // In 3D the scores of many cells around one edge add up like two flows. A
+    // mesh with a coast has at most four there.
+    if (complex.dim == 3 && !complex.left_out)
+      return;
     // The sums count the closed faces in these units, beside the scores.
     constexpr double  closed   = 1000;
     SharedEntries    &vertices = entities[0];
