@@ -107,9 +107,7 @@ namespace Mimetic
   }
 
   void
-  GrowthChecks::follow_step(const double start,
-                            const double step_size,
-                            const double /*direction*/)
+  GrowthChecks::follow_step(const double start, const double step_size)
   {
     time = start + step_size;
     exact_norm.reset();

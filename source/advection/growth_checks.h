@@ -40,7 +40,7 @@ namespace Mimetic
 
     /// Advances the bounds over the step just taken, and looks now and then.
     void
-    follow_step(double start, double step_size, double direction);
+    follow_step(double start, double step_size);
 
     /// Looks at the present fields.
     void

@@ -103,7 +103,7 @@ namespace Mimetic
       if (limiter)
         for (std::string &warning : limiter->take_warnings())
           warnings.push_back(std::move(warning));
-      growth->follow_step(start, step_size, direction);
+      growth->follow_step(start, step_size);
       return report.iterations;
     }
 

@@ -8,6 +8,7 @@
 
 #include "advection/flow/coefficients.h"
 #include "advection/products/boundary_data.h"
+#include "advection/sampled_signals.h"
 #include "base/collective.h"
 #include "base/field_structure.h"
 #include "base/ranks.h"
@@ -48,21 +49,14 @@ namespace Mimetic
           if (record > time && record < end_time)
             times.insert(record);
       };
-      const auto add_field = [&](const Field &field) {
-        if (field.structure)
-          add(field.structure->record_times);
-      };
       add(velocity.record_times());
       const bool is_steady =
         velocity.is_steady() && !for_any_field(problem, has_unsteady_data);
       for (unsigned int i = 1; i < 8 && !is_steady; ++i)
         add({time + (end_time - time) * i / 8});
-      for_any_field(problem, [&](const Problem &field) {
-        add_field(field.source);
-        add_field(field.inflow);
-        for (const auto &entry : field.inflow_by_boundary)
-          add_field(entry.second);
-        return false;
+      for_each_datum(problem, [&](const Field &field, bool) {
+        if (field.structure)
+          add(field.structure->record_times);
       });
       return times;
     }

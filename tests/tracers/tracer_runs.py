@@ -50,15 +50,11 @@ class TracerRuns(unittest.TestCase):
                               cwd=self.folder, capture_output=True,
                               timeout=200)
 
-    def solve(self, *arguments, warning=None, may_warn=None, **options):
+    def solve(self, *arguments, **options):
         """Runs, and returns the diagnostics."""
         result = self.attempt(*arguments, **options)
         self.assertEqual(result.returncode, 0, result.stderr)
-        if warning:
-            self.assertIn(warning, result.stderr)
-        else:
-            self.assertEqual([line for line in result.stderr.splitlines()
-                              if not may_warn or may_warn not in line], [])
+        self.assertEqual(result.stderr, "")
         return output.read_diagnostics(self.out)
 
     def refusal(self, keys, *parts, status=2, **options):

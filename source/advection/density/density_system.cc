@@ -39,14 +39,14 @@ namespace Mimetic
     , scheme(setting.scheme)
     , has_kernel(traits_of(scheme).is_stable)
     , dissipates(traits_of(scheme).dissipates)
-    , has_steady_data(
-        !has_feedback(problem) &&
-        !for_any_field(problem,
-                       [](const Problem &field) {
-                         return has_unsteady_data(field) ||
-                                (field.diffusivity &&
-                                 field.diffusivity.depends_on_time);
-                       }))
+    , has_unsteady_diffusion(
+        for_any_field(problem,
+                      [](const Problem &field) {
+                        return field.diffusivity &&
+                               field.diffusivity.depends_on_time;
+                      }))
+    , has_steady_data(!has_feedback(problem) && !has_unsteady_diffusion &&
+                      !for_any_field(problem, has_unsteady_data))
     , has_inflow_or_source(for_any_field(problem,
                                          [](const Problem &field) {
                                            return has_inflow(field) ||

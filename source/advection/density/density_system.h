@@ -301,6 +301,8 @@ namespace Mimetic
     const Scheme  &scheme;
     /// Whether the kernel applies the product, and if so with upwind traces.
     const bool has_kernel, dissipates;
+    /// Whether the diffusivity of any field depends on time.
+    const bool has_unsteady_diffusion;
     /// Of all fields together. Forcing is a source or diffusion.
     const bool          has_steady_data, has_inflow_or_source, has_forcing;
     Limiter *const      limiter;

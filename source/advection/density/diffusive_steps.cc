@@ -6,13 +6,7 @@ namespace Mimetic
   double
   DensitySystem::diffusive_radius()
   {
-    return for_any_field(problem,
-                         [](const Problem &field) {
-                           return field.diffusivity &&
-                                  field.diffusivity.depends_on_time;
-                         }) ?
-             HUGE_VAL :
-             diffusion->spectral_radius();
+    return has_unsteady_diffusion ? HUGE_VAL : diffusion->spectral_radius();
   }
 
   void
