@@ -1,7 +1,8 @@
-# Each folder of tests is one executable, test_<folder>, since starting a
-# process costs more than most tests. Suites whose name begins with "Parallel"
-# run on 2 and 3 ranks as well as on 1. A folder with its own CMakeLists.txt
-# says itself what it builds.
+# The C++ files of a folder are one executable, such as test_io_netcdf for
+# io/netcdf, since starting a process costs more than most tests. Suites whose
+# name begins with "Parallel" run on 2 and 3 ranks as well as on 1. Each Python
+# file is a test of whole runs. A folder with its own CMakeLists.txt says itself
+# what it builds.
 find_package(GTest REQUIRED)
 find_program(MIMETIC_MPIRUN mpirun REQUIRED)
 
@@ -30,39 +31,62 @@ set_source_files_properties(support/main.cc PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 mimetic_unite_by_folder(test_support)
 
-file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
-list(REMOVE_ITEM folders support)
-foreach(folder ${folders})
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+# Adds the tests of a folder and of those below it.
+function(mimetic_add_tests folder)
+  set(path ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  if(EXISTS ${path}/CMakeLists.txt)
     add_subdirectory(${folder})
-    continue()
+    return()
   endif()
-  file(GLOB tests CONFIGURE_DEPENDS ${folder}/*.cc)
-  if(NOT tests)
-    continue()
-  endif()
-  add_executable(test_${folder} ${tests})
-  target_link_libraries(test_${folder} PRIVATE test_support)
-  target_compile_definitions(test_${folder} PRIVATE
-    MIMETIC_TEST_DATA="${folder}/data")
-  mimetic_unite_by_folder(test_${folder})
-  add_test(NAME ${folder} COMMAND test_${folder})
-  set(names ${folder})
-  foreach(test ${tests})
-    file(STRINGS ${test} parallel REGEX "^ *TEST(_F|_P)?\\(Parallel")
-    if(parallel)
-      foreach(ranks 2 3)
-        add_test(NAME ${folder}_on_${ranks}_ranks
-          COMMAND ${MIMETIC_MPIRUN} -np ${ranks} $<TARGET_FILE:test_${folder}>
-                  --gtest_filter=Parallel*)
-        set_tests_properties(${folder}_on_${ranks}_ranks PROPERTIES
-          PROCESSORS ${ranks})
-        list(APPEND names ${folder}_on_${ranks}_ranks)
-      endforeach()
-      break()
+  string(REPLACE / _ name ${folder})
+  set(names)
+  set(sources)
+  set(parallel)
+  file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${path} ${path}/*)
+  list(REMOVE_ITEM entries data __pycache__)
+  foreach(entry ${entries})
+    if(IS_DIRECTORY ${path}/${entry})
+      mimetic_add_tests(${folder}/${entry})
+    elseif(entry MATCHES "^(.*)\\.py$")
+      add_test(NAME ${name}_${CMAKE_MATCH_1} COMMAND ${path}/${entry})
+      list(APPEND names ${name}_${CMAKE_MATCH_1})
+    elseif(entry MATCHES "\\.cc$")
+      list(APPEND sources ${path}/${entry})
+      if(NOT parallel)
+        file(STRINGS ${path}/${entry} parallel
+          REGEX "^ *TEST(_F|_P)?\\(Parallel")
+      endif()
     endif()
   endforeach()
-  set_tests_properties(${names} PROPERTIES TIMEOUT 900
-    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
-    ENVIRONMENT "${MIMETIC_TEST_ENVIRONMENT}")
+
+  if(sources)
+    add_executable(test_${name} ${sources})
+    target_link_libraries(test_${name} PRIVATE test_support)
+    target_compile_definitions(test_${name} PRIVATE
+      MIMETIC_TEST_DATA="${folder}/data")
+    mimetic_unite_by_folder(test_${name})
+    add_test(NAME ${name} COMMAND test_${name})
+    list(APPEND names ${name})
+  endif()
+  if(parallel)
+    foreach(ranks 2 3)
+      add_test(NAME ${name}_on_${ranks}_ranks
+        COMMAND ${MIMETIC_MPIRUN} -np ${ranks} $<TARGET_FILE:test_${name}>
+                --gtest_filter=Parallel*)
+      set_tests_properties(${name}_on_${ranks}_ranks PROPERTIES
+        PROCESSORS ${ranks})
+      list(APPEND names ${name}_on_${ranks}_ranks)
+    endforeach()
+  endif()
+  if(names)
+    set_tests_properties(${names} PROPERTIES TIMEOUT 900
+      WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} ENVIRONMENT
+      "${MIMETIC_TEST_ENVIRONMENT};MIMETIC_ADVECTION=$<TARGET_FILE:mimetic-advection>")
+  endif()
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM folders support CMakeLists.txt)
+foreach(folder ${folders})
+  mimetic_add_tests(${folder})
 endforeach()

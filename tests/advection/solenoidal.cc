@@ -11,7 +11,7 @@
 #include "forms/cell_loop.h"
 #include "forms/mass_operator.h"
 #include "kernels/cell_derivative.h"
-#include "sub_cell_meshes.h"
+#include "support/sub_cell_meshes.h"
 
 namespace Mimetic::Testing
 {

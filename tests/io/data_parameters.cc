@@ -1,9 +1,9 @@
 #include <mimetic/basis/lattice.h>
 
 #include "io/data_parameters.h"
-#include "netcdf_writer.h"
 #include "support/input.h"
 #include "support/meshes.h"
+#include "support/netcdf_writer.h"
 
 namespace Mimetic::Testing
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../io/netcdf_writer.h"
+#include "../support/netcdf_writer.h"
 
 namespace Mimetic::Testing
 {
