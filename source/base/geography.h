@@ -28,12 +28,15 @@ namespace Mimetic
   {
     /// Whether the mesh is a surface or a layer about the origin.
     bool on_sphere = false;
-    /// Whether it is a layer, in which vectors have an upward component.
+    /// Whether it is a layer, in which points have a height. A flat one is a
+    /// model's own grid, and its height is z.
     bool is_layer = false;
     /// Where the height is zero. Zero if that is not known.
     double radius = 0;
     /// Longitudes lie within 180 degrees of this one.
     double middle_longitude = 0;
+    /// Whether the height stands for a pressure, by the standard atmosphere.
+    bool has_pressure = false;
   };
 
   /// A point of a mesh as data, formulas and maps see it.

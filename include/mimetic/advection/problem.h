@@ -115,8 +115,12 @@ namespace Mimetic
      * the size of its steps. Gauss collocation, which is stable for any step,
      * if it is not, for other products, for a Problem with feedback, and for a
      * Scheme that changes Scheme::stages or Scheme::solver.
+     * On a model's own grid it is #remap.
      */
-    automatic
+    automatic,
+    /// Exact moves along the lines of a model's own grid, a direction at a
+    /// time.
+    remap
   };
 
   /// Whether a limiter keeps the sub-cell means of densities from going below

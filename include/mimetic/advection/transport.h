@@ -10,6 +10,10 @@
 
 namespace Mimetic
 {
+  /// @cond INTERNAL
+  class ColumnState;
+  /// @endcond
+
   /**
    * Transports a form on a fixed mesh. The caller sets a state and drives the
    * steps. All members are collective, and report failure by an Error.
@@ -43,6 +47,8 @@ namespace Mimetic
       std::vector<TracerHistory> tracers = {};
       /// The longest step in which reactions and diffusion keep their balance.
       std::optional<double> balanced_step = {};
+      /// On a model's own grid, the volume of each basin over the model's.
+      std::optional<std::vector<double>> volume_factors = {};
     };
 
     /// The @p complex has to outlive this object.
@@ -138,6 +144,12 @@ namespace Mimetic
     /// The method and solver in use, in a few words.
     std::string
     description() const;
+
+    /// @cond INTERNAL
+    /// On a model's own grid, the present fields without a copy. Else null.
+    const ColumnState *
+    columns() const;
+    /// @endcond
 
   private:
     struct Implementation;
