@@ -1,5 +1,7 @@
 #include "growth_watch.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/forms/indicator.h>
 
 #include <cmath>
@@ -99,12 +101,7 @@ namespace Mimetic
       }
     entered.back() =
       step.step_size * step.boundary.entering_rate * largest_entered[0];
-    MPI_Allreduce(MPI_IN_PLACE,
-                  entered.data(),
-                  int(entered.size()),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  communicator);
+    dealii::Utilities::MPI::sum(entered, communicator, entered);
     if (any(&Data::diffuses))
       MPI_Allreduce(MPI_IN_PLACE,
                     largest_entered.data(),

@@ -1,5 +1,7 @@
 #include "tangential_velocity.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/basis/polynomials.h>
 
 #include <cmath>
@@ -222,12 +224,7 @@ namespace Mimetic
             of_id[balance] += outward;
             of_id[passing] += through_cell;
           }
-        MPI_Allreduce(MPI_IN_PLACE,
-                      sums.data(),
-                      int(sums.size()),
-                      MPI_DOUBLE,
-                      MPI_SUM,
-                      complex.communicator);
+        dealii::Utilities::MPI::sum(sums, complex.communicator, sums);
 
         Verdict           verdict;
         std::vector<Seal> of_ids(has_inflow_field.size(), Seal::none);

@@ -2,6 +2,8 @@
 
 #include <mimetic/base/field.h>
 
+#include <cmath>
+
 namespace Mimetic
 {
   inline double
@@ -22,5 +24,11 @@ namespace Mimetic
   scaled(const double factor, const Position &a)
   {
     return {factor * a[0], factor * a[1], factor * a[2]};
+  }
+
+  inline double
+  distance_between(const Position &a, const Position &b)
+  {
+    return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
   }
 } // namespace Mimetic

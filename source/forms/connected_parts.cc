@@ -1,38 +1,17 @@
 #include "connected_parts.h"
 
+#include <deal.II/base/mpi.h>
+
+#include <boost/serialization/vector.hpp>
+
 #include <map>
-#include <numeric>
+#include <utility>
 
 #include "base/disjoint_sets.h"
 #include "base/ranks.h"
 
 namespace Mimetic
 {
-  namespace
-  {
-    /// The @p numbers of all ranks, one after the other.
-    std::vector<std::uint64_t>
-    from_all_ranks(const std::vector<std::uint64_t> &numbers,
-                   MPI_Comm                          communicator)
-    {
-      const std::vector<std::uint64_t> offsets =
-        rank_offsets(numbers.size(), communicator);
-      const std::vector<int> starts(offsets.begin(), offsets.end());
-      std::vector<int>       sizes(starts.size());
-      std::adjacent_difference(starts.begin(), starts.end(), sizes.begin());
-      std::vector<std::uint64_t> all(offsets.back());
-      MPI_Allgatherv(numbers.data(),
-                     int(numbers.size()),
-                     MPI_UINT64_T,
-                     all.data(),
-                     &sizes[1],
-                     starts.data(),
-                     MPI_UINT64_T,
-                     communicator);
-      return all;
-    }
-  } // namespace
-
   ConnectedParts::ConnectedParts(const CellComplex &complex)
     : communicator(complex.communicator)
   {
@@ -64,7 +43,10 @@ namespace Mimetic
                       offsets[rank] + link.cell});
 
     // All ranks join the pieces alike.
-    pairs = from_all_ranks(pairs, communicator);
+    for (const auto &of_rank :
+         dealii::Utilities::MPI::all_gather(communicator,
+                                            std::exchange(pairs, {})))
+      pairs.insert(pairs.end(), of_rank.begin(), of_rank.end());
     std::map<std::uint64_t, std::size_t> places;
     for (const std::uint64_t number : pairs)
       places.emplace(number, places.size());
@@ -85,11 +67,6 @@ namespace Mimetic
   void
   ConnectedParts::add_up(std::vector<double> &values) const
   {
-    MPI_Allreduce(MPI_IN_PLACE,
-                  values.data(),
-                  int(values.size()),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  communicator);
+    dealii::Utilities::MPI::sum(values, communicator, values);
   }
 } // namespace Mimetic

@@ -1,5 +1,7 @@
 #include "left_out_cells.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/basis/polynomials.h>
 
 #include <algorithm>
@@ -7,6 +9,7 @@
 #include <numeric>
 
 #include "base/messages.h"
+#include "base/position.h"
 #include "base/ranks.h"
 #include "base/text.h"
 #include "field_reduction.h"
@@ -18,12 +21,6 @@ namespace Mimetic
 {
   namespace
   {
-    double
-    distance_between(const Position &a, const Position &b)
-    {
-      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-    }
-
     /// A formula need not be finite on land.
     Field
     zero_where_it_fails(const Field &field)
@@ -45,16 +42,6 @@ namespace Mimetic
       return forgiving;
     }
 
-    void
-    sum_over_ranks(std::vector<double> &values, MPI_Comm communicator)
-    {
-      MPI_Allreduce(MPI_IN_PLACE,
-                    values.data(),
-                    int(values.size()),
-                    MPI_DOUBLE,
-                    MPI_SUM,
-                    communicator);
-    }
   } // namespace
 
   /// The faces of the coast on all ranks, and the nearest to each sub-cell.
@@ -251,7 +238,7 @@ namespace Mimetic
         count(mean_in_water(i), water_volumes->local_element(i));
       for (std::size_t i = 0; i < means.size(); ++i)
         count(means[i], means[i] != 0 ? volumes[i] : 0);
-      sum_over_ranks(sums, communicator);
+      dealii::Utilities::MPI::sum(sums, communicator, sums);
       return sums;
     };
     const std::vector<double> all  = sums_from(0);
@@ -283,7 +270,7 @@ namespace Mimetic
           gains[landing.face] += gain;
           gains[n_faces] += landing.is_far ? std::abs(gain) : 0;
         }
-    sum_over_ranks(gains, communicator);
+    dealii::Utilities::MPI::sum(gains, communicator, gains);
     // A source that moves may cross land on its way.
     if (const double far = gains[n_faces], buried = gains[n_faces + 1];
         (far > 0.5 * mass || buried > 0.99 * mass) && !field.depends_on_time)

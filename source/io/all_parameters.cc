@@ -1,6 +1,5 @@
 #include "adaptivity_parameters.h"
 #include "data_parameters.h"
-#include "library_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
 #include "plugin_parameters.h"
@@ -15,7 +14,11 @@ namespace Mimetic
   {
     Parameters parameters;
     parameters.declare_with([](dealii::ParameterHandler &prm) {
-      LibraryParameters::declare_parameters(prm);
+      prm.declare_entry(libraries_key,
+                        "",
+                        ValueType::input_path().list(),
+                        "Plugins to load, relative to the parameter file. The "
+                        "keys that they declare may be set anywhere in it.");
       MeshInput::declare_parameters(prm);
       AdaptivityParameters::declare_parameters(prm);
       Discretization::declare_parameters(prm);

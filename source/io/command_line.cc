@@ -6,7 +6,6 @@
 
 #include "base/collective.h"
 #include "base/text.h"
-#include "library_parameters.h"
 
 namespace Mimetic
 {
@@ -115,6 +114,25 @@ namespace Mimetic
           in_quotes(word) + ".");
       return static_cast<Refinement>(found - words.begin());
     }
+
+    /// The absolute paths in the libraries_key. No other key is looked at.
+    std::vector<std::string>
+    libraries_in(std::vector<Statement>          statements,
+                 const std::vector<std::string> &assignments)
+    {
+      for (const std::string &assignment : assignments)
+        statements.push_back(parse_assignment(assignment));
+      Parameters parameters = all_parameters();
+      for (const Statement &statement : statements)
+        if (!statement.entries.empty() &&
+            name_key(statement.key) == name_key(libraries_key))
+          parameters.set(statement);
+      std::vector<std::string> libraries;
+      for (const std::filesystem::path &path :
+           parameters[libraries_key].paths())
+        libraries.push_back(absolute(path));
+      return libraries;
+    }
   } // namespace
 
   CommandLine
@@ -176,7 +194,7 @@ namespace Mimetic
     MPI_Comm                                                     communicator,
     const std::function<void(const std::vector<std::string> &)> &load_libraries)
   {
-    ParameterFile file;
+    std::vector<Statement> file;
     if (!command_line.file.empty())
       file = read_parameter_file(command_line.file, communicator);
 
@@ -184,7 +202,7 @@ namespace Mimetic
       {
         std::vector<std::string> libraries;
         collectively(communicator, [&] {
-          libraries = LibraryParameters::find(file, command_line.assignments);
+          libraries = libraries_in(file, command_line.assignments);
         });
         collectively(communicator, [&] { load_libraries(libraries); });
       }
@@ -192,8 +210,7 @@ namespace Mimetic
     Parameters parameters;
     collectively(communicator, [&] {
       parameters = all_parameters();
-      if (!command_line.file.empty())
-        parameters.read(file);
+      parameters.read(file);
       for (const std::string &assignment : command_line.assignments)
         parameters.set(assignment);
       parameters.check();

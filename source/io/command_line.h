@@ -52,7 +52,7 @@ namespace Mimetic
    * all_parameters() with the file and the assignments, checked. The first rank
    * reads the file. Collective: all ranks throw alike.
    *
-   * Before any key is declared, every rank calls @p load_libraries with the
+   * Before the other keys are read, every rank calls @p load_libraries with the
    * absolute paths in the last value of the libraries_key, even if there are
    * none.
    */

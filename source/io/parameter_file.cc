@@ -1,9 +1,8 @@
 #include "parameter_file.h"
 
-#include <deal.II/base/utilities.h>
+#include <deal.II/base/mpi.h>
 
 #include <boost/serialization/string.hpp>
-#include <boost/serialization/utility.hpp>
 #include <boost/serialization/vector.hpp>
 
 #include <cstdlib>
@@ -14,21 +13,6 @@
 
 namespace Mimetic
 {
-  /// For Utilities::pack(), as is the next.
-  template <typename Archive>
-  void
-  serialize(Archive &archive, Statement &statement, unsigned int /*version*/)
-  {
-    archive &statement.key &statement.entries &statement.location;
-  }
-
-  template <typename Archive>
-  void
-  serialize(Archive &archive, ParameterFile &file, unsigned int /*version*/)
-  {
-    archive &file.parts &file.statements;
-  }
-
   namespace
   {
     constexpr std::size_t max_includes = 100;
@@ -55,49 +39,37 @@ namespace Mimetic
           const std::filesystem::path &path,
           const std::string           &prefix)
       {
-        const unsigned int part = file.parts.size();
-        file.parts.push_back(path.string());
+        ++n_files;
         n_bytes += text.size();
         open_files.push_back(path);
         for (Statement &statement : parse_any_syntax(text, path))
           {
             statement.key.insert(0, prefix);
+            statement.file = path;
             if (statement.is_include)
               include(statement, path.parent_path());
             else
-              file.statements.emplace_back(std::move(statement), part);
+              statements.push_back(std::move(statement));
           }
         open_files.pop_back();
       }
 
-      ParameterFile file;
+      std::vector<Statement> statements;
 
     private:
-      /// The file beside the one that includes it, or in the working directory.
-      static std::filesystem::path
-      find(const std::string &name, const std::filesystem::path &directory)
-      {
-        const char *const home = std::getenv("HOME");
-        if (home != nullptr && name.compare(0, 2, "~/") == 0)
-          return std::filesystem::path(home) / name.substr(2);
-        std::error_code ignored;
-        return exists(directory / name, ignored) ||
-                   !std::filesystem::exists(name, ignored) ?
-                 directory / name :
-                 std::filesystem::path(name);
-      }
-
       void
       include(const Statement             &statement,
               const std::filesystem::path &directory)
       {
-        const std::filesystem::path path =
-          find(statement.entries[0], directory);
+        const std::string    &name = statement.entries[0];
+        std::filesystem::path path = path_from(directory, name);
+        std::error_code       ignored;
+        if (!exists(path, ignored) && std::filesystem::exists(name, ignored))
+          path = name;
         const auto failure = [&](const std::string &cause) {
           return InputError(statement.location + ": Cannot include " +
                             in_quotes(path.string()) + ": " + cause);
         };
-        std::error_code ignored;
         if (!exists(path, ignored))
           throw failure("there is no such file. A relative path is looked for "
                         "beside this file, and then in the working directory.");
@@ -106,7 +78,7 @@ namespace Mimetic
         for (const std::filesystem::path &open : open_files)
           if (equivalent(open, path, ignored))
             throw failure("it would include itself. Remove this line.");
-        if (file.parts.size() > max_includes)
+        if (n_files > max_includes)
           throw failure("there are more includes than the limit of " +
                         std::to_string(max_includes) + ".");
         if (statement.key.size() > max_key_length)
@@ -128,10 +100,10 @@ namespace Mimetic
       }
 
       std::vector<std::filesystem::path> open_files;
-      std::size_t                        n_bytes = 0;
+      std::size_t                        n_files = 0, n_bytes = 0;
     };
 
-    ParameterFile
+    std::vector<Statement>
     read_standard_input()
     {
       std::string bytes(max_parameter_file_bytes + 1, '\0');
@@ -146,31 +118,35 @@ namespace Mimetic
     }
   } // namespace
 
-  ParameterFile
+  std::vector<Statement>
   parse_parameter_file(const std::string           &text,
                        const std::filesystem::path &path)
   {
     IncludeExpander expander;
     expander.add(text, path, "");
-    return std::move(expander.file);
+    if (std::all_of(expander.statements.begin(),
+                    expander.statements.end(),
+                    [](const Statement &statement) {
+                      return statement.entries.empty();
+                    }))
+      throw InputError(path.string() +
+                       ":1: The parameter file is empty: it sets no key. "
+                       "--print-parameters prints one to start from.");
+    return std::move(expander.statements);
   }
 
-  ParameterFile
+  std::vector<Statement>
   read_parameter_file(const std::filesystem::path &path, MPI_Comm communicator)
   {
-    std::string bytes;
+    std::vector<Statement> statements;
     on_first_rank(communicator, [&] {
-      const ParameterFile file =
+      statements =
         path == "-" ?
           read_standard_input() :
           parse_parameter_file(
             read_text(path, "parameter file", max_parameter_file_bytes), path);
-      const std::vector<char> packed = dealii::Utilities::pack(file, false);
-      bytes.assign(packed.begin(), packed.end());
     });
-    broadcast(bytes, communicator);
-    return dealii::Utilities::unpack<ParameterFile>(
-      std::vector<char>(bytes.begin(), bytes.end()), false);
+    return dealii::Utilities::MPI::broadcast(communicator, statements);
   }
 
   Statement
@@ -184,5 +160,14 @@ namespace Mimetic
     return {std::string(trim(assignment.substr(0, equals))),
             {assignment.substr(equals + 1)},
             "--set"};
+  }
+
+  std::filesystem::path
+  path_from(const std::filesystem::path &directory, const std::string &name)
+  {
+    const char *const home = std::getenv("HOME");
+    if (home != nullptr && name.compare(0, 2, "~/") == 0)
+      return std::filesystem::path(home) / name.substr(2);
+    return directory / name;
   }
 } // namespace Mimetic

@@ -4,7 +4,6 @@
 
 #include <filesystem>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "parameter_syntax.h"
@@ -14,20 +13,11 @@ namespace Mimetic
   /// A larger file, with all that it includes, is refused.
   constexpr std::size_t max_parameter_file_bytes = std::size_t{4} << 20;
 
-  /// What a parameter file says, with its includes in their places.
-  struct ParameterFile
-  {
-    /// The path of the file, and then one for each include.
-    std::vector<std::string> parts;
-    /// Each with the number of the part that it stands in.
-    std::vector<std::pair<Statement, unsigned int>> statements;
-  };
-
   /**
    * Parses the decoded @p text of the file @p path as .prm, JSON or XML, and
-   * reads the files that it includes. It does not communicate.
+   * puts the files that it includes in their places. It does not communicate.
    */
-  ParameterFile
+  std::vector<Statement>
   parse_parameter_file(const std::string           &text,
                        const std::filesystem::path &path);
 
@@ -35,10 +25,14 @@ namespace Mimetic
    * The file @p path, or the standard input for "-". Only the first rank reads.
    * Collective: all ranks throw alike.
    */
-  ParameterFile
+  std::vector<Statement>
   read_parameter_file(const std::filesystem::path &path, MPI_Comm communicator);
 
   /// An @p assignment of --set, such as "Time/End time=2".
   Statement
   parse_assignment(const std::string &assignment);
+
+  /// The file @p name from a @p directory. "~/" is the home directory.
+  std::filesystem::path
+  path_from(const std::filesystem::path &directory, const std::string &name);
 } // namespace Mimetic

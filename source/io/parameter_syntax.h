@@ -17,6 +17,16 @@ namespace Mimetic
     std::string location;
     /// Whether it includes the file in #entries, whose keys begin with #key.
     bool is_include = false;
+    /// The file that it stands in, to which input paths are relative.
+    std::string file = {};
+
+    /// For a broadcast.
+    template <typename Archive>
+    void
+    serialize(Archive &archive, unsigned int /*version*/)
+    {
+      archive &key &entries &location &file;
+    }
   };
 
   /// Finds the line of a byte of a file's text.

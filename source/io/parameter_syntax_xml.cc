@@ -3,7 +3,7 @@
 #include <boost/property_tree/detail/rapidxml.hpp>
 
 #include "base/text.h"
-#include "handler_entries.h"
+#include "declarations.h"
 #include "parameter_syntax.h"
 
 // This calls the parser behind ParameterHandler::parse_input_from_xml(), which

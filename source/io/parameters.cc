@@ -3,10 +3,9 @@
 #include <mimetic/base/exceptions.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "base/text.h"
-#include "key_lookup.h"
+#include "plugins/chosen_plugin.h"
 
 namespace Mimetic
 {
@@ -14,11 +13,13 @@ namespace Mimetic
   {
     constexpr std::size_t max_keys_set = 20000;
 
+    const std::string tracer_list = "Tracers/Names";
+
     /// The @p entries of a statement as one line of text.
     std::string
     value_text(std::vector<std::string> entries, const ValueType &type)
     {
-      if (type.kind == ValueType::Kind::path && type.is_list)
+      if (type.is_path() && type.is_list)
         {
           if (entries.size() == 1)
             return std::string(trim(entries[0]));
@@ -26,7 +27,7 @@ namespace Mimetic
         }
       for (std::string &entry : entries)
         entry = std::string(unquoted(entry));
-      if (type.kind == ValueType::Kind::path && entries.size() == 1)
+      if (type.is_path() && entries.size() == 1)
         return entries[0];
       std::string text = plain_punctuation(
         join(entries, type.kind == ValueType::Kind::expression ? "; " : ", "));
@@ -37,209 +38,159 @@ namespace Mimetic
         ' ');
       return std::string(trim(text));
     }
+
+    /// The place of each name in a @p list.
+    std::map<std::string, unsigned int>
+    places_in(const Value &list)
+    {
+      std::map<std::string, unsigned int> places;
+      for (const std::string &name : list.names())
+        if (!places.emplace(name, places.size()).second)
+          list.reject(in_quotes(name) + " is listed twice. Remove one.");
+      return places;
+    }
+
+    /// Sets an @p entry of a handler, whose pattern has the last word.
+    void
+    hand_over(const KeyEntry           &entry,
+              const Value              &value,
+              dealii::ParameterHandler &prm)
+    {
+      const std::string text =
+        value.type.is_foreign() ? value.canonical() : value.text;
+      for (const std::string &name : entry.sections)
+        prm.enter_subsection(name);
+      if (entry.is_row)
+        prm.declare_entry(entry.name, "", value.type);
+      try
+        {
+          prm.set(entry.name, text);
+        }
+      catch (const dealii::ParameterHandler::ExcValueDoesNotMatchPattern &)
+        {
+          value.reject_type(value.text);
+        }
+      catch (const std::exception &error)
+        {
+          value.reject(message_of(error));
+        }
+      for (std::size_t i = 0; i < entry.sections.size(); ++i)
+        prm.leave_subsection();
+    }
   } // namespace
-
-  Parameters::Parameters()
-    : handler(std::make_unique<dealii::ParameterHandler>())
-  {}
-
-  Parameters::Parameters(const Parameters &other)
-    : Parameters()
-  {
-    // A ParameterHandler cannot be copied.
-    for (const auto &declare : other.declarers)
-      declare_with(declare);
-    constants     = other.constants;
-    read_warnings = other.read_warnings;
-    for (const auto &[key, origin] : other.origins)
-      store(origin.entry, other.unchecked_value(origin.entry));
-  }
-
-  Parameters &
-  Parameters::operator=(const Parameters &other)
-  {
-    return *this = Parameters(other);
-  }
 
   void
   Parameters::declare_with(
     const std::function<void(dealii::ParameterHandler &)> &declare)
   {
-    declare(*handler);
-    if (!is_at_top_level(*handler))
-      throw RunError("A function that declares parameters calls "
-                     "enter_subsection() without leave_subsection().");
     declarers.push_back(declare);
-    declared = entries_of(*handler);
+    dealii::ParameterHandler prm;
+    for (const auto &declarer : declarers)
+      declarer(prm);
+    declared = entries_of(prm);
   }
 
   void
   Parameters::parse_with(
     const std::function<void(dealii::ParameterHandler &)> &parse) const
   {
-    for (const auto &origin : origins)
-      if (!origin.second.complaint.empty())
-        throw InputError(origin.second.complaint);
-    // On a copy, which it may change, or leave inside a subsection.
-    parse(*Parameters(*this).handler);
+    dealii::ParameterHandler prm;
+    for (const auto &declare : declarers)
+      declare(prm);
+    for (const auto &[key, entry] : given)
+      hand_over(entry, value_of(entry), prm);
+    parse(prm);
   }
 
   void
-  Parameters::read(const std::string &text, const std::filesystem::path &path)
-  {
-    read(parse_parameter_file(text, path));
-  }
-
-  void
-  Parameters::read(const ParameterFile &file)
+  Parameters::read(const std::vector<Statement> &statements)
   {
     // What each of the files has said of each key.
-    std::map<std::pair<unsigned int, std::string>, Value> said;
-    std::size_t                                           n_set = 0;
-    for (const auto &[statement, part] : file.statements)
-      {
-        if (statement.entries.empty())
-          {
-            Statement section = statement;
-            take_section_name(section, declared);
-            check_section(section, declared);
-            continue;
-          }
-        // A handler prints the keys that stand for rows and for subsections.
-        if (statement.key.find('/' + std::string(any_name)) !=
-              std::string::npos &&
-            statement.entries == std::vector<std::string>(1))
-          continue;
-        const Value value =
-          assign(statement,
-                 std::filesystem::path(file.parts[part]).parent_path());
-        if (++n_set > max_keys_set)
-          value.reject("More keys are set than the limit of " +
-                       std::to_string(max_keys_set) + ".");
-        Value &earlier = said[{part, value.key}];
-        if (!earlier.location.empty() && earlier.text != value.text)
-          read_warnings.push_back(
-            value.origin() + ": The key is set twice, here and at " +
-            earlier.location + ". The later value counts.");
-        earlier = value;
-      }
-    if (n_set == 0)
-      throw InputError(file.parts[0] +
-                       ":1: The parameter file is empty: it sets no key. "
-                       "--print-parameters prints one to start from.");
-    store_again();
+    std::map<std::pair<std::string, std::string>, Value> said;
+    std::size_t                                          n_set = 0;
+    for (const Statement &statement : statements)
+      if (statement.entries.empty())
+        look_up(statement, declared);
+      // The templates are printed too.
+      else if (statement.key.find(any_name) == std::string::npos ||
+               statement.entries != std::vector<std::string>(1))
+        {
+          const Value value = set(statement);
+          if (++n_set > max_keys_set)
+            value.reject("More keys are set than the limit of " +
+                         std::to_string(max_keys_set) + ".");
+          Value &earlier = said[{statement.file, value.key}];
+          if (!earlier.location.empty() && earlier.text != value.text)
+            read_warnings.push_back(
+              value.origin() + ": The key is set twice, here and at " +
+              earlier.location + ". The later value counts.");
+          earlier = value;
+        }
   }
 
   void
   Parameters::set(const std::string &assignment)
   {
-    set(parse_assignment(assignment), {});
-  }
-
-  void
-  Parameters::set(const Statement             &statement,
-                  const std::filesystem::path &directory)
-  {
-    assign(statement, directory);
-    store_again();
+    set(parse_assignment(assignment));
   }
 
   Value
-  Parameters::assign(const Statement             &statement,
-                     const std::filesystem::path &directory)
+  Parameters::set(const Statement &statement)
   {
-    Statement    generic = statement;
-    const auto   section = take_section_name(generic, declared);
-    HandlerEntry entry   = look_up(generic, declared);
-    if (section)
-      {
-        entry.sections[1] = *section;
-        entry.is_row      = true;
-      }
+    KeyEntry entry = look_up(statement, declared);
+    Value   &value = entry.value;
+    if (entry.is_template())
+      throw InputError(statement.location + ": " + value.key +
+                       ": Write a name in the place of " + any_name + ".");
     if (!entry.alias_of.empty())
       {
         if (entry.is_deprecated)
-          read_warnings.push_back(statement.location + ": " + entry.key() +
+          read_warnings.push_back(statement.location + ": " + value.key +
                                   ": This name is deprecated. Write " +
                                   in_quotes(entry.alias_of) + ".");
-        entry.name = entry.alias_of;
-        entry = look_up({entry.key(), statement.entries, statement.location},
-                        declared);
+        Statement renamed = statement;
+        renamed.key =
+          value.key.substr(0, value.key.size() - entry.name.size()) +
+          entry.alias_of;
+        return set(renamed);
       }
 
-    const ValueType type = ValueType::create(entry.pattern);
-    Value           value{entry.key(),
-                type,
-                value_text(statement.entries, type),
-                statement.location,
-                directory,
-                {}};
+    const std::string default_text = value.text;
+    value.text                     = value_text(statement.entries, value.type);
+    value.location                 = statement.location;
+    value.directory = std::filesystem::path(statement.file).parent_path();
     if (has_control_character(value.text))
       value.reject(in_quotes(value.text) + " has a control character.");
-    if (value.empty() && !entry.default_text.empty() && !type.is_foreign())
-      value.reject("Expected " + type.phrase() +
-                   ", but found nothing. The default is " + entry.default_text +
-                   ".");
-    if (type.kind == ValueType::Kind::constants)
+    if (value.empty() && !default_text.empty() && !value.type.is_foreign())
+      value.reject("Expected " + value.type.phrase() +
+                   ", but found nothing. The default is " + default_text + ".");
+    if (value.type.kind == ValueType::Kind::constants)
       constants = value.definitions();
-    value.constants = constants;
-    store(entry, value);
+    if (value.key == tracer_list)
+      tracers =
+        std::make_shared<std::map<std::string, unsigned int>>(places_in(value));
+    given[value.key] = entry;
     return value;
-  }
-
-  void
-  Parameters::store(const HandlerEntry &entry, const Value &value)
-  {
-    const auto is_taken = [&](const std::string &text) {
-      try
-        {
-          return try_to_set(*handler, entry, text);
-        }
-      catch (const std::exception &error)
-        {
-          value.reject(message_of(error));
-        }
-    };
-
-    Origin &origin = origins[value.key];
-    origin         = {entry, value.location, value.directory, value.text, {}};
-    try
-      {
-        // Code that calls get() does not know what a path is relative to.
-        const bool needs_directory =
-          value.type.is_foreign() && value.type.is_input;
-        if (!needs_directory && is_taken(value.text))
-          origin.typed.reset();
-        else if (!is_taken(value.plain_text()))
-          value.reject_type(value.text);
-      }
-    catch (const InputError &error)
-      {
-        origin.complaint = error.what();
-      }
-  }
-
-  void
-  Parameters::store_again()
-  {
-    for (const auto &[key, origin] : origins)
-      if (origin.typed)
-        store(origin.entry, unchecked_value(origin.entry));
   }
 
   void
   Parameters::check() const
   {
     canonical_values();
+    parse_with([](dealii::ParameterHandler &) {});
   }
 
   void
   Parameters::check_required() const
   {
-    const std::vector<std::string> missing = missing_keys(*handler);
-    if (!missing.empty())
-      throw InputError(missing[0] + ": This key has to be set. "
-                                    "--print-parameters says what it means.");
+    parse_with([](dealii::ParameterHandler &prm) {
+      const std::set<std::string> missing = prm.get_entries_wrongly_not_set();
+      if (!missing.empty())
+        throw InputError(
+          demangled_name(join(split(*missing.begin(), '.'), "/")) +
+          ": This key has to be set. "
+          "--print-parameters says what it means.");
+    });
   }
 
   const std::vector<std::string> &
@@ -249,71 +200,47 @@ namespace Mimetic
   }
 
   Value
-  Parameters::default_value(const HandlerEntry &entry) const
+  Parameters::value_of(const KeyEntry &entry) const
   {
-    const ValueType type = ValueType::create(entry.pattern);
+    Value value     = entry.value;
+    value.constants = constants;
     // As it would come back from a file: a plugin's may have several lines.
-    return {entry.key(),
-            type,
-            value_text({entry.default_text}, type),
-            {},
-            {},
-            constants};
-  }
+    if (value.location.empty())
+      value.text = value_text({value.text}, value.type);
+    if (!entry.is_row || entry.sections[0] != "Tracers")
+      return value;
 
-  Value
-  Parameters::unchecked_value(const HandlerEntry &entry) const
-  {
-    const std::string text  = handler->get(entry.sections, entry.name);
-    Value             value = default_value(entry);
-    if (const auto found = origins.find(value.key); found != origins.end())
+    value.tracers = tracers;
+    if (const std::string &name = entry.sections[1];
+        !tracers || tracers->count(name) == 0)
       {
-        value.text      = found->second.typed.value_or(text);
-        value.location  = found->second.location;
-        value.directory = found->second.directory;
+        const Value list    = (*this)[tracer_list];
+        const auto  nearest = nearest_name(name, list.names());
+        value.reject(in_quotes(name) + " is not listed in " + list.mention() +
+                     ". " +
+                     (nearest ? "Did you mean " + in_quotes(*nearest) + "?" :
+                                "Add it there, or remove its subsection."));
       }
-    else if (text != entry.default_text)
-      value.text = text;
     return value;
-  }
-
-  Value
-  Parameters::value_of(const HandlerEntry &entry) const
-  {
-    if (const auto found = origins.find(entry.key());
-        found != origins.end() && !found->second.complaint.empty())
-      throw InputError(found->second.complaint);
-    return unchecked_value(entry);
   }
 
   Value
   Parameters::operator[](const std::string &key) const
   {
-    if (const auto found = origins.find(key); found != origins.end())
-      return value_of(found->second.entry);
-    Statement  generic{key, {""}, {}};
-    const auto section = take_section_name(generic, declared);
-    for (const HandlerEntry &entry : declared)
-      if (section && entry.key() == generic.key)
-        {
-          Value value = default_value(entry);
-          value.key   = key;
-          return value;
-        }
-      else if (entry.has_value() && entry.key() == key)
-        return value_of(entry);
-    throw std::logic_error("The key " + key + " is not declared.");
+    const auto found = given.find(key);
+    return value_of(found != given.end() ? found->second :
+                                           look_up({key, {""}, {}}, declared));
   }
 
-  std::vector<HandlerEntry>
+  std::vector<KeyEntry>
   Parameters::rows(const std::string &prefix) const
   {
-    std::vector<HandlerEntry> found;
-    for (auto next = origins.lower_bound(prefix);
-         next != origins.end() && next->first.rfind(prefix, 0) == 0;
+    std::vector<KeyEntry> found;
+    for (auto next = given.lower_bound(prefix);
+         next != given.end() && next->first.rfind(prefix, 0) == 0;
          ++next)
-      if (next->second.entry.is_row)
-        found.push_back(next->second.entry);
+      if (next->second.is_row && !value_of(next->second).empty())
+        found.push_back(next->second);
     return found;
   }
 
@@ -321,10 +248,27 @@ namespace Mimetic
   Parameters::table(const std::string &key) const
   {
     std::map<std::string, Value> values;
-    for (const HandlerEntry &row : rows(key + '/'))
-      if (Value value = value_of(row); !value.empty())
-        values[row.name] = std::move(value);
+    for (const KeyEntry &row : rows(key + '/'))
+      values[row.name] = value_of(row);
     return values;
+  }
+
+  std::vector<Parameters::NamedSection>
+  Parameters::named_sections(const std::string &section) const
+  {
+    const std::vector<std::string> generic{section, any_name};
+    std::vector<NamedSection>      sections;
+    for (const std::string &name : (*this)[section + "/Names"].names())
+      {
+        const std::string prefix = join({section, name, ""}, "/");
+        auto &values = sections.emplace_back(NamedSection{name, {}}).values;
+        for (const KeyEntry &entry : declared)
+          if (entry.sections == generic)
+            (values[entry.name] = value_of(entry)).key = prefix + entry.name;
+        for (const KeyEntry &row : rows(prefix))
+          values[row.value.key.substr(prefix.size())] = value_of(row);
+      }
+    return sections;
   }
 
   std::string
@@ -347,50 +291,28 @@ namespace Mimetic
   Parameters::canonical_values() const
   {
     std::map<std::string, std::string> texts;
-    const auto                         add = [&texts](const auto &values) {
-      for (const auto &[name, value] : values)
-        if (!value.empty())
-          texts[value.key] = value.canonical();
-    };
-    std::string checked;
-    for (const HandlerEntry &entry : declared)
-      if (entry.has_value())
-        texts[entry.key()] = value_of(entry).canonical();
-      else if (entry.is_in_template())
-        {
-          if (std::exchange(checked, entry.sections[0]) != entry.sections[0])
-            for (const NamedSection &section : named_sections(checked))
-              add(section.values);
-        }
-      else if (entry.is_table())
-        add(table(join(entry.sections, "/")));
+    for (const auto &entries : {declared, rows("")})
+      for (const KeyEntry &entry : entries)
+        if (!entry.is_template() && entry.alias_of.empty())
+          texts[entry.value.key] = (*this)[entry.value.key].canonical();
     return texts;
   }
 
   std::vector<Parameters::Difference>
   Parameters::differences(const Parameters &other) const
   {
-    const auto ours = canonical_values(), theirs = other.canonical_values();
-    std::map<std::string, HandlerEntry> entries;
-    for (const Parameters *side : {this, &other})
-      for (const auto &list : {side->declared, side->rows("")})
-        for (const HandlerEntry &entry : list)
-          if (entry.has_value() && entry.key() != libraries_key)
-            entries.emplace(entry.key(), entry);
-
+    auto ours = canonical_values(), theirs = other.canonical_values();
+    // A row that one side lacks is empty there.
+    for (const auto &entry : theirs)
+      ours.emplace(entry.first, "");
     std::vector<Difference> found;
-    for (const auto &[key, entry] : entries)
-      {
-        const Value unset = default_value(entry);
-        Difference  difference{key,
-                              ours.count(key) != 0 ? ours.at(key) :
-                                                      unset.canonical(),
-                              theirs.count(key) != 0 ? theirs.at(key) :
-                                                        unset.canonical(),
-                              unset.type.kind == ValueType::Kind::path};
-        if (difference.ours != difference.theirs)
-          found.push_back(std::move(difference));
-      }
+    for (const auto &[key, text] : ours)
+      if (key != libraries_key && text != theirs[key])
+        found.push_back(
+          {key,
+           text,
+           theirs[key],
+           look_up({key, {""}, {}}, declared).value.type.is_path()});
     return found;
   }
 } // namespace Mimetic

@@ -4,27 +4,23 @@
 
 #include <filesystem>
 #include <functional>
-#include <memory>
+#include <map>
 #include <string>
 #include <vector>
 
-#include "handler_entries.h"
+#include "declarations.h"
 #include "parameter_file.h"
-#include "value.h"
 
 namespace Mimetic
 {
   /// The key that names the plugins to load.
   constexpr const char *libraries_key = "Additional shared libraries";
 
-  /// The most subsections that may follow one template.
-  constexpr std::size_t max_named_sections = 1000;
-
   /**
-   * The front end of a ParameterHandler, which holds the keys of a run, such as
-   * "Time/End time", and their values. It reads files as people type them, and
-   * remembers where each key was set. Each topic has a class that declares its
-   * keys. Nothing here communicates, and all bad input throws an InputError.
+   * The values of the keys of a run, such as "Time/End time", as they were
+   * typed and with the place where each was set. Each topic has a class that
+   * declares its keys to a ParameterHandler. Nothing here communicates, and all
+   * bad input throws an InputError.
    */
   class Parameters
   {
@@ -48,21 +44,9 @@ namespace Mimetic
       std::map<std::string, Value> values;
     };
 
-    Parameters();
-    Parameters(const Parameters &other);
-    Parameters(Parameters &&) noexcept = default;
-    ~Parameters()                      = default;
-
-    Parameters &
-    operator=(const Parameters &other);
-
-    Parameters &
-    operator=(Parameters &&) noexcept = default;
-
     /**
      * Lets @p declare add keys, with a ValueType or any pattern of deal.II's.
-     * It is kept and called again for each copy, so what it refers to has to
-     * outlive them.
+     * It is kept for parse_with(), so what it refers to has to last.
      */
     void
     declare_with(
@@ -77,21 +61,17 @@ namespace Mimetic
     parse_with(
       const std::function<void(dealii::ParameterHandler &)> &parse) const;
 
-    /// Reads parse_parameter_file() of the decoded @p text of the file @p path.
+    /// Sets the keys of a file. The last value of each counts.
     void
-    read(const std::string &text, const std::filesystem::path &path);
-
-    /// Sets the keys of a @p file. The last value of each counts.
-    void
-    read(const ParameterFile &file);
+    read(const std::vector<Statement> &statements);
 
     /// Overrides a key by an @p assignment such as "Time/End time=2".
     void
     set(const std::string &assignment);
 
-    /// The same for a @p statement whose paths are relative to @p directory.
-    void
-    set(const Statement &statement, const std::filesystem::path &directory);
+    /// Sets the key of a @p statement, and returns its value.
+    Value
+    set(const Statement &statement);
 
     /// Checks every value against its type, whether the run uses it or not.
     void
@@ -114,11 +94,8 @@ namespace Mimetic
     std::map<std::string, Value>
     table(const std::string &key) const;
 
-    /**
-     * The subsections of a @p section with a template, in the order of its key
-     * "Names". One that is not listed there is an error. Their formulas may
-     * use those names.
-     */
+    /// The subsections of the @p section "Tracers", in the order of its key
+    /// "Names". Their formulas may use those names.
     std::vector<NamedSection>
     named_sections(const std::string &section) const;
 
@@ -126,10 +103,8 @@ namespace Mimetic
     std::string
     at_most_one_of(const std::vector<std::string> &keys) const;
 
-    /**
-     * Where @p other means something else. A key that only one side declares
-     * has its default on the other, and the libraries_key never differs.
-     */
+    /// Where @p other, with the same keys, means something else. The
+    /// libraries_key never differs.
     std::vector<Difference>
     differences(const Parameters &other) const;
 
@@ -146,51 +121,23 @@ namespace Mimetic
     canonical_values() const;
 
   private:
-    /// What the handler does not know about a key that was set.
-    struct Origin
-    {
-      HandlerEntry          entry;
-      std::string           location;
-      std::filesystem::path directory;
-      /// The user's text, if the handler has another one or has refused it.
-      std::optional<std::string> typed;
-      /// Why it was refused. That is no error while it may still be overridden.
-      std::string complaint;
-    };
-
-    /// Sets the key that @p statement names.
+    /// The value of an @p entry with the names that its formulas may use.
     Value
-    assign(const Statement &statement, const std::filesystem::path &directory);
-
-    /// Hands a value to the handler, in a form that its pattern accepts.
-    void
-    store(const HandlerEntry &entry, const Value &value);
-
-    /// Repeats that for the values that the constants may have changed.
-    void
-    store_again();
+    value_of(const KeyEntry &entry) const;
 
     /// The rows that are set, of those whose key begins with @p prefix.
-    std::vector<HandlerEntry>
+    std::vector<KeyEntry>
     rows(const std::string &prefix) const;
 
-    Value
-    default_value(const HandlerEntry &entry) const;
-
-    Value
-    unchecked_value(const HandlerEntry &entry) const;
-
-    /// Throws if the handler has refused it.
-    Value
-    value_of(const HandlerEntry &entry) const;
-
-    std::unique_ptr<dealii::ParameterHandler>                    handler;
     std::vector<std::function<void(dealii::ParameterHandler &)>> declarers;
-    std::map<std::string, Origin>                                origins;
-    std::map<std::string, double>                                constants;
-    std::vector<std::string>                                     read_warnings;
-    /// entries_of() the handler.
-    std::vector<HandlerEntry> declared;
+    /// The keys with their defaults.
+    std::vector<KeyEntry> declared;
+    /// The keys that are set.
+    std::map<std::string, KeyEntry> given;
+    /// What "Problem/Constants" and "Tracers/Names" define.
+    std::map<std::string, double> constants;
+    decltype(Value::tracers)      tracers;
+    std::vector<std::string>      read_warnings;
   };
 
   /// Every key of the program, with its default.

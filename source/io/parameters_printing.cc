@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <utility>
+#include <sstream>
 
 #include "base/text.h"
 #include "parameter_syntax.h"
@@ -18,23 +18,6 @@ namespace Mimetic
       return join(lines, " ");
     }
 
-    /// @p text as comment lines of 80 columns.
-    std::string
-    as_comment(const std::string &text, const std::string &indent)
-    {
-      std::string lines, line = indent + "#";
-      for (const std::string &word : split(on_one_line(text), ' '))
-        {
-          if (line.size() + 1 + word.size() > 80)
-            {
-              lines += line + "\n";
-              line = indent + "#";
-            }
-          line += " " + word;
-        }
-      return lines + line + "\n";
-    }
-
     std::string
     as_table_cell(const std::string &text)
     {
@@ -48,78 +31,45 @@ namespace Mimetic
   std::string
   Parameters::to_prm(const bool with_documentation) const
   {
-    std::string              text;
-    std::vector<std::string> open;
-    const auto indent = [&open] { return std::string(2 * open.size(), ' '); };
-    const auto enter  = [&](const std::vector<std::string> &sections) {
-      while (open.size() > sections.size() ||
-             !std::equal(open.begin(), open.end(), sections.begin()))
-        {
-          open.pop_back();
-          text += indent() + "end\n";
-        }
-      for (; open.size() < sections.size();
-           open.push_back(sections[open.size()]))
-        text += (text.empty() ? "" : "\n") + indent() + "subsection " +
-                escaped_for_prm(sections[open.size()]) + "\n";
+    // In this handler, any text may stand for a number.
+    dealii::ParameterHandler prm;
+    const auto               add = [&](KeyEntry           entry,
+                         const Value       &value,
+                         const std::string &documentation) {
+      for (std::string &name : entry.sections)
+        name = escaped_for_prm(name);
+      // The space keeps a tracer apart from a key of its name, such as Kind.
+      if (entry.is_row && entry.sections[0] == "Tracers")
+        entry.sections[1] += ' ';
+      for (const std::string &name : entry.sections)
+        prm.enter_subsection(name);
+      prm.declare_entry(escaped_for_prm(entry.name),
+                        escaped_for_prm(value.type.kind ==
+                                            ValueType::Kind::input_path ?
+                                          value.canonical() :
+                                          value.text),
+                        dealii::Patterns::Anything(),
+                        documentation);
+      for (std::size_t i = 0; i < entry.sections.size(); ++i)
+        prm.leave_subsection();
     };
+    for (const KeyEntry &entry : declared)
+      if (entry.alias_of.empty() &&
+          (with_documentation || !entry.is_template()))
+        add(entry,
+            entry.is_template() ? Value() : (*this)[entry.value.key],
+            on_one_line(entry.documentation + " Takes " +
+                        entry.value.type.phrase() + "."));
+    for (const KeyEntry &row : rows(""))
+      add(row, value_of(row), "");
 
-    const auto print = [&](const std::string &name, const Value &value) {
-      const std::string shown =
-        value.type.is_input ? value.canonical() : value.text;
-      text += indent() + "set " + escaped_for_prm(name) + " =" +
-              (shown.empty() ? "" : " ") + escaped_for_prm(shown) + "\n";
-    };
-
-    // At a template's first key come the subsections that follow it.
-    std::string printed;
-    const auto  print_named = [&](const HandlerEntry &entry) {
-      const std::string &section = entry.sections[0];
-      if (std::exchange(printed, section) != section)
-        for (const NamedSection &named : named_sections(section))
-          for (const auto &[key, value] : named.values)
-            if (const std::size_t end = key.find('/'); !value.empty())
-              {
-                std::vector<std::string> sections{section, named.name};
-                if (end != key.npos)
-                  sections.push_back(key.substr(0, end));
-                enter(sections);
-                print(key.substr(end + 1), value);
-              }
-      enter({section});
-      if (with_documentation)
-        text += '\n' + as_comment("In the subsection of each name, " +
-                                    in_quotes(entry.is_table() ?
-                                                entry.sections.back() :
-                                                entry.name) +
-                                    ": " + entry.documentation,
-                                  indent());
-    };
-
-    for (const HandlerEntry &entry : declared)
-      {
-        if (!entry.alias_of.empty())
-          continue;
-        if (entry.is_in_template())
-          {
-            print_named(entry);
-            continue;
-          }
-        const bool is_first = text.empty() || entry.sections != open;
-        enter(entry.sections);
-        if (with_documentation)
-          text += (is_first ? "" : "\n") +
-                  as_comment(entry.documentation + " Takes " +
-                               ValueType::create(entry.pattern).phrase() + ".",
-                             indent());
-        if (entry.is_table())
-          for (const auto &[name, value] : table(join(entry.sections, "/")))
-            print(name, value);
-        else
-          print(entry.name, value_of(entry));
-      }
-    enter({});
-    return text;
+    using Handler = dealii::ParameterHandler;
+    std::ostringstream text;
+    prm.print_parameters(text,
+                         (with_documentation ? Handler::PRM :
+                                               Handler::ShortPRM) |
+                           Handler::KeepDeclarationOrder);
+    return text.str();
   }
 
   std::string
@@ -130,7 +80,7 @@ namespace Mimetic
       "`mimetic-advection --print-reference` writes this page. "
       "[Input](input.md) describes the\nsyntax of files and expressions.\n";
     std::string section;
-    for (const HandlerEntry &entry : declared)
+    for (const KeyEntry &entry : declared)
       {
         if (!entry.alias_of.empty())
           continue;
@@ -143,12 +93,12 @@ namespace Mimetic
             "\n\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n";
         section = title;
         text += "|" +
-                as_table_cell(entry.is_table() ? entry.name :
-                                                 "`" + entry.name + "`") +
-                as_table_cell(entry.default_text.empty() ?
+                as_table_cell(entry.name == any_name ? entry.name :
+                                                       "`" + entry.name + "`") +
+                as_table_cell(entry.value.text.empty() ?
                                 "(empty)" :
-                                "`" + entry.default_text + "`") +
-                as_table_cell(ValueType::create(entry.pattern).phrase()) +
+                                "`" + entry.value.text + "`") +
+                as_table_cell(entry.value.type.phrase()) +
                 as_table_cell(entry.documentation) + "\n";
       }
     return text;

@@ -77,15 +77,15 @@ namespace Mimetic
 
     /// A handler would mix up a subsection and a key or table of its name.
     void
-    check_name_is_free(const std::vector<HandlerEntry> &keys,
-                       const Slot                      &slot,
-                       const PluginEntry               &plugin)
+    check_name_is_free(const std::vector<KeyEntry> &keys,
+                       const Slot                  &slot,
+                       const PluginEntry           &plugin)
     {
-      for (const HandlerEntry &key : keys)
+      for (const KeyEntry &key : keys)
         if (!key.sections.empty() && key.sections[0] == slot.section &&
             name_key(key.sections.size() > 1 ? key.sections[1] : key.name) ==
               name_key(plugin.name))
-          throw InputError("Its name is taken by " + in_quotes(key.key()) +
+          throw InputError("Its name is taken by " + in_quotes(key.value.key) +
                            ". Rename it.");
     }
 
@@ -185,7 +185,7 @@ namespace Mimetic
       if (slot.kind != PluginKind::product)
         declare_choice(prm, slot.kind);
 
-    const std::vector<HandlerEntry> own_keys = entries_of(prm);
+    const std::vector<KeyEntry> own_keys = entries_of(prm);
     for (const Slot &slot : slots)
       for (const PluginEntry &entry : registered_plugins(slot.kind))
         in_name_of(
@@ -200,7 +200,7 @@ namespace Mimetic
             entry.declare_parameters(prm);
             prm.leave_subsection();
             prm.leave_subsection();
-            if (!is_at_top_level(prm))
+            if (!prm.subsection_path_exists({slot.section}))
               throw InputError(
                 "It calls enter_subsection() without leave_subsection().");
           },

@@ -43,7 +43,7 @@ namespace Mimetic
 
       dealii::ParameterHandler declared;
       declare_sections(declared, boundaries, tracers);
-      for (const HandlerEntry &entry : entries_of(declared))
+      for (const KeyEntry &entry : entries_of(declared))
         {
           if (!prm.subsection_path_exists(entry.sections))
             throw InputError(
@@ -52,11 +52,12 @@ namespace Mimetic
               " here. Call Sections::declare_parameters() first, and "
               "parse_parameters() in the same subsection.");
           const std::string text = prm.get(entry.sections, entry.name);
-          if (text != entry.default_text || entry.key() == "Tracers/Names")
-            parameters.set({entry.key(),
+          if (text != entry.value.text || entry.value.key == "Tracers/Names")
+            parameters.set({entry.value.key,
                             {text},
-                            file.empty() ? "ParameterHandler" : file.string()},
-                           file.parent_path());
+                            file.empty() ? "ParameterHandler" : file.string(),
+                            false,
+                            file});
         }
       parameters.check();
       if (!built_in_product(parameters))

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "base/text.h"
 #include "io/expressions/graph.h"
+#include "parameter_file.h"
 
 namespace Mimetic
 {
@@ -68,9 +68,11 @@ namespace Mimetic
       // Adding zero turns -0 into 0.
       const double number =
         evaluate_constant({text, value.origin(), value.constants}) + 0.;
-      if (number < value.type.lowest || number > value.type.highest ||
-          (value.type.kind == ValueType::Kind::integer &&
-           number != std::floor(number)))
+      // deal.II's description rounds the bounds of a Double.
+      const bool is_whole = value.type.kind == ValueType::Kind::integer;
+      if ((is_whole && number != std::floor(number)) ||
+          ((is_whole || !value.type.is_foreign()) &&
+           (number < value.type.lowest || number > value.type.highest)))
         value.reject_type(text);
       return number;
     }
@@ -78,11 +80,10 @@ namespace Mimetic
     std::filesystem::path
     resolved_path(const Value &value, const std::string &text)
     {
-      const char *const home = std::getenv("HOME");
-      if (home != nullptr && text.compare(0, 2, "~/") == 0)
-        return std::filesystem::path(home) / text.substr(2);
-      return value.type.is_input ? value.directory / text :
-                                   std::filesystem::path(text);
+      return path_from(value.type.kind == ValueType::Kind::input_path ?
+                         value.directory :
+                         "",
+                       text);
     }
   } // namespace
 
@@ -260,13 +261,19 @@ namespace Mimetic
           return text;
         case Kind::names:
           return join(names(), ", ");
-        case Kind::path:
-          if (!type.is_input)
-            return path().string();
+        case Kind::output_path:
+          return path().string();
+        case Kind::input_path:
           if (!type.is_list)
             return absolute(path()).string();
           for (const std::filesystem::path &entry : paths())
-            pieces.push_back('"' + absolute(entry).string() + '"');
+            if (const std::string name = absolute(entry); !type.is_foreign())
+              pieces.push_back('"' + name + '"');
+            else if (name.find(',') == std::string::npos)
+              pieces.push_back(name);
+            else
+              reject("This list cannot hold a path with a comma, such as " +
+                     in_quotes(name) + ". Rename or move the file.");
           break;
         case Kind::expression:
           {
@@ -289,28 +296,10 @@ namespace Mimetic
               return word;
           for (const double entry :
                type.is_list ? numbers() : std::vector{number()})
-            pieces.push_back(format_number(entry));
+            pieces.push_back(type.kind == Kind::integer ?
+                               std::to_string(int(entry)) :
+                               format_number(entry));
       }
-    return join(pieces, ", ");
-  }
-
-  std::string
-  Value::plain_text() const
-  {
-    std::vector<std::string> pieces;
-    if (type.kind == ValueType::Kind::integer)
-      for (const int entry : type.is_list ? integers() : std::vector{integer()})
-        pieces.push_back(std::to_string(entry));
-    else if (type.is_input && type.is_list)
-      for (const std::filesystem::path &entry : paths())
-        {
-          pieces.push_back(absolute(entry).string());
-          if (pieces.back().find(',') != std::string::npos)
-            reject("This list cannot hold a path with a comma, such as " +
-                   in_quotes(pieces.back()) + ". Rename or move the file.");
-        }
-    else
-      return canonical();
     return join(pieces, ", ");
   }
 

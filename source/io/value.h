@@ -76,13 +76,10 @@ namespace Mimetic
     Field
     field(unsigned int n_components, const Setting &setting) const;
 
-    /// One spelling for all texts of the same meaning. Checks the type.
+    /// One spelling for all texts of the same meaning, which is the one that
+    /// deal.II's patterns take. Checks the type.
     std::string
     canonical() const;
-
-    /// The value as deal.II's patterns and ParameterHandler::get() take it.
-    std::string
-    plain_text() const;
 
     /// The key and where it was set: `"Time/End time" (a.prm:7)`.
     std::string
@@ -102,14 +99,14 @@ namespace Mimetic
 
     /// Such as "Time/End time".
     std::string key;
-    ValueType   type;
+    ValueType   type = ValueType::text();
     std::string text;
     /// "a.prm:7" or "--set"; empty for a default.
-    std::string location;
+    std::string location = {};
     /// What an input path is relative to.
-    std::filesystem::path directory;
+    std::filesystem::path directory = {};
     /// The user's constants.
-    std::map<std::string, double> constants;
+    std::map<std::string, double> constants = {};
     /// The tracers that a formula may name.
     decltype(Expression::tracers) tracers = {};
   };

@@ -2,8 +2,7 @@
 
 #include <mimetic/base/exceptions.h>
 
-#include <algorithm>
-#include <array>
+#include <map>
 
 #include "base/text.h"
 #include "io/expressions/graph.h"
@@ -13,18 +12,22 @@ namespace Mimetic
 {
   namespace
   {
-    constexpr std::string_view description_start = "[Mimetic ";
+    /// What sets our descriptions apart from those of deal.II's patterns.
+    const std::string own_pattern = "Mimetic ", list_pattern = "[List of <";
 
-    /// In the order of ValueType::Kind.
-    constexpr std::array<std::string_view, 9> kind_names = {"text",
-                                                            "names",
-                                                            "path",
-                                                            "expression",
-                                                            "constants",
-                                                            "choice",
-                                                            "boolean",
-                                                            "number",
-                                                            "integer"};
+    /// What a description begins with: deal.II's word, where it has one.
+    const std::multimap<ValueType::Kind, std::string> pattern_names = {
+      {ValueType::Kind::text, "[Anything"},
+      {ValueType::Kind::names, "[names"},
+      {ValueType::Kind::input_path, "[FileName (Type: input)"},
+      {ValueType::Kind::output_path, "[FileName (Type: output)"},
+      {ValueType::Kind::output_path, "[DirectoryName"},
+      {ValueType::Kind::expression, "[expression"},
+      {ValueType::Kind::constants, "[constants"},
+      {ValueType::Kind::choice, "[Selection"},
+      {ValueType::Kind::boolean, "[Bool"},
+      {ValueType::Kind::number, "[Double"},
+      {ValueType::Kind::integer, "[Integer"}};
   } // namespace
 
   ValueType::ValueType(const Kind kind)
@@ -46,15 +49,13 @@ namespace Mimetic
   ValueType
   ValueType::input_path()
   {
-    ValueType type(Kind::path);
-    type.is_input = true;
-    return type;
+    return ValueType(Kind::input_path);
   }
 
   ValueType
   ValueType::output_path()
   {
-    return ValueType(Kind::path);
+    return ValueType(Kind::output_path);
   }
 
   ValueType
@@ -125,15 +126,17 @@ namespace Mimetic
   std::string
   ValueType::phrase() const
   {
-    if (is_foreign())
-      return foreign_phrase;
+    if (is_foreign() && foreign_pattern != "[Anything]" &&
+        (is_list || kind == Kind::text))
+      return "text of the pattern " + foreign_pattern;
     switch (kind)
       {
         case Kind::text:
           return "text";
         case Kind::names:
           return "a list of names";
-        case Kind::path:
+        case Kind::input_path:
+        case Kind::output_path:
           return is_list ? "a list of paths" : "a path";
         case Kind::expression:
           return "an expression";
@@ -165,9 +168,15 @@ namespace Mimetic
   }
 
   bool
+  ValueType::is_path() const
+  {
+    return kind == Kind::input_path || kind == Kind::output_path;
+  }
+
+  bool
   ValueType::is_foreign() const
   {
-    return !foreign_phrase.empty();
+    return !foreign_pattern.empty();
   }
 
   bool
@@ -179,7 +188,7 @@ namespace Mimetic
       return true;
     try
       {
-        Value{{}, *this, text, {}, {}, {}}.canonical();
+        Value{{}, *this, text}.canonical();
         return true;
       }
     catch (const InputError &)
@@ -194,51 +203,60 @@ namespace Mimetic
     return std::make_unique<ValueType>(*this);
   }
 
-  // Such as "[Mimetic integer from 1 to 30 | auto]". A ParameterHandler gives
-  // back only this text of its patterns, so it holds all that create() needs.
+  // Such as "Mimetic [Integer 1...30 auto ]". A ParameterHandler gives back
+  // only this text of its patterns, so it holds all that create() needs.
   std::string
   ValueType::description(const OutputStyle style) const
   {
     if (style != Machine)
       return dealii::Patterns::internal::escape(phrase(), style);
-    std::string text(description_start);
-    text += kind_names[static_cast<std::size_t>(kind)];
-    if (is_list)
-      text += " list";
-    if (is_input)
-      text += " input";
-    if (lowest > -unbounded)
-      text += " from " + format_number(lowest);
-    if (highest < unbounded)
-      text += " to " + format_number(highest);
-    for (const std::string &word : words)
-      text += " | " + word;
-    return text + "]";
+    std::string text = pattern_names.lower_bound(kind)->second + ' ';
+    if (kind == Kind::number || kind == Kind::integer)
+      text += format_number(lowest) + "..." + format_number(highest) + ' ';
+    text += join(words, "|") + " ]";
+    return own_pattern + (is_list ? list_pattern + text + ">]" : text);
   }
 
   ValueType
   ValueType::create(const std::string &description)
   {
-    const std::size_t start = description_start.size();
-    if (description.compare(0, start, description_start) != 0)
-      return foreign_type(description);
+    std::string rest = description;
+    const auto  take = [&rest](const std::string &start) {
+      const bool is_there = rest.rfind(start, 0) == 0;
+      rest.erase(0, is_there ? start.size() : 0);
+      return is_there;
+    };
+    ValueType type;
+    if (!take(own_pattern))
+      type.foreign_pattern = description;
+    type.is_list = description.find("separated by <") == std::string::npos &&
+                   take(list_pattern);
+    for (const auto &[kind, name] : pattern_names)
+      if (take(name))
+        type.kind = kind;
 
-    const std::vector<std::string> parts =
-      split(description.substr(start, description.size() - start - 1), '|');
-    const std::vector<std::string> head = split(parts[0], ' ');
-    ValueType                      type(static_cast<Kind>(
-      std::find(kind_names.begin(), kind_names.end(), head[0]) -
-      kind_names.begin()));
-    type.words.assign(parts.begin() + 1, parts.end());
-    for (std::size_t i = 1; i < head.size(); ++i)
+    const bool is_number =
+      type.kind == Kind::number || type.kind == Kind::integer;
+    if (is_number)
       {
-        type.is_list |= head[i] == "list";
-        type.is_input |= head[i] == "input";
-        if (head[i - 1] == "from")
-          type.lowest = parse_number(head[i]).value_or(-unbounded);
-        if (head[i - 1] == "to")
-          type.highest = parse_number(head[i]).value_or(unbounded);
+        // What is no number, such as MAX_DOUBLE, is no bound.
+        const double limit = type.kind == Kind::integer ?
+                               std::numeric_limits<int>::max() :
+                               unbounded;
+        rest.erase(rest.find(']') + 1);
+        const std::size_t dots  = std::min(rest.find("..."), rest.size()),
+                          first = rest.rfind(' ', dots) + 1,
+                          end   = std::min(rest.find(' ', dots), rest.size());
+        const std::string high  = rest.substr(dots, end - dots).erase(0, 3);
+        type.lowest =
+          parse_number(rest.substr(first, dots - first)).value_or(-limit);
+        type.highest = parse_number(high).value_or(limit);
+        rest.erase(0, end);
       }
+    else if (type.is_list && type.kind != Kind::input_path)
+      type.kind = Kind::text;
+    if (type.kind == Kind::choice || (is_number && !type.is_foreign()))
+      type.words = split(rest.substr(0, rest.rfind(']')), '|');
     return type;
   }
 } // namespace Mimetic

@@ -19,7 +19,8 @@ namespace Mimetic
     {
       text,
       names,
-      path,
+      input_path,
+      output_path,
       expression,
       constants,
       choice,
@@ -105,21 +106,19 @@ namespace Mimetic
     std::unique_ptr<PatternBase>
     clone() const override;
 
+    bool
+    is_path() const;
+
     /// Whether it stands for a pattern of deal.II's, which has the last word.
     bool
     is_foreign() const;
 
     Kind                     kind;
     std::vector<std::string> words;
-    double                   lowest   = -unbounded;
-    double                   highest  = unbounded;
-    bool                     is_list  = false;
-    bool                     is_input = false;
-    /// The phrase() of a pattern of deal.II's.
-    std::string foreign_phrase;
+    double                   lowest  = -unbounded;
+    double                   highest = unbounded;
+    bool                     is_list = false;
+    /// The description of a pattern of deal.II's.
+    std::string foreign_pattern;
   };
-
-  /// The type that is nearest to deal.II's pattern of this @p description.
-  ValueType
-  foreign_type(const std::string &description);
 } // namespace Mimetic

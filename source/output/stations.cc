@@ -2,11 +2,14 @@
 // that a point misses by its curvature. This works on a CellComplex.
 #include "stations.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "base/field_components.h"
+#include "base/position.h"
 #include "base/ranks.h"
 #include "forms/field_sampler.h"
 #include "mesh/mesh_description.h"
@@ -30,19 +33,13 @@ namespace Mimetic
                     on_unit_sphere(place[0], place[1]));
     }
 
-    double
-    distance_of(const Position &a, const Position &b)
-    {
-      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-    }
-
     /// Whether a @p place is in a wide ball around the @p points of a cell.
     bool
     is_near(const Position &place, const std::vector<Position> &points)
     {
       const auto distance = [&middle =
                                points[points.size() / 2]](const Position &x) {
-        return distance_of(x, middle);
+        return distance_between(x, middle);
       };
       return std::any_of(points.begin(),
                          points.end(),
@@ -123,7 +120,8 @@ namespace Mimetic
           BoundaryPoint &nearest = found.emplace_back();
           nearest.cell           = face.cell;
           for (unsigned int q = 0; q < geometry.points.size(); ++q)
-            if (const double apart = distance_of(place, geometry.points[q]);
+            if (const double apart =
+                  distance_between(place, geometry.points[q]);
                 apart < nearest.distance)
               {
                 nearest.distance = apart;
@@ -137,7 +135,7 @@ namespace Mimetic
           nearest.is_near_coast =
             face.id == coast_id &&
             nearest.distance <
-              distance_of(corners.points.front(), corners.points.back()) *
+              distance_between(corners.points.front(), corners.points.back()) *
                 std::exp2(complex.addresses[face.cell].level(complex.dim));
         }
       return found;
@@ -191,12 +189,7 @@ namespace Mimetic
                 ++counts[s];
               }
       }
-    MPI_Allreduce(MPI_IN_PLACE,
-                  counts.data(),
-                  int(counts.size()),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  complex.communicator);
+    dealii::Utilities::MPI::sum(counts, complex.communicator, counts);
     for (std::size_t s = 0; s < stations.size(); ++s)
       if (counts[s] == 0 && !(complex.left_out && moves_to_water(complex, s)))
         throw everywhere(InputError(
@@ -260,12 +253,7 @@ namespace Mimetic
                 sample[c] / counts[station];
           }
       }
-    MPI_Allreduce(MPI_IN_PLACE,
-                  result.data(),
-                  int(result.size()),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  complex.communicator);
+    dealii::Utilities::MPI::sum(result, complex.communicator, result);
     return result;
   }
 } // namespace Mimetic

@@ -65,19 +65,22 @@ namespace Mimetic
       const std::string                     name;
       const std::shared_ptr<const Velocity> velocity;
     };
-
-    /// The sentence of an assertion of deal.II, without its stack trace.
-    std::string
-    gist_of(const dealii::ExceptionBase &error)
-    {
-      std::stringstream text;
-      error.print_info(text);
-      std::vector<std::string> words;
-      for (std::string word; text >> word;)
-        words.push_back(word);
-      return words.empty() ? error.get_exc_name() : join(words, " ");
-    }
   } // namespace
+
+  std::string
+  message_of(const std::exception &error)
+  {
+    const auto *const assertion =
+      dynamic_cast<const dealii::ExceptionBase *>(&error);
+    if (assertion == nullptr)
+      return error.what();
+    std::stringstream text;
+    assertion->print_info(text);
+    std::vector<std::string> words;
+    for (std::string word; text >> word;)
+      words.push_back(word);
+    return words.empty() ? assertion->get_exc_name() : join(words, " ");
+  }
 
   void
   rethrow_for_plugin(const std::string &name, bool is_input)
@@ -98,13 +101,9 @@ namespace Mimetic
         is_input |= dynamic_cast<const InputError *>(&error) != nullptr;
         on_every_rank = error.on_every_rank;
       }
-    catch (const dealii::ExceptionBase &error)
-      {
-        message = gist_of(error);
-      }
     catch (const std::exception &error)
       {
-        message = error.what();
+        message = message_of(error);
       }
     catch (...)
       {}

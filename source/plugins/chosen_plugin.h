@@ -4,6 +4,10 @@
 
 namespace Mimetic
 {
+  /// What an @p error says, without deal.II's source line and stack trace.
+  std::string
+  message_of(const std::exception &error);
+
   /**
    * Throws the exception that is being handled again, as an Error that names
    * the plugin. @p is_input makes any exception an InputError.

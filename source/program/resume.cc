@@ -59,7 +59,7 @@ namespace Mimetic
       Parameters saved = all_parameters();
       try
         {
-          saved.read(run.parameters, "manifest");
+          saved.read(parse_parameter_file(run.parameters, "manifest"));
           saved.check();
         }
       catch (const InputError &error)
@@ -84,7 +84,7 @@ namespace Mimetic
           (ours.location.empty() || ours.is("auto")) &&
           ours.canonical() != theirs.canonical())
         {
-          parameters.set({key, {theirs.text}, "the checkpoint"}, {});
+          parameters.set({key, {theirs.text}, "the checkpoint"});
           kept.push_back(key + " = " + theirs.text);
         }
     return kept;

@@ -1,5 +1,6 @@
 #include "sketch.h"
 
+#include <deal.II/base/mpi.h>
 #include <deal.II/grid/cell_id.h>
 
 #include <cmath>
@@ -87,12 +88,7 @@ namespace Mimetic
           }
       }
 
-    MPI_Allreduce(MPI_IN_PLACE,
-                  sums.data(),
-                  int(sums.size()),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  complex.communicator);
+    dealii::Utilities::MPI::sum(sums, complex.communicator, sums);
     MPI_Allreduce(MPI_IN_PLACE,
                   &sum_of_hashes,
                   1,

@@ -1,3 +1,5 @@
+#include <mimetic/plugins/registration.h>
+
 #include <support/input.h>
 
 #include <cmath>
@@ -48,7 +50,9 @@ namespace Mimetic::Testing
     {
       Parameters keys = all_parameters();
       keys.declare_with(declare_jet);
-      keys.read("subsection Problem/Jet\n" + lines + "\nend", "/runs/a.prm");
+      keys.read(
+        parse_parameter_file("subsection Problem/Jet\n" + lines + "\nend",
+                             "/runs/a.prm"));
       return keys;
     }
 
@@ -63,13 +67,34 @@ namespace Mimetic::Testing
       });
       return text;
     }
+
+    struct Careless : VelocityPlugin
+    {
+      static void
+      declare_parameters(dealii::ParameterHandler &prm)
+      {
+        prm.declare_entry("Speed", "1");
+        if (stays_inside)
+          prm.enter_subsection("Inner");
+      }
+
+      std::shared_ptr<const Velocity>
+      velocity() override
+      {
+        return nullptr;
+      }
+
+      static inline bool stays_inside = false;
+    };
+
+    MIMETIC_REGISTER_PLUGIN(Careless, "careless", "For a test.");
   } // namespace
 
   TEST(ForeignKeys, ArriveAsTheirPatternsExpectThem)
   {
     for (const auto &[name, typed, seen] :
          std::vector<std::array<std::string, 3>>{
-           {"Angle", "0.50", "0.50"},
+           {"Angle", "0.50", "0.5"},
            {"Angle", "pi", "3.141592653589793"},
            {"Modes", "10^6", "1000000"},
            {"Profile", "Top-Hat", "top hat"},
@@ -89,7 +114,8 @@ namespace Mimetic::Testing
           << name;
 
         Parameters again = jet_keys("set Modes = 3");
-        again.read(keys.to_prm(true), "/elsewhere/parameters.prm");
+        again.read(
+          parse_parameter_file(keys.to_prm(true), "/elsewhere/parameters.prm"));
         EXPECT_EQ(seen_by_jet(again, name), seen);
         EXPECT_TRUE(again.differences(keys).empty()) << name;
       }
@@ -109,8 +135,8 @@ namespace Mimetic::Testing
            {"Modes = 1e10", "Modes", "a whole number from 1, but"},
            {"Profile = tahn", "Profile", "Did you mean tanh?"},
            {"Is steady = maybe", "Is steady", "true or false"},
-           {"Center = 1", "Center", "a list of 2 to 3 entries"},
-           {"Sides = up", "Sides", "each one of left, right"},
+           {"Center = 1", "Center", "of length 2...3"},
+           {"Sides = up", "Sides", "left|right"},
            {"Pair = a: 1", "Pair", "[Tuple"},
            {"Angel = 1", "Angel", "Did you mean \"Problem/Jet/Angle\"?"}})
       {
@@ -142,16 +168,12 @@ namespace Mimetic::Testing
   {
     Parameters saved = all_parameters();
     saved.declare_with(declare_jet);
-    saved.read(all_parameters().to_prm(), "manifest");
-    for (const Parameters &old : {saved, all_parameters()})
-      {
-        EXPECT_TRUE(
-          jet_keys("set Speed in m/s = 3/2").differences(old).empty());
-        const auto found = jet_keys("set Modes = 4").differences(old);
-        ASSERT_EQ(found.size(), 1U);
-        EXPECT_EQ(found[0].key, "Problem/Jet/Modes");
-        EXPECT_EQ(found[0].theirs, "3");
-      }
+    saved.read(parse_parameter_file(all_parameters().to_prm(), "manifest"));
+    EXPECT_TRUE(jet_keys("set Speed in m/s = 3/2").differences(saved).empty());
+    const auto found = jet_keys("set Modes = 4").differences(saved);
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_EQ(found[0].key, "Problem/Jet/Modes");
+    EXPECT_EQ(found[0].theirs, "3");
   }
 
   TEST(ForeignKeys, ArePrintedWithTheirMeaning)
@@ -160,7 +182,7 @@ namespace Mimetic::Testing
     EXPECT_NE(keys.to_prm(true).find("  subsection Jet\n"
                                      "    # In radians. From the axis. Takes a "
                                      "number from 0 up to 3.14159.\n"
-                                     "    set Angle = pi/2\n"),
+                                     "    set Angle        = pi/2\n"),
               std::string::npos);
     EXPECT_NE(keys.to_markdown().find(
                 "| `Profile` | `tanh` | one of tanh, top hat |"),
@@ -194,11 +216,10 @@ namespace Mimetic::Testing
 
   TEST(ForeignKeys, ASubsectionThatIsNotLeftIsAnError)
   {
-    EXPECT_THROW(all_parameters().declare_with(
-                   [](dealii::ParameterHandler &prm) {
-                     prm.enter_subsection("Problem");
-                   }),
-                 RunError);
+    Careless::stays_inside = true;
+    EXPECT_TRUE(
+      is_rejected(all_parameters, {"careless", "leave_subsection()"}));
+    Careless::stays_inside = false;
   }
 
   TEST(ValueTypes, ArePatternsThatComeBackFromTheirDescriptions)
@@ -214,7 +235,7 @@ namespace Mimetic::Testing
       {
         const ValueType again = ValueType::create(type.description());
         EXPECT_EQ(again.phrase(), type.phrase());
-        EXPECT_EQ(again.is_input, type.is_input);
+        EXPECT_EQ(again.kind, type.kind);
         EXPECT_TRUE(again.match(good)) << good;
         EXPECT_FALSE(again.match(bad)) << bad;
       }

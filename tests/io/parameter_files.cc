@@ -211,6 +211,23 @@ namespace Mimetic::Testing
         }
     }
 
+    TEST_F(ParameterFiles, KeepTracersThatAreNamedLikeKeys)
+    {
+      Parameters keys = all_parameters();
+      keys.set("Tracers/Names=Kind, value");
+      keys.set("Tracers/Kind/Source=-value");
+      keys.set("Tracers/value/Inflow by boundary/value=2");
+      keys.check();
+      for (const bool with_documentation : {false, true})
+        {
+          write("a.prm", keys.to_prm(with_documentation));
+          EXPECT_EQ(load({"a.prm"}).canonical_values(),
+                    keys.canonical_values());
+        }
+      EXPECT_TRUE(
+        refuses("set Tracers/(any)/Source = 1", {"a.prm:1:", "Write a name"}));
+    }
+
     TEST_F(ParameterFiles, InXmlAsPeopleTypeIt)
     {
       write("a.xml",

@@ -46,7 +46,7 @@ namespace
   sample_read(const std::string &bytes)
   {
     Parameters keys = sample_keys();
-    keys.read(decode_text(bytes, "a.prm"), "a.prm");
+    keys.read(parse_parameter_file(decode_text(bytes, "a.prm"), "a.prm"));
     keys.check();
     return keys;
   }
@@ -259,7 +259,8 @@ TEST(ParameterFile, PathsAreRelativeToItAndSurviveWriting)
                  clean_sample + "set Mesh/File name = ma île – 2.msh\n"
                                 "set Mesh/Winds = u.nc, \"v, w.nc\"\n"
                                 "set Problem/Inflow/in/out \\#2 = c*y\n");
-  keys.read(read_text(file, "parameter file", max_parameter_file_bytes), file);
+  keys.read(parse_parameter_file(
+    read_text(file, "parameter file", max_parameter_file_bytes), file));
   const auto home = folder.path / "mes #1 données";
   EXPECT_EQ(keys["Mesh/File name"].path(), home / "ma île – 2.msh");
   EXPECT_EQ(keys["Mesh/Winds"].paths(),
@@ -272,7 +273,8 @@ TEST(ParameterFile, PathsAreRelativeToItAndSurviveWriting)
         keys.set(std::string("Mesh/Winds=") + winds);
         keys.set(std::string("Mesh/File name=") + name);
         Parameters again = sample_keys();
-        again.read(keys.to_prm(true), "/elsewhere/parameters.prm");
+        again.read(
+          parse_parameter_file(keys.to_prm(true), "/elsewhere/parameters.prm"));
         EXPECT_EQ(again.canonical_values(), keys.canonical_values());
         EXPECT_EQ(again.to_prm(), keys.to_prm());
       }

@@ -16,7 +16,8 @@ namespace
   program_keys(const std::vector<std::string> &assignments)
   {
     Parameters keys = all_parameters();
-    keys.read("set " + join(assignments, "\nset "), "a.prm");
+    keys.read(
+      parse_parameter_file("set " + join(assignments, "\nset "), "a.prm"));
     keys.check();
     return keys;
   }
@@ -42,7 +43,7 @@ namespace
 TEST(ProgramKeys, PrintedDefaultsAreAValidFile)
 {
   Parameters keys = all_parameters();
-  keys.read(all_parameters().to_prm(true), "a.prm");
+  keys.read(parse_parameter_file(all_parameters().to_prm(true), "a.prm"));
   EXPECT_TRUE(keys.differences(all_parameters()).empty());
 }
 

@@ -12,8 +12,9 @@ namespace
   mesh_section(const std::string &lines)
   {
     Parameters parameters = all_parameters();
-    parameters.read("subsection Mesh\n" + lines + "\nend\n",
-                    MIMETIC_TEST_DATA "/case.prm");
+    parameters.read(
+      parse_parameter_file("subsection Mesh\n" + lines + "\nend\n",
+                           MIMETIC_TEST_DATA "/case.prm"));
     return read_mesh(parameters);
   }
 

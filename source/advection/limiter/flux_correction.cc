@@ -1,5 +1,7 @@
 #include "flux_correction.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -130,12 +132,7 @@ namespace Mimetic
           all_sums.push_back(sum_of_lanes(sum));
         all_sums.back() = field->owed += all_sums.back();
       }
-    MPI_Allreduce(MPI_IN_PLACE,
-                  all_sums.data(),
-                  all_sums.size(),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  graph.complex.communicator);
+    dealii::Utilities::MPI::sum(all_sums, graph.complex.communicator, all_sums);
 
     for (std::size_t k = 0; k < fields.size(); ++k)
       {

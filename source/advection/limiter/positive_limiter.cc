@@ -1,5 +1,7 @@
 #include "positive_limiter.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/basis/polynomials.h>
 
 #include <algorithm>
@@ -206,12 +208,7 @@ namespace Mimetic
         for (const Simd sum : {owed, held, sunk})
           all_sums.push_back(sum_of_lanes(sum));
       }
-    MPI_Allreduce(MPI_IN_PLACE,
-                  all_sums.data(),
-                  all_sums.size(),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  cells.complex.communicator);
+    dealii::Utilities::MPI::sum(all_sums, cells.complex.communicator, all_sums);
 
     const double *sums = all_sums.data();
     for (const unsigned int field : short_fields)

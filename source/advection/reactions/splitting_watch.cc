@@ -1,5 +1,7 @@
 #include "splitting_watch.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,12 +25,7 @@ namespace Mimetic
   SplittingWatch::judge()
   {
     std::vector<double> squares = std::exchange(noted, {});
-    MPI_Allreduce(MPI_IN_PLACE,
-                  squares.data(),
-                  squares.size(),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  communicator);
+    dealii::Utilities::MPI::sum(squares, communicator, squares);
     Imbalance worst;
     for (std::size_t k = 0; k < n_tracers; ++k)
       {

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "node_fields.h"
+#include "switches.h"
 
 namespace Mimetic
 {
@@ -27,7 +28,7 @@ namespace Mimetic
               if (node.is_any({"exp", "cosh", "sinh"}) ||
                   (node.is("pow") && graph[node.arguments[1]].in_space))
                 exponential.insert(id);
-              look_at(node);
+              look_at(id, node);
             }
       }
 
@@ -83,19 +84,17 @@ namespace Mimetic
       }
 
       void
-      look_at(const Expressions::Node &node)
+      look_at(const Id id, const Expressions::Node &node)
       {
         const Id a = node.arguments[0], b = node.arguments[1];
-        if (node.is_any({"<", "<=", ">", ">=", "min", "max"}))
-          add(edges, graph.apply("-", std::min(a, b), std::max(a, b)), a, b);
-        else if (node.is_any({"abs", "sign"}))
-          add(edges, a, a, a);
-        else if (node.is_any({"floor", "ceil"}))
-          add(edges, comb(a, 0), a, a);
-        else if (node.is_any({"round", "int", "rint"}))
-          add(edges, comb(a, 0.5), a, a);
-        else if (node.is("mod"))
-          add(edges, comb(graph.apply("/", a, b), 0), a, b);
+        if (const auto edge = Expressions::edge_of(graph, id))
+          add(edges,
+              edge->is_periodic ?
+                comb(edge->level,
+                     node.is_any({"round", "int", "rint"}) ? 0.5 : 0) :
+                edge->level,
+              a,
+              b);
         else if (node.is("/"))
           add_pole(b);
         else if (node.is("pow"))

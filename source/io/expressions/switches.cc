@@ -1,5 +1,6 @@
 #include "switches.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "enclosure.h"
@@ -79,10 +80,11 @@ namespace Mimetic
   {
     const Node node = graph[id];
     const Id   a = node.arguments[0], b = node.arguments[1];
-    if (node.is_any({"<", "<=", ">", ">="}))
-      return Edge{id, graph.apply("-", a, b), false};
-    if (node.is_any({"min", "max"}))
-      return Edge{graph.apply("<", a, b), graph.apply("-", a, b), false};
+    // In this order, x < 1 and 1 < x share their level.
+    if (node.is_any({"<", "<=", ">", ">=", "min", "max"}))
+      return Edge{node.is_any({"min", "max"}) ? graph.apply("<", a, b) : id,
+                  graph.apply("-", std::min(a, b), std::max(a, b)),
+                  false};
     if (node.is("sign"))
       return Edge{id, a, false};
     if (node.is("abs"))
