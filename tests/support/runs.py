@@ -56,7 +56,7 @@ NO_FILE = {"Problem/Velocity file": ""}
 
 class Runs(unittest.TestCase):
     #: The keys that a run has unless its test sets them.
-    KEYS = {}
+    DEFAULTS = {}
     BUDGET_TOLERANCE = 1e-13
 
     def setUp(self):
@@ -66,7 +66,7 @@ class Runs(unittest.TestCase):
         self.file.write_text("set Additional shared libraries =")
 
     def words(self, keys, ranks=1, options=("--overwrite",)):
-        return output.command(self.file, self.out, {**self.KEYS, **keys},
+        return output.command(self.file, self.out, {**self.DEFAULTS, **keys},
                               ranks, options)
 
     def attempt(self, *arguments, **options):
@@ -147,13 +147,13 @@ class Runs(unittest.TestCase):
 
 class TracerRuns(Runs):
     """On a small periodic box, unless the keys say otherwise."""
-    KEYS = BOX
+    DEFAULTS = BOX
     BUDGET_TOLERANCE = 3e-14
 
 
 class Release(Runs):
     """Releases a tracer in the currents of data.nc, and finds it again."""
-    KEYS = RELEASE
+    DEFAULTS = RELEASE
 
     def release(self, *arguments, **options):
         """Runs, and returns the shift of the centroid."""
