@@ -394,7 +394,8 @@ namespace Mimetic
       needs_bound ? *stepper.courant_limit() / rate :
                     stepper.stability_limit() /
                       std::max(spectral_radius(middle), row_radius(middle));
-    if (step_size > limit)
+    // The suggested step may be this very limit, but for rounding.
+    if (step_size > limit * (1 + 1e-9))
       {
         checked_courant_number = safe_courant_number;
         throw everywhere(RunError(

@@ -124,7 +124,7 @@ namespace Mimetic
     const double safe_courant_number;
 
     std::optional<double> radius_of_shape;
-    KnownCrossingRates    rates;
+    KnownRates            rates;
     /// A velocity whose crossing rate is known, while the flow loads no shape.
     FlowMixture        known;
     double             known_rate  = 0;

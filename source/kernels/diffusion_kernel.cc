@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/power_method.h"
 #include "basis/quadrature.h"
 #include "basis/tensor_grid.h"
 #include "density_kernel.h"
@@ -162,9 +163,8 @@ namespace Mimetic
       const auto        n     = line.n;
       std::vector<Simd> q(n), g(n), moments(n);
       q[0] += 1;
-      double radius = 0;
-      for (unsigned int round = 0; round < 100; ++round)
-        {
+      const double radius =
+        radius_by_power_method(100, [&](const double factor) {
           Simd ends[2]{};
           for (unsigned int i = 0; i < 2 * n; ++i)
             ends[i / n] -= line.ends[i] * q[i % n];
@@ -176,11 +176,9 @@ namespace Mimetic
           loops_for(n).divergence(line, g.data(), ends, moments.data());
           loops_for(n).lift(line, ends, moments.data());
           for (unsigned int i = 0; i < n; ++i)
-            q[i] = moments[i] / weights[i];
-          radius = largest_magnitude(q.data(), n)[0];
-          for (Simd &value : q)
-            value /= std::max(radius, 1e-300);
-        }
+            q[i] = factor * moments[i] / weights[i];
+          return largest_magnitude(q.data(), n)[0];
+        });
       // At p = 0 the jumps of one cell cancel, and those of a wave do not.
       return std::max(1.05 * radius, 4.);
     }

@@ -128,7 +128,7 @@ namespace Mimetic
     // A gust may lie between the instants that were looked at.
     return std::min(
       *cell_crossing,
-      1 / KnownCrossingRates(mesh->complex(), *velocity).at(steps.time(step)));
+      1 / KnownRates(mesh->complex(), *velocity).at(steps.time(step)));
   }
 
   std::uint64_t

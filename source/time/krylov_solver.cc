@@ -22,14 +22,6 @@ namespace Mimetic
 
       const StageMap &map;
     };
-
-    /// Small systems afford a long basis; large ones restart to save memory.
-    unsigned int
-    basis_size(const StageVector &x)
-    {
-      constexpr double affordable_entries = 4e7;
-      return std::clamp(affordable_entries / x.size(), 14., 60.);
-    }
   } // namespace
 
   void
@@ -63,7 +55,8 @@ namespace Mimetic
                                   false);
     try
       {
-        Gmres(control, Gmres::AdditionalData(basis_size(x)))
+        Gmres(control,
+              Gmres::AdditionalData(gmres_basis_size(double(x.size()))))
           .solve(MapAsMatrix{matrix}, x, b, MapAsMatrix{preconditioner});
       }
     catch (const dealii::SolverControl::NoConvergence &failure)

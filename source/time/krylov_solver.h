@@ -2,6 +2,7 @@
 
 #include <mimetic/base/exceptions.h>
 
+#include <algorithm>
 #include <functional>
 
 #include "stage_vector.h"
@@ -27,6 +28,13 @@ namespace Mimetic
   /// Throws a RunError unless the @p norm, which all ranks share, is finite.
   void
   check_finite(double norm);
+
+  /// Small systems afford a long basis; large ones restart to save memory.
+  inline unsigned int
+  gmres_basis_size(const double n_unknowns)
+  {
+    return std::clamp(4e7 / n_unknowns, 14., 60.);
+  }
 
   /// `apply(in, out)` writes a linear map of `in` to `out`.
   using StageMap = std::function<void(const StageVector &, StageVector &)>;

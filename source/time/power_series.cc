@@ -1,12 +1,10 @@
 #include "power_series.h"
 
-#include <mimetic/basis/polynomials.h>
+#include <mimetic/basis/tableau.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-
-#include "basis/quadrature.h"
 
 namespace Mimetic
 {
@@ -81,24 +79,19 @@ namespace Mimetic
   PowerSeries
   gauss_series(const unsigned int stages, const unsigned int n_terms)
   {
-    const Rule          rule = gauss(stages);
-    std::vector<double> breaks{0};
-    breaks.insert(breaks.end(), rule.points.begin(), rule.points.end());
-    // Row i of A is the sum of the rows of these integrals up to i.
-    const Matrix pieces = lagrange_integrals(rule.points, breaks);
-
+    const Tableau            tableau = gauss_tableau(stages);
     PowerSeries              series;
     std::vector<long double> power(stages, 1), next(stages);
     for (unsigned int j = 0; j < n_terms; ++j)
       {
-        long double update = 0, sum = 0, largest = 0;
+        long double update = 0, largest = 0;
         for (unsigned int i = 0; i < stages; ++i)
           {
-            update += rule.weights[i] * power[i];
+            update += tableau.b[i] * power[i];
+            next[i] = 0;
             for (unsigned int k = 0; k < stages; ++k)
-              sum += pieces(i, k) * power[k];
-            next[i] = sum;
-            largest = std::max(largest, std::abs(sum));
+              next[i] += tableau.a(i, k) * power[k];
+            largest = std::max(largest, std::abs(next[i]));
           }
         const auto ratio = static_cast<double>(largest);
         series.ratios.push_back(ratio);

@@ -74,20 +74,15 @@ namespace Mimetic
   void
   ExplicitMethod::step(const double time, const double step_size)
   {
-    const unsigned int  n = n_stages();
-    std::vector<double> shares;
+    const unsigned int n = n_stages();
+    if (tableau && rates.n_blocks() == 0)
+      rates = make_stage_vector(system.make_rate(), n);
     for (unsigned int q = 0; q < n; ++q)
       if (tableau)
-        {
-          std::vector<double> factors(q);
-          for (unsigned int r = 0; r < q; ++r)
-            factors[r] = step_size * tableau->a(q, r);
-          shares.push_back(step_size * tableau->b[q]);
-          system.find_rate({q,
-                            time + tableau->c[q] * step_size,
-                            std::move(factors),
-                            shares[q]});
-        }
+        system.find_rate({time + tableau->c[q] * step_size,
+                          row_sum(tableau->a, q, rates, step_size),
+                          step_size * tableau->b[q]},
+                         rates.block(q));
       else if (system.is_autonomous())
         system.pass(series_pass(polynomial.series, q, q + 1 == n, step_size));
       else
@@ -99,6 +94,6 @@ namespace Mimetic
                       low_storage->weights[q]},
                      step_size * low_storage->tableau.b[q]});
     if (tableau)
-      system.add_rates(shares);
+      system.advance({rates, tableau->b.data(), step_size});
   }
 } // namespace Mimetic

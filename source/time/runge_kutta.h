@@ -58,5 +58,6 @@ namespace Mimetic
     const StabilityPolynomial             polynomial;
     const std::optional<LowStorageMethod> low_storage;
     std::optional<Tableau>                tableau;
+    StageVector                           rates;
   };
 } // namespace Mimetic

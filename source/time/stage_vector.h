@@ -5,48 +5,74 @@
 #include <mimetic/basis/matrix.h>
 #include <mimetic/forms/form_space.h>
 
+#include "kernels/weighted_sum.h"
+
 namespace Mimetic
 {
-  /// One cochain for each stage.
+  /// One vector for each stage.
   using StageVector = dealii::LinearAlgebra::distributed::BlockVector<double>;
 
-  /// Zeros.
+  /// Zeros, with the layout of a @p model.
   inline StageVector
-  make_stage_vector(const FormSpace &space, const unsigned int n_stages)
+  make_stage_vector(const Cochain &model, const unsigned int n_stages)
   {
     StageVector result(n_stages);
     for (unsigned int q = 0; q < n_stages; ++q)
-      result.block(q).reinit(space.partitioner);
+      result.block(q).reinit(model);
     result.collect_sizes();
     return result;
   }
 
-  /// `sum` += `factor` Σ `weights[r]` `stages[r]`, for r from @p first on.
-  inline void
-  add_stages(Cochain           &sum,
-             const double       factor,
-             const double      *weights,
-             const StageVector &stages,
-             const unsigned int first = 0)
+  /// A vector as the kernels take it. deal.II aligns its entries to 64 bytes.
+  inline Simd *
+  as_lanes(const Cochain &vector)
   {
-    for (unsigned int r = first; r < stages.n_blocks(); ++r)
-      if (weights[r] != 0)
-        sum.add(factor * weights[r], stages.block(r));
+    return reinterpret_cast<Simd *>(vector.get_values());
   }
 
-  /// The start of a row.
-  inline const double *
-  row_of(const Matrix &matrix, const unsigned int row)
+  /// `factor` Σ_r `weights[r]` `stages[r]`.
+  struct StageSum
   {
-    return &matrix.entries[row * matrix.columns];
+    const StageVector &stages;
+    const double      *weights;
+    double             factor = 1;
+
+    Cochain &
+    add_to(Cochain &sum) const
+    {
+      for (unsigned int r = 0; r < stages.n_blocks(); ++r)
+        if (weights[r] != 0)
+          sum.add(factor * weights[r], stages.block(r));
+      return sum;
+    }
+
+    /// Its terms for the kernels, after @p y unless that is null.
+    std::vector<WeightedArray>
+    after(const Simd *y) const
+    {
+      std::vector<WeightedArray> terms(y != nullptr ? 1 : 0, {y, 1});
+      for (unsigned int r = 0; r < stages.n_blocks(); ++r)
+        if (weights[r] != 0)
+          terms.push_back({as_lanes(stages.block(r)), factor * weights[r]});
+      return terms;
+    }
+  };
+
+  /// Row @p q of `factor` (`matrix` ⊗ 1) `stages`.
+  inline StageSum
+  row_sum(const Matrix      &matrix,
+          const unsigned int q,
+          const StageVector &stages,
+          const double       factor = 1)
+  {
+    return {stages, &matrix.entries[std::size_t(q) * matrix.columns], factor};
   }
 
   /// `out` = (`matrix` ⊗ 1) `in`.
   inline void
   mix_stages(const Matrix &matrix, const StageVector &in, StageVector &out)
   {
-    out = 0.;
     for (unsigned int q = 0; q < matrix.rows; ++q)
-      add_stages(out.block(q), 1, row_of(matrix, q), in);
+      row_sum(matrix, q, in).add_to(out.block(q) = 0.);
   }
 } // namespace Mimetic

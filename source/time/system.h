@@ -1,19 +1,17 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "kernels/density_kernel.h"
+#include "stage_vector.h"
 
 namespace Mimetic
 {
-  /// One evaluation K = f(time, y + Σ_r factors[r] K_r) of a System.
+  /// One evaluation K = f(time, y + change) of a System.
   struct RateStage
   {
-    /// The number of K among the stored rates.
-    unsigned int        rate;
-    double              time;
-    std::vector<double> factors;
+    double   time;
+    StageSum change;
     /// The factor with which K will join y, and its fluxes the step's.
     double share;
   };
@@ -32,9 +30,9 @@ namespace Mimetic
   };
 
   /**
-   * An equation y' = f(t, y) as the integrators see it. It keeps y and some
-   * rates in a layout of its own, for one field or for many, and sums the
-   * fluxes of a step while they are formed. All members are collective.
+   * An equation y' = f(t, y) as the integrators see it. It keeps y in a layout
+   * of its own, for one field or for many, and sums the fluxes of a step while
+   * they are formed. All members are collective.
    */
   class System
   {
@@ -48,12 +46,16 @@ namespace Mimetic
     virtual double
     pass(const Pass &pass) = 0;
 
-    virtual void
-    find_rate(const RateStage &stage) = 0;
+    /// Zeros, with the layout of a rate.
+    virtual Cochain
+    make_rate() const = 0;
 
-    /// y ← y + Σ_r factors[r] K_r, which ends a step.
     virtual void
-    add_rates(const std::vector<double> &factors) = 0;
+    find_rate(const RateStage &stage, Cochain &rate) = 0;
+
+    /// y ← y + `change`, which ends a step.
+    virtual void
+    advance(const StageSum &change) = 0;
 
     /// Whether f = L y + s is constant, on a clock that may run unevenly.
     virtual bool

@@ -4,11 +4,29 @@
 #include <mimetic/basis/tableau.h>
 
 #include <cmath>
-#include <limits>
+#include <functional>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace Mimetic
 {
+  /// @cond INTERNAL
+  /// When an iteration on the stages ends, by the relative change in a round.
+  struct StageIteration
+  {
+    /// It has converged below the first, or once it stalls below the second.
+    double tolerance, floor;
+    /// It has failed above this change, or after so many rounds.
+    double       limit;
+    unsigned int most_rounds;
+
+    /// Repeats a @p round, which returns its change. Returns their number.
+    std::optional<unsigned int>
+    run(const std::function<double()> &round) const;
+  };
+  /// @endcond
+
   /**
    * Gauss collocation for any system y' = f(t, y). Within a step, y is the
    * polynomial of degree s whose derivative is f at the s Gauss instants. The
@@ -59,51 +77,37 @@ namespace Mimetic
       Vector             stage(y);
       stage = 0.;
       std::vector<Vector> rates(s, stage), residuals(s, stage);
-
-      double previous_change = std::numeric_limits<double>::infinity();
-      for (unsigned int iteration = 1; iteration <= max_iterations; ++iteration)
-        {
-          for (unsigned int q = 0; q < s; ++q)
-            {
-              stage = y;
-              for (unsigned int r = 0; r < s; ++r)
-                stage.add(step_size * tableau.a(q, r), rates[r]);
-              f(time + tableau.c[q] * step_size, stage, residuals[q]);
-              residuals[q] -= rates[q];
-            }
-          solve(residuals);
-
-          double change = 0, size = y.l1_norm();
-          for (unsigned int q = 0; q < s; ++q)
-            {
-              change += std::abs(step_size) * residuals[q].l1_norm();
-              size += std::abs(step_size) * rates[q].l1_norm();
-              if (!(change < diverged))
-                throw RunError(failure);
-              rates[q] += residuals[q];
-            }
-
-          // The changes shrink until they are made of round-off.
-          if (change <= 1e-17 * size ||
-              (change <= 1e-14 * size && change >= previous_change))
-            {
-              for (unsigned int q = 0; q < s; ++q)
-                y.add(step_size * tableau.b[q], rates[q]);
-              return iteration;
-            }
-          previous_change = change;
-        }
-      throw RunError(failure);
+      bool                is_first = true;
+      double              size     = y.l1_norm();
+      const auto rounds = StageIteration{1e-17, 1e-14, 1e50, 500}.run([&] {
+        for (unsigned int q = 0; q < s; ++q)
+          {
+            stage = y;
+            for (unsigned int r = 0; r < s; ++r)
+              stage.add(step_size * tableau.a(q, r), rates[r]);
+            f(time + tableau.c[q] * step_size, stage, residuals[q]);
+            residuals[q] -= rates[q];
+          }
+        solve(residuals);
+        double change = 0;
+        for (unsigned int q = 0; q < s; ++q)
+          {
+            change += std::abs(step_size) * residuals[q].l1_norm();
+            rates[q] += residuals[q];
+          }
+        size += std::exchange(is_first, false) ? change : 0;
+        return change == 0 ? 0 : change / size;
+      });
+      if (!rounds)
+        throw RunError("The stages of Gauss collocation did not converge. Take "
+                       "shorter steps, or pass a solver for the linearized "
+                       "stages.");
+      for (unsigned int q = 0; q < s; ++q)
+        y.add(step_size * tableau.b[q], rates[q]);
+      return *rounds;
     }
 
     /// The coefficients of the method.
     const Tableau tableau;
-
-  private:
-    static constexpr unsigned int max_iterations = 500;
-    static constexpr double       diverged       = 1e100;
-    static constexpr const char  *failure =
-      "The stages of Gauss collocation did not converge. Take shorter steps, "
-      "or pass a solver for the linearized stages.";
   };
 } // namespace Mimetic

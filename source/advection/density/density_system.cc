@@ -91,8 +91,10 @@ namespace Mimetic
           "A cell is folded, or too distorted for the polynomial "
           "degree. Refine or smooth the mesh.");
     });
-    if (has_feedback(problem))
-      feedback.emplace(cells, problem);
+    while (has_feedback(problem) &&
+           frozen.size() <
+             (scheme.integrator == Integrator::gauss ? scheme.stages : 1))
+      frozen.push_back({cells, problem, cochain});
     if (!problem.terms.empty() && limiter != nullptr)
       summed_terms = cochain;
     // The central product's radius nears the upwind one's as p grows.
@@ -137,16 +139,27 @@ namespace Mimetic
     mean_density.resize(cells.cell_size);
   }
 
+  FrozenStage *
+  DensitySystem::frozen_at(const double time)
+  {
+    FrozenStage *nearest = nullptr;
+    for (FrozenStage &stage : frozen)
+      if (nearest == nullptr ||
+          std::abs(stage.time - time) < std::abs(nearest->time - time))
+        nearest = &stage;
+    return nearest;
+  }
+
   void
   DensitySystem::move_to(const std::optional<double> time)
   {
     now = time.value_or(step.start);
     if (problem.velocity_of_state && has_kernel)
-      step.move_to(feedback->velocity_at(now, direction), now);
+      step.move_to(frozen_at(now)->velocity(direction), now);
     else
       step.move_to(time ? step.flow.at(now) : step.flow.mean, now);
     if (!problem.terms.empty())
-      present_terms = &feedback->terms_at(now);
+      present_terms = frozen_at(now);
     for (unsigned int field = 0; field < n_fields; ++field)
       if (const Source &source = step.source_of(field); !source.on_sub_cells)
         present_sources[field] = time ? source.at(*time) : source.mean;
@@ -157,9 +170,10 @@ namespace Mimetic
   void
   DensitySystem::follow_stage(const Simd *values, const double time)
   {
-    if (!feedback || stages)
+    if (frozen.empty() || scheme.integrator == Integrator::gauss)
       return;
-    write_cochain(values, feedback->renew(0, time));
+    write_cochain(values, frozen[0].guess);
+    frozen[0].renew(time);
     if (sub_face_fluxes)
       sub_face_fluxes->forget_instants();
   }
@@ -168,7 +182,7 @@ namespace Mimetic
   DensitySystem::contraction(const unsigned int field, const double time)
   {
     return sub_face_fluxes->contraction(
-      field, time, feedback ? &feedback->at(time).guess : nullptr);
+      field, time, frozen.empty() ? nullptr : &frozen_at(time)->guess);
   }
 
   void
@@ -412,57 +426,37 @@ namespace Mimetic
     traced = is_copy ? terms[0].values : target;
   }
 
-  std::vector<WeightedArray>
-  DensitySystem::terms_of(const std::vector<double> &factors,
-                          const bool                 is_linear)
-  {
-    std::vector<WeightedArray> terms;
-    if (!is_linear)
-      terms.push_back({y, 1});
-    for (unsigned int r = 0; r < factors.size(); ++r)
-      if (factors[r] != 0)
-        terms.push_back({rate(r).data(), factors[r]});
-    return terms;
-  }
-
   double
-  DensitySystem::iterate_rate(const RateStage   &stage,
-                              const unsigned int previous,
-                              const bool         is_linear)
+  DensitySystem::iterate_rate(const RateStage &stage,
+                              const Parts      parts,
+                              const Cochain   &previous,
+                              Cochain         &rate)
   {
-    combine(terms_of(stage.factors, is_linear), term, n_fields);
+    combine(stage.change.after(parts.data ? y : nullptr), term, n_fields);
     follow_stage(traced, stage.time);
     move_to(stage.time);
-    if (has_coupled_part())
+    leaves_out_diffusion = has_ratios && !parts.coupled;
+    if (has_ratios && is_diffusion_in_f)
       {
         std::vector<Simd> &carrier = stage_carriers[stage.time];
-        if (!is_linear)
+        if (parts.data)
           carrier.assign(traced, traced + size);
         diffusion->set_carrier(carrier.data());
       }
-    return sweep({traced, rate(stage.rate).data(), rate(previous).data()},
+    return sweep({traced, as_lanes(rate), as_lanes(previous)},
                  {TermUse::compare},
                  stage.share,
-                 !is_linear);
+                 parts.data);
   }
 
   void
-  DensitySystem::add_rates(const std::vector<double> &factors)
+  DensitySystem::start_over(const bool restore)
   {
-    combine(terms_of(factors, false), y, n_fields);
-  }
-
-  std::vector<Simd> &
-  DensitySystem::rate(const unsigned int number)
-  {
-    while (rates.size() <= number)
-      rates.emplace_back(n_fields * size);
-    return rates[number];
-  }
-
-  void
-  DensitySystem::forget_fluxes()
-  {
+    if (restore)
+      {
+        std::copy(saved_state.begin(), saved_state.end(), y);
+        traced = nullptr;
+      }
     std::fill(budgets.begin(), budgets.end(), Budget());
     summed_terms = 0.;
     if (is_diffusion_in_f)
@@ -514,12 +508,5 @@ namespace Mimetic
     for (unsigned int field = 0; field < n_fields; ++field)
       sum += square_of(y + field * size) * scales[field] * scales[field];
     return sum;
-  }
-
-  void
-  DensitySystem::restore_state()
-  {
-    std::copy(saved_state.begin(), saved_state.end(), y);
-    traced = nullptr;
   }
 } // namespace Mimetic

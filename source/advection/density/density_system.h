@@ -9,11 +9,11 @@
 #include "advection/reactions/pair_relations.h"
 #include "advection/reactions/reaction_group.h"
 #include "advection/reactions/splitting_watch.h"
+#include "advection/steppers/flux_stages.h"
 #include "advection/steppers/operator.h"
-#include "frozen_feedback.h"
+#include "frozen_stage.h"
 #include "mass_ledger.h"
 #include "sub_face_fluxes.h"
-#include "time/rate_stages.h"
 
 namespace Mimetic
 {
@@ -26,7 +26,7 @@ namespace Mimetic
    * With tracers, a vector holds one field after the other, numbered as in
    * Coefficients. They share the velocity and the messages of a sweep.
    */
-  class DensitySystem : public Operator, IterableSystem
+  class DensitySystem : public Operator, public IterableSystem
   {
   public:
     explicit DensitySystem(const StepperSetting &setting);
@@ -47,9 +47,6 @@ namespace Mimetic
     StepReport
     end_step() override;
 
-    GaussStages &
-    gauss_stages() override;
-
     double
     spectral_radius(double time) override;
 
@@ -67,14 +64,23 @@ namespace Mimetic
     double
     pass(const Pass &pass) override;
 
-    void
-    find_rate(const RateStage &stage) override
+    Cochain
+    make_rate() const override
     {
-      iterate_rate(stage, stage.rate, false);
+      return Cochain(n_fields * size * simd_width);
     }
 
     void
-    add_rates(const std::vector<double> &factors) override;
+    find_rate(const RateStage &stage, Cochain &rate) override
+    {
+      iterate_rate(stage, {true, true}, rate, rate);
+    }
+
+    void
+    advance(const StageSum &change) override
+    {
+      combine(change.after(y), y, n_fields);
+    }
 
     /// ∂α/∂t = -g(t) L_v α is steady in the time ∫ g dt.
     bool
@@ -85,68 +91,63 @@ namespace Mimetic
     }
 
   private:
+    /// The coupled part is the diffusion of mixing ratios.
     double
     iterate_rate(const RateStage &stage,
-                 unsigned int     previous,
-                 bool             is_linear) override;
-
-    std::vector<Simd> &
-    rate(unsigned int number) override;
-
-    void
-    forget_fluxes() override;
+                 Parts            parts,
+                 const Cochain   &previous,
+                 Cochain         &rate) override;
 
     double
     measure_state(bool save) override;
 
     void
-    restore_state() override;
+    start_over(bool restore) override;
 
-    const std::vector<double> &
-    field_scales() const override
-    {
-      return scales;
-    }
-
-    /// It is the diffusion of mixing ratios, which depends on the carrier.
-    bool
-    has_coupled_part() const override
-    {
-      return has_ratios && is_diffusion_in_f;
-    }
+    Cochain
+    form_after(const StageSum &change) override;
 
     void
-    leave_out_coupled_part(const bool wanted) override
-    {
-      leaves_out_diffusion = wanted;
-    }
+    freeze(const GaussStep &gauss) override;
 
-    std::array<double, 2>
-    set_guess(unsigned int q, const RateStage &stage) override;
-
-    Advice
-    advice() const override;
-
-    Inverse
-    use_of_inverse() override;
+    Traits
+    traits() const override;
 
     double
     stiffness() const override;
 
+    LongStep
+    long_step() override;
+
     unsigned int
-    invert_transport(const Tableau &tableau,
-                     unsigned int   first,
-                     bool           of_state) override;
+    solve_stages(const GaussStep &gauss, StageVector &rates) override;
+
+    void
+    invert_transport(const GaussStep &gauss, StageVector &rates) override
+    {
+      add_transport(gauss, rates, false);
+    }
 
     std::string
-    inverse_name() const override
+    solver_name() const override
     {
       return name_of_solver(solver);
     }
 
-    /// Sets a rate to what the sources and terms add to f.
-    void
-    find_rate_of_sources(unsigned int number, double time, double share);
+    /**
+     * Adds -E σ to the @p rates r, where σ are the fluxes that they drive. With
+     * @p of_state, y and the inflow drive them too, and they are booked.
+     */
+    unsigned int
+    add_transport(const GaussStep &gauss, StageVector &rates, bool of_state);
+
+    /// The sub-cell masses of a @p field in Σ @p terms.
+    Cochain
+    cochain_of(const std::vector<WeightedArray> &terms, unsigned int field);
+
+    /// The one of the #frozen stages that is nearest to a @p time, or null.
+    FrozenStage *
+    frozen_at(double time);
 
     bool
     is_steady() const
@@ -230,10 +231,6 @@ namespace Mimetic
             Simd                             *target,
             unsigned int                      count);
 
-    /// `factors` times the rates, and y unless @p is_linear.
-    std::vector<WeightedArray>
-    terms_of(const std::vector<double> &factors, bool is_linear);
-
     /// The masses of a batch's sub-cells, which lie in the #scratch.
     Simd *
     pieces_of(const Simd *values, unsigned int batch);
@@ -315,11 +312,10 @@ namespace Mimetic
     SimdArena arena;
     Simd     *y, *term, *traces, *new_traces, *face_values, *scratch, *sources;
     /// The vector that the #traces belong to.
-    const Simd                   *traced = nullptr;
-    std::deque<std::vector<Simd>> rates;
-    std::vector<Simd>             saved_state;
-    std::vector<KeptVelocity>     kept_velocities;
-    std::vector<WeightedArray>    batch_terms;
+    const Simd                *traced = nullptr;
+    std::vector<Simd>          saved_state;
+    std::vector<KeptVelocity>  kept_velocities;
+    std::vector<WeightedArray> batch_terms;
 
     /// The state and the tracers, and whether each is that of y.
     Cochain              cochain;
@@ -328,19 +324,19 @@ namespace Mimetic
     /// The time of the coefficients, and the sign of the step's velocity.
     double now = 0, direction = 1;
 
-    std::optional<FrozenFeedback> feedback;
+    /// Empty without feedback.
+    std::deque<FrozenStage> frozen;
     /// The terms at that time or null, and for the limiter their integral.
-    const FrozenFeedback::Stage *present_terms = nullptr;
-    Cochain                      summed_terms;
+    const FrozenStage *present_terms = nullptr;
+    Cochain            summed_terms;
 
     std::optional<SubFaceFluxes> sub_face_fluxes;
     /// Without a kernel: the moments of -E σ, and the velocity zero in a batch.
     std::vector<Simd> transported, at_rest;
     unsigned int      mass_iterations = 0;
 
-    std::optional<RateStages>    stages;
-    Solver                       solver;
-    std::unique_ptr<StageSolver> stage_solver;
+    Solver                    solver;
+    std::optional<FluxStages> flux_stages;
 
     /// For each field: the kernel's present source, the books, the mass that
     /// reactions have made in this step, and the factor in norms.

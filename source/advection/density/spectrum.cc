@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "base/power_method.h"
 #include "base/ranks.h"
 #include "density_system.h"
 #include "forms/rough_cochain.h"
@@ -23,37 +24,19 @@ namespace Mimetic
     fill_with_noise(cells.complex, cells.cell_size, term);
     traced = nullptr;
     step.move_to(velocity, step.start);
-    const auto norm_of_term = [&] {
+    const double radius = radius_by_power_method(96, [&](const double factor) {
+      sweep({term, term, term, Vectors::probe},
+            {shift > 0 ? TermUse::finish : TermUse::keep,
+             factor,
+             factor * shift - 1,
+             1},
+            0,
+            false);
       return std::sqrt(
         over_ranks(MPI_SUM, square_of(term), cells.complex.communicator));
-    };
-
-    // L is far from normal, so the growth swings as the largest modes pass
-    // through the fastest cells. Only a long average is safe. The late one
-    // finds a mode that was faint in the noise.
-    constexpr unsigned int         early = 8, late = 64, rounds = 96;
-    std::array<double, rounds + 1> log_growth{};
-    double norm = norm_of_term(), radius = shift > 0 ? shift : 1;
-    for (unsigned int round = 1; round <= rounds && radius > 0; ++round)
-      {
-        const double scale = 1 / radius, before = norm;
-        sweep({term, term, term, Vectors::probe},
-              {shift > 0 ? TermUse::finish : TermUse::keep,
-               scale,
-               scale * shift - 1,
-               1},
-              0,
-              false);
-        norm = norm_of_term();
-        radius *= norm / before;
-        log_growth[round] = log_growth[round - 1] + std::log(radius);
-      }
-    traced = nullptr;
-    if (!(radius > 0))
-      return 0;
-    return std::exp(
-      std::max((log_growth[rounds] - log_growth[early]) / (rounds - early),
-               (log_growth[rounds] - log_growth[late]) / (rounds - late)));
+    });
+    traced              = nullptr;
+    return radius;
   }
 
   double

@@ -285,9 +285,9 @@ namespace Mimetic
     std::fill(reacted.begin(), reacted.end(), 0.);
     place_diffusion();
     react(step.start);
-    forget_fluxes();
+    start_over(false);
     diffuse(false);
-    if (stages)
+    if (scheme.integrator == Integrator::gauss)
       find_scales();
   }
 

@@ -4,8 +4,8 @@
 
 #include "advection/products/boundary_data.h"
 #include "advection/products/local_product.h"
-#include "advection/products/power_method.h"
 #include "base/position.h"
+#include "base/power_method.h"
 #include "base/ranks.h"
 #include "forms/rough_cochain.h"
 #include "kernels/tensor_product.h"
@@ -195,8 +195,8 @@ namespace Mimetic
                               Moments(complex.degree),
                               rough_cochain(complex, k));
     // The power method is slow where the top of the spectrum is dense.
-    constexpr double margin = 1.05;
-    return margin * radius_by_power_method([&](const double factor) {
+    constexpr double margin = 1.08;
+    return margin * radius_by_power_method(60, [&](const double factor) {
              of_derivative(weights, result.values.data());
              Simd square{};
              for (Simd &value : result.values)

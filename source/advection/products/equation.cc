@@ -6,13 +6,13 @@
 
 #include <cmath>
 
+#include "base/power_method.h"
 #include "base/ranks.h"
 #include "basis/quadrature.h"
 #include "closedness.h"
 #include "forms/layout.h"
 #include "forms/rough_cochain.h"
 #include "local_product.h"
-#include "power_method.h"
 #include "product_traits.h"
 
 namespace Mimetic
@@ -582,12 +582,13 @@ namespace Mimetic
     const FrozenEquation instant  = linear_part(time);
     const StoppingRule   accurate = std::exchange(rule, {1e-4, 1000});
     Cochain              form = rough_cochain(complex, k), rate = form;
-    const double radius = radius_by_power_method([&](const double factor) {
-      rate_of_change(instant, form, rate);
-      form.equ(factor, rate);
-      return form.l2_norm();
-    });
-    rule                = accurate;
+    const double         radius =
+      1.03 * radius_by_power_method(60, [&](const double factor) {
+        rate_of_change(instant, form, rate);
+        form.equ(factor, rate);
+        return form.l2_norm();
+      });
+    rule = accurate;
     return radius;
   }
 } // namespace Mimetic

@@ -214,7 +214,7 @@ namespace Mimetic
     if (is_local())
       return 0;
 
-    StageVector b = make_stage_vector(to, 1), x = b;
+    StageVector b = make_stage_vector(flux, 1), x = b;
     b.block(0) = moments;
     x.block(0) = flux;
     const unsigned int iterations =

@@ -1,175 +1,270 @@
 #include "flux_stages.h"
 
-#include <mimetic/forms/exterior_derivative.h>
-
+#include <algorithm>
 #include <cmath>
+
+#include "base/collective.h"
+#include "time/diffusion_steps.h"
 
 namespace Mimetic
 {
-  FluxStages::FluxStages(const StepperSetting &setting,
-                         Equation             &equation,
-                         FormDiffusion        *diffusion,
-                         Cochain              &form)
-    : complex(setting.complex)
-    , problem(setting.problem)
-    , scheme(setting.scheme)
-    , equation(equation)
-    , diffusion(diffusion)
-    , form(form)
-    , tableau(gauss_tableau(scheme.stages))
-    , has_sources(problem.source || !problem.terms.empty())
-    , solver(scheme.solver)
+  namespace
   {
-    if (equation.has_tau || has_sources)
-      forcings = make_stage_vector(complex.space(equation.k), scheme.stages);
-  }
+    /// Replaces @p x by about (1 + span D E)⁻¹ x, if that is stiff.
+    void
+    damp_diffusion(const FluxStages::Stage &stage,
+                   const double             span,
+                   Cochain                 &x)
+    {
+      if (!(span * stage.radius > 10))
+        return;
+      check_stiffness(span * stage.radius);
+      const double half = span * stage.radius / 2, centre = 1 + half;
+      Cochain      residual = x, change = (x /= centre);
+      double       ratio = half / centre;
+      for (unsigned int i = 1; i < 1.5 * std::sqrt(1 + 2 * half); ++i)
+        {
+          residual.add(-1, change, -span, stage.diffuse(change));
+          const double before =
+            std::exchange(ratio, 1 / (2 * centre / half - ratio));
+          change.sadd(ratio * before, 2 * ratio / half, residual);
+          x += change;
+        }
+    }
+  } // namespace
 
-  void
-  FluxStages::choose_solvers(const double time, const double step_size)
+  FluxStages::FluxStages(const CellComplex &complex,
+                         const unsigned int k,
+                         const Scheme      &scheme,
+                         const Solver       solver)
+    : fluxes(
+        make_stage_vector(complex.space(k - 1).make_cochain(), scheme.stages))
+    , rule{scheme.tolerance, scheme.max_iterations}
+    , has_hanging_faces(complex.has_hanging_faces)
+    , sides(fluxes)
+    , mixed(fluxes.block(0))
+    , product(mixed)
   {
-    if (sigma_solver || tau_solver)
-      return;
-    solver = choose_solver(
-      stage_system(complex, problem, equation.k + (equation.has_tau ? 1 : 0)),
-      solver,
-      scheme.stages,
-      [&] { return step_size * equation.spectral_radius(time); });
-    if (equation.has_sigma)
-      sigma_solver =
-        make_stage_solver(complex.space(equation.k - 1), scheme, solver);
-    if (equation.has_tau)
-      tau_solver = make_stage_solver(complex.space(equation.k), scheme, solver);
-  }
-
-  unsigned int
-  FluxStages::solve(const double time, const double step_size)
-  {
-    std::vector<FrozenEquation> instants;
-    instants.reserve(scheme.stages);
-    for (unsigned int q = 0; q < scheme.stages; ++q)
-      {
-        instants.push_back(
-          equation.at(time + tableau.c[q] * step_size,
-                      has_feedback(problem) ? &guesses.block(q) : nullptr));
-        if (instants[q].source)
-          forcings.block(q) = *instants[q].source;
-        else if (forcings.n_blocks() > 0)
-          forcings.block(q) = 0.;
-      }
-    const FrozenEquation &middle = instants[scheme.stages / 2];
-    if (has_feedback(problem))
-      form = start;
-    equation.impose_inflow(middle, form);
-    if (diffusion != nullptr)
-      {
-        diffusion->begin_step(middle);
-        diffusivities.clear();
-        for (const double fraction : tableau.c)
-          diffusivities.push_back(diffusion->at(time + fraction * step_size));
-      }
-
-    unsigned int iterations = 0;
-    if (equation.needs_tau())
-      {
-        iterations += solve_for(*tau_solver,
-                                &FrozenEquation::of_derivative,
-                                instants,
-                                time,
-                                step_size);
-        forcings -= tau_solver->fluxes;
-      }
-    if (equation.has_sigma)
-      iterations += solve_for(
-        *sigma_solver, &FrozenEquation::of_form, instants, time, step_size);
-    return iterations;
-  }
-
-  void
-  FluxStages::advance(Cochain      &alpha,
-                      const double  step_size,
-                      const double *weights) const
-  {
-    if (equation.has_sigma)
-      {
-        Cochain flux = complex.space(equation.k - 1).make_cochain();
-        add_stages(flux, step_size, weights, sigma_solver->fluxes);
-        alpha -= exterior_derivative(complex, equation.k - 1, flux);
-      }
-    add_stages(alpha, step_size, weights, forcings);
-  }
-
-  double
-  FluxStages::update_guesses(double,
-                             const double step_size,
-                             const bool   is_first)
-  {
-    // The stages of the last step give the first guess.
-    if (guesses.n_blocks() == 0)
-      guesses = make_stage_vector(complex.space(equation.k), scheme.stages);
-    if (is_first)
-      start = form;
-    double square = 0;
-    for (unsigned int q = 0; q < scheme.stages; ++q)
-      {
-        stage = form;
-        advance(stage, step_size, row_of(tableau.a, q));
-        guesses.block(q) -= stage;
-        square += guesses.block(q).norm_sqr();
-        guesses.block(q) = stage;
-      }
-    return square == 0 ? 0 : std::sqrt(square) / guesses.l2_norm();
-  }
-
-  void
-  FluxStages::finish(double, const double step_size)
-  {
-    advance(form, step_size, tableau.b.data());
+    if (solver != Solver::matrix_free)
+      factorization = solver == Solver::direct ? Factorization::complete :
+                                                 Factorization::incomplete;
   }
 
   unsigned int
-  FluxStages::solve_for(StageSolver &stage_solver,
-                        Contraction FrozenEquation::      *term,
-                        const std::vector<FrozenEquation> &instants,
-                        const double                       time,
-                        const double                       step_size)
+  FluxStages::solve(const GaussStep &step,
+                    const Stages    &stages,
+                    const bool       follows)
   {
-    const bool of_derivative = term == &FrozenEquation::of_derivative;
-    const bool is_forced =
-      of_derivative ? has_sources : has_sources || equation.needs_tau();
-    StageVector       &moments = stage_solver.right_hand_side;
-    std::vector<Stage> stages;
-    stages.reserve(instants.size());
-    for (unsigned int q = 0; q < instants.size(); ++q)
+    const auto known = [](const Stage &stage) {
+      const Contraction &own = stage.contraction;
+      return std::tie(stage.form, own.product, own.scale, own.boundary);
+    };
+    for (unsigned int q = 0; q < stages.size(); ++q)
+      if (q > 0 && known(stages[q]) == known(stages[0]))
+        sides.block(q) = sides.block(0);
+      else
+        stages[q].contraction.right_hand_side(*stages[q].form, sides.block(q));
+
+    // Sparse pivoting can lose digits, so exact factors get spot checks.
+    constexpr unsigned int check_interval = 64;
+    const bool             is_exact =
+      renew_factors(step, stages) && !stages[0].diffuse && !has_hanging_faces;
+    if (n_solves++ % check_interval != 0 && is_exact && factors->is_accurate)
       {
-        const Contraction &now = instants[q].*term, &first = instants[0].*term;
-        stages.push_back({now.product, now.scale});
-        if (q > 0 && !is_forced && diffusion == nullptr && !now.boundary &&
-            now.product == first.product && now.scale == first.scale)
+        factors->vmult(fluxes, sides);
+        return 0;
+      }
+
+    for (unsigned int q = 0; q < stages.size(); ++q)
+      if (const auto &own = *stages[q].contraction.product; own.is_local())
+        {
+          own.inverse_mass(sides.block(q), product);
+          sides.block(q) =
+            stages[q].diffuse ? product += stages[q].diffused : product;
+        }
+      else if (stages[q].diffuse)
+        {
+          own.mass(stages[q].diffused, product);
+          sides.block(q) += product;
+        }
+    check_finite(sides.l2_norm());
+
+    for (unsigned int spent = 0;;)
+      {
+        const unsigned int patience =
+          factorization == Factorization::subdomains ? 300 : 80;
+        const bool may_give_up =
+          patience < rule.max_iterations &&
+          (factorization ? factorization != Factorization::complete :
+                           !has_stalled);
+        try
           {
-            moments.block(q) = moments.block(0);
-            continue;
+            const unsigned int count =
+              iterate(step,
+                      stages,
+                      follows && spent == 0,
+                      may_give_up ? patience : rule.max_iterations);
+            if (factors && is_exact && count > 0)
+              factors->is_accurate = false;
+            if (n_solves <= 1)
+              first_iterations = count;
+            extra_iterations +=
+              std::max(count, first_iterations) - first_iterations;
+            return spent + count;
+          }
+        catch (const NoConvergence &)
+          {
+            if (!may_give_up)
+              throw;
           }
 
-        // The form at the stage, less what the unknown fluxes carry.
-        stage = form;
-        add_stages(stage, step_size, row_of(tableau.a, q), forcings);
-        if (of_derivative)
-          now.right_hand_side(exterior_derivative(complex, equation.k, stage),
-                              moments.block(q));
+        // Incomplete factors of a matrix that is mostly skew are unstable, and
+        // so is a local product on a subdomain that lets nothing out.
+        spent += patience;
+        has_stalled = true;
+        factors.reset();
+        if (factorization == Factorization::incomplete)
+          factorization = Factorization::subdomains;
         else
-          now.right_hand_side(stage, moments.block(q));
-        if (diffusion != nullptr)
-          stages.back().diffusion = StageDiffusion{
-            of_derivative ?
-              diffusion->of_derivative(diffusivities[q], stage, true) :
-              diffusion->sigma_of(diffusivities[q], stage),
-            [this, q, of_derivative](const Cochain &flux) {
-              return diffusion->of_derivative(diffusivities[q],
-                                              flux,
-                                              of_derivative);
-            },
-            diffusivities[q].radius};
+          factorization.reset();
+        renew_factors(step, stages);
       }
-    return stage_solver.solve(stages, time, step_size);
+  }
+
+  bool
+  FluxStages::renew_factors(const GaussStep &step, const Stages &stages)
+  {
+    if (!factorization)
+      return false;
+    const Contraction &middle = stages[stages.size() / 2].contraction;
+    const double       length = step.size * middle.scale;
+    const bool         is_frozen =
+      std::all_of(stages.begin(), stages.end(), [&](const Stage &stage) {
+        return stage.contraction.product == middle.product &&
+               stage.contraction.scale == middle.scale;
+      });
+    const bool is_same = factors && factors->flux_operator == middle.product;
+    if (is_frozen && is_same && factors->step_size == length)
+      return true;
+
+    constexpr unsigned int iterations_worth_a_factorization = 50;
+    if (factors && extra_iterations <= iterations_worth_a_factorization &&
+        length <= 2 * factors->step_size && length >= factors->step_size / 2 &&
+        (is_same || !is_frozen || stages.size() == 1))
+      return false;
+    factors.emplace(middle.product, step.tableau.a, length, *factorization);
+    n_solves = extra_iterations = 0;
+    return is_frozen;
+  }
+
+  void
+  FluxStages::apply(const GaussStep   &step,
+                    const Stages      &stages,
+                    const StageVector &in,
+                    StageVector       &out)
+  {
+    for (unsigned int q = 0; q < stages.size(); ++q)
+      {
+        const auto &[own, scale, boundary] = stages[q].contraction;
+        own->contract_derivative(step.stage(q, in).change.add_to(mixed = 0.),
+                                 product);
+        const Cochain &flux = stages[q].diffuse ?
+                                (mixed = stages[q].diffuse(mixed)) +=
+                                in.block(q) :
+                                in.block(q);
+        if (own->is_local())
+          {
+            own->inverse_mass(product, out.block(q));
+            out.block(q).sadd(scale, 1, flux);
+          }
+        else
+          {
+            own->mass(flux, out.block(q));
+            out.block(q).add(scale, product);
+          }
+      }
+  }
+
+  void
+  FluxStages::precondition(const GaussStep   &step,
+                           const Stages      &stages,
+                           const StageVector &in,
+                           StageVector       &out)
+  {
+    // Factors take moments, and the rest takes fluxes.
+    for (unsigned int q = 0; q < stages.size(); ++q)
+      if (const auto &own = *stages[q].contraction.product;
+          own.is_local() != factors.has_value())
+        out.block(q) = in.block(q);
+      else if (factors)
+        factors->flux_operator->mass(in.block(q), out.block(q));
+      else
+        own.inverse_mass(in.block(q), out.block(q));
+    if (factors)
+      factors->vmult(out, out);
+    // Over a long step, the spectrum 1 + Δt a λ winds round the origin, where
+    // restarts stall. Times a⁻¹ it lies in the right half plane.
+    else if (has_stalled)
+      mix_stages(inverse(step.tableau.a), StageVector(out), out);
+
+    // The geometric mean of the eigenvalues of a, whose product is s! / (2s)!.
+    const double s = stages.size();
+    const double typical =
+      std::exp((std::lgamma(s + 1) - std::lgamma(2 * s + 1)) / s);
+    for (unsigned int q = 0; q < stages.size(); ++q)
+      damp_diffusion(stages[q], typical * step.size, out.block(q));
+  }
+
+  unsigned int
+  FluxStages::iterate(const GaussStep   &step,
+                      const Stages      &stages,
+                      const bool         follows,
+                      const unsigned int most_iterations)
+  {
+    StageVector work(fluxes);
+    precondition(step, stages, sides, fluxes);
+    double scale = fluxes.l2_norm();
+    if (!factors && follows && step.prediction)
+      mix_stages(*step.prediction, work, fluxes);
+    else if (!factors && has_stalled)
+      fluxes = 0.;
+    work.reinit(0);
+
+    const auto size = [&](const StageVector &side) {
+      double square = 0;
+      for (unsigned int q = 0; q < stages.size(); ++q)
+        {
+          const auto &own = *stages[q].contraction.product;
+          if (!own.is_local())
+            own.inverse_mass(side.block(q), product);
+          square += (own.is_local() ? side.block(q) : product).norm_sqr();
+        }
+      return std::sqrt(square);
+    };
+    // Approximate factors can amplify so much that GMRES misjudges its own
+    // residual. Starting again from the result corrects that, if anything does.
+    unsigned int iterations = 0;
+    for (unsigned int pass = 1; pass <= 3 && std::isfinite(scale); ++pass)
+      {
+        iterations +=
+          solve_by_gmres([&](const auto &in,
+                             auto       &out) { apply(step, stages, in, out); },
+                         [&](const auto &in, auto &out) {
+                           precondition(step, stages, in, out);
+                         },
+                         sides,
+                         fluxes,
+                         scale,
+                         {rule.tolerance, most_iterations});
+        if (!factors || factorization == Factorization::complete)
+          return iterations;
+        apply(step, stages, fluxes, work = fluxes);
+        if (size(work -= sides) <= 100 * rule.tolerance * size(sides))
+          return iterations;
+        scale = std::pow(0.1, pass) * fluxes.l2_norm();
+      }
+    throw everywhere(
+      NoConvergence("The solver did not converge: its preconditioner is "
+                    "unstable. Take shorter steps, or use the direct solver."));
   }
 } // namespace Mimetic

@@ -1,83 +1,96 @@
 #pragma once
 
-#include "advection/diffusion/form_diffusion.h"
-#include "operator.h"
-#include "solver_choice.h"
+#include "advection/products/equation.h"
+#include "time/gauss_method.h"
+#include "time/stage_factors.h"
 
 namespace Mimetic
 {
   /**
-   * Stages of an Equation whose unknowns are the fluxes. A step ends with
-   * α ← α - E σ̄ + r̄, where σ̄ is the flux integrated over the step. So the
-   * vanishing of dα does not depend on how well σ̄ was solved for.
+   * Solves for the fluxes at the stages of a Gauss step,
    *
-   * Since L commutes with E, β = E α obeys β' = -E τ with τ = ι β, whatever α
-   * does. So a step finds the stages of τ from β alone, and then those of σ
-   * with τ as a source. Both are the same kind of system, one degree apart.
+   *   M_q σ_q + Δt Σ_r a(q, r) B_q E σ_r = B_q α_q + b_q,
+   *
+   * where α_q is the form at a stage, less what these fluxes carry.
+   *
+   * With factors, the system frozen at the middle of the step preconditions
+   * GMRES, and is kept for as long as it serves. If it is the system itself,
+   * there is nothing to iterate. Without them, the preconditioner is M⁻¹, which
+   * leaves a spectrum that depends on the Courant number alone. When an
+   * iteration stalls, as it may over a long step, the solver turns for good to
+   * a more robust and more costly one.
+   *
+   * Diffusion adds M_q D_q to B_q. Where it is stiff, Chebyshev's iteration for
+   * each stage alone joins the preconditioner. All members are collective.
    */
-  class FluxStages : public GaussStages
+  class FluxStages
   {
   public:
-    /// It advances the @p form. The @p diffusion may be null. All outlive it.
-    FluxStages(const StepperSetting &setting,
-               Equation             &equation,
-               FormDiffusion        *diffusion,
-               Cochain              &form);
+    /// The system at one Gauss instant.
+    struct Stage
+    {
+      Contraction contraction;
+      /// α_q. Stages that share it save work.
+      std::shared_ptr<const Cochain> form;
+      /// With diffusion: D α_q; and D E, with eigenvalues from 0 to the radius.
+      Cochain                                 diffused = {};
+      std::function<Cochain(const Cochain &)> diffuse  = {};
+      double                                  radius   = 0;
+    };
+    using Stages = std::vector<Stage>;
 
-    /// Does so before the first step, which the equation has not yet begun.
-    void
-    choose_solvers(double time, double step_size);
+    /// For the contraction of @p k-forms, with a @p solver that is not
+    /// automatic.
+    FluxStages(const CellComplex &complex,
+               unsigned int       k,
+               const Scheme      &scheme,
+               Solver             solver);
 
+    /// Finds the #fluxes, and returns the iterations. If the system @p follows
+    /// the last one, their old values help.
     unsigned int
-    solve(double time, double step_size) override;
+    solve(const GaussStep &step, const Stages &stages, bool follows = true);
 
-    double
-    update_guesses(double time, double step_size, bool is_first) override;
-
-    void
-    finish(double time, double step_size) override;
-
-    double
-    cheap_stiffness() const override
-    {
-      return nearest_pole(scheme.stages);
-    }
-
-    std::string
-    solver_name() const override
-    {
-      return name_of_solver(solver);
-    }
+    StageVector fluxes;
 
   private:
-    /// Finds the stages of σ or τ, with the #forcings as they stand.
-    unsigned int
-    solve_for(StageSolver &stage_solver,
-              Contraction FrozenEquation::      *term,
-              const std::vector<FrozenEquation> &instants,
-              double                             time,
-              double                             step_size);
+    /// Renews stale factors once they have cost as much as new ones. Returns
+    /// whether they are those of the system.
+    bool
+    renew_factors(const GaussStep &step, const Stages &stages);
 
-    /// Adds the rates of the stages to @p alpha, times these @p weights.
+    /// The left side. A local product's is times M⁻¹, and so are its #sides.
     void
-    advance(Cochain &alpha, double step_size, const double *weights) const;
+    apply(const GaussStep   &step,
+          const Stages      &stages,
+          const StageVector &in,
+          StageVector       &out);
 
-    const CellComplex   &complex;
-    const Problem       &problem;
-    const Scheme        &scheme;
-    Equation            &equation;
-    FormDiffusion *const diffusion;
-    Cochain             &form;
-    const Tableau        tableau;
-    /// Whether there is a source or a term.
-    const bool                   has_sources;
-    Solver                       solver;
-    std::unique_ptr<StageSolver> sigma_solver, tau_solver;
-    /// The source less τ at each stage. Empty if there is neither.
-    StageVector forcings;
-    /// With feedback: α at each stage, and at the start of the step.
-    StageVector                              guesses;
-    Cochain                                  start, stage;
-    std::vector<FormDiffusion::Coefficients> diffusivities;
+    /// The approximate inverse of that.
+    void
+    precondition(const GaussStep   &step,
+                 const Stages      &stages,
+                 const StageVector &in,
+                 StageVector       &out);
+
+    /// One attempt with the present preconditioner.
+    unsigned int
+    iterate(const GaussStep &step,
+            const Stages    &stages,
+            bool             follows,
+            unsigned int     most_iterations);
+
+    const StoppingRule rule;
+    const bool         has_hanging_faces;
+    /// Absent for the matrix-free solver.
+    std::optional<Factorization> factorization;
+    bool                         has_stalled = false;
+    StageVector                  sides;
+    Cochain                      mixed, product;
+
+    std::optional<StageFactors> factors;
+    /// Their solves, the iterations of the first, and how far others passed
+    /// that.
+    unsigned int n_solves = 0, first_iterations = 0, extra_iterations = 0;
   };
 } // namespace Mimetic

@@ -4,14 +4,15 @@
 
 #include "advection/diffusion/split_diffusion.h"
 #include "advection/flow/coefficients.h"
-#include "advection/products/power_method.h"
 #include "advection/products/product_traits.h"
 #include "advection/velocities/courant.h"
+#include "base/power_method.h"
 #include "base/ranks.h"
 #include "flux_stages.h"
 #include "forms/rough_cochain.h"
 #include "kernels/weighted_sum.h"
 #include "moment_operators.h"
+#include "solver_choice.h"
 
 namespace Mimetic
 {
@@ -21,9 +22,14 @@ namespace Mimetic
      * Explicit stages run on the cells' Moments, whose rounding reaches dα. So
      * where α' = -E σ is all, the steps sum σ as well. The state is then formed
      * from that sum with the incidence matrix, and every few steps the moments
-     * start anew from it. Gauss stages work on the cochain itself.
+     * start anew from it.
+     *
+     * Gauss stages work on the cochain itself. Since L commutes with E, β = E α
+     * obeys β' = -E τ with τ = ι β, whatever α does. So a step finds the stages
+     * of τ from β alone, and then those of σ with τ as a source. Both are the
+     * same kind of system, one degree apart.
      */
-    class FormOperator : public Operator
+    class FormOperator : public Operator, public ImplicitSystem
     {
     public:
       explicit FormOperator(const StepperSetting &setting)
@@ -90,13 +96,15 @@ namespace Mimetic
                  const double direction) override
       {
         const Scheme &scheme = setting.scheme;
-        if (!is_explicit)
-          stages->choose_solvers(time, size);
+        if (!is_explicit && !sigma_stages && !tau_stages)
+          choose_solvers(time, size);
         equation.begin_step(time,
                             size,
                             direction,
                             is_explicit ? scheme.order : scheme.stages);
         equation.check_inflow(cochain);
+        if (!is_explicit && has_feedback(problem))
+          at_start = cochain;
         if (!is_explicit)
           return;
         start = instant_time = time;
@@ -147,41 +155,116 @@ namespace Mimetic
         return 0;
       }
 
-      void
-      find_rate(const RateStage &stage) override
+      Cochain
+      make_rate() const override
       {
-        combine(stage.factors, work);
+        return is_explicit ? Cochain(form.values.size() * simd_width) : cochain;
+      }
+
+      void
+      find_rate(const RateStage &stage, Cochain &rate) override
+      {
+        combine(stage.change, work);
         move_to_stage(stage.time, work);
-        if (rates.size() <= stage.rate)
-          rates.resize(stage.rate + 1, work);
-        CellValues &rate = rates[stage.rate];
         evaluate(work,
                  [&](const unsigned int batch,
                      const Simd        *loss,
                      const Simd        *sigma) {
                    add_to_flux_sum(batch, stage.share, sigma);
                    std::transform(loss,
-                                  loss + rate.size,
-                                  rate.batch(batch),
+                                  loss + work.size,
+                                  as_lanes(rate) + batch * work.size,
                                   std::negate());
                  });
       }
 
       void
-      add_rates(const std::vector<double> &factors) override
+      advance(const StageSum &change) override
       {
-        combine(factors, form);
+        if (is_explicit)
+          combine(change, form);
+        else
+          change.add_to(cochain);
       }
 
-      GaussStages &
-      gauss_stages() override
+      Cochain
+      form_after(const StageSum &change) override
       {
-        if (!stages)
-          stages.emplace(setting,
-                         equation,
-                         diffusion ? &*diffusion : nullptr,
-                         cochain);
-        return *stages;
+        Cochain sum = cochain;
+        change.add_to(sum);
+        return sum;
+      }
+
+      unsigned int
+      solve_stages(const GaussStep &step, StageVector &rates) override
+      {
+        std::vector<FrozenEquation> instants(rates.n_blocks());
+        rates = 0.;
+        for (unsigned int q = 0; q < instants.size(); ++q)
+          {
+            instants[q] =
+              equation.at(step.instant(q),
+                          step.guesses.empty() ? nullptr : &step.guesses[q]);
+            if (instants[q].source)
+              rates.block(q) += *instants[q].source;
+          }
+        if (has_feedback(problem))
+          cochain = at_start;
+        equation.impose_inflow(instants[instants.size() / 2], cochain);
+        std::vector<FormDiffusion::Coefficients> diffusivities;
+        if (diffusion)
+          diffusion->begin_step(instants[instants.size() / 2]);
+        for (unsigned int q = 0; q < instants.size() && diffusion; ++q)
+          diffusivities.push_back(diffusion->at(step.instant(q)));
+
+        const auto stages_of = [&](const bool is_tau) {
+          const bool is_forced = problem.source || !problem.terms.empty() ||
+                                 diffusion || (!is_tau && equation.needs_tau());
+          FluxStages::Stages stages(instants.size());
+          for (unsigned int q = 0; q < stages.size(); ++q)
+            {
+              FluxStages::Stage &stage = stages[q];
+              stage.contraction =
+                is_tau ? instants[q].of_derivative : instants[q].of_form;
+              stage.form = stages[0].form;
+              if (q > 0 && !is_forced)
+                continue;
+              const Cochain known = form_after(step.stage(q, rates).change);
+              stage.form          = std::make_shared<Cochain>(
+                is_tau ? exterior_derivative(complex, equation.k, known) :
+                                  known);
+              if (!diffusion)
+                continue;
+              stage.diffuse =
+                [this, is_tau, now = diffusivities[q]](const Cochain &flux) {
+                  return diffusion->of_derivative(now, flux, is_tau);
+                };
+              stage.diffused = is_tau ?
+                                 stage.diffuse(known) :
+                                 diffusion->sigma_of(diffusivities[q], known);
+              stage.radius   = diffusivities[q].radius;
+            }
+          return stages;
+        };
+        unsigned int count = 0;
+        if (equation.needs_tau())
+          {
+            count += tau_stages->solve(step, stages_of(true));
+            rates -= tau_stages->fluxes;
+          }
+        if (equation.has_sigma)
+          count += sigma_stages->solve(step, stages_of(false));
+        for (unsigned int q = 0; q < instants.size() && equation.has_sigma; ++q)
+          rates.block(q) -= exterior_derivative(complex,
+                                                equation.k - 1,
+                                                sigma_stages->fluxes.block(q));
+        return count;
+      }
+
+      std::string
+      solver_name() const override
+      {
+        return name_of_solver(solver);
       }
 
       double
@@ -208,6 +291,21 @@ namespace Mimetic
       }
 
     private:
+      /// Before the equation begins the first step, which a probe would end.
+      void
+      choose_solvers(const double time, const double size)
+      {
+        const unsigned int k = equation.k;
+        solver               = choose_solver(
+          stage_system(complex, problem, equation.has_tau ? k + 1 : k),
+          setting.scheme,
+          [&] { return size * equation.spectral_radius(time); });
+        if (equation.has_sigma)
+          sigma_stages.emplace(complex, k, setting.scheme, solver);
+        if (equation.has_tau)
+          tau_stages.emplace(complex, k + 1, setting.scheme, solver);
+      }
+
       bool
       sums_flux() const
       {
@@ -302,15 +400,14 @@ namespace Mimetic
         restart_from_state();
       }
 
-      /// `sum` = α + Σ_r factors[r] K_r.
+      /// `sum` = α + `change`.
       void
-      combine(const std::vector<double> &factors, CellValues &sum) const
+      combine(const StageSum &change, CellValues &sum) const
       {
-        std::vector<WeightedArray> terms{{form.values.data(), 1}};
-        for (unsigned int r = 0; r < factors.size(); ++r)
-          if (factors[r] != 0)
-            terms.push_back({rates[r].values.data(), factors[r]});
-        write_weighted_sum(terms, 0, sum.values.size(), sum.values.data());
+        write_weighted_sum(change.after(form.values.data()),
+                           0,
+                           sum.values.size(),
+                           sum.values.data());
       }
 
       /// The first of the two contractions that the equation has.
@@ -349,22 +446,27 @@ namespace Mimetic
       {
         CellValues noise =
           operators.to_moments(equation.k, rough_cochain(complex, equation.k));
-        return radius_by_power_method([&](const double factor) {
-          Simd square{};
-          operators.evaluate(
-            linear,
-            noise,
-            [&](const unsigned int batch, const Simd *loss, const Simd *) {
-              Simd *values = noise.batch(batch);
-              for (unsigned int i = 0; i < noise.size; ++i)
-                {
-                  values[i] = factor * (loss[i] - centre * values[i]);
-                  square += values[i] * values[i];
-                }
-            });
-          return std::sqrt(
-            over_ranks(MPI_SUM, sum_of_lanes(square), complex.communicator));
-        });
+        return 1.03 * radius_by_power_method(60, [&](const double factor) {
+                 Simd square{};
+                 operators.evaluate(linear,
+                                    noise,
+                                    [&](const unsigned int batch,
+                                        const Simd        *loss,
+                                        const Simd *) {
+                                      Simd *values = noise.batch(batch);
+                                      for (unsigned int i = 0; i < noise.size;
+                                           ++i)
+                                        {
+                                          values[i] =
+                                            factor *
+                                            (loss[i] - centre * values[i]);
+                                          square += values[i] * values[i];
+                                        }
+                                    });
+                 return std::sqrt(over_ranks(MPI_SUM,
+                                             sum_of_lanes(square),
+                                             complex.communicator));
+               });
       }
 
       const StepperSetting setting;
@@ -377,14 +479,16 @@ namespace Mimetic
       std::optional<FormDiffusion>  diffusion;
       std::optional<SplitDiffusion> split;
 
-      Cochain                   cochain;
-      bool                      cochain_is_current = true;
-      std::optional<FluxStages> stages;
+      Cochain cochain;
+      bool    cochain_is_current = true;
+      /// For Gauss steps. With feedback, each solve begins from α at the start.
+      Solver                    solver = setting.scheme.solver;
+      std::optional<FluxStages> sigma_stages, tau_stages;
+      Cochain                   at_start;
       /// α; and the term of a low-storage method, or else a stage.
-      CellValues              form, work;
-      std::vector<CellValues> rates;
-      FrozenEquation          instant;
-      double                  start = 0, step_size = 0, instant_time = 0;
+      CellValues     form, work;
+      FrozenEquation instant;
+      double         start = 0, step_size = 0, instant_time = 0;
       /// Those of the step's mass solves.
       unsigned int iterations = 0;
 

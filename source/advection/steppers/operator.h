@@ -7,7 +7,6 @@
 #include <optional>
 
 #include "advection/reactions/splitting_watch.h"
-#include "time/gauss_step.h"
 #include "time/power_series.h"
 
 namespace Mimetic
@@ -71,10 +70,6 @@ namespace Mimetic
     /// After the integrator: takes the second half, limits, and books.
     virtual StepReport
     end_step() = 0;
-
-    /// What Gauss collocation works on.
-    virtual GaussStages &
-    gauss_stages() = 0;
 
     /// An estimate of the spectral radius of the Lie derivative at @p time.
     virtual double

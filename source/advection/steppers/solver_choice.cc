@@ -2,9 +2,11 @@
 
 #include <mimetic/forms/form_space.h>
 
+#include <array>
 #include <cmath>
 
 #include "base/ranks.h"
+#include "time/krylov_solver.h"
 
 namespace Mimetic
 {
@@ -24,8 +26,7 @@ namespace Mimetic
 
   Solver
   choose_solver(const StageSystem             &system,
-                const Solver                   wanted,
-                const unsigned int             stages,
+                const Scheme                  &scheme,
                 const std::function<double()> &stiffness)
   {
     const auto &[lattice,
@@ -33,17 +34,18 @@ namespace Mimetic
                  n_fluxes,
                  ranks,
                  has_hanging_faces,
-                 is_steady] = system;
+                 is_steady]   = system;
+    const unsigned int stages = scheme.stages;
     if (has_hanging_faces)
       {
-        if (wanted == Solver::direct || wanted == Solver::krylov)
+        if (has_matrices(scheme.solver))
           throw everywhere(
             InputError("The direct and the Krylov solver need a mesh without "
                        "hanging faces. Use the matrix-free solver, or auto."));
         return Solver::matrix_free;
       }
-    if (wanted != Solver::automatic)
-      return wanted;
+    if (scheme.solver != Solver::automatic)
+      return scheme.solver;
 
     const double interior = lattice.components.size() *
                             std::pow(lattice.p + 1, lattice.k) *
@@ -63,20 +65,23 @@ namespace Mimetic
     return fill <= 10 ? Solver::direct : Solver::krylov;
   }
 
-  std::unique_ptr<StageSolver>
-  make_stage_solver(const FormSpace &space,
-                    const Scheme    &scheme,
-                    const Solver     solver)
+  double
+  solver_bytes(const StageSystem &system,
+               const unsigned int stages,
+               const Solver       solver)
   {
-    std::optional<Factorization> factorization;
-    if (solver != Solver::matrix_free)
-      factorization = solver == Solver::direct ? Factorization::complete :
-                                                 Factorization::incomplete;
-    return std::make_unique<StageSolver>(space,
-                                         gauss_tableau(scheme.stages),
-                                         factorization,
-                                         StoppingRule{scheme.tolerance,
-                                                      scheme.max_iterations});
+    const Lattice &fluxes = system.fluxes;
+    if (!has_matrices(solver))
+      return 8. * stages * (6 + gmres_basis_size(stages * system.n_fluxes)) *
+             system.n_fluxes / system.n_cells;
+    const double on_face = 2. * double(fluxes.on_face(0).size());
+    // The fill of a nested dissection.
+    const double fill = solver != Solver::direct ? 0 :
+                        fluxes.dim < 3 ? 73 * std::log2(system.n_cells) :
+                                         670 * std::cbrt(system.n_cells);
+    return std::ceil(stages / 2.) *
+           (16. * fluxes.size * fluxes.size +
+            (96. * fluxes.dim * fluxes.dim + fill) * on_face * on_face);
   }
 
   std::string

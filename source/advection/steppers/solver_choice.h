@@ -1,10 +1,10 @@
 #pragma once
 
 #include <mimetic/advection/problem.h>
+#include <mimetic/basis/lattice.h>
 
 #include <functional>
-
-#include "time/stage_solver.h"
+#include <string>
 
 namespace Mimetic
 {
@@ -25,31 +25,26 @@ namespace Mimetic
                unsigned int       k);
 
   /**
-   * The @p wanted solver or, if that is automatic, the one that is expected to
-   * be fastest. @p stiffness gives the step size times the spectral radius, and
-   * is called only if that decides.
+   * The solver of a @p scheme or, if that is automatic, the one that is
+   * expected to be fastest. @p stiffness gives the step size times the spectral
+   * radius, and is called only if that decides.
    */
   Solver
   choose_solver(const StageSystem             &system,
-                Solver                         wanted,
-                unsigned int                   stages,
+                const Scheme                  &scheme,
                 const std::function<double()> &stiffness);
 
-  /// The @p solver for the stages of a @p scheme, with fluxes in this @p space.
-  std::unique_ptr<StageSolver>
-  make_stage_solver(const FormSpace &space,
-                    const Scheme    &scheme,
-                    Solver           solver);
+  inline bool
+  has_matrices(const Solver solver)
+  {
+    return solver == Solver::direct || solver == Solver::krylov;
+  }
 
-  /// As GaussStages::solver_name().
+  /// For each cell, the bytes that FluxStages take with a @p solver.
+  double
+  solver_bytes(const StageSystem &system, unsigned int stages, Solver solver);
+
+  /// Nothing for one that is not chosen yet.
   std::string
   name_of_solver(Solver solver);
-
-  /// The distance of the nearest pole of a step's Padé approximant. Any step is
-  /// stable, but beyond this one iterations grow.
-  inline double
-  nearest_pole(const unsigned int stages)
-  {
-    return 1.3 * stages + 0.7;
-  }
 } // namespace Mimetic

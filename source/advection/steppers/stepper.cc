@@ -8,12 +8,15 @@ namespace Mimetic
   Stepper::Stepper(const StepperSetting     &setting,
                    std::unique_ptr<Operator> made)
     : scheme(setting.scheme)
-    , is_linear(!has_feedback(setting.problem))
     , dissipates(traits_of(scheme).dissipates)
     , system(std::move(made))
   {
     if (scheme.integrator == Integrator::gauss)
-      stages = &system->gauss_stages();
+      stages.emplace(*system,
+                     scheme.stages,
+                     !has_feedback(setting.problem),
+                     StoppingRule{scheme.tolerance, scheme.max_iterations},
+                     setting.complex.communicator);
     else
       method.emplace(*system, scheme.order, dissipates);
   }
@@ -36,11 +39,7 @@ namespace Mimetic
     if (method)
       method->step(time, step_size);
     else
-      iterations = gauss_step(*stages,
-                              is_linear,
-                              {scheme.tolerance, scheme.max_iterations},
-                              time,
-                              step_size);
+      iterations = stages->step(time, step_size);
     StepReport report = system->end_step();
     report.iterations += iterations;
     return report;

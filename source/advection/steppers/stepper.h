@@ -4,6 +4,7 @@
 #include <string>
 
 #include "operator.h"
+#include "time/gauss_method.h"
 #include "time/runge_kutta.h"
 
 namespace Mimetic
@@ -69,10 +70,10 @@ namespace Mimetic
 
   private:
     const Scheme                   &scheme;
-    const bool                      is_linear, dissipates;
+    const bool                      dissipates;
     const std::unique_ptr<Operator> system;
     /// One of the two.
     std::optional<ExplicitMethod> method;
-    GaussStages                  *stages = nullptr;
+    std::optional<GaussMethod>    stages;
   };
 } // namespace Mimetic

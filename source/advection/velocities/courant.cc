@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/collective.h"
+#include "base/power_method.h"
 #include "forms/cell_geometry.h"
 
 namespace Mimetic
@@ -39,24 +40,24 @@ namespace Mimetic
   }
 
   double
-  KnownCrossingRates::at(const double time)
+  KnownRates::at(const double time)
   {
     if (velocity.has_fixed_shape() && !of_fixed_shape)
-      of_fixed_shape = crossing_rate(complex, velocity, time);
+      of_fixed_shape = measure(complex, velocity, time);
     if (of_fixed_shape)
       return std::abs(velocity.amplitude(time)) * *of_fixed_shape;
 
     const auto parts = velocity.steady_shapes(complex, time);
     if (parts.empty())
       return std::abs(velocity.amplitude(time)) *
-             crossing_rate(complex, velocity, time);
+             measure(complex, velocity, time);
     const auto known = std::exchange(of_shapes, {});
     double     rate  = 0;
     for (const auto &[shape, weight] : parts)
       {
         of_shapes[shape] = known.count(shape) != 0 ?
                              known.at(shape) :
-                             crossing_rate(complex, *shape, 0);
+                             measure(complex, *shape, 0);
         rate += std::abs(weight) * of_shapes[shape];
       }
     return rate;
@@ -68,23 +69,19 @@ namespace Mimetic
     // The power method on Legendre coefficients. The extreme mode is real, and
     // repeats in the next cell with the sign (-1)^(p+1).
     std::vector<double> mode(p + 1, 1.), rate(p + 1);
-    double              radius = 0;
-    for (unsigned int round = 0; round < 200; ++round)
-      {
-        double outflow = 0;
-        for (const double coefficient : mode)
-          outflow += coefficient;
-        for (unsigned int i = 0; i <= p; ++i)
-          {
-            rate[i] = (i + p) % 2 == 0 ? 2 * outflow : 0;
-            for (unsigned int j = (i + 1) % 2; j < i; j += 2)
-              rate[i] -= 2 * mode[j];
-            rate[i] *= 2 * i + 1;
-          }
-        radius = std::abs(rate[p]);
-        for (unsigned int i = 0; i <= p; ++i)
-          mode[i] = rate[i] / rate[p];
-      }
-    return radius;
+    return radius_by_power_method(240, [&](const double factor) {
+      double outflow = 0;
+      for (const double coefficient : mode)
+        outflow += coefficient;
+      for (unsigned int i = 0; i <= p; ++i)
+        {
+          rate[i] = (i + p) % 2 == 0 ? 2 * outflow : 0;
+          for (unsigned int j = (i + 1) % 2; j < i; j += 2)
+            rate[i] -= 2 * mode[j];
+          rate[i] *= factor * (2 * i + 1);
+        }
+      mode.swap(rate);
+      return std::abs(mode[p]);
+    });
   }
 } // namespace Mimetic

@@ -2,6 +2,7 @@
 
 #include <mimetic/advection/velocity.h>
 
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -16,14 +17,22 @@ namespace Mimetic
                 const Velocity    &velocity,
                 double             time);
 
-  /// A bound on that of a whole velocity. It keeps those of its steady shapes.
-  class KnownCrossingRates
+  /// A bound on some rate of a whole velocity, from those of its shapes. It
+  /// keeps those of the steady ones.
+  class KnownRates
   {
   public:
-    /// Both have to outlive this object.
-    KnownCrossingRates(const CellComplex &complex, const Velocity &velocity)
+    /// As crossing_rate().
+    using Measure =
+      std::function<double(const CellComplex &, const Velocity &, double time)>;
+
+    /// The first two have to outlive this object.
+    KnownRates(const CellComplex &complex,
+               const Velocity    &velocity,
+               Measure            measure = crossing_rate)
       : complex(complex)
       , velocity(velocity)
+      , measure(std::move(measure))
     {}
 
     /// Collective.
@@ -33,6 +42,7 @@ namespace Mimetic
   private:
     const CellComplex    &complex;
     const Velocity       &velocity;
+    const Measure         measure;
     std::optional<double> of_fixed_shape;
     /// Those of the last sum.
     std::map<std::shared_ptr<const Velocity>, double> of_shapes;

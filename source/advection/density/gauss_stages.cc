@@ -1,0 +1,147 @@
+#include "advection/velocities/courant.h"
+#include "density_system.h"
+
+// The members of DensitySystem that serve the stages of a Gauss step.
+namespace Mimetic
+{
+  IterableSystem::Traits
+  DensitySystem::traits() const
+  {
+    return {has_kernel,
+            (has_kernel || is_diffusion_in_f) && !has_matrices(scheme.solver),
+            is_steady(),
+            has_inflow_or_source || diffusion || has_feedback(problem),
+            has_ratios && is_diffusion_in_f,
+            scales};
+  }
+
+  double
+  DensitySystem::stiffness() const
+  {
+    return step.step_size *
+             radius_of_unit_rate.value_or(upwind_radius(cells.complex.degree)) *
+             step.flow.mean.norm(&FlowShape::crossing_rate) +
+           collocated_stiffness();
+  }
+
+  IterableSystem::LongStep
+  DensitySystem::long_step()
+  {
+    // The matrices hold the transport alone, so they are of no help to a
+    // diffusion that is stiffer. And the kernel takes more care of a narrow
+    // inflow of mixing ratios.
+    if (scheme.solver == Solver::automatic ?
+          is_diffusion_in_f || (has_ratios && has_kernel) :
+          2 * collocated_stiffness() > stiffness())
+      return LongStep::gmres;
+    if (solver == Solver::automatic)
+      solver =
+        choose_solver(stage_system(cells.complex, problem, cells.complex.dim),
+                      scheme,
+                      [&] { return stiffness(); });
+    if (solver == Solver::matrix_free && (has_kernel || is_diffusion_in_f))
+      return LongStep::gmres;
+    if (!sub_face_fluxes)
+      sub_face_fluxes.emplace(cells, problem, scheme)
+        .begin_step(step.start, step.step_size, direction);
+    if (!flux_stages)
+      flux_stages.emplace(cells.complex, cells.complex.dim, scheme, solver);
+    return is_diffusion_in_f ? LongStep::gmres_with_inverse :
+                               LongStep::solve_stages;
+  }
+
+  Cochain
+  DensitySystem::form_after(const StageSum &change)
+  {
+    return cochain_of(change.after(y), 0);
+  }
+
+  Cochain
+  DensitySystem::cochain_of(const std::vector<WeightedArray> &terms,
+                            const unsigned int                field)
+  {
+    Cochain density(cochain.get_partitioner());
+    traced = nullptr;
+    write_cochain(weighted_sum(terms, field * size, size, term), density);
+    return density;
+  }
+
+  void
+  DensitySystem::freeze(const GaussStep &gauss)
+  {
+    for (unsigned int q = 0; q < scheme.stages; ++q)
+      {
+        frozen[q].guess = gauss.guesses[q];
+        frozen[q].renew(gauss.instant(q));
+      }
+    if (sub_face_fluxes)
+      sub_face_fluxes->forget_instants();
+  }
+
+  unsigned int
+  DensitySystem::solve_stages(const GaussStep &gauss, StageVector &rates)
+  {
+    start_over(false);
+    step.sample_boundary();
+    rates = 0.;
+    for (unsigned int q = 0;
+         q < scheme.stages && (has_forcing || !problem.terms.empty());
+         ++q)
+      {
+        move_to(gauss.instant(q));
+        std::fill_n(term, n_fields * size, Simd{});
+        traced           = nullptr;
+        Simd *const rate = as_lanes(rates.block(q));
+        sweep({term, rate, rate, Vectors::sources_alone},
+              {TermUse::compare},
+              gauss.stage(q, rates).share,
+              true);
+      }
+    return add_transport(gauss, rates, true);
+  }
+
+  unsigned int
+  DensitySystem::add_transport(const GaussStep &gauss,
+                               StageVector     &rates,
+                               const bool       of_state)
+  {
+    const bool   is_forced = !of_state || has_forcing || !problem.terms.empty();
+    unsigned int iterations = 0;
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        FluxStages::Stages stages(scheme.stages);
+        for (unsigned int q = 0; q < scheme.stages; ++q)
+          {
+            Contraction &own = stages[q].contraction =
+              contraction(field, gauss.instant(q));
+            // The fields differ only in their inflow, so one matrix serves all.
+            own.product  = contraction(0, gauss.instant(q)).product;
+            own.boundary = of_state ? own.boundary : nullptr;
+            const auto terms =
+              gauss.stage(q, rates).change.after(of_state ? y : nullptr);
+            stages[q].form =
+              q > 0 && !is_forced ?
+                stages[0].form :
+                std::make_shared<Cochain>(cochain_of(terms, field));
+          }
+        iterations +=
+          flux_stages->solve(gauss, stages, of_state && n_fields == 1);
+
+        for (unsigned int q = 0; q < scheme.stages; ++q)
+          {
+            const Cochain &sigma = flux_stages->fluxes.block(q);
+            sub_face_fluxes->write_change(sigma, term);
+            Simd *const sum = as_lanes(rates.block(q)) + field * size;
+            for (std::size_t i = 0; i < size; ++i)
+              sum[i] += term[i] * cells.inverse_mass[i];
+            if (of_state)
+              sub_face_fluxes->book(stages[q].contraction,
+                                    sigma,
+                                    gauss.stage(q, rates).share,
+                                    ledgers[field].outflow.data(),
+                                    budgets[field]);
+          }
+      }
+    return iterations;
+  }
+} // namespace Mimetic
