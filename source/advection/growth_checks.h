@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "advection/products/product_traits.h"
 #include "growth_watch.h"
 #include "past_steps.h"
 #include "scheme_norm.h"
@@ -58,51 +59,53 @@ namespace Mimetic
     std::string
     cause_of_growth() const;
 
-    /**
-     * Whether a defect of the velocity explains why a field has outgrown the
-     * watch.
-     */
+    /// Whether a defect of the velocity explains a field's growth.
     bool
     has_piled_up();
 
-    /// Whether a field's norm, which has outgrown the watch, is only rounding.
+    /// Whether the norm of a @p field, though past its bound, is only rounding.
     bool
-    is_negligible(const Problem &of_field, double value) const;
+    is_negligible(unsigned int field, double value) const;
 
-    /// Ends the run, or warns once if the product is the user's risk.
+    /// Holds the L2 norm of a @p field to what is @p allowed.
     void
-    report(const std::string &finding);
+    judge(unsigned int field, double value, double &allowed);
 
+    /**
+     * A flow may stretch a flux or a circulation at nearly any rate, so its
+     * bound is wide. But what a product amplifies by itself lives at the scale
+     * of the mesh. So this warns once of a form that has grown much, and is
+     * rough: right or not, the mesh is too coarse for it.
+     */
     void
-    report_norm(const std::string &field, double value, double allowed);
-
-    void
-    check_form();
+    check_roughness(double value);
 
     /// Where a flow converges, the bound on the L2 norm is too wide to tell.
     void
     check_l1_norm();
 
-    void
-    check_tracers();
+    /// How a message begins.
+    std::string
+    when() const;
 
-    const StepperSetting      setting;
     const CellComplex        &complex;
     const Problem            &problem;
     const Scheme             &scheme;
+    const ProductTraits       product;
     Stepper                  &stepper;
     const StepControl        &control;
     const SchemeNorm         &norm;
     Transport::History       &carried;
     std::vector<std::string> &warnings;
 
-    std::optional<GrowthWatch>      watch;
-    std::optional<RoughGrowthWatch> rough_watch;
+    std::optional<GrowthWatch> watch;
     /// Absent for a density, and where the state drives the equation.
     std::optional<PastSteps> past_steps;
     /// The L2 norm of a scalar's largest value, if nothing can raise that.
-    double ceiling        = HUGE_VAL;
-    bool   has_named_jump = false;
+    double ceiling = HUGE_VAL;
+    /// The norm at the first look, or when the form last proved smooth.
+    std::optional<double> trusted_norm;
+    bool                  has_named_jump = false;
 
     double             time    = 0;
     unsigned long long n_steps = 0;

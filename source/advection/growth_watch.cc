@@ -2,17 +2,13 @@
 
 #include <deal.II/base/mpi.h>
 
-#include <mimetic/forms/indicator.h>
-
 #include <cmath>
 #include <utility>
 
 #include "advection/products/boundary_data.h"
-#include "advection/products/product_traits.h"
 #include "base/ranks.h"
 #include "base/text.h"
 #include "forms/range.h"
-#include "past_steps.h"
 
 namespace Mimetic
 {
@@ -25,49 +21,30 @@ namespace Mimetic
     , sees_ends(integrator != Integrator::gauss)
   {
     const CellComplex &complex = step.cells.complex;
-    const bool is_ratio = problem.tracer_kind == TracerKind::mixing_ratio;
-    data.push_back({complex.has_boundary && has_inflow(problem),
-                    bool(problem.diffusivity),
-                    problem.terms.empty()});
-    for (unsigned int k = 0; k < problem.tracers.size(); ++k)
+    for (unsigned int field = 0; field < step.n_fields(); ++field)
       {
-        const Problem own = problem_of_tracer(problem, k);
-        const bool    reacts =
-          std::any_of(problem.reactions.begin(),
-                      problem.reactions.end(),
-                      [&](const Reaction &reaction) {
-                        return std::count(reaction.changed.begin(),
-                                          reaction.changed.end(),
-                                          k) > 0;
-                      });
-        // The mass of a mixing ratio diffuses toward that of its carrier.
-        data.push_back({complex.has_boundary && has_inflow(own),
-                        bool(own.diffusivity),
-                        !reacts &&
-                          !(own.source && step.source_of(1 + k).on_sub_cells) &&
-                          !(is_ratio && (own.diffusivity || problem.source))});
+        const Problem own =
+          field == 0 ? problem : problem_of_tracer(problem, field - 1);
+        flows_in.push_back(complex.has_boundary && has_inflow(own));
+        diffuses_in.push_back(flows_in.back() && own.diffusivity);
       }
-    entered.resize(data.size() + 1);
-    largest_entered.resize(data.size());
     for (const BoundaryFace &face : complex.boundary_faces)
       if (problem.walls.count(face.id) > 0)
         wall_faces.push_back(step.cells.exchange.place(face.cell, face.face));
   }
 
   bool
-  GrowthWatch::covers(const unsigned int field) const
+  GrowthWatch::covers(const unsigned int tracer) const
   {
-    return data[field].is_covered;
-  }
-
-  double
-  GrowthWatch::entered_value(const unsigned int field) const
-  {
-    const double value =
-      std::max(largest_value(step.boundary_of(field).entered_values), 0.);
-    return field > 0 && problem.tracer_kind == TracerKind::mixing_ratio ?
-             value * entered_value(0) :
-             value;
+    for (const Reaction &reaction : problem.reactions)
+      if (std::count(reaction.changed.begin(), reaction.changed.end(), tracer) >
+          0)
+        return false;
+    // The mass of a mixing ratio diffuses toward that of its carrier.
+    const Problem own = problem_of_tracer(problem, tracer);
+    return !(own.source && step.source_of(1 + tracer).on_sub_cells) &&
+           !(problem.tracer_kind == TracerKind::mixing_ratio &&
+             own.diffusivity);
   }
 
   double
@@ -82,58 +59,54 @@ namespace Mimetic
   }
 
   void
-  GrowthWatch::sum_inflow()
+  GrowthWatch::advance(Transport::History &history)
   {
-    const auto any = [&](const bool Data::*flag) {
-      return std::any_of(data.begin(), data.end(), [=](const Data &field) {
-        return field.has_inflow && field.*flag;
-      });
-    };
-    if (!any(&Data::has_inflow))
-      return;
-    const MPI_Comm communicator = step.cells.complex.communicator;
-    for (unsigned int field = 0; field < data.size(); ++field)
+    note_defects(true);
+    // For each field the largest |g|; and ∮ |v·n| g² over the step, and then
+    // the form's ∮ |v·n g|.
+    const unsigned int  n = flows_in.size();
+    std::vector<double> largest(n), entered(n + 1);
+    MPI_Comm            communicator = step.cells.complex.communicator;
+    if (std::count(flows_in.begin(), flows_in.end(), true) > 0)
       {
-        largest_entered[field] = entered_value(field);
-        entered[field]         = step.step_size *
-                         step.boundary_of(field).entering_rate *
-                         std::pow(largest_entered[field], 2);
+        for (unsigned int field = 0; field < n; ++field)
+          {
+            const OpenBoundary &boundary = step.boundary_of(field);
+            const bool          is_ratio =
+              field > 0 && problem.tracer_kind == TracerKind::mixing_ratio;
+            largest[field] =
+              std::max(largest_value(boundary.entered_values), 0.) *
+              (is_ratio ? largest[0] : 1);
+            entered[field] = step.step_size * boundary.entering_rate *
+                             std::pow(largest[field], 2);
+          }
+        entered[n] = step.step_size * step.boundary.entering_rate * largest[0];
+        dealii::Utilities::MPI::sum(entered, communicator, entered);
       }
-    entered.back() =
-      step.step_size * step.boundary.entering_rate * largest_entered[0];
-    dealii::Utilities::MPI::sum(entered, communicator, entered);
-    if (any(&Data::diffuses))
-      MPI_Allreduce(MPI_IN_PLACE,
-                    largest_entered.data(),
-                    int(data.size()),
-                    MPI_DOUBLE,
-                    MPI_MAX,
-                    communicator);
-  }
+    if (std::count(diffuses_in.begin(), diffuses_in.end(), true) > 0)
+      dealii::Utilities::MPI::max(largest, communicator, largest);
 
-  double
-  GrowthWatch::advance(const unsigned int field, double bound) const
-  {
     const Range  convergence = step.flow.mean.range(&FlowShape::convergence);
-    const double growth_rate =
+    const double rate =
       problem.form == Form::density ? convergence.max : -convergence.min;
-
-    bound = std::hypot(bound, std::sqrt(entered[field]));
-    if (data[field].has_inflow && data[field].diffuses)
-      bound = std::max(bound, 2 * std::sqrt(volume) * largest_entered[field]);
-    const double grown = std::exp(step.step_size * growth_rate / 2) *
-                         (bound + step.step_size * source_norm(field));
-    return grown > 0 ? std::fmin(grown, 1e300) : 0;
-  }
-
-  double
-  GrowthWatch::advance_l1(const double bound) const
-  {
+    const auto raise = [&](const unsigned int field, double &bound) {
+      bound = std::hypot(bound, std::sqrt(entered[field]));
+      if (diffuses_in[field])
+        bound = std::max(bound, 2 * std::sqrt(volume) * largest[field]);
+      bound = std::exp(step.step_size * rate / 2) *
+              (bound + step.step_size * source_norm(field));
+      bound = bound > 0 ? std::fmin(bound, unbounded) : 0;
+    };
+    raise(0, history.allowed_norm);
+    for (unsigned int field = 1; field < n; ++field)
+      if (auto &bound = history.tracers[field - 1].allowed_norm)
+        raise(field, *bound);
     // Diffusion feeds a converging flow without end.
-    if (data[0].has_inflow && data[0].diffuses)
-      return 1e300;
-    return bound + entered.back() +
-           step.step_size * std::sqrt(volume) * source_norm(0);
+    if (auto &bound = history.allowed_l1_norm)
+      bound = diffuses_in[0] ?
+                unbounded :
+                *bound + entered[n] +
+                  step.step_size * std::sqrt(volume) * source_norm(0);
   }
 
   void
@@ -220,52 +193,5 @@ namespace Mimetic
                                                               sizes.end()) -
                                                sizes.begin());
     return text.empty() ? std::nullopt : std::optional(text);
-  }
-
-  bool
-  RoughGrowthWatch::applies(const Problem &problem, const Scheme &scheme)
-  {
-    return (problem.form == Form::flux || problem.form == Form::circulation) &&
-           traits_of(scheme).is_stable && !problem.source &&
-           problem.terms.empty() && !has_inflow(problem, true);
-  }
-
-  RoughGrowthWatch::RoughGrowthWatch(const CellComplex &complex,
-                                     const Problem     &problem)
-    : complex(complex)
-    , problem(problem)
-  {}
-
-  std::optional<std::string>
-  RoughGrowthWatch::look(const double   time,
-                         const Cochain &form,
-                         const double   norm)
-  {
-    constexpr double much_growth = 10, rough = 0.05;
-    // In 1D the derivative of a scalar is a density, so neither grows.
-    if (complex.dim == 1)
-      return std::nullopt;
-    if (!trusted_norm)
-      trusted_norm = norm + norm_of_inflow(complex, problem, time);
-    if (!(norm > much_growth * *trusted_norm))
-      return std::nullopt;
-
-    double share = 0;
-    for (const double of_cell : roughness(complex, problem.form, form).cells)
-      share = std::max(share, of_cell);
-    share = over_ranks(MPI_MAX, share, complex.communicator);
-    const double growth =
-      norm / std::exchange(*trusted_norm, share < rough ? norm : HUGE_VAL);
-    if (share < rough)
-      return std::nullopt;
-    return "At t = " + format_number(time, 6) + " the field has grown " +
-           format_number(growth, 3) +
-           " times, and the mesh does not resolve it: the highest modes of a "
-           "cell are " +
-           format_number(100 * share, 2) +
-           "% of its largest value. The scheme itself can cause such growth "
-           "where few cells span an eddy. "
-           "Refine the mesh or raise the degree, and see whether the growth "
-           "stays the same.";
   }
 } // namespace Mimetic

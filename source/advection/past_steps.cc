@@ -37,56 +37,27 @@ namespace Mimetic
     : complex(complex)
     , problem(problem)
     , norm(norm)
-    , barriers(problem.walls)
-  {
-    if (problem.diffusivity)
-      barriers.insert(problem.fixed_boundaries.begin(),
-                      problem.fixed_boundaries.end());
-  }
-
-  void
-  PastSteps::add(const double start, const double step_size)
-  {
-    steps.emplace_back(start, step_size);
-  }
-
-  double
-  PastSteps::rate_at(const double time)
-  {
-    const Velocity    &velocity = *problem.velocity;
-    const unsigned int p        = complex.degree;
-    if (problem.form == Form::scalar)
-      return 0;
-    // At a higher degree, the errors of curved cells do not pass for strain.
-    const unsigned int degree =
-      velocity.has_fixed_shape() ? std::max(p + 1, 4U) : p + 1;
-    const auto shapes = velocity.has_fixed_shape() ?
-                          std::vector<Velocity::WeightedShape>{
-                            {problem.velocity, velocity.amplitude(time)}} :
-                          velocity.steady_shapes(complex, time);
-    if (shapes.empty())
-      return std::abs(velocity.amplitude(time)) *
-             stretching_rate(complex, velocity, degree, time, barriers);
-
-    known_rates.remove_if(
-      [](const KnownRate &known) { return known.shape.expired(); });
-    double sum = 0;
-    for (const Velocity::WeightedShape &part : shapes)
-      {
-        auto known = std::find_if(known_rates.begin(),
-                                  known_rates.end(),
-                                  [&](const KnownRate &other) {
-                                    return other.shape.lock() == part.velocity;
-                                  });
-        if (known == known_rates.end())
-          known = known_rates.insert(
-            known,
-            {part.velocity,
-             stretching_rate(complex, *part.velocity, degree, 0, barriers)});
-        sum += std::abs(part.weight) * known->rate;
-      }
-    return sum;
-  }
+    , stretching(complex,
+                 *problem.velocity,
+                 [&problem](const CellComplex &mesh,
+                            const Velocity    &shape,
+                            const double       time) {
+                   // The flow may press the form against these boundaries.
+                   std::set<unsigned int> barriers = problem.walls;
+                   if (problem.diffusivity)
+                     barriers.insert(problem.fixed_boundaries.begin(),
+                                     problem.fixed_boundaries.end());
+                   // At a higher degree, the errors of curved cells do not pass
+                   // for strain.
+                   const unsigned int least =
+                     problem.velocity->has_fixed_shape() ? 4 : 0;
+                   return stretching_rate(mesh,
+                                          shape,
+                                          std::max(mesh.degree + 1, least),
+                                          time,
+                                          barriers);
+                 })
+  {}
 
   double
   PastSteps::explain(double bound, const double present)
@@ -109,8 +80,8 @@ namespace Mimetic
               norm.exact(reduce(complex, problem.form, problem.source, time));
           bound = std::max(bound, 2 * *of_inflow) +
                   weight * size * of_source.value_or(0);
-          if (bound < present && place == 0.5)
-            bound *= std::exp(std::min(size * rate_at(time), 100.));
+          if (bound < present && place == 0.5 && problem.form != Form::scalar)
+            bound *= std::exp(std::min(size * stretching.at(time), 100.));
         }
     return std::max(before, std::min(bound, present));
   }

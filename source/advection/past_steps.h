@@ -2,9 +2,9 @@
 
 #include <mimetic/advection/problem.h>
 
-#include <list>
 #include <vector>
 
+#include "advection/velocities/courant.h"
 #include "scheme_norm.h"
 
 namespace Mimetic
@@ -27,9 +27,6 @@ namespace Mimetic
               const Problem     &problem,
               const SchemeNorm  &norm);
 
-    void
-    add(double start, double step_size);
-
     /**
      * Raises the @p bound from before the steps, but not above the @p present
      * norm, and forgets them.
@@ -37,24 +34,14 @@ namespace Mimetic
     double
     explain(double bound, double present);
 
+    /// The start and the size of each.
+    std::vector<std::pair<double, double>> steps;
+
   private:
-    double
-    rate_at(double time);
-
-    struct KnownRate
-    {
-      std::weak_ptr<const Velocity> shape;
-      double                        rate;
-    };
-
     const CellComplex &complex;
     const Problem     &problem;
     const SchemeNorm  &norm;
-    /// The boundary ids against which the flow may press the form.
-    std::set<unsigned int> barriers;
-    /// The start and the size of each.
-    std::vector<std::pair<double, double>> steps;
-    std::list<KnownRate>                   known_rates;
+    KnownRates         stretching;
     /// The last norms of the data.
     std::optional<double> of_source, of_inflow;
   };

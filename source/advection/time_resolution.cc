@@ -55,11 +55,14 @@ namespace Mimetic
           whole.weights.push_back(share * rule.weights[q]);
         }
     // A stage at an end weighs the tail of a pulse with the whole step.
-    const double end = std::min(0.01, 1e-9 + margin / length);
+    // Steps of about one length share their points, and so their table.
+    const double end =
+      std::min(0.01, std::ldexp(2., std::ilogb(1e-9 + margin / length)));
     whole.points.insert(whole.points.end(), {end, 1 - end});
     whole.weights.resize(whole.points.size());
-    const std::size_t n        = whole.points.size();
-    const Matrix      legendre = legendre_values(order, whole.points);
+    const std::size_t n = whole.points.size();
+    if (whole.points != tabulated)
+      legendre = legendre_values(order, tabulated = whole.points);
     samples.resize(std::max(samples.size(), n));
     for (std::size_t q = 0; q < n; ++q)
       signal->sample(probes, times[0] + whole.points[q] * length, samples[q]);

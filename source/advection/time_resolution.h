@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mimetic/basis/matrix.h>
+
 #include <mpi.h>
 
 #include <memory>
@@ -69,6 +71,10 @@ namespace Mimetic
     MPI_Comm                          communicator;
     Rule                              rule;
     unsigned int                      order;
+
+    /// The Legendre polynomials at the points of the last integrate().
+    Matrix              legendre;
+    std::vector<double> tabulated;
 
     std::vector<TimeSignal::Values> samples;
     std::vector<double>             means;

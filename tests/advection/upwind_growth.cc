@@ -7,7 +7,6 @@
 #include <support/flows.h>
 #include <support/meshes.h>
 
-#include "advection/growth_watch.h"
 #include "forms/rough_cochain.h"
 
 namespace Mimetic::Testing
@@ -53,7 +52,7 @@ namespace Mimetic::Testing
         }
     }
 
-    /// The warnings of a RoughGrowthWatch on a closed flux, and its growth.
+    /// The warnings that a closed flux is rough, and its growth.
     std::pair<unsigned int, double>
     watch_flux(const Box                      &box,
                std::shared_ptr<const Velocity> velocity,
@@ -62,11 +61,10 @@ namespace Mimetic::Testing
     {
       const auto complex = make_box(box);
       Problem    problem;
-      problem.form     = Form::flux;
-      problem.velocity = std::move(velocity);
-      RoughGrowthWatch watch(*complex, problem);
-      unsigned int     n_warnings = 0, n_of_transport = 0;
-      double           first = 0, last = 0;
+      problem.form            = Form::flux;
+      problem.velocity        = std::move(velocity);
+      unsigned int n_warnings = 0;
+      double       first = 0, last = 0;
       run_upwind(*complex,
                  problem,
                  reduce(*complex, Form::flux, initial),
@@ -74,11 +72,12 @@ namespace Mimetic::Testing
                  [&](const double time, Transport &transport) {
                    last  = transport.l2_norm();
                    first = time == 0 ? last : first;
-                   n_warnings +=
-                     watch.look(time, transport.state(), last) ? 1 : 0;
-                   n_of_transport += transport.take_warnings().size();
+                   for (const std::string &text : transport.take_warnings())
+                     {
+                       EXPECT_NE(text.find("does not resolve"), text.npos);
+                       ++n_warnings;
+                     }
                  });
-      EXPECT_EQ(n_of_transport, n_warnings);
       return {n_warnings, last / first};
     }
   } // namespace
