@@ -21,9 +21,9 @@ namespace Mimetic
               ", or to land for a coast.");
   }
 
-  DataClock::DataClock(const std::vector<GriddedVariable> &variables,
-                       const DataSource                   &source,
-                       const double                        end_time)
+  DataClock::DataClock(const std::vector<const RecordedVariable *> &variables,
+                       const DataSource                            &source,
+                       const double                                 end_time)
     : timetables(variables.size())
   {
     // Of a series, a resumed run may find only one record left.
@@ -32,43 +32,43 @@ namespace Mimetic
       source.saved_times->first < source.saved_times->last &&
       std::all_of(variables.begin(),
                   variables.end(),
-                  [](const GriddedVariable &variable) {
-                    return variable.list.records.size() == 1;
+                  [](const RecordedVariable *variable) {
+                    return variable->list.records.size() == 1;
                   });
-    const auto varies = [&](const GriddedVariable &variable) {
-      return variable.list.records.size() > 1 || is_remnant ||
-             (variable.list.has_intervals && source.is_rate && !source.record);
+    const auto varies = [&](const RecordedVariable *variable) {
+      return variable->list.records.size() > 1 || is_remnant ||
+             (variable->list.has_intervals && source.is_rate && !source.record);
     };
     for (std::size_t c = 0; c < variables.size(); ++c)
-      if (const RecordList &list = variables[c].list; list.is_divided)
+      if (const RecordList &list = variables[c]->list; list.is_divided)
         timetables[c].factors = {1 /
                                  ((list.records[0].to - list.records[0].from) *
                                   list.time_units.seconds)};
-    const auto leader =
-      std::find_if(variables.begin(), variables.end(), varies);
-    if (leader == variables.end())
+    const auto found = std::find_if(variables.begin(), variables.end(), varies);
+    if (found == variables.end())
       {
-        freeze(variables[0], source, end_time);
+        freeze(*variables[0], source, end_time);
         return;
       }
 
+    const RecordedVariable *leader    = *found;
     holds                             = leader->list.has_intervals;
     const std::optional<double> epoch = leader->list.time_units.epoch;
     std::vector<std::pair<std::size_t, Schedule>> schedules;
     double first = -HUGE_VAL, last = HUGE_VAL, tolerance = 0;
     for (std::size_t c = 0; c < variables.size(); ++c)
-      if (const RecordList &list = variables[c].list; varies(variables[c]))
+      if (const RecordList &list = variables[c]->list; varies(variables[c]))
         {
           if (list.time_units.epoch.has_value() != epoch.has_value() ||
               !are_comparable(list.calendar, leader->list.calendar) ||
               list.has_intervals != holds)
-            variables[c].reject(
+            variables[c]->reject(
               "has times that cannot be compared with those of " +
               leader->origin + ". In " + source.mention("Attributes") +
               ", give both the same calendar and cell_methods, and a reference "
               "date to both or to neither.");
           schedules.emplace_back(
-            c, Schedule(variables[c], source, epoch.value_or(0)));
+            c, Schedule(*variables[c], source, epoch.value_or(0)));
           const Schedule &schedule = schedules.back().second;
           first                    = std::max(first, schedule.first());
           last                     = std::min(last, schedule.last());
@@ -111,9 +111,9 @@ namespace Mimetic
   }
 
   void
-  DataClock::freeze(const GriddedVariable &variable,
-                    const DataSource      &source,
-                    const double           end_time)
+  DataClock::freeze(const RecordedVariable &variable,
+                    const DataSource       &source,
+                    const double            end_time)
   {
     const RecordList         &list     = variable.list;
     const std::optional<Date> recorded = list.date_of(0);
@@ -137,10 +137,10 @@ namespace Mimetic
   }
 
   void
-  DataClock::find_origin(const GriddedVariable &leader,
-                         const DataSource      &source,
-                         const double           first,
-                         const double           last)
+  DataClock::find_origin(const RecordedVariable &leader,
+                         const DataSource       &source,
+                         const double            first,
+                         const double            last)
   {
     const TimeUnits &units = leader.list.time_units;
     const bool       inherits =
@@ -182,10 +182,10 @@ namespace Mimetic
   }
 
   void
-  DataClock::check_resumed(const GriddedVariable &leader,
-                           const DataSource      &source,
-                           const double           end_time,
-                           const double           tolerance) const
+  DataClock::check_resumed(const RecordedVariable &leader,
+                           const DataSource       &source,
+                           const double            end_time,
+                           const double            tolerance) const
   {
     const std::optional<DataTimes> &saved = source.saved_times;
     if (!saved || source.outside_time_span == GapRule::error)
@@ -210,6 +210,35 @@ namespace Mimetic
   {
     return std::upper_bound(knots.begin() + 1, knots.end(), time + slack) -
            knots.begin() - 1;
+  }
+
+  std::size_t
+  DataClock::entry_at(const std::size_t c, const double time) const
+  {
+    const std::vector<double> &times = timetables[c].times;
+    return std::upper_bound(times.begin() + 1, times.end(), time) -
+           times.begin() - 1;
+  }
+
+  std::optional<Date>
+  DataClock::leading_date(const DataSource &source) const
+  {
+    return extent.first < extent.last || !source.start.empty() ? start :
+                                                                 std::nullopt;
+  }
+
+  std::string
+  DataClock::describe(const RecordList &list) const
+  {
+    const std::size_t n     = list.records.size();
+    const auto        first = list.date_of(0), last = list.date_of(n - 1);
+    return (n == 1 ? "1 record" : std::to_string(n) + " records") +
+           (first ? (n == 1 ? " of " : " from ") + format_date(*first) : "") +
+           (last && n > 1 ? " to " + format_date(*last) : "") +
+           (list.is_divided             ? ", as sums over their intervals" :
+            list.has_intervals && holds ? ", each held for its interval" :
+                                          "") +
+           (start && n > 1 ? "; t = 0 is " + format_date(*start) : "");
   }
 
   double

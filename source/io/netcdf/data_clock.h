@@ -1,6 +1,8 @@
 #pragma once
 
-#include "gridded_variable.h"
+#include <cmath>
+
+#include "recorded_variable.h"
 
 namespace Mimetic
 {
@@ -24,9 +26,9 @@ namespace Mimetic
     DataClock() = default;
 
     /// Throws an InputError unless there are data for the run to @p end_time.
-    DataClock(const std::vector<GriddedVariable> &variables,
-              const DataSource                   &source,
-              double                              end_time);
+    DataClock(const std::vector<const RecordedVariable *> &variables,
+              const DataSource                            &source,
+              double                                       end_time);
 
     /// The last knot up to @p time, or the first one.
     std::size_t
@@ -41,6 +43,18 @@ namespace Mimetic
     std::vector<std::pair<std::size_t, double>>
     weighted_knots(double time) const;
 
+    /// The entry of timetable @p c at or before a @p time, or else the first.
+    std::size_t
+    entry_at(std::size_t c, double time) const;
+
+    /// The #start, if other data are to follow it.
+    std::optional<Date>
+    leading_date(const DataSource &source) const;
+
+    /// The records of a variable and the date of t = 0, in words.
+    std::string
+    describe(const RecordList &list) const;
+
     /// The ascending times between which all variables are linear.
     std::vector<double>    knots{0};
     std::vector<Timetable> timetables;
@@ -50,31 +64,31 @@ namespace Mimetic
     std::optional<Date> start;
     /// What a checkpoint keeps of this clock.
     DataTimes extent;
+    /// The interpolant is zero outside these times.
+    double nonzero_from = -HUGE_VAL, nonzero_to = HUGE_VAL;
 
   private:
     /// For variables whose one record is taken at all times.
     void
-    freeze(const GriddedVariable &variable,
-           const DataSource      &source,
-           double                 end_time);
+    freeze(const RecordedVariable &variable,
+           const DataSource       &source,
+           double                  end_time);
 
     /// Sets the #start and the #extent, for records from @p first to @p last
     /// in seconds since the epoch of the @p leader.
     void
-    find_origin(const GriddedVariable &leader,
-                const DataSource      &source,
-                double                 first,
-                double                 last);
+    find_origin(const RecordedVariable &leader,
+                const DataSource       &source,
+                double                  first,
+                double                  last);
 
     /// Refuses files that lack records which a resumed run still needs.
     void
-    check_resumed(const GriddedVariable &leader,
-                  const DataSource      &source,
-                  double                 end_time,
-                  double                 tolerance) const;
+    check_resumed(const RecordedVariable &leader,
+                  const DataSource       &source,
+                  double                  end_time,
+                  double                  tolerance) const;
 
-    /// The interpolant is zero outside these times.
-    double nonzero_from = -HUGE_VAL, nonzero_to = HUGE_VAL;
     /// Rounding in a time must not call for a record that the run never uses.
     double slack = 0;
   };

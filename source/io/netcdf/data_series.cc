@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "base/ranks.h"
 #include "base/text.h"
 #include "field_units.h"
-#include "file_list.h"
+#include "file_set.h"
 #include "forms/cell_geometry.h"
 #include "vector_meaning.h"
 
@@ -15,17 +14,6 @@ namespace Mimetic
 {
   namespace
   {
-    /// Of a long list, only those that could be fields.
-    std::string
-    list_variables(const NetcdfFile &file, const unsigned int dim)
-    {
-      std::vector<std::string> names;
-      for (const NetcdfVariable &variable : file.variables)
-        if (file.variables.size() <= 40 || variable.dimensions.size() >= dim)
-          names.push_back(in_quotes(variable.name));
-      return names.empty() ? "none" : join(names, ", ");
-    }
-
     Window
     widened(const DataGrid &grid, Window window, const std::size_t margin)
     {
@@ -49,14 +37,18 @@ namespace Mimetic
         InputError(source.section + " need a file and a variable."));
     find_variables();
     collectively(domain.communicator, [&] {
-      clock         = DataClock(variables, source, end_time);
+      std::vector<const RecordedVariable *> timed;
+      timed.reserve(variables.size());
+      for (const GriddedVariable &variable : variables)
+        timed.push_back(&variable);
+      clock         = DataClock(timed, source, end_time);
       is_along_grid = points_along_grid(variables, source);
       for (unsigned int c = 0; c < variables.size(); ++c)
         {
           shares_grid.push_back(c > 0 && grid(c) == grid(c - 1));
           const auto &[times, records, factors] = clock.timetables[c];
           const std::size_t at_start =
-            entry_at(c, source.resumed_at.value_or(0));
+            clock.entry_at(c, source.resumed_at.value_or(0));
           const std::size_t at_end = std::lower_bound(times.begin() + at_start,
                                                       times.end() - 1,
                                                       end_time) -
@@ -68,83 +60,29 @@ namespace Mimetic
           describe(c,
                    is_velocity ?
                      convert_velocity(variables[c], c, source, domain) :
-                     convert_field(variables[c], source, domain));
+                     convert_field(variables[c],
+                                   variables[c].layout.units,
+                                   variables[c].layout.is_geographic[0],
+                                   source,
+                                   domain));
         }
     });
-    source.report_times(clock.extent,
-                        clock.extent.first < clock.extent.last ||
-                            !source.start.empty() ?
-                          clock.start :
-                          std::nullopt);
+    source.report_times(clock.extent, clock.leading_date(source));
   }
 
   void
   DataSeries::find_variables()
   {
-    const std::vector<std::string> paths =
-                                     list_files(source, domain.communicator),
-                                   &names = source.variables;
-    const auto open_files = std::make_shared<OpenFiles>(names.size());
-    std::vector<AttributeEdit> unused = source.attributes;
-
-    // Files without any of the variables may hold their coordinates or mask.
-    std::vector<RecordList>  lists(names.size());
-    NetcdfFiles              files{nullptr};
-    std::vector<std::string> contents;
-    std::set<std::string>    seen_contents;
-    for (std::size_t i = 0; i < paths.size(); ++i)
-      {
-        const auto file = std::make_shared<const NetcdfFile>(
-          paths[i], domain.communicator, source.attributes, open_files);
-        unused.erase(std::remove_if(unused.begin(),
-                                    unused.end(),
-                                    [&](const AttributeEdit &edit) {
-                                      return file->find(edit.variable) !=
-                                             nullptr;
-                                    }),
-                     unused.end());
-        // The files of a series have the same variables, so one stands for all.
-        if (contents.size() < 40)
-          if (const std::string list = list_variables(*file, domain.dim);
-              seen_contents.insert(list).second)
-            contents.push_back(file->path.string() + " has " + list);
-        bool is_used = false;
-        collectively(domain.communicator, [&] {
-          // Components of one name take equal shares of the files, in order.
-          for (std::size_t c = 0; c < names.size(); ++c)
-            if (const NetcdfVariable *variable = file->find(names[c]);
-                variable != nullptr &&
-                (std::count(names.begin(), names.end(), names[c]) == 1 ||
-                 paths.size() % names.size() != 0 ||
-                 i / (paths.size() / names.size()) == c))
-              {
-                with_origin(origin_of(*file, *variable),
-                            [&] { lists[c].add(file, *variable, source); });
-                is_used = true;
-              }
-        });
-        if (!is_used && files.size() <= 8)
-          files.push_back(file);
-      }
-
+    FileSet set(source, domain, false);
     collectively(domain.communicator, [&] {
-      if (!unused.empty() && !source.shares_attributes)
-        throw InputError(
-          "No file has the variable " + in_quotes(unused[0].variable) + " of " +
-          source.mention("Attributes") + ": " + join(contents, "; ") + ".");
-      variables.reserve(names.size());
-      for (std::size_t c = 0; c < names.size(); ++c)
+      variables.reserve(source.variables.size());
+      for (std::size_t c = 0; c < source.variables.size(); ++c)
         {
-          if (!(files[0] = lists[c].first_file))
-            throw InputError(
-              "No file has the variable " + in_quotes(names[c]) + ": " +
-              join(contents, "; ") + ". Name yours in " +
-              in_quotes(source.section.substr(0, source.section.find(' ')) +
-                        " variables") +
-              ".");
-          with_origin(origin_of(*files[0], *lists[c].first_variable), [&] {
-            lists[c].finish(source, domain);
-            variables.emplace_back(std::move(lists[c]), files, source, domain);
+          RecordList  list = set.take_records(c);
+          NetcdfFiles files{list.first_file};
+          files.insert(files.end(), set.others.begin(), set.others.end());
+          with_origin(origin_of(*files[0], *list.first_variable), [&] {
+            variables.emplace_back(std::move(list), files, source, domain);
           });
         }
     });
@@ -155,9 +93,7 @@ namespace Mimetic
   {
     const GriddedVariable &variable = variables[c];
     const RecordList      &list     = variable.list;
-    const std::size_t      n        = list.records.size();
-    const auto             first = list.date_of(0), last = list.date_of(n - 1);
-    const std::string      indent = "\n          ";
+    const std::string      indent   = "\n          ";
     source.voice.say(
       "Data:     " + variable.origin +
       (list.parts.size() > 1 ?
@@ -169,14 +105,7 @@ namespace Mimetic
          c == 0        ? ", eastward" :
                          ", northward" :
          "") +
-      indent + variable.layout.description + indent +
-      (n == 1 ? "1 record" : std::to_string(n) + " records") +
-      (first ? (n == 1 ? " of " : " from ") + format_date(*first) : "") +
-      (last && n > 1 ? " to " + format_date(*last) : "") +
-      (list.is_divided                   ? ", as sums over their intervals" :
-       list.has_intervals && clock.holds ? ", each held for its interval" :
-                                           "") +
-      (clock.start && n > 1 ? "; t = 0 is " + format_date(*clock.start) : "") +
+      indent + variable.layout.description + indent + clock.describe(list) +
       (source.fill_values == GapRule::land ||
            (source.fill_values == GapRule::automatic &&
             !variable.land_marks.empty()) ?
@@ -245,17 +174,9 @@ namespace Mimetic
   }
 
   std::size_t
-  DataSeries::entry_at(const std::size_t c, const double time) const
-  {
-    const std::vector<double> &times = clock.timetables[c].times;
-    return std::upper_bound(times.begin() + 1, times.end(), time) -
-           times.begin() - 1;
-  }
-
-  std::size_t
   DataSeries::first_record(const std::size_t c) const
   {
-    return clock.timetables[c].records[entry_at(c, 0)];
+    return clock.timetables[c].records[clock.entry_at(c, 0)];
   }
 
   GridValues
@@ -327,7 +248,7 @@ namespace Mimetic
   DataSeries::read(const std::size_t c, double time)
   {
     if (clock.holds)
-      time = clock.timetables[c].times[entry_at(c, time)];
+      time = clock.timetables[c].times[clock.entry_at(c, time)];
     Window &window = windows[c];
     if (window[0].count == 0)
       return {&grid(c), {}, {}};
@@ -377,7 +298,7 @@ namespace Mimetic
   DataSeries::mention_records(const std::size_t c, const double time) const
   {
     const auto &[times, records, factors] = clock.timetables[c];
-    const std::size_t i                   = entry_at(c, time);
+    const std::size_t i                   = clock.entry_at(c, time);
     return variables[c].list.mention(records[i]) +
            (!clock.holds && times[i] < time && i + 1 < times.size() ?
               " or " + variables[c].list.mention(records[i + 1]) :
@@ -387,7 +308,8 @@ namespace Mimetic
   bool
   DataSeries::is_blank(const std::size_t c, const double time) const
   {
-    const std::size_t record = clock.timetables[c].records[entry_at(c, time)];
+    const std::size_t record =
+      clock.timetables[c].records[clock.entry_at(c, time)];
     return variables[c].read(record, windows[c], false).is_all_missing() &&
            grid(c).size() <= 10'000'000 &&
            variables[c]

@@ -3,6 +3,7 @@
 #include <mimetic/forms/cell_complex.h>
 
 #include "data_clock.h"
+#include "gridded_variable.h"
 
 namespace Mimetic
 {
@@ -80,10 +81,6 @@ namespace Mimetic
 
     void
     describe(std::size_t c, const std::string &units) const;
-
-    /// The entry of a timetable at or before a @p time, or else the first.
-    std::size_t
-    entry_at(std::size_t c, double time) const;
 
     /// A window of one record with its gaps filled. Absent if nothing can fill
     /// them.

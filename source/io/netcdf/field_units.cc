@@ -23,10 +23,14 @@ namespace Mimetic
     class FieldConversion
     {
     public:
-      FieldConversion(GriddedVariable  &variable,
-                      const DataSource &source,
-                      const DataDomain &domain)
+      FieldConversion(RecordedVariable                 &variable,
+                      const std::array<std::string, 3> &axis_units,
+                      const bool                        is_geographic,
+                      const DataSource                 &source,
+                      const DataDomain                 &domain)
         : variable(variable)
+        , axis_units(axis_units)
+        , is_geographic(is_geographic)
         , source(source)
         , domain(domain)
         , quantity(quantity_of(variable.list))
@@ -154,8 +158,7 @@ namespace Mimetic
           return domain.is_planet() ? std::optional(1.) : std::nullopt;
         double product = 1;
         for (int a = 0; a < n; ++a)
-          product *=
-            conversion_factor(variable.layout.units[a], "m").value_or(0);
+          product *= conversion_factor(axis_units[a], "m").value_or(0);
         return product > 0 ? std::optional(product) : std::nullopt;
       }
 
@@ -174,29 +177,34 @@ namespace Mimetic
         else if (domain.globe.on_sphere)
           refuse("but the sphere is not in metres. Set Mesh/Radius = 6.371e6 "
                  "for the Earth");
-        else if (variable.layout.is_geographic[0])
+        else if (is_geographic)
           refuse("but the mesh is flat and in degrees. Set Mesh/Type = region");
         else if (quantity.metres != 1)
           refuse("but its axes have no units of length. Give them in " +
                  source.mention("Attributes"));
       }
 
-      GriddedVariable  &variable;
-      const DataSource &source;
-      const DataDomain &domain;
-      Quantity          quantity;
+      RecordedVariable                 &variable;
+      const std::array<std::string, 3> &axis_units;
+      const bool                        is_geographic;
+      const DataSource                 &source;
+      const DataDomain                 &domain;
+      Quantity                          quantity;
     };
   } // namespace
 
   std::string
-  convert_field(GriddedVariable  &variable,
-                const DataSource &source,
-                const DataDomain &domain)
+  convert_field(RecordedVariable                 &variable,
+                const std::array<std::string, 3> &axis_units,
+                const bool                        is_geographic,
+                const DataSource                 &source,
+                const DataDomain                 &domain)
   {
     const std::string &units = variable.list.units;
     if (!source.scale && !units.empty())
       {
-        FieldConversion conversion(variable, source, domain);
+        FieldConversion conversion(
+          variable, axis_units, is_geographic, source, domain);
         conversion.convert_time();
         conversion.convert_space();
         if (source.shared_units)
@@ -212,7 +220,7 @@ namespace Mimetic
   }
 
   double
-  calendar_factor(const GriddedVariable &variable, const std::size_t record)
+  calendar_factor(const RecordedVariable &variable, const std::size_t record)
   {
     const RecordList &list = variable.list;
     const double      ratio =

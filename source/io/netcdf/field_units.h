@@ -1,7 +1,7 @@
 #pragma once
 
-#include "gridded_variable.h"
 #include "quantity.h"
+#include "recorded_variable.h"
 
 namespace Mimetic
 {
@@ -19,15 +19,18 @@ namespace Mimetic
   /**
    * Sets the scale and the extent of an initial field, an inflow or a source,
    * so that it is in the mesh's lengths and in seconds. Returns that in words.
-   * Units that make no sense for it are an InputError.
+   * Units that make no sense for it are an InputError. Its axes are in the
+   * @p axis_units, and may be longitudes and latitudes.
    */
   std::string
-  convert_field(GriddedVariable  &variable,
-                const DataSource &source,
-                const DataDomain &domain);
+  convert_field(RecordedVariable                 &variable,
+                const std::array<std::string, 3> &axis_units,
+                bool                              is_geographic,
+                const DataSource                 &source,
+                const DataDomain                 &domain);
 
   /// The further factor for a @p record: an amount for each month
   /// or year is spread over the true length of that.
   double
-  calendar_factor(const GriddedVariable &variable, std::size_t record);
+  calendar_factor(const RecordedVariable &variable, std::size_t record);
 } // namespace Mimetic

@@ -26,43 +26,6 @@ namespace Mimetic
       return word == "water" || word == "sea" || word == "ocean";
     }
 
-    /// Whether one stands for water in a @p candidate, if it is a mask for the
-    /// @p variable.
-    std::optional<bool>
-    marks_water_for(const NetcdfVariable &candidate,
-                    const NetcdfVariable &variable,
-                    const DataSource     &source)
-    {
-      const std::string name = name_key(candidate.name),
-                        kind = candidate.text("standard_name");
-      if (name_key(source.mask) != "auto")
-        return name == name_key(source.mask) ? std::optional(true) :
-                                               std::nullopt;
-      // lsm is the name in the files of weather models.
-      if (source.fill_values == GapRule::automatic &&
-          is_wind(variable).value_or(name == "lsm"))
-        return {};
-      // CROCO's mask_rho has the standard name of the opposite.
-      if (name == "maskrho" || name == "masku" || name == "maskv" ||
-          kind == "sea_binary_mask")
-        return true;
-      if (name == "lsm" || name == "landmask" || kind == "land_binary_mask")
-        return false;
-      // NEMO's masks all have the same dimensions.
-      const auto c =
-        std::find_if(source.variables.begin(),
-                     source.variables.end(),
-                     [&](const std::string &own) {
-                       return lower_case(own) == lower_case(variable.name);
-                     }) -
-        source.variables.begin();
-      if (name == "mask" || name == (c == 0 ? "umask" :
-                                     c == 1 ? "vmask" :
-                                              "tmask"))
-        return !calls_zero_water(candidate);
-      return {};
-    }
-
     /// Fits the dimensions of a @p mask to the @p variable, or returns false.
     bool
     fit_mask(FileMask             &mask,
@@ -105,6 +68,40 @@ namespace Mimetic
              (mask.slicing.dimensions[1] || !slicing.dimensions[1]);
     }
   } // namespace
+
+  std::optional<bool>
+  marks_water_for(const NetcdfVariable &candidate,
+                  const NetcdfVariable &variable,
+                  const DataSource     &source)
+  {
+    const std::string name = name_key(candidate.name),
+                      kind = candidate.text("standard_name");
+    if (name_key(source.mask) != "auto")
+      return name == name_key(source.mask) ? std::optional(true) : std::nullopt;
+    // lsm is the name in the files of weather models.
+    if (source.fill_values == GapRule::automatic &&
+        is_wind(variable).value_or(name == "lsm"))
+      return {};
+    // CROCO's mask_rho has the standard name of the opposite.
+    if (name == "maskrho" || name == "masku" || name == "maskv" ||
+        kind == "sea_binary_mask")
+      return true;
+    if (name == "lsm" || name == "landmask" || kind == "land_binary_mask")
+      return false;
+    // NEMO's masks all have the same dimensions.
+    const auto c =
+      std::find_if(source.variables.begin(),
+                   source.variables.end(),
+                   [&](const std::string &own) {
+                     return lower_case(own) == lower_case(variable.name);
+                   }) -
+      source.variables.begin();
+    if (name == "mask" || name == (c == 0 ? "umask" :
+                                   c == 1 ? "vmask" :
+                                            "tmask"))
+      return !calls_zero_water(candidate);
+    return {};
+  }
 
   std::optional<FileMask>
   FileMask::find(const NetcdfFiles    &files,

@@ -5,6 +5,13 @@
 
 namespace Mimetic
 {
+  /// Whether one stands for water in a @p candidate, if by its name it is a
+  /// mask for the @p variable.
+  std::optional<bool>
+  marks_water_for(const NetcdfVariable &candidate,
+                  const NetcdfVariable &variable,
+                  const DataSource     &source);
+
   /// A variable that says where another one is on land.
   struct FileMask
   {

@@ -13,11 +13,6 @@ namespace Mimetic
 
   namespace
   {
-    using IndexPair = std::array<std::size_t, 2>;
-    /// The nodes from some first indices on, with x running fastest.
-    using NodeReader =
-      std::function<std::vector<Position>(IndexPair first, IndexPair count)>;
-
     /// A larger grid is searched in bands of this many nodes, and then cut.
     constexpr std::size_t band_size = 250'000;
 
@@ -169,7 +164,7 @@ namespace Mimetic
                 const bool            centred,
                 const std::string    &time_name,
                 const std::size_t     record,
-                Geolocation          &result)
+                Placement            &result)
     {
       auto lon = find_angles(files, variable, false, centred),
            lat = find_angles(files, variable, true, centred);
@@ -208,6 +203,9 @@ namespace Mimetic
           row.end())
         return {};
 
+      result.file = lon->file;
+      if (lat->file == lon->file && !centred)
+        result.tables = {lon->variable, lat->variable};
       result.placed_by = lon->variable->name + ", " + lat->variable->name;
       for (unsigned int a = 0; a < 2; ++a)
         {
@@ -226,7 +224,7 @@ namespace Mimetic
     from_mapping(const NetcdfFile            &file,
                  const NetcdfVariable        &variable,
                  const std::vector<AxisRole> &roles,
-                 Geolocation                 &result)
+                 Placement                   &result)
     {
       const NetcdfVariable              *mapping = nullptr;
       std::array<std::vector<double>, 2> axes;
@@ -367,19 +365,18 @@ namespace Mimetic
     return marks;
   }
 
-  std::optional<Geolocation>
-  geolocate(const NetcdfFiles           &files,
-            const NetcdfVariable        &variable,
-            const std::vector<AxisRole> &roles,
-            const DataDomain            &domain,
-            const std::size_t            record)
+  std::optional<Placement>
+  find_placement(const NetcdfFiles           &files,
+                 const NetcdfVariable        &variable,
+                 const std::vector<AxisRole> &roles,
+                 const std::size_t            record)
   {
     std::string time_name;
     for (std::size_t d = 0; d < roles.size(); ++d)
       if (roles[d] == AxisRole::time)
         time_name = variable.dimensions[d].name;
-    Geolocation result;
-    NodeReader  read =
+    Placement  result;
+    NodeReader read =
       from_tables(files, variable, false, time_name, record, result);
     if (!read)
       read = from_tables(files, variable, true, time_name, record, result);
@@ -393,6 +390,22 @@ namespace Mimetic
         std::swap(result.dimensions[0], result.dimensions[1]);
         read = transposed(read);
       }
+    result.read = read;
+    return result;
+  }
+
+  std::optional<Geolocation>
+  geolocate(const NetcdfFiles           &files,
+            const NetcdfVariable        &variable,
+            const std::vector<AxisRole> &roles,
+            const DataDomain            &domain,
+            const std::size_t            record)
+  {
+    const auto placement = find_placement(files, variable, roles, record);
+    if (!placement)
+      return {};
+    Geolocation       result{*placement};
+    const NodeReader &read = placement->read;
 
     const auto &x = variable.dimensions[result.dimensions[0]],
                &y = variable.dimensions[result.dimensions[1]];

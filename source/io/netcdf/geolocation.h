@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "axis_roles.h"
@@ -8,16 +9,23 @@
 
 namespace Mimetic
 {
-  /// The curvilinear grid of a variable, or the part of it around the mesh.
-  struct Geolocation
+  using IndexPair = std::array<std::size_t, 2>;
+  /// The nodes from some first indices on, with x running fastest.
+  using NodeReader =
+    std::function<std::vector<Position>(IndexPair first, IndexPair count)>;
+
+  /// Where the points of a variable are on the unit sphere.
+  struct Placement
   {
-    std::shared_ptr<const CurvilinearGrid> grid;
+    /// It may be called as long as the files live.
+    NodeReader read;
     /// The variable's dimensions along x and y.
-    std::array<std::size_t, 2> dimensions{};
-    /// The indices in the file of the grid's first node.
-    std::array<std::size_t, 2> offsets{};
+    IndexPair dimensions{};
     /// What says where the nodes are, such as "lon_u, lat_u".
     std::string placed_by;
+    /// The file with those tables and their headers, or null for a mapping.
+    const NetcdfFile                     *file = nullptr;
+    std::array<const NetcdfVariable *, 2> tables{};
   };
 
   /**
@@ -26,6 +34,21 @@ namespace Mimetic
    * @p variable, and if the grid moves, it is that of this @p record there. It
    * may throw a VariableFault.
    */
+  std::optional<Placement>
+  find_placement(const NetcdfFiles           &files,
+                 const NetcdfVariable        &variable,
+                 const std::vector<AxisRole> &roles,
+                 std::size_t                  record);
+
+  /// The curvilinear grid of a variable, or the part of it around the mesh.
+  struct Geolocation : Placement
+  {
+    std::shared_ptr<const CurvilinearGrid> grid = {};
+    /// The indices in the file of the grid's first node.
+    IndexPair offsets{};
+  };
+
+  /// Reads what find_placement() finds.
   std::optional<Geolocation>
   geolocate(const NetcdfFiles           &files,
             const NetcdfVariable        &variable,

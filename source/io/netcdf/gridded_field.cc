@@ -2,16 +2,14 @@
 
 #include "base/collective.h"
 #include "base/field_structure.h"
-#include "field_units.h"
 #include "gridded_data.h"
+#include "recorded_field.h"
 #include "regridding.h"
 
 namespace Mimetic
 {
   namespace
   {
-    using KnotWeights = std::vector<std::pair<std::size_t, double>>;
-
     /// A field as a weighted sum of its snapshots at the knots.
     class RecordedField
     {
@@ -19,22 +17,10 @@ namespace Mimetic
       RecordedField(std::shared_ptr<DataSeries> data, const double end_time)
         : series(std::move(data))
         , n_components(Snapshot(series, 0).n_components())
-        , varies(end_time > 0 && series->clock.knots.size() > 1)
       {
         if (series->source.kind != FieldKind::point_values)
-          regridding.emplace(*series, varies);
-      }
-
-      KnotWeights
-      weights(const double time) const
-      {
-        const DataClock &clock = series->clock;
-        KnotWeights      parts = clock.weighted_knots(varies ? time : 0);
-        if (clock.timetables[0].records.size() == clock.knots.size())
-          for (auto &[knot, weight] : parts)
-            weight *= calendar_factor(series->variables[0],
-                                      clock.timetables[0].records[knot]);
-        return parts;
+          regridding.emplace(*series,
+                             end_time > 0 && series->clock.knots.size() > 1);
       }
 
       void
@@ -80,7 +66,6 @@ namespace Mimetic
 
       const std::shared_ptr<DataSeries> series;
       const unsigned int                n_components;
-      const bool                        varies;
 
     private:
       const Snapshot &
@@ -141,25 +126,11 @@ namespace Mimetic
     });
     if (complex != nullptr)
       series->cover(*complex);
-    if (!field->varies)
-      return sum_of_knots(field, field->weights(0));
-
-    FieldStructure structure;
-    structure.record_times     = series->clock.knots;
-    structure.weighted_records = [field](const double time) {
-      return field->weights(time);
-    };
-    structure.record = [field](const std::size_t knot) {
-      return sum_of_knots(field, {{knot, 1}});
-    };
-    return {field->n_components,
-            true,
-            [field](const Position   *points,
-                    const std::size_t n,
-                    const double      time,
-                    double           *values) {
-              field->evaluate(field->weights(time), points, n, values);
-            },
-            std::make_shared<FieldStructure>(structure)};
+    return field_of_records(series->clock,
+                            series->variables[0],
+                            end_time,
+                            [field](const KnotWeights &parts) {
+                              return sum_of_knots(field, parts);
+                            });
   }
 } // namespace Mimetic

@@ -14,24 +14,16 @@ namespace Mimetic
     constexpr std::size_t max_block_size = 500'000;
   } // namespace
 
-  std::string
-  origin_of(const NetcdfFile &file, const NetcdfVariable &variable)
-  {
-    return file.path.string() + ": " + in_quotes(variable.name);
-  }
-
   GriddedVariable::GriddedVariable(RecordList         records,
                                    const NetcdfFiles &files,
                                    const DataSource  &source,
                                    const DataDomain  &domain)
-    : list(std::move(records))
-    , origin(origin_of(*list.first_file, *list.first_variable))
+    : RecordedVariable(std::move(records), source.scale.value_or(1))
     , layout(files,
              *list.first_variable,
              source,
              domain,
              list.records[0].part == 0 ? list.records[0].index : 0)
-    , scale(source.scale.value_or(1))
     , mask(FileMask::find(files, *list.first_variable, layout.slicing, source))
   {
     zero_is_land = !mask && name_key(source.mask) == "auto" &&
@@ -159,11 +151,5 @@ namespace Mimetic
       }
     latest_gaps = {window, std::move(gaps)};
     return latest_gaps.second;
-  }
-
-  void
-  GriddedVariable::reject(const std::string &predicate) const
-  {
-    throw InputError(origin + " " + predicate);
   }
 } // namespace Mimetic

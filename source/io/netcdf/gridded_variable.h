@@ -2,21 +2,13 @@
 
 #include "file_mask.h"
 #include "grid_values.h"
-#include "record_list.h"
+#include "recorded_variable.h"
 #include "variable_layout.h"
 
 namespace Mimetic
 {
-  /// What a value has to be divided by to be a density.
-  enum class Extent
-  {
-    none,
-    cell, ///< The size of its cell.
-    layer ///< The thickness of its layer.
-  };
-
   /// A variable of some files as records on a grid. Nothing communicates.
-  class GriddedVariable
+  class GriddedVariable : public RecordedVariable
   {
   public:
     /// The first of the @p files is that of the finished @p list. The others
@@ -48,20 +40,7 @@ namespace Mimetic
     bool
     has_ocean_mask() const;
 
-    /// Throws an InputError of the file, the variable and the @p predicate.
-    [[noreturn]] void
-    reject(const std::string &predicate) const;
-
-    RecordList list;
-    /// What a message begins with: `winds.nc: "U"`.
-    std::string    origin;
     VariableLayout layout;
-    /// The factor for the values.
-    double scale;
-    Extent extent = Extent::none;
-    /// If they are for each month or year, the seconds that #scale takes it
-    /// for.
-    double calendar_time = 0;
     /// What marks land besides fill values, in words. It may be empty.
     std::string land_marks;
     /// NEMO's output has zeros on land, and no mask.
@@ -92,23 +71,4 @@ namespace Mimetic
     /// Likewise for lasting_gaps().
     mutable std::pair<Window, std::vector<bool>> latest_gaps;
   };
-
-  /// What a message about a @p variable begins with.
-  std::string
-  origin_of(const NetcdfFile &file, const NetcdfVariable &variable);
-
-  /// Returns what @p work does, and puts an @p origin before a VariableFault.
-  template <typename Work>
-  auto
-  with_origin(const std::string &origin, const Work &work)
-  {
-    try
-      {
-        return work();
-      }
-    catch (const VariableFault &fault)
-      {
-        throw InputError(origin + " " + fault.what());
-      }
-  }
 } // namespace Mimetic

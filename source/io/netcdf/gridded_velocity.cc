@@ -347,7 +347,7 @@ namespace Mimetic
                     const double      end_time)
     {
       if (source.variables.empty())
-        source.variables = find_velocity_names(source, domain);
+        source.variables = find_velocity_names(FileSet(source, domain, false));
       const std::size_t n = source.variables.size();
       if (n != domain.dim && !(domain.globe.is_layer && n == 2))
         throw everywhere(InputError(

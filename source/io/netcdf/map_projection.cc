@@ -19,6 +19,17 @@ namespace Mimetic
   {
     using InverseMap = std::function<Position(double, double)>;
 
+    /// PROJ's names for those of CF.
+    const std::map<std::string, std::string> projections{
+      {"albers_conical_equal_area", "aea"},
+      {"azimuthal_equidistant", "aeqd"},
+      {"lambert_azimuthal_equal_area", "laea"},
+      {"lambert_conformal_conic", "lcc"},
+      {"mercator", "merc"},
+      {"polar_stereographic", "stere"},
+      {"stereographic", "stere"},
+      {"transverse_mercator", "tmerc"}};
+
     [[noreturn]] void
     reject_mapping(const NetcdfVariable &mapping, const std::string &predicate)
     {
@@ -61,17 +72,8 @@ namespace Mimetic
     std::string
     proj_definition(const NetcdfVariable &mapping, const double metres)
     {
-      const std::map<std::string, std::string> kinds{
-        {"albers_conical_equal_area", "aea"},
-        {"azimuthal_equidistant", "aeqd"},
-        {"lambert_azimuthal_equal_area", "laea"},
-        {"lambert_conformal_conic", "lcc"},
-        {"mercator", "merc"},
-        {"polar_stereographic", "stere"},
-        {"stereographic", "stere"},
-        {"transverse_mercator", "tmerc"}};
-      const auto kind = kinds.find(mapping.text("grid_mapping_name"));
-      if (kind == kinds.end())
+      const auto kind = projections.find(mapping.text("grid_mapping_name"));
+      if (kind == projections.end())
         reject_mapping(mapping, "which is not read. Regrid it.");
 
       std::map<std::string, double> terms;
@@ -148,6 +150,14 @@ namespace Mimetic
     const NetcdfVariable *found =
       file.find(variable.name.substr(0, variable.name.rfind('/') + 1) + name);
     return found != nullptr ? found : file.find(name);
+  }
+
+  bool
+  is_known_mapping(const NetcdfVariable &mapping)
+  {
+    const std::string name = mapping.text("grid_mapping_name");
+    return projections.count(name) > 0 || name == "latitude_longitude" ||
+           name == "rotated_latitude_longitude";
   }
 
   double

@@ -18,6 +18,10 @@ namespace Mimetic
                     const NetcdfVariable &variable,
                     const std::string    &coordinates = "");
 
+  /// Whether a grid @p mapping is of a kind that can be placed on the sphere.
+  bool
+  is_known_mapping(const NetcdfVariable &mapping);
+
   /// The degrees east of Greenwich from which a @p mapping counts longitudes.
   /// It may be null. It may throw a VariableFault.
   double

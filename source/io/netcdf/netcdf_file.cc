@@ -116,6 +116,20 @@ namespace Mimetic
       return result;
     }
 
+    void
+    inquire_attributes(const int group, const int id, NetcdfVariable &variable)
+    {
+      int n = 0;
+      check_netcdf(nc_inq_varnatts(group, id, &n));
+      NetcdfName name{};
+      for (int i = 0; i < n; ++i)
+        {
+          check_netcdf(nc_inq_attname(group, id, i, name.data()));
+          variable.attributes[name.data()] =
+            inquire_attribute(group, id, name.data());
+        }
+    }
+
     /// The ids that a function such as nc_inq_varids() lists.
     std::vector<int>
     inquire_ids(int (*list)(int, int *, int *), const int group)
@@ -141,14 +155,9 @@ namespace Mimetic
       for (const int id : inquire_ids(nc_inq_varids, group))
         {
           NetcdfVariable variable;
-          int            rank = 0, n_attributes = 0;
-          check_netcdf(nc_inq_var(group,
-                                  id,
-                                  name.data(),
-                                  &variable.type,
-                                  &rank,
-                                  nullptr,
-                                  &n_attributes));
+          int            rank = 0;
+          check_netcdf(nc_inq_var(
+            group, id, name.data(), &variable.type, &rank, nullptr, nullptr));
           variable.name = prefix + name.data();
 
           std::vector<int> dimensions(rank);
@@ -163,12 +172,7 @@ namespace Mimetic
                  std::count(unlimited.begin(), unlimited.end(), dimension) >
                    0});
             }
-          for (int i = 0; i < n_attributes; ++i)
-            {
-              check_netcdf(nc_inq_attname(group, id, i, name.data()));
-              variable.attributes[name.data()] =
-                inquire_attribute(group, id, name.data());
-            }
+          inquire_attributes(group, id, variable);
           if (is_numeric_type(variable.type) &&
               (rank == 0 ||
                (rank == 1 && variable.dimensions[0].length <= 20'000)))
@@ -325,14 +329,18 @@ namespace Mimetic
     std::string header;
     on_first_rank(communicator, [&] {
       std::vector<NetcdfVariable> found = naming_file(path, [&] {
+        inquire_attributes(open_files->id_of(path), NC_GLOBAL, global);
         return inquire_file(open_files->id_of(path), edits);
       });
       HeaderArchive               archive{false};
       archive(found);
+      archive(global);
       header = std::move(archive.bytes);
     });
     broadcast(header, communicator);
-    HeaderArchive{true, header}(variables);
+    HeaderArchive archive{true, header};
+    archive(variables);
+    archive(global);
   }
 
   NetcdfFile

@@ -110,6 +110,8 @@ namespace Mimetic
 
     std::filesystem::path       path;
     std::vector<NetcdfVariable> variables;
+    /// The attributes of the file itself.
+    NetcdfVariable global;
 
   private:
     NetcdfFile() = default;

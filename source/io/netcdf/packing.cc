@@ -94,6 +94,9 @@ namespace Mimetic
         range_is_unpacked = true;
     if (!range_is_unpacked)
       valid = {as_stored(valid[0]), as_stored(valid[1])};
+    else if (valid[0] <= valid[1])
+      // Packing rounds a value at the end of the range to either side of it.
+      valid = {valid[0] - std::abs(scale) / 2, valid[1] + std::abs(scale) / 2};
     // Some models start a range backward and never fill it in. That of a
     // coordinate is often left from the file that it was cut or joined from.
     if (valid[0] > valid[1] || is_coordinate(variable))

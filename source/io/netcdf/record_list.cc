@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "axis_points.h"
 #include "axis_roles.h"
 #include "base/text.h"
 #include "geolocation.h"
 #include "map_projection.h"
 #include "units.h"
-#include "variable_layout.h"
 
 namespace Mimetic
 {

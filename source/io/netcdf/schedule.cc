@@ -7,9 +7,9 @@
 
 namespace Mimetic
 {
-  Schedule::Schedule(const GriddedVariable &variable,
-                     const DataSource      &source,
-                     const double           epoch)
+  Schedule::Schedule(const RecordedVariable &variable,
+                     const DataSource       &source,
+                     const double            epoch)
     : variable(variable)
     , source(source)
   {

@@ -10,9 +10,9 @@ namespace Mimetic
   {
   public:
     /// Its times are seconds since an @p epoch.
-    Schedule(const GriddedVariable &variable,
-             const DataSource      &source,
-             double                 epoch);
+    Schedule(const RecordedVariable &variable,
+             const DataSource       &source,
+             double                  epoch);
 
     double
     first() const
@@ -63,8 +63,8 @@ namespace Mimetic
     DataClock::Timetable
     table_of_intervals(double end_time, double margin) const;
 
-    const GriddedVariable &variable;
-    const DataSource      &source;
-    std::vector<Slot>      slots;
+    const RecordedVariable &variable;
+    const DataSource       &source;
+    std::vector<Slot>       slots;
   };
 } // namespace Mimetic

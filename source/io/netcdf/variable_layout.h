@@ -65,9 +65,4 @@ namespace Mimetic
     /// If the longitudes had to be put in another order, their old places.
     std::vector<std::size_t> columns;
   };
-
-  /// Makes @p points along the axis of this @p name ascending. Returns whether
-  /// that reversed them.
-  bool
-  make_ascending(std::vector<double> &points, const std::string &name);
 } // namespace Mimetic

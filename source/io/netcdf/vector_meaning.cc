@@ -56,10 +56,10 @@ namespace Mimetic
     }
 
     double
-    factor_on_sphere(const GriddedVariable &variable,
-                     const std::string     &units,
-                     const DataSource      &source,
-                     const double           radius)
+    factor_on_sphere(const RecordedVariable &variable,
+                     const std::string      &units,
+                     const DataSource       &source,
+                     const double            radius)
     {
       const std::optional<double> factor = conversion_factor(units, "m/s");
       if (!factor)
@@ -156,6 +156,28 @@ namespace Mimetic
           return flag[0] != 0;
       return {};
     }
+
+    [[noreturn]] void
+    reject_bare_velocity(const RecordedVariable &variable,
+                         const DataSource       &source)
+    {
+      variable.reject(
+        "has no units. Give them in " + source.mention("Attributes") +
+        ", like " +
+        in_quotes(variable.list.first_variable->name + ":units = m s-1") +
+        ", or give the factor to the mesh's lengths for each second in " +
+        source.mention("Scale") + ".");
+    }
+
+    std::string
+    mention_conversion(const RecordedVariable &variable)
+    {
+      const std::string units = units_of(*variable.list.first_variable);
+      return (units.empty() ? "no units" : "in " + units) +
+             (variable.scale == 1 ?
+                "" :
+                ", times " + format_number(variable.scale, 6));
+    }
   } // namespace
 
   std::string
@@ -168,12 +190,7 @@ namespace Mimetic
     if (!source.scale && units.empty() &&
         (domain.is_planet() ||
          (!domain.globe.on_sphere && !variable.layout.units[c].empty())))
-      variable.reject(
-        "has no units. Give them in " + source.mention("Attributes") +
-        ", like " +
-        in_quotes(variable.list.first_variable->name + ":units = m s-1") +
-        ", or give the factor to the mesh's lengths for each second in " +
-        source.mention("Scale") + ".");
+      reject_bare_velocity(variable, source);
     if (!source.scale && !units.empty())
       variable.scale =
         domain.globe.on_sphere ?
@@ -189,10 +206,19 @@ namespace Mimetic
         " cannot follow the length of a degree east, which shrinks toward the "
         "poles. Set Mesh/Type = region, and remove the scale.");
     variable.scale *= sign_of(variable, c, source, domain);
-    return (units.empty() ? "no units" : "in " + units) +
-           (variable.scale == 1 ?
-              "" :
-              ", times " + format_number(variable.scale, 6));
+    return mention_conversion(variable);
+  }
+
+  std::string
+  convert_to_metres(RecordedVariable &variable, const DataSource &source)
+  {
+    const std::string units = units_of(*variable.list.first_variable);
+    if (!source.scale && units.empty())
+      reject_bare_velocity(variable, source);
+    variable.scale = source.scale ?
+                       *source.scale :
+                       factor_on_sphere(variable, units, source, 0);
+    return mention_conversion(variable);
   }
 
   std::optional<bool>
@@ -211,20 +237,47 @@ namespace Mimetic
     return {};
   }
 
+  std::optional<bool>
+  is_said_along_grid(const NetcdfVariable &x,
+                     const NetcdfVariable &y,
+                     const bool            are_staggered)
+  {
+    if (const std::optional<bool> flag = is_flagged_along_grid(x))
+      return flag;
+    // Models stagger components only along their grid. NEMO calls them zonal
+    // all the same.
+    if (are_staggered)
+      return true;
+    const std::optional<bool> first = is_named_along_grid(x);
+    return first == is_named_along_grid(y) ? first : std::nullopt;
+  }
+
+  void
+  check_turn(const RecordedVariable &variable,
+             const double            degrees,
+             const DataSource       &source)
+  {
+    // Rounding in the coordinates turns a straight grid by less.
+    if (degrees > 0.1)
+      variable.reject("lies on a grid that turns up to " +
+                      format_number(degrees, 3) +
+                      " degrees from east, and does not say which of the "
+                      "two it points along. Set " +
+                      source.mention("Components") +
+                      " to \"along the grid\" or \"east and north\".");
+  }
+
   bool
   points_along_grid(const std::vector<GriddedVariable> &variables,
                     const DataSource                   &source)
   {
     if (variables.size() < 2)
       return false;
-    const NetcdfVariable &x          = *variables[0].list.first_variable,
-                         &y          = *variables[1].list.first_variable;
-    const std::optional<bool> flag   = is_flagged_along_grid(x),
-                              first  = flag ? flag : is_named_along_grid(x),
-                              second = flag ? flag : is_named_along_grid(y);
+    const NetcdfVariable &x = *variables[0].list.first_variable,
+                         &y = *variables[1].list.first_variable;
     if (variables[0].layout.is_on_map &&
         (source.components == Components::automatic ?
-           first == false && second == false :
+           is_said_along_grid(x, y, false) == false :
            source.components == Components::east_and_north))
       variables[0].reject(
         "points east, but the axes of this flat mesh are those of a map. Set "
@@ -237,21 +290,11 @@ namespace Mimetic
     if (source.components != Components::automatic)
       return source.components == Components::along_the_grid;
 
-    // Models stagger components only along their grid. NEMO calls them zonal
-    // all the same.
     const DataGrid &grid = variables[0].layout.grid;
-    if (!flag && !(grid == variables[1].layout.grid))
-      return true;
-    if (first && first == second)
-      return *first;
-    // Rounding in the coordinates turns a straight grid by less.
-    if (const double turn = grid.curvilinear->largest_turn(); turn > 0.1)
-      variables[0].reject("lies on a grid that turns up to " +
-                          format_number(turn, 3) +
-                          " degrees from east, and does not say which of the "
-                          "two it points along. Set " +
-                          source.mention("Components") +
-                          " to \"along the grid\" or \"east and north\".");
+    if (const std::optional<bool> said =
+          is_said_along_grid(x, y, !(grid == variables[1].layout.grid)))
+      return *said;
+    check_turn(variables[0], grid.curvilinear->largest_turn(), source);
     return false;
   }
 } // namespace Mimetic

@@ -17,10 +17,28 @@ namespace Mimetic
                    const DataSource &source,
                    const DataDomain &domain);
 
+  /// The same where lengths are in metres, and the component is horizontal.
+  std::string
+  convert_to_metres(RecordedVariable &variable, const DataSource &source);
+
   /// Whether a @p variable is a wind, which blows over land and sea alike.
   /// Absent if it says neither that nor that it is a current.
   std::optional<bool>
   is_wind(const NetcdfVariable &variable);
+
+  /// Whether the attributes or names of two components put them along the
+  /// grid, if they say anything. Staggering does so unless they have a flag.
+  std::optional<bool>
+  is_said_along_grid(const NetcdfVariable &x,
+                     const NetcdfVariable &y,
+                     bool                  are_staggered);
+
+  /// Refuses a component that may point east or along a grid that turns by
+  /// these @p degrees, unless that makes no difference.
+  void
+  check_turn(const RecordedVariable &variable,
+             double                  degrees,
+             const DataSource       &source);
 
   /// Whether the first two components point along a curvilinear grid, and not
   /// east and north.

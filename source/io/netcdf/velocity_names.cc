@@ -7,8 +7,6 @@
 
 #include "base/collective.h"
 #include "base/text.h"
-#include "file_list.h"
-#include "netcdf_file.h"
 #include "units.h"
 
 namespace Mimetic
@@ -93,32 +91,47 @@ namespace Mimetic
       return names;
     }
 
+    /// The second component of a velocity by some model's name for the first,
+    /// and the rank of that name.
+    std::pair<std::string, unsigned int>
+    second_name(const std::string &first)
+    {
+      static const std::vector<std::string> ranks{
+        "u:v uo:vo uoce:voce",
+        "umo:vmo uvel:vvel vozocrtx:vomecrty water_u:water_v ua:va uwnd:vwnd "
+        "ugrd:vgrd u_eastward:v_northward",
+        "urot:vrot ubar:vbar u10:v10 10u:10v uas:vas"};
+      for (unsigned int rank = 0; rank < ranks.size(); ++rank)
+        for (const std::string &pair : split(ranks[rank], ' '))
+          if (pair.rfind(first + ':', 0) == 0)
+            return {pair.substr(first.size() + 1), rank + 1};
+      if (first.rfind("eastward_", 0) == 0 &&
+          !second_standard_name(first).empty())
+        return {second_standard_name(first), 3};
+      return {"", 3};
+    }
+
     /**
-     * All velocities, in three ranks: the whole flow by standard names, the
-     * usual names, and other standard names.
+     * All velocities, in four ranks: the whole flow by standard names, by the
+     * usual names, by those of single models, and all others.
      */
-    std::array<std::vector<Names>, 3>
+    std::array<std::vector<Names>, 4>
     list_velocities(const Catalogue &catalogue, const DataDomain &domain)
     {
-      static const std::set<std::string> usual{"u", "uo", "umo", "uoce"};
-      std::array<std::vector<Names>, 3>  ranks;
+      std::array<std::vector<Names>, 4> ranks;
       for (const auto &entry : catalogue)
         {
           const NetcdfVariable &first = entry.second;
           const std::string     name  = lower_case(first.short_name()),
                             kind      = standard_name_of(first),
                             next_kind = second_standard_name(kind);
-          const bool is_usual         = usual.count(name) > 0;
+          const auto second           = second_name(name);
+          const bool is_usual         = !second.first.empty();
           if (!is_usual && next_kind.empty())
             continue;
-          const auto is_called = [&](const NetcdfVariable &other,
-                                     const char            letter) {
-            return is_usual &&
-                   lower_case(other.short_name()) == letter + name.substr(1);
-          };
           const Names seconds =
             partners_of(catalogue, first, [&](const NetcdfVariable &other) {
-              return is_called(other, 'v') ||
+              return lower_case(other.short_name()) == second.first ||
                      (!next_kind.empty() &&
                       standard_name_of(other) == next_kind);
             });
@@ -131,7 +144,8 @@ namespace Mimetic
           if (thirds.empty())
             thirds =
               partners_of(catalogue, first, [&](const NetcdfVariable &other) {
-                return is_called(other, 'w');
+                return is_usual &&
+                       lower_case(other.short_name()) == 'w' + name.substr(1);
               });
 
           std::vector<Names> found{{first.name}};
@@ -144,9 +158,8 @@ namespace Mimetic
             extend(narrowed(seconds, first.name));
           if (domain.dim > 2 && !(domain.globe.is_layer && thirds.empty()))
             extend(thirds);
-          std::vector<Names> &rank = ranks[is_whole_flow(kind) ? 0 :
-                                           is_usual            ? 1 :
-                                                                 2];
+          std::vector<Names> &rank =
+            ranks[is_whole_flow(kind) ? 0 : second.second];
           rank.insert(rank.end(), found.begin(), found.end());
         }
       return ranks;
@@ -171,19 +184,16 @@ namespace Mimetic
   } // namespace
 
   std::vector<std::string>
-  find_velocity_names(const DataSource &source, const DataDomain &domain)
+  find_velocity_names(const FileSet &files)
   {
-    const Names paths = list_files(source, domain.communicator);
-    const auto  open  = std::make_shared<OpenFiles>(1);
-    Catalogue   catalogue;
-    for (const std::string &path : paths)
-      {
-        NetcdfFile file(path, domain.communicator, source.attributes, open);
-        for (NetcdfVariable &variable : file.variables)
-          if (const std::string name = variable.name;
-              !variable.dimensions.empty())
-            catalogue.try_emplace(name, std::move(variable));
-      }
+    const DataSource &source = files.source;
+    const DataDomain &domain = files.domain;
+    const Names      &paths  = files.paths;
+    Catalogue         catalogue;
+    for (const auto &file : files.kinds)
+      for (const NetcdfVariable &variable : file->variables)
+        if (!variable.dimensions.empty())
+          catalogue.try_emplace(variable.name, variable);
 
     const auto ranks = list_velocities(catalogue, domain);
     Names      choices;
