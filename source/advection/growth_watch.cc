@@ -80,7 +80,8 @@ namespace Mimetic
             entered[field] = step.step_size * boundary.entering_rate *
                              std::pow(largest[field], 2);
           }
-        entered[n] = step.step_size * step.boundary.entering_rate * largest[0];
+        entered[n] =
+          step.step_size * step.boundary_of(0).entering_rate * largest[0];
         dealii::Utilities::MPI::sum(entered, communicator, entered);
       }
     if (std::count(diffuses_in.begin(), diffuses_in.end(), true) > 0)

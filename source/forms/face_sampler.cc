@@ -114,37 +114,33 @@ namespace Mimetic
                       const Field        &field,
                       const double        time)
   {
-    auto known = memories.find({face.cell, face.face});
-    if (known == memories.end())
+    Memory      &memory = memories[{face.cell, face.face}];
+    FaceSamples &sum    = memory.latest;
+    if (memory.points.empty())
       {
         geometries[face.face].reinit(face.cell);
-        known = memories
-                  .emplace(std::pair(face.cell, face.face),
-                           Memory{StoredShapes<FaceSamples>(field),
-                                  geometries[face.face].points})
-                  .first;
+        memory.points = geometries[face.face].points;
       }
-    Memory      &memory = known->second;
-    FaceSamples &sum    = memory.latest;
+
     // A smooth formula is as cheap to evaluate as its terms are to add.
-    if (!memory.shapes.is_known() ||
-        (field.depends_on_time && memory.shapes.has_terms() &&
-         !needs_care(field)))
+    Mixture<FaceSamples> mixture;
+    memory.shapes.release();
+    if (!field.depends_on_time || !has_terms(field) || needs_care(field))
+      mixture = shapes_of(field, time, memory.shapes, [&](const Field &steady) {
+        FaceSamples shape;
+        load(face, memory.points, steady, 0, shape);
+        return shape;
+      });
+    if (mixture.parts.empty())
       {
         load(face, memory.points, field, time, sum);
         return sum;
       }
-
-    memory.shapes.release();
-    const auto parts =
-      memory.shapes.at(time, [&](const Field &steady, FaceSamples &shape) {
-        load(face, memory.points, steady, 0, shape);
-      });
     if (!field.depends_on_time)
-      return *parts[0].first;
+      return *mixture.parts[0].shape;
     sum.values.assign(places.size(), 0);
     sum.means.assign(places.size(), 0);
-    for (const auto &[shape, weight] : parts)
+    for (const auto &[shape, weight] : mixture.parts)
       for (std::size_t q = 0; q < places.size(); ++q)
         {
           sum.values[q] += weight * shape->values[q];

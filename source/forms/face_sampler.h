@@ -4,9 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "base/stored_shapes.h"
 #include "cell_reduction.h"
 #include "halving.h"
+#include "stored_shapes.h"
 
 namespace Mimetic
 {
@@ -51,7 +51,7 @@ namespace Mimetic
     {
       StoredShapes<FaceSamples> shapes;
       std::vector<Position>     points;
-      FaceSamples               latest = {};
+      FaceSamples               latest;
     };
 
     void

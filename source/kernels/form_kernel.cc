@@ -165,6 +165,9 @@ namespace Mimetic
       return &values[component * n_points];
     };
     const Simd *ahead = velocity;
+    // In 1D no sweep leads to the points, since the moments are the values.
+    if (upper.dim == 1)
+      std::copy_n(form, upper.size, values_of(0) + 1);
     for (unsigned int c = 0; c < to_points.size(); ++c)
       {
         go_to_points(to_points[c],

@@ -34,14 +34,14 @@ namespace Mimetic
     /**
      * The moments of the pointwise contraction. The @p velocity has each
      * direction in turn, at the (p+3)^dim points of LineSweeps. k has to be
-     * below the dimension.
+     * one, or below the dimension.
      */
     void
     contract(const Simd *velocity, const Simd *form, Simd *contraction) const;
 
     /**
      * The same for d of a (k-1)-form. The gradient of a scalar needs fewer
-     * sweeps, and is taken in 1D too.
+     * sweeps.
      */
     void
     contract_derivative(const Simd *velocity,

@@ -2,236 +2,189 @@
 
 #include <mimetic/basis/polynomials.h>
 
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
 #include "basis/quadrature.h"
-#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {
+  namespace
+  {
+    /// For the values at the Gauss points.
+    HalvedFace
+    face_of_points(const unsigned int face_dim, const unsigned int n)
+    {
+      const Rule rule = gauss(n);
+      Rule       halves;
+      for (unsigned int i = 0; i < 2 * n; ++i)
+        {
+          halves.points.push_back((rule.points[i % n] + (i < n ? 0 : 1)) / 2);
+          halves.weights.push_back(rule.weights[i % n]);
+        }
+      const Matrix table = lagrange_values(rule.points, halves.points);
+      return {face_dim,
+              diagonal(std::vector(2 * n, 0.5)) * table,
+              inverse(diagonal(rule.weights)) * transpose(table) *
+                diagonal(halves.weights),
+              rule.weights};
+    }
+  } // namespace
+
   HangingFluxes::HangingFluxes(const unsigned int dim,
                                const unsigned int degree,
                                const FaceGather  &gather)
     : gather(gather)
-    , face_dim(dim - 1)
-    , weights(tensor_weights(face_dim, gauss(degree + 1).weights))
-    , coarse(weights.size())
-    , fine(coarse)
-    , interpolated(coarse)
-    , flux(coarse)
+    , face(face_of_points(dim - 1, degree + 1))
+    , of_traces(face.size, 1)
+    , of_fluxes(face.weights)
+    , values(face.size)
+    , results(face.size)
   {
-    extents                          = cube_extents(face_dim, degree + 1);
-    const std::vector<double> points = gauss(degree + 1).points;
-    for (unsigned int half = 0; half < 2; ++half)
-      {
-        std::vector<double> targets = points;
-        for (double &x : targets)
-          x = (x + half) / 2;
-        to_half[half]   = lagrange_values(points, targets);
-        from_half[half] = transpose(to_half[half]);
-      }
+    for (std::size_t i = face.n_coarse; i < face.size; ++i)
+      of_fluxes[i] *= -1;
   }
 
   void
   HangingFluxes::add(const FaceLink &link,
                      TracePlace      own,
                      TracePlace      other,
-                     TracePlace      flux_place)
+                     TracePlace      flux)
   {
-    if (link.level_difference > 0)
+    // All values are in the order of the coarse face's points. On the way
+    // back, after a swap, each reversal is that of the other axis.
+    const bool is_coarse = link.level_difference > 0;
+    if (const unsigned int o = link.orientation; !is_coarse)
       {
-        if (sides.empty() || sides.back().flux.slot != flux_place.slot ||
-            sides.back().flux.lane != flux_place.lane)
-          sides.push_back({true, own, flux_place, {}});
-        sides.back().parts.push_back({other, link.subface});
-        return;
+        own.orientation = flux.orientation =
+          o & 4U ? 4U | (o & 1U) << 1U | (o & 2U) >> 1U : o;
+        other.orientation = 0;
       }
+    const TracePlace   coarse = is_coarse ? own : other;
+    const unsigned int number =
+      numbers.try_emplace({coarse.slot, coarse.lane}, numbers.size())
+        .first->second;
+    const Indices none(face.size * simd_width, absent);
+    batches.resize(n_batches_for(numbers.size()), {none, none});
 
-    // The way back: after a swap, each reversal is that of the other axis.
-    const unsigned int o = link.orientation;
-    own.orientation      = flux_place.orientation =
-      o & 4U ? 4U | (o & 1U) << 1U | (o & 2U) >> 1U : o;
-    other.orientation = 0;
-    sides.push_back({false, other, flux_place, {{own, link.subface}}});
+    const unsigned int n    = face.embedding.columns;
+    const auto         list = [&](Indices         &indices,
+                          const TracePlace place,
+                          const bool       is_fine) {
+      for (unsigned int q = 0; q < face.n_coarse; ++q)
+        {
+          const std::size_t i =
+            is_fine ? face.n_coarse + q % n + (link.subface & 1U) * n +
+                        (q / n + (link.subface >> 1U) * n) * 2 * n :
+                              q;
+          indices[i * simd_width + number % simd_width] =
+            (place.slot * face.n_coarse + gather.points(place.orientation)[q]) *
+              simd_width +
+            place.lane;
+        }
+    };
+    Batch &batch = batches[number / simd_width];
+    list(batch.traces, own, !is_coarse);
+    list(batch.traces, other, is_coarse);
+    list(batch.fluxes, flux, !is_coarse);
   }
 
   void
-  HangingFluxes::read(const Simd      *traces,
-                      const TracePlace place,
-                      const double     factor,
-                      double          *values) const
+  HangingFluxes::read(const Indices             &indices,
+                      const std::vector<double> &factors,
+                      const Simd                *traces)
   {
-    const unsigned short *points = gather.points(place.orientation);
-    for (std::size_t q = 0; q < weights.size(); ++q)
-      values[q] =
-        factor * traces[place.slot * weights.size() + points[q]][place.lane];
+    const auto *from = reinterpret_cast<const double *>(traces);
+    for (std::size_t i = 0; i < face.size; ++i)
+      {
+        for (unsigned int lane = 0; lane < simd_width; ++lane)
+          {
+            const unsigned int index = indices[i * simd_width + lane];
+            values[i][lane]          = index != absent ? from[index] : 0;
+          }
+        values[i] /= factors[i];
+      }
   }
 
   void
-  HangingFluxes::write(const Values    &values,
-                       const double     factor,
-                       const TracePlace place,
-                       Simd            *traces) const
+  HangingFluxes::write(const Indices             &indices,
+                       const std::vector<double> &factors,
+                       Simd                      *traces) const
   {
-    const unsigned short *points = gather.points(place.orientation);
-    for (std::size_t q = 0; q < values.size(); ++q)
-      traces[place.slot * values.size() + points[q]][place.lane] =
-        factor * values[q];
+    auto *const to = reinterpret_cast<double *>(traces);
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      if (indices[i] != absent)
+        to[indices[i]] =
+          factors[i / simd_width] * results[i / simd_width][i % simd_width];
   }
 
-  void
-  HangingFluxes::to_part(const Part &part, const Values &in, Values &out) const
-  {
-    Factors factors{};
-    for (unsigned int a = 0; a < face_dim; ++a)
-      factors[a] = &to_half[(part.subface >> a) & 1U];
-    apply_tensor(factors, extents, in.data(), out.data());
-  }
-
-  void
-  HangingFluxes::add_from_part(const Part   &part,
-                               const double *in,
-                               Values       &out) const
-  {
-    Factors factors{};
-    for (unsigned int a = 0; a < face_dim; ++a)
-      factors[a] = &from_half[(part.subface >> a) & 1U];
-    apply_tensor(factors, extents, in, out.data(), true);
-  }
-
-  std::vector<double>
+  std::vector<Simd>
   HangingFluxes::read_velocity(std::vector<Simd> traces,
                                TraceExchange    &exchange)
   {
-    const std::size_t   size = weights.size();
-    std::vector<double> velocity;
-    for (const Side &side : sides)
+    // For each batch the flow, and then its excess. Only the coarse side sees
+    // all parts, so it sends that.
+    std::vector<Simd> velocity;
+    for (const Batch &batch : batches)
       {
-        velocity.resize(velocity.size() + side.n_rows() * size);
-        double *row = &velocity[velocity.size() - (side.n_rows() - 1) * size];
-        read(traces.data(), side.coarse, 1, row);
-        read(traces.data(), side.coarse, -1, flux.data());
-        for (const Part &part : side.parts)
-          {
-            read(traces.data(), part.place, -1, row += size);
-            add_from_part(part, row, flux);
-          }
-        if (side.is_coarse)
-          write(flux, -1, side.coarse, traces.data());
+        read(batch.traces, of_fluxes, traces.data());
+        velocity.insert(velocity.end(), values.begin(), values.end());
+        velocity.resize(velocity.size() + face.n_coarse);
+        face.find_excess(values.data(), results.data());
+        write(batch.traces, of_traces, traces.data());
       }
-
-    // Only the coarse side sees all parts, so it sends the defect.
     exchange.share(traces.data());
-    double *defect = velocity.data();
-    for (const Side &side : sides)
+    Simd *end = velocity.data();
+    for (const Batch &batch : batches)
       {
-        read(traces.data(), side.coarse, 1, defect);
-        defect += side.n_rows() * size;
+        read(batch.traces, of_traces, traces.data());
+        end = std::copy_n(values.data(), face.n_coarse, end + face.size);
       }
     return velocity;
   }
 
   void
-  HangingFluxes::compute(const FaceValue choice,
-                         const double   *velocity,
-                         Simd           *traces)
+  HangingFluxes::compute(const double upwinding,
+                         const Simd  *velocity,
+                         Simd        *traces)
   {
-    const double      upwinding = choice == FaceValue::mean   ? 0 :
-                                  choice == FaceValue::upwind ? 1 :
-                                                                -1;
-    const double      share     = 1. / (1U << face_dim);
-    const std::size_t size      = weights.size();
-    const auto        product   = [](const Values &a, const double *b) {
-      return std::inner_product(a.begin(), a.end(), b, 0.);
-    };
-
-    for (const Side &side : sides)
+    for (const Batch &batch : batches)
       {
-        const double *defect = velocity, *own = defect + size, *g = own;
-        velocity += side.n_rows() * size;
-
-        read(traces, side.coarse, 1, coarse.data());
-        std::fill(flux.begin(), flux.end(), 0.);
-        double mean = 0;
-        for (const Part &part : side.parts)
-          {
-            g += size;
-            read(traces, part.place, 1, fine.data());
-            to_part(part, coarse, interpolated);
-            mean += share * product(weights, fine.data());
-            for (std::size_t q = 0; q < size; ++q)
-              fine[q] = g[q] * fine[q] + upwinding * std::abs(g[q]) *
-                                           (interpolated[q] - fine[q]);
-            if (side.is_coarse)
-              add_from_part(part, fine.data(), flux);
-          }
-
-        if (side.is_coarse)
-          {
-            const double total = std::accumulate(defect, defect + size, 0.);
-            for (std::size_t q = 0; q < size; ++q)
-              flux[q] +=
-                own[q] * coarse[q] + mean * (defect[q] - weights[q] * total);
-          }
-        else
-          {
-            const double missed = share * product(coarse, defect);
-            for (std::size_t q = 0; q < size; ++q)
-              flux[q] = fine[q] + g[q] * interpolated[q] + weights[q] * missed;
-          }
-        write(flux, side.is_coarse ? 0.5 : -0.5, side.flux, traces);
+        read(batch.traces, of_traces, traces);
+        face.find_mass_fluxes(upwinding,
+                              velocity,
+                              velocity + face.size,
+                              values.data(),
+                              results.data());
+        write(batch.fluxes, of_fluxes, traces);
+        velocity += face.size + face.n_coarse;
       }
   }
 
   void
   HangingFluxes::write_jumps(Simd *traces)
   {
-    const double share = 1. / (1U << face_dim);
-    for (const Side &side : sides)
+    for (const Batch &batch : batches)
       {
-        read(traces, side.coarse, 1, coarse.data());
-        std::fill(flux.begin(), flux.end(), 0.);
-        for (const Part &part : side.parts)
-          {
-            read(traces, part.place, 1, fine.data());
-            to_part(part, coarse, interpolated);
-            for (std::size_t q = 0; q < fine.size(); ++q)
-              fine[q] =
-                (interpolated[q] - fine[q]) * (side.is_coarse ? weights[q] : 1);
-            if (side.is_coarse)
-              add_from_part(part, fine.data(), flux);
-          }
-        for (std::size_t q = 0; q < flux.size(); ++q)
-          flux[q] = side.is_coarse ? -share * flux[q] / weights[q] : fine[q];
-        write(flux, 0.5, side.flux, traces);
+        read(batch.traces, of_traces, traces);
+        face.embed(values.data(), &results[face.n_coarse]);
+        for (std::size_t i = face.n_coarse; i < face.size; ++i)
+          results[i] = (face.n_parts * results[i] - values[i]) / 2;
+        face.project(&results[face.n_coarse], results.data());
+        for (std::size_t j = 0; j < face.n_coarse; ++j)
+          results[j] /= -face.n_parts;
+        write(batch.fluxes, of_traces, traces);
       }
   }
 
   void
   HangingFluxes::write_diffusive_fluxes(Simd *offers)
   {
-    const double share = 1. / (1U << face_dim);
-    for (const Side &side : sides)
+    for (const Batch &batch : batches)
       {
-        read(offers, side.coarse, 1, coarse.data());
-        for (std::size_t q = 0; q < coarse.size(); ++q)
-          coarse[q] /= weights[q];
-        std::fill(flux.begin(), flux.end(), 0.);
-        for (const Part &part : side.parts)
-          {
-            read(offers, part.place, 1, fine.data());
-            to_part(part, coarse, interpolated);
-            for (std::size_t q = 0; q < fine.size(); ++q)
-              fine[q] -= share * weights[q] * interpolated[q];
-            if (side.is_coarse)
-              add_from_part(part, fine.data(), flux);
-          }
-        write(side.is_coarse ? flux : fine,
-              side.is_coarse ? -0.5 : 0.5,
-              side.flux,
-              offers);
+        read(batch.traces, of_fluxes, offers);
+        face.embed(values.data(), &results[face.n_coarse]);
+        for (std::size_t i = face.n_coarse; i < face.size; ++i)
+          results[i] = (results[i] + values[i]) / 2;
+        face.project(&results[face.n_coarse], results.data());
+        write(batch.fluxes, of_fluxes, offers);
       }
   }
 } // namespace Mimetic

@@ -9,6 +9,7 @@
 #include "advection/velocities/courant.h"
 #include "base/collective.h"
 #include "forms/range.h"
+#include "kernels/face_terms.h"
 
 namespace Mimetic
 {
@@ -87,9 +88,7 @@ namespace Mimetic
   {
     collectively(cells.complex.communicator, [&] {
       if (cells.is_folded)
-        throw InputError(
-          "A cell is folded, or too distorted for the polynomial "
-          "degree. Refine or smooth the mesh.");
+        throw InputError(folded_cell);
     });
     while (has_feedback(problem) &&
            frozen.size() <
@@ -311,7 +310,7 @@ namespace Mimetic
     if (pass.with_diffusion)
       diffusion->apply(vectors.input, with_data, share, diffusive_rates.data());
 
-    const double *hanging_velocity =
+    const Simd *hanging_velocity =
       cells.complex.has_hanging_faces ? velocity.on_hanging_faces() : nullptr;
     const bool with_inflow = with_data && vectors.content == Vectors::fields;
     for (unsigned int field = 0; field < count && has_kernel; ++field)
@@ -321,8 +320,9 @@ namespace Mimetic
           step.boundary_of(field).write_fluxes(with_inflow, own);
         budgets[field].entered += share * crossing.entered;
         budgets[field].left += share * crossing.left;
-        if (cells.complex.has_hanging_faces)
-          cells.hanging.compute(pass.choice, hanging_velocity, own);
+        cells.hanging.compute(dissipates ? std::copysign(1., amplitude) : 0,
+                              hanging_velocity,
+                              own);
       }
 
     Simd       squares{};

@@ -152,7 +152,8 @@ namespace Mimetic
       if (!limiter->needs_fit(field, batch, values))
         return;
       Simd *const               pieces = read_pieces(field, batch);
-      const std::optional<Simd> gain   = limiter->fit(field, batch, pieces);
+      const std::optional<Simd> gain =
+        limiter->fit(field, batch, pieces, false);
       if (!gain)
         return;
       ledgers[field].book(batch, *gain);

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "base/ranks.h"
+#include "basis/quadrature.h"
+#include "basis/tensor_grid.h"
 
 namespace Mimetic
 {
@@ -23,10 +25,18 @@ namespace Mimetic
     , ratios(cells.cell_size)
     , faces(cells.faces_size)
   {
-    const auto make = [&](const Field &field) {
-      return field ?
-               &diffusivities.emplace_back(cells, field, problem.vertical) :
-               nullptr;
+    const CellComplex &complex = cells.complex;
+    const auto         make    = [&](const Field &field) -> Diffusivity            *{
+      if (!field)
+        return nullptr;
+      diffusivities.push_back(
+        {field,
+         CellMetric(complex, 1, CellMetric::Kind::mass, problem.vertical),
+         CellValues(complex,
+                    symmetric_entry(complex.dim, 0) * cells.cell_size)});
+      if (!field.depends_on_time)
+        load(diffusivities.back());
+      return &diffusivities.back();
     };
     Diffusivity *const common = make(problem.diffusivity);
     diffusivity_of.push_back(has_ratios ? nullptr : common);
@@ -39,11 +49,42 @@ namespace Mimetic
   }
 
   void
+  DensityDiffusion::load(Diffusivity &diffusivity) const
+  {
+    const unsigned int dim = cells.complex.dim;
+    const std::size_t  n   = cells.cell_size;
+    const auto         weights =
+      tensor_weights(dim, gauss(cells.complex.degree + 1).weights);
+    Simd largest{};
+    diffusivity.metric.visit_tensors(
+      diffusivity.field,
+      diffusivity.field.depends_on_time ? now : 0,
+      [&](const unsigned int batch, const Simd *given) {
+        Simd *const tensor = diffusivity.tensors.batch(batch);
+        for (std::size_t q = 0; q < n; ++q)
+          {
+            Simd sum{};
+            for (unsigned int a = 0; a < dim; ++a)
+              for (unsigned int b = 0; b <= a; ++b)
+                {
+                  const std::size_t at = symmetric_entry(a, b) * n + q;
+                  tensor[at]           = weights[q] * given[at];
+                  sum += (a == b ? 1. : 2.) * magnitude(tensor[at]);
+                }
+            largest = larger(largest, sum * cells.inverse_mass[batch * n + q]);
+          }
+      });
+    diffusivity.rate =
+      over_ranks(MPI_MAX, largest_lane(largest), cells.complex.communicator);
+  }
+
+  void
   DensityDiffusion::move_to(const double time)
   {
-    now = time;
-    for (Diffusivity &diffusivity : diffusivities)
-      diffusivity.move_to(time);
+    if (std::exchange(now, time) != time)
+      for (Diffusivity &diffusivity : diffusivities)
+        if (diffusivity.field.depends_on_time)
+          load(diffusivity);
   }
 
   void
@@ -144,7 +185,7 @@ namespace Mimetic
           });
       }
     kernel.begin(values_in(in + field * size, batch),
-                 diffusivity_of[field]->tensor(batch),
+                 diffusivity_of[field]->tensors.batch(batch),
                  has_ratios ? &safe_carrier[first] : nullptr,
                  jumps,
                  out + field * size + first);

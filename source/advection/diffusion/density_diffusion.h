@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "advection/flow/coefficients.h"
-#include "diffusivity.h"
+#include "advection/products/cell_metric.h"
 #include "kernels/diffusion_kernel.h"
 #include "time/diffusion_steps.h"
 
@@ -57,6 +57,19 @@ namespace Mimetic
     std::vector<double>            entered;
 
   private:
+    /// The tensor G of kernels/diffusion_kernel.h for one diffusivity.
+    struct Diffusivity
+    {
+      Field      field;
+      CellMetric metric;
+      CellValues tensors;
+      /// The largest sum of κ/h² over the directions of a cell, on any rank.
+      double rate = 0;
+    };
+
+    void
+    load(Diffusivity &diffusivity) const;
+
     /// The values that diffuse in a batch: those of @p field, or its ratios.
     const Simd *
     values_in(const Simd *field, unsigned int batch);
@@ -89,7 +102,7 @@ namespace Mimetic
     /// The arrays of traces of all fields, and room for a batch.
     std::vector<Simd> traces, offers, ratios, faces;
     /// The time of the diffusivities, and the sources when last asked for.
-    double            now = 0;
+    double            now = -HUGE_VAL;
     std::vector<Simd> sources;
   };
 } // namespace Mimetic

@@ -3,7 +3,7 @@
 #include <mimetic/basis/polynomials.h>
 
 #include "advection/products/boundary_data.h"
-#include "advection/products/local_product.h"
+#include "advection/products/cell_moments.h"
 #include "base/position.h"
 #include "base/power_method.h"
 #include "base/ranks.h"
@@ -27,8 +27,8 @@ namespace Mimetic
         is_lumped ?
           make_lumped_inverse_mass(complex) :
           make_averaged_inverse_mass(complex, k - 1, problem.vertical))
-    , plain_weights(weighs_mass ? inverse_mass->weights({}, 0) :
-                                  mass.weights({}, 0))
+    , unit_weights(weighs_mass ? inverse_mass->weights({}, 0) :
+                                 mass.weights({}, 0))
     , scratch(kernel.upper.size)
   {
     const unsigned int p = complex.degree;
@@ -37,6 +37,27 @@ namespace Mimetic
                 Moments(p).to_dofs[0]));
     for (double &entry : slopes[1].entries)
       entry = -entry;
+
+    if (problem.diffusivity.depends_on_time)
+      known_radius = spectral_radius(weights({}, 0));
+    else
+      {
+        steady_weights = std::make_shared<const MetricWeights>(
+          weights(problem.diffusivity, 0));
+        known_radius = spectral_radius(*steady_weights);
+      }
+  }
+
+  std::shared_ptr<const MetricWeights>
+  DiffusiveFlux::weights_at(const double time, double &radius)
+  {
+    auto now = steady_weights ? steady_weights :
+                                std::make_shared<const MetricWeights>(
+                                  weights(problem.diffusivity, time));
+    radius =
+      std::max(radius,
+               known_radius * (steady_weights ? 1 : now->largest_diffusivity));
+    return now;
   }
 
   MetricWeights
@@ -129,7 +150,7 @@ namespace Mimetic
   {
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
-        mass.apply(weighs_mass ? weights : plain_weights,
+        mass.apply(weighs_mass ? weights : unit_weights,
                    batch,
                    operand(form, batch, of_derivative),
                    scratch.data());
@@ -149,21 +170,7 @@ namespace Mimetic
           for (unsigned int i = 0; i < result.size; ++i)
             integrals[i] -= boundary->batch(batch)[i];
       }
-    inverse_mass->apply(weighs_mass ? plain_weights : weights, result);
-  }
-
-  void
-  DiffusiveFlux::of_form(const CellValues &weights,
-                         const Simd       *form,
-                         const CellValues *boundary)
-  {
-    evaluate(weights, form, false, boundary);
-  }
-
-  void
-  DiffusiveFlux::of_derivative(const CellValues &weights, const Simd *form)
-  {
-    evaluate(weights, form, true, nullptr);
+    inverse_mass->apply(weighs_mass ? unit_weights : weights, result);
   }
 
   double
@@ -176,7 +183,7 @@ namespace Mimetic
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
         const Simd *values = operand(form, batch, of_derivative);
-        mass.apply(weighs_mass ? weights : plain_weights,
+        mass.apply(weighs_mass ? weights : unit_weights,
                    batch,
                    values,
                    product.data());
@@ -197,7 +204,7 @@ namespace Mimetic
     // The power method is slow where the top of the spectrum is dense.
     constexpr double margin = 1.08;
     return margin * radius_by_power_method(60, [&](const double factor) {
-             of_derivative(weights, result.values.data());
+             evaluate(weights, result.values.data(), true);
              Simd square{};
              for (Simd &value : result.values)
                {

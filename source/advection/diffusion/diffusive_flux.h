@@ -2,8 +2,8 @@
 
 #include <mimetic/advection/problem.h>
 
+#include "advection/products/inverse_mass.h"
 #include "basis/moments.h"
-#include "inverse_mass.h"
 #include "kernels/form_kernel.h"
 
 namespace Mimetic
@@ -29,9 +29,10 @@ namespace Mimetic
                   unsigned int       k,
                   bool               is_lumped);
 
-    /// The coefficients for this diffusivity, which may be absent.
-    MetricWeights
-    weights(const Field &kappa, double time);
+    /// The coefficients at a @p time. It raises the @p radius to an estimate
+    /// from above of the spectral radius of D E with them.
+    std::shared_ptr<const MetricWeights>
+    weights_at(double time, double &radius);
 
     /// b, for the inflow fields on those boundary faces that are @p held.
     CellValues
@@ -44,15 +45,15 @@ namespace Mimetic
       inverse_mass->keep_zero(mask);
     }
 
-    /// Sets the #result to D α. The @p boundary term may be null.
+    /**
+     * Sets the #result to D α for a k-form, or to D E γ for a (k-1)-form, which
+     * may be the result. The @p boundary term may be null.
+     */
     void
-    of_form(const CellValues &weights,
-            const Simd       *form,
-            const CellValues *boundary);
-
-    /// Sets the #result to D E γ, for a (k-1)-form γ, which may be the result.
-    void
-    of_derivative(const CellValues &weights, const Simd *form);
+    evaluate(const CellValues &weights,
+             const Simd       *form,
+             bool              of_derivative,
+             const CellValues *boundary = nullptr);
 
     /// The product M of a k-form with itself, or of the derivative of a
     /// (k-1)-form.
@@ -60,10 +61,6 @@ namespace Mimetic
     energy(const CellValues &weights,
            const Simd       *form,
            bool              of_derivative) const;
-
-    /// An estimate from above of the spectral radius of D E.
-    double
-    spectral_radius(const CellValues &weights);
 
     const FormKernel kernel;
     CellValues       result;
@@ -73,11 +70,12 @@ namespace Mimetic
     const Simd *
     operand(const Simd *form, unsigned int batch, bool of_derivative) const;
 
-    void
-    evaluate(const CellValues &weights,
-             const Simd       *form,
-             bool              of_derivative,
-             const CellValues *boundary);
+    /// The coefficients for this diffusivity, which may be absent.
+    MetricWeights
+    weights(const Field &kappa, double time);
+
+    double
+    spectral_radius(const CellValues &weights);
 
     const CellComplex                 &complex;
     const Problem                     &problem;
@@ -86,7 +84,10 @@ namespace Mimetic
     CellMetric                         mass;
     std::unique_ptr<InverseMass>       inverse_mass;
     /// Those of the matrix that has no κ.
-    CellValues plain_weights;
+    CellValues unit_weights;
+    /// Those of a steady diffusivity; the radius for it, or else for κ = 1.
+    std::shared_ptr<const MetricWeights> steady_weights;
+    double                               known_radius = 0;
     /// The transpose of the derivative along a line, and its negative.
     std::array<Matrix, 2>     slopes;
     mutable std::vector<Simd> scratch;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "advection/products/local_product.h"
+#include "advection/products/cell_moments.h"
 
 namespace Mimetic
 {
@@ -15,28 +15,14 @@ namespace Mimetic
     , problem(problem)
   {
     if (equation.has_sigma)
-      make_flux(sigma, equation.k, of_sigma);
-  }
-
-  void
-  FormDiffusion::make_flux(std::optional<DiffusiveFlux> &flux,
-                           const unsigned int            k,
-                           Memory                       &memory) const
-  {
-    const Field &kappa = problem.diffusivity;
-    flux.emplace(complex, problem, k, k == 1 && !holds_scalar);
-    memory.weights = std::make_shared<const MetricWeights>(
-      flux->weights(kappa.depends_on_time ? Field() : kappa, 0));
-    memory.radius = flux->spectral_radius(*memory.weights);
-    if (kappa.depends_on_time)
-      memory.weights = nullptr;
+      sigma.emplace(complex, problem, equation.k, equation.k == 1);
   }
 
   void
   FormDiffusion::prepare_tau()
   {
     if (equation.needs_tau() && !tau)
-      make_flux(tau, equation.k + 1, of_tau);
+      tau.emplace(complex, problem, equation.k + 1, equation.k == 0);
   }
 
   void
@@ -50,7 +36,7 @@ namespace Mimetic
     had_tau      = equation.needs_tau();
     boundary     = nullptr;
     held_entries = complex.space(equation.k).make_cochain();
-    for (const unsigned int i : equation.held_entries(instant))
+    for (const unsigned int i : equation.inflow.held_entries(instant))
       held_entries.local_element(i) = 1;
 
     std::vector<bool> closed = *held_faces;
@@ -66,7 +52,7 @@ namespace Mimetic
         if (!holds_scalar && held_entries.linfty_norm() > 0)
           {
             holds_scalar = true;
-            make_flux(tau, 1, of_tau);
+            tau.emplace(complex, problem, 1, false);
           }
         tau->keep_zero(held_entries);
       }
@@ -76,27 +62,17 @@ namespace Mimetic
   FormDiffusion::has_boundary_term() const
   {
     return complex.has_boundary &&
-           !(equation.needs_tau() && equation.holds_fixed_trace);
+           !(equation.needs_tau() && equation.inflow.holds_fixed_trace);
   }
 
   FormDiffusion::Coefficients
   FormDiffusion::at(const double time)
   {
     Coefficients now;
-    const auto   weights = [&](DiffusiveFlux &flux, const Memory &memory) {
-      auto result = memory.weights ? memory.weights :
-                                       std::make_shared<const MetricWeights>(
-                                       flux.weights(problem.diffusivity, time));
-      now.radius =
-        std::max(now.radius,
-                 memory.radius *
-                   (memory.weights ? 1 : result->largest_diffusivity));
-      return result;
-    };
     if (sigma)
-      now.of_sigma = weights(*sigma, of_sigma);
+      now.of_sigma = sigma->weights_at(time, now.radius);
     if (equation.needs_tau())
-      now.of_tau = weights(*tau, of_tau);
+      now.of_tau = tau->weights_at(time, now.radius);
     if (has_boundary_term() && has_inflow(problem))
       {
         if (!boundary || has_inflow(problem, true))
@@ -110,10 +86,14 @@ namespace Mimetic
   double
   FormDiffusion::steady_radius()
   {
+    if (problem.diffusivity.depends_on_time)
+      return HUGE_VAL;
     prepare_tau();
-    return problem.diffusivity.depends_on_time ?
-             HUGE_VAL :
-             std::max(of_sigma.radius, of_tau.radius);
+    double radius = 0;
+    for (std::optional<DiffusiveFlux> *flux : {&sigma, &tau})
+      if (*flux)
+        (*flux)->weights_at(0, radius);
+    return radius;
   }
 
   Cochain
@@ -121,7 +101,10 @@ namespace Mimetic
   {
     const CellValues values =
       moments_on_cells(complex, complex.space(equation.k), moments, form);
-    sigma->of_form(*now.of_sigma, values.values.data(), now.boundary.get());
+    sigma->evaluate(*now.of_sigma,
+                    values.values.data(),
+                    false,
+                    now.boundary.get());
     return cochain_of_moments(complex,
                               complex.space(equation.k - 1),
                               moments,
@@ -135,9 +118,9 @@ namespace Mimetic
   {
     DiffusiveFlux   &flux  = is_tau ? *tau : *sigma;
     const FormSpace &space = complex.space(flux.kernel.lower.k);
-    flux.of_derivative(
-      is_tau ? *now.of_tau : *now.of_sigma,
-      moments_on_cells(complex, space, moments, form).values.data());
+    flux.evaluate(is_tau ? *now.of_tau : *now.of_sigma,
+                  moments_on_cells(complex, space, moments, form).values.data(),
+                  true);
     return cochain_of_moments(complex, space, moments, flux.result);
   }
 } // namespace Mimetic

@@ -63,24 +63,10 @@ namespace Mimetic
     const Moments      moments;
     /// D for σ, if there is one; and for τ, from when that is first needed.
     std::optional<DiffusiveFlux> sigma, tau;
-    /// One at the Equation::held_entries(). Empty without a boundary.
+    /// One at the FormInflow::held_entries(). Empty without a boundary.
     Cochain held_entries;
 
   private:
-    /// What is kept of a DiffusiveFlux between steps.
-    struct Memory
-    {
-      /// The weights of a steady diffusivity.
-      std::shared_ptr<const MetricWeights> weights;
-      /// The spectral radius for it, and else for κ = 1.
-      double radius = 0;
-    };
-
-    void
-    make_flux(std::optional<DiffusiveFlux> &flux,
-              unsigned int                  k,
-              Memory                       &memory) const;
-
     void
     prepare_tau();
 
@@ -89,7 +75,6 @@ namespace Mimetic
     has_boundary_term() const;
 
     const Problem &problem;
-    Memory         of_sigma, of_tau;
     /// What the boundaries were last set for.
     std::shared_ptr<const std::vector<bool>> held_faces;
     bool                                     had_tau = false;

@@ -1,6 +1,6 @@
 #include "split_diffusion.h"
 
-#include "advection/products/local_product.h"
+#include "advection/products/cell_moments.h"
 
 namespace Mimetic
 {
@@ -35,15 +35,16 @@ namespace Mimetic
   {
     if (now.of_sigma)
       {
-        diffusion.sigma->of_form(*now.of_sigma,
-                                 in,
-                                 with_data ? now.boundary.get() : nullptr);
+        diffusion.sigma->evaluate(*now.of_sigma,
+                                  in,
+                                  false,
+                                  with_data ? now.boundary.get() : nullptr);
         if (share != 0 && sum != nullptr)
           for (std::size_t i = 0; i < sum->values.size(); ++i)
             sum->values[i] += share * diffusion.sigma->result.values[i];
       }
     if (now.of_tau)
-      diffusion.tau->of_derivative(*now.of_tau, in);
+      diffusion.tau->evaluate(*now.of_tau, in, true);
     for (unsigned int batch = 0; batch < n_batches(diffusion.complex);
          ++batch, out += size)
       {

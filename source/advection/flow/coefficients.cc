@@ -69,26 +69,25 @@ namespace Mimetic
   bool
   has_diffusion(const Problem &problem)
   {
-    return problem.diffusivity || std::any_of(problem.tracers.begin(),
-                                              problem.tracers.end(),
-                                              [](const Tracer &tracer) {
-                                                return bool(tracer.diffusivity);
-                                              });
+    return for_any_field(problem, [](const Problem &field) {
+      return bool(field.diffusivity);
+    });
   }
 
-  Coefficients::OfTracer::OfTracer(const Coefficients &step,
-                                   const Problem      &whole,
-                                   const unsigned int  index,
-                                   const unsigned int  n_samples)
-    : problem(problem_of_tracer(whole, index))
+  Coefficients::OfField::OfField(const Coefficients &step,
+                                 const Problem      &whole,
+                                 const unsigned int  field,
+                                 const unsigned int  n_samples)
+    : problem(field == 0 ? whole : problem_of_tracer(whole, field - 1))
     , boundary(step.cells,
                problem,
-               whole.tracer_kind == TracerKind::mixing_ratio ? &step.boundary :
-                                                               nullptr)
+               field > 0 && whole.tracer_kind == TracerKind::mixing_ratio ?
+                 &step.boundary_of(0) :
+                 nullptr)
     , source(step.cells,
              problem.source,
              n_samples,
-             has_source_on_sub_cells(whole, index))
+             field > 0 && has_source_on_sub_cells(whole, field - 1))
   {}
 
   Coefficients::Coefficients(const CellComplex &complex,
@@ -103,14 +102,12 @@ namespace Mimetic
              1 :
              samples_in_step(problem.form, scheme))
     , velocity(cells)
-    , boundary(cells, problem)
-    , source(cells, problem.source, samples_in_step(problem.form, scheme))
   {
-    for (unsigned int i = 0; i < problem.tracers.size(); ++i)
-      tracers.emplace_back(*this,
-                           problem,
-                           i,
-                           samples_in_step(problem.form, scheme));
+    for (unsigned int field = 0; field <= problem.tracers.size(); ++field)
+      fields.emplace_back(*this,
+                          problem,
+                          field,
+                          samples_in_step(problem.form, scheme));
   }
 
   void
@@ -134,12 +131,11 @@ namespace Mimetic
   void
   Coefficients::begin_data(const double time, const double size)
   {
-    source.begin_step(time, size);
-    boundary.begin_step();
-    for (OfTracer &tracer : tracers)
+    for (OfField &field : fields)
       {
-        tracer.source.begin_step(time, size);
-        tracer.boundary.begin_step();
+        if (field.problem.source)
+          field.source.begin_step(time, size);
+        field.boundary.begin_step();
       }
   }
 
@@ -150,9 +146,8 @@ namespace Mimetic
     if (!cells.complex.has_boundary)
       return;
     const auto update = [&] {
-      boundary.update(velocity, time);
-      for (OfTracer &tracer : tracers)
-        tracer.boundary.update(velocity, time);
+      for (OfField &field : fields)
+        field.boundary.update(velocity, time);
     };
     bool may_throw = false;
     for (unsigned int field = 0; field < n_fields(); ++field)
@@ -167,6 +162,6 @@ namespace Mimetic
   Coefficients::sample_boundary()
   {
     for (unsigned int i = 0; i < flow.at_samples.size(); ++i)
-      move_to(flow.at_samples[i], flow.samples.time(i));
+      move_to(flow.at_samples[i], flow.times[i]);
   }
 } // namespace Mimetic

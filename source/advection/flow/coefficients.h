@@ -42,35 +42,33 @@ namespace Mimetic
     unsigned int
     n_fields() const
     {
-      return 1 + tracers.size();
+      return fields.size();
     }
 
     const OpenBoundary &
     boundary_of(const unsigned int field) const
     {
-      return field == 0 ? boundary : tracers[field - 1].boundary;
+      return fields[field].boundary;
     }
 
     const Source &
     source_of(const unsigned int field) const
     {
-      return field == 0 ? source : tracers[field - 1].source;
+      return fields[field].source;
     }
 
-    CellBatches  cells;
-    Flow         flow;
-    FlowMixer    velocity;
-    OpenBoundary boundary;
-    Source       source;
-    double       start = 0, step_size = 0;
+    CellBatches cells;
+    Flow        flow;
+    FlowMixer   velocity;
+    double      start = 0, step_size = 0;
 
   private:
-    struct OfTracer
+    struct OfField
     {
-      OfTracer(const Coefficients &step,
-               const Problem      &whole,
-               unsigned int        index,
-               unsigned int        n_samples);
+      OfField(const Coefficients &step,
+              const Problem      &whole,
+              unsigned int        field,
+              unsigned int        n_samples);
 
       const Problem problem;
       OpenBoundary  boundary;
@@ -80,7 +78,7 @@ namespace Mimetic
     void
     begin_data(double time, double size);
 
-    std::deque<OfTracer> tracers;
+    std::deque<OfField> fields;
   };
 
   /// How often a step samples a source that is no sum of steady shapes.

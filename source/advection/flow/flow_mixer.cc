@@ -96,14 +96,14 @@ namespace Mimetic
     return sum;
   }
 
-  const double *
+  const Simd *
   FlowMixer::on_hanging_faces()
   {
-    hanging.assign(mixture.parts[0].shape->on_hanging_faces.size(), 0.);
+    terms.clear();
     for (const auto &[shape, weight] : mixture.parts)
-      for (std::size_t i = 0; i < hanging.size(); ++i)
-        hanging[i] += weight * shape->on_hanging_faces[i];
-    return hanging.data();
+      terms.push_back({shape->on_hanging_faces.data(), weight});
+    hanging.resize(mixture.parts[0].shape->on_hanging_faces.size());
+    return weighted_sum(terms, 0, hanging.size(), hanging.data());
   }
 
   double

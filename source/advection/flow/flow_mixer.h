@@ -83,7 +83,7 @@ namespace Mimetic
     on_face(TracePlace place, unsigned int point) const;
 
     /// The velocity of the HangingFluxes.
-    const double *
+    const Simd *
     on_hanging_faces();
 
     /// The largest crossing_rates() of the velocity. Collective.
@@ -99,7 +99,6 @@ namespace Mimetic
   private:
     const CellBatches         &cells;
     std::vector<WeightedArray> line_shapes, face_shapes, terms;
-    std::vector<Simd>          faces, divergences, neighbor_faces;
-    std::vector<double>        hanging;
+    std::vector<Simd>          faces, divergences, neighbor_faces, hanging;
   };
 } // namespace Mimetic

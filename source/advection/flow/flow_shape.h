@@ -35,7 +35,7 @@ namespace Mimetic
     /// For each batch the neighbors' G, or nothing where it is just -G.
     std::vector<std::vector<Simd>> behind_jumps;
     /// The velocity of the HangingFluxes.
-    std::vector<double> on_hanging_faces;
+    std::vector<Simd> on_hanging_faces;
     /// The sum of G over each face, by slot.
     std::vector<Simd> face_totals;
 

@@ -9,25 +9,24 @@
 namespace Mimetic
 {
   Source::Source(const CellBatches &cells,
-                 Field              source,
+                 const Field       &field,
                  const unsigned int n_samples,
                  const bool         on_sub_cells)
-    : on_sub_cells(on_sub_cells)
+    : StepShapes(n_samples,
+                 !field || (field.depends_on_time && !has_terms(field)))
+    , on_sub_cells(on_sub_cells)
     , cells(cells)
-    , field(std::move(source))
-    , samples(n_samples)
-    , stored(field)
+    , field(field)
   {
     // What is wrong with a steady source shows before the first step.
     if (field && !field.depends_on_time)
       declared_sum(0);
   }
 
-  void
-  Source::load(const Field &sampled,
-               const double time,
-               SourceShape &shape) const
+  SourceShape
+  Source::shape_of(const Field &sampled, const double time) const
   {
+    SourceShape   shape;
     const Cochain integrals =
       reduce(cells.complex, Form::density, sampled, time);
     shape.means            = mean_range(integrals, *cells.sub_cell_volumes);
@@ -65,53 +64,21 @@ namespace Mimetic
         shape.moments[i] * shape.moments[i] * magnitude(cells.inverse_mass[i]);
     shape.norm = std::sqrt(
       over_ranks(MPI_SUM, sum_of_lanes(square), cells.complex.communicator));
+    return shape;
   }
 
   Mixture<SourceShape>
   Source::declared_sum(const double time) const
   {
-    Mixture<SourceShape> sum;
-    for (const auto &[shape, weight] :
-         stored.at(time, [this](const Field &steady, SourceShape &target) {
-           load(steady, 0, target);
-         }))
-      sum.add(shape, weight);
-    return sum;
+    return shapes_of(field, time, stored, [this](const Field &steady) {
+      return shape_of(steady, 0);
+    });
   }
 
-  void
-  Source::begin_step(const double time, const double step_size)
+  double
+  Source::sample(const double time, std::optional<SourceShape> &shape) const
   {
-    if (!field)
-      return;
-    if (samples.move_to(time, step_size))
-      {
-        stored.release();
-        at_samples.clear();
-        sampled_shapes.resize(stored.is_known() ? 0 : samples.size());
-        for (unsigned int i = 0; i < samples.size(); ++i)
-          if (stored.is_known())
-            at_samples.push_back(declared_sum(samples.time(i)));
-          else
-            {
-              load(field, samples.time(i), sampled_shapes[i]);
-              at_samples.emplace_back().add(&sampled_shapes[i], 1);
-            }
-      }
-    mean = {};
-    for (unsigned int i = 0; i < samples.size(); ++i)
-      mean.add(at_samples[i], samples.share(i));
-  }
-
-  Mixture<SourceShape>
-  Source::at(const double time) const
-  {
-    if (stored.has_terms())
-      return declared_sum(time);
-    // Records may jump at the ends of the step, which no sample is at.
-    Mixture<SourceShape> sum;
-    for (unsigned int i = 0; i < at_samples.size(); ++i)
-      sum.add(at_samples[i], samples.weight(i, time));
-    return sum;
+    shape = shape_of(field, time);
+    return 1;
   }
 } // namespace Mimetic

@@ -3,8 +3,7 @@
 #include <vector>
 
 #include "advection/batches/cell_batches.h"
-#include "base/stored_shapes.h"
-#include "mixture.h"
+#include "step_shapes.h"
 
 namespace Mimetic
 {
@@ -22,48 +21,30 @@ namespace Mimetic
     double norm = 0;
   };
 
-  /**
-   * The source of a density or scalar during a step. Like the Flow it is a few
-   * stored shapes with weights: its terms, or the records around the present,
-   * or else samples within the step.
-   */
-  class Source
+  /// The source of a density or scalar during a step.
+  class Source : public StepShapes<SourceShape>
   {
   public:
-    /// The @p field may be absent. Collective.
+    /// If the @p field is absent, no step may be begun. Collective.
     Source(const CellBatches &cells,
-           Field              field,
+           const Field       &field,
            unsigned int       n_samples,
-           bool               on_sub_cells = false);
+           bool               on_sub_cells);
 
-    /// Moves to a step. Collective.
-    void
-    begin_step(double time, double step_size);
-
-    /// The source at a time within the step. It has no parts if it is absent.
-    Mixture<SourceShape>
-    at(double time) const;
-
-    /// Its mean over the step.
-    Mixture<SourceShape> mean;
     /// Whether it is integrated with the reactions, and not by the kernel.
     const bool on_sub_cells;
 
   private:
-    void
-    load(const Field &sampled, double time, SourceShape &shape) const;
+    SourceShape
+    shape_of(const Field &sampled, double time) const;
 
-    /// The sum of stored shapes that the field says it is.
     Mixture<SourceShape>
-    declared_sum(double time) const;
+    declared_sum(double time) const final;
+
+    double
+    sample(double time, std::optional<SourceShape> &shape) const override;
 
     const CellBatches &cells;
     const Field        field;
-    StepSamples        samples;
-    /// Loading a shape changes nothing that shows.
-    mutable StoredShapes<SourceShape> stored;
-    std::vector<SourceShape>          sampled_shapes;
-    /// The source at each of the #samples.
-    std::vector<Mixture<SourceShape>> at_samples;
   };
 } // namespace Mimetic

@@ -34,28 +34,20 @@ namespace Mimetic
                                const Problem      &problem,
                                const Bounds       &given,
                                const bool          is_local)
-    : step(step)
-    , cells(step.cells)
+    : Limiter(step, problem)
+    , step(step)
     , is_local(is_local)
-    , has_ratios(!problem.tracers.empty() &&
-                 problem.tracer_kind == TracerKind::mixing_ratio)
     , has_terms(!problem.terms.empty())
-    , graph(cells.complex)
     , sub_cell_volumes(cells.n_batches * cells.cell_size)
-    , volumes(graph.make_nodes())
     , flow(graph, volumes, problem)
-    , sub_cells(cells.complex.dim, cells.complex.degree + 1)
     , carrier(has_ratios ? sub_cell_volumes.size() : 0)
     , carrier_change(carrier)
     , carrier_has_changed(cells.n_batches)
   {
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      {
-        cells.points.gather(*cells.sub_cell_volumes,
-                            batch,
-                            &sub_cell_volumes[batch * cells.cell_size]);
-        graph.set_batch(volumes, batch, cells.volumes[batch]);
-      }
+      cells.points.gather(*cells.sub_cell_volumes,
+                          batch,
+                          &sub_cell_volumes[batch * cells.cell_size]);
     for (unsigned int f = 0; f < step.n_fields(); ++f)
       fields.emplace_back(graph,
                           MovingBounds(f == 0 ? given :

@@ -2,7 +2,6 @@
 
 #include "cell_flow.h"
 #include "limiter.h"
-#include "sub_cell_fit.h"
 
 namespace Mimetic
 {
@@ -36,16 +35,13 @@ namespace Mimetic
     update(const std::vector<StepTotals> &totals,
            double                         step_diffusion_number) override;
 
+    using Limiter::fit;
+
     std::optional<Simd>
-    fit(unsigned int field, unsigned int batch, Simd *pieces) override;
-
-    void
-    fit(Cochain &state, unsigned int field) override;
-
-    void
-    remove_round_off(unsigned int field,
-                     unsigned int batch,
-                     Simd        *pieces) override;
+    fit(unsigned int field,
+        unsigned int batch,
+        Simd        *pieces,
+        bool         exactly) override;
 
     void
     adopt(unsigned int field, unsigned int batch, const Simd *pieces) override;
@@ -82,7 +78,7 @@ namespace Mimetic
     fit_with_slack(unsigned int field,
                    unsigned int batch,
                    Simd        *pieces,
-                   double       slack);
+                   double       slack) override;
 
     /// Gives all cells the bounds of the whole mesh.
     static void
@@ -118,13 +114,9 @@ namespace Mimetic
     carrier_courant_number(const CellGraph::Edges &fluxes);
 
     const Coefficients       &step;
-    const CellBatches        &cells;
-    const bool                is_local, has_ratios, has_terms;
-    CellGraph                 graph;
+    const bool                is_local, has_terms;
     std::vector<Simd>         sub_cell_volumes;
-    Nodes                     volumes;
     CellFlow                  flow;
-    SubCellFit                sub_cells;
     std::vector<LimitedField> fields;
     /// The size of the present step times κ/h², at most.
     double diffusion_number = 0;

@@ -88,37 +88,17 @@ namespace Mimetic
   std::optional<Simd>
   BoundsLimiter::fit(const unsigned int field,
                      const unsigned int batch,
-                     Simd              *pieces)
+                     Simd              *pieces,
+                     const bool         exactly)
   {
     const Simd before =
       std::accumulate(pieces, pieces + cells.cell_size, Simd{});
-    const bool has_changed =
-      fit_with_slack(field, batch, pieces, 1e-14 * fields[field].size);
+    const bool has_changed = fit_with_slack(
+      field, batch, pieces, exactly ? 0 : round_off * fields[field].size);
     note_range(field, batch, pieces);
     if (!has_changed)
       return std::nullopt;
     return std::accumulate(pieces, pieces + cells.cell_size, Simd{}) - before;
-  }
-
-  void
-  BoundsLimiter::remove_round_off(const unsigned int field,
-                                  const unsigned int batch,
-                                  Simd              *pieces)
-  {
-    fit_with_slack(field, batch, pieces, 0);
-  }
-
-  void
-  BoundsLimiter::fit(Cochain &state, const unsigned int field)
-  {
-    std::vector<Simd> pieces(cells.cell_size);
-    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      {
-        cells.points.gather(state, batch, pieces.data());
-        if (fit_with_slack(field, batch, pieces.data(), 0))
-          cells.points.scatter(pieces.data(), batch, state);
-        note_range(field, batch, pieces.data());
-      }
   }
 
   void

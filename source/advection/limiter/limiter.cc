@@ -7,6 +7,30 @@
 
 namespace Mimetic
 {
+  Limiter::Limiter(const Coefficients &step, const Problem &problem)
+    : cells(step.cells)
+    , has_ratios(!problem.tracers.empty() &&
+                 problem.tracer_kind == TracerKind::mixing_ratio)
+    , graph(cells.complex)
+    , volumes(graph.make_nodes())
+    , sub_cells(cells.complex.dim, cells.complex.degree + 1)
+  {
+    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+      graph.set_batch(volumes, batch, cells.volumes[batch]);
+  }
+
+  void
+  Limiter::fit(Cochain &state, const unsigned int field)
+  {
+    std::vector<Simd> pieces(cells.cell_size);
+    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+      {
+        cells.points.gather(state, batch, pieces.data());
+        if (fit(field, batch, pieces.data(), true))
+          cells.points.scatter(pieces.data(), batch, state);
+      }
+  }
+
   std::unique_ptr<Limiter>
   make_limiter(Coefficients &step, const Problem &problem, const Scheme &scheme)
   {

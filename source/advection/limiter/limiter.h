@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "advection/flow/coefficients.h"
+#include "cell_graph.h"
+#include "sub_cell_fit.h"
 
 namespace Mimetic
 {
@@ -68,19 +70,24 @@ namespace Mimetic
 
     /**
      * Ends that step in a batch: fits the masses of its sub-cells to those of
-     * its cells and to the bounds, but for round-off. If they change, it
-     * returns what each cell gains.
+     * its cells and to the bounds, but for round-off unless @p exactly. If they
+     * change, it returns what each cell gains.
      */
     virtual std::optional<Simd>
-    fit(unsigned int field, unsigned int batch, Simd *pieces) = 0;
+    fit(unsigned int field, unsigned int batch, Simd *pieces, bool exactly) = 0;
 
     /// The same for all cells, exactly.
-    virtual void
-    fit(Cochain &state, unsigned int field) = 0;
+    void
+    fit(Cochain &state, unsigned int field);
 
     /// Takes that round-off out of a copy. It does not change later results.
-    virtual void
-    remove_round_off(unsigned int field, unsigned int batch, Simd *pieces) = 0;
+    void
+    remove_round_off(const unsigned int field,
+                     const unsigned int batch,
+                     Simd              *pieces)
+    {
+      fit_with_slack(field, batch, pieces, 0);
+    }
 
     /// Takes the @p pieces that reactions have made of such a copy.
     virtual void
@@ -93,6 +100,25 @@ namespace Mimetic
     /// That a bound which the user chose had to give way. Each is given once.
     virtual std::vector<std::string>
     take_warnings() = 0;
+
+  protected:
+    /// Below this share of a field's size, a difference is round-off.
+    static constexpr double round_off = 1e-14;
+
+    Limiter(const Coefficients &step, const Problem &problem);
+
+    /// Changes nothing, and returns false, if no mean is off by the @p slack.
+    virtual bool
+    fit_with_slack(unsigned int field,
+                   unsigned int batch,
+                   Simd        *pieces,
+                   double       slack) = 0;
+
+    const CellBatches &cells;
+    const bool         has_ratios;
+    CellGraph          graph;
+    CellGraph::Nodes   volumes;
+    SubCellFit         sub_cells;
   };
 
   /**

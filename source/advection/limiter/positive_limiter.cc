@@ -46,17 +46,12 @@ namespace Mimetic
   PositiveLimiter::PositiveLimiter(Coefficients  &step,
                                    const Problem &problem,
                                    const Scheme  &scheme)
-    : step(step)
-    , cells(step.cells)
+    : Limiter(step, problem)
+    , step(step)
     , problem(problem)
     , is_demanded(scheme.positivity == Positivity::on)
-    , has_ratios(!problem.tracers.empty() &&
-                 problem.tracer_kind == TracerKind::mixing_ratio)
     , reaction_tolerance(scheme.reaction_tolerance)
-    , graph(cells.complex)
-    , volumes(graph.make_nodes())
     , repayment(graph, volumes)
-    , sub_cells(cells.complex.dim, cells.complex.degree + 1)
     , ones(cells.cell_size, Simd{} + 1)
     , spreading(std::pow(spreading_on_line(cells), cells.complex.dim))
     , evenness(cells.n_batches)
@@ -67,7 +62,6 @@ namespace Mimetic
                      gauss(cells.complex.degree + 1).weights);
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
       {
-        graph.set_batch(volumes, batch, cells.volumes[batch]);
         const Simd *inverse_mass = cells.inverse_mass + batch * cells.cell_size;
         Simd        least = inverse_mass[0] * weights[0], most = least;
         for (std::size_t i = 1; i < cells.cell_size; ++i)
@@ -369,33 +363,13 @@ namespace Mimetic
   std::optional<Simd>
   PositiveLimiter::fit(const unsigned int field,
                        const unsigned int batch,
-                       Simd              *pieces)
+                       Simd              *pieces,
+                       const bool         exactly)
   {
-    if (!fit_with_slack(field, batch, pieces, round_off * fields[field].size))
+    const double slack = exactly ? 0 : round_off * fields[field].size;
+    if (!fit_with_slack(field, batch, pieces, slack) && !exactly)
       return std::nullopt;
     return std::exchange(fields[field].pending[batch], Simd{});
-  }
-
-  void
-  PositiveLimiter::fit(Cochain &state, const unsigned int field)
-  {
-    std::vector<Simd> pieces(cells.cell_size);
-    for (unsigned int batch = 0; batch < cells.n_batches && fields[field].is_on;
-         ++batch)
-      {
-        cells.points.gather(state, batch, pieces.data());
-        if (fit_with_slack(field, batch, pieces.data(), 0))
-          cells.points.scatter(pieces.data(), batch, state);
-        fields[field].pending[batch] = Simd{};
-      }
-  }
-
-  void
-  PositiveLimiter::remove_round_off(const unsigned int field,
-                                    const unsigned int batch,
-                                    Simd              *pieces)
-  {
-    fit_with_slack(field, batch, pieces, 0);
   }
 
   void

@@ -3,7 +3,6 @@
 #include "data_signs.h"
 #include "flux_repayment.h"
 #include "limiter.h"
-#include "sub_cell_fit.h"
 
 namespace Mimetic
 {
@@ -37,16 +36,13 @@ namespace Mimetic
               unsigned int batch,
               const Simd  *values) const override;
 
+    using Limiter::fit;
+
     std::optional<Simd>
-    fit(unsigned int field, unsigned int batch, Simd *pieces) override;
-
-    void
-    fit(Cochain &state, unsigned int field) override;
-
-    void
-    remove_round_off(unsigned int field,
-                     unsigned int batch,
-                     Simd        *pieces) override;
+    fit(unsigned int field,
+        unsigned int batch,
+        Simd        *pieces,
+        bool         exactly) override;
 
     void
     adopt(unsigned int field, unsigned int batch, const Simd *pieces) override;
@@ -59,9 +55,6 @@ namespace Mimetic
     take_warnings() override;
 
   private:
-    /// Below this share of a field's size, a mean is zero but for round-off.
-    static constexpr double round_off = 1e-14;
-
     struct PositiveField
     {
       bool is_on = false;
@@ -111,18 +104,14 @@ namespace Mimetic
     fit_with_slack(unsigned int field,
                    unsigned int batch,
                    Simd        *pieces,
-                   double       slack);
+                   double       slack) override;
 
-    Coefficients      &step;
-    const CellBatches &cells;
-    const Problem     &problem;
+    Coefficients  &step;
+    const Problem &problem;
     /// Whether the user chose it, so that a sink alone releases no field.
-    const bool       is_demanded, has_ratios;
-    const double     reaction_tolerance;
-    CellGraph        graph;
-    CellGraph::Nodes volumes;
-    FluxRepayment    repayment;
-    SubCellFit       sub_cells;
+    const bool    is_demanded;
+    const double  reaction_tolerance;
+    FluxRepayment repayment;
     /// With a bound of zero, any weights of the sub-cells will do.
     const std::vector<Simd> ones;
     /// How many times wider a cell's means can spread than its Gauss values.

@@ -62,29 +62,29 @@ namespace Mimetic
     // That of a circulation is in its derivative, and so is steeper.
     const double       resolved = problem.form == Form::scalar ? 2 : 0.5;
     const unsigned int p        = complex.degree;
-    const Matrix       at_nodes =
-      edge_values(sub_cell_nodes(flow.lattice.p), sub_cell_nodes(p));
-    std::vector<Hold> result(complex.boundary_faces.size(), Hold::none);
+    const FaceOutflow  outflow(complex, flow, 0, sub_cell_nodes(p));
+    std::vector<Hold>  result(complex.boundary_faces.size(), Hold::none);
     for (std::size_t f = 0; f < faces.size(); ++f)
       {
-        const Face      &face = faces[f];
-        const FaceInflow inflow(flow, complex.boundary_faces[face.index]);
-        const auto values = inflow.at(in_each_direction(complex.dim, at_nodes));
-        const Position vertical{up[3 * f], up[3 * f + 1], up[3 * f + 2]};
-        const double   tilt = n == 2 ? std::pow(dot(vertical, face.normal), 2) /
+        const Face         &face   = faces[f];
+        const BoundaryFace &place  = complex.boundary_faces[face.index];
+        const auto          values = outflow.at(place);
+        const Position      vertical{up[3 * f], up[3 * f + 1], up[3 * f + 2]};
+        const double tilt   = n == 2 ? std::pow(dot(vertical, face.normal), 2) /
                                        dot(vertical, vertical) :
                                        0;
-        const double   along = kappa[n * f],
-                     across  = along + tilt * (kappa[n * f + n - 1] - along);
+        const double along  = kappa[n * f],
+                     across = along + tilt * (kappa[n * f + n - 1] - along);
         const double factor =
           scale / (face.volume * (p + 1) * (p + 2) * resolved);
-        if (-*std::min_element(values.begin(), values.end()) * factor *
+        if (*std::max_element(values.begin(), values.end()) * factor *
               face.depth * face.depth <=
             across)
-          result[face.index] =
-            inflow.along * factor * face.width * face.width <= along ?
-              Hold::whole :
-              Hold::inside;
+          result[face.index] = FlowNearFace(flow, place).along * factor *
+                                     face.width * face.width <=
+                                   along ?
+                                 Hold::whole :
+                                 Hold::inside;
       }
     return result;
   }

@@ -9,12 +9,17 @@
 namespace Mimetic
 {
   FlowSnapshot::FlowSnapshot(const CellComplex &complex,
+                             const unsigned int degree)
+    : lattice(complex.dim, complex.dim - 1, degree)
+    , fluxes(complex, lattice.size)
+  {}
+
+  FlowSnapshot::FlowSnapshot(const CellComplex &complex,
                              const Velocity    &velocity,
                              const unsigned int degree,
                              const double       time,
                              const double       sign)
-    : lattice(complex.dim, complex.dim - 1, degree)
-    , fluxes(complex, lattice.size)
+    : FlowSnapshot(complex, degree)
   {
     const auto          shape = velocity.shape(complex, degree, time);
     std::vector<double> values(lattice.size);
@@ -28,100 +33,103 @@ namespace Mimetic
     });
   }
 
-  namespace
+  FaceOutflow::FaceOutflow(const CellComplex         &complex,
+                           const FlowSnapshot        &flow,
+                           const unsigned int         k,
+                           const std::vector<double> &points)
+    : flow(flow)
+    , forms(complex.dim, k, complex.degree)
+    , along{edge_values(sub_cell_nodes(flow.lattice.p), points),
+            edge_values(sub_cell_nodes(flow.lattice.p),
+                        gauss(complex.degree + 1).points)}
+  {}
+
+  std::vector<Simd>
+  FaceOutflow::in_batch(const unsigned int batch, const unsigned int face) const
   {
-    /// The outward flow at the degrees of freedom on one face.
-    class FaceOutflow
-    {
-    public:
-      FaceOutflow(const FlowSnapshot        &flow,
-                  const Lattice             &lattice,
-                  const std::vector<double> &node_points,
-                  const unsigned int         face)
-        : dofs(lattice.on_face(face))
-        , values(dofs.size())
-        , flow(flow)
-        , lattice(lattice)
-        , direction(face / 2)
-        , end(1, flow.lattice.p + 2)
-      {
-        const auto nodes                     = sub_cell_nodes(flow.lattice.p);
-        along                                = {edge_values(nodes, node_points),
-                                                edge_values(nodes, gauss(lattice.p + 1).points)};
-        end(0, face % 2 * (end.columns - 1)) = outward_sign(lattice.dim, face);
-      }
+    const unsigned int        direction = face / 2;
+    const Lattice::Component &normal    = flow.across(direction);
+    Matrix                    end(1, normal.extents[direction]);
+    end(0, face % 2 * (end.columns - 1)) = outward_sign(forms.dim, face);
+    std::vector<Simd> pieces(normal.size / end.columns), values;
+    apply_along(end,
+                direction,
+                normal.extents,
+                flow.fluxes.batch(batch) + normal.offset,
+                pieces.data());
 
-      void
-      evaluate(const unsigned int batch)
-      {
-        const auto &normal = flow.across(direction);
-        Simd       *out    = values.data();
-        for (const auto &component : lattice.components)
-          if (!component.is_edge(direction))
-            {
-              Factors factors{};
-              for (unsigned int a = 0; a < lattice.dim; ++a)
-                factors[a] =
-                  a == direction ? &end : &along[component.is_edge(a)];
-              apply_tensor(factors,
-                           normal.extents,
-                           flow.fluxes.batch(batch) + normal.offset,
-                           out);
-              out += component.size / component.extents[direction];
-            }
-      }
+    Extents extents    = normal.extents;
+    extents[direction] = 1;
+    for (const auto &component : forms.components)
+      if (!component.is_edge(direction))
+        {
+          Factors factors    = factors_of(forms.dim, component, along);
+          factors[direction] = nullptr;
+          std::size_t size   = 1;
+          for (const Matrix *table : factors)
+            size *= table != nullptr ? table->rows : 1;
+          values.resize(values.size() + size);
+          apply_tensor(factors,
+                       extents,
+                       pieces.data(),
+                       &values[values.size() - size]);
+        }
+    return values;
+  }
 
-      std::vector<unsigned int> dofs;
-      std::vector<Simd>         values;
-
-    private:
-      const FlowSnapshot   &flow;
-      const Lattice        &lattice;
-      unsigned int          direction;
-      Matrix                end;
-      std::array<Matrix, 2> along;
-    };
-  } // namespace
-
-  Upwinding::Upwinding(const CellComplex            &complex,
-                       const FlowSnapshot           &flow,
-                       const Lattice                &lattice,
-                       const std::vector<double>    &node_points,
-                       const std::set<unsigned int> &walls)
-    : scores(complex, lattice.size)
-    , prescribed(complex, lattice.size)
+  std::vector<double>
+  FaceOutflow::at(const BoundaryFace &face) const
   {
-    constexpr double open = 1, wall = 2;
-    CellValues       kinds(complex, 2 * complex.dim);
-    for (const BoundaryFace &face : complex.boundary_faces)
-      kinds.set(face.cell, face.face, walls.count(face.id) != 0 ? wall : open);
+    const std::vector<Simd> all = in_batch(face.cell / simd_width, face.face);
+    std::vector<double>     values(all.size());
+    for (std::size_t i = 0; i < all.size(); ++i)
+      values[i] = all[i][face.cell % simd_width];
+    return values;
+  }
 
-    std::vector<FaceOutflow> faces;
-    faces.reserve(kinds.size);
-    for (unsigned int face = 0; face < kinds.size; ++face)
-      faces.emplace_back(flow, lattice, node_points, face);
+  ReferenceVelocity::ReferenceVelocity(const CellComplex &complex,
+                                       const Grid        &grid)
+    : complex(complex)
+    , grid(grid)
+  {
+    CellGeometry geometry(complex, grid);
+    inverse_volume = CellValues(complex, geometry.points.size());
+    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+      {
+        geometry.reinit(cell);
+        for (unsigned int q = 0; q < inverse_volume.size; ++q)
+          inverse_volume.set(cell, q, 1 / geometry.frames[q].volume);
+      }
+  }
 
-    const Simd one = Simd{} + 1;
-    std::fill(scores.values.begin(), scores.values.end(), one);
+  CellValues
+  ReferenceVelocity::evaluate(const FlowSnapshot &flow) const
+  {
+    const FormEvaluator evaluator(flow.lattice, grid);
+    const unsigned int  n = evaluator.n_points;
+    std::vector<Simd>   fluxes(n * complex.dim);
+    CellValues          velocity(complex, fluxes.size());
     for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
       {
-        const Simd small =
-          negligible_flow(flow.fluxes.batch(batch), flow.lattice.size);
-        for (unsigned int f = 0; f < faces.size(); ++f)
+        evaluator.evaluate(flow.fluxes.batch(batch), fluxes.data());
+        Simd *out = velocity.batch(batch);
+        for (unsigned int a = 0; a < complex.dim; ++a)
           {
-            FaceOutflow &face = faces[f];
-            const Simd   kind = kinds.batch(batch)[f];
-            face.evaluate(batch);
-            for (unsigned int i = 0; i < face.dofs.size(); ++i)
-              {
-                const auto leaves = face.values[i] > small;
-                scores.batch(batch)[face.dofs[i]] *=
-                  upwind_score(face.values[i], small, kind != 0);
-                const auto is_set = (kind == wall) | ((kind == open) & ~leaves);
-                Simd      &flag   = prescribed.batch(batch)[face.dofs[i]];
-                flag              = is_set ? one : flag;
-              }
+            const Simd  *flux = &fluxes[(complex.dim - 1 - a) * n];
+            const double sign = flow.sign_across(a);
+            for (unsigned int q = 0; q < n; ++q)
+              *out++ = sign * flux[q] * inverse_volume.batch(batch)[q];
           }
       }
+    return velocity;
+  }
+
+  CellValues
+  faces_on_boundary(const CellComplex &complex)
+  {
+    CellValues flags(complex, 2 * complex.dim);
+    for (const BoundaryFace &face : complex.boundary_faces)
+      flags.set(face.cell, face.face, 1);
+    return flags;
   }
 } // namespace Mimetic

@@ -2,8 +2,7 @@
 
 #include <mimetic/advection/velocity.h>
 
-#include <set>
-
+#include "forms/cell_geometry.h"
 #include "forms/cell_loop.h"
 
 namespace Mimetic
@@ -19,6 +18,9 @@ namespace Mimetic
   /// The volume fluxes of a velocity on every cell, at one instant.
   struct FlowSnapshot
   {
+    /// A flow at rest.
+    FlowSnapshot(const CellComplex &complex, unsigned int degree);
+
     /// The shape of @p velocity at @p time, times @p sign.
     FlowSnapshot(const CellComplex &complex,
                  const Velocity    &velocity,
@@ -42,6 +44,49 @@ namespace Mimetic
 
     Lattice    lattice;
     CellValues fluxes;
+  };
+
+  /// Reads off a flow what leaves the cells, for each unit of reference area.
+  class FaceOutflow
+  {
+  public:
+    /**
+     * It has a value for each entry of the k-forms on a face: at these
+     * @p points in a Lagrange direction, and at the Gauss points in the others.
+     */
+    FaceOutflow(const CellComplex         &complex,
+                const FlowSnapshot        &flow,
+                unsigned int               k,
+                const std::vector<double> &points);
+
+    /// In the order of Lattice::on_face().
+    std::vector<Simd>
+    in_batch(unsigned int batch, unsigned int face) const;
+
+    /// The same for one cell.
+    std::vector<double>
+    at(const BoundaryFace &face) const;
+
+  private:
+    const FlowSnapshot   &flow;
+    const Lattice         forms;
+    std::array<Matrix, 2> along;
+  };
+
+  /// Turns flows into the velocity dξ/dt on a grid, which needs no metric.
+  class ReferenceVelocity
+  {
+  public:
+    ReferenceVelocity(const CellComplex &complex, const Grid &grid);
+
+    /// For each direction in turn, the values at all points.
+    CellValues
+    evaluate(const FlowSnapshot &flow) const;
+
+  private:
+    const CellComplex &complex;
+    Grid               grid;
+    CellValues         inverse_volume;
   };
 
   /// The cells that a flow crosses in unit time, summed over the directions.
@@ -75,24 +120,7 @@ namespace Mimetic
                                                     0.5 * one;
   }
 
-  /// Which way the flow passes each degree of freedom on a cell's surface.
-  struct Upwinding
-  {
-    /**
-     * Judges each degree of freedom of @p lattice at one point: the Gauss point
-     * of its index in an edge direction, and the entry of @p node_points in the
-     * others.
-     */
-    Upwinding(const CellComplex            &complex,
-              const FlowSnapshot           &flow,
-              const Lattice                &lattice,
-              const std::vector<double>    &node_points,
-              const std::set<unsigned int> &walls);
-
-    /// Positive, and negligible unless the flow arrives through this cell.
-    CellValues scores;
-    /// One where the boundary sets a mass flux: on walls, and where the flow
-    /// does not leave.
-    CellValues prescribed;
-  };
+  /// One for each face of a cell that is on the boundary.
+  CellValues
+  faces_on_boundary(const CellComplex &complex);
 } // namespace Mimetic

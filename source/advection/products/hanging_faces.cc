@@ -41,17 +41,16 @@ namespace Mimetic
       return result;
     }
 
-    /// A cell's entries, each as its global index plus one, times its sign.
-    void
-    describe_entries(const FormSpace  &space,
-                     const std::size_t cell,
-                     double           *out)
+    /// The cells' entries, each as its global index plus one, times its sign.
+    std::vector<double>
+    describe_entries(const FormSpace &space)
     {
-      for (std::size_t i = cell * space.lattice.size, slot = 0;
-           slot < space.lattice.size;
-           ++i, ++slot)
-        out[slot] = space.signs[i] *
-                    (space.partitioner->local_to_global(space.indices[i]) + 1.);
+      std::vector<double> entries(space.indices.size());
+      for (std::size_t i = 0; i < entries.size(); ++i)
+        entries[i] =
+          space.signs[i] *
+          (space.partitioner->local_to_global(space.indices[i]) + 1.);
+      return entries;
     }
 
     /**
@@ -157,13 +156,11 @@ namespace Mimetic
                  [](const FaceLink &link) {
                    return link.level_difference > 0;
                  });
-    const std::vector<double> behind = ask_neighbors(
-      links,
-      lattice.size,
-      [&](const unsigned int cell, double *out) {
-        describe_entries(two_sided, cell, out);
-      },
-      complex.communicator);
+    const std::vector<double> entries = describe_entries(two_sided),
+                              behind  = values_behind_links(complex,
+                                                           lattice.size,
+                                                           entries,
+                                                           &links);
 
     int        outward = 1;
     const auto append  = [&](Places &places, const double entry) {
@@ -171,13 +168,12 @@ namespace Mimetic
         static_cast<dealii::types::global_dof_index>(std::abs(entry) - 1));
       places.signs.push_back(entry > 0 ? outward : -outward);
     };
-    const unsigned int  size = n_entries(fine_extents);
-    std::vector<double> own(lattice.size);
+    const unsigned int size = n_entries(fine_extents);
     for (std::size_t l = 0; l < links.size(); l += 1U << (lattice.dim - 1))
       {
         ++n_faces;
-        outward = outward_sign(lattice.dim, links[l].face);
-        describe_entries(two_sided, links[l].cell, own.data());
+        outward           = outward_sign(lattice.dim, links[l].face);
+        const double *own = &entries[std::size_t(links[l].cell) * lattice.size];
         for (const unsigned int i : coarse.sites)
           append(
             coarse,

@@ -16,16 +16,9 @@ namespace Mimetic
     constexpr double faint_slope = 1e-4, inlet_slope = 1e-2;
   } // namespace
 
-  FaceInflow::FaceInflow(const FlowSnapshot &flow, const BoundaryFace &face)
-    : dim(flow.lattice.dim)
-    , direction(face.face / 2)
-    , extents(flow.across(direction).extents)
+  FlowNearFace::FlowNearFace(const FlowSnapshot &flow, const BoundaryFace &face)
   {
-    extents[direction] = 1;
-    for (const unsigned int i : flow.lattice.on_face(face.face))
-      fluxes.push_back(-outward_sign(dim, face.face) *
-                       flow.fluxes.get(face.cell, i));
-    for (unsigned int a = 0; a < dim; ++a)
+    for (unsigned int a = 0; a < flow.lattice.dim; ++a)
       {
         const Lattice::Component &component = flow.across(a);
         double                    mean      = 0;
@@ -33,22 +26,8 @@ namespace Mimetic
           mean += std::abs(flow.fluxes.get(face.cell, component.offset + i)) /
                   component.extents[a];
         speed += mean;
-        along += a == direction ? 0 : mean;
+        along += a == face.face / 2 ? 0 : mean;
       }
-  }
-
-  std::vector<double>
-  FaceInflow::at(Factors tables) const
-  {
-    tables[direction] = nullptr;
-    std::size_t size  = 1;
-    for (const Matrix *table : tables)
-      size *= table != nullptr ? table->rows : 1;
-    if (dim == 1)
-      return fluxes;
-    std::vector<double> values(size);
-    apply_tensor(tables, extents, fluxes.data(), values.data());
-    return values;
   }
 
   std::vector<Intake>
@@ -57,11 +36,9 @@ namespace Mimetic
                const std::set<unsigned int> &walls,
                const bool                    with_rim)
   {
-    const Rule   rule   = gauss(complex.degree + 1);
-    const auto   nodes  = sub_cell_nodes(flow.lattice.p);
-    const Matrix inside = edge_values(nodes, rule.points),
-                 all = with_rim ? edge_values(nodes, Moments::with_ends(rule)) :
-                                  inside;
+    const Rule        rule = gauss(complex.degree + 1);
+    const FaceOutflow inside(complex, flow, 0, rule.points),
+      all(complex, flow, 0, with_rim ? Moments::with_ends(rule) : rule.points);
 
     std::vector<Intake> intakes;
     intakes.reserve(complex.boundary_faces.size());
@@ -70,15 +47,15 @@ namespace Mimetic
         intakes.push_back(Intake::none);
         if (walls.count(face.id) != 0)
           continue;
-        const FaceInflow inflow(flow, face);
-        auto values = inflow.at(in_each_direction(complex.dim, all));
+        const FlowNearFace near(flow, face);
+        auto               values = all.at(face);
         // In 1D nothing runs along the boundary, so any inflow can be pinned.
-        if (*std::max_element(values.begin(), values.end()) <=
-            (complex.dim == 1 ? 1e-10 : faint_slope) * inflow.speed)
+        if (-*std::min_element(values.begin(), values.end()) <=
+            (complex.dim == 1 ? 1e-10 : faint_slope) * near.speed)
           continue;
-        values         = inflow.at(in_each_direction(complex.dim, inside));
-        intakes.back() = *std::min_element(values.begin(), values.end()) >
-                             inlet_slope * inflow.along + 1e-10 * inflow.speed ?
+        values         = inside.at(face);
+        intakes.back() = -*std::max_element(values.begin(), values.end()) >
+                             inlet_slope * near.along + 1e-10 * near.speed ?
                            Intake::full :
                            Intake::partial;
       }
@@ -119,17 +96,39 @@ namespace Mimetic
     return mask;
   }
 
+  Cochain
+  entries_without_outflow(const CellComplex            &complex,
+                          const FlowSnapshot           &flow,
+                          const std::set<unsigned int> &walls)
+  {
+    const FormSpace  &space = complex.space(complex.dim - 1);
+    const FaceOutflow outflow(complex, flow, complex.dim - 1, {0.5});
+    CellValues        flags(complex, space.lattice.size);
+    for (const BoundaryFace &face : complex.boundary_faces)
+      {
+        const Simd small =
+          negligible_flow(flow.fluxes.batch(face.cell / simd_width),
+                          flow.lattice.size);
+        const auto entries = space.lattice.on_face(face.face);
+        auto       entry   = entries.begin();
+        for (const double value : outflow.at(face))
+          flags.set(face.cell,
+                    *entry++,
+                    walls.count(face.id) != 0 ||
+                      !(value > small[face.cell % simd_width]));
+      }
+    return sum_cells(complex, space, flags, Signs::ignore);
+  }
+
   std::vector<DrawnEntry>
   entries_under_inflow(const CellComplex         &complex,
                        const unsigned int         k,
                        const FlowSnapshot        &flow,
                        const std::vector<Intake> &intakes)
   {
-    const unsigned int          p     = complex.degree;
-    const FormSpace            &space = complex.space(k);
-    const auto                  nodes = sub_cell_nodes(flow.lattice.p);
-    const std::array<Matrix, 2> tables{edge_values(nodes, sub_cell_nodes(p)),
-                                       edge_values(nodes, gauss(p + 1).points)};
+    const unsigned int p     = complex.degree;
+    const FormSpace   &space = complex.space(k);
+    const FaceOutflow  outflow(complex, flow, k, sub_cell_nodes(p));
     // The weight of an end in the Gauss-Lobatto rule. At this rate, what the
     // form gains is what the flow would have carried in.
     const double depth = 1. / ((p + 1) * (p + 2));
@@ -140,23 +139,20 @@ namespace Mimetic
       {
         if (intakes[f] == Intake::none)
           continue;
-        const BoundaryFace &face = complex.boundary_faces[f];
-        const FaceInflow    inflow(flow, face);
+        const BoundaryFace &face  = complex.boundary_faces[f];
+        const double        speed = FlowNearFace(flow, face).speed;
         centre.reinit(face.cell);
         const double volume = centre.frames[0].volume;
         const auto   dofs   = space.lattice.on_face(face.face);
         auto         dof    = dofs.begin();
-        for (const auto &component : space.lattice.components)
-          if (!component.is_edge(face.face / 2))
-            for (const double value :
-                 inflow.at(factors_of(complex.dim, component, tables)))
-              if (const unsigned int i = *dof++; value > 1e-10 * inflow.speed)
-                {
-                  rates.set(face.cell,
-                            i,
-                            rates.get(face.cell, i) + value / (depth * volume));
-                  speeds.set(face.cell, i, inflow.speed / volume);
-                }
+        for (const double value : outflow.at(face))
+          if (const unsigned int i = *dof++; - value > 1e-10 * speed)
+            {
+              rates.set(face.cell,
+                        i,
+                        rates.get(face.cell, i) - value / (depth * volume));
+              speeds.set(face.cell, i, speed / volume);
+            }
       }
 
     const Cochain rate  = sum_cells(complex, space, rates, Signs::ignore),

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "flow_snapshot.h"
-#include "kernels/tensor_product.h"
 
 /**
  * @file
@@ -17,23 +16,13 @@
  */
 namespace Mimetic
 {
-  /// The flow at one boundary face, for each unit of reference area.
-  class FaceInflow
+  /// The mean flow through the cell of a boundary face, and that along the
+  /// face, for each unit of reference area.
+  struct FlowNearFace
   {
-  public:
-    FaceInflow(const FlowSnapshot &flow, const BoundaryFace &face);
+    FlowNearFace(const FlowSnapshot &flow, const BoundaryFace &face);
 
-    /// The inflow at the points of these tables of edge polynomials.
-    std::vector<double>
-    at(Factors tables) const;
-
-    /// The mean flow through the cell, and that along the face.
     double speed = 0, along = 0;
-
-  private:
-    unsigned int        dim, direction;
-    Extents             extents;
-    std::vector<double> fluxes;
   };
 
   /// How much of a boundary face the flow enters through.
@@ -67,6 +56,13 @@ namespace Mimetic
   entries_within(const CellComplex       &complex,
                  unsigned int             k,
                  const std::vector<bool> &chosen);
+
+  /// Not zero where the boundary sets a mass flux: on walls, and where the flow
+  /// does not leave. Collective.
+  Cochain
+  entries_without_outflow(const CellComplex            &complex,
+                          const FlowSnapshot           &flow,
+                          const std::set<unsigned int> &walls);
 
   /// An entry of a form that the inflow draws toward its data.
   struct DrawnEntry

@@ -1,81 +1,57 @@
 #include "interior_product.h"
 
-#include <mimetic/basis/polynomials.h>
-
 #include "base/ranks.h"
 #include "kernels/cell_derivative.h"
-#include "mortar.h"
 
 namespace Mimetic
 {
-  std::unique_ptr<ProductFactory>
+  ProductFactory
   make_product_factory(const CellComplex &complex,
                        const Problem     &problem,
                        const Product      product,
                        const unsigned int k,
                        const OwnProduct  &own_product)
   {
-    const bool is_mass_flux =
-      k == complex.dim && form_degree(problem.form, complex.dim) > 0;
-    ProductSetting setting{complex,
-                           k,
-                           is_mass_flux,
-                           k > form_degree(problem.form, complex.dim),
-                           problem.walls,
-                           nullptr};
+    const unsigned int   carried = form_degree(problem.form, complex.dim);
+    const ProductSetting setting{complex,
+                                 k,
+                                 k == complex.dim && carried > 0,
+                                 k > carried,
+                                 problem.walls,
+                                 traits_of(product),
+                                 own_product};
     if (own_product)
-      return make_own_factory(setting, own_product);
-    if (complex.has_hanging_faces &&
-        (product == Product::upwind ||
-         (is_mass_flux && product == Product::central)))
-      setting.mortar = std::make_shared<const Mortar>(complex, k - 1);
-
-    std::unique_ptr<ProductFactory> factory;
-    if (is_mass_flux && product != Product::galerkin)
-      factory = make_density_factory(setting, product == Product::upwind);
-    else if (product == Product::upwind)
-      factory = make_upwind_factory(setting);
-    else
-      // This is the central product too: with mean traces, the local one is
-      // unstable for these forms.
-      factory = make_galerkin_factory(setting);
-    factory->flow_degree = complex.degree + (is_mass_flux ? 0 : 1);
-    return factory;
+      return make_own_factory(setting);
+    if (setting.is_mass_flux && setting.traits.is_stable)
+      return make_density_factory(setting);
+    // With mean traces, a local product is unstable for the other forms.
+    return setting.traits.dissipates ? make_upwind_factory(setting) :
+                                       make_galerkin_factory(setting);
   }
 
-  InteriorProduct::InteriorProduct(const CellComplex &complex,
-                                   const unsigned int k)
-    : complex(complex)
-    , from(complex.space(k))
-    , to(complex.space(k - 1))
+  InteriorProduct::InteriorProduct(const ProductSetting &setting,
+                                   const FlowSnapshot   &flow,
+                                   const bool            is_upwind)
+    : complex(setting.complex)
+    , from(complex.space(setting.k))
+    , to(complex.space(setting.k - 1))
     , prescribed_by_batch(n_batches(complex))
     , derivative(from.lattice.size)
-  {}
-
-  void
-  InteriorProduct::meet_boundary(const ProductSetting &setting,
-                                 const FlowSnapshot   &flow,
-                                 const bool            is_upwind)
   {
     if (!complex.has_boundary)
       return;
-    const unsigned int k = to.lattice.k;
-    intakes              = find_intakes(complex,
+    intakes = find_intakes(complex,
                            flow,
                            setting.walls,
                            is_upwind && !setting.is_mass_flux);
     if (setting.is_mass_flux)
-      return prescribe(sum_cells(complex,
-                                 to,
-                                 Upwinding(complex,
-                                           flow,
-                                           to.lattice,
-                                           sub_cell_nodes(complex.degree),
-                                           setting.walls)
-                                   .prescribed,
-                                 Signs::ignore));
+      {
+        prescribe(entries_without_outflow(complex, flow, setting.walls));
+        return;
+      }
 
-    const auto has = [&](const std::size_t count) {
+    const unsigned int k   = to.lattice.k;
+    const auto         has = [&](const std::size_t count) {
       return over_ranks(MPI_MAX, double(count), complex.communicator) > 0;
     };
     const std::vector<bool> faces = faces_with(intakes, Intake::partial);
@@ -84,9 +60,9 @@ namespace Mimetic
     const Cochain entered = entries_on_faces(complex, k, faces);
     // With σ given wherever the flow enters, the Galerkin product cannot feed
     // the energy of a scalar.
-    if (!is_upwind)
-      return prescribe(entered);
     const Cochain pinned =
+      !is_upwind ?
+        entered :
       setting.is_of_derivative ?
         entries_within(complex, k, faces_with(intakes, Intake::full)) :
         to.make_cochain();
@@ -174,14 +150,6 @@ namespace Mimetic
   {
     cell_loop(complex, to, flux, *rows, result, Write::add, [&](auto... args) {
       mass_batch(args...);
-    });
-  }
-
-  void
-  InteriorProduct::inverse_mass(const Cochain &moments, Cochain &flux) const
-  {
-    cell_loop(complex, to, moments, to, flux, Write::assign, [&](auto... args) {
-      inverse_mass_batch(args...);
     });
   }
 

@@ -6,20 +6,43 @@
 
 #include "flow_snapshot.h"
 #include "inlets.h"
+#include "product_traits.h"
 #include "time/flux_operator.h"
 #include "time/krylov_solver.h"
 
 namespace Mimetic
 {
-  class Mortar;
-  struct ProductSetting;
+  /// The error for a cell whose volume is not positive at a Gauss point.
+  constexpr const char *folded_cell =
+    "A cell is folded, or too distorted for the polynomial degree. Refine or "
+    "smooth the mesh.";
+
+  /// What a product is made for, whatever the velocity.
+  struct ProductSetting
+  {
+    const CellComplex &complex;
+    /// The degree of the forms that are contracted.
+    unsigned int k;
+    /// Whether they are densities, and not the derivatives of scalars in 1D.
+    bool is_mass_flux;
+    /**
+     * Whether they are the derivatives of the form that is carried. Only then
+     * does the upwind product pin its result in the inlets. For a closed form,
+     * nothing else would carry off what the flow sweeps against their rims.
+     */
+    bool is_of_derivative;
+    /// The boundary ids of the walls.
+    std::set<unsigned int> walls;
+    ProductTraits          traits;
+    OwnProduct             own_product;
+  };
 
   /**
    * A discrete interior product σ = ι_v α of k-forms, for the velocity at one
    * instant, in the form M σ = B α + b. The rows of B are zero where the
    * boundary prescribes σ, and b carries the data there.
    *
-   * A product is defined by three kernels on a batch of cells. The matrix-free
+   * A product is defined by two kernels on a batch of cells. The matrix-free
    * operators and the assembled matrices both come from them.
    */
   class InteriorProduct : public FluxOperator
@@ -62,8 +85,11 @@ namespace Mimetic
     void
     mass(const Cochain &flux, Cochain &result) const override;
 
-    void
-    inverse_mass(const Cochain &moments, Cochain &flux) const override;
+    bool
+    is_local() const override
+    {
+      return true;
+    }
 
     void
     visit_cell_matrices(const CellMatrices &visit) const override;
@@ -71,6 +97,19 @@ namespace Mimetic
     /// Prescribes σ where the @p mask is not zero as well. Collective.
     void
     prescribe(Cochain mask);
+
+    /// Turns the sums over the cells, at `sum(entry)`, into B α + b. The
+    /// @p data are b, or null for zero.
+    template <typename Sum>
+    void
+    meet_data(const Cochain *data, const Sum &sum) const
+    {
+      for (const unsigned int i : prescribed_entries)
+        sum(i) = data != nullptr ? data->local_element(i) : 0;
+      if (data != nullptr)
+        for (const unsigned int i : open_entries)
+          sum(i) += data->local_element(i);
+    }
 
     /// The owned entries of σ that the boundary prescribes, ascending.
     std::vector<unsigned int> prescribed_entries;
@@ -81,17 +120,14 @@ namespace Mimetic
     std::vector<Intake> intakes;
 
   protected:
-    InteriorProduct(const CellComplex &complex, unsigned int k);
-
     /**
      * Finds what the boundary prescribes. Without a mass flux, that is all of
      * each face through which the flow enters; or, if the product @p is_upwind,
      * at most the inside of the inlets. Collective.
      */
-    void
-    meet_boundary(const ProductSetting &setting,
-                  const FlowSnapshot   &flow,
-                  bool                  is_upwind);
+    InteriorProduct(const ProductSetting &setting,
+                    const FlowSnapshot   &flow,
+                    bool                  is_upwind);
 
     /// One at the prescribed entries of a batch. Null if it has none.
     const Simd *
@@ -104,12 +140,6 @@ namespace Mimetic
     /// The cells' contributions to M σ.
     virtual void
     mass_batch(unsigned int batch, const Simd *flux, Simd *out) const = 0;
-
-    /// The cells' values of M⁻¹ r, or its approximation, from those of r.
-    virtual void
-    inverse_mass_batch(unsigned int batch,
-                       const Simd  *moments,
-                       Simd        *out) const = 0;
 
     const CellComplex &complex;
     const FormSpace   &from, &to;
@@ -130,44 +160,32 @@ namespace Mimetic
   };
 
   /// Holds what a product needs of the mesh, and makes it for any velocity.
-  class ProductFactory
+  struct ProductFactory
   {
-  public:
-    virtual ~ProductFactory() = default;
-
-    /// The product for a flow of degree #flow_degree. Collective.
-    virtual std::unique_ptr<InteriorProduct>
-    make(const FlowSnapshot &flow) const = 0;
-
     /**
-     * p for a mass flux, which then keeps constants. Else p+1, since the Lie
-     * derivative of the other forms differentiates the velocity.
+     * p for a mass flux, which then keeps constants, and for a product of the
+     * user's. Else p+1, since the Lie derivative differentiates the velocity.
      */
     unsigned int flow_degree = 0;
+    /// For a flow of that degree. The factory has to outlive it. Collective.
+    std::function<std::unique_ptr<InteriorProduct>(const FlowSnapshot &)> make;
   };
 
-  /// What a factory is made for.
-  struct ProductSetting
+  /// That of a class of products, which share one Setting. Collective.
+  template <typename Made, typename Setting>
+  ProductFactory
+  factory_of(const ProductSetting &setting)
   {
-    const CellComplex &complex;
-    /// The degree of the forms that are contracted.
-    unsigned int k;
-    /// Whether they are densities, and not the derivatives of scalars in 1D.
-    bool is_mass_flux;
-    /**
-     * Whether they are the derivatives of the form that is carried. Only then
-     * does the upwind product pin its result in the inlets. For a closed form,
-     * nothing else would carry off what the flow sweeps against their rims.
-     */
-    bool is_of_derivative;
-    /// The boundary ids of the walls.
-    std::set<unsigned int> walls;
-    /// For a local product on a mesh with hanging faces.
-    std::shared_ptr<const Mortar> mortar;
-  };
+    return {setting.complex.degree +
+              (setting.is_mass_flux || setting.own_product ? 0 : 1),
+            [shared = std::make_shared<const Setting>(setting)](
+              const FlowSnapshot &flow) {
+              return std::make_unique<Made>(*shared, flow);
+            }};
+  }
 
   /// The contraction of @p k-forms that serves @p product for this problem.
-  std::unique_ptr<ProductFactory>
+  ProductFactory
   make_product_factory(const CellComplex &complex,
                        const Problem     &problem,
                        Product            product,
@@ -175,18 +193,18 @@ namespace Mimetic
                        const OwnProduct  &own_product = {});
 
   /// The Galerkin product: (σ, β) = (α, v♭ ∧ β) for all (k-1)-forms β.
-  std::unique_ptr<ProductFactory>
+  ProductFactory
   make_galerkin_factory(const ProductSetting &setting);
 
   /// The local product for densities, with upwind or with mean traces.
-  std::unique_ptr<ProductFactory>
-  make_density_factory(const ProductSetting &setting, bool upwind);
+  ProductFactory
+  make_density_factory(const ProductSetting &setting);
 
   /// The interpolant of the pointwise contraction, from the upwind cell.
-  std::unique_ptr<ProductFactory>
+  ProductFactory
   make_upwind_factory(const ProductSetting &setting);
 
   /// A user's product, which acts on whole cochains and has no cell matrices.
-  std::unique_ptr<ProductFactory>
-  make_own_factory(const ProductSetting &setting, OwnProduct product);
+  ProductFactory
+  make_own_factory(const ProductSetting &setting);
 } // namespace Mimetic

@@ -1,111 +1,106 @@
 #include "local_product.h"
 
-#include "kernels/tensor_product.h"
-
 namespace Mimetic
 {
-  CellValues
-  moments_on_cells(const CellComplex &complex,
-                   const FormSpace   &space,
-                   const Moments     &moments,
-                   const Cochain     &cochain)
+  LocalSetting::LocalSetting(const ProductSetting &setting)
+    : ProductSetting(setting)
+    , moments(complex.degree)
+    , kernel(complex.dim, k, complex.degree)
   {
-    CellValues values(complex, space.lattice.size);
-    visit_batches(
-      complex, space, cochain, [&](const unsigned int batch, const Simd *dofs) {
-        change_basis(space.lattice, moments.of_dofs, dofs, values.batch(batch));
-      });
-    return values;
+    if (complex.has_hanging_faces)
+      mortar.emplace(complex, k - 1);
   }
 
-  Cochain
-  cochain_of_moments(const CellComplex &complex,
-                     const FormSpace   &space,
-                     const Moments     &moments,
-                     const CellValues  &form)
-  {
-    return assign_batches(
-      complex, space, [&](const unsigned int batch, Simd *dofs) {
-        change_basis(space.lattice, moments.to_dofs, form.batch(batch), dofs);
-      });
-  }
-
-  LocalProduct::LocalProduct(const ProductSetting &setting,
-                             const Moments        &moments,
-                             const FlowSnapshot   &flow,
-                             const bool            upwind)
-    : InteriorProduct(setting.complex, setting.k)
-    , moments(moments)
+  LocalProduct::LocalProduct(const LocalSetting &setting,
+                             const FlowSnapshot &flow,
+                             const bool          upwind)
+    : InteriorProduct(setting, flow, true)
+    , moments(setting.moments)
     , mortar(setting.mortar)
-  {
-    if (!upwind)
-      shares = equal_shares(complex, to);
-    meet_boundary(setting, flow, true);
-    if (!upwind && !mortar)
-      return;
-    Upwinding upwinding(
-      complex, flow, to.lattice, moments.points, setting.walls);
-    if (mortar)
-      prepare_mortar(flow, upwinding.scores, setting.is_mass_flux, upwind);
-    if (upwind)
-      shares = partition_of_unity(complex, to, std::move(upwinding.scores));
-  }
-
-  void
-  LocalProduct::prepare_mortar(const FlowSnapshot &flow,
-                               const CellValues   &scores,
-                               const bool          is_mass_flux,
-                               const bool          upwind)
-  {
-    rows              = &mortar->two_sided();
-    joined            = to.make_cochain();
-    CellValues values = scores;
-    if (is_mass_flux)
-      for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
-        change_basis(to.lattice,
-                     moments.of_dofs,
-                     flow.fluxes.batch(batch),
-                     values.batch(batch));
-    crossing =
-      mortar->crossing(sum_cells(complex,
-                                 *rows,
-                                 values,
-                                 is_mass_flux ? Signs::apply : Signs::ignore),
-                       upwind);
-  }
-
-  void
-  LocalProduct::inverse_mass(const Cochain &moments, Cochain &flux) const
+    , shares(upwind ? partition_of_unity(complex, to, upwind_scores(flow)) :
+                      equal_shares(complex, to))
+    , form_moments(from.lattice.size)
   {
     if (!mortar)
-      return InteriorProduct::inverse_mass(moments, flux);
-    mortar->join(crossing, moments, joined);
-    cell_loop(
-      complex, *rows, joined, to, flux, Write::assign, [&](auto... args) {
-        inverse_mass_batch(args...);
-      });
+      return;
+    rows   = &mortar->two_sided();
+    joined = to.make_cochain();
+    if (!setting.is_mass_flux)
+      {
+        crossing = mortar->crossing(
+          sum_cells(complex, *rows, upwind_scores(flow), Signs::ignore), true);
+        return;
+      }
+    CellValues fluxes(complex, to.lattice.size);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      change_basis(to.lattice,
+                   moments.of_dofs,
+                   flow.fluxes.batch(batch),
+                   fluxes.batch(batch));
+    crossing =
+      mortar->crossing(sum_cells(complex, *rows, fluxes, Signs::apply), upwind);
+  }
+
+  CellValues
+  LocalProduct::upwind_scores(const FlowSnapshot &flow) const
+  {
+    const FaceOutflow outflow(complex, flow, to.lattice.k, moments.points);
+    const CellValues  on_boundary = faces_on_boundary(complex);
+    std::vector<std::vector<unsigned int>> on_face(on_boundary.size);
+    for (unsigned int face = 0; face < on_face.size(); ++face)
+      on_face[face] = to.lattice.on_face(face);
+
+    CellValues scores(complex, to.lattice.size);
+    std::fill(scores.values.begin(), scores.values.end(), Simd{} + 1);
+    for (unsigned int batch = 0; batch < n_batches(complex); ++batch)
+      {
+        const Simd small =
+          negligible_flow(flow.fluxes.batch(batch), flow.lattice.size);
+        for (unsigned int face = 0; face < on_face.size(); ++face)
+          {
+            const std::vector<Simd> values = outflow.in_batch(batch, face);
+            for (std::size_t i = 0; i < values.size(); ++i)
+              scores.batch(batch)[on_face[face][i]] *=
+                upwind_score(values[i],
+                             small,
+                             on_boundary.batch(batch)[face] != 0);
+          }
+      }
+    return scores;
   }
 
   void
-  LocalProduct::contract_moments(const unsigned int batch,
-                                 const Simd        *form,
-                                 Simd              *out) const
+  LocalProduct::inverse_mass(const Cochain &sums, Cochain &flux) const
   {
-    dofs.resize(from.lattice.size);
-    change_basis(from.lattice, moments.to_dofs, form, dofs.data());
-    contract_batch(batch, dofs.data(), out);
+    if (mortar)
+      mortar->join(crossing, sums, joined);
+    cell_loop(complex,
+              *rows,
+              mortar ? joined : sums,
+              to,
+              flux,
+              Write::assign,
+              [&](unsigned int, const Simd *in, Simd *out) {
+                change_basis(to.lattice, moments.to_dofs, in, out);
+              });
+  }
+
+  void
+  LocalProduct::contract_batch(const unsigned int batch,
+                               const Simd        *form,
+                               Simd              *out) const
+  {
+    change_basis(from.lattice, moments.of_dofs, form, form_moments.data());
+    contract_moments(batch, form_moments.data(), false, out);
   }
 
   void
   LocalProduct::join_moments(const Cochain *boundary, CellValues &values) const
   {
     Cochain sums = sum_cells(complex, *rows, values, Signs::apply);
-    for (const unsigned int i : prescribed_entries)
-      sums.local_element(i) =
-        boundary != nullptr ? boundary->local_element(i) : 0;
-    if (boundary != nullptr)
-      for (const unsigned int i : open_entries)
-        sums.local_element(i) += boundary->local_element(i);
+    meet_data(boundary, [&](const unsigned int i) -> double & {
+      return sums.local_element(i);
+    });
     Cochain flux = to.make_cochain();
     inverse_mass(sums, flux);
     values = moments_on_cells(complex, to, moments, flux);
@@ -118,14 +113,6 @@ namespace Mimetic
   {
     change_basis(to.lattice, moments.of_dofs, flux, out);
     take_share(batch, out);
-  }
-
-  void
-  LocalProduct::inverse_mass_batch(unsigned int,
-                                   const Simd *in,
-                                   Simd       *out) const
-  {
-    change_basis(to.lattice, moments.to_dofs, in, out);
   }
 
   void

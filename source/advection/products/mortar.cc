@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "basis/quadrature.h"
-#include "local_product.h"
+#include "basis/moments.h"
 
 namespace Mimetic
 {
@@ -73,46 +72,34 @@ namespace Mimetic
       return matrix;
     }
 
-    /// The weights of the Gauss points of each face, and zero at other sites.
-    std::vector<double>
-    weights_at(const std::vector<unsigned int> &sites,
-               const Extents                   &extents,
-               const unsigned int               p)
+    /// For the moments at all sites. Only those of 1-forms have weights.
+    HalvedFace
+    face_of_sites(const unsigned int face_dim, const Moments &moments)
     {
-      const Rule          rule = gauss(p + 1);
-      std::vector<double> weights(n_entries(extents));
-      for (const unsigned int i : sites)
-        {
-          weights[i] = 1;
-          for (const unsigned int x : coordinates_of(i, extents))
-            if (x % 2 == 1)
-              weights[i] *= rule.weights[x / 2 % (p + 1)];
-        }
-      return weights;
+      const Rule          rule = gauss(moments.p + 1);
+      std::vector<double> weights{0};
+      for (const double weight : rule.weights)
+        weights.insert(weights.end(), {weight, 0});
+      return {face_dim,
+              moments_of_sites(moments, 2) * embedding_in_halves(moments.p) *
+                inverse(moments_of_sites(moments, 1)),
+              restriction_of_moments(moments.p),
+              weights};
     }
   } // namespace
 
   Mortar::Mortar(const CellComplex &complex, const unsigned int k)
     : faces(complex, k)
-    , dim(complex.dim)
-    , is_mass_flux(k + 1 == dim)
-    , restriction(restriction_of_moments(complex.degree))
+    , is_mass_flux(k + 1 == complex.dim)
+    , face(face_of_sites(complex.dim - 1, Moments(complex.degree)))
     , homotopy(projection_to_lowest_degree(complex.degree))
-    , coarse_weights(
-        weights_at(faces.coarse.sites, faces.coarse_extents, complex.degree))
-    , fine_weights(
-        weights_at(faces.fine.sites, faces.fine_extents, complex.degree))
-    , scratch{std::vector<Simd>(coarse_weights.size()),
-              std::vector<Simd>(fine_weights.size())}
   {
     const Moments moments(complex.degree);
     const Matrix  halves = moments_of_sites(moments, 2);
-    const Matrix  dofs =
-      embedding_in_halves(moments.p) * inverse(moments_of_sites(moments, 1));
-    embedding = halves * dofs;
     // The two mass fluxes have only their sum in common.
     if (!is_mass_flux)
-      homotopy = Homotopy(dofs * restriction * halves);
+      homotopy =
+        Homotopy(inverse(halves) * face.embedding * face.restriction * halves);
     homotopy.change_basis(halves);
 
     for (unsigned int distance = 1; distance < 2 * moments.p + 2; ++distance)
@@ -120,110 +107,31 @@ namespace Mimetic
                                           1 - moments.points[distance / 2]);
   }
 
+  void
+  Mortar::read(const unsigned int batch, Simd *values) const
+  {
+    faces.read(faces.coarse, batch, values);
+    faces.read(faces.fine, batch, values + face.n_coarse);
+  }
+
   Mortar::Crossing
   Mortar::crossing(const Cochain &flow, const bool upwind) const
   {
-    Crossing result{std::vector<Simd>(faces.n_batches() * fine_weights.size()),
-                    std::vector<Simd>(faces.n_batches() *
-                                      coarse_weights.size()),
-                    upwind};
+    const std::size_t stride = face.size + face.n_coarse;
+    std::vector<Simd> values(faces.n_batches() * stride);
     faces.load(flow);
     for (unsigned int batch = 0; batch < faces.n_batches(); ++batch)
       {
-        faces.read(faces.fine,
-                   batch,
-                   &result.fine[batch * fine_weights.size()]);
-        faces.read(faces.coarse,
-                   batch,
-                   &result.coarse[batch * coarse_weights.size()]);
+        Simd *const own = &values[batch * stride];
+        read(batch, own);
+        face.find_excess(own, own + face.size);
       }
     // The scores of all cells around a point sum to one, or about that where
     // the mesh is irregular.
     if (!is_mass_flux)
-      for (Simd &share : result.fine)
-        for (unsigned int lane = 0; lane < simd_width; ++lane)
-          share[lane] = std::min(std::abs(share[lane]), 1.);
-    return result;
-  }
-
-  void
-  Mortar::embed(const std::vector<Simd> &coarse, std::vector<Simd> &fine) const
-  {
-    apply_tensor(in_each_direction(dim - 1, embedding),
-                 faces.coarse_extents,
-                 coarse.data(),
-                 fine.data());
-  }
-
-  void
-  Mortar::project(const Simd *fine, std::vector<Simd> &coarse) const
-  {
-    apply_tensor(in_each_direction(dim - 1, restriction),
-                 faces.fine_extents,
-                 fine,
-                 coarse.data());
-  }
-
-  void
-  Mortar::choose_upwind(const Simd  *fine_shares,
-                        const Sides &own,
-                        Sides       &common) const
-  {
-    embed(own.coarse, common.fine);
-    for (const unsigned int i : faces.fine.sites)
-      common.fine[i] += fine_shares[i] * (own.fine[i] - common.fine[i]);
-    project(common.fine.data(), common.coarse);
-  }
-
-  /*
-   * The split form in each cell balances half of its own flux F u. The other
-   * halves are coupled by one bilinear form, so that they cancel in Σ w Ĵ u²:
-   *
-   *   b(u_f, u_c) = ½ Q_f(F_f u_f u_c) + ½ mean(u_f) Q_c(e u_c).
-   *
-   * Here e is F_c less the projection of F_f. With that term, b(1, u_c) and
-   * b(u_f, 1) are the halves that the sides have kept, so mass and constants
-   * are exact as well.
-   */
-  void
-  Mortar::find_mass_fluxes(const Crossing    &crossing,
-                           const unsigned int batch,
-                           const Sides       &own,
-                           Sides             &common) const
-  {
-    const Simd  *fine_flow   = &crossing.fine[batch * fine_weights.size()];
-    const Simd  *coarse_flow = &crossing.coarse[batch * coarse_weights.size()];
-    const double n_parts     = dim == 3 ? 4 : 2;
-
-    std::vector<Simd> &excess = scratch.coarse;
-    project(fine_flow, excess);
-    Simd net_excess{}, carried{}, fine_mean{};
-    for (const unsigned int j : faces.coarse.sites)
-      {
-        excess[j] = coarse_flow[j] - excess[j];
-        net_excess += coarse_weights[j] * excess[j];
-        carried += coarse_weights[j] * excess[j] * own.coarse[j];
-      }
-
-    embed(own.coarse, common.fine);
-    for (const unsigned int i : faces.fine.sites)
-      {
-        const Simd flow = fine_flow[i], u_fine = -own.fine[i];
-        const Simd u_coarse = n_parts * common.fine[i];
-        fine_mean += fine_weights[i] / n_parts * u_fine;
-        scratch.fine[i] = flow * u_fine / 2;
-        if (crossing.upwind)
-          scratch.fine[i] +=
-            (flow < 0 ? -flow : flow) * (u_coarse - u_fine) / 2;
-        common.fine[i] =
-          scratch.fine[i] + (flow * u_coarse + carried / n_parts) / 2;
-      }
-
-    project(scratch.fine.data(), common.coarse);
-    for (const unsigned int j : faces.coarse.sites)
-      common.coarse[j] += (coarse_flow[j] * own.coarse[j] +
-                           fine_mean * (excess[j] - net_excess)) /
-                          2;
+      for (Simd &share : values)
+        share = smaller(magnitude(share), Simd{} + 1);
+    return {std::move(values), upwind};
   }
 
   void
@@ -231,33 +139,45 @@ namespace Mimetic
                const Cochain  &moments,
                Cochain        &joined) const
   {
-    const unsigned int k    = two_sided().lattice.k;
-    const std::size_t  size = fine_weights.size();
-    Sides              own{std::vector<Simd>(coarse_weights.size()),
-              std::vector<Simd>(size)};
-    Sides              common = own;
+    const unsigned int k = two_sided().lattice.k;
+    const std::size_t  n = face.n_coarse, size = face.size - n;
+    std::vector<Simd>  own(face.size), traces(face.size), common(face.size);
     std::vector<Simd>  embedded(size), mismatch(size), potential(size);
     std::vector<Simd>  extension(size * blend.size());
 
     faces.load(moments);
     for (unsigned int batch = 0; batch < faces.n_batches(); ++batch)
       {
-        faces.read(faces.coarse, batch, own.coarse.data());
-        faces.read(faces.fine, batch, own.fine.data());
+        const Simd *flow = &crossing.values[batch * (face.size + n)];
+        read(batch, own.data());
         if (is_mass_flux)
-          find_mass_fluxes(crossing, batch, own, common);
+          {
+            for (std::size_t i = 0; i < face.size; ++i)
+              traces[i] = i < n ? own[i] : -own[i];
+            face.find_mass_fluxes(crossing.upwind ? 1 : 0,
+                                  flow,
+                                  flow + face.size,
+                                  traces.data(),
+                                  common.data());
+          }
         else
-          choose_upwind(&crossing.fine[batch * size], own, common);
+          {
+            // v is the upwind side's value, and c has the same moments.
+            face.embed(own.data(), &common[n]);
+            for (std::size_t i = n; i < face.size; ++i)
+              common[i] += flow[i] * (own[i] - common[i]);
+            face.project(&common[n], common.data());
+          }
 
-        embed(common.coarse, embedded);
+        face.embed(common.data(), embedded.data());
         for (const unsigned int j : faces.coarse.sites)
-          common.coarse[j] -= own.coarse[j];
-        faces.add(faces.coarse, batch, common.coarse.data());
+          common[j] -= own[j];
+        faces.add(faces.coarse, batch, common.data());
         for (const unsigned int i : faces.fine.sites)
           {
             mismatch[i] = faces.has_layers[batch * size + i] *
-                          (common.fine[i] - embedded[i]);
-            embedded[i] -= own.fine[i];
+                          (common[n + i] - embedded[i]);
+            embedded[i] -= own[n + i];
           }
         faces.add(faces.fine, batch, embedded.data());
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "forms/halves.h"
+#include "halved_face.h"
 #include "hanging_faces.h"
 
 namespace Mimetic
@@ -24,10 +25,9 @@ namespace Mimetic
     /// What the flow does at the hanging faces.
     struct Crossing
     {
-      /// The fine side's share in v; for a mass flux, the velocity's flux.
-      std::vector<Simd> fine;
-      /// For a mass flux, the velocity's flux on the coarse side.
-      std::vector<Simd> coarse;
+      /// For each batch, as arrays of a HalvedFace: the fine side's share in v;
+      /// for a mass flux, the velocity's flux and then its excess.
+      std::vector<Simd> values;
       bool              upwind;
     };
 
@@ -58,39 +58,15 @@ namespace Mimetic
          Cochain        &joined) const;
 
   private:
-    /// The values on the coarse face and on the fine ones, for a batch.
-    struct Sides
-    {
-      std::vector<Simd> coarse, fine;
-    };
-
-    /// v is the upwind side's value, and c has the same moments.
+    /// Reads the array of a batch.
     void
-    choose_upwind(const Simd  *fine_shares,
-                  const Sides &own,
-                  Sides       &common) const;
-
-    void
-    find_mass_fluxes(const Crossing &crossing,
-                     unsigned int    batch,
-                     const Sides    &own,
-                     Sides          &common) const;
-
-    void
-    embed(const std::vector<Simd> &coarse, std::vector<Simd> &fine) const;
-
-    void
-    project(const Simd *fine, std::vector<Simd> &coarse) const;
+    read(unsigned int batch, Simd *values) const;
 
     mutable HangingFaces faces;
-    const unsigned int   dim;
     const bool           is_mass_flux;
-    Matrix               embedding, restriction;
+    const HalvedFace     face;
     Homotopy             homotopy;
     /// For each layer, χ or the slope of χ.
     std::vector<double> blend;
-    /// The Gauss weights at the sites of a mass flux.
-    std::vector<double> coarse_weights, fine_weights;
-    mutable Sides       scratch;
   };
 } // namespace Mimetic

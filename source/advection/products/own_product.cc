@@ -12,22 +12,18 @@ namespace Mimetic
     class MappedProduct : public InteriorProduct
     {
     public:
-      MappedProduct(const ProductSetting &setting,
-                    const FlowSnapshot   &flow,
-                    const OwnProduct     &product)
-        : InteriorProduct(setting.complex, setting.k)
+      MappedProduct(const ProductSetting &setting, const FlowSnapshot &flow)
+        : InteriorProduct(setting, flow, false)
       {
-        meet_boundary(setting, flow, false);
-        map =
-          product(complex,
-                  setting.k,
-                  mean_of_cells(complex,
-                                complex.space(complex.dim - 1),
-                                [&](const unsigned int cell, double *fluxes) {
-                                  for (unsigned int i = 0; i < flow.fluxes.size;
-                                       ++i)
-                                    fluxes[i] = flow.fluxes.get(cell, i);
-                                }));
+        const auto of_cell = [&](const unsigned int cell, double *fluxes) {
+          for (unsigned int i = 0; i < flow.fluxes.size; ++i)
+            fluxes[i] = flow.fluxes.get(cell, i);
+        };
+        map = setting.own_product(complex,
+                                  setting.k,
+                                  mean_of_cells(complex,
+                                                complex.space(complex.dim - 1),
+                                                of_cell));
       }
 
       void
@@ -67,12 +63,6 @@ namespace Mimetic
         mass(moments, flux);
       }
 
-      bool
-      is_local() const override
-      {
-        return true;
-      }
-
     private:
       /// Only the assembly of matrices, which Transport refuses, would get
       /// here.
@@ -95,40 +85,13 @@ namespace Mimetic
         refuse_cells();
       }
 
-      void
-      inverse_mass_batch(unsigned int, const Simd *, Simd *) const override
-      {
-        refuse_cells();
-      }
-
       CochainMap map;
-    };
-
-    class MappedProductFactory : public ProductFactory
-    {
-    public:
-      MappedProductFactory(ProductSetting setting, OwnProduct product)
-        : setting(std::move(setting))
-        , product(std::move(product))
-      {
-        flow_degree = this->setting.complex.degree;
-      }
-
-      std::unique_ptr<InteriorProduct>
-      make(const FlowSnapshot &flow) const override
-      {
-        return std::make_unique<MappedProduct>(setting, flow, product);
-      }
-
-    private:
-      const ProductSetting setting;
-      const OwnProduct     product;
     };
   } // namespace
 
-  std::unique_ptr<ProductFactory>
-  make_own_factory(const ProductSetting &setting, OwnProduct product)
+  ProductFactory
+  make_own_factory(const ProductSetting &setting)
   {
-    return std::make_unique<MappedProductFactory>(setting, std::move(product));
+    return factory_of<MappedProduct, ProductSetting>(setting);
   }
 } // namespace Mimetic

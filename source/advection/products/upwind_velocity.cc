@@ -1,7 +1,6 @@
 #include "upwind_velocity.h"
 
 #include <cmath>
-#include <numeric>
 
 #include "base/ranks.h"
 #include "basis/moments.h"
@@ -42,11 +41,9 @@ namespace Mimetic
     , reference(complex,
                 tensor_grid(complex.dim,
                             Moments::with_ends(gauss(complex.degree + 1))))
-    , on_boundary(complex, 2 * complex.dim)
+    , on_boundary(faces_on_boundary(complex))
     , face_points(on_boundary.size)
   {
-    for (const BoundaryFace &face : complex.boundary_faces)
-      on_boundary.set(face.cell, face.face, 1);
     for (unsigned int face = 0; face < face_points.size(); ++face)
       for (unsigned int q = 0; q < n_entries(extents); ++q)
         if (coordinates_of(q, extents)[face / 2] == face % 2 * (extents[0] - 1))
@@ -181,9 +178,7 @@ namespace Mimetic
                            const std::vector<Intake> &intakes,
                            Entering                  &entering) const
   {
-    std::vector<unsigned int> directions(complex.dim);
-    std::iota(directions.begin(), directions.end(), 0);
-    CellValues velocity = reference.evaluate(flow, directions);
+    CellValues velocity = reference.evaluate(flow);
     stop_merging_flows(intakes, velocity);
     mark_entering(velocity, intakes, entering);
 

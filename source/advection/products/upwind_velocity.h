@@ -2,7 +2,6 @@
 
 #include "forms/shared_entries.h"
 #include "inlets.h"
-#include "pointwise_contraction.h"
 
 namespace Mimetic
 {

@@ -14,7 +14,6 @@ namespace Mimetic
   MomentOperators::Flux::Flux(const CellComplex &complex, const unsigned int k)
     : kernel(complex.dim, k, complex.degree)
     , values(complex, kernel.lower.size)
-    , derivative(kernel.upper.size)
   {
     if (!complex.has_hanging_faces)
       surface.emplace(complex,
@@ -29,24 +28,8 @@ namespace Mimetic
                                   const Simd        *form,
                                   const bool         of_derivative)
   {
-    const LocalProduct &product = as_local(contraction);
-    Simd               *own     = values.batch(batch);
-    if (const Simd *velocity = product.point_velocity(batch))
-      {
-        if (of_derivative)
-          kernel.contract_derivative(velocity, form, own);
-        else
-          kernel.contract(velocity, form, own);
-      }
-    else
-      {
-        // A mass flux is in split form, which its product knows.
-        if (of_derivative)
-          kernel.differentiate(form, derivative.data(), false);
-        product.contract_moments(batch,
-                                 of_derivative ? derivative.data() : form,
-                                 own);
-      }
+    Simd *own = values.batch(batch);
+    as_local(contraction).contract_moments(batch, form, of_derivative, own);
     if (const double scale = contraction.scale; scale != 1)
       for (unsigned int i = 0; i < values.size; ++i)
         own[i] *= scale;
@@ -61,11 +44,9 @@ namespace Mimetic
     if (!surface)
       return as_local(contraction).join_moments(data, values);
     surface->collect();
-    for (const unsigned int i : contraction.product->prescribed_entries)
-      (*surface)[i] = data != nullptr ? data->local_element(i) : 0;
-    if (data != nullptr)
-      for (const unsigned int i : contraction.product->open_entries)
-        (*surface)[i] += data->local_element(i);
+    contraction.product->meet_data(data, [&](const unsigned int i) -> double & {
+      return (*surface)[i];
+    });
     surface->distribute();
   }
 

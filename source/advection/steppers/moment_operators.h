@@ -63,9 +63,8 @@ namespace Mimetic
       Simd *
       joined(unsigned int batch);
 
-      const FormKernel  kernel;
-      CellValues        values;
-      std::vector<Simd> derivative;
+      const FormKernel kernel;
+      CellValues       values;
       /// Absent where faces hang, since the Mortar then changes whole cells.
       std::optional<SharedEntries> surface;
     };

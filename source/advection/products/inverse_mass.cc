@@ -5,11 +5,9 @@
 #include <optional>
 
 #include "base/ranks.h"
-#include "basis/moments.h"
-#include "diffusivity.h"
+#include "cell_moments.h"
 #include "forms/mass_operator.h"
 #include "forms/shared_entries.h"
-#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {
@@ -316,6 +314,20 @@ namespace Mimetic
         sum_on_surface(values, nothing, nothing);
       }
 
+      /// The same from the @p integrals against the basis of a cochain.
+      Cochain
+      solve(const CellValues &weights, const Cochain &integrals)
+      {
+        CellValues values =
+          gather_cells(complex, space, integrals, Signs::apply);
+        for_batches(values, [&](const unsigned int batch, Simd *own) {
+          scale(factors, batch, own);
+          transform(to_dofs_transposed, own);
+        });
+        apply(weights, values);
+        return cochain_of_moments(complex, space, moments, values);
+      }
+
     private:
       void
       take_shares(const unsigned int batch, Simd *values) const
@@ -386,5 +398,15 @@ namespace Mimetic
                              const Field       &vertical)
   {
     return std::make_unique<AveragedInverseMass>(complex, k, vertical);
+  }
+
+  std::function<Cochain(const Cochain &)>
+  make_mass_preconditioner(const CellComplex &complex, const unsigned int k)
+  {
+    const auto inverse =
+      std::make_shared<AveragedInverseMass>(complex, k, Field());
+    return [inverse, weights = inverse->weights({}, 0)](const Cochain &in) {
+      return inverse->solve(weights, in);
+    };
   }
 } // namespace Mimetic

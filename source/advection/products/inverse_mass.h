@@ -43,4 +43,8 @@ namespace Mimetic
   make_averaged_inverse_mass(const CellComplex &complex,
                              unsigned int       k,
                              const Field       &vertical);
+
+  /// That one without a diffusivity, as a map of cochains.
+  std::function<Cochain(const Cochain &)>
+  make_mass_preconditioner(const CellComplex &complex, unsigned int k);
 } // namespace Mimetic

@@ -17,6 +17,17 @@ namespace Mimetic
   };
 
   /**
+   * The components of @p kappa at each point of the cells of a batch. All cells
+   * have their @p points in a row. A negative value is an InputError.
+   */
+  std::vector<Simd>
+  diffusivity_on_batch(const CellComplex           &complex,
+                       const Field                 &kappa,
+                       const std::vector<Position> &points,
+                       unsigned int                 batch,
+                       double                       time);
+
+  /**
    * The L2 product of k-forms on each cell alone, or its inverse, for forms
    * that are given by their Moments. It may be weighted by a diffusivity.
    *
@@ -42,9 +53,17 @@ namespace Mimetic
                Field              vertical);
 
     /**
-     * The coefficients of the matrix times @p kappa, which may be absent. Of
-     * two components, a form that has only one takes the first. Collective.
+     * Shows @p visit, for each batch, the symmetric matrices at the Gauss
+     * points, by entry and point. They are times @p kappa, which may be absent.
+     * Of two components, a form that is no vector takes the first. Returns the
+     * largest diffusivity on this rank. Collective.
      */
+    double
+    visit_tensors(const Field                                           &kappa,
+                  double                                                 time,
+                  const std::function<void(unsigned int, const Simd *)> &visit);
+
+    /// The coefficients of the matrix with those. Collective.
     MetricWeights
     weights(const Field &kappa, double time);
 

@@ -4,8 +4,8 @@
 
 #include "base/position.h"
 #include "base/ranks.h"
+#include "base/text.h"
 #include "basis/moments.h"
-#include "diffusivity.h"
 #include "forms/mass_operator.h"
 #include "kernels/diffusion_kernel.h"
 #include "kernels/tensor_product.h"
@@ -31,6 +31,33 @@ namespace Mimetic
       return matrix * Moments(p).to_dofs[0];
     }
   } // namespace
+
+  std::vector<Simd>
+  diffusivity_on_batch(const CellComplex           &complex,
+                       const Field                 &kappa,
+                       const std::vector<Position> &points,
+                       const unsigned int           batch,
+                       const double                 time)
+  {
+    const std::size_t n       = points.size() / complex.n_cells,
+                      width   = kappa.n_components;
+    const std::size_t   count = n * n_lanes(complex, batch);
+    const Position     *where = &points[batch * simd_width * n];
+    std::vector<double> values(count * width);
+    kappa.evaluate(where, count, time, values.data());
+    std::vector<Simd> result(n * width);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      {
+        if (const Position &x = where[i / width]; !(values[i] >= 0))
+          throw InputError(
+            "The diffusivity is " + format_number(values[i], 6) + " at (" +
+            format_number(x[0], 6) + ", " + format_number(x[1], 6) + ", " +
+            format_number(x[2], 6) + ") and t = " + format_number(time, 6) +
+            ". Keep it at zero or above, for instance with max(0, ...).");
+        result[i % (n * width)][i / (n * width)] = values[i];
+      }
+    return result;
+  }
 
   CellMetric::CellMetric(const CellComplex &complex,
                          const unsigned int k,
@@ -82,9 +109,10 @@ namespace Mimetic
   CellMetric::Samples
   CellMetric::sample(const unsigned int n_parts) const
   {
-    const unsigned int    dim          = complex.dim;
-    const Form            form         = form_of(lattice);
-    const bool            has_vertical = n_parts > 1 && n_components > 1;
+    const unsigned int dim = complex.dim;
+    const Form form = lattice.k == 1 ? Form::circulation : form_of(lattice);
+    const bool has_vertical =
+      n_parts > 1 && (lattice.k == 1 || n_components > 1);
     CellGeometry          geometry(complex,
                           tensor_grid(dim, gauss(complex.degree + 1).points));
     Samples               result{{},
@@ -154,14 +182,14 @@ namespace Mimetic
       weights[i] *= unit_diagonal[i];
   }
 
-  MetricWeights
-  CellMetric::weights(const Field &kappa, const double time)
+  double
+  CellMetric::visit_tensors(
+    const Field                                           &kappa,
+    const double                                           time,
+    const std::function<void(unsigned int, const Simd *)> &visit)
   {
     const unsigned int n_parts = kappa ? kappa.n_components : 1;
-    const unsigned int n_pairs = n_components * (n_components - 1) / 2;
-    MetricWeights      result(complex, lattice.size + n_pairs * n_points);
     Simd               largest{};
-    bool               is_coupled = false;
     collectively(complex.communicator, [&] {
       if (samples.matrices.size() != n_parts)
         samples = sample(n_parts);
@@ -182,20 +210,32 @@ namespace Mimetic
                 matrices[first + q] +=
                   factors[q * n_parts + part] *
                   samples.matrices[part].batch(batch)[first + q];
-          weigh(matrices.data(), result.batch(batch));
-
-          const auto entry = [&](const unsigned int a, const unsigned int b) {
-            return &matrices[std::size_t(symmetric_entry(a, b)) * n_points];
-          };
-          for (unsigned int a = 0; a < n_components; ++a)
-            for (unsigned int b = 0; b < a; ++b)
-              for (unsigned int q = 0; q < n_points && !is_coupled; ++q)
-                is_coupled = any_lane(entry(a, b)[q] * entry(a, b)[q] >
-                                      1e-24 * entry(a, a)[q] * entry(b, b)[q]);
+          visit(batch, matrices.data());
         }
     });
     if (!kappa || !kappa.depends_on_time)
       samples = {};
+    return largest_lane(largest);
+  }
+
+  MetricWeights
+  CellMetric::weights(const Field &kappa, const double time)
+  {
+    const unsigned int n_pairs = n_components * (n_components - 1) / 2;
+    MetricWeights      result(complex, lattice.size + n_pairs * n_points);
+    bool               is_coupled = false;
+    const double       largest    = visit_tensors(
+      kappa, time, [&](const unsigned int batch, const Simd *matrices) {
+        weigh(matrices, result.batch(batch));
+        const auto entry = [&](const unsigned int a, const unsigned int b) {
+          return &matrices[std::size_t(symmetric_entry(a, b)) * n_points];
+        };
+        for (unsigned int a = 0; a < n_components; ++a)
+          for (unsigned int b = 0; b < a; ++b)
+            for (unsigned int q = 0; q < n_points && !is_coupled; ++q)
+              is_coupled = any_lane(entry(a, b)[q] * entry(a, b)[q] >
+                                    1e-24 * entry(a, a)[q] * entry(b, b)[q]);
+      });
     if (!is_coupled && n_pairs > 0)
       {
         MetricWeights diagonals(complex, lattice.size);
@@ -206,7 +246,7 @@ namespace Mimetic
         result = std::move(diagonals);
       }
     result.largest_diffusivity =
-      over_ranks(MPI_MAX, largest_lane(largest), complex.communicator);
+      over_ranks(MPI_MAX, largest, complex.communicator);
     return result;
   }
 
