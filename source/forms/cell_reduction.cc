@@ -79,15 +79,6 @@ namespace Mimetic
                    field_values.data());
   }
 
-  void
-  ComponentReduction::take(const unsigned int         cell,
-                           const std::vector<double> &values)
-  {
-    geometry.reinit(cell);
-    n_components = 1;
-    field_values = values;
-  }
-
   double
   ComponentReduction::pull_back(const Form         form,
                                 const unsigned int edges,

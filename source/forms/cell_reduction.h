@@ -48,10 +48,6 @@ namespace Mimetic
     void
     sample(unsigned int cell, const Field &field, double time);
 
-    /// The same for a field of one component with these @p values on the grid.
-    void
-    take(unsigned int cell, const std::vector<double> &values);
-
     /// At a point, that component of the sampled form which has these edges.
     double
     pull_back(Form form, unsigned int edges, unsigned int point) const;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "advection/products/boundary_data.h"
 #include "advection/products/product_traits.h"
@@ -75,16 +74,14 @@ namespace Mimetic
     // So many batches keep their velocity in the second cache, and are long
     // enough for the processor to fetch a field ahead.
     , kept_velocities(1 + 4096 / cells.cell_size)
-    , cochain(cells.complex.space(cells.complex.dim).make_cochain())
+    , fields(cells, n_fields, limiter, y)
+    , reactions(setting, fields)
     , solver(scheme.solver)
     , present_sources(n_fields)
-    , ledgers(n_fields, MassLedger(cells))
     , budgets(n_fields)
-    , reacted(n_fields)
     , scales(n_fields, 1)
     , stiffest_in_f(
         scheme.integrator == Integrator::gauss ? 4. * scheme.stages : 0)
-    , groups(make_reaction_groups(step, problem, scheme.reaction_tolerance))
   {
     collectively(cells.complex.communicator, [&] {
       if (cells.is_folded)
@@ -93,16 +90,16 @@ namespace Mimetic
     while (has_feedback(problem) &&
            frozen.size() <
              (scheme.integrator == Integrator::gauss ? scheme.stages : 1))
-      frozen.push_back({cells, problem, cochain});
+      frozen.push_back({cells, problem, fields.make_cochain()});
     if (!problem.terms.empty() && limiter != nullptr)
-      summed_terms = cochain;
+      summed_terms = fields.make_cochain();
     // The central product's radius nears the upwind one's as p grows.
     if (const unsigned int p = cells.complex.degree; has_kernel)
       radius_of_unit_rate =
         upwind_radius(p) * (dissipates ? 1 : 0.7 + 0.012 * p);
     else
       {
-        sub_face_fluxes.emplace(cells, problem, scheme);
+        sub_face_fluxes.emplace(step, problem, scheme);
         transported.resize(n_fields * size);
         at_rest.resize(
           std::max(cells.complex.dim * cells.cell_size, cells.faces_size));
@@ -112,30 +109,9 @@ namespace Mimetic
         diffusion.emplace(step, problem, kernel);
         if (scheme.integrator == Integrator::gauss)
           diffusive_rates.resize(n_fields * size);
-        if (scheme.integrator != Integrator::gauss || !groups.empty())
+        if (scheme.integrator != Integrator::gauss || reactions)
           split_diffusion.emplace(*diffusion, n_fields * size);
       }
-    if (groups.empty())
-      return;
-    std::vector<std::size_t> sizes;
-    for (const ReactionGroup &group : groups)
-      {
-        sizes.push_back(group.members.size());
-        reacting.insert(reacting.end(),
-                        group.members.begin(),
-                        group.members.end());
-      }
-    if (scheme.bounds)
-      relations.emplace(cells, sizes);
-    if (diffusion ||
-        std::any_of(reacting.begin(), reacting.end(), [&](const auto tracer) {
-          return has_inflow(problem_of_tracer(problem, tracer));
-        }))
-      splitting_watch.emplace(reacting.size(), cells.complex.communicator);
-    middles = sub_cell_middles(cells.complex);
-    means.resize(reacting.size() * cells.cell_size);
-    mean_weights.resize(cells.cell_size);
-    mean_density.resize(cells.cell_size);
   }
 
   FrozenStage *
@@ -150,13 +126,20 @@ namespace Mimetic
   }
 
   void
-  DensitySystem::move_to(const std::optional<double> time)
+  DensitySystem::move_flow_to(const std::optional<double> time)
   {
-    now = time.value_or(step.start);
-    if (problem.velocity_of_state && has_kernel)
+    const double now = time.value_or(step.start);
+    if (problem.velocity_of_state)
       step.move_to(frozen_at(now)->velocity(direction), now);
     else
       step.move_to(time ? step.flow.at(now) : step.flow.mean, now);
+  }
+
+  void
+  DensitySystem::move_to(const std::optional<double> time)
+  {
+    const double now = time.value_or(step.start);
+    move_flow_to(time);
     if (!problem.terms.empty())
       present_terms = frozen_at(now);
     for (unsigned int field = 0; field < n_fields; ++field)
@@ -171,35 +154,31 @@ namespace Mimetic
   {
     if (frozen.empty() || scheme.integrator == Integrator::gauss)
       return;
-    write_cochain(values, frozen[0].guess);
+    fields.write_cochain(values, frozen[0].guess);
     frozen[0].renew(time);
-    if (sub_face_fluxes)
-      sub_face_fluxes->forget_instants();
-  }
-
-  const Contraction &
-  DensitySystem::contraction(const unsigned int field, const double time)
-  {
-    return sub_face_fluxes->contraction(
-      field, time, frozen.empty() ? nullptr : &frozen_at(time)->guess);
   }
 
   void
-  DensitySystem::find_transport(const Simd  *input,
-                                const double share,
-                                const bool   with_data)
+  DensitySystem::find_transport(const Sweep &pass, const unsigned int count)
   {
-    Cochain density = cochain;
-    for (unsigned int field = 0; field < n_fields; ++field)
+    const bool  is_probe = pass.vectors.content == Vectors::probe;
+    const auto &products = sub_face_fluxes->contractions();
+    Cochain     density  = fields.make_cochain();
+    for (unsigned int field = 0; field < count; ++field)
       {
-        const Contraction &product = contraction(field, now);
-        write_cochain(input + field * size, density);
-        mass_iterations +=
-          sub_face_fluxes->contract(product, density, with_data);
+        fields.write_cochain(pass.vectors.input + field * size, density);
+        const unsigned int iterations = sub_face_fluxes->contract(
+          products[field], density, pass.with_data, is_probe);
         const Cochain &sigma = sub_face_fluxes->flux;
         sub_face_fluxes->write_change(sigma, &transported[field * size]);
-        sub_face_fluxes->book(
-          product, sigma, share, ledgers[field].outflow.data(), budgets[field]);
+        if (is_probe)
+          return;
+        mass_iterations += iterations;
+        sub_face_fluxes->book(products[field],
+                              sigma,
+                              pass.share,
+                              fields.ledgers[field].outflow.data(),
+                              budgets[field]);
       }
   }
 
@@ -217,19 +196,19 @@ namespace Mimetic
                        cells.inverse_mass[first + i];
         batch_terms.push_back({sources, 1});
       }
-    if (!has_kernel && pass.vectors.content == Vectors::fields)
+    if (!has_kernel && pass.vectors.content != Vectors::sources_alone)
       batch_terms.push_back({&transported[field * size + first], 1});
     if (pass.with_data && field == 0 && present_terms != nullptr)
       {
         batch_terms.push_back({&present_terms->moments[first], 1});
-        ledgers[0].production[batch] +=
+        fields.ledgers[0].production[batch] +=
           pass.share * present_terms->totals[batch];
       }
     if (pass.with_data)
       for (const auto &[shape, weight] : present_sources[field].parts)
         {
           batch_terms.push_back({&shape->moments[first], weight});
-          ledgers[field].production[batch] +=
+          fields.ledgers[field].production[batch] +=
             pass.share * weight * shape->totals[batch];
         }
     return batch_terms.empty() ?
@@ -255,7 +234,7 @@ namespace Mimetic
                   velocity.on_faces,
                   velocity.behind_jumps,
                   &cells.finds_flux[slot],
-                  &ledgers[field].outflow[slot],
+                  &fields.ledgers[field].outflow[slot],
                   pass.share * pass.amplitude},
                  face_values);
     kernel.apply({pass.vectors.input + first,
@@ -303,8 +282,8 @@ namespace Mimetic
                      with_data,
                      with_diffusion,
                      with_diffusion || !has_kernel || present_terms != nullptr};
-    if (!has_kernel && vectors.content == Vectors::fields)
-      find_transport(vectors.input, share, with_data);
+    if (!has_kernel && vectors.content != Vectors::sources_alone)
+      find_transport(pass, count);
     if (with_data && summed_terms.size() > 0)
       summed_terms.add(share, present_terms->term);
     if (pass.with_diffusion)
@@ -325,28 +304,18 @@ namespace Mimetic
                               own);
       }
 
+    const WeightedArray rest{at_rest.data(), 1};
+    const auto          velocity_in = [&](const unsigned int batch) {
+      return has_kernel ?
+                        velocity.in_batch(batch) :
+                        BatchVelocity{{&rest, 1, 0}, nullptr, nullptr, nullptr};
+    };
     Simd       squares{};
     const auto apply_to = [&](const std::vector<unsigned int> &batches) {
-      if (!has_kernel)
-        {
-          const WeightedArray rest{at_rest.data(), 1};
-          for (unsigned int field = 0; field < count; ++field)
-            {
-              Simd square{};
-              for (const unsigned int batch : batches)
-                apply(pass,
-                      field,
-                      batch,
-                      {{&rest, 1, 0}, nullptr, nullptr, nullptr},
-                      square);
-              squares += square * scales[field] * scales[field];
-            }
-          return;
-        }
       if (count == 1)
         {
           for (const unsigned int batch : batches)
-            apply(pass, 0, batch, velocity.in_batch(batch), squares);
+            apply(pass, 0, batch, velocity_in(batch), squares);
           return;
         }
       for (std::size_t first = 0; first < batches.size();
@@ -355,8 +324,7 @@ namespace Mimetic
           const std::size_t n =
             std::min(kept_velocities.size(), batches.size() - first);
           for (std::size_t i = 0; i < n; ++i)
-            kept_velocities[i].keep(velocity.in_batch(batches[first + i]),
-                                    cells);
+            kept_velocities[i].keep(velocity_in(batches[first + i]), cells);
           for (unsigned int field = 0; field < count; ++field)
             {
               Simd square{};
@@ -461,18 +429,11 @@ namespace Mimetic
     summed_terms = 0.;
     if (is_diffusion_in_f)
       diffusion->forget_fluxes();
-    for (MassLedger &ledger : ledgers)
+    for (MassLedger &ledger : fields.ledgers)
       {
         std::fill(ledger.outflow.begin(), ledger.outflow.end(), Simd{});
         std::fill(ledger.production.begin(), ledger.production.end(), Simd{});
       }
-  }
-
-  double
-  DensitySystem::square_of(const Simd *values) const
-  {
-    return sum_of_lanes(
-      std::inner_product(values, values + size, values, Simd{}));
   }
 
   void
@@ -506,7 +467,7 @@ namespace Mimetic
       saved_state.assign(y, y + n_fields * size);
     double sum = 0;
     for (unsigned int field = 0; field < n_fields; ++field)
-      sum += square_of(y + field * size) * scales[field] * scales[field];
+      sum += fields.square_of(y + field * size) * scales[field] * scales[field];
     return sum;
   }
 } // namespace Mimetic

@@ -5,14 +5,11 @@
 
 #include "advection/diffusion/density_diffusion.h"
 #include "advection/flow/coefficients.h"
-#include "advection/limiter/limiter.h"
-#include "advection/reactions/pair_relations.h"
-#include "advection/reactions/reaction_group.h"
-#include "advection/reactions/splitting_watch.h"
 #include "advection/steppers/flux_stages.h"
 #include "advection/steppers/operator.h"
+#include "advection/steppers/solver_choice.h"
+#include "density_reactions.h"
 #include "frozen_stage.h"
-#include "mass_ledger.h"
 #include "sub_face_fluxes.h"
 
 namespace Mimetic
@@ -34,12 +31,17 @@ namespace Mimetic
     void
     load(const Cochain &density, const std::vector<Cochain> &tracers) override;
 
-    /// It has the mass in each cell that its faces have let through.
     const Cochain &
-    state() override;
+    state() override
+    {
+      return fields.state();
+    }
 
     const std::vector<Cochain> &
-    tracers() override;
+    tracers() override
+    {
+      return fields.tracers();
+    }
 
     void
     begin_step(double time, double step_size, double direction) override;
@@ -167,22 +169,9 @@ namespace Mimetic
     void
     find_scales();
 
-    /// The sub-cell masses of the @p values of one field.
-    void
-    write_cochain(const Simd *values, Cochain &density);
-
     /// An explicit stage freezes the feedback at its own @p values.
     void
     follow_stage(const Simd *values, double time);
-
-    /// That of the #sub_face_fluxes, with the guess of that time.
-    const Contraction &
-    contraction(unsigned int field, double time);
-
-    /// Sets the #transported moments to the transport of the fields in @p
-    /// input.
-    void
-    find_transport(const Simd *input, double share, bool with_data);
 
     /// The vectors of a sweep, as in DensityBatch.
     struct Vectors
@@ -203,6 +192,10 @@ namespace Mimetic
     void
     move_to(std::optional<double> time);
 
+    /// The same for the velocity and the inflow alone.
+    void
+    move_flow_to(std::optional<double> time);
+
     /// Returns the squares that the kernel measures.
     double
     sweep(const Vectors &vectors,
@@ -212,6 +205,10 @@ namespace Mimetic
 
     /// The part of a sweep for one field in one batch.
     struct Sweep;
+
+    /// Sets the #transported moments of the first @p count fields.
+    void
+    find_transport(const Sweep &pass, unsigned int count);
 
     void
     apply(const Sweep         &pass,
@@ -231,31 +228,8 @@ namespace Mimetic
             Simd                             *target,
             unsigned int                      count);
 
-    /// The masses of a batch's sub-cells, which lie in the #scratch.
-    Simd *
-    pieces_of(const Simd *values, unsigned int batch);
-
-    /// The same for a field of y.
-    Simd *
-    read_pieces(const unsigned int field, const unsigned int batch)
-    {
-      return pieces_of(y + field * size, batch);
-    }
-
-    /// The same without the rounding of mass and bounds.
-    Simd *
-    read_exact_pieces(unsigned int field, unsigned int batch);
-
-    /// The reverse.
-    void
-    write_pieces(unsigned int field, unsigned int batch, const Simd *pieces);
-
     void
     apply_limiter();
-
-    /// After a step: what the SplittingWatch has found.
-    Imbalance
-    imbalance();
 
     /// Decides whether the step's diffusion is a part of f.
     void
@@ -269,28 +243,9 @@ namespace Mimetic
     void
     book_diffusion();
 
-    /// Throws unless the density is positive, as mixing ratios need it to be.
-    void
-    check_carrier();
-
     /// Advances the reactions from @p time by half a step.
     void
     react(double time);
-
-    /// Shows the #reacting tracers to the #splitting_watch, if there is one.
-    void
-    note_norms();
-
-    /// Fills the #means, #mean_weights and #mean_density of a batch.
-    void
-    read_means(unsigned int batch);
-
-    void
-    react_in_batch(unsigned int batch, double time);
-
-    /// For one field.
-    double
-    square_of(const Simd *values) const;
 
     Coefficients  &step;
     CellBatches   &cells;
@@ -317,12 +272,10 @@ namespace Mimetic
     std::vector<KeptVelocity>  kept_velocities;
     std::vector<WeightedArray> batch_terms;
 
-    /// The state and the tracers, and whether each is that of y.
-    Cochain              cochain;
-    std::vector<Cochain> tracer_cochains;
-    bool                 is_state_current = true, are_tracers_current = true;
-    /// The time of the coefficients, and the sign of the step's velocity.
-    double now = 0, direction = 1;
+    DensityFields    fields;
+    DensityReactions reactions;
+    /// The sign of the step's velocity.
+    double direction = 1;
 
     /// Empty without feedback.
     std::deque<FrozenStage> frozen;
@@ -338,12 +291,11 @@ namespace Mimetic
     Solver                    solver;
     std::optional<FluxStages> flux_stages;
 
-    /// For each field: the kernel's present source, the books, the mass that
-    /// reactions have made in this step, and the factor in norms.
+    /// For each field: the kernel's present source, the books, and the factor
+    /// in norms.
     std::vector<Mixture<SourceShape>> present_sources;
-    std::vector<MassLedger>           ledgers;
     std::vector<Budget>               budgets;
-    std::vector<double>               reacted, scales;
+    std::vector<double>               scales;
 
     /// Gauss steps have diffusion as a part of f, and keep their order. But
     /// they would not damp what reactions add, once it is this stiff.
@@ -356,15 +308,5 @@ namespace Mimetic
     bool              leaves_out_diffusion = false;
     /// For mixing ratios, the carrier of this step's stages, by their time.
     std::map<double, std::vector<Simd>> stage_carriers;
-
-    std::vector<ReactionGroup> groups;
-    /// The members of all groups, in their order.
-    std::vector<unsigned int>     reacting;
-    std::optional<PairRelations>  relations;
-    std::optional<SplittingWatch> splitting_watch;
-    std::vector<Position>         middles;
-    /// In the sub-cells of one batch: the means of the #reacting tracers, what
-    /// turns those into masses, and the means of ρ.
-    std::vector<Simd> means, mean_weights, mean_density;
   };
 } // namespace Mimetic

@@ -28,10 +28,9 @@ namespace Mimetic
   DensitySystem::long_step()
   {
     // The matrices hold the transport alone, so they are of no help to a
-    // diffusion that is stiffer. And the kernel takes more care of a narrow
-    // inflow of mixing ratios.
+    // diffusion that is stiffer.
     if (scheme.solver == Solver::automatic ?
-          is_diffusion_in_f || (has_ratios && has_kernel) :
+          is_diffusion_in_f :
           2 * collocated_stiffness() > stiffness())
       return LongStep::gmres;
     if (solver == Solver::automatic)
@@ -42,8 +41,7 @@ namespace Mimetic
     if (solver == Solver::matrix_free && (has_kernel || is_diffusion_in_f))
       return LongStep::gmres;
     if (!sub_face_fluxes)
-      sub_face_fluxes.emplace(cells, problem, scheme)
-        .begin_step(step.start, step.step_size, direction);
+      sub_face_fluxes.emplace(step, problem, scheme);
     if (!flux_stages)
       flux_stages.emplace(cells.complex, cells.complex.dim, scheme, solver);
     return is_diffusion_in_f ? LongStep::gmres_with_inverse :
@@ -60,9 +58,10 @@ namespace Mimetic
   DensitySystem::cochain_of(const std::vector<WeightedArray> &terms,
                             const unsigned int                field)
   {
-    Cochain density(cochain.get_partitioner());
-    traced = nullptr;
-    write_cochain(weighted_sum(terms, field * size, size, term), density);
+    Cochain density = fields.make_cochain();
+    traced          = nullptr;
+    fields.write_cochain(weighted_sum(terms, field * size, size, term),
+                         density);
     return density;
   }
 
@@ -74,15 +73,12 @@ namespace Mimetic
         frozen[q].guess = gauss.guesses[q];
         frozen[q].renew(gauss.instant(q));
       }
-    if (sub_face_fluxes)
-      sub_face_fluxes->forget_instants();
   }
 
   unsigned int
   DensitySystem::solve_stages(const GaussStep &gauss, StageVector &rates)
   {
     start_over(false);
-    step.sample_boundary();
     rates = 0.;
     for (unsigned int q = 0;
          q < scheme.stages && (has_forcing || !problem.terms.empty());
@@ -107,16 +103,21 @@ namespace Mimetic
   {
     const bool   is_forced = !of_state || has_forcing || !problem.terms.empty();
     unsigned int iterations = 0;
+    // The fields differ only in their inflow, so one matrix serves all.
+    std::vector<std::vector<Contraction>> contractions(scheme.stages);
+    for (unsigned int q = 0; q < scheme.stages; ++q)
+      {
+        move_flow_to(gauss.instant(q));
+        contractions[q] = sub_face_fluxes->contractions();
+      }
     for (unsigned int field = 0; field < n_fields; ++field)
       {
         FluxStages::Stages stages(scheme.stages);
         for (unsigned int q = 0; q < scheme.stages; ++q)
           {
-            Contraction &own = stages[q].contraction =
-              contraction(field, gauss.instant(q));
-            // The fields differ only in their inflow, so one matrix serves all.
-            own.product  = contraction(0, gauss.instant(q)).product;
-            own.boundary = of_state ? own.boundary : nullptr;
+            stages[q].contraction = contractions[q][field];
+            if (!of_state)
+              stages[q].contraction.boundary = nullptr;
             const auto terms =
               gauss.stage(q, rates).change.after(of_state ? y : nullptr);
             stages[q].form =
@@ -138,7 +139,7 @@ namespace Mimetic
               sub_face_fluxes->book(stages[q].contraction,
                                     sigma,
                                     gauss.stage(q, rates).share,
-                                    ledgers[field].outflow.data(),
+                                    fields.ledgers[field].outflow.data(),
                                     budgets[field]);
           }
       }

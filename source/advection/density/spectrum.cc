@@ -11,8 +11,8 @@ namespace Mimetic
   double
   DensitySystem::spectral_radius(const double time)
   {
-    return has_kernel ? distance_from(0, time) :
-                        sub_face_fluxes->spectral_radius(time);
+    // Without a kernel, no bound is known that would back the estimate up.
+    return (has_kernel ? 1 : 1.03) * distance_from(0, time);
   }
 
   double
@@ -32,8 +32,9 @@ namespace Mimetic
              1},
             0,
             false);
-      return std::sqrt(
-        over_ranks(MPI_SUM, square_of(term), cells.complex.communicator));
+      return std::sqrt(over_ranks(MPI_SUM,
+                                  fields.square_of(term),
+                                  cells.complex.communicator));
     });
     traced              = nullptr;
     return radius;

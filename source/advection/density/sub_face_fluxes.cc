@@ -1,112 +1,77 @@
 #include "sub_face_fluxes.h"
 
+#include <mimetic/basis/polynomials.h>
 #include <mimetic/forms/exterior_derivative.h>
 
 #include "base/compensated_sum.h"
+#include "basis/moments.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// The density of a tracer that enters as a @p ratio in a @p carrier.
-    Field
-    times_carrier(const Field &ratio, const Field &carrier)
+    /// The fluxes of a @p velocity without its amplitude, times a @p sign. This
+    /// undoes FlowShape::load().
+    FlowSnapshot
+    fluxes_of(FlowMixer &velocity, const CellBatches &cells, const double sign)
     {
-      if (!ratio || !carrier)
-        return {};
-      Field          product{1,
-                    ratio.depends_on_time || carrier.depends_on_time,
-                    [ratio, carrier](const Position   *points,
-                                     const std::size_t n,
-                                     const double      time,
-                                     double           *values) {
-                      std::vector<double> factors(n);
-                      ratio.evaluate(points, n, time, values);
-                      carrier.evaluate(points, n, time, factors.data());
-                      for (std::size_t q = 0; q < n; ++q)
-                        values[q] *= factors[q];
-                    }};
-      FieldStructure structure;
-      if (ratio.structure)
+      const unsigned int  dim = cells.complex.dim, n = cells.complex.degree + 1;
+      const Moments       moments(n - 1);
+      const Rule          rule = gauss(n);
+      std::vector<double> weights{-1};
+      weights.insert(weights.end(), rule.weights.begin(), rule.weights.end());
+      weights.push_back(1);
+      const Matrix along = moments.to_dofs[0] * moments.from_line(rule) *
+                           inverse(diagonal(weights)),
+                   across = inverse(cells.points.edge_moments);
+
+      FlowSnapshot      flow(cells.complex, n - 1);
+      KeptVelocity      sum;
+      std::vector<Simd> lines(cells.face_size * (n + 2));
+      for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
         {
-          structure.levels  = ratio.structure->levels;
-          structure.n_edges = ratio.structure->n_edges;
+          sum.keep(velocity.in_batch(batch), cells);
+          const Simd *p = sum.kept.on_lines.shapes->values;
+          for (unsigned int a = 0, stride = 1; a < dim; ++a, stride *= n)
+            {
+              const double factor = sign * flow.sign_across(a);
+              const Simd  *g      = sum.kept.on_faces + 2 * a * cells.face_size;
+              for (unsigned int line = 0; line < cells.face_size; ++line)
+                {
+                  Simd *const out = &lines[line_start(line, stride, n + 2)];
+                  out[0]          = factor * g[line];
+                  for (unsigned int i = 1; i <= n; ++i)
+                    out[i * stride] = factor * *p++;
+                  out[(n + 1) * stride] = factor * g[cells.face_size + line];
+                }
+              Factors factors = in_each_direction(dim, across);
+              Extents extents = cube_extents(dim, n);
+              factors[a]      = &along;
+              extents[a]      = n + 2;
+              apply_tensor(factors,
+                           extents,
+                           lines.data(),
+                           flow.fluxes.batch(batch) + flow.across(a).offset);
+            }
         }
-      product.structure = std::make_shared<FieldStructure>(structure);
-      return product;
-    }
-
-    Problem
-    flow_and_inflow(const Problem &problem, const unsigned int field)
-    {
-      Problem own;
-      own.velocity          = problem.velocity;
-      own.velocity_of_state = problem.velocity_of_state;
-      own.reverse_at        = problem.reverse_at;
-      own.walls             = problem.walls;
-      const Problem data =
-        field == 0 ? problem : problem_of_tracer(problem, field - 1);
-      own.inflow             = data.inflow;
-      own.inflow_by_boundary = data.inflow_by_boundary;
-      if (field == 0 || problem.tracer_kind != TracerKind::mixing_ratio)
-        return own;
-      own.inflow = times_carrier(data.inflow, problem.inflow);
-      for (const Problem *either : {&problem, &data})
-        for (const auto &[id, unused] : either->inflow_by_boundary)
-          own.inflow_by_boundary[id] =
-            times_carrier(inflow_field(data, id), inflow_field(problem, id));
-      return own;
-    }
-
-    /// Within an iteration on the rates, the mass solves have to be finer.
-    StoppingRule
-    rule_of_mass_solves(const Scheme &scheme)
-    {
-      return {scheme.integrator == Integrator::gauss ?
-                std::max(scheme.tolerance / 50, 1e-16) :
-                scheme.tolerance,
-              scheme.max_iterations};
+      return flow;
     }
   } // namespace
 
-  SubFaceFluxes::Carried::Carried(const CellComplex &complex,
-                                  Problem            own,
-                                  const Scheme      &scheme)
-    : problem(std::move(own))
-    , equation(complex,
-               problem,
-               scheme.product,
-               rule_of_mass_solves(scheme),
-               scheme.own_product)
-  {}
-
-  SubFaceFluxes::SubFaceFluxes(const CellBatches &cells,
-                               const Problem     &problem,
-                               const Scheme      &scheme)
-    : flux(cells.complex.space(cells.complex.dim - 1).make_cochain())
-    , cells(cells)
+  SubFaceFluxes::SubFaceFluxes(Coefficients  &step,
+                               const Problem &problem,
+                               const Scheme  &scheme)
+    : flux(step.cells.complex.space(step.cells.complex.dim - 1).make_cochain())
+    , step(step)
+    , cells(step.cells)
     , complex(cells.complex)
     , scheme(scheme)
     , sub_faces(complex.dim, complex.degree)
+    , factory(make_product_factory(
+        complex, problem, scheme.product, complex.dim, scheme.own_product))
     , moments(flux)
     , change(complex.space(complex.dim).make_cochain())
   {
-    std::optional<std::size_t> without_inflow;
-    for (unsigned int field = 0; field <= problem.tracers.size(); ++field)
-      {
-        Problem own = flow_and_inflow(problem, field);
-        if (!complex.has_boundary)
-          {
-            own.inflow = {};
-            own.inflow_by_boundary.clear();
-          }
-        if (!has_inflow(own) && !without_inflow)
-          without_inflow = carried.size();
-        places.push_back(has_inflow(own) ? carried.size() : *without_inflow);
-        if (places.back() == carried.size())
-          carried.emplace_back(complex, std::move(own), scheme);
-      }
-
     const FormSpace &space = complex.space(complex.dim - 1);
     for (const BoundaryFace &face : complex.boundary_faces)
       {
@@ -118,44 +83,63 @@ namespace Mimetic
       }
   }
 
-  void
-  SubFaceFluxes::begin_step(const double time,
-                            const double step_size,
-                            const double direction)
+  const std::vector<Contraction> &
+  SubFaceFluxes::contractions()
   {
-    instants.clear();
-    for (Carried &one : carried)
-      one.equation.begin_step(time, step_size, direction, 1);
-  }
+    FlowMixer   &velocity = step.velocity;
+    const double sign     = velocity.amplitude < 0 ? -1 : 1;
+    Instant      wanted;
+    for (const auto &[shape, weight] : velocity.mixture.parts)
+      wanted.shapes.emplace_back(shape->number, sign * weight);
+    auto now =
+      std::find_if(instants.begin(), instants.end(), [&](const Instant &known) {
+        return known.shapes == wanted.shapes;
+      });
+    if (now == instants.end())
+      {
+        if (instants.size() ==
+            (scheme.integrator == Integrator::gauss ? scheme.stages : 1))
+          instants.pop_front();
+        wanted.product = factory.make(fluxes_of(velocity, cells, sign));
+        wanted.of_fields.resize(step.n_fields());
+        now = instants.insert(instants.end(), std::move(wanted));
+      }
 
-  const Contraction &
-  SubFaceFluxes::contraction(const unsigned int field,
-                             const double       time,
-                             const Cochain     *guess)
-  {
-    const std::pair key(time, places[field]);
-    // An explicit step never comes back to an instant.
-    if (scheme.integrator != Integrator::gauss && !instants.empty() &&
-        instants.begin()->first.first != time)
-      instants.clear();
-    if (instants.count(key) == 0)
-      instants.emplace(key,
-                       carried[key.second].equation.at(time, guess).of_form);
-    return instants.at(key);
+    const double scale = std::abs(velocity.amplitude);
+    for (unsigned int field = 0; field < step.n_fields(); ++field)
+      {
+        Contraction        &own      = now->of_fields[field];
+        const OpenBoundary &boundary = step.boundary_of(field);
+        if (own.product && own.scale == scale &&
+            boundary.is_up_to_date(velocity))
+          continue;
+        own = {now->product, scale, nullptr};
+        if (boundary.has_field)
+          own.boundary = std::make_shared<const Cochain>(
+            own.product->boundary_moments(boundary.inflow_on_sub_faces()));
+      }
+    return now->of_fields;
   }
 
   unsigned int
   SubFaceFluxes::contract(const Contraction &contraction,
                           const Cochain     &density,
-                          const bool         with_inflow)
+                          const bool         with_inflow,
+                          const bool         rough)
   {
     Contraction{contraction.product,
                 contraction.scale,
                 with_inflow ? contraction.boundary : nullptr}
       .right_hand_side(density, moments);
-    return contraction.product->solve_mass(moments,
-                                           flux,
-                                           rule_of_mass_solves(scheme));
+    // Within an iteration on the rates, the mass solves have to be finer.
+    const double tolerance = scheme.integrator == Integrator::gauss ?
+                               std::max(scheme.tolerance / 50, 1e-16) :
+                               scheme.tolerance;
+    return contraction.product->solve_mass(
+      moments,
+      flux,
+      rough ? StoppingRule{1e-4, 1000} :
+              StoppingRule{tolerance, scheme.max_iterations});
   }
 
   void
@@ -202,11 +186,5 @@ namespace Mimetic
         left.add(outward * sigma.local_element(index));
     budget.entered += share * entered.value();
     budget.left += share * left.value();
-  }
-
-  double
-  SubFaceFluxes::spectral_radius(const double time)
-  {
-    return carried[0].equation.spectral_radius(time);
   }
 } // namespace Mimetic

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <deque>
-#include <map>
 
 #include "advection/flow/coefficients.h"
-#include "advection/products/equation.h"
-#include "advection/steppers/solver_choice.h"
+#include "advection/products/frozen_equation.h"
 #include "forms/sub_faces.h"
 
 namespace Mimetic
@@ -13,36 +11,28 @@ namespace Mimetic
   /**
    * The transport of a density and its tracers as fluxes σ = ι_v ρ through the
    * sub-faces. It serves the products whose σ needs a solve over the whole
-   * mesh, and the solvers that factor a matrix. Fields are numbered as in
-   * Coefficients. All members are collective.
+   * mesh, and the solvers that factor a matrix. The velocity and the inflow are
+   * those of the Coefficients, as for the kernel. All members are collective.
    */
   class SubFaceFluxes
   {
   public:
     /// The arguments have to outlive this object.
-    SubFaceFluxes(const CellBatches &cells,
-                  const Problem     &problem,
-                  const Scheme      &scheme);
+    SubFaceFluxes(Coefficients  &step,
+                  const Problem &problem,
+                  const Scheme  &scheme);
 
-    void
-    begin_step(double time, double step_size, double direction);
+    /// Those of all fields, at the time that the step has been moved to.
+    const std::vector<Contraction> &
+    contractions();
 
-    /// Says that the guesses have changed, of which the velocity may depend.
-    void
-    forget_instants()
-    {
-      instants.clear();
-    }
-
-    /// The product of a field at a time. The @p guess may be null.
-    const Contraction &
-    contraction(unsigned int field, double time, const Cochain *guess);
-
-    /// Sets #flux to σ of a @p density, and returns the iterations.
+    /// Sets #flux to σ of a @p density, and returns the iterations. It may be
+    /// @p rough, as is enough for an estimate.
     unsigned int
     contract(const Contraction &contraction,
              const Cochain     &density,
-             bool               with_inflow);
+             bool               with_inflow,
+             bool               rough);
 
     /// Writes the moments of -E @p sigma, batch by batch.
     void
@@ -57,32 +47,28 @@ namespace Mimetic
          Simd              *outflow,
          Budget            &budget) const;
 
-    double
-    spectral_radius(double time);
-
     Cochain flux;
 
   private:
-    /// The flow and the inflow of a field, with nothing else.
-    struct Carried
+    /// What is kept for one velocity.
+    struct Instant
     {
-      Carried(const CellComplex &complex, Problem own, const Scheme &scheme);
-
-      const Problem problem;
-      Equation      equation;
+      /// The number and the weight of each shape.
+      std::vector<std::pair<unsigned long long, double>> shapes;
+      std::shared_ptr<const InteriorProduct>             product;
+      std::vector<Contraction>                           of_fields;
     };
 
+    Coefficients      &step;
     const CellBatches &cells;
     const CellComplex &complex;
     const Scheme      &scheme;
     const SubFaces     sub_faces;
     /// The sub-faces of the boundary, with the sign of outward fluxes.
     std::vector<std::pair<unsigned int, int>> boundary_entries;
-    std::deque<Carried>                       carried;
-    /// For each field its place among those. All without inflow share one.
-    std::vector<std::size_t> places;
-    /// Those of the present step, by time and place.
-    std::map<std::pair<double, std::size_t>, Contraction> instants;
-    Cochain                                               moments, change;
+    const ProductFactory                      factory;
+    /// The latest, as many as a step comes back to.
+    std::deque<Instant> instants;
+    Cochain             moments, change;
   };
 } // namespace Mimetic

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "advection/products/product_traits.h"
 #include "base/collective.h"
 
 namespace Mimetic
@@ -97,10 +96,8 @@ namespace Mimetic
     // Where the stages find their own velocity, one sample serves the rest.
     , flow(cells,
            problem.velocity,
-           problem.velocity_of_state ||
-               !(traits_of(scheme).is_stable || scheme.bounds) ?
-             1 :
-             samples_in_step(problem.form, scheme))
+           problem.velocity_of_state ? 1 :
+                                       samples_in_step(problem.form, scheme))
     , velocity(cells)
   {
     for (unsigned int field = 0; field <= problem.tracers.size(); ++field)

@@ -36,7 +36,9 @@ namespace Mimetic
     const CellComplex  &complex = cells.complex;
     std::vector<double> of_cell(lattice.size);
     Simd                fastest{};
-    convergence = {};
+    convergence                             = {};
+    thread_local unsigned long long n_loads = 0;
+    number                                  = ++n_loads;
     collectively(complex.communicator, [&] {
       for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
         {

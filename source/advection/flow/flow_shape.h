@@ -26,6 +26,8 @@ namespace Mimetic
     /// A divergence or a jump this far below the fluxes is their rounding.
     static constexpr double rounding = 1e-12;
 
+    /// It differs between any two loads, also of other shapes.
+    unsigned long long number = 0;
     /// P, by batch.
     Simd *on_lines;
     /// G, as an array of traces. Two cells at a face have opposite values.

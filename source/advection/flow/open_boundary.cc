@@ -22,7 +22,8 @@ namespace Mimetic
   OpenBoundary::OpenBoundary(const CellBatches  &cells,
                              const Problem      &problem,
                              const OpenBoundary *carrier)
-    : entered_values(empty_range())
+    : has_field(cells.complex.has_boundary && has_inflow(problem))
+    , entered_values(empty_range())
     , cells(cells)
     , carrier(carrier)
     , diffuses(problem.diffusivity)
@@ -197,6 +198,26 @@ namespace Mimetic
           traces[face.flux.slot * size + q][face.flux.lane] = flux;
         }
     return rates;
+  }
+
+  Cochain
+  OpenBoundary::inflow_on_sub_faces() const
+  {
+    const CellComplex  &complex      = cells.complex;
+    const FormSpace    &space        = complex.space(complex.dim - 1);
+    const Matrix        to_integrals = inverse(cells.points.edge_moments);
+    CellValues          values(complex, space.lattice.size);
+    std::vector<double> pieces(cells.face_size);
+    for (const Face &face : faces)
+      {
+        apply(to_integrals, face.inflow.data(), pieces.data());
+        const double factor =
+          amplitude * outward_sign(complex.dim, face.place.face);
+        auto piece = pieces.begin();
+        for (const unsigned int i : space.lattice.on_face(face.place.face))
+          values.set(face.place.cell, i, factor * *piece++);
+      }
+    return sum_cells(complex, space, values, Signs::apply);
   }
 
   void

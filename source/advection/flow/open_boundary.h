@@ -46,6 +46,10 @@ namespace Mimetic
     Budget
     write_fluxes(bool with_inflow, Simd *traces) const;
 
+    /// The fluxes of the inflow field, with the amplitude. Collective.
+    Cochain
+    inflow_on_sub_faces() const;
+
     /**
      * For diffusion, in the terms of kernels/diffusion_kernel.h: writes the
      * jumps j from the @p traces of the field to the values that hold it, which
@@ -62,6 +66,8 @@ namespace Mimetic
     void
     begin_step();
 
+    /// Whether any rank has a boundary with an inflow field.
+    const bool has_field;
     /// The range of the values that entered on this rank, in any update().
     Range entered_values;
     /// The largest volume that entered with a field in unit time, on this rank.

@@ -84,7 +84,6 @@ namespace Mimetic
     , space(complex.space(form_degree(problem.form, complex.dim) -
                           (of == Of::contraction ? 1 : 0)))
     , pieces(2 * complex.dim)
-    , sampler(complex, inflow_rule(complex.degree), problem.form)
   {
     const IntervalRule rule = inflow_rule(complex.degree);
     for (unsigned int face = 0; face < pieces.size(); ++face)
@@ -104,11 +103,7 @@ namespace Mimetic
     const unsigned int dim = complex.dim;
     for (auto &[reduction, evaluator] : pieces[face.face])
       {
-        if (const Field &field = inflow_field(problem, face.id);
-            problem.form == Form::density)
-          reduction.take(face.cell, sampler.sample(face, field, time).values);
-        else
-          reduction.sample(face.cell, field, time);
+        reduction.sample(face.cell, inflow_field(problem, face.id), time);
         if (of == Of::form)
           reduction.pull_back(problem.form);
         else

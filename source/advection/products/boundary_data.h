@@ -4,7 +4,6 @@
 
 #include "flow_snapshot.h"
 #include "forms/cell_reduction.h"
-#include "forms/face_sampler.h"
 
 namespace Mimetic
 {
@@ -82,7 +81,5 @@ namespace Mimetic
     const Of                        of;
     const FormSpace                &space;
     std::vector<std::vector<Piece>> pieces;
-    /// For a density.
-    FaceSampler sampler;
   };
 } // namespace Mimetic

@@ -1,0 +1,145 @@
+#include "density_reactions.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "advection/products/boundary_data.h"
+#include "base/collective.h"
+
+namespace Mimetic
+{
+  DensityReactions::DensityReactions(const StepperSetting &setting,
+                                     DensityFields        &fields)
+    : reacted(fields.ledgers.size())
+    , step(*setting.coefficients)
+    , cells(step.cells)
+    , fields(fields)
+    , limiter(setting.limiter)
+    , has_ratios(setting.problem.tracer_kind == TracerKind::mixing_ratio)
+    , groups(make_reaction_groups(step,
+                                  setting.problem,
+                                  setting.scheme.reaction_tolerance))
+  {
+    if (groups.empty())
+      return;
+    std::vector<std::size_t> sizes;
+    for (const ReactionGroup &group : groups)
+      {
+        sizes.push_back(group.members.size());
+        reacting.insert(reacting.end(),
+                        group.members.begin(),
+                        group.members.end());
+      }
+    if (setting.scheme.bounds)
+      relations.emplace(cells, sizes);
+    if (has_diffusion(setting.problem) ||
+        std::any_of(reacting.begin(), reacting.end(), [&](const auto tracer) {
+          return has_inflow(problem_of_tracer(setting.problem, tracer));
+        }))
+      splitting_watch.emplace(reacting.size(), cells.complex.communicator);
+    middles = sub_cell_middles(cells.complex);
+    means.resize(reacting.size() * cells.cell_size);
+    mean_weights.resize(cells.cell_size);
+    mean_density.resize(cells.cell_size);
+  }
+
+  void
+  DensityReactions::read_means(const unsigned int batch)
+  {
+    const std::size_t n       = cells.cell_size;
+    Simd *const       weights = mean_weights.data();
+    cells.points.gather(*cells.sub_cell_volumes, batch, weights);
+    const Simd *carrier = fields.read_exact_pieces(0, batch);
+    for (std::size_t i = 0; i < n; ++i)
+      mean_density[i] = carrier[i] / weights[i];
+    if (has_ratios)
+      std::copy_n(carrier, n, weights);
+    for (std::size_t k = 0; k < reacting.size(); ++k)
+      {
+        const Simd *pieces = fields.read_exact_pieces(1 + reacting[k], batch);
+        for (std::size_t i = 0; i < n; ++i)
+          means[k * n + i] = weights[i] != 0 ? pieces[i] / weights[i] : Simd{};
+      }
+  }
+
+  void
+  DensityReactions::react_in_batch(const unsigned int batch, const double time)
+  {
+    const std::size_t n = cells.cell_size;
+    read_means(batch);
+    std::vector<Simd> before(reacting.size());
+    for (std::size_t k = 0; k < reacting.size(); ++k)
+      before[k] = std::inner_product(mean_weights.begin(),
+                                     mean_weights.end(),
+                                     &means[k * n],
+                                     Simd{});
+
+    if (relations)
+      relations->restore(means.data());
+    Simd *next = means.data();
+    for (ReactionGroup &group : groups)
+      {
+        group.advance(
+          batch, time, step.step_size / 2, middles, mean_density.data(), next);
+        next += group.members.size() * n;
+      }
+    if (relations)
+      relations->verify(means.data());
+
+    for (std::size_t k = 0; k < reacting.size(); ++k)
+      {
+        const unsigned int field  = 1 + reacting[k];
+        Simd *const        pieces = &means[k * n];
+        for (std::size_t i = 0; i < n; ++i)
+          pieces[i] *= mean_weights[i];
+        reacted[field] +=
+          sum_of_lanes(std::accumulate(pieces, pieces + n, Simd{}) - before[k]);
+        fields.ledgers[field].open(batch, pieces);
+        if (limiter != nullptr)
+          limiter->adopt(field, batch, pieces);
+        fields.write_pieces(field, batch, pieces);
+      }
+  }
+
+  void
+  DensityReactions::react(const double time)
+  {
+    note_norms();
+    if (relations)
+      relations->search([this](const unsigned int batch) {
+        read_means(batch);
+        return means.data();
+      });
+    collectively(cells.complex.communicator, [&] {
+      for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+        react_in_batch(batch, time);
+    });
+    note_norms();
+    if (relations)
+      relations->drop_broken();
+    if (limiter != nullptr)
+      limiter->follow_reactions(reacting, time + step.step_size / 2);
+  }
+
+  void
+  DensityReactions::note_norms()
+  {
+    if (!splitting_watch)
+      return;
+    std::vector<double> squares;
+    squares.reserve(reacting.size());
+    for (const unsigned int tracer : reacting)
+      squares.push_back(
+        fields.square_of(fields.y + (1 + tracer) * fields.size));
+    splitting_watch->note(squares);
+  }
+
+  Imbalance
+  DensityReactions::imbalance()
+  {
+    if (!splitting_watch)
+      return {};
+    const auto [place, share] = splitting_watch->judge();
+    return {reacting[place], share};
+  }
+} // namespace Mimetic

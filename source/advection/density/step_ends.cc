@@ -1,0 +1,184 @@
+#include <numeric>
+
+#include "density_system.h"
+
+// The members of DensitySystem that act before and after the integrator.
+namespace Mimetic
+{
+  void
+  DensitySystem::load(const Cochain              &density,
+                      const std::vector<Cochain> &tracers)
+  {
+    fields.load(density, tracers);
+    reactions.forget();
+    // A method that carries nothing into its first stage multiplies it by zero.
+    std::fill_n(term, n_fields * size, Simd{});
+    traced = nullptr;
+  }
+
+  void
+  DensitySystem::react(const double time)
+  {
+    if (!reactions)
+      return;
+    reactions.react(time);
+    traced = nullptr;
+  }
+
+  double
+  DensitySystem::diffusive_radius()
+  {
+    return has_unsteady_diffusion ? HUGE_VAL : diffusion->spectral_radius();
+  }
+
+  void
+  DensitySystem::place_diffusion()
+  {
+    stage_carriers.clear();
+    is_diffusion_in_f = diffusion && stiffest_in_f > 0;
+    if (!is_diffusion_in_f)
+      return;
+    diffusion->move_to(step.start + step.step_size / 2);
+    if (reactions && collocated_stiffness() > stiffest_in_f)
+      is_diffusion_in_f = false;
+  }
+
+  void
+  DensitySystem::diffuse(const bool is_second)
+  {
+    if (!diffusion || is_diffusion_in_f)
+      return;
+    if (!is_second)
+      diffusion->forget_fluxes();
+    const double middle =
+      step.start + (is_second ? 0.75 : 0.25) * step.step_size;
+    step.move_to(step.flow.at(middle), middle);
+    diffusion->move_to(middle);
+    diffusion->set_carrier(y);
+    split_diffusion->take_half(is_second, step.step_size / 2, y);
+    traced = nullptr;
+  }
+
+  void
+  DensitySystem::book_diffusion()
+  {
+    for (unsigned int field = 0; field < n_fields && diffusion; ++field)
+      {
+        budgets[field].entered += diffusion->entered[field];
+        std::vector<Simd> &outflow = fields.ledgers[field].outflow;
+        for (std::size_t slot = 0; slot < outflow.size(); ++slot)
+          outflow[slot] += diffusion->outflow[field][slot];
+      }
+  }
+
+  void
+  DensitySystem::apply_limiter()
+  {
+    std::vector<Limiter::StepTotals> totals;
+    std::vector<Simd>                masses(n_fields * cells.n_batches);
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        Simd *const own_masses = masses.data() + field * cells.n_batches;
+        for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+          own_masses[batch] = fields.ledgers[field].mass(batch);
+        const Source &source = step.source_of(field);
+        const Range   rates  = source.on_sub_cells ?
+                                 Range() :
+                                 source.mean.range(&SourceShape::means);
+        const Range   of_terms =
+          field == 0 && summed_terms.size() > 0 ?
+              mean_range(summed_terms, *cells.sub_cell_volumes) :
+              Range();
+        totals.push_back({fields.ledgers[field].outflow.data(),
+                          fields.ledgers[field].production.data(),
+                          own_masses,
+                          {step.step_size * rates.min + of_terms.min,
+                           step.step_size * rates.max + of_terms.max},
+                          &budgets[field]});
+      }
+    limiter->update(totals, diffusion ? step.step_size * diffusion->rate() : 0);
+    bool is_any_limited = false;
+    for (unsigned int field = 0; field < n_fields; ++field)
+      is_any_limited = is_any_limited || is_limited_by(limiter->bounds(field));
+    if (!is_any_limited)
+      return;
+    if (traced != y)
+      combine({{y, 1}}, nullptr, n_fields);
+
+    const auto fit = [&](const unsigned int field, const unsigned int batch) {
+      Simd *const values = y + field * size + batch * cells.cell_size;
+      if (!limiter->needs_fit(field, batch, values))
+        return;
+      Simd *const               pieces = fields.read_pieces(field, batch);
+      const std::optional<Simd> gain =
+        limiter->fit(field, batch, pieces, false);
+      if (!gain)
+        return;
+      fields.ledgers[field].book(batch, *gain);
+      fields.write_pieces(field, batch, pieces);
+      kernel.extrapolate(values,
+                         traces + field * cells.traces_size +
+                           batch * cells.faces_size);
+    };
+    cells.exchange.write_and_share(
+      {traces, n_fields, cells.traces_size},
+      [&](const std::vector<unsigned int> &batches) {
+        for (unsigned int field = 0; field < n_fields; ++field)
+          for (const unsigned int batch : batches)
+            fit(field, batch);
+      });
+  }
+
+  void
+  DensitySystem::begin_step(double /*time*/,
+                            double /*step_size*/,
+                            const double sign)
+  {
+    direction = sign;
+    reactions.reacted.assign(n_fields, 0.);
+    place_diffusion();
+    react(step.start);
+    start_over(false);
+    diffuse(false);
+    if (scheme.integrator == Integrator::gauss)
+      find_scales();
+  }
+
+  StepReport
+  DensitySystem::end_step()
+  {
+    fields.note_change();
+    diffuse(true);
+    book_diffusion();
+    // The kernel neglects a divergence or a jump of the size of their rounding.
+    double flux = 0, rate = 0;
+    for (const FlowMixture &velocity : step.flow.at_samples)
+      {
+        flux = std::max(flux, velocity.norm(&FlowShape::largest_flux));
+        rate = std::max(rate, velocity.norm(&FlowShape::crossing_rate));
+      }
+    const double n = cells.complex.degree + 1;
+    for (MassLedger &ledger : fields.ledgers)
+      ledger.close_step(
+        FlowShape::rounding * step.step_size * flux * double(cells.cell_size),
+        1e-14 * (1 + step.step_size *
+                       (rate * n * n +
+                        (diffusion ? diffusion->spectral_radius() : 0))));
+    if (limiter != nullptr)
+      apply_limiter();
+    if (has_ratios)
+      fields.check_carrier(step.start + step.step_size);
+    react(step.start + step.step_size / 2);
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        const std::vector<Simd> &made = fields.ledgers[field].production;
+        budgets[field].produced =
+          reactions.reacted[field] +
+          sum_of_lanes(std::accumulate(made.begin(), made.end(), Simd{}));
+      }
+    return {std::exchange(mass_iterations, 0),
+            budgets[0],
+            {budgets.begin() + 1, budgets.end()},
+            reactions.imbalance()};
+  }
+} // namespace Mimetic
