@@ -37,6 +37,7 @@ namespace Mimetic
     , velocity(*setting.problem.velocity)
     , stepper(stepper)
     , is_explicit(setting.scheme.integrator != Integrator::gauss)
+    , is_remap(setting.scheme.integrator == Integrator::remap)
     , has_records(!velocity.is_steady() && !velocity.record_times().empty())
     // The other products have no bound, but stay far below this one.
     , safe_courant_number(stepper.courant_limit().value_or(
@@ -95,6 +96,9 @@ namespace Mimetic
                                 const double step_size,
                                 const double enough)
   {
+    if (const auto &reversal = setting.problem.reverse_at; is_remap)
+      return stepper.crossing_rate(
+        time, reversal && time * (1 + 1e-9) >= *reversal ? -1 : 1);
     if (setting.coefficients == nullptr)
       return rates.at(time + step_size / 2);
 
@@ -168,7 +172,7 @@ namespace Mimetic
             constexpr double many_steps = 150;
             record(HUGE_VAL,
                    !bound ? spectral_step(fastest) :
-                   end_time - time < many_steps * step ?
+                   is_remap || end_time - time < many_steps * step ?
                             step :
                             std::max(step,
                                      std::min(spectral_step(fastest),
@@ -218,6 +222,9 @@ namespace Mimetic
     constexpr double least_steps = 200;
     if (has_driven_reactions(setting.problem))
       return duration / least_steps;
+    // Its mixing is stable and keeps the bounds in a step of any length.
+    if (is_remap)
+      return has_diffusion(setting.problem) ? duration / 16 : HUGE_VAL;
     // A step that follows even the shortest waves needs no more care.
     return has_diffusion(setting.problem) ?
              std::max(duration / least_steps,
@@ -234,7 +241,7 @@ namespace Mimetic
     if (end_time > time)
       {
         double rate = courant_number / step_size;
-        if (!velocity.is_steady())
+        if (!velocity.is_steady() && !is_remap)
           {
             std::vector<double> instants =
               timeline.telling_instants(time, end_time);
@@ -372,7 +379,7 @@ namespace Mimetic
   void
   StepControl::check(const double time, const double step_size)
   {
-    if (!is_explicit || step_size <= automatic_step * (1 + 1e-6))
+    if (!is_explicit || is_remap || step_size <= automatic_step * (1 + 1e-6))
       return;
     const double rate =
       crossing_rate_in(time, step_size, checked_courant_number / step_size);

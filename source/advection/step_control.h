@@ -119,7 +119,7 @@ namespace Mimetic
     const StepperSetting setting;
     const Velocity      &velocity;
     Stepper             &stepper;
-    const bool           is_explicit, has_records;
+    const bool           is_explicit, is_remap, has_records;
     /// A product of step and crossing rate that is stable for any velocity.
     const double safe_courant_number;
 

@@ -21,7 +21,8 @@ namespace Mimetic
     {
       if (scheme.integrator == Integrator::gauss)
         return std::min(2 * scheme.stages, 8U);
-      return has_diffusion(problem) || has_driven_reactions(problem) ?
+      return scheme.integrator == Integrator::remap || has_diffusion(problem) ||
+                 has_driven_reactions(problem) ?
                2 :
                scheme.order;
     }

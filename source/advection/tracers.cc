@@ -10,6 +10,7 @@
 #include "forms/field_sampler.h"
 #include "forms/layout.h"
 #include "forms/left_out_cells.h"
+#include "forms/measured_complex.h"
 #include "forms/row_field.h"
 #include "forms/shared_volumes.h"
 #include "forms/sharp_reduction.h"
@@ -113,6 +114,19 @@ namespace Mimetic
   {
     if (values.empty())
       return {};
+    if (const MeasuredComplex *const measured = as_measured(complex))
+      {
+        std::vector<Cochain> states(values.size());
+        for (std::size_t k = 0; k < values.size(); ++k)
+          {
+            measured->means(values[k], time).swap(states[k]);
+            if (kind == TracerKind::density)
+              measured->weigh(states[k]);
+            else
+              states[k].scale(density);
+          }
+        return states;
+      }
     const FormSpace &space   = complex.space(complex.dim);
     const auto       volumes = shared_volumes(complex);
     const Cochain   &carrier = kind == TracerKind::density ? *volumes : density;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "advection/columns/column_system.h"
 #include "advection/density/density_system.h"
 #include "advection/limiter/limiter.h"
 #include "advection/products/product_traits.h"
@@ -21,16 +22,64 @@
 
 namespace Mimetic
 {
+  namespace
+  {
+    /// The remap goes with a model's own grid, and with no other mesh.
+    Scheme
+    with_integrator_of(const CellComplex &complex, Scheme scheme)
+    {
+      const bool is_model = as_columns(complex) != nullptr;
+      if (is_model && scheme.integrator == Integrator::automatic)
+        scheme.integrator = Integrator::remap;
+      if (is_model != (scheme.integrator == Integrator::remap))
+        throw everywhere(InputError(
+          "The remap needs a model's own grid, and such a grid the remap. "
+          "Leave the integrator automatic."));
+      return scheme;
+    }
+  } // namespace
+
   struct Transport::Implementation
   {
     Implementation(const CellComplex &complex, Problem problem_, Scheme wanted)
       : complex(complex)
       , problem(std::move(problem_))
       , needs_own_steps(wanted.integrator == Integrator::automatic)
-      , scheme(scheme_in_effect(problem, std::move(wanted)))
+      , scheme(scheme_in_effect(problem,
+                                with_integrator_of(complex, std::move(wanted))))
     {
-      needs_own_steps &= scheme.integrator != Integrator::gauss;
+      needs_own_steps &= scheme.integrator == Integrator::explicit_runge_kutta;
       check_input(complex, problem, scheme);
+      std::unique_ptr<Operator> made;
+      if (const ColumnComplex *const grid = as_columns(complex))
+        {
+          auto system = std::make_unique<ColumnSystem>(*grid, problem, scheme);
+          columns     = system.get();
+          made        = std::move(system);
+        }
+      else
+        prepare_mesh();
+
+      const StepperSetting setting{complex,
+                                   problem,
+                                   scheme,
+                                   coefficients ? &*coefficients : nullptr,
+                                   limiter.get()};
+      if (!made)
+        made = problem.form == Form::density ?
+                 std::make_unique<DensitySystem>(setting) :
+                 make_form_operator(setting);
+      stepper = std::make_unique<Stepper>(setting, std::move(made));
+      control.emplace(setting, *stepper);
+      // No sweep of the remap can raise a norm.
+      if (columns == nullptr)
+        growth.emplace(setting, *stepper, *control, *norm, carried, warnings);
+    }
+
+    /// Makes what the operators on any other mesh than a model's read.
+    void
+    prepare_mesh()
+    {
       follow_curved_boundaries(complex, problem);
       if (problem.velocity_of_state)
         problem.velocity =
@@ -44,19 +93,6 @@ namespace Mimetic
                    coefficients ? &coefficients->cells : nullptr);
       if (problem.form == Form::density)
         limiter = make_limiter(*coefficients, problem, scheme);
-
-      const StepperSetting setting{complex,
-                                   problem,
-                                   scheme,
-                                   coefficients ? &*coefficients : nullptr,
-                                   limiter.get()};
-      stepper =
-        std::make_unique<Stepper>(setting,
-                                  problem.form == Form::density ?
-                                    std::make_unique<DensitySystem>(setting) :
-                                    make_form_operator(setting));
-      control.emplace(setting, *stepper);
-      growth.emplace(setting, *stepper, *control, *norm, carried, warnings);
     }
 
     void
@@ -67,7 +103,15 @@ namespace Mimetic
     {
       check_states(complex, problem, state, tracers);
       history.tracers.resize(tracers.size());
-      if (limiter)
+      if (columns != nullptr)
+        {
+          stepper->load(state, tracers);
+          std::vector<Bounds> saved{history.bounds};
+          for (const TracerHistory &tracer : history.tracers)
+            saved.push_back(tracer.bounds);
+          columns->start(saved);
+        }
+      else if (limiter)
         {
           Cochain bounded = state;
           limiter->start(bounded, history.bounds, 0);
@@ -86,11 +130,24 @@ namespace Mimetic
 
     /// A step on one side of the reversal.
     unsigned int
-    step(const double start, const double step_size)
+    step(double start, double step_size)
     {
       const double direction =
         problem.reverse_at && start + step_size / 2 > *problem.reverse_at ? -1 :
                                                                             1;
+      for (double part = 0;
+           (part = stepper->first_part(start, step_size, direction)) <
+           step_size;
+           start += part, step_size -= part)
+        take_part(start, part, direction);
+      return take_part(start, step_size, direction);
+    }
+
+    unsigned int
+    take_part(const double start,
+              const double step_size,
+              const double direction)
+    {
       control->check(start, step_size);
       if (coefficients)
         coefficients->begin_step(start, step_size, direction);
@@ -100,10 +157,13 @@ namespace Mimetic
       for (std::size_t k = 0; k < report.tracer_budgets.size(); ++k)
         budgets[1 + k].add(report.tracer_budgets[k]);
       control->judge_balance(report, time, step_size);
-      if (limiter)
-        for (std::string &warning : limiter->take_warnings())
+      if (limiter || columns != nullptr)
+        for (std::string &warning :
+             limiter ? limiter->take_warnings() :
+                       std::exchange(columns->limiter.warnings, {}))
           warnings.push_back(std::move(warning));
-      growth->follow_step(start, step_size);
+      if (growth)
+        growth->follow_step(start, step_size);
       return report.iterations;
     }
 
@@ -131,6 +191,9 @@ namespace Mimetic
     std::optional<StepControl>  control;
     std::optional<GrowthChecks> growth;
     std::vector<std::string>    warnings;
+    /// The stepper's operator on a model's own grid, which has its own
+    /// coefficients, norm and limiter.
+    ColumnSystem *columns = nullptr;
 
     double time = 0;
     /// Its budget is the one at the start, and #budgets has this rank's since,
@@ -156,7 +219,8 @@ namespace Mimetic
   {
     Implementation &self = *implementation;
     self.load(state, tracers, time, {});
-    self.growth->start(time, true);
+    if (self.growth)
+      self.growth->start(time, true);
   }
 
   void
@@ -166,7 +230,8 @@ namespace Mimetic
                     const std::vector<Cochain> &tracers)
   {
     implementation->load(state, tracers, time, history);
-    implementation->growth->start(time, false);
+    if (implementation->growth)
+      implementation->growth->start(time, false);
   }
 
   unsigned int
@@ -209,22 +274,28 @@ namespace Mimetic
                                            history.budget :
                                            history.tracers[field - 1].budget,
                                          self.complex.communicator);
-        if (self.limiter)
+        if (self.limiter || self.columns != nullptr)
           (field == 0 ? history.bounds : history.tracers[field - 1].bounds) =
-            self.limiter->bounds(field);
+            self.limiter ? self.limiter->bounds(field) :
+                           self.columns->limiter.bounds[field];
       }
+    if (self.columns != nullptr && self.complex.dim == 3)
+      history.volume_factors = self.columns->fields.complex.flow.factors();
     return history;
   }
 
   void
   Transport::check()
   {
-    implementation->growth->look();
+    if (implementation->growth)
+      implementation->growth->look();
   }
 
   double
   Transport::l2_norm() const
   {
+    if (const ColumnState *const fields = columns())
+      return fields->measure(0).l2_norm;
     const std::optional<double> &known = implementation->growth->exact_norm;
     return known ? *known : l2_norm(state());
   }
@@ -233,6 +304,12 @@ namespace Mimetic
   Transport::l2_norm(const Cochain &form) const
   {
     const Implementation &self = *implementation;
+    if (const ColumnState *const fields = columns())
+      {
+        ColumnState other(fields->complex, 1, false);
+        other.load(0, form);
+        return other.measure(0).l2_norm;
+      }
     return self.problem.form == Form::density &&
                traits_of(self.scheme).is_stable &&
                !traits_of(self.scheme).dissipates ?
@@ -279,5 +356,13 @@ namespace Mimetic
   Transport::description() const
   {
     return implementation->stepper->description();
+  }
+
+  const ColumnState *
+  Transport::columns() const
+  {
+    return implementation->columns == nullptr ?
+             nullptr :
+             &implementation->columns->fields;
   }
 } // namespace Mimetic

@@ -5,6 +5,7 @@
 #include "cell_reduction.h"
 #include "field_reduction.h"
 #include "left_out_cells.h"
+#include "measured_complex.h"
 #include "range.h"
 #include "shared_volumes.h"
 #include "sharp_reduction.h"
@@ -84,6 +85,13 @@ namespace Mimetic
     check_components(complex, form, field, "The field");
     if (!field)
       return complex.space(form_degree(form, complex.dim)).make_cochain();
+    if (const MeasuredComplex *const measured = as_measured(complex);
+        measured != nullptr && form == Form::density)
+      {
+        Cochain masses = measured->means(field, time);
+        measured->weigh(masses);
+        return masses;
+      }
     if (form == Form::density)
       return reduce_density(complex, field, time);
     return reduce_by_rules(complex,
@@ -95,6 +103,13 @@ namespace Mimetic
   Cochain
   sub_cell_volumes(const CellComplex &complex)
   {
+    if (const MeasuredComplex *const measured = as_measured(complex))
+      {
+        Cochain volumes = complex.space(complex.dim).make_cochain();
+        volumes         = 1;
+        measured->weigh(volumes);
+        return volumes;
+      }
     return reduce_by_rules(complex,
                            Form::density,
                            volume_reduction(complex),

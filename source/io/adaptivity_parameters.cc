@@ -48,7 +48,7 @@ namespace Mimetic
       adaptivity.interval = interval.integer();
     if (const Value solver = parameters["Solver/Type"];
         adaptivity.refinements > 0 &&
-        parameters["Mesh/Dimension"].integer() > 1 &&
+        parameters["Mesh/Dimension"].optional_number() != 1 &&
         (solver.is("direct") || solver.is("krylov")))
       solver.reject("This solver cannot work on the hanging faces that "
                     "Mesh/Adaptive refinements makes. Choose auto.");

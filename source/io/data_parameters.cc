@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "advection/columns/column_complex.h"
 #include "base/collective.h"
 #include "base/field_components.h"
 #include "base/text.h"
+#include "io/models/model_files.h"
 #include "io/netcdf/field_units.h"
 #include "io/netcdf/gridded_data.h"
 #include "scheme_parameters.h"
@@ -160,7 +162,8 @@ namespace Mimetic
                             mesh.survey.dim,
                             mesh.globe) :
             std::vector{owner.substr(owner.find('/') + 1)};
-      else if (topic != "Velocity" || !variables.is("auto"))
+      else if ((topic != "Velocity" && topic != "Diffusivity") ||
+               !variables.is("auto"))
         {
           source.variables = variables.names();
           check_count(variables,
@@ -217,43 +220,9 @@ namespace Mimetic
       return source;
     }
 
-    /// The same on all ranks, with its errors. Collective.
-    std::optional<DataSource>
-    data_source(const Parameters  &parameters,
-                const std::string &topic,
-                const MeshInput   &mesh,
-                MPI_Comm           communicator,
-                const Voice       &voice,
-                const std::string &owner = "Problem")
-    {
-      std::optional<DataSource> source;
-      collectively(communicator, [&] {
-        source = read_data_source(parameters, owner, topic, mesh);
-      });
-      if (source)
-        source->voice = voice;
-      return source;
-    }
-
     /// The numbers in ProblemParameters::data_times for each field. They are
     /// NaN for one without files.
     constexpr std::size_t times_per_field = 4;
-
-    /// Gives a @p source what a checkpoint has kept for field @p number.
-    void
-    resume_source(DataSource                       &source,
-                  const std::size_t                 number,
-                  const std::optional<ResumedData> &resumed)
-    {
-      if (!resumed)
-        return;
-      source.resumed_at = resumed->time;
-      if (resumed->data_times.size() < (number + 1) * times_per_field)
-        return;
-      if (const double *saved = &resumed->data_times[number * times_per_field];
-          std::isfinite(saved[0] + saved[1] + saved[2] + saved[3]))
-        source.saved_times = DataTimes{saved[0], saved[1], saved[2], saved[3]};
-    }
 
     /// Whether land may be cut from the mesh.
     bool
@@ -275,7 +244,7 @@ namespace Mimetic
       for (unsigned int a = 0; a < domain.dim; ++a)
         if (mesh.type == MeshType::box && mesh.periodic[a])
           domain.periods[a] = upper[a] - lower[a];
-      if (cuts_land(parameters, input))
+      if (cuts_land(parameters, input) && !input.model)
         domain.coast = coast_id;
       if (mesh.type == MeshType::region && upper[0] - lower[0] <= 180 &&
           !mesh.deformation)
@@ -315,6 +284,51 @@ namespace Mimetic
       };
     }
   } // namespace
+
+  std::optional<DataSource>
+  data_source(const Parameters  &parameters,
+              const std::string &topic,
+              const MeshInput   &mesh,
+              MPI_Comm           communicator,
+              const Voice       &voice,
+              const std::string &owner)
+  {
+    std::optional<DataSource> source;
+    collectively(communicator, [&] {
+      source = read_data_source(parameters, owner, topic, mesh);
+    });
+    if (source)
+      source->voice = voice;
+    return source;
+  }
+
+  void
+  resume_source(DataSource                       &source,
+                const std::size_t                 number,
+                const std::optional<ResumedData> &resumed)
+  {
+    if (!resumed)
+      return;
+    source.resumed_at = resumed->time;
+    if (resumed->data_times.size() < (number + 1) * times_per_field)
+      return;
+    if (const double *saved = &resumed->data_times[number * times_per_field];
+        std::isfinite(saved[0] + saved[1] + saved[2] + saved[3]))
+      source.saved_times = DataTimes{saved[0], saved[1], saved[2], saved[3]};
+  }
+
+  void
+  keep_times(const DataTimes     &times,
+             const std::size_t    number,
+             std::vector<double> &all)
+  {
+    all.resize(std::max(all.size(), (number + 1) * times_per_field), NAN);
+    const std::array numbers{times.epoch,
+                             times.origin,
+                             times.first,
+                             times.last};
+    std::copy(numbers.begin(), numbers.end(), &all[number * times_per_field]);
+  }
 
   void
   declare_field_files(dealii::ParameterHandler &prm)
@@ -367,6 +381,17 @@ namespace Mimetic
                       "nearest one without divergence on the mesh.");
     declare_field_files(prm);
     prm.declare_entry(
+      "Diffusivity file",
+      "",
+      ValueType::input_path().list(),
+      "On a model's own grid: NetCDF files with its vertical diffusivity, "
+      "which is added to `Diffusivity`. See `Diffusivity data`.");
+    prm.declare_entry(
+      "Diffusivity variables",
+      "auto",
+      ValueType::names(),
+      "The variable in `Diffusivity file`. `auto` goes by the usual names.");
+    prm.declare_entry(
       "Guarded reading",
       "serial",
       ValueType::choice({"serial", "always", "never"}),
@@ -374,7 +399,7 @@ namespace Mimetic
     prm.leave_subsection();
 
     declare_data_section(prm, "Velocity");
-    for (const char *topic : {"Initial", "Inflow", "Source"})
+    for (const char *topic : {"Initial", "Inflow", "Source", "Diffusivity"})
       declare_data_section(prm, topic);
   }
 
@@ -446,22 +471,20 @@ namespace Mimetic
       source.default_start = date;
       source.report_times  = [&, number](const DataTimes           &times,
                                         const std::optional<Date> &start) {
-        std::vector<double> &all = result.data_times;
-        all.resize(std::max(all.size(), (number + 1) * times_per_field), NAN);
-        const std::array numbers{times.epoch,
-                                 times.origin,
-                                 times.first,
-                                 times.last};
-        std::copy(numbers.begin(),
-                  numbers.end(),
-                  &all[number * times_per_field]);
+        keep_times(times, number, result.data_times);
         if (!date && !resumed)
           date = start;
       };
     };
 
-    if (auto source = data_source(
-          parameters, "Velocity", input, complex.communicator, voice))
+    if (input.model)
+      {
+        problem.velocity  = velocity_of_model(input.model);
+        result.data_times = input.model_times;
+        date = result.start = input.model->start;
+      }
+    else if (auto source = data_source(
+               parameters, "Velocity", input, complex.communicator, voice))
       {
         prepare(*source, 0);
         problem.velocity =
@@ -543,10 +566,11 @@ namespace Mimetic
                         [&](const FileField &other) {
                           return other.source.section == source.section;
                         }) > 1;
-        *entry.field = field_from_file(source,
-                                       domain,
-                                       entry.is_initial ? 0 : end_time,
-                                       &complex);
+        const double until = entry.is_initial ? 0 : end_time;
+        *entry.field =
+          input.model ? input.model->field_on_cells(source, until) : Field();
+        if (!*entry.field)
+          *entry.field = field_from_file(source, domain, until, &complex);
       }
     problem.closed = problem.closed && !problem.source;
     return result;

@@ -32,6 +32,28 @@ namespace Mimetic
     std::vector<double> data_times;
   };
 
+  /// What the keys say of the files of a @p topic, such as "Velocity", if the
+  /// subsection @p owner names any. Collective.
+  std::optional<DataSource>
+  data_source(const Parameters  &parameters,
+              const std::string &topic,
+              const MeshInput   &mesh,
+              MPI_Comm           communicator,
+              const Voice       &voice,
+              const std::string &owner = "Problem");
+
+  /// Puts the @p times of field @p number into ProblemParameters::data_times.
+  void
+  keep_times(const DataTimes     &times,
+             std::size_t          number,
+             std::vector<double> &all);
+
+  /// Gives a @p source what a checkpoint has kept of those.
+  void
+  resume_source(DataSource                       &source,
+                std::size_t                       number,
+                const std::optional<ResumedData> &resumed);
+
   /// Whether the velocity's files may give the mesh a coast.
   bool
   has_land(const Parameters &parameters);

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "io/expressions/graph.h"
-
+#include "model_parameters.h"
 
 namespace Mimetic
 {
@@ -17,7 +17,7 @@ namespace Mimetic
       Expressions::Graph graph;
       // Any name of a place is known here, and none is a constant.
       Globe layer{true};
-      layer.is_layer = true;
+      layer.is_layer = layer.has_pressure = true;
       std::vector<std::optional<double>> constants;
       if (!value.empty())
         for (const auto id :
@@ -84,7 +84,8 @@ namespace Mimetic
   asks_for_diffusion(const Parameters &parameters)
   {
     const std::vector<Value> keys = diffusivity_keys(parameters);
-    return !std::all_of(keys.begin(), keys.end(), is_zero_diffusivity);
+    return !parameters["Problem/Diffusivity file"].empty() ||
+           !std::all_of(keys.begin(), keys.end(), is_zero_diffusivity);
   }
 
   void
@@ -101,12 +102,18 @@ namespace Mimetic
                                            "through. Make it one of the two.");
           problem.fixed_boundaries.insert(id);
         }
+    const Value file = parameters["Problem/Diffusivity file"];
+    if (!file.empty() && !(uses_model_grid(parameters) && domain.dim == 3))
+      file.reject("A model's vertical diffusivity needs its own grid with its "
+                  "levels: Mesh/Type = data, in three dimensions.");
     if (!asks_for_diffusion(parameters))
       return;
 
     const std::vector<Value> keys = diffusivity_keys(parameters);
     const Value             &first =
-      *std::find_if_not(keys.begin(), keys.end(), is_zero_diffusivity);
+      !file.empty() ?
+                    file :
+                    *std::find_if_not(keys.begin(), keys.end(), is_zero_diffusivity);
 
     if (const Value reversal = parameters["Time/Reverse at"]; !reversal.empty())
       reversal.reject("A reversal cannot undo the diffusion of " +
@@ -115,10 +122,12 @@ namespace Mimetic
     const Setting setting = setting_of(parameters, domain);
     if (!is_zero_diffusivity(keys[0]))
       problem.diffusivity = read_diffusivity(keys[0], setting);
+    else if (!file.empty())
+      problem.diffusivity = make_field({"0", "", {}, setting}, 1);
     for (std::size_t k = 1; k < keys.size(); ++k)
       if (problem.diffusivity || !is_zero_diffusivity(keys[k]))
         problem.tracers[k - 1].diffusivity = read_diffusivity(keys[k], setting);
-    if (domain.globe.is_layer)
+    if (domain.globe.is_layer && domain.globe.on_sphere)
       problem.vertical = make_field({"0; 0; 1", "", {}, setting}, 3);
   }
 } // namespace Mimetic

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "model_parameters.h"
 
 namespace Mimetic
 {
@@ -111,22 +112,28 @@ namespace Mimetic
     prm.enter_subsection("Mesh");
     prm.declare_entry(
       "Dimension",
-      "2",
-      ValueType::integer(1, 3),
-      "The dimension of the cells; 2 for a sphere or another surface.");
+      "auto",
+      ValueType::integer(1, 3).or_word("auto"),
+      "The dimension of the cells; 2 for a sphere or another surface. `auto` "
+      "is 3 for the type `data` if the velocity has levels and no `Level` "
+      "picks one, and else 2.");
     prm.declare_entry(
       "Type",
-      "box",
-      ValueType::choice({"box", "file", "sphere", "generator", "region"}),
+      "auto",
+      ValueType::choice(
+        {"box", "file", "sphere", "generator", "region", "data", "auto"}),
       "A box of equal cells, a mesh file, the equiangular cubed sphere, one of "
-      "deal.II's generators, or a region of the sphere between two longitudes "
-      "and two latitudes.");
+      "deal.II's generators, a region of the sphere between two longitudes "
+      "and two latitudes, or the `data`: the cells, levels and coast of "
+      "`Velocity file`. `auto` is `data` if there is such a file and no key "
+      "here describes another mesh, and else `box`.");
     prm.declare_entry(
       "Lower corner",
       "-1",
       ValueType::number().list(),
       "The box's smallest coordinates. One number serves for all directions. "
-      "For a region, degrees east and north, and in 3D the height in metres.");
+      "For a region, degrees east and north, and in 3D the height in metres. "
+      "With the type `data`, two numbers in each corner crop the grid.");
     prm.declare_entry("Upper corner",
                       "1",
                       ValueType::number().list(),
@@ -166,11 +173,11 @@ namespace Mimetic
       ValueType::boolean(),
       "Whether a file's cells may touch without sharing a face, as along a "
       "thin plate. A boundary then runs between them.");
-    prm.declare_entry(
-      "Radius",
-      "auto",
-      ValueType::positive().or_word("auto"),
-      "`auto` is 1 for a sphere, and the Earth's 6.371e6 for a region.");
+    prm.declare_entry("Radius",
+                      "auto",
+                      ValueType::positive().or_word("auto"),
+                      "`auto` is 1 for a sphere, and the Earth's 6.371e6 for a "
+                      "region or for `data`.");
     prm.declare_entry("Generator",
                       "",
                       ValueType::text(),
@@ -192,8 +199,14 @@ namespace Mimetic
   read_mesh(const Parameters &parameters)
   {
     MeshDescription description;
-    description.dim      = parameters["Mesh/Dimension"].integer();
-    description.type     = parameters["Mesh/Type"].choice<MeshType>();
+    description.dim = static_cast<unsigned int>(
+      parameters["Mesh/Dimension"].optional_number().value_or(2));
+    const Value type = parameters["Mesh/Type"];
+    if (uses_model_grid(parameters))
+      type.reject("A model's own grid is no triangulation, so it needs a "
+                  "Simulation. Set this to region or box.");
+    description.type =
+      type.is("auto") ? MeshType::box : type.choice<MeshType>();
     const bool is_region = description.type == MeshType::region;
     description.radius   = parameters["Mesh/Radius"].optional_number().value_or(
       is_region ? earth_radius : 1);

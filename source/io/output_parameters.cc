@@ -107,7 +107,8 @@ namespace Mimetic
                       "vtu",
                       ValueType::names(),
                       "Any of `vtu`, for `solution.pvd` on the mesh, and "
-                      "`netcdf`, for `fields.nc` on a regular grid.");
+                      "`netcdf`, for `fields.nc` on a regular grid, or on a "
+                      "model's own cells.");
     prm.declare_entry("Grid size",
                       "",
                       ValueType::integer(1).list(),

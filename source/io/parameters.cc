@@ -232,6 +232,13 @@ namespace Mimetic
                                            look_up({key, {""}, {}}, declared));
   }
 
+  bool
+  Parameters::is_default(const std::string &key) const
+  {
+    return (*this)[key].canonical() ==
+           value_of(look_up({key, {""}, {}}, declared)).canonical();
+  }
+
   std::vector<KeyEntry>
   Parameters::rows(const std::string &prefix) const
   {

@@ -89,6 +89,10 @@ namespace Mimetic
     Value
     operator[](const std::string &key) const;
 
+    /// Whether a declared @p key has the value of its default.
+    bool
+    is_default(const std::string &key) const;
+
     /// The rows of a subsection that declares any_name, by the names that the
     /// user gave them.
     std::map<std::string, Value>

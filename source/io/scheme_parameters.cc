@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "model_parameters.h"
 #include "plugin_parameters.h"
 
 namespace Mimetic
@@ -62,11 +63,17 @@ namespace Mimetic
       const bool is_chosen = scheme.integrator != Integrator::automatic;
       if (!is_chosen)
         scheme.integrator =
+          uses_model_grid(parameters) ? Integrator::remap :
           !stages.is("auto") || !parameters["Time/Step size"].is("auto") ||
               built_in_product(parameters) != Product::upwind ||
               scheme.solver != Solver::automatic ?
-            Integrator::gauss :
-            Integrator::explicit_runge_kutta;
+                                        Integrator::gauss :
+                                        Integrator::explicit_runge_kutta;
+      if (scheme.integrator == Integrator::remap &&
+          !uses_model_grid(parameters))
+        parameters["Time/Integrator"].reject(
+          "The remap needs the lines of cells and the fluxes of a model's own "
+          "grid. Set Mesh/Type = data, or choose another.");
       if (scheme.integrator != Integrator::gauss || order.is("auto"))
         return;
 
@@ -90,10 +97,11 @@ namespace Mimetic
       ValueType::choice({"scalar", "circulation", "flux", "density"}),
       "What is transported: a 0-form, a 1-form, an (n-1)-form or an n-form.");
     prm.declare_entry("Polynomial degree",
-                      "3",
-                      ValueType::integer(0, 32),
+                      "auto",
+                      ValueType::integer(0, 32).or_word("auto"),
                       "The degree p of the edge polynomials. A cell has p+1 "
-                      "sub-cells in each direction.");
+                      "sub-cells in each direction. `auto` is 2 on a model's "
+                      "own grid, and else 3.");
     prm.leave_subsection();
   }
 
@@ -127,9 +135,11 @@ namespace Mimetic
     prm.declare_entry(
       "Integrator",
       "auto",
-      ValueType::choice({"gauss", "explicit", "auto"}),
-      "Gauss collocation, or an explicit Runge-Kutta method. "
-      "`auto` is `gauss` if `Stages`, `Step size` or `Solver/Type` is set, or "
+      ValueType::choice({"gauss", "explicit", "auto", "remap"}),
+      "Gauss collocation, an explicit Runge-Kutta method, or the remap of a "
+      "model's own grid. "
+      "`auto` is `remap` on such a grid. On other meshes it is `gauss` if "
+      "`Stages`, `Step size` or `Solver/Type` is set, or "
       "the product is not `upwind`. Else it is `explicit`.");
     prm.declare_entry(
       "Stages",
@@ -219,9 +229,10 @@ namespace Mimetic
   read_discretization(const Parameters &parameters)
   {
     Discretization discretization;
-    discretization.form = parameters["Discretization/Form"].choice<Form>();
-    discretization.degree =
-      parameters["Discretization/Polynomial degree"].integer();
+    discretization.form   = parameters["Discretization/Form"].choice<Form>();
+    discretization.degree = static_cast<unsigned int>(
+      parameters["Discretization/Polynomial degree"].optional_number().value_or(
+        uses_model_grid(parameters) ? 2 : 3));
     return discretization;
   }
 

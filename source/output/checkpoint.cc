@@ -9,6 +9,7 @@
 #include "checkpoint_pieces.h"
 #include "format.h"
 #include "forms/cell_loop.h"
+#include "forms/measured_complex.h"
 #include "output_file.h"
 
 namespace Mimetic
@@ -21,6 +22,9 @@ namespace Mimetic
     Position
     landmark_of(const CellComplex &complex, const unsigned int cell)
     {
+      // Such cells move, and their mesh has all that stays in its fingerprint.
+      if (as_measured(complex) != nullptr)
+        return {};
       const auto n = static_cast<std::size_t>(
         std::lround(std::pow(complex.geometry_degree + 1, complex.dim)));
       std::vector<Position> nodes(n);

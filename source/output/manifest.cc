@@ -74,6 +74,7 @@ namespace Mimetic
       visit("allowed_l1_norm", run.history.allowed_l1_norm);
       visit("data_times", run.data_times);
       visit("balanced_step", run.history.balanced_step);
+      visit("volume_factors", run.history.volume_factors);
     }
 
     template <typename Number>

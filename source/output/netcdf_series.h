@@ -1,19 +1,12 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "io/netcdf/calendar.h"
+#include "record_file.h"
 #include "regular_grid.h"
 
 namespace Mimetic
 {
-  /**
-   * fields.nc, on the one rank that writes it. It has the classic format, which
-   * stays whole in a crash and can be read while it grows.
-   */
+  /// fields.nc with the means over a regular grid, on the one rank that writes
+  /// it.
   class NetcdfSeries
   {
   public:
@@ -28,29 +21,24 @@ namespace Mimetic
       std::optional<Date> start;
     };
 
-    /// With a @p limit, the records of an existing file stay up to that
-    /// magnitude of the time.
-    NetcdfSeries(std::filesystem::path path,
-                 Layout                layout,
-                 std::optional<double> limit);
+    explicit NetcdfSeries(Layout layout)
+      : layout(std::move(layout))
+    {}
+
+    /// Goes on with an existing file, which has to have the same grid.
+    void
+    reopen(const RecordFile &records);
 
     /// Appends the means that the @p sums of regrid() give, for each name.
     void
-    append(double time, std::vector<double> sums);
+    append(RecordFile &records, double time, std::vector<double> sums);
 
-    /// The time of the last record.
-    std::optional<double> last_time;
+    const Layout layout;
 
   private:
     void
-    keep_until(double limit);
+    create(const RecordFile &records, const std::vector<double> &sums);
 
-    void
-    create(const std::vector<double> &sums);
-
-    std::filesystem::path path;
-    Layout                layout;
-    std::size_t           n_records = 0;
     /// Of the mesh in each cell of the grid, as it was at the first record.
     std::vector<double> volumes;
   };

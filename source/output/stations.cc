@@ -142,31 +142,37 @@ namespace Mimetic
     }
   } // namespace
 
-  StationSampler::StationSampler(std::vector<Station>            wanted,
-                                 const Form                      form,
-                                 const Globe                    &globe,
-                                 const CellComplex              &complex,
-                                 const std::vector<std::string> &tracers)
+  std::vector<std::string>
+  station_columns(const std::vector<Station>     &stations,
+                  const std::vector<std::string> &names,
+                  const unsigned int              dim,
+                  const Globe                    &globe)
+  {
+    std::vector<std::string> columns;
+    for (const Station &station : stations)
+      {
+        if (station.coordinates.size() != dim ||
+            (globe.on_sphere && std::abs(station.coordinates[1]) > 90))
+          throw everywhere(InputError(
+            station.origin + ": " + station.name + " needs " +
+            std::to_string(dim) + " coordinates" +
+            (!globe.on_sphere ? "." :
+             globe.is_layer ? ": degrees east, degrees north and the height." :
+                              ": degrees east, and then north.")));
+        for (const std::string &name : names)
+          columns.push_back(station.name + '.' + name);
+      }
+    return columns;
+  }
+
+  StationSampler::StationSampler(std::vector<Station> wanted,
+                                 const Form           form,
+                                 const Globe         &globe,
+                                 const CellComplex   &complex)
     : stations(std::move(wanted))
     , form(form)
     , globe(globe)
   {
-    for (const Station &station : stations)
-      {
-        if (station.coordinates.size() != complex.dim ||
-            (globe.on_sphere && std::abs(station.coordinates[1]) > 90))
-          throw everywhere(InputError(
-            station.origin + ": " + station.name + " needs " +
-            std::to_string(complex.dim) + " coordinates" +
-            (globe.is_layer  ? ": degrees east, degrees north and the height." :
-             globe.on_sphere ? ": degrees east, and then north." :
-                               ".")));
-        std::vector<std::string> names =
-          component_names(form, complex.dim, globe);
-        names.insert(names.end(), tracers.begin(), tracers.end());
-        for (const std::string &name : names)
-          columns.push_back(station.name + '.' + name);
-      }
     locate(complex);
   }
 
@@ -229,13 +235,13 @@ namespace Mimetic
     if (located_mesh != complex.identity)
       locate(complex);
     const FormSpace  &space = complex.space(form_degree(form, complex.dim));
-    const std::size_t n     = columns.size() / stations.size() / fields.size();
+    const std::size_t n     = component_names(form, complex.dim, globe).size();
     std::vector<FieldSampler> samplers;
     samplers.reserve(visits.size());
     for (const auto &[station, cell, xi] : visits)
       samplers.emplace_back(complex, form, Grid{{{xi[0]}, {xi[1]}, {xi[2]}}});
 
-    std::vector<double> result(columns.size()), sample;
+    std::vector<double> result(stations.size() * fields.size() * n), sample;
     for (std::size_t k = 0; k < fields.size(); ++k)
       {
         const CellValues cells =

@@ -13,20 +13,24 @@
 
 namespace Mimetic
 {
+  /// Such as "buoy.density", for fields of these @p names. A station with the
+  /// wrong coordinates is an InputError on every rank.
+  std::vector<std::string>
+  station_columns(const std::vector<Station>     &stations,
+                  const std::vector<std::string> &names,
+                  unsigned int                    dim,
+                  const Globe                    &globe);
+
   /// The values of a form at some stations. All members are collective.
   class StationSampler
   {
   public:
     /// A station that lies in a cell left out as land, beside the water, reads
     /// the nearest point of that. Any other off the mesh is an InputError.
-    StationSampler(std::vector<Station>            stations,
-                   Form                            form,
-                   const Globe                    &globe,
-                   const CellComplex              &complex,
-                   const std::vector<std::string> &tracers);
-
-    /// Such as "buoy.density".
-    std::vector<std::string> columns;
+    StationSampler(std::vector<Station> stations,
+                   Form                 form,
+                   const Globe         &globe,
+                   const CellComplex   &complex);
 
     /// One for each column, from the form and the tracers. Between cells, it is
     /// the mean of their values.

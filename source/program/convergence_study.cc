@@ -43,20 +43,23 @@ namespace Mimetic
                                   const double       first_step_size) const
   {
     Parameters result = parameters;
-    const auto raise  = [&](const std::string &key) {
-      result.set(key + '=' + std::to_string(parameters[key].integer() + level));
+    const auto raise  = [&](const std::string &key, const unsigned int first) {
+      result.set(key + '=' + std::to_string(first + level));
     };
     if (refinement == Refinement::degree)
-      raise("Discretization/Polynomial degree");
+      raise("Discretization/Polynomial degree",
+            read_discretization(parameters).degree);
     if (refinement == Refinement::cells ||
         refinement == Refinement::cells_and_step)
-      raise("Mesh/Global refinements");
+      raise("Mesh/Global refinements",
+            parameters["Mesh/Global refinements"].integer());
     if ((refinement == Refinement::step ||
          refinement == Refinement::cells_and_step) &&
         level > 0)
       {
         // A step size would change what `auto` chooses.
-        if (read_scheme(parameters).integrator != Integrator::gauss)
+        if (read_scheme(parameters).integrator ==
+            Integrator::explicit_runge_kutta)
           result.set("Time/Integrator=explicit");
         result.set("Time/Step size=" +
                    format_number(std::ldexp(first_step_size, -int(level))));

@@ -6,6 +6,7 @@
 
 #include <set>
 
+#include "advection/columns/column_complex.h"
 #include "advection/flow/coefficients.h"
 #include "advection/products/boundary_data.h"
 #include "advection/sampled_signals.h"
@@ -27,13 +28,42 @@ namespace Mimetic
                      const Field       &field,
                      const double       time)
     {
-      if (field)
+      if (const MeasuredComplex *const measured = as_measured(complex))
+        measured->means(field, time);
+      else if (field)
         error_norms(
           complex,
           form,
           complex.space(form_degree(form, complex.dim)).make_cochain(),
           field,
           time);
+    }
+
+    /// Reads the records around a @p time, and leaves the cells where they are.
+    void
+    check_model_data(const ColumnComplex &complex,
+                     const Problem       &problem,
+                     const double         time)
+    {
+      Model            &model = *complex.model;
+      const std::size_t knot =
+        std::lower_bound(model.knots.begin(), model.knots.end() - 1, time) -
+        model.knots.begin();
+      collectively(complex.communicator, [&] {
+        if (complex.n_cells == 0)
+          return;
+        if (complex.dim == 3)
+          model.volumes(knot, complex.box);
+        for (unsigned int d = 0; d < 2; ++d)
+          model.fluxes(knot, complex.box, d);
+        if (model.has_diffusivity)
+          model.diffusivities(time, complex.box);
+      });
+      for_any_field(problem, [&](const Problem &field) {
+        if (field.source && field.source.depends_on_time)
+          complex.means(field.source, time);
+        return false;
+      });
     }
 
     /// Both ends of a span, the times of all records within, and a few more.
@@ -68,6 +98,8 @@ namespace Mimetic
              const Velocity    &velocity,
              const double       time)
   {
+    if (const ColumnComplex *const columns = as_columns(complex))
+      return check_model_data(*columns, problem, time);
     const Velocity::CellFluxes shape =
       velocity.shape(complex, complex.degree, time);
     collectively(complex.communicator, [&] {

@@ -101,13 +101,9 @@ namespace Mimetic
     prepare();
     if (resume)
       check_ahead();
-    layout.form          = discretization.form;
-    layout.runs_backward = span.runs_backward;
-    layout.extra_columns = plugins->columns;
-    layout.start         = data.start;
-    results              = std::make_unique<Results>(output,
+    results = std::make_unique<Results>(output,
                                         parameters.to_prm(),
-                                        layout,
+                                        std::move(layout),
                                         checkpoint.get(),
                                         communicator,
                                         console);
@@ -180,8 +176,7 @@ namespace Mimetic
     for (const double time : {steps.time(step), span.end_time})
       check_data(mesh->complex(), data.problem, *present_velocity(), time);
     check_ahead();
-    console.say("Memory:   about " +
-                format_bytes(estimate_demand(survey).bytes) +
+    console.say("Memory:   about " + format_bytes(demand().bytes) +
                 " on all ranks together");
     console.say("The input is valid.");
   }

@@ -94,6 +94,9 @@ namespace Mimetic
     void
     read_parameters();
 
+    Demand
+    demand() const;
+
     /// Refuses a run that is too large, by what is known of it so far.
     void
     check_memory() const;
@@ -152,6 +155,10 @@ namespace Mimetic
     adapt_mesh();
 
     // In driver_output.cc:
+
+    /// Finds what the files will hold.
+    void
+    lay_out_results();
 
     /// Writes what is due after this step, or at the start.
     void

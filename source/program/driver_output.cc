@@ -2,15 +2,59 @@
 #include <cctype>
 
 #include "advection/timeline.h"
+#include "base/field_components.h"
 #include "base/ranks.h"
 #include "base/text.h"
 #include "data_checks.h"
 #include "driver.h"
+#include "measures.h"
 
 // The members of Driver that write to the files and to the console.
 
 namespace Mimetic
 {
+  void
+  Driver::lay_out_results()
+  {
+    const CellComplex         &complex = mesh->complex();
+    const ColumnComplex *const columns = as_columns(complex);
+    const Globe               &globe   = mesh_input.globe;
+    layout.form                        = discretization.form;
+    layout.runs_backward               = span.runs_backward;
+    layout.extra_columns               = plugins->columns;
+    std::vector<std::string> names =
+                               component_names(layout.form, complex.dim, globe),
+                             units(names.size(), output.field_units);
+    for (const auto &tracer : parameters.named_sections("Tracers"))
+      {
+        layout.tracers.push_back(tracer.name);
+        names.push_back(tracer.name);
+        units.push_back(tracer.values.at("Units").text);
+      }
+
+    layout.station_columns =
+      station_columns(output.stations, names, complex.dim, globe);
+    if (!output.stations.empty() && columns != nullptr)
+      layout.column_stations.emplace(output.stations, *columns);
+    else if (!output.stations.empty())
+      layout.stations.emplace(output.stations, layout.form, globe, complex);
+
+    if (!output.writes_netcdf || output.field_interval == 0)
+      return;
+    if (columns != nullptr)
+      layout.model_cells.emplace(*columns, names, units, data.start);
+    else
+      layout.regular_cells.emplace(
+        NetcdfSeries::Layout{grid_around(mesh_input.description,
+                                         globe,
+                                         complex,
+                                         adaptivity.refinements,
+                                         output.grid_size),
+                             names,
+                             units,
+                             data.start});
+  }
+
   void
   Driver::output_diagnostics()
   {
@@ -20,7 +64,7 @@ namespace Mimetic
     row.time            = steps.time(step);
     row.iterations      = iterations;
     transport->check();
-    results->measure(mesh->complex(), data, *transport, row);
+    measure_fields(mesh->complex(), data, *transport, row);
     row.extra = plugins->measure(*transport, row.time);
     if (!results->has_row(step))
       results->write_row(row, mesh->complex(), data.problem, *transport);
@@ -97,6 +141,11 @@ namespace Mimetic
       console.say("Tracers:  " + std::to_string(n) + ", each a " +
                   parameters["Tracers/Kind"].canonical());
     console.say("Method:   " + transport->description());
+    if (const ColumnComplex *const columns = as_columns(mesh->complex());
+        columns != nullptr && columns->flow.largest_correction > 0)
+      console.say("Fluxes:   changed by " +
+                  format_number(100 * columns->flow.largest_correction, 2) +
+                  "% in the first records, to agree with the volumes");
     const bool follows =
       !span.step_size && !keeps_steps_equal && changes_in_time(data.problem);
     console.say(
@@ -135,7 +184,9 @@ namespace Mimetic
                   formula.text.end(),
                   [](const unsigned char c) { return std::isalpha(c) != 0; });
     if (step == 0 && has_names && !data.initial_condition.depends_on_time &&
-        transport->state().linfty_norm() < 1e-30)
+        (transport->columns() != nullptr ?
+           largest_value(transport->columns()->measure(0).range) :
+           transport->state().linfty_norm()) < 1e-30)
       console.warn(
         formula.origin() + " is zero on the whole mesh." +
         (mesh_input.globe.on_sphere ?

@@ -1,11 +1,14 @@
 #include <utility>
 
+#include "advection/columns/column_system.h"
 #include "advection/feedback.h"
 #include "advection/velocities/courant.h"
 #include "base/ranks.h"
 #include "base/text.h"
 #include "driver.h"
 #include "io/data_parameters.h"
+#include "io/model_parameters.h"
+#include "io/models/model_files.h"
 #include "io/tracer_parameters.h"
 #include "resume.h"
 
@@ -24,6 +27,15 @@ namespace Mimetic
       return ResumedData{saved_steps(run).time(run.step),
                          run.data_times.value_or(std::vector<double>())};
     }
+
+    Voice
+    voice_of(Console &console)
+    {
+      return {[&console](const std::string &line) { console.say(line); },
+              [&console](const std::string &warning) {
+                console.warn(warning);
+              }};
+    }
   } // namespace
 
   void
@@ -36,11 +48,6 @@ namespace Mimetic
       span           = read_time(parameters);
       output         = read_output(parameters);
       check_tracer_keys(parameters);
-      for (const auto &tracer : parameters.named_sections("Tracers"))
-        {
-          layout.tracers.push_back(tracer.name);
-          layout.tracer_units.push_back(tracer.values.at("Units").text);
-        }
       plugins = std::make_unique<PluginSet>(parameters, data);
       if (span.step_size && !resume)
         steps = TimeGrid(*span.step_size, span.end_time);
@@ -70,86 +77,104 @@ namespace Mimetic
     saved_step = step;
   }
 
+  Demand
+  Driver::demand() const
+  {
+    if (!mesh_input.model)
+      return estimate_demand(survey);
+    const double unknowns =
+      survey.mesh.n_cells *
+      std::pow(discretization.degree + 1, survey.mesh.dim);
+    return {unknowns,
+            ColumnSystem::memory(mesh_input.model->grid,
+                                 survey.mesh.n_cells,
+                                 unknowns,
+                                 1 + survey.problem.n_tracers,
+                                 survey.n_ranks)};
+  }
+
   void
   Driver::check_memory() const
   {
-    check_fits(estimate_demand(survey), output.memory_limit, communicator);
+    check_fits(demand(), output.memory_limit, communicator);
   }
 
   void
   Driver::make_grid()
   {
+    const bool is_model = uses_model_grid(parameters);
+    if (is_model)
+      mesh_input = read_model_grid(parameters,
+                                   communicator,
+                                   voice_of(console),
+                                   resumed_data(checkpoint.get()));
     collectively(communicator, [&] {
-      mesh_input = read_mesh(parameters);
-      survey     = {mesh_input.survey,
-                    survey_problem(parameters,
+      if (!is_model)
+        mesh_input = read_mesh(parameters);
+      survey = {mesh_input.survey,
+                survey_problem(parameters,
                                {mesh_input.survey.dim,
-                                    mesh_input.survey.spacedim,
-                                    {},
-                                    mesh_input.globe}),
-                    discretization,
-                    scheme,
-                    rank_count(communicator),
-                    adaptivity.refinements > 0};
+                                mesh_input.survey.spacedim,
+                                {},
+                                mesh_input.globe}),
+                discretization,
+                scheme,
+                rank_count(communicator),
+                adaptivity.refinements > 0};
     });
     check_memory();
 
-    mesh = make_mesh(without_land(parameters,
-                                  mesh_input,
-                                  communicator,
-                                  resumed_data(checkpoint.get())),
-                     discretization.degree,
-                     communicator);
+    mesh = is_model ? make_model_mesh(parameters, mesh_input, communicator) :
+                      make_mesh(without_land(parameters,
+                                             mesh_input,
+                                             communicator,
+                                             resumed_data(checkpoint.get())),
+                                discretization.degree,
+                                communicator);
     for (const std::string &notice : mesh->notices())
       console.say(notice);
 
-    if (output.writes_netcdf && output.field_interval > 0)
-      layout.grid = grid_around(mesh_input.description,
-                                mesh_input.globe,
-                                mesh->complex(),
-                                adaptivity.refinements,
-                                output.grid_size);
-    if (!output.stations.empty())
-      layout.stations.emplace(output.stations,
-                              discretization.form,
-                              mesh_input.globe,
-                              mesh->complex(),
-                              layout.tracers);
-
-    if (!checkpoint)
-      return;
-    if (mesh->fingerprint() != checkpoint->manifest.run.mesh_fingerprint)
+    if (checkpoint &&
+        mesh->fingerprint() != checkpoint->manifest.run.mesh_fingerprint)
       throw everywhere(InputError(
         std::string(has_land(parameters) ? "Problem/Velocity file" :
                                            "Mesh/File name") +
         ": the mesh is not that of the checkpoint. Resume with "
         "the files that the run began with, or start again without --resume."));
-    checkpoint->restore_cells(*mesh);
   }
 
   void
   Driver::setup_system()
   {
     const CellComplex &complex = mesh->complex();
-    data                       = read_problem_and_data(
-      parameters,
-      mesh_input,
-      *mesh,
-      {[this](const std::string &line) { console.say(line); },
-                             [this](const std::string &warning) { console.warn(warning); }},
-      resumed_data(checkpoint.get()));
+    data                       = read_problem_and_data(parameters,
+                                 mesh_input,
+                                 *mesh,
+                                 voice_of(console),
+                                 resumed_data(checkpoint.get()));
 
-    pending_states = checkpoint ?
-                       checkpoint->restore_states(
-                         *mesh, form_degree(discretization.form, complex.dim)) :
-                       adapt_to_initial_state(
-                         *mesh,
-                         discretization.form,
-                         adaptivity,
-                         [this](const CellComplex &cells) {
-                           return plugins->initial_states(cells);
-                         },
-                         data.problem.tracer_kind);
+    if (const ColumnComplex *const columns = as_columns(complex))
+      columns->flow.restore(steps.time(step),
+                            checkpoint ?
+                              checkpoint->manifest.run.history.volume_factors :
+                              std::nullopt);
+    lay_out_results();
+    if (checkpoint)
+      checkpoint->restore_cells(*mesh);
+
+    pending_states =
+      checkpoint ?
+        checkpoint->restore_states(*mesh,
+                                   form_degree(discretization.form,
+                                               mesh_input.survey.dim)) :
+        adapt_to_initial_state(
+          *mesh,
+          discretization.form,
+          adaptivity,
+          [this](const CellComplex &cells) {
+            return plugins->initial_states(cells);
+          },
+          data.problem.tracer_kind);
     if (checkpoint)
       pending_history = checkpoint->manifest.run.history;
   }

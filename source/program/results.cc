@@ -1,8 +1,5 @@
 #include "results.h"
 
-#include <mimetic/forms/exterior_derivative.h>
-#include <mimetic/forms/norms.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -135,120 +132,33 @@ namespace Mimetic
                                   output.directory / "stations.csv";
     const std::string header = diagnostics_header(columns),
                       station_header =
-                        layout.stations ?
-                          "time," + join(layout.stations->columns, ",") :
-                          "";
+                        "time," + join(layout.station_columns, ",");
+    const bool has_stations = !layout.station_columns.empty();
     if (resumed)
       TableFile::check(path, header);
-    if (resumed && layout.stations)
+    if (resumed && has_stations)
       TableFile::check(station_path, station_header);
-    if (layout.grid)
-      gridded = std::make_unique<NetcdfSeries>(output.directory / "fields.nc",
-                                               gridded_layout(),
-                                               resumed);
+    if (layout.regular_cells || layout.model_cells)
+      records = {output.directory / "fields.nc"};
+    if (records && resumed && exists(records->path))
+      {
+        if (layout.model_cells)
+          layout.model_cells->check_grid(*records);
+        else
+          layout.regular_cells->reopen(*records);
+        records->keep_until(*resumed);
+      }
 
     table               = std::make_unique<TableFile>(path, header, kept_step);
     const bool is_whole = table->last_kept(0) == kept_step;
     if (!is_whole)
       console.warn("diagnostics.csv has lost rows from before the checkpoint.");
-    if (layout.stations)
+    if (has_stations)
       station_table = std::make_unique<TableFile>(
         station_path,
         station_header,
         resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) :
                               resumed);
-  }
-
-  NetcdfSeries::Layout
-  Results::gridded_layout() const
-  {
-    NetcdfSeries::Layout file{*layout.grid,
-                              component_names(layout.form,
-                                              layout.grid->dim,
-                                              layout.grid->globe),
-                              {},
-                              layout.start};
-    file.units.assign(file.names.size(), output.field_units);
-    file.names.insert(file.names.end(),
-                      layout.tracers.begin(),
-                      layout.tracers.end());
-    file.units.insert(file.units.end(),
-                      layout.tracer_units.begin(),
-                      layout.tracer_units.end());
-    return file;
-  }
-
-  const Cochain &
-  Results::volumes_of(const CellComplex &complex)
-  {
-    volumes = shared_volumes(complex);
-    return *volumes;
-  }
-
-  void
-  Results::measure(const CellComplex       &complex,
-                   const ProblemParameters &data,
-                   const Transport         &transport,
-                   Diagnostics             &row)
-  {
-    const Form         form  = data.problem.form;
-    const unsigned int k     = form_degree(form, complex.dim);
-    const Cochain     &state = transport.state();
-
-    row.unknowns = complex.space(k).n_unknowns;
-    row.l2_norm  = transport.l2_norm();
-    if (data.exact_solution)
-      {
-        const Norms errors =
-          error_norms(complex, form, state, data.exact_solution, row.time);
-        row.l1_error = errors.l1;
-        row.l2_error = errors.l2;
-      }
-    if (form == Form::scalar || form == Form::density)
-      {
-        const Range range = form == Form::scalar ?
-                              nodal_range(complex, state) :
-                              mean_range(state, volumes_of(complex));
-        row.mass          = mass(complex, form, state);
-        row.min           = range.min;
-        row.max           = range.max;
-      }
-    if (k < complex.dim)
-      row.d_norm = exterior_derivative(complex, k, state).linfty_norm();
-    if (form != Form::density)
-      return;
-    const Transport::History history = transport.history();
-    const auto set_budget = [](const Budget &budget, Measures &measures) {
-      measures.mass_entered  = budget.entered;
-      measures.mass_left     = budget.left;
-      measures.mass_produced = budget.produced;
-    };
-    set_budget(history.budget, row);
-
-    const ShownFields shown(complex, data.problem, transport, false);
-    const bool        are_ratios =
-      data.problem.tracer_kind == TracerKind::mixing_ratio;
-    row.tracers.assign(transport.tracers().size(), {});
-    for (std::size_t i = 0; i < row.tracers.size(); ++i)
-      {
-        const Cochain &masses = transport.tracers()[i],
-                      &values = *shown.forms[1 + i].cochain;
-        Measures   &tracer    = row.tracers[i];
-        const Range range =
-          mean_range(masses, are_ratios ? state : volumes_of(complex));
-        tracer.mass    = mass(complex, form, masses);
-        tracer.l2_norm = transport.l2_norm(values);
-        tracer.min     = range.min;
-        tracer.max     = range.max;
-        set_budget(history.tracers[i].budget, tracer);
-        if (const Field &exact = data.exact_tracers[i])
-          {
-            const Norms errors =
-              error_norms(complex, form, values, exact, row.time);
-            tracer.l1_error = errors.l1;
-            tracer.l2_error = errors.l2;
-          }
-      }
   }
 
   void
@@ -261,11 +171,12 @@ namespace Mimetic
     std::vector<double> values;
     std::vector<Bounds> bounds;
     if (layout.stations)
-      {
-        values = layout.stations->values(
-          complex, ShownFields(complex, problem, transport, false).forms);
-        bounds = bounds_of_fields(transport);
-      }
+      values = layout.stations->values(
+        complex, ShownFields(complex, problem, transport, false).forms);
+    if (layout.column_stations)
+      values = layout.column_stations->values(*transport.columns());
+    if (!values.empty())
+      bounds = bounds_of_fields(transport);
     for (std::size_t i = 0; i < values.size(); ++i)
       {
         // The polynomial can overshoot the means that a limiter holds.
@@ -307,28 +218,39 @@ namespace Mimetic
     const std::vector<Bounds> bounds = bounds_of_fields(transport);
     const bool                is_limited =
       std::any_of(bounds.begin(), bounds.end(), is_limited_by);
-    const bool has_means =
-      output.field_values == FieldValues::sub_cell_means ||
-      (output.field_values == FieldValues::automatic && is_limited);
+    const bool has_means = output.field_values == FieldValues::sub_cell_means ||
+                           (output.field_values == FieldValues::automatic &&
+                            (is_limited || transport.columns() != nullptr));
     if (output.writes_vtu &&
         (fields->times().empty() || is_new(fields->times().back())))
       {
         const ShownFields shown(complex, problem, transport, has_means);
         if (has_means)
-          fields->add_means(stamp, complex, shown.forms, volumes_of(complex));
+          fields->add_means(stamp,
+                            complex,
+                            shown.forms,
+                            *shared_volumes(complex));
         else
           fields->add_field(
             stamp, complex, layout.form, shown.forms, output.field_degree);
       }
-    if (!layout.grid)
+    const bool is_due =
+      records && (!records->last_time || is_new(*records->last_time));
+    if (over_ranks(MPI_MAX, is_due, communicator) == 0)
       return;
+    if (layout.model_cells)
+      return layout.model_cells->append(records ? &*records : nullptr,
+                                        stamp,
+                                        *transport.columns());
     const bool          bounded = has_means || is_limited;
     const ShownFields   shown(complex, problem, transport, bounded);
-    std::vector<double> sums =
-      regrid(complex, layout.form, shown.forms, *layout.grid, bounded);
+    std::vector<double> sums = regrid(complex,
+                                      layout.form,
+                                      shown.forms,
+                                      layout.regular_cells->layout.grid,
+                                      bounded);
     on_first_rank(communicator, [&] {
-      if (!gridded->last_time || is_new(*gridded->last_time))
-        gridded->append(stamp, std::move(sums));
+      layout.regular_cells->append(*records, stamp, std::move(sums));
     });
   }
 
@@ -342,7 +264,7 @@ namespace Mimetic
       table->sync();
       if (station_table)
         station_table->sync();
-      if (gridded && gridded->last_time)
+      if (records && records->last_time)
         sync_path(output.directory / "fields.nc");
     });
     run.last_row       = last_row.value_or(0);

@@ -9,8 +9,10 @@
 #include "io/problem_parameters.h"
 #include "mesh/mesh.h"
 #include "output/checkpoint.h"
+#include "output/column_stations.h"
 #include "output/diagnostics_table.h"
 #include "output/field_series.h"
+#include "output/model_series.h"
 #include "output/netcdf_series.h"
 #include "output/output_directory.h"
 #include "output/stations.h"
@@ -58,13 +60,14 @@ namespace Mimetic
     bool runs_backward = false;
     /// The columns that plugins add to diagnostics.csv.
     std::vector<std::string> extra_columns;
-    /// The names of the tracers, and their units in fields.nc.
-    std::vector<std::string> tracers, tracer_units;
-    /// Present if there is a fields.nc.
-    std::optional<RegularGrid> grid;
-    /// The date at time 0.
-    std::optional<Date>           start;
+    /// The names of the tracers, and the columns of stations.csv.
+    std::vector<std::string> tracers, station_columns;
+    /// One of the two, if there is a fields.nc.
+    std::optional<NetcdfSeries> regular_cells;
+    std::optional<ModelSeries>  model_cells;
+    /// One of the two, if there are stations.
     std::optional<StationSampler> stations;
+    std::optional<ColumnStations> column_stations;
   };
 
   /// The files that grow during a run. All members are collective.
@@ -81,13 +84,6 @@ namespace Mimetic
             const Checkpoint  *resumed,
             MPI_Comm           communicator,
             Console           &console);
-
-    /// Completes a @p row with the measures of the form and the tracers.
-    void
-    measure(const CellComplex       &complex,
-            const ProblemParameters &data,
-            const Transport         &transport,
-            Diagnostics             &row);
 
     /// Appends a row to diagnostics.csv and stations.csv. One that is not
     /// finite ends the run.
@@ -131,23 +127,15 @@ namespace Mimetic
     void
     open_files(std::optional<double> resumed, Console &console);
 
-    NetcdfSeries::Layout
-    gridded_layout() const;
-
-    const Cochain &
-    volumes_of(const CellComplex &complex);
-
     OutputParameters                 output;
     ResultsLayout                    layout;
     MPI_Comm                         communicator;
     std::unique_ptr<OutputDirectory> directory;
     std::unique_ptr<TableFile>       table, station_table;
-    std::unique_ptr<NetcdfSeries>    gridded;
+    std::optional<RecordFile>        records;
     std::unique_ptr<FieldSeries>     fields;
     std::optional<std::uint64_t>     last_row;
     /// Whether a checkpoint after the start has been written.
     bool has_progress = false;
-    /// The sub-cell volumes of the latest complex.
-    std::shared_ptr<const Cochain> volumes;
   };
 } // namespace Mimetic

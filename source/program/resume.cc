@@ -40,7 +40,10 @@ namespace Mimetic
     }
 
     /// The keys whose default has not always been today's.
-    constexpr std::array changed_defaults{"Mesh/Radius",
+    constexpr std::array changed_defaults{"Mesh/Type",
+                                          "Mesh/Dimension",
+                                          "Mesh/Radius",
+                                          "Discretization/Polynomial degree",
                                           "Discretization/Interior product",
                                           "Discretization/Limiter",
                                           "Problem/Velocity variables",

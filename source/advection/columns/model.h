@@ -102,8 +102,10 @@ namespace Mimetic
     /// the first and after the last, they stay as they are there.
     std::vector<double> knots{0};
     /// Whether the fluxes of a knot hold until the next, as means do.
-    bool holds           = false;
-    bool has_diffusivity = false;
+    bool holds = false;
+    /// Whether the volumes or the tops may differ between the knots.
+    bool has_moving_levels = false;
+    bool has_diffusivity   = false;
     /// The times of the diffusivity's records, if it has several.
     std::vector<double> diffusivity_knots;
   };

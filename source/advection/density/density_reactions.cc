@@ -16,9 +16,10 @@ namespace Mimetic
     , fields(fields)
     , limiter(setting.limiter)
     , has_ratios(setting.problem.tracer_kind == TracerKind::mixing_ratio)
-    , groups(make_reaction_groups(step,
-                                  setting.problem,
-                                  setting.scheme.reaction_tolerance))
+    , groups(make_reaction_groups(setting.problem,
+                                  cells.complex,
+                                  setting.scheme.reaction_tolerance,
+                                  has_ratios))
   {
     if (groups.empty())
       return;
@@ -76,12 +77,22 @@ namespace Mimetic
 
     if (relations)
       relations->restore(means.data());
-    Simd *next = means.data();
+    ReactingCells here;
+    for (unsigned int lane = 0; lane < n_lanes(cells.complex, batch); ++lane)
+      here.middles[lane] = &middles[(batch * simd_width + lane) * n];
+    here.density = mean_density.data();
+    here.means   = means.data();
+    here.sources = [&](const unsigned int        tracer,
+                       const double              now,
+                       const ReactingCells::Add &add) {
+      for (const auto &[shape, weight] :
+           step.source_of(1 + tracer).at(now).parts)
+        add(&shape->sub_cell_means[batch * n], weight);
+    };
     for (ReactionGroup &group : groups)
       {
-        group.advance(
-          batch, time, step.step_size / 2, middles, mean_density.data(), next);
-        next += group.members.size() * n;
+        group.advance(here, time, step.step_size / 2);
+        here.means += group.members.size() * n;
       }
     if (relations)
       relations->verify(means.data());

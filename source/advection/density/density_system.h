@@ -23,7 +23,7 @@ namespace Mimetic
    * With tracers, a vector holds one field after the other, numbered as in
    * Coefficients. They share the velocity and the messages of a sweep.
    */
-  class DensitySystem : public Operator, public IterableSystem
+  class DensitySystem : public RateOperator, public IterableSystem
   {
   public:
     explicit DensitySystem(const StepperSetting &setting);

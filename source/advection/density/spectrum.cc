@@ -46,7 +46,7 @@ namespace Mimetic
                               const double       step_size)
   {
     if (!has_kernel)
-      return Operator::noise_growth(series, time, step_size);
+      return RateOperator::noise_growth(series, time, step_size);
     step.flow.try_step(time, 0);
     const FlowMixture &velocity = step.flow.mean;
     std::vector<Simd>  noise(size);

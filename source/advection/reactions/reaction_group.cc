@@ -7,7 +7,7 @@
 
 #include "base/disjoint_sets.h"
 #include "base/text.h"
-#include "forms/cell_loop.h"
+#include "forms/cell_geometry.h"
 #include "forms/row_field.h"
 
 namespace Mimetic
@@ -22,15 +22,16 @@ namespace Mimetic
     }
   } // namespace
 
-  ReactionGroup::ReactionGroup(const Coefficients                  &step,
-                               const Problem                       &problem,
+  ReactionGroup::ReactionGroup(const Problem                       &problem,
+                               const CellComplex                   &complex,
                                std::vector<unsigned int>            tracers,
                                const std::vector<const Reaction *> &reactions,
                                const double                         tolerance)
     : members(std::move(tracers))
-    , step(step)
     , problem(problem)
-    , length(row_length(step.cells.cell_size) / simd_width)
+    , spacedim(complex.spacedim)
+    , cell_size(n_entries(cube_extents(complex.dim, complex.degree + 1)))
+    , length(row_length(cell_size) / simd_width)
     , parts(parts_of(reactions))
     , solver(pattern(), length, tolerance)
     , points(length * simd_width)
@@ -69,9 +70,9 @@ namespace Mimetic
   ReactionGroup::to_row(const Simd *in_batch, Simd *row) const
   {
     auto *values = reinterpret_cast<double *>(row);
-    for (std::size_t i = 0; i < step.cells.cell_size; ++i)
-      values[i] = in_batch[i][cell % simd_width];
-    pad_row(values, step.cells.cell_size);
+    for (std::size_t i = 0; i < cell_size; ++i)
+      values[i] = in_batch[i][lane];
+    pad_row(values, cell_size);
   }
 
   void
@@ -110,18 +111,19 @@ namespace Mimetic
   }
 
   void
-  ReactionGroup::add_sources(const double time, Simd *rates)
+  ReactionGroup::add_sources(const ReactingCells &cells,
+                             const double         time,
+                             Simd                *rates)
   {
-    for (std::size_t k = 0; k < members.size(); ++k)
-      for (const auto &[shape, weight] :
-           step.source_of(1 + members[k]).at(time).parts)
-        {
-          to_row(
-            &shape->sub_cell_means[cell / simd_width * step.cells.cell_size],
-            at_least(inputs, length));
-          for (std::size_t q = 0; q < length; ++q)
-            rates[k * length + q] += weight * inputs[q];
-        }
+    const ReactingCells::Add add = [this, &rates](const Simd  *means,
+                                                  const double weight) {
+      to_row(means, at_least(inputs, length));
+      for (std::size_t q = 0; q < length; ++q)
+        rates[q] += weight * inputs[q];
+    };
+    for (std::size_t k = 0; k < members.size(); ++k, rates += length)
+      if (problem.tracers[members[k]].source)
+        cells.sources(members[k], time, add);
   }
 
   void
@@ -130,7 +132,7 @@ namespace Mimetic
     std::vector<std::string> names, place;
     for (std::size_t k = 0; k < members.size() && k < 8; ++k)
       names.push_back(problem.tracers[members[k]].name);
-    for (unsigned int a = 0; a < step.cells.complex.spacedim; ++a)
+    for (unsigned int a = 0; a < spacedim; ++a)
       place.push_back(format_number(points[0][a], 4));
     throw RunError(
       "The reactions of " + join(names, ", ") +
@@ -143,29 +145,27 @@ namespace Mimetic
   }
 
   void
-  ReactionGroup::advance(const unsigned int           batch,
-                         const double                 time,
-                         const double                 span,
-                         const std::vector<Position> &middles,
-                         const Simd                  *density,
-                         Simd                        *means)
+  ReactionGroup::advance(const ReactingCells &cells,
+                         const double         time,
+                         const double         span)
   {
-    const std::size_t        size  = step.cells.cell_size;
-    const StiffSolver::Rates rates = [this](const double     now,
-                                            const Simd      *y,
-                                            Simd            *sum,
-                                            PointwiseMatrix *jacobian) {
+    const std::size_t        size  = cell_size;
+    Simd *const              means = cells.means;
+    const StiffSolver::Rates rates = [this, &cells](const double     now,
+                                                    const Simd      *y,
+                                                    Simd            *sum,
+                                                    PointwiseMatrix *jacobian) {
       for (const Part &part : parts)
         add_reaction(part, now, y, sum, jacobian);
-      add_sources(now, sum);
+      add_sources(cells, now, sum);
     };
-    for (unsigned int lane = 0; lane < n_lanes(step.cells.complex, batch);
-         ++lane)
+    for (lane = 0; lane < simd_width; ++lane)
       {
-        cell = batch * simd_width + lane;
+        if (cells.middles[lane] == nullptr)
+          continue;
         for (std::size_t i = 0; i < points.size(); ++i)
-          points[i] = middles[cell * size + std::min(i, size - 1)];
-        to_row(density, carrier.data());
+          points[i] = cells.middles[lane][std::min(i, size - 1)];
+        to_row(cells.density, carrier.data());
         for (std::size_t k = 0; k < members.size(); ++k)
           to_row(means + k * size, &state[k * length]);
         if (!solver.advance(rates, time, span, state.data()))
@@ -178,9 +178,10 @@ namespace Mimetic
   }
 
   std::vector<ReactionGroup>
-  make_reaction_groups(const Coefficients &step,
-                       const Problem      &problem,
-                       const double        tolerance)
+  make_reaction_groups(const Problem     &problem,
+                       const CellComplex &complex,
+                       const double       tolerance,
+                       const bool         with_lone_sources)
   {
     const std::size_t n = problem.tracers.size();
     DisjointSets      sets(n);
@@ -201,8 +202,9 @@ namespace Mimetic
     for (std::size_t i = 0; i < n; ++i)
       if (!reactions[i].empty() ||
           (!members[i].empty() && problem.tracers[i].source &&
-           step.source_of(1 + i).on_sub_cells))
-        groups.emplace_back(step, problem, members[i], reactions[i], tolerance);
+           with_lone_sources))
+        groups.emplace_back(
+          problem, complex, members[i], reactions[i], tolerance);
     return groups;
   }
 

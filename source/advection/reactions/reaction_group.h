@@ -1,10 +1,26 @@
 #pragma once
 
-#include "advection/flow/coefficients.h"
+#include <mimetic/advection/problem.h>
+
 #include "time/stiff_solver.h"
 
 namespace Mimetic
 {
+  /// A batch of cells whose tracers react. Arrays run over the sub-cells.
+  struct ReactingCells
+  {
+    /// Takes the means of one term of a source, and its factor.
+    using Add = std::function<void(const Simd *, double)>;
+
+    /// For each lane the middles of the sub-cells, or null if it has no cell.
+    std::array<const Position *, simd_width> middles{};
+    /// The means of ρ, and those of each member of a group in turn.
+    const Simd *density = nullptr;
+    Simd       *means   = nullptr;
+    /// Adds what does not depend on tracers in the rate of one, at a time.
+    std::function<void(unsigned int tracer, double time, const Add &)> sources;
+  };
+
   /**
    * Tracers that reactions link, with their sources. Their means in each
    * sub-cell obey an ordinary differential equation, which is solved for one
@@ -13,25 +29,16 @@ namespace Mimetic
   class ReactionGroup
   {
   public:
-    /// The first two arguments have to outlive this object.
-    ReactionGroup(const Coefficients                  &step,
-                  const Problem                       &problem,
+    /// The @p problem has to outlive this object.
+    ReactionGroup(const Problem                       &problem,
+                  const CellComplex                   &complex,
                   std::vector<unsigned int>            members,
                   const std::vector<const Reaction *> &reactions,
                   double                               tolerance);
 
-    /**
-     * Advances a batch from @p time by @p span. The @p means are those of each
-     * member in turn, and the @p density those of ρ. The @p middles are those
-     * of all sub-cells, by cell.
-     */
+    /// Advances the means of some @p cells from @p time by @p span.
     void
-    advance(unsigned int                 batch,
-            double                       time,
-            double                       span,
-            const std::vector<Position> &middles,
-            const Simd                  *density,
-            Simd                        *means);
+    advance(const ReactingCells &cells, double time, double span);
 
     /// Their places in Problem::tracers, in ascending order.
     const std::vector<unsigned int> members;
@@ -62,28 +69,30 @@ namespace Mimetic
                  PointwiseMatrix *jacobian);
 
     void
-    add_sources(double time, Simd *rates);
+    add_sources(const ReactingCells &cells, double time, Simd *rates);
 
     [[noreturn]] void
     give_up(double time) const;
 
-    const Coefficients &step;
-    const Problem      &problem;
+    const Problem     &problem;
+    const unsigned int spacedim, cell_size;
     /// The Simd numbers in a row, which holds the sub-cells of one cell.
     const std::size_t       length;
     const std::vector<Part> parts;
     StiffSolver             solver;
 
-    unsigned int          cell = 0;
+    unsigned int          lane = 0;
     std::vector<Position> points;
     std::vector<Simd>     state, carrier, inputs, outputs;
   };
 
-  /// The groups of all tracers that react or have a source on the sub-cells.
+  /// The groups of all tracers that react, and if asked for one for each other
+  /// that has a source.
   std::vector<ReactionGroup>
-  make_reaction_groups(const Coefficients &step,
-                       const Problem      &problem,
-                       double              tolerance);
+  make_reaction_groups(const Problem     &problem,
+                       const CellComplex &complex,
+                       double             tolerance,
+                       bool               with_lone_sources);
 
   /// The middles of the sub-cells, by cell.
   std::vector<Position>

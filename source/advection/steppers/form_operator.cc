@@ -29,7 +29,7 @@ namespace Mimetic
      * of τ from β alone, and then those of σ with τ as a source. Both are the
      * same kind of system, one degree apart.
      */
-    class FormOperator : public Operator, public ImplicitSystem
+    class FormOperator : public RateOperator, public ImplicitSystem
     {
     public:
       explicit FormOperator(const StepperSetting &setting)

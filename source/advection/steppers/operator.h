@@ -8,6 +8,7 @@
 
 #include "advection/reactions/splitting_watch.h"
 #include "time/power_series.h"
+#include "time/remap.h"
 
 namespace Mimetic
 {
@@ -42,9 +43,11 @@ namespace Mimetic
    * The equation of a Problem on a mesh, with the state in its own layout. All
    * members are collective.
    */
-  class Operator : public System
+  class Operator
   {
   public:
+    virtual ~Operator() = default;
+
     /// Takes over a state.
     virtual void
     load(const Cochain &state, const std::vector<Cochain> &tracers) = 0;
@@ -70,7 +73,25 @@ namespace Mimetic
     /// After the integrator: takes the second half, limits, and books.
     virtual StepReport
     end_step() = 0;
+  };
 
+  /// An Operator for the remap.
+  class SweptOperator : public Operator, public SweptSystem
+  {
+  public:
+    /// The inverse of the step that suits the flow from @p time on.
+    virtual double
+    crossing_rate(double time, double direction) = 0;
+
+    /// The first of the parts in which a step has to be taken.
+    virtual double
+    first_part(double time, double step_size, double direction) = 0;
+  };
+
+  /// An Operator for the integrators that evaluate rates.
+  class RateOperator : public Operator, public System
+  {
+  public:
     /// An estimate of the spectral radius of the Lie derivative at @p time.
     virtual double
     spectral_radius(double time) = 0;

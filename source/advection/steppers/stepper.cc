@@ -10,22 +10,26 @@ namespace Mimetic
     : scheme(setting.scheme)
     , dissipates(traits_of(scheme).dissipates)
     , system(std::move(made))
+    , rated(dynamic_cast<RateOperator *>(system.get()))
+    , swept(dynamic_cast<SweptOperator *>(system.get()))
   {
+    if (swept != nullptr)
+      return;
     if (scheme.integrator == Integrator::gauss)
-      stages.emplace(*system,
+      stages.emplace(*rated,
                      scheme.stages,
                      !has_feedback(setting.problem),
                      StoppingRule{scheme.tolerance, scheme.max_iterations},
                      setting.complex.communicator);
     else
-      method.emplace(*system, scheme.order, dissipates);
+      method.emplace(*rated, scheme.order, dissipates);
   }
 
   void
   Stepper::load(const Cochain &state, const std::vector<Cochain> &tracers)
   {
     system->load(state, tracers);
-    if (!method)
+    if (stages)
       stages->forget();
   }
 
@@ -36,7 +40,9 @@ namespace Mimetic
   {
     system->begin_step(time, step_size, direction);
     unsigned int iterations = 0;
-    if (method)
+    if (swept != nullptr)
+      remap_step(*swept);
+    else if (method)
       method->step(time, step_size);
     else
       iterations = stages->step(time, step_size);
@@ -48,6 +54,8 @@ namespace Mimetic
   double
   Stepper::stability_limit() const
   {
+    if (swept != nullptr)
+      return 1;
     return method ? method->radius * (dissipates ? 1 : method->height) :
                     stages->cheap_stiffness();
   }
@@ -60,7 +68,7 @@ namespace Mimetic
     // The eigenvalues of an upwind operator surround half its radius, so their
     // distance from there bounds their imaginary parts closely.
     const double height =
-      std::min(1., system->distance_from(radius / 2, time) / radius);
+      std::min(1., rated->distance_from(radius / 2, time) / radius);
     return method->radius * std::min(1., method->height / height);
   }
 
@@ -68,21 +76,25 @@ namespace Mimetic
   Stepper::noise_growth(const double time, const double step_size)
   {
     return method && method->series() != nullptr ?
-             system->noise_growth(*method->series(), time, step_size) :
+             rated->noise_growth(*method->series(), time, step_size) :
              HUGE_VAL;
   }
 
   std::optional<double>
   Stepper::courant_limit() const
   {
-    if (!system->radius_of_unit_rate)
+    if (swept != nullptr)
+      return 1;
+    if (!rated->radius_of_unit_rate)
       return std::nullopt;
-    return stability_limit() / *system->radius_of_unit_rate;
+    return stability_limit() / *rated->radius_of_unit_rate;
   }
 
   std::string
   Stepper::description() const
   {
+    if (swept != nullptr)
+      return "remap";
     if (method)
       return "explicit, order " + std::to_string(scheme.order) + " in " +
              std::to_string(method->n_stages()) + " stages";

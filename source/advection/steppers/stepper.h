@@ -34,13 +34,30 @@ namespace Mimetic
     double
     spectral_radius(const double time)
     {
-      return system->spectral_radius(time);
+      return rated->spectral_radius(time);
     }
 
     double
     diffusive_radius()
     {
-      return system->diffusive_radius();
+      return rated->diffusive_radius();
+    }
+
+    /// Only for the remap, as that of the SweptOperator.
+    double
+    crossing_rate(const double time, const double direction)
+    {
+      return swept->crossing_rate(time, direction);
+    }
+
+    /// The first part of a step. Only the remap has to divide any.
+    double
+    first_part(const double time,
+               const double step_size,
+               const double direction)
+    {
+      return swept == nullptr ? step_size :
+                                swept->first_part(time, step_size, direction);
     }
 
     /// One step, with the velocity multiplied by @p direction, which is ±1.
@@ -72,7 +89,10 @@ namespace Mimetic
     const Scheme                   &scheme;
     const bool                      dissipates;
     const std::unique_ptr<Operator> system;
-    /// One of the two.
+    /// It is one of these two.
+    RateOperator *const  rated;
+    SweptOperator *const swept;
+    /// For the first, one of these two.
     std::optional<ExplicitMethod> method;
     std::optional<GaussMethod>    stages;
   };

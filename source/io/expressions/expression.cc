@@ -213,7 +213,7 @@ namespace Mimetic
     const Setting &setting = expression.setting;
     if (nodes.size() == n_components &&
         !(n_components == 3 && setting.globe.is_layer &&
-          setting.has_local_vectors))
+          setting.globe.on_sphere && setting.has_local_vectors))
       return {n_components, in_time, row_field(graph, nodes, expression)};
 
     RowField rows = row_field(graph, from_local(graph, nodes), expression);

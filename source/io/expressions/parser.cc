@@ -290,7 +290,8 @@ namespace Mimetic::Expressions
       globe_for(const std::string &name) const
       {
         if (!expression.setting.globe.on_sphere)
-          fail(name + " exists only on the sphere and on a region.");
+          fail(name + " exists only on the sphere and on a region" +
+               (name == "height" ? ", or among a model's levels." : "."));
         return expression.setting.globe;
       }
 
@@ -311,6 +312,10 @@ namespace Mimetic::Expressions
         if (const std::size_t axis = std::string_view("xyzt").find(name);
             name.size() == 1 && axis != std::string::npos)
           return axis;
+        if (const Globe &globe = expression.setting.globe;
+            (name == "height" && globe.is_layer) ||
+            (name == "pressure" && globe.has_pressure))
+          return place_variable(graph, globe, name);
         if (std::count(place_names().begin(), place_names().end(), name) != 0)
           return place_variable(graph, globe_for(name), name);
         if (name == "_e")

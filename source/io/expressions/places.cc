@@ -1,5 +1,7 @@
 #include "places.h"
 
+#include "base/atmosphere.h"
+
 namespace Mimetic::Expressions
 {
   namespace
@@ -39,6 +41,24 @@ namespace Mimetic::Expressions
           inner_product(graph, here, {graph.constant(-middle[1]), c, zero}),
           inner_product(graph, here, {c, s, zero})));
     }
+
+    Id
+    standard_pressure(Graph &graph, const Id height)
+    {
+      using namespace Atmosphere;
+      const auto with =
+        [&](const char *operation, const Id id, const double number) {
+          return graph.apply(operation, id, graph.constant(number));
+        };
+      const Id below   = with("min", height, tropopause),
+               cooling = with("+", with("/", below, -depth), 1),
+               above = with("/", graph.apply("-", below, height), scale_height);
+      return with("*",
+                  graph.apply("*",
+                              with("pow", cooling, exponent),
+                              graph.apply("exp", above)),
+                  sea_level_pressure);
+    }
   } // namespace
 
   const std::vector<std::string> &
@@ -52,6 +72,10 @@ namespace Mimetic::Expressions
   Id
   place_variable(Graph &graph, const Globe &globe, const std::string &name)
   {
+    if (name == "pressure")
+      return standard_pressure(graph, place_variable(graph, globe, "height"));
+    if (name == "height" && !globe.on_sphere)
+      return Graph::z;
     if (name == "height")
       return globe.is_layer ? graph.apply("-",
                                           norm_of(graph, here),

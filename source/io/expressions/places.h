@@ -9,7 +9,7 @@ namespace Mimetic::Expressions
   const std::vector<std::string> &
   place_names();
 
-  /// The one of them with this @p name.
+  /// The one of them with this @p name, or the pressure.
   Id
   place_variable(Graph &graph, const Globe &globe, const std::string &name);
 

@@ -240,6 +240,7 @@ namespace Mimetic
         const DataClock &clock = parts->store.clock;
         knots                  = clock.knots;
         holds                  = clock.holds;
+        has_moving_levels      = grid.dim == 3 && parts->levels->move;
         // A flow that is zero outside its records falls off within a moment.
         const double moment =
           1e-7 * std::max({end_time, clock.nonzero_from, 1.});

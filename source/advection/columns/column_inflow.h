@@ -1,0 +1,57 @@
+#pragma once
+
+#include <list>
+
+#include "column_limiter.h"
+#include "field_in_time.h"
+
+namespace Mimetic
+{
+  /// What enters a model's own grid. It waits in the ghosts behind open faces.
+  class ColumnInflow
+  {
+  public:
+    /// Both have to outlive this object.
+    ColumnInflow(ColumnState &state, const Problem &problem);
+
+    /// Marks the columns that anything may enter, for choose_active().
+    void
+    mark_fed(std::vector<Simd> &fed) const;
+
+    /// Moves to the means over a span. Collective.
+    void
+    move_to(double time, double span);
+
+    /**
+     * Gives each of those ghosts the volume that is @p passing in, with the
+     * inflow's values, and lets the @p limiter admit them. Collective.
+     */
+    void
+    fill_ghosts(const FaceVolumes &passing,
+                std::vector<Simd> &volumes,
+                ColumnLimiter     &limiter);
+
+  private:
+    /// The means over the sub-faces of all open faces of a side.
+    using Shape = std::vector<double>;
+
+    struct Inlet
+    {
+      unsigned int       field, side;
+      FieldInTime<Shape> values;
+      Shape              present = {};
+    };
+
+    void
+    sample(unsigned int side,
+           const Field &field,
+           double       time,
+           Shape       &shape) const;
+
+    ColumnState     &state;
+    std::list<Inlet> inlets;
+    /// For each side, its places among the open faces.
+    std::array<std::vector<unsigned int>, 4> faces;
+    double                                   now = 0;
+  };
+} // namespace Mimetic

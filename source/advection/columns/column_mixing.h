@@ -1,0 +1,92 @@
+#pragma once
+
+#include "column_state.h"
+
+namespace Mimetic
+{
+  /**
+   * Diffusion on a model's own grid, between the means of neighboring
+   * sub-cells: along the levels by explicit steps, and across them by one
+   * implicit solve in each column. Both make new means that lie between old
+   * ones, and the resistances of two sub-cells add up, so nothing passes where
+   * κ is zero. Nothing diffuses through a boundary. All members are collective.
+   */
+  class ColumnMixing
+  {
+  public:
+    /// Both have to outlive this object.
+    ColumnMixing(ColumnState &state, const Problem &problem);
+
+    /// Mixes for a @p span, in the order x, y, z or else @p reversed.
+    void
+    advance(double time, double span, bool reversed);
+
+  private:
+    /// The κ of some fields.
+    struct Diffusivity
+    {
+      const Field              *formula;
+      std::vector<unsigned int> fields;
+      /// For each block, that along the levels, and that across them in each of
+      /// its layers of sub-cells.
+      std::vector<Simd> along = {}, across = {};
+      /// Explicit steps up to its inverse keep the bounds.
+      double rate = 0;
+    };
+
+    /// Brings the diffusivities to a @p time.
+    void
+    update(double time);
+
+    void
+    evaluate(Diffusivity &diffusivity, double time) const;
+
+    void
+    read_file(double time);
+
+    void
+    mix_along(const Diffusivity &diffusivity,
+              unsigned int       direction,
+              double             span);
+
+    void
+    mix_levels(const Diffusivity &diffusivity, double span, bool reversed);
+
+    void
+    mix_columns(const Diffusivity &diffusivity, double span);
+
+    /// Sets the #conductances below each layer of a strip, and its #sizes.
+    void
+    find_conductances(const Diffusivity &diffusivity,
+                      unsigned int       strip,
+                      double             span);
+
+    /// Sets the #rows for layers of these @p capacities, whose #conductances
+    /// count @p by_mass or else by volume.
+    void
+    factorize(const std::vector<Simd> &capacities, bool by_mass);
+
+    /// Solves for @p count lines of a strip, from the one that is @p first.
+    void
+    solve(Simd *first, unsigned int count) const;
+
+    /// One layer in the solve of a column.
+    struct Row
+    {
+      Simd capacity, inverse_capacity;
+      /// The explicit and the implicit conductance to the next layer.
+      Simd known, unknown;
+      Simd inverse_pivot;
+    };
+
+    ColumnState             &state;
+    std::vector<Diffusivity> diffusivities;
+    /// The model's κ below each block, or nothing.
+    std::vector<Simd> from_file;
+    /// ModelFlow::n_moves at the last update().
+    std::optional<unsigned long long> n_moves;
+
+    std::vector<Simd> conductances, sizes;
+    std::vector<Row>  rows;
+  };
+} // namespace Mimetic

@@ -1,0 +1,278 @@
+#include "column_state.h"
+
+#include "base/compensated_sum.h"
+#include "base/ranks.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The integral of the square of the polynomial with these @p masses over
+    /// the unit cell. It overwrites them.
+    template <unsigned int n>
+    Simd
+    square_of_polynomial(const SubCellBasis &basis, Simd *masses)
+    {
+      const double *const matrix = basis.to_legendre.entries.data();
+      for (unsigned int a = 0; a < 3; ++a)
+        for (const unsigned int first : basis.lines[a])
+          {
+            const auto line =
+              CellPieces<n>::line(masses + first, basis.strides[a]);
+#pragma GCC unroll 6
+            for (unsigned int i = 0; i < n; ++i)
+              {
+                Simd sum{};
+#pragma GCC unroll 6
+                for (unsigned int j = 0; j < n; ++j)
+                  sum += matrix[i * n + j] * line[j];
+                masses[first + i * basis.strides[a]] = sum;
+              }
+          }
+      for (unsigned int i = 0; i < basis.size; ++i)
+        masses[i] *= masses[i];
+      return sum_of_block(masses, basis.size);
+    }
+  } // namespace
+
+  ColumnState::ColumnState(const ColumnComplex &complex,
+                           const unsigned int   n_fields,
+                           const bool           has_ratios)
+    : complex(complex)
+    , strips(complex.strips)
+    , basis(complex.basis)
+    , n_fields(n_fields)
+    , has_ratios(has_ratios)
+    , arena(n_fields * strips.n_blocks * basis.size)
+    , values(arena.take(n_fields * strips.n_blocks * basis.size))
+    , is_active(strips.all.size())
+  {}
+
+  void
+  ColumnState::load(const unsigned int field, const Cochain &masses)
+  {
+    // Zeros that are never written take no memory.
+    const double  least = negligible * masses.linfty_norm();
+    const double *mass  = masses.begin();
+    for (const Strips::OwnColumn &column : strips.own)
+      for (unsigned int k = 0; k < column.levels; ++k)
+        {
+          Simd *const cell = block(field, strips.block_of(column, k));
+          for (const unsigned int i : complex.in_block)
+            if (const double value = *mass++; std::abs(value) > least)
+              {
+                cell[i][column.lane]    = value;
+                is_active[column.strip] = 1;
+              }
+            else if (is_active[column.strip] != 0)
+              cell[i][column.lane] = 0;
+        }
+    list_active();
+  }
+
+  void
+  ColumnState::store(const unsigned int field, Cochain &masses) const
+  {
+    if (masses.size() == 0)
+      masses.reinit(complex.space(complex.dim).partitioner);
+    double *mass = masses.begin();
+    for (const Strips::OwnColumn &column : strips.own)
+      for (unsigned int k = 0; k < column.levels; ++k)
+        for (const unsigned int i : complex.in_block)
+          *mass++ = is_active[column.strip] != 0 ?
+                      block(field, strips.block_of(column, k))[i][column.lane] :
+                      0;
+  }
+
+  std::vector<Strips::Shared>
+  ColumnState::shared()
+  {
+    std::vector<Strips::Shared> arrays;
+    arrays.reserve(n_fields);
+    for (unsigned int field = 0; field < n_fields; ++field)
+      arrays.push_back({block(field, 0), basis.size, basis.turn.data()});
+    return arrays;
+  }
+
+  void
+  ColumnState::list_active()
+  {
+    active.clear();
+    for (unsigned int s = 0; s < is_active.size(); ++s)
+      if (is_active[s] != 0)
+        active.push_back(s);
+  }
+
+  void
+  ColumnState::choose_active(const unsigned int       reach,
+                             const std::vector<Simd> &fed)
+  {
+    if (n_skipped > 0 && --n_skipped > 0)
+      return;
+    std::vector<Simd> near = fed, largest(active.size());
+    near.resize(strips.all.size());
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        Simd peak{};
+        for (std::size_t a = 0; a < active.size(); ++a)
+          {
+            const Strip &strip = strips.all[active[a]];
+            largest[a] =
+              strip.is_own ?
+                largest_magnitude(block(field, strip.first_block),
+                                  std::size_t(strip.levels) * basis.size) :
+                Simd{};
+            peak = larger(peak, largest[a]);
+          }
+        const double least =
+          negligible *
+          over_ranks(MPI_MAX, largest_lane(peak), strips.communicator);
+        for (std::size_t a = 0; a < active.size(); ++a)
+          near[active[a]] = largest[a] <= least ? near[active[a]] : Simd{} + 1;
+      }
+
+    // Each round goes one column along x, and then one along y.
+    std::vector<unsigned int> reached;
+    std::vector<Simd>         before;
+    for (unsigned int round = 0; round < 2 * reach; ++round)
+      {
+        const unsigned int d = round % 2;
+        strips.share({{near.data(), 1, nullptr, true}}, d);
+        reached.clear();
+        before.clear();
+        for (unsigned int s = 0; s < near.size(); ++s)
+          if (any_lane(near[s] != 0))
+            {
+              reached.push_back(s);
+              before.push_back(near[s]);
+            }
+        for (std::size_t r = 0; r < reached.size(); ++r)
+          for (const unsigned int face : {2 * d, 2 * d + 1})
+            {
+              if (d == 0)
+                near[reached[r]] += behind_face(face, before[r], Simd{});
+              if (const int other = strips.all[reached[r]].neighbors[face];
+                  other >= 0)
+                near[other] += behind_face(face ^ 1U, Simd{}, before[r]);
+            }
+      }
+    strips.share({{near.data(), 1, nullptr, true}});
+
+    active.clear();
+    for (unsigned int s = 0; s < near.size(); ++s)
+      {
+        const bool   is_near = any_lane(near[s] != 0);
+        const Strip &strip   = strips.all[s];
+        for (unsigned int field = 0;
+             field < n_fields && is_active[s] != 0 && !is_near;
+             ++field)
+          std::fill_n(block(field, strip.first_block),
+                      strip.levels * basis.size,
+                      Simd{});
+        is_active[s] = char(is_near);
+        if (is_near)
+          active.push_back(s);
+      }
+    if (over_ranks(MPI_MIN, active.size() == near.size(), strips.communicator) >
+        0)
+      n_skipped = 32;
+  }
+
+  ColumnState::Sums
+  ColumnState::measure(const unsigned int field) const
+  {
+    CompensatedSum      mass;
+    Simd                squares{}, least = Simd{} + HUGE_VAL, greatest = -least;
+    std::vector<Simd>   means(basis.size);
+    std::vector<double> inverse_shares = basis.shares;
+    for (double &share : inverse_shares)
+      share = 1 / share;
+    for (const unsigned int s : active)
+      {
+        const Strip &strip = strips.all[s];
+        Simd         of_strip{};
+        for (unsigned int k = 0; k < strip.levels; ++k)
+          {
+            const Simd *const masses = block(field, strip.first_block + k);
+            const Simd volume     = complex.flow.volume(strip.first_block + k),
+                       inverse    = inverse_or_zero(volume);
+            const LaneMask counts = strip.is_own & (volume > 0);
+            Simd           low = Simd{} + HUGE_VAL, high = -low, square{};
+            for (unsigned int i = 0; i < basis.size; ++i)
+              {
+                const Simd mean =
+                  masses[i] *
+                  (is_ratio(field) ?
+                     inverse_or_zero(block(0, strip.first_block + k)[i]) :
+                     inverse * inverse_shares[i]);
+                low      = smaller(low, mean);
+                high     = larger(high, mean);
+                means[i] = mean * basis.shares[i];
+              }
+            with_constant(basis.n, [&](const auto n) {
+              square = square_of_polynomial<n>(basis, means.data());
+            });
+            of_strip += counts ? sum_of_block(masses, basis.size) : Simd{};
+            squares += counts ? square * volume : Simd{};
+            least    = counts ? smaller(least, low) : least;
+            greatest = counts ? larger(greatest, high) : greatest;
+          }
+        mass.add(sum_of_lanes(of_strip));
+      }
+    Range range{-largest_lane(-least), largest_lane(greatest)};
+    for (unsigned int s = 0; s < is_active.size(); ++s)
+      if (is_active[s] == 0 && any_lane(strips.all[s].is_own))
+        {
+          include(range, 0.);
+          break;
+        }
+    return {mass.total(strips.communicator),
+            std::sqrt(
+              over_ranks(MPI_SUM, sum_of_lanes(squares), strips.communicator)),
+            global_range(range, strips.communicator)};
+  }
+
+  Norms
+  ColumnState::errors(const unsigned int field, const Cochain &exact) const
+  {
+    CompensatedSum l1, l2;
+    const double  *mean = exact.begin();
+    for (const Strips::OwnColumn &column : strips.own)
+      for (unsigned int k = 0; k < column.levels; ++k)
+        {
+          const std::size_t number = strips.block_of(column, k);
+          const double      volume = complex.flow.volume(number)[column.lane];
+          for (const unsigned int i : complex.in_block)
+            {
+              const double size = volume * basis.shares[i];
+              const double error =
+                block(field, number)[i][column.lane] /
+                  (is_ratio(field) ? block(0, number)[i][column.lane] : size) -
+                *mean++;
+              l1.add(size * std::abs(error));
+              l2.add(size * error * error);
+            }
+        }
+    return {l1.total(strips.communicator),
+            std::sqrt(l2.total(strips.communicator))};
+  }
+
+  void
+  restore_column_mass(Simd              *masses,
+                      const unsigned int n_blocks,
+                      const unsigned int size,
+                      const Simd         before)
+  {
+    Simd after{}, largest{}, fullest{};
+    for (unsigned int k = 0; k < n_blocks; ++k)
+      {
+        const Simd mass = sum_of_block(masses + std::size_t(k) * size, size);
+        after += mass;
+        fullest = magnitude(mass) > largest ? Simd{} + k : fullest;
+        largest = larger(largest, magnitude(mass));
+      }
+    for (unsigned int k = 0; k < n_blocks; ++k)
+      masses[std::size_t(k) * size + size / 2] +=
+        fullest == double(k) ? before - after : Simd{};
+  }
+} // namespace Mimetic

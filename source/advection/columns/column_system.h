@@ -1,0 +1,94 @@
+#pragma once
+
+#include "advection/steppers/operator.h"
+#include "column_inflow.h"
+#include "column_mixing.h"
+#include "column_sources.h"
+#include "step_limit.h"
+
+namespace Mimetic
+{
+  /// The Operator of a density and its tracers on a model's own grid.
+  class ColumnSystem : public SweptOperator
+  {
+  public:
+    /// The arguments have to outlive this object. Collective.
+    ColumnSystem(const ColumnComplex &complex,
+                 const Problem       &problem,
+                 const Scheme        &scheme);
+
+    /// The bytes that a run needs on all ranks, for the wet cells of a @p grid
+    /// and the @p unknowns of each field.
+    static double
+    memory(const ModelGrid &grid,
+           double           n_cells,
+           double           unknowns,
+           unsigned int     n_fields,
+           unsigned int     n_ranks);
+
+    void
+    load(const Cochain &density, const std::vector<Cochain> &tracers) override;
+
+    /// After load(): starts the limiter with the @p saved bounds of each field.
+    void
+    start(const std::vector<Bounds> &saved);
+
+    const Cochain &
+    state() override;
+
+    const std::vector<Cochain> &
+    tracers() override;
+
+    void
+    begin_step(double time, double step_size, double direction) override;
+
+    StepReport
+    end_step() override;
+
+    double
+    crossing_rate(double time, double direction) override;
+
+    double
+    first_part(double time, double step_size, double direction) override;
+
+    void
+    sweep(unsigned int direction, bool is_second_half) override;
+
+    void
+    sweep_across() override;
+
+    ColumnState   fields;
+    ColumnLimiter limiter;
+
+  private:
+    /// What a half of the step carries along a @p direction.
+    FaceVolumes
+    passing(unsigned int direction, bool is_second_half) const;
+
+    /// Sets @p result to the model's present volumes, and what one half of the
+    /// step takes out of them.
+    void
+    add_outflow(bool is_second_half, std::vector<Simd> &result) const;
+
+    /// Throws unless the density is positive, as mixing ratios need it to be.
+    void
+    check_carrier() const;
+
+    ModelFlow                  &flow;
+    StepLimit                   limit;
+    ColumnInflow                inflow;
+    ColumnSources               sources;
+    std::optional<ColumnMixing> mixing;
+
+    /// The volumes between the sweeps, and those that the vertical one leads
+    /// to.
+    std::vector<Simd>   volumes, wanted;
+    std::vector<Simd>   fed;
+    std::vector<Budget> budgets;
+    double              start_time = 0, size = 0;
+
+    /// Copies of the fields, which exist from a call for them to the next step.
+    Cochain              density;
+    std::vector<Cochain> tracer_masses;
+  };
+} // namespace Mimetic

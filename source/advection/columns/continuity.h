@@ -1,0 +1,80 @@
+#pragma once
+
+#include <memory>
+
+#include "strips.h"
+
+namespace Mimetic
+{
+  /// For x and y, the volume that passes the high faces of each block in a
+  /// second.
+  using FaceFluxes = std::array<std::vector<Simd>, 2>;
+
+  /**
+   * Makes the inflow of each column equal its change of volume. The correction
+   * is the gradient of a potential on the columns, times the thickness of each
+   * face, which makes it the smallest in kinetic energy.
+   */
+  class Continuity
+  {
+  public:
+    /// The @p strips have to outlive this object. Collective.
+    explicit Continuity(const Strips &strips);
+
+    ~Continuity();
+
+    /**
+     * Lets the correction pass those open faces that any of these @p fluxes
+     * pass. Returns for each basin whether it has none. Collective.
+     */
+    const std::vector<bool> &
+    open_where(const std::array<const FaceFluxes *, 2> &fluxes);
+
+    /**
+     * Corrects the @p fluxes between cells of these @p volumes, for the @p
+     * growth of each strip's columns. What a closed basin gains as a whole
+     * stays uncorrected. Returns the size of the correction over that of the
+     * fluxes. Collective.
+     */
+    double
+    correct(FaceFluxes              &fluxes,
+            const std::vector<Simd> &volumes,
+            const std::vector<Simd> &growth);
+
+    /// For each basin, the sum of one of the @p values of each own column.
+    /// Collective.
+    std::vector<double>
+    sums_in_basins(const std::vector<Simd> &values) const;
+
+  private:
+    struct Matrices;
+
+    /// The conductance of the high faces of a block.
+    Simd
+    conductance(unsigned int             strip,
+                unsigned int             level,
+                unsigned int             direction,
+                const std::vector<Simd> &volumes) const;
+
+    void
+    assemble(const std::vector<Simd> &volumes);
+
+    /// Sets the right-hand side. Returns the size of its rounding.
+    double
+    find_residual(const FaceFluxes        &fluxes,
+                  const std::vector<Simd> &volumes,
+                  const std::vector<Simd> &growth);
+
+    const Strips &strips;
+    /// For each strip, the rows of its columns in the matrix.
+    std::vector<Simd> rows;
+    /// For x and y and each strip, one where the high face is open.
+    std::array<std::vector<Simd>, 2> is_open;
+    std::vector<bool>                is_closed;
+    std::unique_ptr<Matrices>        matrices;
+  };
+
+  /// For each strip, the sum of an @p array of blocks over the levels.
+  std::vector<Simd>
+  column_sums(const Strips &strips, const std::vector<Simd> &array);
+} // namespace Mimetic

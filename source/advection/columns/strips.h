@@ -1,0 +1,203 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <map>
+#include <set>
+#include <utility>
+
+#include "kernels/simd.h"
+#include "model.h"
+
+namespace Mimetic
+{
+  /// Columns that follow each other along x, one to a SIMD lane.
+  struct Strip
+  {
+    /// The lanes with water of this rank. The others are land, or ghosts of
+    /// what lies behind a face of such water.
+    LaneMask is_own{};
+    /// For x and y, the lanes with water on both sides of their high face.
+    std::array<LaneMask, 2> is_inner{};
+    /// Where that face is an open boundary: 1 if it leads in, and else -1.
+    std::array<Simd, 2> inward{};
+    Simd                area{};
+    /// For x and y, the distance between the faces over their length.
+    std::array<Simd, 2> aspect{};
+
+    /// The number of its first column in the grid.
+    unsigned int column = 0;
+    /// Its cells of one level are a *block*. They begin at this one.
+    std::size_t  first_block = 0;
+    unsigned int levels      = 0;
+    /// The strip behind each face, or -1.
+    std::array<int, 4> neighbors{};
+    bool               has_open_face = false;
+  };
+
+  /// Lanes @p shift and up of @p a, and then the first of @p b.
+  template <std::size_t shift, std::size_t... lanes>
+  Simd
+  joined_lanes(const Simd a, const Simd b, std::index_sequence<lanes...>)
+  {
+    return __builtin_shufflevector(a, b, (lanes + shift)...);
+  }
+
+  /// The values behind a @p face of a strip's columns, from its @p own and
+  /// those of the strip @p beside it there.
+  inline Simd
+  behind_face(const unsigned int face, const Simd own, const Simd beside)
+  {
+    constexpr std::make_index_sequence<simd_width> lanes;
+    return face == 0 ? joined_lanes<simd_width - 1>(beside, own, lanes) :
+           face == 1 ? joined_lanes<1>(own, beside, lanes) :
+                       beside;
+  }
+
+  /// 1 / @p x where that is positive, and zero on land.
+  inline Simd
+  inverse_or_zero(const Simd x)
+  {
+    return x > 0 ? 1 / (x > 0 ? x : Simd{} + 1) : Simd{};
+  }
+
+  /// This rank's columns of a model, and a ghost behind each of their faces.
+  class Strips
+  {
+  public:
+    /// Where a column is stored.
+    struct Lane
+    {
+      unsigned int strip, lane, levels;
+    };
+
+    struct OwnColumn : Lane
+    {
+      /// Its number in the grid, and that of its connected body of water.
+      unsigned int column, basin;
+      bool         is_first_of_basin;
+    };
+
+    struct OpenFace
+    {
+      /// Its place in #own, and its face.
+      unsigned int column, face;
+      Lane         ghost;
+    };
+
+    /// An array with #width numbers for each block, or for each strip.
+    struct Shared
+    {
+      Simd        *values;
+      unsigned int width = 1;
+      /// Where each number goes if its column is turned. Null: nowhere else.
+      const unsigned int *turn          = nullptr;
+      bool                is_for_strips = false;
+    };
+
+    /// The sides 0 to 3 among the @p walls are closed. Collective.
+    Strips(const ModelGrid              &grid,
+           const std::set<unsigned int> &walls,
+           MPI_Comm                      communicator);
+
+    /// Gives the ghosts along a @p direction the values of their columns,
+    /// across ranks, seams and folds. Collective.
+    void
+    share(const std::vector<Shared> &arrays, unsigned int direction) const;
+
+    /// The same for all ghosts.
+    void
+    share(const std::vector<Shared> &arrays) const
+    {
+      share(arrays, 0);
+      share(arrays, 1);
+    }
+
+    /// The block of a @p level behind a @p face of a @p strip, or -1.
+    std::ptrdiff_t
+    block_behind(const Strip       &strip,
+                 const unsigned int face,
+                 const unsigned int level) const
+    {
+      const int other = strip.neighbors[face];
+      return other >= 0 && level < all[other].levels ?
+               std::ptrdiff_t(all[other].first_block + level) :
+               -1;
+    }
+
+    /// The entries of an @p array of blocks that lie there, or zero.
+    Simd
+    behind(const Strip       &strip,
+           const unsigned int face,
+           const unsigned int level,
+           const Simd        *array,
+           const unsigned int width = 1) const
+    {
+      const std::ptrdiff_t block = block_behind(strip, face, level);
+      return behind_face(face,
+                         array[(strip.first_block + level) * width],
+                         block >= 0 ? array[block * width] : Simd{});
+    }
+
+    /// The same for what `of(number)` gives for each strip.
+    template <typename Function>
+    Simd
+    behind(const unsigned int strip,
+           const unsigned int face,
+           const Function    &of) const
+    {
+      const int other = all[strip].neighbors[face];
+      return behind_face(face, of(strip), other >= 0 ? of(other) : Simd{});
+    }
+
+    std::size_t
+    block_of(const Lane &column, const unsigned int level) const
+    {
+      return all[column.strip].first_block + level;
+    }
+
+    MPI_Comm communicator;
+    /// Row by row.
+    std::vector<Strip> all;
+    std::size_t        n_blocks = 0;
+    /// In the order of the grid.
+    std::vector<OwnColumn> own;
+    std::vector<OpenFace>  open_faces;
+    /// The smallest that has all #own columns.
+    ColumnBox    box;
+    unsigned int n_basins = 0;
+
+  private:
+    /// What passes between this rank and another, or itself.
+    struct Link
+    {
+      std::vector<Lane>                  sent;
+      std::vector<std::pair<Lane, bool>> received_and_turned;
+      mutable std::vector<double>        outgoing, incoming;
+    };
+
+    /// Makes the strips that have a column with any of these @p levels.
+    void
+    lay_out(const ModelGrid &grid, const std::vector<unsigned int> &levels);
+
+    Lane
+    lane_of(const ModelGrid &grid,
+            unsigned int     column,
+            unsigned int     levels) const;
+
+    void
+    add_own_column(const ModelGrid              &grid,
+                   const std::set<unsigned int> &walls,
+                   unsigned int                  column);
+
+    void
+    link_ghosts(const ModelGrid &grid, const std::vector<int> &ranks);
+
+    void
+    find_basins(const ModelGrid &grid);
+
+    /// For each place that a strip could have, its number or -1.
+    std::vector<int>                   strip_numbers;
+    std::array<std::map<int, Link>, 2> links;
+  };
+} // namespace Mimetic

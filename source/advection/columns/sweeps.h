@@ -1,0 +1,35 @@
+#pragma once
+
+#include "column_limiter.h"
+
+/**
+ * @file
+ * The sweeps of the remap. Along a line of cells, a known volume passes each
+ * face. So each new cell is a known stretch of the old line, and the old
+ * polynomials there are projected on the new one. The matrices of that depend
+ * on the flow alone, and serve all fields.
+ */
+namespace Mimetic
+{
+  /**
+   * Moves the active strips along x or y, and changes their @p volumes by what
+   * is @p passing, which no cell may be short of. The ghosts have to be up to
+   * date. What crosses open faces goes to the @p budgets.
+   */
+  void
+  sweep_along(const FaceVolumes   &passing,
+              std::vector<Simd>   &volumes,
+              ColumnState         &state,
+              std::vector<Budget> &budgets);
+
+  /**
+   * Moves the faces between the levels of the active strips, any distance, so
+   * that the @p volumes become the @p wanted ones. If those differ in their
+   * sum, they are scaled.
+   */
+  void
+  sweep_vertically(const std::vector<Simd> &wanted,
+                   std::vector<Simd>       &volumes,
+                   ColumnState             &state,
+                   ColumnLimiter           &limiter);
+} // namespace Mimetic

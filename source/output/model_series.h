@@ -1,0 +1,63 @@
+#pragma once
+
+#include "advection/columns/column_state.h"
+#include "record_file.h"
+
+namespace Mimetic
+{
+  /// fields.nc with the means over a model's own cells. All members are
+  /// collective.
+  class ModelSeries
+  {
+  public:
+    /// The @p complex has to outlive it. There are @p units for each name.
+    ModelSeries(const ColumnComplex     &complex,
+                std::vector<std::string> names,
+                std::vector<std::string> units,
+                std::optional<Date>      start);
+
+    /// Adds a record to the @p file of the first rank. Others pass null.
+    void
+    append(RecordFile *file, double time, const ColumnState &state) const;
+
+    /// Throws an InputError unless the existing @p file has this grid. It does
+    /// not communicate.
+    void
+    check_grid(const RecordFile &file) const;
+
+  private:
+    /// For the first rank, `value(own column, level)` in the order of the file.
+    std::vector<double>
+    gather(
+      const std::function<double(unsigned int, unsigned int)> &value) const;
+
+    /// Those of all columns inside the ring, @p count for each.
+    std::vector<double>
+    of_columns(
+      unsigned int                                             count,
+      const std::function<double(unsigned int, unsigned int)> &value) const;
+
+    void
+    create(const RecordFile &file) const;
+
+    /// Returns the dimensions y and x.
+    std::vector<int>
+    define_columns(const OpenNetcdf &file) const;
+
+    void
+    write_columns(const OpenNetcdf &file) const;
+
+    const ColumnComplex           &complex;
+    const ModelGrid               &grid;
+    const std::vector<std::string> names, units;
+    const std::optional<Date>      start;
+    /// Whether x and y are flat axes, each with a dimension of its own.
+    const bool has_axes;
+    /// The names of the dimensions along x and y, and of the coordinates.
+    const std::array<std::string, 2> dimensions, coordinates;
+    const std::string                level_name, size_name;
+    /// On the first rank, the columns of all ranks in turn, and their cells.
+    std::vector<unsigned int> gathered_columns;
+    std::vector<int>          counts, offsets;
+  };
+} // namespace Mimetic
