@@ -216,7 +216,9 @@ namespace Mimetic
         return centres;
       }
     centres.axes = centres.bounds = {};
-    centres.read                  = [faces = std::array<Points, 2>{u, v},
+    // The vertices of these tables are not those of the cells.
+    centres.tables[1] = {};
+    centres.read      = [faces = std::array<Points, 2>{u, v},
                     at =
                       Stagger{-offset[0], offset[1]}](const IndexPair first,
                                                       const IndexPair count) {

@@ -87,6 +87,8 @@ namespace Mimetic
                 continue;
               }
           }
+        if (wet.is_outside[c])
+          column.kind = ModelColumn::open;
         if (wet.end[c] == 0)
           continue;
         column.kind = is_inner(c) ? ModelColumn::water : ModelColumn::open;

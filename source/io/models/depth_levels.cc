@@ -29,7 +29,11 @@ namespace Mimetic
         if (!resting && !nominal.empty())
           shares =
             store.fixed(find_first(files, "hFacC", Varies::in_space), "");
-        if (!moving && !resting && nominal.empty())
+        // A formula that is not known would move the nominal levels.
+        if (!moving && !resting &&
+            (nominal.empty() ||
+             (choice.coordinates &&
+              !choice.coordinates->text("formula_terms").empty())))
           refuse_missing(
             "their depths in metres, or a thickness such as e3t or thkcello");
         if (!moving && !resting)

@@ -122,14 +122,21 @@ namespace Mimetic
       {
         const double *h = &cells.thicknesses[k * n];
         for (std::size_t j = 1; j <= inner.count[1] + d; ++j)
-          for (std::size_t b = j * nx + 1; b <= j * nx + inner.count[0] + 1 - d;
-               ++b, ++flux)
+          for (std::size_t face = j * nx + 1;
+               face <= j * nx + inner.count[0] + 1 - d;
+               ++face, ++flux)
             {
-              const std::size_t a       = b - along;
-              const double      thinner = std::min(h[a], h[b]);
+              // The cells before and after it. At the end of the data, both are
+              // the last.
+              std::size_t a = face - along, b = face;
+              if (h[a] == 0 && wet.is_outside[columns[a]])
+                a = b;
+              else if (h[b] == 0 && wet.is_outside[columns[b]])
+                b = a;
+              const double thinner = std::min(h[a], h[b]);
               if (thinner == 0)
                 continue;
-              const unsigned int column = columns[b];
+              const unsigned int column = columns[face];
               // The speed across the face, at the first or second of its
               // points.
               const auto speed = [&](const unsigned int p,

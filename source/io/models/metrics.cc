@@ -63,10 +63,11 @@ namespace Mimetic
 
     const bool at_corners = staggering.kind == Staggering::b_grid;
     if (staggering.kind != Staggering::a_grid)
-      if (const ArrayPointer x = find(at_corners ? "dyu" : "e2u dyCu dyG HTE",
-                                      "m",
-                                      staggering.at[0]),
-          y = find(at_corners ? "dxu" : "e1v dxCv dxG HTN",
+      if (const ArrayPointer x =
+            find(at_corners ? "dyu" : "e2u dyCuo dyCu dyG HTE",
+                 "m",
+                 staggering.at[0]),
+          y = find(at_corners ? "dxu" : "e1v dxCvo dxCv dxG HTN",
                    "m",
                    staggering.at[1]);
           x && y)

@@ -145,14 +145,14 @@ namespace Mimetic
     };
     // An array that was cut to the run knows no seams.
     std::vector<double> values =
-      size == layout.topology.size || at != Stagger{} ?
-        layout.topology.gather(box, at, size, read_part, turn) :
-        Topology().gather({{box.first[0] - corner[0], box.first[1] - corner[1]},
-                           box.count},
-                          at,
-                          size,
-                          read_part,
-                          turn);
+      corner ? Topology().gather({{box.first[0] - (*corner)[0],
+                                   box.first[1] - (*corner)[1]},
+                                  box.count},
+                                 at,
+                                 size,
+                                 read_part,
+                                 turn) :
+               layout.topology.gather(box, at, size, read_part, turn);
     if (scale != 1)
       for (double &value : values)
         value *= scale;

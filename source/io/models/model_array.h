@@ -82,8 +82,8 @@ namespace Mimetic
     std::size_t depth = 1;
     /// The indices along z that are read.
     std::vector<std::size_t> levels{0};
-    /// The cell of the files that its first value belongs to.
-    std::array<std::ptrdiff_t, 2> corner{};
+    /// If it was cut to the run, the cell of the files that it begins with.
+    std::optional<Topology::Place> corner;
     /// Whether it points along the grid, and so changes sign across a fold.
     bool is_directed = false;
     /// Whether the rules `nearest` and `zero` fill its gaps.

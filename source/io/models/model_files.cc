@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/collective.h"
+
 #include "columns.h"
 #include "components.h"
 #include "face_fluxes.h"
@@ -115,6 +116,9 @@ namespace Mimetic
                indent + describe_grid(store) + indent + metrics.words +
                (wet.sources.empty() ?
                   "; no land" :
+                std::count(wet.is_outside.begin(), wet.is_outside.end(), true) >
+                    0 ?
+                  "; open toward fill values" :
                   "; land from " + join(wet.sources, ", ")) +
                (layout.levels.dim == 3 ?
                   indent + std::to_string(layout.n_levels()) + " levels " +
@@ -225,7 +229,7 @@ namespace Mimetic
         return {};
       }
 
-    private:
+private:
       IndexBox
       box_in_files(const ColumnBox &box) const
       {

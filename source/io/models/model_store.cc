@@ -32,21 +32,30 @@ namespace Mimetic
   {
     const Points &centres = array.layout.staggering.centres;
     const auto    own     = locate_points(array.found(), {}, array.source);
-    if (!own || own->on_sphere != centres.on_sphere)
+    if (!own)
       return false;
-    if (own->size == centres.size)
-      return can_be_compared(centres, *own) &&
-             find_offset(centres, *own) != Stagger{};
+    if (!can_be_compared(centres, *own))
+      {
+        // Axes may be only nominal, if they are those of the model's tables.
+        const FileVariable &table = centres.tables[0];
+        if (own->on_sphere != centres.on_sphere ||
+            (table && table->dimensions.back().name ==
+                        array.found()->dimensions.back().name))
+          return false;
+      }
     Points part = centres;
-    part.size   = own->size;
-    part.read   = [&](const IndexPair first, const IndexPair count) {
-      return read_nodes(centres,
-                        array.layout.topology,
-                        {{array.corner[0] + std::ptrdiff_t(first[0]),
-                          array.corner[1] + std::ptrdiff_t(first[1])},
-                         count},
-                        {});
-    };
+    if (const auto corner = array.corner)
+      {
+        part.size = own->size;
+        part.read = [&, corner](const IndexPair first, const IndexPair count) {
+          return read_nodes(centres,
+                            array.layout.topology,
+                            {{(*corner)[0] + std::ptrdiff_t(first[0]),
+                              (*corner)[1] + std::ptrdiff_t(first[1])},
+                             count},
+                            {});
+        };
+      }
     return find_offset(part, *own) != Stagger{};
   }
 

@@ -57,7 +57,17 @@ namespace Mimetic
       for (unsigned int a = 0; a < 2; ++a)
         {
           std::vector<double> &axis = points.axes[a], sorted = axis;
-          const bool           falls = make_ascending(sorted, names[a]);
+          bool                 falls = false;
+          try
+            {
+              falls = make_ascending(sorted, names[a]);
+            }
+          catch (const VariableFault &fault)
+            {
+              throw VariableFault(
+                fault.what() +
+                std::string(" If not, the grid folds over itself."));
+            }
           if (!points.on_sphere)
             continue;
           if (a == 1 && std::max(-sorted.front(), sorted.back()) > 90.001)
@@ -160,13 +170,8 @@ namespace Mimetic
             on_sphere     ? (are_radians(units) ? 1 / radians_per_degree : 1) :
             units.empty() ? 1 :
                             conversion_factor(units, "m");
-          // Bare numbers place only a velocity that is a bare number too.
           if (!factor || !is_marked ||
-              are_indices(*axis, points.axes[a], false) ||
-              (!on_sphere && units.empty() &&
-               are_indices(*axis,
-                           points.axes[a],
-                           !units_of(*found.variable).empty())))
+              are_indices(*axis, points.axes[a], !on_sphere))
             return {};
 
           if (const FileVariable bounds{found.file,

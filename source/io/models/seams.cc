@@ -149,9 +149,12 @@ namespace Mimetic
     if (centres.first_column > 0 || (centres.has_axes() && !centres.on_sphere))
       return topology;
 
-    const auto repeated = centres.has_axes() ?
-                            repeated_longitudes(centres.axes[0]) :
-                            repeated_columns(centres);
+    auto repeated = centres.has_axes() ? repeated_longitudes(centres.axes[0]) :
+                                         repeated_columns(centres);
+    // Centres that were placed between the faces are least exact at the edges.
+    if (const auto &v = staggering.points[1];
+        !repeated && v && !v->has_axes() && staggering.at[1][0] == 0)
+      repeated = repeated_columns(*v);
     // Without the face on the seam, nothing is known to cross it.
     if (!repeated || staggering.sizes[0][0] + *repeated < centres.size[0])
       return topology;

@@ -21,6 +21,7 @@ namespace Mimetic
     : first(store.layout.frame.size())
     , end(first.size())
     , may_dry(first.size())
+    , is_outside(first.size())
   {
     const ModelLayout &layout = store.layout;
     const DataSource  &source = store.source;
@@ -28,10 +29,13 @@ namespace Mimetic
     const bool         follow_terrain =
       levels != nullptr ? levels->follow_terrain : layout.staggering.is_roms;
     Flags      is_wet(n * nz, true);
+    const bool is_air = source.fill_values == GapRule::automatic &&
+                        ((levels != nullptr && levels->have_pressure) ||
+                         is_wind(*store.flow[0]->list.first_variable) == true);
     const bool has_land = source.fill_values == GapRule::automatic ||
                           source.fill_values == GapRule::land;
     if (has_land && name_key(source.mask) != "none")
-      apply_masks(store, follow_terrain, is_wet);
+      apply_masks(store, follow_terrain, is_air, is_wet);
     const auto &u_points = layout.staggering.points[0];
     const bool  zeros    = sources.empty() && name_key(source.mask) == "auto" &&
                        (u_points ? *u_points : layout.staggering.centres)
@@ -56,6 +60,10 @@ namespace Mimetic
             end[c] = k + 1;
           }
     close_walls(store);
+    if (is_air && layout.staggering.kind == Staggering::a_grid &&
+        sources == std::vector<std::string>{"fill values"})
+      for (std::size_t c = 0; c < n; ++c)
+        is_outside[c] = end[c] == 0 && !shapes.is_void[c];
 
     if (const ArrayPointer depth =
           follow_terrain ?
@@ -71,6 +79,7 @@ namespace Mimetic
   void
   WetCells::apply_masks(ModelStore &store,
                         const bool  follow_terrain,
+                        const bool  is_air,
                         Flags      &is_wet)
   {
     const ModelLayout    &layout = store.layout;
@@ -113,7 +122,7 @@ namespace Mimetic
         apply_flags(found, true);
         return;
       }
-    if (source.fill_values == GapRule::automatic && is_wind(u) == true)
+    if (is_air)
       return;
 
     for (unsigned int d = 0;

@@ -26,6 +26,9 @@ namespace Mimetic
     std::vector<unsigned int> first, end;
     /// Whether a column of ROMS is so shallow that a tide may lay it dry.
     std::vector<bool> may_dry;
+    /// Whether a wind has no data in a column. That is no land, but lies behind
+    /// an open boundary.
+    std::vector<bool> is_outside;
     /// On a C-grid, the masks of the faces, if the files have them.
     std::array<ArrayPointer, 2> face_masks;
     /// Whether a mask says where each level ends, so that no gap means land.
@@ -38,7 +41,10 @@ namespace Mimetic
     using Flags = std::vector<bool>;
 
     void
-    apply_masks(ModelStore &store, bool follow_terrain, Flags &is_wet);
+    apply_masks(ModelStore &store,
+                bool        follow_terrain,
+                bool        is_air,
+                Flags      &is_wet);
 
     void
     apply_gaps(ModelStore        &store,
