@@ -4,9 +4,10 @@
 
 #include "base/collective.h"
 
+#include "cell_field.h"
 #include "columns.h"
 #include "components.h"
-#include "face_fluxes.h"
+#include "flux_reader.h"
 #include "model_diffusivity.h"
 #include "model_summary.h"
 
@@ -135,7 +136,7 @@ namespace Mimetic
       const std::unique_ptr<ModelLevels> levels;
       const std::string                  units;
       WetCells                           wet;
-      FaceFluxes                         faces;
+      FluxReader                         faces;
     };
 
     /// To the readers of units and times, a model is in metres and seconds.
@@ -171,7 +172,7 @@ namespace Mimetic
       Volumes
       volumes(const std::size_t knot, const ColumnBox &box) override
       {
-        const IndexBox    wide = box_in_files(box).grown();
+        const IndexBox    wide = parts->layout.in_files(box).grown();
         const std::size_t n    = std::size_t(box.count[0]) * box.count[1];
         Volumes           result{std::vector<double>(n * grid.nz),
                        std::vector<double>(n)};
@@ -214,30 +215,27 @@ namespace Mimetic
                 .factors[clock.entry_at(direction, time)] == 0)
           return std::vector<double>(std::size_t(box.count[0] + 1 - direction) *
                                      (box.count[1] + direction) * grid.nz);
-        return parts->faces.read(time, box_in_files(box), direction);
+        return parts->faces.read(time, parts->layout.in_files(box), direction);
       }
 
       std::vector<double>
       diffusivities(const double time, const ColumnBox &box) override
       {
-        return mixing->read(time, box_in_files(box));
+        return mixing->read(time, parts->layout.in_files(box));
       }
 
       Field
-      field_on_cells(const DataSource &, double) const override
+      field_on_cells(const DataSource &source,
+                     const double      end_time) const override
       {
-        return {};
+        return read_cell_field({shared_from_this(), parts->layout, parts->wet},
+                               source,
+                               domain_in_metres(grid.dim,
+                                                files.domain.communicator),
+                               end_time);
       }
 
-private:
-      IndexBox
-      box_in_files(const ColumnBox &box) const
-      {
-        const IndexBox &frame = parts->layout.frame;
-        return {{frame.first[0] + box.first[0], frame.first[1] + box.first[1]},
-                {box.count[0], box.count[1]}};
-      }
-
+    private:
       void
       set_knots(const double end_time)
       {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "advection/columns/model.h"
 #include "crop.h"
 #include "level_choice.h"
 #include "seams.h"
@@ -20,6 +21,13 @@ namespace Mimetic
       , topology(find_topology(staggering))
       , frame(find_frame(staggering, topology, crop))
     {}
+
+    IndexBox
+    in_files(const ColumnBox &box) const
+    {
+      return {{frame.first[0] + box.first[0], frame.first[1] + box.first[1]},
+              {box.count[0], box.count[1]}};
+    }
 
     /// The number in the #frame of each column of a @p box within it.
     std::vector<unsigned int>

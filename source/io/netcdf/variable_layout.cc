@@ -181,7 +181,7 @@ namespace Mimetic
         "Unstructured grids have to be regridded." :
       is_curvilinear ?
         " It has longitudes and latitudes of two dimensions, which need "
-        "Mesh/Type = region." :
+        "Mesh/Type = region, or data for the file's own cells." :
         " Add them to the file. Unstructured grids have to be regridded.";
     const std::optional<std::size_t> d = slicing.dimensions[a];
     if (!d)

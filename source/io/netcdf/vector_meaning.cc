@@ -89,9 +89,10 @@ namespace Mimetic
                         axis     = in_quotes(variable.layout.grid.axes[c].name);
       const std::optional<double> speed = conversion_factor(units, "m/s");
       if (variable.layout.is_geographic[c] && speed)
-        variable.reject("is in " + in_quotes(units) + ", but " + axis +
-                        " is in degrees, whose length varies with latitude. "
-                        "Set Mesh/Type = region.");
+        variable.reject(
+          "is in " + in_quotes(units) + ", but " + axis +
+          " is in degrees, whose length varies with latitude. "
+          "Set Mesh/Type = region, or data for the file's own cells.");
       if (lengths.empty())
         {
           if (speed && std::abs(*speed - 1) > 1e-12)

@@ -6,11 +6,11 @@
 namespace Mimetic
 {
   /// Makes the flux through each face of a model's cells from its components.
-  class FaceFluxes
+  class FluxReader
   {
   public:
     /// The references have to outlive it. In 2D the @p levels may be null.
-    FaceFluxes(const ModelStore &store,
+    FluxReader(const ModelStore &store,
                const Metrics    &metrics,
                const WetCells   &wet,
                ModelLevels      *levels,

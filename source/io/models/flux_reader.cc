@@ -1,10 +1,10 @@
-#include "face_fluxes.h"
+#include "flux_reader.h"
 
 #include <algorithm>
 
 namespace Mimetic
 {
-  FaceFluxes::FaceFluxes(const ModelStore &store,
+  FluxReader::FluxReader(const ModelStore &store,
                          const Metrics    &metrics,
                          const WetCells   &wet,
                          ModelLevels      *levels,
@@ -19,7 +19,7 @@ namespace Mimetic
   {}
 
   void
-  FaceFluxes::load(const unsigned int c, const double time, const Layers &cells)
+  FluxReader::load(const unsigned int c, const double time, const Layers &cells)
   {
     Component &component = components[c];
     if (component.time == time)
@@ -57,7 +57,7 @@ namespace Mimetic
   }
 
   double
-  FaceFluxes::fill_gap(const unsigned int c,
+  FluxReader::fill_gap(const unsigned int c,
                        const std::size_t  k,
                        const std::size_t  place,
                        const bool         is_drying)
@@ -80,7 +80,7 @@ namespace Mimetic
   }
 
   std::vector<double>
-  FaceFluxes::read(const double       time,
+  FluxReader::read(const double       time,
                    const IndexBox    &inner,
                    const unsigned int d)
   {
