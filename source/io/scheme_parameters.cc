@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "advection/products/product_traits.h"
 #include "base/text.h"
 #include "model_parameters.h"
 #include "plugin_parameters.h"
@@ -61,11 +62,11 @@ namespace Mimetic
         scheme.order = order.integer();
       scheme.integrator    = parameters["Time/Integrator"].choice<Integrator>();
       const bool is_chosen = scheme.integrator != Integrator::automatic;
-      if (!is_chosen)
+      if (const auto product = built_in_product(parameters); !is_chosen)
         scheme.integrator =
           uses_model_grid(parameters) ? Integrator::remap :
           !stages.is("auto") || !parameters["Time/Step size"].is("auto") ||
-              built_in_product(parameters) != Product::upwind ||
+              !product || !traits_of(*product).dissipates ||
               scheme.solver != Solver::automatic ?
                                         Integrator::gauss :
                                         Integrator::explicit_runge_kutta;

@@ -4,7 +4,7 @@
 #include <gtest/gtest.h>
 #include <support/flows.h>
 #include <support/meshes.h>
-#include <support/plain_transport.h>
+#include <support/reference_transport.h>
 
 #include <random>
 
@@ -87,8 +87,9 @@ namespace Mimetic::Testing
                               const unsigned int n_steps = 2)
     {
       Transport     transport(complex, problem, scheme);
-      const Cochain expected = PlainTransport(complex, problem, scheme, initial)
-                                 .take_steps(n_steps, 0.002 / n_steps);
+      const Cochain expected =
+        ReferenceTransport(complex, problem, scheme, initial)
+          .take_steps(n_steps, 0.002 / n_steps);
       EXPECT_GT(relative_distance(expected, initial), 1e-6);
       EXPECT_LT(relative_distance(advance(transport, initial, 0.002, n_steps),
                                   expected),
@@ -96,7 +97,7 @@ namespace Mimetic::Testing
     }
   } // namespace
 
-  TEST(ParallelFormKernel, TakesTheStepsOfThePlainOperators)
+  TEST(ParallelFormKernel, TakesTheStepsOfTheReference)
   {
     std::mt19937 random(11);
     for (unsigned int trial = 0; trial < 90; ++trial)
@@ -214,7 +215,7 @@ namespace Mimetic::Testing
                   noise.l2_norm())
           << trial;
         // Only the reference lets itself be driven past the limit.
-        EXPECT_GT(PlainTransport(*complex, problem, scheme, noise)
+        EXPECT_GT(ReferenceTransport(*complex, problem, scheme, noise)
                     .take_steps(40, 1.8 * step)
                     .l2_norm(),
                   1e3 * noise.l2_norm())

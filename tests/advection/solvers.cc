@@ -5,7 +5,7 @@
 #include <gtest/gtest.h>
 #include <support/flows.h>
 #include <support/meshes.h>
-#include <support/plain_transport.h>
+#include <support/reference_transport.h>
 
 #include <random>
 
@@ -254,7 +254,7 @@ namespace Mimetic::Testing
           const double  step_size = transport.suggested_step_size(0, 100);
           EXPECT_LT(advance(transport, initial, 100 * step_size, 100).l2_norm(),
                     10 * initial.l2_norm());
-          EXPECT_GT(PlainTransport(*complex, problem, scheme, initial)
+          EXPECT_GT(ReferenceTransport(*complex, problem, scheme, initial)
                       .take_steps(30, 2.5 * step_size)
                       .l2_norm(),
                     1e3 * initial.l2_norm());

@@ -140,11 +140,14 @@ namespace Mimetic
   {
     const double now = time.value_or(step.start);
     move_flow_to(time);
-    if (!problem.terms.empty())
-      present_terms = frozen_at(now);
     for (unsigned int field = 0; field < n_fields; ++field)
       if (const Source &source = step.source_of(field); !source.on_sub_cells)
         present_sources[field] = time ? source.at(*time) : source.mean;
+    if (!problem.terms.empty())
+      {
+        present_terms = frozen_at(now);
+        present_sources[0].add(&present_terms->source, 1);
+      }
     if (is_diffusion_in_f)
       diffusion->move_to(now);
   }
@@ -198,12 +201,6 @@ namespace Mimetic
       }
     if (!has_kernel && pass.vectors.content != Vectors::sources_alone)
       batch_terms.push_back({&transported[field * size + first], 1});
-    if (pass.with_data && field == 0 && present_terms != nullptr)
-      {
-        batch_terms.push_back({&present_terms->moments[first], 1});
-        fields.ledgers[0].production[batch] +=
-          pass.share * present_terms->totals[batch];
-      }
     if (pass.with_data)
       for (const auto &[shape, weight] : present_sources[field].parts)
         {
@@ -281,7 +278,7 @@ namespace Mimetic
                      amplitude,
                      with_data,
                      with_diffusion,
-                     with_diffusion || !has_kernel || present_terms != nullptr};
+                     with_diffusion || !has_kernel};
     if (!has_kernel && vectors.content != Vectors::sources_alone)
       find_transport(pass, count);
     if (with_data && summed_terms.size() > 0)

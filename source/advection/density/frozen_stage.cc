@@ -1,7 +1,5 @@
 #include "frozen_stage.h"
 
-#include <numeric>
-
 #include "advection/products/equation.h"
 
 namespace Mimetic
@@ -14,16 +12,7 @@ namespace Mimetic
     if (problem.terms.empty())
       return;
     sum_of_terms(cells.complex, problem, guess, time).swap(term);
-    std::vector<Simd> pieces(cells.cell_size);
-    moments.resize(cells.n_batches * cells.cell_size);
-    totals.resize(cells.n_batches);
-    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-      {
-        cells.points.gather(term, batch, pieces.data());
-        cells.points.to_moments(pieces.data(),
-                                &moments[batch * cells.cell_size]);
-        totals[batch] = std::accumulate(pieces.begin(), pieces.end(), Simd{});
-      }
+    source.take_moments(cells, term);
   }
 
   const FlowMixture &

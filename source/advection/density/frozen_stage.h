@@ -20,9 +20,9 @@ namespace Mimetic
     const Problem &problem;
     Cochain        guess;
     double         time = 0;
-    /// The sum of the terms; its moments, and its total in each cell.
-    Cochain           term    = {};
-    std::vector<Simd> moments = {}, totals = {};
+    /// The sum of the terms, and that as the kernel reads it.
+    Cochain     term   = {};
+    SourceShape source = {};
     /// The velocity if it is known, and the shape that it is made of.
     FlowMixture              flow  = {};
     std::optional<FlowShape> shape = {};

@@ -62,20 +62,13 @@ namespace Mimetic
         }
     });
 
-    std::array largest{largest_lane(largest_magnitude(
-                         on_faces, cells.n_batches * cells.faces_size)),
-                       largest_lane(fastest),
-                       -convergence.min,
-                       convergence.max};
-    MPI_Allreduce(MPI_IN_PLACE,
-                  largest.data(),
-                  4,
-                  MPI_DOUBLE,
-                  MPI_MAX,
-                  complex.communicator);
-    largest_flux  = largest[0];
-    crossing_rate = largest[1];
-    convergence   = {-largest[2], largest[3]};
+    Range faces{0,
+                largest_lane(largest_magnitude(
+                  on_faces, cells.n_batches * cells.faces_size))},
+      rates{0, largest_lane(fastest)};
+    make_global({&faces, &rates, &convergence}, complex.communicator);
+    largest_flux  = faces.max;
+    crossing_rate = rates.max;
 
     cells.exchange.share(on_faces);
     match_faces();

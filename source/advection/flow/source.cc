@@ -8,6 +8,21 @@
 
 namespace Mimetic
 {
+  void
+  SourceShape::take_moments(const CellBatches &cells, const Cochain &integrals)
+  {
+    std::vector<Simd> pieces(cells.cell_size);
+    moments.resize(cells.n_batches * cells.cell_size);
+    totals.resize(cells.n_batches);
+    for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+      {
+        cells.points.gather(integrals, batch, pieces.data());
+        cells.points.to_moments(pieces.data(),
+                                &moments[batch * cells.cell_size]);
+        totals[batch] = std::accumulate(pieces.begin(), pieces.end(), Simd{});
+      }
+  }
+
   Source::Source(const CellBatches &cells,
                  const Field       &field,
                  const unsigned int n_samples,
@@ -31,10 +46,10 @@ namespace Mimetic
       reduce(cells.complex, Form::density, sampled, time);
     shape.means            = mean_range(integrals, *cells.sub_cell_volumes);
     const std::size_t size = cells.cell_size;
-    (on_sub_cells ? shape.sub_cell_means : shape.moments)
-      .resize(cells.n_batches * size);
-    for (auto *of_cells : {&shape.totals, &shape.lowest, &shape.highest})
-      of_cells->resize(on_sub_cells ? 0 : cells.n_batches);
+    if (on_sub_cells)
+      shape.sub_cell_means.reserve(cells.n_batches * size);
+    else
+      shape.take_moments(cells, integrals);
 
     std::vector<Simd> pieces(size), means(size);
     for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
@@ -44,19 +59,16 @@ namespace Mimetic
         for (std::size_t i = 0; i < size; ++i)
           means[i] = means[i] != 0 ? pieces[i] / means[i] : Simd{};
         if (on_sub_cells)
+          shape.sub_cell_means.insert(shape.sub_cell_means.end(),
+                                      means.begin(),
+                                      means.end());
+        else
           {
-            std::copy_n(means.data(),
-                        size,
-                        &shape.sub_cell_means[batch * size]);
-            continue;
+            shape.lowest.push_back(
+              std::accumulate(means.begin(), means.end(), means[0], smaller));
+            shape.highest.push_back(
+              std::accumulate(means.begin(), means.end(), means[0], larger));
           }
-        cells.points.to_moments(pieces.data(), &shape.moments[batch * size]);
-        shape.totals[batch] =
-          std::accumulate(pieces.begin(), pieces.end(), Simd{});
-        shape.lowest[batch] =
-          std::accumulate(means.begin(), means.end(), means[0], smaller);
-        shape.highest[batch] =
-          std::accumulate(means.begin(), means.end(), means[0], larger);
       }
     Simd square{};
     for (std::size_t i = 0; i < shape.moments.size(); ++i)

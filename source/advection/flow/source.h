@@ -10,6 +10,10 @@ namespace Mimetic
   /// A source at one instant, stored as the kernel reads it.
   struct SourceShape
   {
+    /// Sets the #moments and #totals from the @p integrals over the sub-cells.
+    void
+    take_moments(const CellBatches &cells, const Cochain &integrals);
+
     /// Its moments at the Gauss points, and their sum in each cell.
     std::vector<Simd> moments, totals;
     /// The least and the greatest sub-cell mean in each cell.

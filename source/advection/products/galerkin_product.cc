@@ -24,8 +24,9 @@ namespace Mimetic
       const std::vector<ContractionTerm> terms =
         contraction_terms(evaluator.lattice, mass.evaluator.lattice);
       /// The preconditioner of M.
-      const CochainMap inverse = make_mass_preconditioner(complex, k - 1);
-      CellValues       shares;
+      const MassPreconditioner inverse =
+        make_mass_preconditioner(complex, k - 1);
+      CellValues shares;
     };
 
     /// M is the mass matrix, with rows of the identity where σ is prescribed.
@@ -49,10 +50,12 @@ namespace Mimetic
       void
       inverse_mass(const Cochain &moments, Cochain &flux) const override
       {
-        flux.copy_locally_owned_data_from(moments);
+        if (!complex.has_boundary)
+          return setting.inverse(moments, flux);
+        Cochain free = moments;
         for (const unsigned int i : prescribed_entries)
-          flux.local_element(i) = 0;
-        flux = setting.inverse(flux);
+          free.local_element(i) = 0;
+        setting.inverse(free, flux);
         for (const unsigned int i : prescribed_entries)
           flux.local_element(i) = moments.local_element(i);
       }

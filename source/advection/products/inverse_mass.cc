@@ -5,14 +5,61 @@
 #include <optional>
 
 #include "base/ranks.h"
-#include "cell_moments.h"
+#include "basis/moments.h"
 #include "forms/mass_operator.h"
 #include "forms/shared_entries.h"
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {
   namespace
   {
+    /// Zero where a value hangs, and else `score(cell, i)`.
+    template <typename Score>
+    CellValues
+    where_free(const CellComplex &complex,
+               const FormSpace   &space,
+               const Score       &score)
+    {
+      CellValues result(complex, space.lattice.size);
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        for (unsigned int i = 0; i < result.size; ++i)
+          if (space.signs[std::size_t(cell) * result.size + i] != 0)
+            result.set(cell, i, score(cell, i));
+      return result;
+    }
+
+    /// Each cell's share where cells meet, which follows its mass.
+    CellValues
+    shares_by_mass(const CellComplex &complex, const FormSpace &space)
+    {
+      const Lattice &lattice = space.lattice;
+      CellGeometry   centre(complex, tensor_grid(complex.dim, {0.5}));
+      CellValues     masses(complex, 8);
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        {
+          centre.reinit(cell);
+          for (const auto &component : lattice.components)
+            masses.set(cell,
+                       component.edges,
+                       metric_entry(centre.frames[0],
+                                    lattice,
+                                    component.edges,
+                                    component.edges));
+        }
+      std::vector<unsigned int> edges;
+      for (const auto &component : lattice.components)
+        edges.resize(edges.size() + component.size, component.edges);
+      return partition_of_unity(complex,
+                                space,
+                                where_free(complex,
+                                           space,
+                                           [&](const unsigned int cell,
+                                               const unsigned int i) {
+                                             return masses.get(cell, edges[i]);
+                                           }));
+    }
+
     /// What both kinds need to pass between cells.
     class JoiningInverse : public InverseMass
     {
@@ -88,19 +135,6 @@ namespace Mimetic
         });
       }
 
-      /// Zero where a value hangs, and else `score(cell, i)`.
-      template <typename Score>
-      CellValues
-      where_free(const Score &score) const
-      {
-        CellValues result(complex, space.lattice.size);
-        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-          for (unsigned int i = 0; i < result.size; ++i)
-            if (space.signs[std::size_t(cell) * result.size + i] != 0)
-              result.set(cell, i, score(cell, i));
-        return result;
-      }
-
       const CellComplex          &complex;
       const FormSpace            &space;
       const Moments               moments;
@@ -134,13 +168,16 @@ namespace Mimetic
                        add_up_cells(complex, space, integrals),
                        Signs::ignore);
         collectively(complex.communicator, [&] {
-          factors = all_factors = where_free([&](const unsigned int cell,
-                                                 const unsigned int i) {
-            if (!(masses.get(cell, i) > 0))
-              throw InputError("A cell is too distorted for diffusion at this "
-                               "degree. Refine the mesh, or raise the degree.");
-            return 1 / masses.get(cell, i);
-          });
+          factors = all_factors =
+            where_free(complex,
+                       space,
+                       [&](const unsigned int cell, const unsigned int i) {
+                         if (!(masses.get(cell, i) > 0))
+                           throw InputError(
+                             "A cell is too distorted for diffusion at this "
+                             "degree. Refine the mesh, or raise the degree.");
+                         return 1 / masses.get(cell, i);
+                       });
         });
       }
 
@@ -245,7 +282,6 @@ namespace Mimetic
      * cell. So H = Π M⁻¹ Πᵀ, with the mass matrices M of single cells. Π makes
      * a form conform, by a mean of the moments on the cells' surfaces. It keeps
      * the inner moments, so Πᵀ hardly changes the integrals of a smooth field.
-     * Each cell's share in that mean follows its mass.
      */
     class AveragedInverseMass : public JoiningInverse
     {
@@ -258,31 +294,8 @@ namespace Mimetic
         , to_dofs_transposed{transpose(moments.to_dofs[0]),
                              transpose(moments.to_dofs[1])}
       {
-        const Lattice &lattice = space.lattice;
-        CellGeometry   centre(complex, tensor_grid(complex.dim, {0.5}));
-        CellValues     masses(complex, 8);
-        for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-          {
-            centre.reinit(cell);
-            for (const auto &component : lattice.components)
-              masses.set(cell,
-                         component.edges,
-                         metric_entry(centre.frames[0],
-                                      lattice,
-                                      component.edges,
-                                      component.edges));
-          }
-        std::vector<unsigned int> edges;
-        for (const auto &component : lattice.components)
-          edges.resize(edges.size() + component.size, component.edges);
-        factors = all_factors =
-          partition_of_unity(complex,
-                             space,
-                             where_free([&](const unsigned int cell,
-                                            const unsigned int i) {
-                               return masses.get(cell, edges[i]);
-                             }));
-        for (const auto &slot : SharedEntries::on_surface(lattice))
+        factors = all_factors = shares_by_mass(complex, space);
+        for (const auto &slot : SharedEntries::on_surface(space.lattice))
           on_surface.push_back(slot.in_lattice);
       }
 
@@ -312,20 +325,6 @@ namespace Mimetic
                          take_shares(batch, own);
                        });
         sum_on_surface(values, nothing, nothing);
-      }
-
-      /// The same from the @p integrals against the basis of a cochain.
-      Cochain
-      solve(const CellValues &weights, const Cochain &integrals)
-      {
-        CellValues values =
-          gather_cells(complex, space, integrals, Signs::apply);
-        for_batches(values, [&](const unsigned int batch, Simd *own) {
-          scale(factors, batch, own);
-          transform(to_dofs_transposed, own);
-        });
-        apply(weights, values);
-        return cochain_of_moments(complex, space, moments, values);
       }
 
     private:
@@ -400,13 +399,35 @@ namespace Mimetic
     return std::make_unique<AveragedInverseMass>(complex, k, vertical);
   }
 
-  std::function<Cochain(const Cochain &)>
+  MassPreconditioner
   make_mass_preconditioner(const CellComplex &complex, const unsigned int k)
   {
-    const auto inverse =
-      std::make_shared<AveragedInverseMass>(complex, k, Field());
-    return [inverse, weights = inverse->weights({}, 0)](const Cochain &in) {
-      return inverse->solve(weights, in);
+    const FormSpace &space = complex.space(k);
+    CellMetric       metric(complex, k, CellMetric::Kind::inverse_mass, {});
+    CellValues       coefficients = metric.weights({}, 0);
+    const Moments    moments(complex.degree);
+    return [&complex,
+            &space,
+            metric,
+            weights = std::move(coefficients),
+            shares  = shares_by_mass(complex, space),
+            to_dofs = moments.to_dofs,
+            from_dofs =
+              std::array{transpose(moments.to_dofs[0]),
+                         transpose(moments.to_dofs[1])}](const Cochain &in,
+                                                         Cochain       &out) {
+      std::vector<Simd> values(shares.size);
+      const auto        invert =
+        [&](const unsigned int batch, const Simd *given, Simd *own) {
+          const Simd *share = shares.batch(batch);
+          std::transform(
+            given, given + shares.size, share, own, std::multiplies());
+          change_basis(space.lattice, from_dofs, own, values.data());
+          metric.apply(weights, batch, values.data(), values.data());
+          change_basis(space.lattice, to_dofs, values.data(), own);
+          std::transform(own, own + shares.size, share, own, std::multiplies());
+        };
+      cell_loop(complex, space, in, space, out, Write::add, invert);
     };
   }
 } // namespace Mimetic

@@ -44,7 +44,10 @@ namespace Mimetic
                              unsigned int       k,
                              const Field       &vertical);
 
-  /// That one without a diffusivity, as a map of cochains.
-  std::function<Cochain(const Cochain &)>
+  /// Overwrites a cochain with about M⁻¹ of another. Collective.
+  using MassPreconditioner = std::function<void(const Cochain &, Cochain &)>;
+
+  /// For the k-forms: a mean of the same inverses, over degrees of freedom.
+  MassPreconditioner
   make_mass_preconditioner(const CellComplex &complex, unsigned int k);
 } // namespace Mimetic

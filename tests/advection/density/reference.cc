@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include <support/plain_transport.h>
+#include <support/reference_transport.h>
 
 #include <random>
 
@@ -20,19 +20,19 @@ namespace Mimetic::Testing
         Transport(complex, problem, scheme).suggested_step_size(0, 0.4) / 3,
         0.1);
       problem.reverse_at = 2 * step;
-      WaveRun        run(complex, problem, scheme);
-      PlainTransport plain(complex, problem, scheme, run.state());
-      const double   first_mass = mass(complex, Form::density, run.state());
+      WaveRun            run(complex, problem, scheme);
+      ReferenceTransport reference(complex, problem, scheme, run.state());
+      const double       first_mass = mass(complex, Form::density, run.state());
       for (unsigned int half = 0; half < 2; ++half)
         {
           const Budget   budget   = run.take_steps(2, step);
-          const Cochain &expected = plain.take_steps(2, step);
+          const Cochain &expected = reference.take_steps(2, step);
           EXPECT_LT(relative_distance(run.state(), expected), 1e-12);
           EXPECT_NEAR(budget.entered - budget.left,
                       mass(complex, Form::density, expected) - first_mass -
-                        plain.produced,
+                        reference.produced,
                       1e-12);
-          EXPECT_NEAR(budget.produced, plain.produced, 1e-14);
+          EXPECT_NEAR(budget.produced, reference.produced, 1e-14);
         }
     }
   } // namespace

@@ -1,6 +1,6 @@
 // Where the flow turns from outflow to inflow, the data still act in full.
 #include "support/boundary_runs.h"
-#include "support/plain_transport.h"
+#include "support/reference_transport.h"
 
 namespace Mimetic::Testing
 {
@@ -54,10 +54,10 @@ namespace Mimetic::Testing
       });
       Transport     transport(*complex, problem, scheme);
       const Cochain first = reduce(*complex, form, problem.inflow);
-      const Cochain last  = on_reference ?
-                              PlainTransport(*complex, problem, scheme, first)
-                               .take_steps(8 * cells, 0.5 / (8 * cells)) :
-                              advance(transport, first, 0.5, 8 * cells);
+      const Cochain last =
+        on_reference ? ReferenceTransport(*complex, problem, scheme, first)
+                         .take_steps(8 * cells, 0.5 / (8 * cells)) :
+                       advance(transport, first, 0.5, 8 * cells);
       if (closed)
         {
           EXPECT_LT(exterior_derivative(*complex, dim - 1, last).linfty_norm(),

@@ -21,8 +21,8 @@ SPOTS = {f"{R} < {W}": np.pi * W**2,
          f"2^(-({R}/{W})^2)": np.pi * W**2 / np.log(2),
          f"1/cosh({R}/{W})^2": 2 * np.pi * W**2 * np.log(2),
          f"1/(1 + exp(({R}/{W})^2))": np.pi * W**2 * np.log(2)}
-PLAIN = {"Discretization/Interior product": "galerkin",
-         "Time/Integrator": "gauss"}
+GALERKIN = {"Discretization/Interior product": "galerkin",
+            "Time/Integrator": "gauss"}
 
 
 class SharpData(TracerRuns):
@@ -62,7 +62,7 @@ class SharpData(TracerRuns):
         inflows = {f"abs(y + 0.91) < {W}": 2 * W * 0.19 * 0.1,
                    f"t*exp(-((y - 0.3)/{W})^2)": np.pi**0.5 * W * 1.4 * 0.005,
                    f"abs(y - 0.2 - t) < {W}": 2 * W * 1.35 * 0.1}
-        for scheme in ({"Discretization/Limiter": "positive"}, PLAIN,
+        for scheme in ({"Discretization/Limiter": "positive"}, GALERKIN,
                        {"Discretization/Limiter": "local"},
                        {"Time/Integrator": "gauss", "Solver/Type": "direct"}):
             for formula, mass in inflows.items():
@@ -82,8 +82,20 @@ class SharpData(TracerRuns):
                          1e-4)
         self.assertGreaterEqual(table["a.min"].min(), 0)
 
+    def test_a_narrow_jet_of_the_carrier_takes_its_tracer_along(self):
+        keys = {**OPEN, **RATIOS, "Problem/Velocity": "1; 0", "Mesh/Cells": 4,
+                "Time/End time": 0.1, "Problem/Initial condition": 1,
+                "Problem/Inflow values": f"1 + 100*(abs(y + 0.91) < {W})",
+                **tracers(a={"Inflow values": 3})}
+        for scheme in ({}, GALERKIN,
+                       {"Time/Integrator": "gauss", "Solver/Type": "direct"}):
+            with self.subTest(**scheme):
+                table = self.solve({**keys, **scheme})
+                self.assert_near(table["a.mass_entered"][-1],
+                                 3 * 0.1 * (2 + 200 * W), 1e-6)
+
     def test_a_source_that_moves(self):
-        for scheme in ({}, PLAIN):
+        for scheme in ({}, GALERKIN):
             table = self.solve({
                 **scheme, "Time/End time": 0.1, "Time/Step size": 0.02,
                 "Problem/Source": f"hypot(x - t, y - 0.3) < {W}"})

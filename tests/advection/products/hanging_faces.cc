@@ -13,7 +13,7 @@
 #include "forms/rough_cochain.h"
 #include "support/flows.h"
 #include "support/meshes.h"
-#include "support/plain_transport.h"
+#include "support/reference_transport.h"
 
 namespace Mimetic::Testing
 {
@@ -313,9 +313,9 @@ namespace Mimetic::Testing
           scheme.product   = product;
           const Cochain initial =
             reduce(*complex, Form::density, wavy_field(Form::density, dim));
-          Transport      transport(*complex, problem, scheme);
-          PlainTransport plain(*complex, problem, scheme, initial);
-          EXPECT_LT(relative_distance(plain.take_steps(3, 0.02),
+          Transport          transport(*complex, problem, scheme);
+          ReferenceTransport reference(*complex, problem, scheme, initial);
+          EXPECT_LT(relative_distance(reference.take_steps(3, 0.02),
                                       advance(transport, initial, 0.06, 3)),
                     1e-11);
         }

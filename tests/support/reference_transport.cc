@@ -1,4 +1,4 @@
-#include "plain_transport.h"
+#include "reference_transport.h"
 
 #include <mimetic/forms/norms.h>
 #include <mimetic/time/gauss_collocation.h>
@@ -10,10 +10,10 @@
 
 namespace Mimetic::Testing
 {
-  PlainTransport::PlainTransport(const CellComplex &complex,
-                                 Problem            problem_,
-                                 Scheme             scheme_,
-                                 const Cochain     &initial)
+  ReferenceTransport::ReferenceTransport(const CellComplex &complex,
+                                         Problem            problem_,
+                                         Scheme             scheme_,
+                                         const Cochain     &initial)
     : complex(complex)
     , problem(std::move(problem_))
     , scheme(std::move(scheme_))
@@ -24,10 +24,10 @@ namespace Mimetic::Testing
     equation->start_from(state);
   }
 
-  PlainTransport::~PlainTransport() = default;
+  ReferenceTransport::~ReferenceTransport() = default;
 
   const Cochain &
-  PlainTransport::take_steps(const unsigned int n, const double step_size)
+  ReferenceTransport::take_steps(const unsigned int n, const double step_size)
   {
     for (unsigned int i = 0; i < n; ++i)
       {
@@ -46,9 +46,9 @@ namespace Mimetic::Testing
   }
 
   void
-  PlainTransport::step(const double start,
-                       const double size,
-                       const double direction)
+  ReferenceTransport::step(const double start,
+                           const double size,
+                           const double direction)
   {
     const bool         is_gauss    = scheme.integrator == Integrator::gauss;
     const auto         low_storage = low_storage_method(scheme.order);

@@ -16,15 +16,15 @@ namespace Mimetic::Testing
    * the matrices' own operators. It has no limiter, tracers or diffusion, and
    * its Gauss steps have to be short.
    */
-  class PlainTransport
+  class ReferenceTransport
   {
   public:
-    PlainTransport(const CellComplex &complex,
-                   Problem            problem,
-                   Scheme             scheme,
-                   const Cochain     &initial);
+    ReferenceTransport(const CellComplex &complex,
+                       Problem            problem,
+                       Scheme             scheme,
+                       const Cochain     &initial);
 
-    ~PlainTransport();
+    ~ReferenceTransport();
 
     /// Takes @p n equal steps from where it is, and returns the state.
     const Cochain &
