@@ -20,6 +20,7 @@ Array = NDArray[np.float64]
 
 # fields.nc holds no radius, so its longitudes and latitudes are put here.
 EARTH_RADIUS = 6.371e6
+GRAVITY = 9.80665
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = Path(os.environ.get("MIMETIC_ADVECTION",
                               ROOT / "build" / "mimetic-advection"))
@@ -184,26 +185,86 @@ def _has_grid_alone(directory: Path) -> bool:
             and not (directory / "solution.pvd").exists())
 
 
-def _open_grid(directory: Path) -> Any:
+def open_grid(directory: Path) -> Any:
+    """fields.nc, as a netCDF4.Dataset."""
     return importlib.import_module("netCDF4").Dataset(directory / "fields.nc")
+
+
+def has_model_cells(file: Any) -> bool:
+    """Whether an open fields.nc is on a model's own grid."""
+    return bool(file.title.endswith("own cells"))
+
+
+def field_names(file: Any, field: Optional[str]) -> list[str]:
+    """The fields of an open fields.nc, among which `field` has to be."""
+    names = [name for name, variable in file.variables.items()
+             if "cell_methods" in variable.ncattrs()]
+    if field is not None and field not in names:
+        raise ValueError(f"{file.filepath()} has no field {field}, but "
+                         f"{', '.join(names)}.")
+    return names
+
+
+def read_values(file: Any, name: str, record: int) -> Array:
+    """A variable of an open fields.nc at a record. Gaps become NaN."""
+    has_time = file[name].dimensions[0] == "time"
+    values = file[name][record] if has_time else file[name][:]
+    return np.asarray(np.ma.filled(values, np.nan))
+
+
+def model_corners(file: Any) -> Array:
+    """Of a model's columns, as [y, x, corner, coordinate], going round."""
+    x, y = (read_values(file, f"{name}_bounds", 0) for name in
+            (("lon", "lat") if "lon" in file.variables else "xy"))
+    if x.ndim == 2:
+        x, y = np.broadcast_arrays(x[None, :, [0, 1, 1, 0]],
+                                   y[:, None, [0, 0, 1, 1]])
+    return np.stack([x, y], axis=-1)
+
+
+def model_faces(file: Any, record: int) -> Array:
+    """The heights or pressures under and over a model's cells, as
+    [level, y, x, side]."""
+    middle, size, rise = (("pressure", "cell_mass", -GRAVITY)
+                          if "cell_mass" in file.variables
+                          else ("height", "cell_volume", 1.))
+    thickness = (rise * read_values(file, size, record)
+                 / read_values(file, "cell_area", 0))
+    return np.asarray(read_values(file, middle, record)[..., None]
+                      + thickness[..., None] * [-0.5, 0.5])
+
+
+def _model_points(file: Any, record: int, cells: Any) -> Array:
+    if "cell_mass" in file.variables:
+        raise ValueError(f"{file.filepath()} has pressures and no heights. "
+                         "Read it with mimetic_columns.read_columns.")
+    points = np.zeros((len(cells[0]), *[2] * len(cells), 3))
+    corners = model_corners(file)[cells[-2:]][:, [[0, 1], [3, 2]]]
+    points[..., :2] = corners if len(cells) == 2 else corners[:, None]
+    if len(cells) == 3:
+        points[..., 2] = model_faces(file, record)[cells][..., None, None]
+    return points
+
+
+def _regular_points(file: Any, axes: Sequence[str], cells: Any) -> Array:
+    points = np.zeros((len(cells[0]), *[2] * len(axes), 3))
+    for a, (axis, index) in enumerate(zip(axes[::-1], cells[::-1])):
+        ends = np.moveaxis(points[..., a], (0, -1 - a), (-2, -1))
+        ends[...] = file[file[axis].bounds][:][index]
+    return points
 
 
 def _read_record(file: Any, record: int, field: Optional[str]) -> Snapshot:
     """Each cell of the grid that has a value becomes a cell with one mean."""
-    names = [name for name in file.variables if name != "time"
-             and "time" in file[name].dimensions]
-    if field is not None and field not in names:
-        raise ValueError(f"{file.filepath()} has no field {field}.")
+    names = field_names(file, field)
     name = field or names[0].split("_")[0]
     means = np.ma.stack([file[part][record] for part in
                          ([name] if name in names else names)], axis=-1)
     cells = np.nonzero(~np.ma.getmaskarray(means)[..., 0])
     axes = file[names[0]].dimensions[1:]
-    points = np.zeros((len(cells[0]), *[2] * len(axes), 3))
-    for a, (axis, index) in enumerate(zip(axes[::-1], cells[::-1])):
-        ends = np.moveaxis(points[..., a], (0, -1 - a), (-2, -1))
-        ends[...] = file[file[axis].bounds][:][index]
-    if axes[-1] == "lon":
+    points = (_model_points(file, record, cells) if has_model_cells(file)
+              else _regular_points(file, axes, cells))
+    if "lon_bounds" in file.variables:
         lon, lat = np.radians(points[..., 0]), np.radians(points[..., 1])
         points = (EARTH_RADIUS + points[..., 2:]) * np.stack(
             [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon),
@@ -221,7 +282,7 @@ def snapshot_times(directory: Path) -> list[float]:
                                 "an Output/Field interval above 0.")
     if not _has_grid_alone(directory):
         return [time for time, _ in snapshot_files(directory)]
-    with _open_grid(directory) as file:
+    with open_grid(directory) as file:
         return [float(time) for time in file["time"][:]]
 
 
@@ -232,7 +293,7 @@ def read_snapshot(directory: Path, time: Optional[float] = None,
     number = -1 if time is None else int(
         np.abs(np.array(snapshot_times(directory)) - time).argmin())
     if _has_grid_alone(directory):
-        with _open_grid(directory) as file:
+        with open_grid(directory) as file:
             return _read_record(file, number, field)
     found, path = snapshot_files(directory)[number]
     pieces = [_read_piece(directory / piece.attrib["Source"], found, field)

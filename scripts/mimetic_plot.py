@@ -10,11 +10,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
+from mimetic_columns import is_on_model_grid, read_columns
+from mimetic_cut_figure import LAND, Limits, Window, colors_for, draw_cuts
+from mimetic_cuts import PLANES, chosen_cuts, middle_of_patch
 from mimetic_output import Array, Snapshot, read_snapshot, snapshot_times
-
-Limits = tuple[float, float]
-Window = tuple[float, float, float, float]
-LAND = "#cdbf9f"
 
 
 def shown_values(snapshot: Snapshot, component: Optional[int]) -> Array:
@@ -44,11 +43,8 @@ def _longitudes(points: Array) -> Array:
 
 def _region_middle(points: Array) -> Optional[float]:
     """The longitude of a patch's middle, or None if it goes round."""
-    turns = np.sort(_longitudes(points))
-    gaps = np.diff(turns, append=turns[0] + 2 * np.pi)
-    if gaps.max() < 2:
-        return None
-    return float((turns[gaps.argmax()] + gaps.max() / 2) % (2 * np.pi) - np.pi)
+    middle = middle_of_patch(np.degrees(_longitudes(points)))
+    return None if middle is None else float(np.radians(middle))
 
 
 def _on_map(points: Array, values: Array) -> tuple[Array, Array]:
@@ -142,7 +138,6 @@ def draw_panels(snapshots: Sequence[Snapshot], columns: int = 3,
     if limits is None:
         values = [shown_values(snapshot, component) for snapshot in snapshots]
         limits = (min(v.min() for v in values), max(v.max() for v in values))
-    is_signed = min(-limits[0], limits[1]) > 0.5 * max(-limits[0], limits[1])
     first = snapshots[0]
     ratio = 0.5
     if first.dim > 1:
@@ -157,8 +152,7 @@ def draw_panels(snapshots: Sequence[Snapshot], columns: int = 3,
     for number, snapshot in enumerate(snapshots):
         axes = figure.add_subplot(rows, columns, number + 1)
         drawn = draw(axes, snapshot, component, limits,
-                     colors or ("RdBu_r" if is_signed else "viridis"), mesh,
-                     zoom)
+                     colors or colors_for(limits), mesh, zoom)
         axes.set_title(f"t = {snapshot.time:g}")
         axes.label_outer()
     if first.dim > 1:
@@ -174,6 +168,45 @@ def save(figure: Figure, path: Path) -> None:
         image.convert("RGB").quantize(256).save(path, optimize=True)
 
 
+def _plane_of(snapshot: Snapshot, plane: str) -> Snapshot:
+    axis, _, position = plane.partition("=")
+    if axis == "depth":
+        return snapshot.level(float(position))
+    if axis not in ("x", "y", "z"):
+        raise ValueError(f"--plane {plane}: this mesh takes x=, y=, z= or "
+                         "depth=, and a number.")
+    return snapshot.section("xyz".index(axis), float(position))
+
+
+def _figure_of_mesh(options: argparse.Namespace,
+                    times: Sequence[float]) -> Figure:
+    if options.sum or options.section:
+        raise ValueError("--sum and --section need a run on a model's own "
+                         "grid. Use --plane.")
+    snapshots = [read_snapshot(options.directory, time, options.field)
+                 for time in times]
+    if snapshots[0].dim == 3:
+        snapshots = [_plane_of(snapshot, plane) for plane
+                     in options.plane or ["z=0"] for snapshot in snapshots]
+    return draw_panels(snapshots, options.columns, options.component,
+                       options.limits, options.colors, options.mesh,
+                       options.zoom)
+
+
+def _figure_of_model(options: argparse.Namespace,
+                     times: Sequence[float]) -> Figure:
+    states = [read_columns(options.directory, time, options.field)
+              for time in times]
+    if (not options.times and len(states) > 1
+            and not np.nan_to_num(states[0].values).any()):
+        # A run with a source starts empty.
+        del states[0]
+    return draw_cuts(
+        chosen_cuts(states, options.sum, options.plane, options.section),
+        options.columns, options.limits, options.colors, options.mesh,
+        options.zoom, options.heights)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("directory", type=Path)
@@ -187,29 +220,32 @@ def main() -> None:
     parser.add_argument("--limits", type=float, nargs=2)
     parser.add_argument("--colors", help="a colour map of matplotlib")
     parser.add_argument("--mesh", action="store_true", help="draw the cells")
-    parser.add_argument("--plane", default="z=0",
+    parser.add_argument("--plane", action="append", default=[],
                         help="in 3D, a plane of cell faces; default: z=0. "
                         "In a layer, a level such as depth=10, below its top")
     parser.add_argument("--zoom", type=float, nargs=4,
                         metavar=("WEST", "EAST", "SOUTH", "NORTH"))
+    model = parser.add_argument_group(
+        "a model's own grid with levels",
+        f"There --plane takes {PLANES}. Each --plane, --sum and --section "
+        "adds a row of panels. The default is the sum, and a section through "
+        "its peak.")
+    model.add_argument("--sum", action="store_true",
+                       help="the amount in each column, for each square metre")
+    model.add_argument("--section", type=float, nargs=4, action="append",
+                       default=[], metavar=("X0", "Y0", "X1", "Y1"),
+                       help="a vertical section between two points")
+    model.add_argument("--heights", type=float, nargs=2,
+                       help="the part that sections show, in m or Pa")
     options = parser.parse_args()
 
     try:
         known = snapshot_times(options.directory)
         times = options.times or sorted(
             {known[0], known[len(known) // 2], known[-1]})
-        snapshots = [read_snapshot(options.directory, time, options.field)
-                     for time in times]
-        if snapshots[0].dim == 3:
-            axis, position = options.plane.split("=")
-            snapshots = [
-                snapshot.level(float(position)) if axis == "depth"
-                else snapshot.section("xyz".index(axis), float(position))
-                for snapshot in snapshots]
-        save(draw_panels(snapshots, options.columns, options.component,
-                         options.limits, options.colors, options.mesh,
-                         options.zoom),
-             options.picture)
+        figure_of = (_figure_of_model if is_on_model_grid(options.directory)
+                     else _figure_of_mesh)
+        save(figure_of(options, times), options.picture)
     except (ImportError, OSError, ValueError) as error:
         parser.error(str(error))
 

@@ -44,10 +44,11 @@ def windows(repeats: int) -> None:
     def job(is_global: bool, n_records: int) -> Job:
         return replace(Job("", "cookbooks/spill", truth=None), settings={
             "Discretization/Limiter": "bounds",
+            "Discretization/Polynomial degree": 3, "Mesh/Type": "region",
             "Mesh/Dimension": 3, "Mesh/Cells": "10, 10, 5",
             "Mesh/Lower corner": "2, 59, -98", "Mesh/Upper corner": "4, 61, 0",
             "Problem/Velocity file": write_currents(is_global, n_records),
-            "Problem/Solenoidal projection": False, "Output/Stations": "",
+            "Output/Stations": "",
             "Problem/Initial condition": "exp(-(distance(3, 60)/3e4)^2)",
             "Output/Field format": "vtu", "Time/Step size": 900,
             "Time/End time": 3600 * (n_records - 1)})

@@ -34,6 +34,12 @@ def main() -> None:
                     abs(misfit).max() / table["mass"][0], 1e-13))
     figures.append(("spill: negative means", -table["min"].min(), 0))
 
+    table = diagnostics_of("outfall")
+    misfit = table["mass"] + table["mass_left"] - table["mass_produced"]
+    figures.append(("outfall: misfit of the budget",
+                    abs(misfit).max() / table["mass"].max(), 1e-13))
+    figures.append(("outfall: negative means", -table["min"].min(), 0))
+
     for name, limit in (("winding", 1e-3), ("abc_flow", 1e-3),
                         ("williamson_1", 0.01), ("deformational_flow", 0.033)):
         table = diagnostics_of(name)
