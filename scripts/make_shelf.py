@@ -1,9 +1,9 @@
 #!/usr/bin/python3
 """Writes the idealized shelf sea of the outfall cookbook, as ROMS does.
 
-The bottom rises to a coast in the east, which has a headland. A tide runs along
-it, on top of a drift to the north. The surface water moves offshore, and the
-deep water wells up in its place. Mixing is weak at a thermocline.
+The bottom rises to a coast in the east, which has a headland. A tide runs
+along it, on top of a drift to the north. The surface water moves offshore, and
+the deep water wells up in its place. Mixing is weak at a thermocline.
 """
 
 import argparse

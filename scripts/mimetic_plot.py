@@ -154,6 +154,7 @@ def draw_panels(snapshots: Sequence[Snapshot], columns: int = 3,
         drawn = draw(axes, snapshot, component, limits,
                      colors or colors_for(limits), mesh, zoom)
         axes.set_title(f"t = {snapshot.time:g}")
+        axes.locator_params(axis="x", nbins=7)
         axes.label_outer()
     if first.dim > 1:
         figure.colorbar(drawn, ax=figure.axes, label=first.name, shrink=0.8)
