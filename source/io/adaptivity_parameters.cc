@@ -46,12 +46,6 @@ namespace Mimetic
     if (const Value interval = parameters["Adaptivity/Interval"];
         !interval.is("auto"))
       adaptivity.interval = interval.integer();
-    if (const Value solver = parameters["Solver/Type"];
-        adaptivity.refinements > 0 &&
-        parameters["Mesh/Dimension"].optional_number() != 1 &&
-        (solver.is("direct") || solver.is("krylov")))
-      solver.reject("This solver cannot work on the hanging faces that "
-                    "Mesh/Adaptive refinements makes. Choose auto.");
     return adaptivity;
   }
 } // namespace Mimetic

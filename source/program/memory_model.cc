@@ -101,7 +101,7 @@ namespace Mimetic
              (is_gauss && problem.velocity_terms != 1 ? 30 * scheme.stages :
                                                         0)) +
           (solves_fluxes && j < std::min(k + 1, dim) ?
-             solver_bytes(system(j), scheme.stages, solver) :
+             solver_bytes(system(j), scheme.stages, solver, run.stiffness) :
              0);
       if (!is_density)
         return sum;

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "support/density_runs.h"
+#include "support/flows.h"
 
 // Every form, product, integrator and solver, with and without tracers,
 // diffusion and feedback, on a wave whose solution is known.
@@ -111,6 +112,14 @@ namespace Mimetic::Testing
       static constexpr unsigned int n_steps = 3;
     };
 
+    Box
+    with_hanging_faces(Box box)
+    {
+      box.local_refinements = 1;
+      box.refined = [](const Position &x) { return x[0] > 0.1 && x[1] > 0.1; };
+      return box;
+    }
+
     std::vector<Combination>
     all_combinations()
     {
@@ -128,11 +137,14 @@ namespace Mimetic::Testing
   TEST(Combinations, ConvergeWhateverTheSolver)
   {
     Box box;
-    box.cells         = {3, 3, 1};
-    box.p             = 3;
-    const auto coarse = make_box(box);
-    box.p             = 5;
-    const auto fine   = make_box(box);
+    box.cells          = {3, 3, 1};
+    box.p              = 3;
+    const auto coarse  = make_box(box);
+    box.p              = 5;
+    const auto fine    = make_box(box);
+    box.p              = 1;
+    box.cells          = {2, 2, 1};
+    const auto adapted = make_box(with_hanging_faces(box));
     for (const Combination &one : all_combinations())
       {
         SCOPED_TRACE(testing::Message()
@@ -157,15 +169,60 @@ namespace Mimetic::Testing
             EXPECT_LT(error, one.error(*coarse, first) / 10);
             EXPECT_LT(error, 1e-3);
           }
+        const auto expect_agreement =
+          [&](const CellComplex          &complex,
+              const std::vector<Cochain> &expected) {
+            Scheme scheme = gauss;
+            for (const Solver solver :
+                 {Solver::direct, Solver::krylov, Solver::matrix_free})
+              {
+                scheme.solver                    = solver;
+                const std::vector<Cochain> found = one.solve(complex, scheme);
+                for (std::size_t i = 0; i < found.size(); ++i)
+                  EXPECT_LT(relative_distance(found[i], expected[i]), 1e-10)
+                    << "solver " << int(solver);
+              }
+          };
+        expect_agreement(*coarse, first);
+        if (one.feedback == Feedback::none)
+          expect_agreement(*adapted, one.solve(*adapted, gauss));
+      }
+  }
+
+  TEST(ParallelCombinations, FactorsServeLongStepsAcrossHangingFaces)
+  {
+    for (unsigned int trial = 0; trial < 18; ++trial)
+      {
+        SCOPED_TRACE(trial);
+        Box box;
+        box.dim            = trial < 12 ? 2 : 3;
+        box.p              = trial < 12 ? 2 : 1;
+        box.cells          = trial < 12 ? decltype(box.cells){3, 3, 1} :
+                                          decltype(box.cells){2, 2, 1};
+        box.curvature      = 0.05;
+        box.periodic       = {false, true, true};
+        const auto complex = make_box(with_hanging_faces(box));
+        ASSERT_TRUE(complex->has_hanging_faces);
+        Problem problem;
+        problem.form = Form(trial % 4);
+        problem.velocity =
+          velocity_from_field(SwirlingFlow{box.dim}.velocity());
+        problem.inflow = wavy_field(problem.form, box.dim);
+        Scheme scheme  = gauss_scheme(Product(trial % 3), 2);
+
+        std::vector<Cochain>      results;
+        std::vector<unsigned int> iterations;
         for (const Solver solver :
              {Solver::direct, Solver::krylov, Solver::matrix_free})
           {
-            gauss.solver                     = solver;
-            const std::vector<Cochain> found = one.solve(*coarse, gauss);
-            for (std::size_t i = 0; i < found.size(); ++i)
-              EXPECT_LT(relative_distance(found[i], first[i]), 1e-10)
-                << "solver " << int(solver);
+            scheme.solver = solver;
+            Transport transport(*complex, problem, scheme);
+            transport.start(reduce(*complex, problem.form, problem.inflow));
+            iterations.push_back(transport.step(0, 0.6));
+            results.push_back(transport.state());
+            EXPECT_LT(relative_distance(results.back(), results[0]), 1e-10);
           }
+        EXPECT_LT(2 * iterations[0], iterations[2]);
       }
   }
 

@@ -121,10 +121,13 @@ namespace Mimetic
   void
   InteriorProduct::contract_derivative_batch(const unsigned int batch,
                                              const Simd        *flux,
-                                             Simd              *out) const
+                                             Simd              *out,
+                                             const bool         is_cut) const
   {
     exterior_derivative(to.lattice, from.lattice, flux, derivative.data());
     contract_free_rows(batch, derivative.data(), out);
+    for (unsigned int i = 0; i < cuts.size && is_cut; ++i)
+      out[i] *= cuts.batch(batch)[i];
   }
 
   void
@@ -141,8 +144,19 @@ namespace Mimetic
                                        Cochain       &result) const
   {
     cell_loop(complex, to, flux, *rows, result, Write::add, [&](auto... args) {
-      contract_derivative_batch(args...);
+      contract_derivative_batch(args..., false);
     });
+  }
+
+  void
+  InteriorProduct::contract_sides(const Cochain &flux,
+                                  Cochain       &result,
+                                  const bool     is_cut) const
+  {
+    cell_loop(
+      complex, *rows, flux, *rows, result, Write::add, [&](auto... args) {
+        contract_derivative_batch(args..., is_cut);
+      });
   }
 
   void
@@ -200,7 +214,9 @@ namespace Mimetic
   }
 
   void
-  InteriorProduct::visit_cell_matrices(const CellMatrices &visit) const
+  InteriorProduct::visit_cell_matrices(
+    const std::function<void(unsigned int, const Matrix &, const Matrix &)>
+      &visit) const
   {
     // The kernels applied to unit vectors give the columns, at the cost of sum
     // factorization.
@@ -218,7 +234,8 @@ namespace Mimetic
             mass_batch(batch, unit.data(), mass_column.data());
             contract_derivative_batch(batch,
                                       unit.data(),
-                                      transport_column.data());
+                                      transport_column.data(),
+                                      true);
             unit[j] = Simd{};
             for (unsigned int lane = 0; lane < lanes; ++lane)
               for (unsigned int i = 0; i < n; ++i)

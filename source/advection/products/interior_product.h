@@ -7,7 +7,6 @@
 #include "flow_snapshot.h"
 #include "inlets.h"
 #include "product_traits.h"
-#include "time/flux_operator.h"
 #include "time/krylov_solver.h"
 
 namespace Mimetic
@@ -45,9 +44,11 @@ namespace Mimetic
    * A product is defined by two kernels on a batch of cells. The matrix-free
    * operators and the assembled matrices both come from them.
    */
-  class InteriorProduct : public FluxOperator
+  class InteriorProduct
   {
   public:
+    virtual ~InteriorProduct() = default;
+
     /// `moments` = B `form`.
     virtual void
     contract(const Cochain &form, Cochain &moments) const;
@@ -74,25 +75,51 @@ namespace Mimetic
                const StoppingRule &rule) const;
 
     const FormSpace &
-    flux_space() const override
+    flux_space() const
     {
       return to;
     }
 
-    void
-    contract_derivative(const Cochain &flux, Cochain &result) const override;
+    /// `result` = B E `flux`.
+    virtual void
+    contract_derivative(const Cochain &flux, Cochain &result) const;
 
-    void
-    mass(const Cochain &flux, Cochain &result) const override;
+    /// `result` = M `flux`.
+    virtual void
+    mass(const Cochain &flux, Cochain &result) const;
 
-    bool
-    is_local() const override
+    /// `flux` = M⁻¹ `moments` if is_local(), and else a cheap approximation.
+    virtual void
+    inverse_mass(const Cochain &moments, Cochain &flux) const = 0;
+
+    /// Whether M can be inverted cell by cell.
+    virtual bool
+    is_local() const
     {
       return true;
     }
 
+    /// The space of the rows of M and B. Where faces hang, a local product has
+    /// rows on both sides, which inverse_mass() joins.
+    const FormSpace &
+    row_space() const
+    {
+      return *rows;
+    }
+
+    /**
+     * B E on that space. With @p is_cut, each side of a hanging face keeps its
+     * outflow and gets no inflow, since no cell alone can find that.
+     */
     void
-    visit_cell_matrices(const CellMatrices &visit) const override;
+    contract_sides(const Cochain &flux, Cochain &result, bool is_cut) const;
+
+    /// Shows @p visit each cell's M and its cut B E, in the order of its
+    /// lattice.
+    void
+    visit_cell_matrices(
+      const std::function<void(unsigned int, const Matrix &, const Matrix &)>
+        &visit) const;
 
     /// Prescribes σ where the @p mask is not zero as well. Collective.
     void
@@ -143,8 +170,9 @@ namespace Mimetic
 
     const CellComplex &complex;
     const FormSpace   &from, &to;
-    /// The rows of M and B. They differ from #to only where faces hang.
-    const FormSpace *rows = &to;
+    const FormSpace   *rows = &to;
+    /// The factors that cut the rows of B. Empty if the rows are those of #to.
+    CellValues cuts;
 
   private:
     void
@@ -153,7 +181,8 @@ namespace Mimetic
     void
     contract_derivative_batch(unsigned int batch,
                               const Simd  *flux,
-                              Simd        *out) const;
+                              Simd        *out,
+                              bool         is_cut) const;
 
     std::vector<std::vector<Simd>> prescribed_by_batch;
     mutable std::vector<Simd>      derivative;

@@ -25,10 +25,12 @@ namespace Mimetic
       return;
     rows   = &mortar->two_sided();
     joined = to.make_cochain();
+    const Cochain scores =
+      sum_cells(complex, *rows, upwind_scores(flow), Signs::ignore);
+    cuts = gather_cells(complex, *rows, scores, Signs::ignore);
     if (!setting.is_mass_flux)
       {
-        crossing = mortar->crossing(
-          sum_cells(complex, *rows, upwind_scores(flow), Signs::ignore), true);
+        crossing = mortar->crossing(scores, true);
         return;
       }
     CellValues fluxes(complex, to.lattice.size);
@@ -39,6 +41,16 @@ namespace Mimetic
                    fluxes.batch(batch));
     crossing =
       mortar->crossing(sum_cells(complex, *rows, fluxes, Signs::apply), upwind);
+    // There B gives the flux of a unit outflow.
+    for (const FaceLink &link : complex.face_links)
+      if (link.level_difference < 0 ||
+          (link.level_difference > 0 && link.subface == 0))
+        for (const unsigned int i : to.lattice.on_face(link.face))
+          cuts.set(link.cell,
+                   i,
+                   cuts.get(link.cell, i) *
+                     outward_sign(complex.dim, link.face) *
+                     fluxes.get(link.cell, i));
   }
 
   CellValues

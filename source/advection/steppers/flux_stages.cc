@@ -143,7 +143,7 @@ namespace Mimetic
         return stage.contraction.product == middle.product &&
                stage.contraction.scale == middle.scale;
       });
-    const bool is_same = factors && factors->flux_operator == middle.product;
+    const bool is_same = factors && factors->product == middle.product;
     if (is_frozen && is_same && factors->step_size == length)
       return true;
 
@@ -186,6 +186,24 @@ namespace Mimetic
   }
 
   void
+  FluxStages::join_sides(const GaussStep   &step,
+                         const StageVector &in,
+                         StageVector       &out)
+  {
+    const InteriorProduct &own = *factors->product;
+    if (&own.row_space() == &own.flux_space())
+      return;
+    const StageVector cut(out);
+    for (unsigned int q = 0; q < cut.n_blocks(); ++q)
+      {
+        row_sum(step.tableau.a, q, cut, factors->step_size).add_to(mixed = 0.);
+        own.contract_sides(mixed, product, false);
+        own.inverse_mass(product, out.block(q));
+        out.block(q).sadd(-1, 1, in.block(q));
+      }
+  }
+
+  void
   FluxStages::precondition(const GaussStep   &step,
                            const Stages      &stages,
                            const StageVector &in,
@@ -197,11 +215,14 @@ namespace Mimetic
           own.is_local() != factors.has_value())
         out.block(q) = in.block(q);
       else if (factors)
-        factors->flux_operator->mass(in.block(q), out.block(q));
+        factors->product->mass(in.block(q), out.block(q));
       else
         own.inverse_mass(in.block(q), out.block(q));
     if (factors)
-      factors->vmult(out, out);
+      {
+        factors->vmult(out, out);
+        join_sides(step, in, out);
+      }
     // Over a long step, the spectrum 1 + Δt a λ winds round the origin, where
     // restarts stall. Times a⁻¹ it lies in the right half plane.
     else if (has_stalled)

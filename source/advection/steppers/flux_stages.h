@@ -1,8 +1,8 @@
 #pragma once
 
 #include "advection/products/equation.h"
+#include "stage_factors.h"
 #include "time/gauss_method.h"
-#include "time/stage_factors.h"
 
 namespace Mimetic
 {
@@ -15,10 +15,11 @@ namespace Mimetic
    *
    * With factors, the system frozen at the middle of the step preconditions
    * GMRES, and is kept for as long as it serves. If it is the system itself,
-   * there is nothing to iterate. Without them, the preconditioner is M⁻¹, which
-   * leaves a spectrum that depends on the Courant number alone. When an
-   * iteration stalls, as it may over a long step, the solver turns for good to
-   * a more robust and more costly one.
+   * there is nothing to iterate; beside hanging faces it may only be close.
+   * Without them, the preconditioner is M⁻¹, which leaves a spectrum that
+   * depends on the Courant number alone. When an iteration stalls, as it may
+   * over a long step, the solver turns for good to a more robust and more
+   * costly one.
    *
    * Diffusion adds M_q D_q to B_q. Where it is stiff, Chebyshev's iteration for
    * each stage alone joins the preconditioner. All members are collective.
@@ -72,6 +73,11 @@ namespace Mimetic
                  const Stages      &stages,
                  const StageVector &in,
                  StageVector       &out);
+
+    /// A local product's factors let nothing in through hanging faces. This
+    /// turns their result @p out into the fluxes that its stages really drive.
+    void
+    join_sides(const GaussStep &step, const StageVector &in, StageVector &out);
 
     /// One attempt with the present preconditioner.
     unsigned int

@@ -36,14 +36,6 @@ namespace Mimetic
                  has_hanging_faces,
                  is_steady]   = system;
     const unsigned int stages = scheme.stages;
-    if (has_hanging_faces)
-      {
-        if (has_matrices(scheme.solver))
-          throw everywhere(
-            InputError("The direct and the Krylov solver need a mesh without "
-                       "hanging faces. Use the matrix-free solver, or auto."));
-        return Solver::matrix_free;
-      }
     if (scheme.solver != Solver::automatic)
       return scheme.solver;
 
@@ -58,7 +50,7 @@ namespace Mimetic
     // one rank, and fill in much faster in 3D.
     const bool   fits = bytes <= 5e8 * ranks;
     const double fill = on_faces * ranks / (lattice.dim < 3 ? 1e5 : 4e3);
-    if (fits && fill <= 1 && is_steady)
+    if (fits && fill <= 1 && is_steady && !has_hanging_faces)
       return Solver::direct;
     if (!fits || stiffness() <= 8. * stages)
       return Solver::matrix_free;
@@ -68,11 +60,14 @@ namespace Mimetic
   double
   solver_bytes(const StageSystem &system,
                const unsigned int stages,
-               const Solver       solver)
+               const Solver       solver,
+               const double       stiffness)
   {
     const Lattice &fluxes = system.fluxes;
+    // GMRES takes a vector for each iteration, until it restarts.
+    const double basis = gmres_basis_size(stages * system.n_fluxes);
     if (!has_matrices(solver))
-      return 8. * stages * (6 + gmres_basis_size(stages * system.n_fluxes)) *
+      return 8. * stages * std::min(6 + 2 * stiffness, 6 + basis) *
              system.n_fluxes / system.n_cells;
     const double on_face = 2. * double(fluxes.on_face(0).size());
     // The fill of a nested dissection.

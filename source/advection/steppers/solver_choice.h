@@ -42,7 +42,10 @@ namespace Mimetic
 
   /// For each cell, the bytes that FluxStages take with a @p solver.
   double
-  solver_bytes(const StageSystem &system, unsigned int stages, Solver solver);
+  solver_bytes(const StageSystem &system,
+               unsigned int       stages,
+               Solver             solver,
+               double             stiffness);
 
   /// Nothing for one that is not chosen yet.
   std::string

@@ -176,13 +176,13 @@ namespace Mimetic
     }
   };
 
-  StageFactors::StageFactors(std::shared_ptr<const FluxOperator> frozen,
-                             const Matrix                       &a,
-                             const double                        step_size,
-                             const Factorization                 factorization)
-    : flux_operator(std::move(frozen))
+  StageFactors::StageFactors(std::shared_ptr<const InteriorProduct> frozen,
+                             const Matrix                          &a,
+                             const double                           step_size,
+                             const Factorization factorization)
+    : product(std::move(frozen))
     , step_size(step_size)
-    , space(flux_operator->flux_space())
+    , space(product->row_space())
     , later(space.make_cochain())
     , coupling(later)
     , rotated(make_stage_vector(later, a.rows))
@@ -321,7 +321,7 @@ namespace Mimetic
 
     double               amplification = 0;
     std::vector<Complex> own(std::size_t(n) * n);
-    flux_operator->visit_cell_matrices(
+    product->visit_cell_matrices(
       [&](const std::size_t cell, const Matrix &mass, const Matrix &transport) {
         find_rows(cell);
         for (const auto &block : blocks)
@@ -434,9 +434,10 @@ namespace Mimetic
              q < block.first + block.size && next != blocks.rbegin();
              ++q)
           {
-            flux_operator->contract_derivative(
+            product->contract_sides(
               row_sum(above, q, rotated, step_size).add_to(later = 0.),
-              coupling);
+              coupling,
+              true);
             rotated.block(q) -= coupling;
           }
         Cochain &imaginary =

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "flux_operator.h"
-#include "stage_vector.h"
+#include "advection/products/interior_product.h"
+#include "time/stage_vector.h"
 
 namespace Mimetic
 {
@@ -17,7 +17,7 @@ namespace Mimetic
   };
 
   /**
-   * Inverts 1 ⊗ M + Δt a ⊗ B E, the stage system of an operator that is frozen
+   * Inverts 1 ⊗ M + Δt a ⊗ B E, the stage system of a product that is frozen
    * in time.
    *
    * The real Schur form of a splits it into systems M + z B E, with one complex
@@ -30,10 +30,10 @@ namespace Mimetic
   class StageFactors
   {
   public:
-    StageFactors(std::shared_ptr<const FluxOperator> frozen,
-                 const Matrix                       &a,
-                 double                              step_size,
-                 Factorization                       factorization);
+    StageFactors(std::shared_ptr<const InteriorProduct> frozen,
+                 const Matrix                          &a,
+                 double                                 step_size,
+                 Factorization                          factorization);
 
     ~StageFactors();
 
@@ -41,8 +41,8 @@ namespace Mimetic
     void
     vmult(StageVector &fluxes, const StageVector &right_hand_side) const;
 
-    const std::shared_ptr<const FluxOperator> flux_operator;
-    const double                              step_size;
+    const std::shared_ptr<const InteriorProduct> product;
+    const double                                 step_size;
     /// Whether the solutions can be expected to be right to round-off.
     bool is_accurate = false;
 
