@@ -174,7 +174,7 @@ namespace Mimetic
               double &x = line[i][0] = axis[topology.stored(a, half(i), 0, n)];
               if (a == 0 && topology.is_cyclic)
                 x += std::copysign(360., axis[1] - axis[0]) *
-                     std::floor(double(half(i) / 2 - topology.first) /
+                     std::floor((0.5 * half(i) - topology.first) /
                                 topology.period);
             }
         fill_line(line.data(), line.size(), 1);

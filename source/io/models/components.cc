@@ -88,7 +88,10 @@ namespace Mimetic
     if (!is_transport || source.scale)
       return convert_to_metres(component, source);
     const std::string units = units_of(*component.list.first_variable);
-    const auto        mass  = conversion_factor(units, "kg s-1");
+    // MOM5's sverdrup is one of mass.
+    const auto mass = units.rfind("Sv (10^9 kg", 0) == 0 ?
+                        1e9 :
+                        conversion_factor(units, "kg s-1");
     if (pressure && !mass)
       component.reject(
         "is in " + in_quotes(units) +

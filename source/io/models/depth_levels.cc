@@ -162,6 +162,10 @@ namespace Mimetic
                 if (choice.bounds)
                   interfaces = choice.interfaces_of(interfaces);
                 of_nominal = own->name;
+                // Some files have them in other units than the levels.
+                for (double &depth : interfaces)
+                  depth *= conversion_factor(units_of(*own.variable), units)
+                             .value_or(1);
               }
             if (interfaces.size() != choice.length + 1)
               interfaces = interfaces_on_an_axis();

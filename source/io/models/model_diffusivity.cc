@@ -108,8 +108,10 @@ namespace Mimetic
             (std::abs(is_reversed ? axis->values.back() : axis->values[0]) -
              std::abs(choice.points[0])) /
               (std::abs(choice.points[1]) - std::abs(choice.points[0]));
-        is_at_centres = std::abs(cells) < 0.05;
-        second        = cells < 0 ? 1 : 0;
+        // MOM5 gives the axis of the centres to values under the cells.
+        const bool is_under = found->short_name().rfind("diff_cbt", 0) == 0;
+        is_at_centres       = std::abs(cells) < 0.05 && !is_under;
+        second              = cells < 0 ? 1 : 0;
       }
     else if (m != n + 1 && m + 1 != n)
       reject_two_grids(array.origin,

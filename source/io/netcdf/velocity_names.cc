@@ -97,9 +97,9 @@ namespace Mimetic
     second_name(const std::string &first)
     {
       static const std::vector<std::string> ranks{
-        "u:v uo:vo uoce:voce",
-        "umo:vmo uvel:vvel vozocrtx:vomecrty water_u:water_v ua:va uwnd:vwnd "
-        "ugrd:vgrd u_eastward:v_northward",
+        "u:v uo:vo uoce:voce ua:va water_u:water_v",
+        "umo:vmo uvel:vvel vozocrtx:vomecrty uwnd:vwnd ugrd:vgrd "
+        "u_eastward:v_northward",
         "urot:vrot ubar:vbar u10:v10 10u:10v uas:vas"};
       for (unsigned int rank = 0; rank < ranks.size(); ++rank)
         for (const std::string &pair : split(ranks[rank], ' '))
@@ -112,13 +112,14 @@ namespace Mimetic
     }
 
     /**
-     * All velocities, in four ranks: the whole flow by standard names, by the
-     * usual names, by those of single models, and all others.
+     * All velocities, in five ranks: the whole flow by a standard name and a
+     * usual one; by a standard name; by a usual one; by the names of single
+     * models; and all others.
      */
-    std::array<std::vector<Names>, 4>
+    std::array<std::vector<Names>, 5>
     list_velocities(const Catalogue &catalogue, const DataDomain &domain)
     {
-      std::array<std::vector<Names>, 4> ranks;
+      std::array<std::vector<Names>, 5> ranks;
       for (const auto &entry : catalogue)
         {
           const NetcdfVariable &first = entry.second;
@@ -159,7 +160,9 @@ namespace Mimetic
           if (domain.dim > 2 && !(domain.globe.is_layer && thirds.empty()))
             extend(thirds);
           std::vector<Names> &rank =
-            ranks[is_whole_flow(kind) ? 0 : second.second];
+            ranks[!is_whole_flow(kind) ? second.second + 1 :
+                  second.second == 1   ? 0 :
+                                         1];
           rank.insert(rank.end(), found.begin(), found.end());
         }
       return ranks;

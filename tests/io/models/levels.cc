@@ -148,6 +148,24 @@ namespace Mimetic::Testing
           }
     }
 
+    TEST_F(ModelLevelKinds, TakesTheModelsOwnVelocityBeforeItsTurnedCopy)
+    {
+      ModelFile file = roms(2);
+      file.variables["u"].attributes +=
+        "; standard_name = sea_water_x_velocity";
+      file.variables["v"].attributes +=
+        "; standard_name = sea_water_y_velocity";
+      for (const std::string side : {"eastward", "northward"})
+        {
+          std::string attributes = speed + "; standard_name = ";
+          attributes += side + "_sea_water_velocity";
+          file.variables[(side[0] == 'e' ? "u_" : "v_") + side] = {
+            "ocean_time s_rho eta_rho xi_rho", everywhere_is(0), attributes};
+        }
+      open({file});
+      EXPECT_GT(flux(0, 1, 1), 0);
+    }
+
     TEST_F(ModelLevelKinds, PlacesSomeLevelsAmongAllOfTheModel)
     {
       ModelFile file = roms(2);
