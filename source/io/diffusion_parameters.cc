@@ -14,14 +14,11 @@ namespace Mimetic
     std::vector<std::optional<double>>
     constant_components(const Value &value)
     {
-      Expressions::Graph graph;
-      // Any name of a place is known here, and none is a constant.
-      Globe layer{true};
-      layer.is_layer = layer.has_pressure = true;
+      Expressions::Graph                 graph;
       std::vector<std::optional<double>> constants;
       if (!value.empty())
         for (const auto id :
-             Expressions::parse(value.expression({layer}), graph))
+             Expressions::parse(value.expression({any_globe}), graph))
           constants.push_back(graph.constant_value(id));
       return constants;
     }
@@ -127,7 +124,7 @@ namespace Mimetic
     for (std::size_t k = 1; k < keys.size(); ++k)
       if (problem.diffusivity || !is_zero_diffusivity(keys[k]))
         problem.tracers[k - 1].diffusivity = read_diffusivity(keys[k], setting);
-    if (domain.globe.is_layer && domain.globe.on_sphere)
+    if (domain.globe.is_layer)
       problem.vertical = make_field({"0; 0; 1", "", {}, setting}, 3);
   }
 } // namespace Mimetic

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "model_parameters.h"
 
 namespace Mimetic
 {
@@ -52,8 +53,13 @@ namespace Mimetic
     void
     read_formats(const Parameters &parameters, OutputParameters &output)
     {
-      Value                          format = parameters["Output/Field format"];
-      const std::vector<std::string> names  = format.names();
+      Value format = parameters["Output/Field format"];
+      if (format.is("auto"))
+        format.text = !uses_model_grid(parameters) ? "vtu" :
+                      parameters["Output/Field interval"].is("auto") ?
+                                                     "netcdf" :
+                                                     "netcdf, vtu";
+      const std::vector<std::string> names = format.names();
       format.type = ValueType::choice({"vtu", "netcdf"});
       if (names.empty())
         format.reject_type("");
@@ -103,12 +109,14 @@ namespace Mimetic
       "The time between field files. They are written at the start, at each "
       "multiple, and at the end. 0 writes none. So does `auto`, unless `Field "
       "format` has `netcdf`: then it writes the start and the end.");
-    prm.declare_entry("Field format",
-                      "vtu",
-                      ValueType::names(),
-                      "Any of `vtu`, for `solution.pvd` on the mesh, and "
-                      "`netcdf`, for `fields.nc` on a regular grid, or on a "
-                      "model's own cells.");
+    prm.declare_entry(
+      "Field format",
+      "auto",
+      ValueType::names(),
+      "Any of `vtu`, for `solution.pvd` on the mesh, and "
+      "`netcdf`, for `fields.nc` on a regular grid, or on a "
+      "model's own cells. `auto` is `vtu`. On a model's own grid it is "
+      "`netcdf`, and both if `Field interval` is set.");
     prm.declare_entry("Grid size",
                       "",
                       ValueType::integer(1).list(),

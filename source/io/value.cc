@@ -278,7 +278,7 @@ namespace Mimetic
         case Kind::expression:
           {
             Expressions::Graph graph;
-            Expressions::parse(expression({Globe{true}}), graph);
+            Expressions::parse(expression({any_globe}), graph);
             return join(split(text, ' '), "");
           }
         case Kind::constants:

@@ -48,7 +48,10 @@ namespace Mimetic
   any_lane(const LaneMask mask)
   {
 
-#if defined(__AVX__) && !defined(__AVX512F__)
+#if defined(__AVX512DQ__)
+    using Words = long long __attribute__((vector_size(64)));
+    return __builtin_ia32_cvtq2mask512(reinterpret_cast<Words>(mask)) != 0;
+#elif defined(__AVX__) && !defined(__AVX512F__)
     return __builtin_ia32_movmskpd256(reinterpret_cast<Simd>(mask)) != 0;
 #else
     bool any = false;

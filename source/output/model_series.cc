@@ -2,6 +2,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <numeric>
+
 #include "base/ranks.h"
 #include "base/text.h"
 
@@ -206,6 +208,12 @@ namespace Mimetic
       has_axes ? "" : coordinates[0] + ' ' + coordinates[1];
     if (grid.dim == 3)
       {
+        file.add_variable("level",
+                          {cells[1]},
+                          {{"standard_name", "model_level_number"},
+                           {"units", "1"},
+                           {"axis", "Z"},
+                           {"positive", grid.levels_rise ? "up" : "down"}});
         const std::vector<int> of_levels(
           cells.begin() + (complex.model->has_moving_levels ? 0 : 1),
           cells.end());
@@ -215,7 +223,8 @@ namespace Mimetic
                             has_pressure ? "air_pressure" :
                                            "height_above_mean_sea_level"},
                            {"units", has_pressure ? "Pa" : "m"},
-                           {"positive", has_pressure ? "down" : "up"}},
+                           {"positive", has_pressure ? "down" : "up"},
+                           {"coordinates", on_plane}},
                           true);
         file.add_variable(size_name,
                           of_levels,
@@ -242,6 +251,10 @@ namespace Mimetic
       }
     file.end_definitions();
     write_columns(file);
+    std::vector<double> numbers(grid.nz);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    if (grid.dim == 3)
+      file.write("level", numbers);
     file.close();
   }
 

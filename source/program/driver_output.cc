@@ -142,7 +142,7 @@ namespace Mimetic
                   parameters["Tracers/Kind"].canonical());
     console.say("Method:   " + transport->description());
     if (const ColumnComplex *const columns = as_columns(mesh->complex());
-        columns != nullptr && columns->flow.largest_correction > 0)
+        columns != nullptr && columns->flow.largest_correction > 1e-5)
       console.say("Fluxes:   changed by " +
                   format_number(100 * columns->flow.largest_correction, 2) +
                   "% in the first records, to agree with the volumes");

@@ -69,14 +69,17 @@ namespace Mimetic
   std::vector<Cochain>
   PluginSet::initial_states(const CellComplex &complex)
   {
-    const Cochain        state  = initial_state(complex);
-    std::vector<Cochain> states = data.initial_tracer_states(complex, state);
+    Cochain              state   = initial_state(complex);
+    std::vector<Cochain> tracers = data.initial_tracer_states(complex, state);
     in_name_of(chosen.initial_state.name, [&] {
       chosen.initial_state.as<InitialStatePlugin>()->initial_tracers(state,
-                                                                     states);
+                                                                     tracers);
     });
-    check_states(complex, data.problem, state, states);
-    states.insert(states.begin(), state);
+    check_states(complex, data.problem, state, tracers);
+    // A Cochain is copied where other types would be moved.
+    std::vector<Cochain> states(1 + tracers.size());
+    for (std::size_t field = 0; field < states.size(); ++field)
+      states[field].swap(field == 0 ? state : tracers[field - 1]);
     return states;
   }
 

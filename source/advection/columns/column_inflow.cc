@@ -1,6 +1,7 @@
 #include "column_inflow.h"
 
 #include "base/collective.h"
+#include "forms/face_sampler.h"
 
 namespace Mimetic
 {
@@ -37,60 +38,45 @@ namespace Mimetic
   {
     const ColumnComplex &complex = state.complex;
     const SubCellBasis  &basis   = state.basis;
-    const unsigned int   n = basis.n, each = !needs_care(field) ? 3 :
-                                             complex.dim == 3   ? 8 :
-                                                                  64;
-    const Rule           rule = composite_gauss(basis.nodes, each);
-    CellGrid             grid{rule.points, rule.points, rule.points};
-    grid[side / 2] = {double(side % 2)};
-    ColumnComplex::Sampler sampler(complex, grid);
-    std::vector<double>    values(sampler.size);
+    const unsigned int   n = basis.n, d = side / 2, each = std::max(3U, 6 / n);
+    const IntervalRule   rule = IntervalRule::composite(complex.degree, each);
+    FaceSampler          sampler(complex, rule, Form::density);
 
-    shape.clear();
-    for (const unsigned int f : faces[side])
+    // For each point of a face, its line in the block and its share of that.
+    std::vector<std::pair<unsigned int, double>> places;
+    const unsigned int                           m = n * each;
+    for (unsigned int q = 0; q < (complex.dim == 3 ? m * m : m); ++q)
       {
-        const Strips::OpenFace &face = state.strips.open_faces[f];
-        sampler.move_to_column(face.column);
-        for (unsigned int k = 0; k < face.ghost.levels; ++k)
-          {
-            shape.resize(shape.size() + basis.n_lines);
-            double *const means = &shape[shape.size() - basis.n_lines];
-            if (has_own_means(field))
-              {
-                field.structure->means(complex,
-                                       {complex.first_cells[face.column] + k,
-                                        complex.face_of(side)},
-                                       values.data());
-                for (unsigned int i = 0; i < basis.n_lines; ++i)
-                  {
-                    const unsigned int place =
-                      complex.in_block[basis.lines[side / 2][i]];
-                    means[place / basis.strides[1 - side / 2] % n +
-                          place / n / n * n] = values[i];
-                  }
-                continue;
-              }
-            field.evaluate(sampler.points(k).data(),
-                           sampler.size,
-                           time,
-                           values.data());
-            // Differences from one of its values keep a constant exact.
-            std::fill_n(means, basis.n_lines, 0.);
-            const auto share = [&](const std::size_t g) {
-              return rule.weights[g] / basis.widths[g / each];
-            };
-            const std::size_t m = rule.points.size();
-            for (std::size_t q = 0; q < sampler.size; ++q)
-              {
-                const std::size_t a = q % m, b = q / m,
-                                  first = b / each * each * m + a / each * each;
-                means[a / each + b / each * n] +=
-                  q == first ? values[q] :
-                               share(a) * (complex.dim == 3 ? share(b) : 1) *
-                                 (values[q] - values[first]);
-              }
-          }
+        const unsigned int a = q % m / each, b = q / m / each,
+                           place = complex.in_block[basis.lines[d][a + b * n]];
+        places.emplace_back(place / basis.strides[1 - d] % n +
+                              place / n / n * n,
+                            rule.integrals(a, q % m) / basis.widths[a] *
+                              (complex.dim == 3 ?
+                                 rule.integrals(b, q / m) / basis.widths[b] :
+                                 1));
       }
+
+    for (const unsigned int f : faces[side])
+      for (unsigned int k = 0; k < state.strips.open_faces[f].ghost.levels; ++k)
+        {
+          const unsigned int cell =
+            complex.first_cells[state.strips.open_faces[f].column] + k;
+          const std::vector<double> &values =
+            sampler.sample({cell, complex.face_of(side), side}, field, time)
+              .bounded();
+          shape.resize(shape.size() + basis.n_lines);
+          double *const means = &shape[shape.size() - basis.n_lines];
+          // Differences from one of its values keep a constant exact.
+          std::vector<double> changes(basis.n_lines);
+          for (std::size_t q = 0; q < places.size(); ++q)
+            means[places[q].first] = values[q];
+          for (std::size_t q = 0; q < places.size(); ++q)
+            changes[places[q].first] +=
+              places[q].second * (values[q] - means[places[q].first]);
+          for (unsigned int line = 0; line < basis.n_lines; ++line)
+            means[line] += changes[line];
+        }
   }
 
   void
@@ -109,15 +95,16 @@ namespace Mimetic
       }
   }
 
-  void
-  ColumnInflow::mark_fed(std::vector<Simd> &fed) const
+  std::vector<Strips::Lane>
+  ColumnInflow::fed_columns() const
   {
-    for (const Inlet &inlet : inlets)
-      for (const unsigned int f : faces[inlet.side])
-        {
-          const Strips::Lane &ghost    = state.strips.open_faces[f].ghost;
-          fed[ghost.strip][ghost.lane] = 1;
-        }
+    std::vector<Strips::Lane> fed;
+    for (const Strips::OpenFace &face : state.strips.open_faces)
+      if (std::any_of(inlets.begin(), inlets.end(), [&](const Inlet &inlet) {
+            return inlet.side == face.face;
+          }))
+        fed.push_back(face.ghost);
+    return fed;
   }
 
   void

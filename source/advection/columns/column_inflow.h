@@ -14,9 +14,9 @@ namespace Mimetic
     /// Both have to outlive this object.
     ColumnInflow(ColumnState &state, const Problem &problem);
 
-    /// Marks the columns that anything may enter, for choose_active().
-    void
-    mark_fed(std::vector<Simd> &fed) const;
+    /// The ghosts that may hold anything.
+    std::vector<Strips::Lane>
+    fed_columns() const;
 
     /// Moves to the means over a span. Collective.
     void

@@ -6,6 +6,7 @@
 #include "base/atmosphere.h"
 #include "base/ranks.h"
 #include "column_complex.h"
+#include "forms/line_map.h"
 #include "forms/range.h"
 #include "forms/row_field.h"
 #include "forms/sharp_reduction.h"
@@ -48,6 +49,19 @@ namespace Mimetic
       const std::vector<unsigned int> &cells;
     };
 
+    Range
+    range_of_row(const double *row, const std::size_t size)
+    {
+      double least = row[0], greatest = least;
+#pragma omp simd reduction(min : least) reduction(max : greatest)
+      for (std::size_t q = 0; q < size; ++q)
+        {
+          least    = row[q] < least ? row[q] : least;
+          greatest = row[q] > greatest ? row[q] : greatest;
+        }
+      return {least, greatest};
+    }
+
     /// Samples a field at the same points along each direction of a cell.
     class MeanRule
     {
@@ -55,13 +69,19 @@ namespace Mimetic
       /// The @p map takes the samples to the means, and then to any tail.
       MeanRule(const ColumnComplex       &complex,
                const std::vector<double> &points,
-               Matrix                     map)
+               const Matrix              &map)
         : sampler(complex, {points, points, points})
         , complex(complex)
-        , map(std::move(map))
+        , map(map)
+        , n_points(map.columns)
+        , n_results(map.rows)
         , values(row_length(sampler.size))
         , work(values)
-      {}
+      {
+        const unsigned int n = complex.basis.n, m = n_results;
+        for (const unsigned int i : complex.in_block)
+          places.push_back(i % n + m * (i / n % n + m * (i / n / n)));
+      }
 
       /// Writes a cell's part of a Cochain, and returns the size of its tail.
       double
@@ -71,10 +91,7 @@ namespace Mimetic
             double            *means)
       {
         field.whole(sampler.rows(level), sampler.size, time, values.data());
-        const auto [least, greatest] =
-          std::minmax_element(values.begin(),
-                              values.begin() + std::ptrdiff_t(sampler.size));
-        range                     = {*least, *greatest};
+        range                     = range_of_row(values.data(), sampler.size);
         const SubCellBasis &basis = complex.basis;
         if (range.min == range.max)
           {
@@ -82,29 +99,13 @@ namespace Mimetic
             return 0;
           }
 
-        // Each round takes the slowest direction, and makes it the fastest.
-        std::size_t size = sampler.size;
-        for (unsigned int a = 0; a < complex.dim; ++a, values.swap(work))
-          {
-            const std::size_t rest = size / map.columns;
-            size                   = rest * map.rows;
-            for (unsigned int i = 0; i < map.rows; ++i)
-              for (std::size_t q = 0; q < rest; ++q)
-                {
-                  double sum = 0;
-                  for (unsigned int j = 0; j < map.columns; ++j)
-                    sum += map(i, j) * values[j * rest + q];
-                  work[q * map.rows + i] = sum;
-                }
-          }
-        const unsigned int n = basis.n, m = map.rows;
-        for (const unsigned int i : complex.in_block)
-          *means++ =
-            std::exchange(values[i % n + m * (i / n % n + m * (i / n / n))], 0);
-        double tail = 0;
-        for (std::size_t q = 0; q < size; ++q)
-          tail = std::max(tail, std::abs(values[q]));
-        return tail;
+        unsigned int stride = sampler.size, size = 1;
+        for (unsigned int a = 0; a < complex.dim;
+             ++a, size *= n_results, values.swap(work))
+          map.apply(stride /= n_points, size, values.data(), work.data());
+        for (const unsigned int place : places)
+          *means++ = std::exchange(values[place], 0);
+        return largest_value(range_of_row(values.data(), size));
       }
 
       ColumnComplex::Sampler sampler;
@@ -113,8 +114,11 @@ namespace Mimetic
 
     private:
       const ColumnComplex &complex;
-      const Matrix         map;
+      const LineMap        map;
+      const unsigned int   n_points, n_results;
       std::vector<double>  values, work;
+      /// Those of the means among the results.
+      std::vector<unsigned int> places;
     };
 
     /// The polynomial through one point more than the cell has sub-cells. Its
@@ -185,11 +189,10 @@ namespace Mimetic
       Sharpness found = Sharpness::none;
       for (unsigned int c = 0; c < structure.levels.n_components; ++c)
         {
-          const double *const level = rows + c * row_length(size);
-          const auto [least, greatest] =
-            std::minmax_element(level, level + size);
-          const double spread = *greatest - *least,
-                       away   = std::max(*least, -*greatest);
+          const double *const level    = rows + c * row_length(size);
+          const auto [least, greatest] = range_of_row(level, size);
+          const double spread          = greatest - least,
+                       away            = std::max(least, -greatest);
           if (c >= structure.n_edges)
             {
               // Beyond an argument of 30, exp and tanh are flat to round-off.

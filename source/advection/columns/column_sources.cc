@@ -157,7 +157,10 @@ namespace Mimetic
         budgets[0].produced += add_terms(time, span);
         needs_look[0] = true;
       }
-    state.list_active();
+    if (std::any_of(present.begin(), present.end(), [](const auto &sum) {
+          return !sum.parts.empty();
+        }))
+      state.list_active();
     if (!groups.empty())
       react(time, span, budgets);
     for (unsigned int field = 0; field < state.n_fields; ++field)

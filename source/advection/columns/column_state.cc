@@ -46,6 +46,8 @@ namespace Mimetic
     , arena(n_fields * strips.n_blocks * basis.size)
     , values(arena.take(n_fields * strips.n_blocks * basis.size))
     , is_active(strips.all.size())
+    , is_marked(is_active)
+    , marks(is_active.size())
   {}
 
   void
@@ -104,13 +106,32 @@ namespace Mimetic
   }
 
   void
-  ColumnState::choose_active(const unsigned int       reach,
-                             const std::vector<Simd> &fed)
+  ColumnState::choose_active(const unsigned int               reach,
+                             const std::vector<Strips::Lane> &fed)
   {
     if (n_skipped > 0 && --n_skipped > 0)
       return;
-    std::vector<Simd> near = fed, largest(active.size());
-    near.resize(strips.all.size());
+    // The strips that have a mark are listed, so the others cost nothing.
+    std::vector<unsigned int> marked;
+    const auto mark = [&](const unsigned int s, const Simd lanes) {
+      if (!any_lane(lanes != 0))
+        return;
+      marks[s] += lanes;
+      if (std::exchange(is_marked[s], 1) == 0)
+        marked.push_back(s);
+    };
+    const auto share = [&](const unsigned int direction) {
+      strips.share({{marks.data(), 1, nullptr, true}}, direction);
+      for (const unsigned int s : strips.with_ghosts)
+        mark(s, marks[s]);
+    };
+    for (const Strips::Lane &column : fed)
+      {
+        Simd lane{};
+        lane[column.lane] = 1;
+        mark(column.strip, lane);
+      }
+    std::vector<Simd> largest(active.size());
     for (unsigned int field = 0; field < n_fields; ++field)
       {
         Simd peak{};
@@ -128,53 +149,47 @@ namespace Mimetic
           negligible *
           over_ranks(MPI_MAX, largest_lane(peak), strips.communicator);
         for (std::size_t a = 0; a < active.size(); ++a)
-          near[active[a]] = largest[a] <= least ? near[active[a]] : Simd{} + 1;
+          mark(active[a], largest[a] <= least ? Simd{} : Simd{} + 1);
       }
 
-    // Each round goes one column along x, and then one along y.
-    std::vector<unsigned int> reached;
-    std::vector<Simd>         before;
+    // Each round goes one column along x or y.
+    std::vector<Simd> before;
     for (unsigned int round = 0; round < 2 * reach; ++round)
       {
         const unsigned int d = round % 2;
-        strips.share({{near.data(), 1, nullptr, true}}, d);
-        reached.clear();
+        share(d);
         before.clear();
-        for (unsigned int s = 0; s < near.size(); ++s)
-          if (any_lane(near[s] != 0))
-            {
-              reached.push_back(s);
-              before.push_back(near[s]);
-            }
-        for (std::size_t r = 0; r < reached.size(); ++r)
+        for (const unsigned int s : marked)
+          before.push_back(marks[s]);
+        for (std::size_t m = 0; m < before.size(); ++m)
           for (const unsigned int face : {2 * d, 2 * d + 1})
             {
-              if (d == 0)
-                near[reached[r]] += behind_face(face, before[r], Simd{});
-              if (const int other = strips.all[reached[r]].neighbors[face];
-                  other >= 0)
-                near[other] += behind_face(face ^ 1U, Simd{}, before[r]);
+              const unsigned int s = marked[m];
+              marks[s] += behind_face(face, before[m], Simd{});
+              if (const int other = strips.all[s].neighbors[face]; other >= 0)
+                mark(other, behind_face(face ^ 1U, Simd{}, before[m]));
             }
       }
-    strips.share({{near.data(), 1, nullptr, true}});
+    share(0);
+    share(1);
 
-    active.clear();
-    for (unsigned int s = 0; s < near.size(); ++s)
+    for (const unsigned int s : active)
+      for (unsigned int field = 0; field < n_fields && is_marked[s] == 0;
+           ++field)
+        std::fill_n(block(field, strips.all[s].first_block),
+                    strips.all[s].levels * basis.size,
+                    Simd{});
+    is_active = is_marked;
+    for (const unsigned int s : marked)
       {
-        const bool   is_near = any_lane(near[s] != 0);
-        const Strip &strip   = strips.all[s];
-        for (unsigned int field = 0;
-             field < n_fields && is_active[s] != 0 && !is_near;
-             ++field)
-          std::fill_n(block(field, strip.first_block),
-                      strip.levels * basis.size,
-                      Simd{});
-        is_active[s] = char(is_near);
-        if (is_near)
-          active.push_back(s);
+        marks[s]     = Simd{};
+        is_marked[s] = 0;
       }
-    if (over_ranks(MPI_MIN, active.size() == near.size(), strips.communicator) >
-        0)
+    std::sort(marked.begin(), marked.end());
+    active.swap(marked);
+    if (over_ranks(MPI_MIN,
+                   active.size() == marks.size(),
+                   strips.communicator) > 0)
       n_skipped = 32;
   }
 
@@ -220,8 +235,10 @@ namespace Mimetic
         mass.add(sum_of_lanes(of_strip));
       }
     Range range{-largest_lane(-least), largest_lane(greatest)};
-    for (unsigned int s = 0; s < is_active.size(); ++s)
-      if (is_active[s] == 0 && any_lane(strips.all[s].is_own))
+    for (std::size_t c = 0;
+         c < strips.own.size() && active.size() < is_active.size();
+         ++c)
+      if (is_active[strips.own[c].strip] == 0)
         {
           include(range, 0.);
           break;
@@ -271,8 +288,10 @@ namespace Mimetic
         fullest = magnitude(mass) > largest ? Simd{} + k : fullest;
         largest = larger(largest, magnitude(mass));
       }
+    const Simd share = (before - after) / double(size);
     for (unsigned int k = 0; k < n_blocks; ++k)
-      masses[std::size_t(k) * size + size / 2] +=
-        fullest == double(k) ? before - after : Simd{};
+      if (const LaneMask takes = fullest == double(k); any_lane(takes))
+        for (unsigned int i = 0; i < size; ++i)
+          masses[std::size_t(k) * size + i] += takes ? share : Simd{};
   }
 } // namespace Mimetic

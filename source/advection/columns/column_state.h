@@ -78,10 +78,10 @@ namespace Mimetic
 
     /**
      * Makes those strips active that are within @p reach columns of any mass,
-     * or of the lanes that are not zero among the @p fed. Collective.
+     * or of those that are @p fed. Collective.
      */
     void
-    choose_active(unsigned int reach, const std::vector<Simd> &fed);
+    choose_active(unsigned int reach, const std::vector<Strips::Lane> &fed);
 
     /// Makes a @p strip active. Call list_active() after the last.
     void
@@ -134,6 +134,9 @@ namespace Mimetic
     SimdArena         arena;
     Simd *const       values;
     std::vector<char> is_active;
+    /// Zeros, but for the time of choose_active().
+    std::vector<char> is_marked;
+    std::vector<Simd> marks;
     /// While all strips are active, it is seldom checked that they need be.
     unsigned int n_skipped = 0;
   };

@@ -21,11 +21,10 @@ namespace Mimetic
     , sources(fields, limiter, problem, scheme)
     , volumes(complex.strips.n_blocks)
     , wanted(complex.dim == 3 ? volumes.size() : 0)
-    , fed(complex.strips.all.size())
+    , fed(inflow.fed_columns())
   {
     if (has_diffusion(problem))
       mixing.emplace(fields, problem);
-    inflow.mark_fed(fed);
   }
 
   double

@@ -82,10 +82,10 @@ namespace Mimetic
 
     /// The volumes between the sweeps, and those that the vertical one leads
     /// to.
-    std::vector<Simd>   volumes, wanted;
-    std::vector<Simd>   fed;
-    std::vector<Budget> budgets;
-    double              start_time = 0, size = 0;
+    std::vector<Simd>         volumes, wanted;
+    std::vector<Strips::Lane> fed;
+    std::vector<Budget>       budgets;
+    double                    start_time = 0, size = 0;
 
     /// Copies of the fields, which exist from a call for them to the next step.
     Cochain              density;

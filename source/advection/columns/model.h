@@ -15,7 +15,7 @@ namespace Mimetic
     {
       land,  ///< Nothing passes its faces.
       water, ///< It has cells of the run.
-      open,  ///< It lies in the ring, behind an open boundary.
+      open,  ///< It lies behind an open boundary, mostly in the ring.
       copy,  ///< It stands for the #original, as behind a cyclic seam.
       turned ///< The same, turned by half a circle, as behind a polar fold.
     };

@@ -189,9 +189,9 @@ namespace Mimetic
   double
   ModelFlow::share_at(const double time) const
   {
-    return std::isfinite(to - from) ?
-             std::clamp((time - from) / (to - from), 0., 1.) :
-             0;
+    const double late =
+      std::isfinite(to - from) ? (time - from) / (to - from) : 0;
+    return late < knot_slack ? 0 : late > 1 - knot_slack ? 1 : late;
   }
 
   void
@@ -248,7 +248,7 @@ namespace Mimetic
   std::vector<double>
   ModelFlow::factors() const
   {
-    return records[share >= 1 - knot_slack ? 1 : 0].factors;
+    return records[share == 1 ? 1 : 0].factors;
   }
 
   void

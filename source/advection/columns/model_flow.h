@@ -98,8 +98,7 @@ namespace Mimetic
     Simd
     volume(const std::size_t block) const
     {
-      const Simd start = records[0].volumes[block];
-      return start + share * (records[1].volumes[block] - start);
+      return between(records[0].volumes[block], records[1].volumes[block]);
     }
 
     /// Those of all blocks at the start or the end of the interval.
@@ -113,8 +112,7 @@ namespace Mimetic
     Simd
     top(const unsigned int strip) const
     {
-      const Simd start = records[0].tops[strip];
-      return start + share * (records[1].tops[strip] - start);
+      return between(records[0].tops[strip], records[1].tops[strip]);
     }
 
     /// What the fluxes of a @p time carry along a @p direction in a @p span.
@@ -164,6 +162,14 @@ namespace Mimetic
     given_fluxes(const unsigned int end) const
     {
       return records[model.holds ? 0 : end].fluxes;
+    }
+
+    /// It is exact at both ends, where one may be a film beside the other.
+    Simd
+    between(const Simd start, const Simd end) const
+    {
+      return share < 0.5 ? start + share * (end - start) :
+                           end + (1 - share) * (start - end);
     }
 
     double

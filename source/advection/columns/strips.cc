@@ -172,10 +172,12 @@ namespace Mimetic
           if (ranks[*water] == rank)
             links[face / 2][ranks[column]].sent.push_back(
               lane_of(grid, *water, levels));
-          if (ranks[column] == rank)
-            links[face / 2][ranks[*water]].received_and_turned.emplace_back(
-              lane_of(grid, ghost, levels),
-              grid.columns[ghost].kind == ModelColumn::turned);
+          if (ranks[column] != rank)
+            continue;
+          with_ghosts.insert(lane_of(grid, ghost, levels).strip);
+          links[face / 2][ranks[*water]].received_and_turned.emplace_back(
+            lane_of(grid, ghost, levels),
+            grid.columns[ghost].kind == ModelColumn::turned);
         }
   }
 

@@ -163,6 +163,8 @@ namespace Mimetic
     /// In the order of the grid.
     std::vector<OwnColumn> own;
     std::vector<OpenFace>  open_faces;
+    /// The strips that share() writes to.
+    std::set<unsigned int> with_ghosts;
     /// The smallest that has all #own columns.
     ColumnBox    box;
     unsigned int n_basins = 0;

@@ -2,6 +2,7 @@
 
 #include <mimetic/basis/matrix.h>
 
+#include <algorithm>
 #include <array>
 #include <type_traits>
 
@@ -70,15 +71,12 @@ namespace Mimetic
 
     explicit CellPieces(const SubCellBasis &basis)
     {
-      for (unsigned int i = 0; i < n; ++i)
+      std::copy_n(basis.rule.points.begin(), n, points.begin());
+      std::copy_n(basis.rule.weights.begin(), n, weights.begin());
+      for (std::size_t i = 0; i < n; ++i)
         {
-          points[i]  = 2 * basis.rule.points[i];
-          weights[i] = basis.rule.weights[i];
-          for (unsigned int j = 0; j < n; ++j)
-            {
-              edges[i][j] = basis.edges(i, j);
-              duals[i][j] = basis.duals(i, j);
-            }
+          std::copy_n(&basis.edges.entries[i * n], n, edges[i].begin());
+          std::copy_n(&basis.duals.entries[i * n], n, duals[i].begin());
         }
     }
 
@@ -170,7 +168,7 @@ namespace Mimetic
     [[gnu::always_inline]] Simd
     place(const Stretch &part, const unsigned int g) const
     {
-      return 2 * part.start - 1 + points[g] * part.width;
+      return 2 * part.start - 1 + points[g] * (2 * part.width);
     }
 
     [[gnu::always_inline]] static Simd

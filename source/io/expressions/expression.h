@@ -12,6 +12,9 @@
 
 namespace Mimetic
 {
+  /// A globe on which a formula may use every name of a place.
+  constexpr Globe any_globe{true, true, 0, 0, true};
+
   /// What the names and the components of a formula refer to.
   struct Setting
   {

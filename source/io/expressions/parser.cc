@@ -318,6 +318,8 @@ namespace Mimetic::Expressions
           return place_variable(graph, globe, name);
         if (std::count(place_names().begin(), place_names().end(), name) != 0)
           return place_variable(graph, globe_for(name), name);
+        if (name == "pressure")
+          fail("pressure exists only among a model's levels of air.");
         if (name == "_e")
           return graph.constant(M_E);
         if (const std::vector<std::string> functions = function_names();
@@ -328,6 +330,8 @@ namespace Mimetic::Expressions
         std::vector<std::string> names = {"x", "y", "z", "t", "pi"};
         if (expression.setting.globe.on_sphere)
           names.insert(names.end(), place_names().begin(), place_names().end());
+        else if (expression.setting.globe.is_layer)
+          names.emplace_back("height");
         for (const auto &constant : expression.constants)
           names.push_back(constant.first);
         if (expression.tracers)
