@@ -16,6 +16,7 @@ namespace Mimetic
       entered.add(step.entered);
       left.add(step.left);
       produced.add(step.produced);
+      deposited.add(step.deposited);
     }
 
     /// Adds the sums of all ranks to a @p budget.
@@ -25,9 +26,10 @@ namespace Mimetic
       budget.entered += entered.total(communicator);
       budget.left += left.total(communicator);
       budget.produced += produced.total(communicator);
+      budget.deposited += deposited.total(communicator);
     }
 
   private:
-    CompensatedSum entered, left, produced;
+    CompensatedSum entered, left, produced, deposited;
   };
 } // namespace Mimetic

@@ -26,6 +26,17 @@ namespace Mimetic
   using OfState = std::function<
     Result(const CellComplex &complex, const Cochain &alpha, double time)>;
 
+  /// A velocity beside that of the flow, such as a share of the wind.
+  struct AddedVelocity
+  {
+    /// Its Cartesian components. It takes nothing through a wall.
+    Field velocity;
+    /// What it is multiplied by.
+    double factor = 1;
+    /// In three dimensions, it falls by a factor e over this depth.
+    double depth = 1;
+  };
+
   /// The equation ∂α/∂t + L_v α = source + terms, with its boundary data.
   struct Problem
   {
@@ -80,6 +91,10 @@ namespace Mimetic
      * leaves a field alone from the start whose data turn negative by then.
      */
     double end_time = 0;
+    /// The settling and the deposition of a density, and fluxes into it.
+    Fate fate = {};
+    /// On a model's own grid, what is added to the model's flow.
+    std::vector<AddedVelocity> added_velocities = {};
     /// @cond INTERNAL
     /// What the formulas behind all these do in time.
     std::vector<std::shared_ptr<const TimeSignal>> signals = {};
@@ -180,8 +195,9 @@ namespace Mimetic
   /// The mass of a density that crossed the boundary or came from sources.
   struct Budget
   {
-    double entered  = 0; ///< What came in.
-    double left     = 0; ///< What went out.
-    double produced = 0; ///< The integral of the source.
+    double entered   = 0; ///< What came in.
+    double left      = 0; ///< What went out.
+    double produced  = 0; ///< The integral of the source.
+    double deposited = 0; ///< What its Fate has left on the boundary.
   };
 } // namespace Mimetic

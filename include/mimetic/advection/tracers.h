@@ -28,8 +28,28 @@ namespace Mimetic
   /// What the values of a tracer mean.
   enum class TracerKind
   {
-    density,     ///< Mass for each volume: ∂c/∂t + div(c v) = source.
-    mixing_ratio ///< Mass for each mass of ρ: ∂q/∂t + v·grad q = source.
+    density,      ///< Mass for each volume: ∂c/∂t + div(c v) = source.
+    mixing_ratio, ///< Mass for each mass of ρ: ∂q/∂t + v·grad q = source.
+    /// The same equation with no carrier. Its state is that of a density.
+    scalar
+  };
+
+  /// How a density or a tracer moves and leaves, other than with the flow.
+  struct Fate
+  {
+    /// Its speed downward. What settles on the bottom is deposited.
+    Field settling = {};
+    /// For boundary ids, a speed. That times the value there is deposited.
+    std::map<unsigned int, Field> deposition = {};
+    /// For boundary ids, the mass that enters for each area and time.
+    std::map<unsigned int, Field> flux_by_boundary = {};
+
+    /// Whether anything may be deposited.
+    bool
+    deposits() const
+    {
+      return settling || !deposition.empty();
+    }
   };
 
   /// The data of one tracer. All are values of its kind: c or q.
@@ -47,6 +67,8 @@ namespace Mimetic
     Bounds bounds = {};
     /// In place of Problem::diffusivity, if present.
     Field diffusivity = {};
+    /// Its own. That of the Problem does not count for it.
+    Fate fate = {};
   };
 
   /// Some points at which a Reaction is asked. Arrays are rows of #n numbers.

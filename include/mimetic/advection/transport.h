@@ -97,6 +97,17 @@ namespace Mimetic
     const std::vector<Cochain> &
     tracers() const;
 
+    /**
+     * For the density and then each tracer, the mass that has been deposited
+     * from each sub-cell. It is empty for a field whose Fate deposits nothing.
+     */
+    std::vector<Cochain>
+    deposits() const;
+
+    /// After resume(): goes on from these deposits(), in place of zeros.
+    void
+    resume_deposits(const std::vector<Cochain> &deposits);
+
     /// The history up to the present state.
     History
     history() const;
