@@ -13,8 +13,6 @@ namespace Mimetic
   {
     constexpr std::size_t max_keys_set = 20000;
 
-    const std::string tracer_list = "Tracers/Names";
-
     /// The @p entries of a statement as one line of text.
     std::string
     value_text(std::vector<std::string> entries, const ValueType &type)
@@ -88,6 +86,9 @@ namespace Mimetic
     for (const auto &declarer : declarers)
       declarer(prm);
     declared = entries_of(prm);
+    for (const KeyEntry &entry : declared)
+      if (entry.sections.size() > 1 && entry.sections[1] == any_name)
+        listed.emplace(entry.sections[0], nullptr);
   }
 
   void
@@ -166,8 +167,9 @@ namespace Mimetic
                    ", but found nothing. The default is " + default_text + ".");
     if (value.type.kind == ValueType::Kind::constants)
       constants = value.definitions();
-    if (value.key == tracer_list)
-      tracers =
+    if (entry.name == "Names" && entry.sections.size() == 1 &&
+        listed.count(entry.sections[0]) != 0)
+      listed[entry.sections[0]] =
         std::make_shared<std::map<std::string, unsigned int>>(places_in(value));
     given[value.key] = entry;
     return value;
@@ -199,6 +201,12 @@ namespace Mimetic
     return read_warnings;
   }
 
+  bool
+  Parameters::is_in_named_section(const KeyEntry &entry) const
+  {
+    return entry.is_row && listed.count(entry.sections[0]) != 0;
+  }
+
   Value
   Parameters::value_of(const KeyEntry &entry) const
   {
@@ -207,14 +215,16 @@ namespace Mimetic
     // As it would come back from a file: a plugin's may have several lines.
     if (value.location.empty())
       value.text = value_text({value.text}, value.type);
-    if (!entry.is_row || entry.sections[0] != "Tracers")
+    if (!is_in_named_section(entry))
       return value;
 
-    value.tracers = tracers;
+    const auto &names = listed.at(entry.sections[0]);
+    if (entry.sections[0] == "Tracers")
+      value.tracers = names;
     if (const std::string &name = entry.sections[1];
-        !tracers || tracers->count(name) == 0)
+        !names || names->count(name) == 0)
       {
-        const Value list    = (*this)[tracer_list];
+        const Value list    = (*this)[entry.sections[0] + "/Names"];
         const auto  nearest = nearest_name(name, list.names());
         value.reject(in_quotes(name) + " is not listed in " + list.mention() +
                      ". " +

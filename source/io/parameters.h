@@ -98,8 +98,8 @@ namespace Mimetic
     std::map<std::string, Value>
     table(const std::string &key) const;
 
-    /// The subsections of the @p section "Tracers", in the order of its key
-    /// "Names". Their formulas may use those names.
+    /// The subsections of a @p section such as "Tracers", in the order of its
+    /// key "Names". The formulas of tracers may use those names.
     std::vector<NamedSection>
     named_sections(const std::string &section) const;
 
@@ -129,6 +129,10 @@ namespace Mimetic
     Value
     value_of(const KeyEntry &entry) const;
 
+    /// Whether an @p entry is in a subsection that a key "Names" has to list.
+    bool
+    is_in_named_section(const KeyEntry &entry) const;
+
     /// The rows that are set, of those whose key begins with @p prefix.
     std::vector<KeyEntry>
     rows(const std::string &prefix) const;
@@ -138,10 +142,11 @@ namespace Mimetic
     std::vector<KeyEntry> declared;
     /// The keys that are set.
     std::map<std::string, KeyEntry> given;
-    /// What "Problem/Constants" and "Tracers/Names" define.
+    /// What "Problem/Constants" defines.
     std::map<std::string, double> constants;
-    decltype(Value::tracers)      tracers;
-    std::vector<std::string>      read_warnings;
+    /// For each section that has named subsections, what its "Names" lists.
+    std::map<std::string, decltype(Value::tracers)> listed;
+    std::vector<std::string>                        read_warnings;
   };
 
   /// Every key of the program, with its default.

@@ -38,8 +38,8 @@ namespace Mimetic
                          const std::string &documentation) {
       for (std::string &name : entry.sections)
         name = escaped_for_prm(name);
-      // The space keeps a tracer apart from a key of its name, such as Kind.
-      if (entry.is_row && entry.sections[0] == "Tracers")
+      // The space keeps a section apart from a key of its name, such as Kind.
+      if (is_in_named_section(entry))
         entry.sections[1] += ' ';
       for (const std::string &name : entry.sections)
         prm.enter_subsection(name);

@@ -16,6 +16,7 @@ namespace Mimetic
 {
   /// @cond INTERNAL
   class TimeSignal;
+  struct ReleasePlan;
   /// @endcond
 
   /**
@@ -98,6 +99,8 @@ namespace Mimetic
     /// @cond INTERNAL
     /// What the formulas behind all these do in time.
     std::vector<std::shared_ptr<const TimeSignal>> signals = {};
+    /// What is released at given places and times. Null: nothing.
+    std::shared_ptr<const ReleasePlan> releases = {};
     /// @endcond
   };
 
