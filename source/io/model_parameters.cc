@@ -42,7 +42,6 @@ namespace Mimetic
                      "Discretization/Interior product",
                      "Problem/Velocity model",
                      "Problem/Initial potential",
-                     "Problem/Solenoidal projection",
                      "Problem/Fixed boundaries",
                      "Time/Stages",
                      "Time/Order",
@@ -149,7 +148,9 @@ namespace Mimetic
       keep_times(kept, 0, *times);
     };
 
-    input.model           = open_model(request);
+    input.model = open_model(request);
+    input.model->is_projected =
+      parameters["Problem/Solenoidal projection"].boolean();
     input.model_times     = *times;
     const ModelGrid &grid = input.model->grid;
     input.globe           = grid.globe;

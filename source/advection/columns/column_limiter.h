@@ -199,15 +199,18 @@ namespace Mimetic
               }
             if (!any_lane(least < 0))
               continue;
-            const Simd mean_room = larger(CellPieces<n>::sum(room), Simd{}) *
-                                   inverse_or_zero(CellPieces<n>::sum(carrier));
+            const Simd whole = larger(CellPieces<n>::sum(room), Simd{}),
+                       mean_room =
+                         whole * inverse_or_zero(CellPieces<n>::sum(carrier));
             visit([&](const Row &piece) {
-              const Simd has = CellPieces<n>::dot(piece, room);
-              if (!any_lane(has < 0))
+              // A piece that is as thin as rounding does not count.
+              const Simd     has      = CellPieces<n>::dot(piece, room);
+              const LaneMask is_short = has < 1e-13 * least;
+              if (!any_lane(is_short))
                 return;
               const Simd flat =
                 larger(mean_room * CellPieces<n>::dot(piece, carrier), Simd{});
-              share = has < 0 ?
+              share = is_short ?
                         smaller(share, flat * inverse_or_zero(flat - has)) :
                         share;
             });

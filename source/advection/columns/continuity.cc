@@ -1,24 +1,11 @@
 #include "continuity.h"
 
-#include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/trilinos_precondition.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_vector.h>
-
 #include <numeric>
 
 #include "base/ranks.h"
 
 namespace Mimetic
 {
-  struct Continuity::Matrices
-  {
-    dealii::IndexSet                                      own_rows;
-    dealii::TrilinosWrappers::MPI::Vector                 residual, potential;
-    std::optional<dealii::TrilinosWrappers::SparseMatrix> laplacian;
-    std::optional<dealii::TrilinosWrappers::PreconditionAMG> multigrid;
-  };
-
   std::vector<Simd>
   column_sums(const Strips &strips, const std::vector<Simd> &array)
   {
@@ -29,40 +16,6 @@ namespace Mimetic
                                      &array[strip.first_block] + strip.levels,
                                      Simd{}));
     return sums;
-  }
-
-  Continuity::Continuity(const Strips &strips)
-    : strips(strips)
-    , rows(strips.all.size())
-    , matrices(std::make_unique<Matrices>())
-  {
-    const std::vector<std::uint64_t> offsets =
-      rank_offsets(strips.own.size(), strips.communicator);
-    std::uint64_t row = offsets[this_rank(strips.communicator)];
-    matrices->own_rows.set_size(offsets.back());
-    matrices->own_rows.add_range(row, row + strips.own.size());
-    for (const Strips::OwnColumn &column : strips.own)
-      rows[column.strip][column.lane] = double(row++);
-    strips.share({{rows.data(), 1, nullptr, true}});
-    matrices->residual.reinit(matrices->own_rows, strips.communicator);
-    matrices->potential.reinit(matrices->residual);
-  }
-
-  Continuity::~Continuity() = default;
-
-  std::vector<double>
-  Continuity::sums_in_basins(const std::vector<Simd> &values) const
-  {
-    std::vector<long double> sums(strips.n_basins);
-    for (const Strips::OwnColumn &column : strips.own)
-      sums[column.basin] += values[column.strip][column.lane];
-    MPI_Allreduce(MPI_IN_PLACE,
-                  sums.data(),
-                  int(sums.size()),
-                  MPI_LONG_DOUBLE,
-                  MPI_SUM,
-                  strips.communicator);
-    return {sums.begin(), sums.end()};
   }
 
   const std::vector<bool> &
@@ -81,7 +34,7 @@ namespace Mimetic
                 has_opening[column.strip][column.lane] = 1;
       }
     is_closed.clear();
-    for (const double openings : sums_in_basins(has_opening))
+    for (const double openings : solver.sums_in_basins(has_opening))
       is_closed.push_back(openings == 0);
     return is_closed;
   }
@@ -115,69 +68,32 @@ namespace Mimetic
   void
   Continuity::assemble(const std::vector<Simd> &volumes)
   {
-    std::array<std::vector<Simd>, 2> sums;
-    for (unsigned int d = 0; d < 2; ++d)
-      {
-        sums[d].resize(strips.all.size());
-        for (unsigned int s = 0; s < strips.all.size(); ++s)
+    std::array<std::vector<Simd>, 4> sums;
+    sums.fill(std::vector<Simd>(strips.all.size()));
+    for (unsigned int low = 0; low < 4; low += 2)
+      for (unsigned int s = 0; s < strips.all.size(); ++s)
+        {
           for (unsigned int k = 0; k < strips.all[s].levels; ++k)
-            sums[d][s] += conductance(s, k, d, volumes);
-      }
-
-    using Row = dealii::types::global_dof_index;
-    matrices->multigrid.reset();
-    auto &laplacian =
-      matrices->laplacian.emplace(matrices->own_rows, strips.communicator, 5);
-    for (const Strips::OwnColumn &column : strips.own)
-      {
-        const unsigned int    s = column.strip, lane = column.lane;
-        const auto            row = Row(rows[s][lane]);
-        std::map<Row, double> entries{{row, 0}};
-        for (unsigned int face = 0; face < 4; ++face)
-          {
-            const auto at_face = [&](const auto &of) {
-              return (face % 2 == 0 ? strips.behind(s, face, of) : of(s))[lane];
-            };
-            const double weight =
-              at_face([&](const unsigned int t) { return sums[face / 2][t]; });
-            entries[row] += weight;
-            if (weight > 0 && at_face([&](const unsigned int t) {
-                                return is_open[face / 2][t];
-                              }) == 0)
-              entries[Row(strips.behind(s, face, [&](const unsigned int t) {
-                return rows[t];
-              })[lane])] -= weight;
-          }
-        // The potential of a closed basin is fixed at one column.
-        if (column.is_first_of_basin && is_closed[column.basin])
-          entries[row] = entries[row] > 0 ? 2 * entries[row] : 1;
-        std::vector<Row>    places;
-        std::vector<double> values;
-        for (const auto &[place, value] : entries)
-          {
-            places.push_back(place);
-            values.push_back(value);
-          }
-        laplacian.set(row, places, values);
-      }
-    laplacian.compress(dealii::VectorOperation::insert);
-
-    dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-    settings.aggregation_threshold = 0.02;
-    matrices->multigrid.emplace().initialize(laplacian, settings);
+            sums[low + 1][s] += conductance(s, k, low / 2, volumes);
+          sums[low][s] = strips.behind(s, low, [&](const unsigned int t) {
+            return sums[low + 1][t];
+          });
+        }
+    solver.set_matrix(sums, is_closed);
   }
 
-  double
-  Continuity::find_residual(const FaceFluxes        &fluxes,
-                            const std::vector<Simd> &volumes,
-                            const std::vector<Simd> &growth)
+  std::optional<double>
+  Continuity::find_excess(const FaceFluxes        &fluxes,
+                          const std::vector<Simd> &volumes,
+                          const std::vector<Simd> &growth,
+                          std::vector<Simd>       &excess) const
   {
-    std::vector<Simd> excess(strips.all.size());
-    Simd              squares{};
+    std::vector<Simd> sizes(strips.all.size());
+    excess = sizes;
     for (unsigned int s = 0; s < strips.all.size(); ++s)
       {
         const Strip &strip = strips.all[s];
-        Simd         size  = magnitude(growth[s]);
+        sizes[s]           = magnitude(growth[s]);
         excess[s]          = -growth[s];
         for (unsigned int k = 0; k < strip.levels; ++k)
           for (unsigned int d = 0; d < 2; ++d)
@@ -185,24 +101,27 @@ namespace Mimetic
               const Simd high = fluxes[d][strip.first_block + k],
                          low = strips.behind(strip, 2 * d, k, fluxes[d].data());
               excess[s] += low - high;
-              size += magnitude(low) + magnitude(high);
+              sizes[s] += magnitude(low) + magnitude(high);
             }
-        squares += strip.is_own ? size * size : Simd{};
       }
 
-    const std::vector<Simd>   sizes  = column_sums(strips, volumes);
-    const std::vector<double> gains  = sums_in_basins(excess),
-                              totals = sums_in_basins(sizes);
-    double *entry                    = matrices->residual.begin();
+    const std::vector<Simd>   held   = column_sums(strips, volumes);
+    const std::vector<double> gains  = solver.sums_in_basins(excess),
+                              totals = solver.sums_in_basins(held);
     for (const Strips::OwnColumn &column : strips.own)
-      *entry++ =
-        excess[column.strip][column.lane] -
-        (is_closed[column.basin] ? gains[column.basin] / totals[column.basin] *
-                                     sizes[column.strip][column.lane] :
-                                   0);
-    return 3e-17 *
-           std::sqrt(
-             over_ranks(MPI_SUM, sum_of_lanes(squares), strips.communicator));
+      if (is_closed[column.basin])
+        excess[column.strip][column.lane] -= gains[column.basin] /
+                                             totals[column.basin] *
+                                             held[column.strip][column.lane];
+
+    const auto norm = [&](std::vector<Simd> values) {
+      for (Simd &value : values)
+        value *= value;
+      const std::vector<double> squares = solver.sums_in_basins(values);
+      return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.));
+    };
+    const double rounding = 3e-17 * norm(sizes);
+    return norm(excess) > rounding ? std::optional(rounding) : std::nullopt;
   }
 
   double
@@ -212,37 +131,17 @@ namespace Mimetic
   {
     // The potential is far larger than its differences, so a second solve has
     // to take out its rounding.
-    Simd changes{}, sizes{};
+    Simd              changes{}, sizes{};
+    std::vector<Simd> excess;
     for (unsigned int pass = 0; pass < 2; ++pass)
       {
-        const double rounding = find_residual(fluxes, volumes, growth),
-                     norm     = matrices->residual.l2_norm();
-        if (norm <= rounding)
+        const std::optional<double> rounding =
+          find_excess(fluxes, volumes, growth, excess);
+        if (!rounding)
           break;
         if (pass == 0)
           assemble(volumes);
-        dealii::SolverControl control(2000, std::max(1e-9 * norm, rounding));
-        matrices->potential = 0;
-        try
-          {
-            dealii::SolverCG<dealii::TrilinosWrappers::MPI::Vector>(control)
-              .solve(*matrices->laplacian,
-                     matrices->potential,
-                     matrices->residual,
-                     *matrices->multigrid);
-          }
-        catch (const dealii::SolverControl::NoConvergence &)
-          {
-            throw everywhere(RunError(
-              "The model's fluxes cannot be made to agree with its volumes. "
-              "Check the sizes of its cells, and its velocities."));
-          }
-
-        std::vector<Simd> potential(strips.all.size());
-        const double     *entry = matrices->potential.begin();
-        for (const Strips::OwnColumn &column : strips.own)
-          potential[column.strip][column.lane] = *entry++;
-        strips.share({{potential.data(), 1, nullptr, true}});
+        const std::vector<Simd> potential = solver.solve(excess, *rounding);
         for (unsigned int s = 0; s < strips.all.size(); ++s)
           for (unsigned int d = 0; d < 2; ++d)
             {

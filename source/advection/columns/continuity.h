@@ -1,8 +1,8 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 
-#include "strips.h"
+#include "potential_solver.h"
 
 namespace Mimetic
 {
@@ -18,10 +18,11 @@ namespace Mimetic
   class Continuity
   {
   public:
-    /// The @p strips have to outlive this object. Collective.
-    explicit Continuity(const Strips &strips);
-
-    ~Continuity();
+    /// Both have to outlive this object. Collective.
+    Continuity(const ModelGrid &grid, const Strips &strips)
+      : solver(grid, strips)
+      , strips(strips)
+    {}
 
     /**
      * Lets the correction pass those open faces that any of these @p fluxes
@@ -41,14 +42,9 @@ namespace Mimetic
             const std::vector<Simd> &volumes,
             const std::vector<Simd> &growth);
 
-    /// For each basin, the sum of one of the @p values of each own column.
-    /// Collective.
-    std::vector<double>
-    sums_in_basins(const std::vector<Simd> &values) const;
+    PotentialSolver solver;
 
   private:
-    struct Matrices;
-
     /// The conductance of the high faces of a block.
     Simd
     conductance(unsigned int             strip,
@@ -59,19 +55,18 @@ namespace Mimetic
     void
     assemble(const std::vector<Simd> &volumes);
 
-    /// Sets the right-hand side. Returns the size of its rounding.
-    double
-    find_residual(const FaceFluxes        &fluxes,
-                  const std::vector<Simd> &volumes,
-                  const std::vector<Simd> &growth);
+    /// Sets what flows into each column beyond its @p growth. Returns the size
+    /// of its rounding, or nothing if it is no more than that.
+    std::optional<double>
+    find_excess(const FaceFluxes        &fluxes,
+                const std::vector<Simd> &volumes,
+                const std::vector<Simd> &growth,
+                std::vector<Simd>       &excess) const;
 
     const Strips &strips;
-    /// For each strip, the rows of its columns in the matrix.
-    std::vector<Simd> rows;
     /// For x and y and each strip, one where the high face is open.
     std::array<std::vector<Simd>, 2> is_open;
     std::vector<bool>                is_closed;
-    std::unique_ptr<Matrices>        matrices;
   };
 
   /// For each strip, the sum of an @p array of blocks over the levels.

@@ -105,7 +105,9 @@ namespace Mimetic
     bool holds = false;
     /// Whether the volumes or the tops may differ between the knots.
     bool has_moving_levels = false;
-    bool has_diffusivity   = false;
+    /// Whether the fluxes of a single level are to be freed of divergence.
+    bool is_projected    = false;
+    bool has_diffusivity = false;
     /// The times of the diffusivity's records, if it has several.
     std::vector<double> diffusivity_knots;
   };

@@ -15,15 +15,16 @@ namespace Mimetic
   ModelFlow::ModelFlow(Model &model, const Strips &strips)
     : model(model)
     , strips(strips)
+    , has_levels(model.grid.dim == 3)
   {
-    if (model.grid.dim == 3)
-      continuity.emplace(strips);
+    if (has_levels || model.is_projected)
+      continuity.emplace(model.grid, strips);
   }
 
   void
   ModelFlow::read_volumes(const std::size_t knot, Record &record)
   {
-    if (!continuity && !record.volumes.empty())
+    if (!has_levels && !record.volumes.empty())
       return;
     record.volumes.assign(strips.n_blocks, Simd{});
     record.tops.assign(strips.all.size(), Simd{});
@@ -31,7 +32,7 @@ namespace Mimetic
       std::size_t(strips.box.count[0]) * strips.box.count[1];
     Model::Volumes given;
     collectively(strips.communicator, [&] {
-      if (continuity && in_level > 0)
+      if (has_levels && in_level > 0)
         given = model.volumes(knot, strips.box);
     });
     for (const Strips::OwnColumn &column : strips.own)
@@ -39,11 +40,11 @@ namespace Mimetic
         const double      area = model.grid.columns[column.column].area;
         const std::size_t place =
           place_in_box(model.grid, strips.box, column.column);
-        if (continuity)
+        if (has_levels)
           record.tops[column.strip][column.lane] = given.tops[place];
         for (unsigned int k = 0; k < column.levels; ++k)
           record.volumes[strips.block_of(column, k)][column.lane] =
-            continuity ?
+            has_levels ?
               std::max(given.of_cells[k * in_level + place], film * area) :
               area;
       }
@@ -131,7 +132,7 @@ namespace Mimetic
         const std::vector<bool> &is_closed =
           continuity->open_where({&given_fluxes(0), &given_fluxes(1)});
         const auto totals = [&](const Record &record) {
-          return continuity->sums_in_basins(
+          return continuity->solver.sums_in_basins(
             column_sums(strips, record.volumes));
         };
         if (knot != records[0].knot)

@@ -177,6 +177,7 @@ namespace Mimetic
 
     Model                    &model;
     const Strips             &strips;
+    const bool                has_levels;
     std::optional<Continuity> continuity;
     std::array<Record, 2>     records;
     std::array<FaceFluxes, 2> corrected;

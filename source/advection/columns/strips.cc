@@ -153,7 +153,7 @@ namespace Mimetic
         open_faces.push_back(
           {static_cast<unsigned int>(own.size()), face, there});
       }
-    own.push_back({here, column, 0, false});
+    own.push_back({here, column, 0});
   }
 
   void
@@ -192,20 +192,12 @@ namespace Mimetic
               water_at(grid, column_behind(grid, column, face)))
           sets.union_set<std::size_t>(column, *other);
 
-    // For each set, its number and its first column.
-    std::map<std::size_t, std::pair<unsigned int, unsigned int>> basins;
+    std::map<std::size_t, unsigned int> basins;
     for (const unsigned int column : water)
-      basins.try_emplace(sets.find_set<std::size_t>(column),
-                         basins.size(),
-                         column);
+      basins.try_emplace(sets.find_set<std::size_t>(column), basins.size());
     n_basins = basins.size();
     for (OwnColumn &column : own)
-      {
-        const auto [basin, first] =
-          basins[sets.find_set<std::size_t>(column.column)];
-        column.basin             = basin;
-        column.is_first_of_basin = first == column.column;
-      }
+      column.basin = basins[sets.find_set<std::size_t>(column.column)];
   }
 
   void

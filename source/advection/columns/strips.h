@@ -75,7 +75,6 @@ namespace Mimetic
     {
       /// Its number in the grid, and that of its connected body of water.
       unsigned int column, basin;
-      bool         is_first_of_basin;
     };
 
     struct OpenFace

@@ -71,6 +71,7 @@ namespace Mimetic
 
     explicit CellPieces(const SubCellBasis &basis)
     {
+      // GCC 12 takes the vectors for aligned if a loop copies them.
       std::copy_n(basis.rule.points.begin(), n, points.begin());
       std::copy_n(basis.rule.weights.begin(), n, weights.begin());
       for (std::size_t i = 0; i < n; ++i)

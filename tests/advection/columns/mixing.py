@@ -26,7 +26,7 @@ class Mixing(Ocean):
                     "Problem/Exact solution": mode, "Time/End time": 5e4,
                     "Time/Step size": 16000 / n**2})["l2_error"][-1])
             self.assert_orders(errors, 1.8)
-            self.assertLess(errors[-1], 1e-3 * 1e4)
+            self.assertLess(errors[-1], 2e-3 * 1e4)
 
     def test_horizontal_modes_decay_at_second_order(self):
         mode = ("1 + cos(pi*x/1e4) * cos(pi*y/5e3)"

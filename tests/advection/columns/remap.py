@@ -119,6 +119,13 @@ class Invariants(Ocean):
         self.assert_near([table["min"], table["max"]], 1, 1e-12)
         self.assert_near(table["mass"] / table["mass"][0], 1, 1e-14)
 
+    def test_projection_frees_a_surface_flow_of_divergence(self):
+        self.write_random_ocean(np.random.default_rng(3), 2)
+        table = self.solve({**UNIFORM, "Time/End time": 12000,
+                            "Problem/Solenoidal projection": "true"})
+        self.assert_near([table["min"], table["max"]], 1, 1e-12)
+        self.assertGreater(table["mass_entered"][-1], table["mass"][0] / 20)
+
     def test_beach_falls_dry_and_floods(self):
         self.write_ocean(
             (12, 2, 3), (1200, 200), times=np.arange(13) * 3600.,
