@@ -149,7 +149,18 @@ namespace Mimetic
           negligible *
           over_ranks(MPI_MAX, largest_lane(peak), strips.communicator);
         for (std::size_t a = 0; a < active.size(); ++a)
-          mark(active[a], largest[a] <= least ? Simd{} : Simd{} + 1);
+          {
+            mark(active[a], largest[a] <= least ? Simd{} : Simd{} + 1);
+            // A wake that fades on would end in slow subnormal numbers.
+            const Strip   &strip = strips.all[active[a]];
+            const LaneMask fades =
+              (largest[a] > 0) & (largest[a] < negligible * least);
+            if (!any_lane(fades))
+              continue;
+            Simd *const masses = block(field, strip.first_block);
+            for (unsigned int i = 0; i < strip.levels * basis.size; ++i)
+              masses[i] = fades ? Simd{} : masses[i];
+          }
       }
 
     // Each round goes one column along x or y.
@@ -288,10 +299,19 @@ namespace Mimetic
         fullest = magnitude(mass) > largest ? Simd{} + k : fullest;
         largest = larger(largest, magnitude(mass));
       }
-    const Simd share = (before - after) / double(size);
     for (unsigned int k = 0; k < n_blocks; ++k)
-      if (const LaneMask takes = fullest == double(k); any_lane(takes))
-        for (unsigned int i = 0; i < size; ++i)
-          masses[std::size_t(k) * size + i] += takes ? share : Simd{};
+      if (const LaneMask takes = (fullest == double(k)) & (before != after);
+          any_lane(takes))
+        {
+          // In proportion to their sizes, so that no sign changes.
+          Simd *const cell = masses + std::size_t(k) * size;
+          Simd        all{};
+          for (unsigned int i = 0; i < size; ++i)
+            all += magnitude(cell[i]);
+          const Simd share =
+            takes ? (before - after) * inverse_or_zero(all) : Simd{};
+          for (unsigned int i = 0; i < size; ++i)
+            cell[i] += share * magnitude(cell[i]);
+        }
   }
 } // namespace Mimetic

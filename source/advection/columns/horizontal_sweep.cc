@@ -33,19 +33,30 @@ namespace Mimetic
         // them.
         thread_local std::vector<Simd> left_behind;
         const std::size_t              of_strip = grid.nz * of_level;
-        Simd *const                    all =
+        // Row by row, what all lines leave may not fit into the cache.
+        constexpr std::size_t cached = (1 << 18) / sizeof(Simd);
+        const bool            by_rows =
+          direction == 1 && of_strip * n_batches_for(grid.nx) < cached;
+        const auto line_of = [&](const unsigned int s) {
+          return state.strips.all[s].column % grid.nx / simd_width;
+        };
+        std::vector<unsigned int> order = state.active;
+        if (direction == 1 && !by_rows)
+          std::stable_sort(order.begin(),
+                           order.end(),
+                           [&](const unsigned int a, const unsigned int b) {
+                             return line_of(a) < line_of(b);
+                           });
+        Simd *const all =
           at_least(left_behind,
-                   of_strip * (direction == 0 ? 1 : n_batches_for(grid.nx)));
-        for (const unsigned int s : state.active)
+                   of_strip * (by_rows ? n_batches_for(grid.nx) : 1));
+        for (const unsigned int s : order)
           {
-            const Strip &strip = state.strips.all[s];
-            Simd *const  trail =
-              all + (direction == 0 ?
-                       0 :
-                       strip.column % grid.nx / simd_width * of_strip);
-            const int before  = state.active_behind(strip, low_face),
-                      after   = state.active_behind(strip, low_face + 1);
-            const auto levels = [&](const int other) {
+            const Strip &strip  = state.strips.all[s];
+            Simd *const  trail  = all + (by_rows ? line_of(s) * of_strip : 0);
+            const int    before = state.active_behind(strip, low_face),
+                      after     = state.active_behind(strip, low_face + 1);
+            const auto levels   = [&](const int other) {
               return other < 0 ? 0 : state.strips.all[other].levels;
             };
             for (unsigned int k = 0; k < strip.levels; ++k)

@@ -54,11 +54,12 @@ namespace Mimetic
                        beside;
   }
 
-  /// 1 / @p x where that is positive, and zero on land.
+  /// 1 / @p x where that is positive and far from overflow, and else zero.
   inline Simd
   inverse_or_zero(const Simd x)
   {
-    return x > 0 ? 1 / (x > 0 ? x : Simd{} + 1) : Simd{};
+    const LaneMask counts = x > 1e-280;
+    return counts ? 1 / (counts ? x : Simd{} + 1) : Simd{};
   }
 
   /// This rank's columns of a model, and a ghost behind each of their faces.

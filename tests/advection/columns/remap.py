@@ -193,6 +193,12 @@ class Invariants(Ocean):
                          0.5 + 1e-12)
         self.assert_budget_closes(table, "disc")
 
+    def test_wake_fades_without_underflow(self):
+        self.write_ocean((6, 2, 2), (6e3, 2e3), lambda x, y, z, t: y < 1e3)
+        table = self.solve({"Problem/Initial condition": "1 + x/1e3",
+                            "Time/End time": 2e6})
+        self.assert_near(table["mass"][-1] / table["mass"][0], 0.5, 1e-13)
+
     def test_far_tracer_changes_nothing_where_strips_sleep(self):
         self.write_ocean((90, 60), (9e4, 6e4), 0.5,
                          lambda x, y, z, t: 0.3 * np.sin(x / 9e3))
