@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """The remap on a model's own grid, against exact solutions and identities."""
 
+import itertools
 import sys
 import unittest
 from pathlib import Path
@@ -18,18 +19,21 @@ PATCH = {"Problem/Initial condition": "abs(x - 5e3) < 2500 && y > 2200",
 class Accuracy(Ocean):
     def test_level_flow_over_a_seamount_converges(self):
         errors = []
-        for n in (1, 2):
+        for degree, n in itertools.product((1, 2), (1, 2, 4)):
             self.write_ocean(
                 (50 * n, 1, 10 * n), (1e5, 1e3),
                 lambda x, y, z, t: 0.5 / (1 + np.exp(-(z + 85) / 5)),
                 depth=lambda x, y, t: 200 - 100 * np.exp(-(x/6e3 - 50/6)**2))
-            self.solve({"Time/End time": 1e5, "Problem/Initial condition":
+            self.solve({"Discretization/Polynomial degree": degree,
+                        "Time/End time": 1e5, "Problem/Initial condition":
                         "exp(-((x - 25e3)/6e3)^2 - ((height + 35)/10)^2)"})
             first, last = self.fields("density")
             errors.append(np.linalg.norm(last - np.roll(first, 25 * n, -1))
                           / np.linalg.norm(first))
-        self.assertLess(errors[-1], 0.02)
-        self.assert_orders(errors, 2)
+        print(np.reshape(errors, (2, 3)).T)
+        self.assertLess(errors[4], 0.02)
+        self.assert_orders(errors[1:3], 2)
+        self.assert_orders(errors[3:], 2)
 
     def test_surface_flow_that_converges_is_of_second_order(self):
         # The density at the rate r = 1e-4 t/5000 grows by exp(2 R), R = ∫ r.
