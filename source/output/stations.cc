@@ -1,96 +1,19 @@
-// deal.II's point search needs the triangulation's type and knows no surface
-// that a point misses by its curvature. This works on a CellComplex.
 #include "stations.h"
 
 #include <deal.II/base/mpi.h>
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "base/field_components.h"
 #include "base/position.h"
 #include "base/ranks.h"
-#include "forms/field_sampler.h"
 #include "mesh/mesh_description.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// On a surface, it is at the distance of @p near from the origin.
-    Position
-    place_of(const Station &station, const Globe &globe, const Position &near)
-    {
-      Position place{};
-      std::copy(station.coordinates.begin(),
-                station.coordinates.end(),
-                place.begin());
-      if (!globe.on_sphere)
-        return place;
-      return scaled(globe.is_layer ? globe.radius + place[2] :
-                                     std::sqrt(dot(near, near)),
-                    on_unit_sphere(place[0], place[1]));
-    }
-
-    /// Whether a @p place is in a wide ball around the @p points of a cell.
-    bool
-    is_near(const Position &place, const std::vector<Position> &points)
-    {
-      const auto distance = [&middle =
-                               points[points.size() / 2]](const Position &x) {
-        return distance_between(x, middle);
-      };
-      return std::any_of(points.begin(),
-                         points.end(),
-                         [&](const Position &point) {
-                           return distance(place) < 1.5 * distance(point);
-                         });
-    }
-
-    /// Where in the unit cell the station is, if at all, by Newton's method.
-    std::optional<Position>
-    find_in_cell(const CellComplex &complex,
-                 const unsigned int cell,
-                 const Station     &station,
-                 const Globe       &globe)
-    {
-      // In a thin layer, round-off in the radius is a large share of a cell.
-      constexpr double tolerance = 1e-7;
-      Position         xi{};
-      std::fill_n(xi.begin(), complex.dim, 0.5);
-      for (unsigned int iteration = 0; iteration < 30; ++iteration)
-        {
-          CellGeometry geometry(complex, {{{xi[0]}, {xi[1]}, {xi[2]}}});
-          geometry.reinit(cell);
-          Position miss = place_of(station, globe, geometry.points[0]);
-          for (unsigned int i = 0; i < 3; ++i)
-            miss[i] -= geometry.points[0][i];
-
-          const std::array<Position, 3> &tangents = geometry.frames[0].tangents;
-          double                         largest  = 0;
-          for (unsigned int a = 0; a < complex.dim; ++a)
-            {
-              const Position normal =
-                cross(tangents[(a + 1) % 3], tangents[(a + 2) % 3]);
-              const double change =
-                dot(normal, miss) / dot(normal, tangents[a]);
-              xi[a]   = std::clamp(xi[a] + change, -0.25, 1.25);
-              largest = std::max(largest, std::abs(change));
-            }
-          // A curved boundary is met only as well as the cells' shapes allow.
-          if (largest < tolerance)
-            return std::all_of(xi.begin(),
-                               xi.end(),
-                               [](const double x) {
-                                 return std::abs(x - 0.5) < 0.5 + 1e-4;
-                               }) ?
-                     std::optional(xi) :
-                     std::nullopt;
-        }
-      return {};
-    }
-
     /// A point on the boundary of the mesh.
     struct BoundaryPoint
     {
@@ -101,22 +24,62 @@ namespace Mimetic
       Position     in_unit_cell{};
     };
 
-    /// Those of this rank's faces that are nearest to a @p station, one each.
+    /// The width of a @p cell. Adapted cells count as the one that the coast
+    /// was cut by.
+    double
+    uncut_width(const CellComplex &complex,
+                const unsigned int cell,
+                CellGeometry      &corners)
+    {
+      corners.reinit(cell);
+      return distance_between(corners.points.front(), corners.points.back()) *
+             std::exp2(complex.addresses[cell].level(complex.dim));
+    }
+
+    /// The farthest that a station may be from the coast. Collective.
+    double
+    reach_of_coast(const CellComplex &complex)
+    {
+      CellGeometry corners(complex, tensor_grid(complex.dim, {0, 1}), false);
+      double       reach = 0;
+      for (const BoundaryFace &face : complex.boundary_faces)
+        if (face.id == coast_id)
+          reach = std::max(reach, uncut_width(complex, face.cell, corners));
+      return over_ranks(MPI_MAX, reach, complex.communicator);
+    }
+
+    /// The nearest point of each of this rank's faces within @p reach of a
+    /// @p station.
     std::vector<BoundaryPoint>
     nearest_on_faces(const CellComplex &complex,
+                     const PointSearch &search,
                      const Station     &station,
-                     const Globe       &globe)
+                     const double       reach)
     {
       const std::vector<double> line  = equidistant_points(16);
       std::vector<CellGeometry> faces = face_geometries(complex, line);
       CellGeometry corners(complex, tensor_grid(complex.dim, {0, 1}), false);
       std::vector<BoundaryPoint> found;
-      for (const BoundaryFace &face : complex.boundary_faces)
+      std::vector<BoundaryFace>  near;
+      for (const unsigned int cell :
+           search.cells_near(station.coordinates, reach))
+        {
+          const auto [first, last] =
+            std::equal_range(complex.boundary_faces.begin(),
+                             complex.boundary_faces.end(),
+                             BoundaryFace{cell, 0, 0},
+                             [](const BoundaryFace &a, const BoundaryFace &b) {
+                               return a.cell < b.cell;
+                             });
+          near.insert(near.end(), first, last);
+        }
+      for (const BoundaryFace &face : near)
         {
           CellGeometry &geometry = faces[face.face];
           geometry.reinit(face.cell);
-          corners.reinit(face.cell);
-          const Position place   = place_of(station, globe, corners.points[0]);
+          const double   width = uncut_width(complex, face.cell, corners);
+          const Position place =
+            search.position_of(station.coordinates, corners.points[0]);
           BoundaryPoint &nearest = found.emplace_back();
           nearest.cell           = face.cell;
           for (unsigned int q = 0; q < geometry.points.size(); ++q)
@@ -131,12 +94,8 @@ namespace Mimetic
                       face.face % 2 :
                       line[coordinates_of(q, geometry.extents)[a]];
               }
-          // Adapted cells are parts of those that the coast was cut by.
           nearest.is_near_coast =
-            face.id == coast_id &&
-            nearest.distance <
-              distance_between(corners.points.front(), corners.points.back()) *
-                std::exp2(complex.addresses[face.cell].level(complex.dim));
+            face.id == coast_id && nearest.distance < width;
         }
       return found;
     }
@@ -182,22 +141,17 @@ namespace Mimetic
     located_mesh = complex.identity;
     visits.clear();
     counts.assign(stations.size(), 0);
-    CellGeometry outline(complex, tensor_grid(complex.dim, {0, 0.5, 1}), false);
-    for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-      {
-        outline.reinit(cell);
-        for (std::size_t s = 0; s < stations.size(); ++s)
-          if (is_near(place_of(stations[s], globe, outline.points[0]),
-                      outline.points))
-            if (const auto xi = find_in_cell(complex, cell, stations[s], globe))
-              {
-                visits.push_back({s, cell, *xi});
-                ++counts[s];
-              }
-      }
+    if (stations.empty())
+      return;
+    const PointSearch search(complex, globe);
+    for (std::size_t s = 0; s < stations.size(); ++s)
+      for (const CellPoint &point : search.find(stations[s].coordinates))
+        visit(complex, s, point);
+    const double reach = complex.left_out ? reach_of_coast(complex) : 0;
     dealii::Utilities::MPI::sum(counts, complex.communicator, counts);
     for (std::size_t s = 0; s < stations.size(); ++s)
-      if (counts[s] == 0 && !(complex.left_out && moves_to_water(complex, s)))
+      if (counts[s] == 0 &&
+          !(complex.left_out && moves_to_water(complex, search, reach, s)))
         throw everywhere(InputError(
           stations[s].origin + ": " + stations[s].name +
           " is outside the mesh" +
@@ -208,22 +162,34 @@ namespace Mimetic
              ". Move it.")));
   }
 
+  void
+  StationSampler::visit(const CellComplex &complex,
+                        const std::size_t  s,
+                        const CellPoint   &point)
+  {
+    const Position &xi = point.in_unit_cell;
+    visits.push_back(
+      {s,
+       point.cell,
+       FieldSampler(complex, form, Grid{{{xi[0]}, {xi[1]}, {xi[2]}}})});
+    ++counts[s];
+  }
+
   bool
   StationSampler::moves_to_water(const CellComplex &complex,
+                                 const PointSearch &search,
+                                 const double       reach,
                                  const std::size_t  s)
   {
     const std::vector<BoundaryPoint> points =
-      nearest_on_faces(complex, stations[s], globe);
+      nearest_on_faces(complex, search, stations[s], reach);
     double least = HUGE_VAL;
     for (const BoundaryPoint &point : points)
       least = std::min(least, point.distance);
     least = over_ranks(MPI_MIN, least, complex.communicator);
     for (const BoundaryPoint &point : points)
       if (point.is_near_coast && point.distance <= least * (1 + 1e-9))
-        {
-          visits.push_back({s, point.cell, point.in_unit_cell});
-          ++counts[s];
-        }
+        visit(complex, s, {point.cell, point.in_unit_cell});
     counts[s] = over_ranks(MPI_SUM, counts[s], complex.communicator);
     return counts[s] > 0;
   }
@@ -234,24 +200,18 @@ namespace Mimetic
   {
     if (located_mesh != complex.identity)
       locate(complex);
-    const FormSpace  &space = complex.space(form_degree(form, complex.dim));
-    const std::size_t n     = component_names(form, complex.dim, globe).size();
-    std::vector<FieldSampler> samplers;
-    samplers.reserve(visits.size());
-    for (const auto &[station, cell, xi] : visits)
-      samplers.emplace_back(complex, form, Grid{{{xi[0]}, {xi[1]}, {xi[2]}}});
-
+    const FormSpace    &space = complex.space(form_degree(form, complex.dim));
+    const std::size_t   n = component_names(form, complex.dim, globe).size();
     std::vector<double> result(stations.size() * fields.size() * n), sample;
     for (std::size_t k = 0; k < fields.size(); ++k)
       {
         const CellValues cells =
           gather_cells(complex, space, *fields[k].cochain, Signs::apply);
-        for (std::size_t v = 0; v < visits.size(); ++v)
+        for (auto &[station, cell, sampler] : visits)
           {
-            const std::size_t station = visits[v].station;
-            samplers[v].sample(cells, visits[v].cell, sample);
+            sampler.sample(cells, cell, sample);
             if (sample.size() == 3)
-              to_local_components(samplers[v].geometry.points[0],
+              to_local_components(sampler.geometry.points[0],
                                   globe,
                                   sample.data());
             for (std::size_t c = 0; c < n; ++c)

@@ -9,6 +9,8 @@
 
 #include "base/geography.h"
 #include "field_series.h"
+#include "forms/field_sampler.h"
+#include "forms/point_search.h"
 #include "io/output_parameters.h"
 
 namespace Mimetic
@@ -43,15 +45,23 @@ namespace Mimetic
     {
       std::size_t  station;
       unsigned int cell;
-      Position     in_unit_cell;
+      FieldSampler sampler;
     };
 
     void
     locate(const CellComplex &complex);
 
-    /// Lets station @p s visit the nearest coast, if that is near.
+    /// Lets station @p s read a @p point.
+    void
+    visit(const CellComplex &complex, std::size_t s, const CellPoint &point);
+
+    /// Lets station @p s visit the nearest coast, if that is near. No coast
+    /// beyond the @p reach is.
     bool
-    moves_to_water(const CellComplex &complex, std::size_t s);
+    moves_to_water(const CellComplex &complex,
+                   const PointSearch &search,
+                   double             reach,
+                   std::size_t        s);
 
     std::vector<Station> stations;
     Form                 form;
