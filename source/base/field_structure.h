@@ -41,6 +41,9 @@ namespace Mimetic
      */
     Field        levels;
     unsigned int n_edges = 0;
+    /// For a field with many levels, it gives a cheaper one that is the same at
+    /// a time, in the box between two corners.
+    std::function<Field(const Position &, const Position &, double)> within;
     /// For data in records, the ascending times between which it is linear.
     std::vector<double> record_times;
     /// For such data, the numbers and weights of the records that make it up

@@ -1,7 +1,9 @@
 #include "sharp_reduction.h"
 
 #include <algorithm>
+#include <deque>
 
+#include "base/position.h"
 #include "base/ranks.h"
 
 namespace Mimetic
@@ -11,6 +13,12 @@ namespace Mimetic
     /// A cell, and the places of some fields that are sharp in it.
     using SharpCell = std::pair<unsigned int, std::vector<std::size_t>>;
 
+    CellGeometry
+    outline_of(const CellComplex &complex)
+    {
+      return {complex, tensor_grid(complex.dim, equidistant_points(5)), false};
+    }
+
     std::vector<SharpCell>
     find_sharp_cells(const CellComplex            &complex,
                      const std::vector<Integrand> &integrands,
@@ -19,9 +27,7 @@ namespace Mimetic
       // The work grows with the square of the fields that share their points.
       constexpr std::size_t  most_together = 8;
       std::vector<SharpCell> found;
-      CellGeometry           outline(complex,
-                           tensor_grid(complex.dim, equidistant_points(5)),
-                           false);
+      CellGeometry           outline = outline_of(complex);
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         {
           outline.reinit(cell);
@@ -37,6 +43,25 @@ namespace Mimetic
               }
         }
       return found;
+    }
+
+    /// What a @p field is in the cell that has these @p points all over it.
+    Field
+    part_in_cell(const Field                 &field,
+                 const std::vector<Position> &points,
+                 const double                 time)
+    {
+      // A curved cell bulges between the points.
+      const double margin =
+        0.1 * distance_between(points.front(), points.back());
+      Position low = points[0], high = low;
+      for (const Position &x : points)
+        for (unsigned int i = 0; i < 3; ++i)
+          {
+            low[i]  = std::min(low[i], x[i] - margin);
+            high[i] = std::max(high[i], x[i] + margin);
+          }
+      return field.structure->within(low, high, time);
     }
 
     void
@@ -67,16 +92,30 @@ namespace Mimetic
         const std::vector<Patch> sub_cells = sub_cell_patches(complex);
         Halving                  halving(complex);
         std::vector<double>      masses(sub_cells.size()), sums;
-        for (const auto &[cell, places] : cells)
+        CellGeometry             outline = outline_of(complex);
+        for (const auto &[cell, candidates] : cells)
           {
+            outline.reinit(cell);
+            std::deque<Field>        parts;
+            std::vector<Integrand>   together;
+            std::vector<std::size_t> places;
+            for (const std::size_t k : candidates)
+              {
+                Integrand here = integrands[k];
+                if (here.field->structure->within)
+                  here.field = &parts.emplace_back(
+                    part_in_cell(*here.field, outline.points, time));
+                if (!here.field->structure->levels)
+                  continue;
+                together.push_back(here);
+                places.push_back(k);
+              }
+            if (together.empty())
+              continue;
             if (space != nullptr)
               space->gather(*carrier, cell, masses.data());
             halving.geometry.reinit(cell,
                                     space == nullptr ? nullptr : masses.data());
-            std::vector<Integrand> together;
-            together.reserve(places.size());
-            for (const std::size_t k : places)
-              together.push_back(integrands[k]);
             const std::size_t width = together.size() + 1;
             sums.assign(sub_cells.size() * width, 0);
             halving.divide(together,

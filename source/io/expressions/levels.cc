@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 
+#include "enclosure.h"
 #include "node_fields.h"
 #include "switches.h"
 
@@ -130,6 +131,63 @@ namespace Mimetic
           RowField{n, compile(graph, {Graph::x, Graph::y, Graph::z}, levels)}};
       return structure;
     }
+
+    /**
+     * FieldStructure::within for a formula: its parts that are constant in the
+     * box become numbers, so of many narrow sources the near ones remain.
+     */
+    class LocalFormula
+    {
+    public:
+      LocalFormula(const Graph &graph, const Id root, Expression expression)
+        : graph(graph)
+        , nodes(graph.needed_by({root}))
+        , enclosure(graph, {root})
+        , expression(std::move(expression))
+      {}
+
+      Field
+      operator()(const Position &low, const Position &high, const double time)
+      {
+        enclosure.set(
+          {time, time},
+          {{{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}}});
+        const auto varies = [this](const Id id) {
+          return graph[id].operation != nullptr &&
+                 enclosure[id].low != enclosure[id].high;
+        };
+        std::vector<bool> is_needed(nodes.back() + 1);
+        is_needed.back() = true;
+        for (auto id = nodes.rbegin(); id != nodes.rend(); ++id)
+          if (is_needed[*id] && varies(*id))
+            for (const Id argument : graph[*id].arguments)
+              is_needed[argument] = true;
+
+        Graph           local;
+        std::vector<Id> copy(is_needed.size());
+        for (const Id id : nodes)
+          if (const Expressions::Node node = graph[id]; !is_needed[id])
+            continue;
+          else if (varies(id))
+            copy[id] = local.apply(node.operation->name,
+                                   copy[node.arguments[0]],
+                                   copy[node.arguments[1]],
+                                   copy[node.arguments[2]]);
+          else
+            copy[id] = id <= Graph::z ? id : local.constant(enclosure[id].low);
+
+        Field field     = field_of(local, {copy.back()}, 1, expression);
+        field.structure = std::make_shared<FieldStructure>(
+          levels_of_nodes(local, {copy.back()}, expression));
+        return field;
+      }
+
+    private:
+      Graph                  graph;
+      std::vector<Id>        nodes;
+      Expressions::Enclosure enclosure;
+      Expression             expression;
+    };
   } // namespace
 
   Field
@@ -140,6 +198,8 @@ namespace Mimetic
   {
     Field          field     = field_of(graph, nodes, n_components, expression);
     FieldStructure structure = levels_of_nodes(graph, nodes, expression);
+    if (structure.levels && structure.levels.n_components > 4)
+      structure.within = LocalFormula(graph, nodes[0], expression);
     if (field.depends_on_time)
       structure.terms = terms_of_nodes(
         graph, nodes, n_components, expression, structured_field_of);

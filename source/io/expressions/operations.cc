@@ -110,6 +110,18 @@ namespace Mimetic::Expressions
       const double limit = std::isless(size, 1 + 1e-14) ? 1 : size;
       return std::copysign(std::isless(limit, size) ? limit : size, a);
     }
+
+    /**
+     * Zero where the result would be below 1e-307. glibc leaves SIMD there,
+     * which is nearly everywhere for a narrow Gaussian.
+     */
+    double
+    quick_exp(const double a)
+    {
+      const double tiny = std::isless(a, -707) ? 1 : 0;
+      // An argument that the compiler sees as constant would become a branch.
+      return (1 - tiny) * std::exp(tiny != 0 ? std::copysign(1., a) : a);
+    }
   } // namespace
 
   const std::vector<Operation> &
@@ -164,7 +176,7 @@ namespace Mimetic::Expressions
       unary("asinh", [](double a) { return std::asinh(a); }),
       unary("acosh", [](double a) { return std::acosh(a); }),
       unary("atanh", [](double a) { return std::atanh(a); }),
-      unary("exp", [](double a) { return std::exp(a); }),
+      unary("exp", [](double a) { return quick_exp(a); }),
       unary("log", [](double a) { return std::log(a); }),
       unary("ln", [](double a) { return std::log(a); }),
       unary("log2", [](double a) { return std::log2(a); }),
