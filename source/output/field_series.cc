@@ -14,7 +14,9 @@ namespace Mimetic
 {
   namespace
   {
-    constexpr std::string_view snapshot_prefix = "solution-";
+    constexpr std::string_view snapshot_prefix = "solution-",
+                               index_name      = "solution.pvd",
+                               index_ending    = "</Collection>\n</VTKFile>\n";
 
     std::string
     snapshot_name(const std::size_t number)
@@ -26,6 +28,13 @@ namespace Mimetic
     snapshot_piece_name(const std::size_t number, const unsigned int rank)
     {
       return snapshot_name(number) + "." + std::to_string(rank) + ".vtu";
+    }
+
+    std::string
+    index_entry(const std::size_t number, const double time)
+    {
+      return "<DataSet timestep=\"" + format_number(time) +
+             "\" part=\"0\" file=\"" + snapshot_name(number) + ".pvtu\"/>\n";
     }
 
     void
@@ -161,14 +170,20 @@ namespace Mimetic
           pieces.push_back(snapshot_piece_name(number, rank));
       unsynced.push_back(directory / (snapshot_name(number) + ".pvtu"));
       replace_file(unsynced.back(), pvtu_text(layout, pieces));
-      write_index();
+      // The user may have deleted the index meanwhile.
+      if (std::filesystem::exists(directory / index_name))
+        insert_before_ending(directory / index_name,
+                             index_entry(number, time),
+                             index_ending);
+      else
+        write_index();
     });
   }
 
   void
   FieldSeries::write_index() const
   {
-    const std::filesystem::path path = directory / "solution.pvd";
+    const std::filesystem::path path = directory / index_name;
     if (snapshot_times.empty())
       {
         std::filesystem::remove(path);
@@ -178,9 +193,8 @@ namespace Mimetic
                        "<VTKFile type=\"Collection\" version=\"1.0\">\n"
                        "<Collection>\n";
     for (std::size_t number = 0; number < snapshot_times.size(); ++number)
-      text += "<DataSet timestep=\"" + format_number(snapshot_times[number]) +
-              "\" part=\"0\" file=\"" + snapshot_name(number) + ".pvtu\"/>\n";
-    replace_file(path, text + "</Collection>\n</VTKFile>\n");
+      text += index_entry(number, snapshot_times[number]);
+    replace_file(path, text.append(index_ending));
   }
 
   void

@@ -116,6 +116,39 @@ namespace Mimetic
   }
 
   void
+  insert_before_ending(const std::filesystem::path &path,
+                       const std::string_view       text,
+                       const std::string_view       ending)
+  {
+    const int descriptor = ::open(path.c_str(), O_WRONLY | O_CLOEXEC);
+    check_system_call(path, descriptor >= 0);
+    const off_t size      = ::lseek(descriptor, 0, SEEK_END);
+    const auto  write_end = [&](std::string_view bytes) {
+      for (off_t at = size - static_cast<off_t>(ending.size()); !bytes.empty();)
+        if (const ssize_t count =
+              ::pwrite(descriptor, bytes.data(), bytes.size(), at);
+            count >= 0)
+          {
+            at += count;
+            bytes.remove_prefix(count);
+          }
+        else if (errno != EINTR)
+          return false;
+      return true;
+    };
+    std::error_code code;
+    if (!write_end(std::string(text).append(ending)))
+      {
+        code.assign(errno, std::generic_category());
+        if (::ftruncate(descriptor, size) == 0)
+          write_end(ending);
+      }
+    if (::close(descriptor) != 0 && !code)
+      code.assign(errno, std::generic_category());
+    check_written(path, code);
+  }
+
+  void
   sync_path(const std::filesystem::path &path)
   {
     const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);

@@ -45,6 +45,15 @@ namespace Mimetic
   void
   replace_file(const std::filesystem::path &path, std::string_view content);
 
+  /**
+   * Puts @p text before the last bytes of a file, which are its @p ending, in
+   * one write. After a failure the file is as it was.
+   */
+  void
+  insert_before_ending(const std::filesystem::path &path,
+                       std::string_view             text,
+                       std::string_view             ending);
+
   /// Waits until a file, or the names in a directory, are on the disk.
   void
   sync_path(const std::filesystem::path &path);
