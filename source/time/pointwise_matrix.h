@@ -12,14 +12,15 @@ namespace Mimetic
    * pattern, and the factors of I - hJ. An entry is a row of Simd numbers.
    *
    * It does not pivot, so that all points take the same path. That suits
-   * chemical kinetics, where a shorter h makes the diagonal dominate.
+   * chemical kinetics, where a shorter h makes the diagonal dominate. It
+   * eliminates the unknowns in an order that keeps the factors sparse.
    */
   class PointwiseMatrix
   {
   public:
     /// For each row, its columns. An entry has @p length numbers.
-    PointwiseMatrix(std::vector<std::set<unsigned int>> pattern,
-                    std::size_t                         length);
+    PointwiseMatrix(const std::vector<std::set<unsigned int>> &pattern,
+                    std::size_t                                length);
 
     /// Sets J to zero.
     void
@@ -37,8 +38,18 @@ namespace Mimetic
     void
     solve(Simd *x) const;
 
+    /// The number of entries of the factors.
+    std::size_t
+    n_entries() const
+    {
+      return columns.size();
+    }
+
   private:
     const std::size_t length;
+    /// The unknowns as they are eliminated, and the place of each among them.
+    /// The rows and columns below are those places.
+    std::vector<unsigned int> order, places;
     /// For each row, where its entries begin and where its diagonal is.
     std::vector<std::size_t>  first{0}, diagonal;
     std::vector<unsigned int> columns;
