@@ -4,6 +4,7 @@
 
 #include "base/ranks.h"
 #include "data_checks.h"
+#include "io/netcdf/netcdf_file.h"
 #include "output/format.h"
 #include "resume.h"
 
@@ -97,6 +98,7 @@ namespace Mimetic
   Driver::run()
   {
     const Stopwatch watch;
+    const double    read_before = NetcdfFile::seconds_of_reading();
     StopRequest     stop(communicator);
     prepare();
     if (resume)
@@ -122,6 +124,8 @@ namespace Mimetic
       {
         summary.status = "failed";
         summary.reason = error.what();
+        summary.reading_seconds =
+          NetcdfFile::seconds_of_reading() - read_before;
         try
           {
             if (results->settle(&error, console))
@@ -134,7 +138,9 @@ namespace Mimetic
         throw;
       }
 
+    summary.reading_seconds = NetcdfFile::seconds_of_reading() - read_before;
     for (double *seconds : {&summary.setup_seconds,
+                            &summary.reading_seconds,
                             &summary.stepping_seconds,
                             &summary.diagnostics_seconds,
                             &summary.field_seconds,

@@ -37,6 +37,7 @@ namespace Mimetic
           {"time", time},
           {"setup_seconds", setup_seconds},
           {"stepping_seconds", stepping_seconds},
+          {"reading_seconds", reading_seconds},
           {"diagnostics_seconds", diagnostics_seconds},
           {"field_seconds", field_seconds},
           {"checkpoint_seconds", checkpoint_seconds}})

@@ -33,7 +33,9 @@ namespace Mimetic
     double diagnostics_seconds = 0;
     double field_seconds       = 0;
     double checkpoint_seconds  = 0;
-    double peak_memory_bytes   = 0; ///< The sum over the ranks.
+    /// The part of the set-up and the steps that went into reading data.
+    double reading_seconds   = 0;
+    double peak_memory_bytes = 0; ///< The sum over the ranks.
 
     std::vector<std::string> warnings;
     /// The last row of the diagnostics.

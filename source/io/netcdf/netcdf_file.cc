@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cmath>
 #include <numeric>
 
@@ -16,6 +17,8 @@ namespace Mimetic
 {
   namespace
   {
+    thread_local std::chrono::duration<double> time_of_reading{};
+
     /// Turns a header into bytes, or, if #is_reading, bytes into a header.
     struct HeaderArchive
     {
@@ -388,6 +391,7 @@ namespace Mimetic
         " at once, and the limit is " + format_number(max_values, 3) +
         ". Use more ranks, a smaller mesh or coarser data.");
 
+    const auto          start = std::chrono::steady_clock::now();
     std::vector<double> values(static_cast<std::size_t>(size));
     naming_file(path, [&] {
       int                            group = open_files->id_of(path);
@@ -410,6 +414,13 @@ namespace Mimetic
         }
     });
     unpack_values(variable, values);
+    time_of_reading += std::chrono::steady_clock::now() - start;
     return values;
+  }
+
+  double
+  NetcdfFile::seconds_of_reading()
+  {
+    return time_of_reading.count();
   }
 } // namespace Mimetic

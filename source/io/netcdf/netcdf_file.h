@@ -108,6 +108,10 @@ namespace Mimetic
     std::vector<double>
     read_vector(const NetcdfVariable &variable) const;
 
+    /// The time that this thread has spent in read(), of all files.
+    static double
+    seconds_of_reading();
+
     std::filesystem::path       path;
     std::vector<NetcdfVariable> variables;
     /// The attributes of the file itself.
