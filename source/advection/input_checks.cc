@@ -71,6 +71,21 @@ namespace Mimetic
         throw InputError("A diffusivity has one component, or two if the "
                          "problem has a vertical of three.");
     }
+
+    void
+    check_fates(const Problem &problem, const Scheme &scheme)
+    {
+      if (scheme.integrator != Integrator::remap &&
+          (has_fates(problem) || !problem.added_velocities.empty() ||
+           problem.tracer_kind == TracerKind::scalar))
+        throw InputError("A Fate, added velocities and scalar tracers need the "
+                         "remap on a model's own grid. Remove them.");
+      if (has_fates(problem) && !problem.tracers.empty() &&
+          problem.tracer_kind == TracerKind::mixing_ratio)
+        throw InputError(
+          "A mixing ratio cannot part from its carrier, so neither can have a "
+          "Fate. Make the tracers densities or scalars.");
+    }
   } // namespace
 
   void
@@ -93,6 +108,7 @@ namespace Mimetic
         throw InputError("The limiter bounds densities only. Turn it off for "
                          "this form.");
       check_tracers(problem);
+      check_fates(problem, scheme);
       check_diffusion(problem, complex.degree);
       if (!(scheme.tolerance > 0 && scheme.reaction_tolerance > 0))
         throw InputError("The solver's tolerance has to be positive.");

@@ -191,10 +191,17 @@ namespace Mimetic
       visit(data.inflow, true);
       for (const auto &of_boundary : data.inflow_by_boundary)
         visit(of_boundary.second, true);
+      visit(data.fate.settling, false);
+      for (const auto *table :
+           {&data.fate.deposition, &data.fate.flux_by_boundary})
+        for (const auto &of_boundary : *table)
+          visit(of_boundary.second, false);
     };
     visit_all(problem);
     for (const Tracer &tracer : problem.tracers)
       visit_all(tracer);
+    for (const AddedVelocity &added : problem.added_velocities)
+      visit(added.velocity, false);
   }
 
   std::vector<std::shared_ptr<const TimeSignal>>

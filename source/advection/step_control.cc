@@ -224,7 +224,9 @@ namespace Mimetic
       return duration / least_steps;
     // Its mixing is stable and keeps the bounds in a step of any length.
     if (is_remap)
-      return has_diffusion(setting.problem) ? duration / 16 : HUGE_VAL;
+      return has_diffusion(setting.problem) || has_fates(setting.problem) ?
+               duration / 16 :
+               HUGE_VAL;
     // A step that follows even the shortest waves needs no more care.
     return has_diffusion(setting.problem) ?
              std::max(duration / least_steps,

@@ -64,7 +64,7 @@ namespace Mimetic
                    [](const Tracer &tracer) { return bool(tracer.source); }));
     return has_reactions &&
            (problem.source || for_any_field(problem, [](const Problem &field) {
-              return has_inflow(field);
+              return has_inflow(field) || !field.fate.flux_by_boundary.empty();
             }));
   }
 

@@ -120,7 +120,7 @@ namespace Mimetic
         for (std::size_t k = 0; k < values.size(); ++k)
           {
             measured->means(values[k], time).swap(states[k]);
-            if (kind == TracerKind::density)
+            if (kind != TracerKind::mixing_ratio)
               measured->weigh(states[k]);
             else
               states[k].scale(density);
@@ -129,7 +129,8 @@ namespace Mimetic
       }
     const FormSpace &space   = complex.space(complex.dim);
     const auto       volumes = shared_volumes(complex);
-    const Cochain   &carrier = kind == TracerKind::density ? *volumes : density;
+    const Cochain   &carrier =
+      kind != TracerKind::mixing_ratio ? *volumes : density;
     check_layout(space, carrier, "The density");
     std::vector<RowField> rows;
     for (const Field &field : values)

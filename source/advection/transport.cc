@@ -262,6 +262,34 @@ namespace Mimetic
     return implementation->stepper->state();
   }
 
+  std::vector<Cochain>
+  Transport::deposits() const
+  {
+    const Implementation &self = *implementation;
+    return self.columns != nullptr ?
+             self.columns->fates.deposits() :
+             std::vector<Cochain>(1 + self.problem.tracers.size());
+  }
+
+  void
+  Transport::resume_deposits(const std::vector<Cochain> &saved)
+  {
+    const Implementation      &self    = *implementation;
+    const std::vector<Cochain> present = deposits();
+    if (!std::equal(saved.begin(),
+                    saved.end(),
+                    present.begin(),
+                    present.end(),
+                    [](const Cochain &a, const Cochain &b) {
+                      return a.size() == b.size();
+                    }))
+      throw everywhere(
+        InputError("The deposits are not those of this problem and mesh. Give "
+                   "what deposits() has returned."));
+    if (self.columns != nullptr)
+      self.columns->fates.resume_deposits(saved);
+  }
+
   Transport::History
   Transport::history() const
   {

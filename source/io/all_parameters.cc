@@ -1,4 +1,5 @@
 #include "adaptivity_parameters.h"
+#include "added_parameters.h"
 #include "data_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
@@ -24,6 +25,7 @@ namespace Mimetic
       Discretization::declare_parameters(prm);
       ProblemParameters::declare_parameters(prm);
       DataParameters::declare_parameters(prm);
+      declare_added_velocities(prm);
       TracerParameters::declare_parameters(prm);
       SchemeParameters::declare_parameters(prm);
       TimeParameters::declare_parameters(prm);

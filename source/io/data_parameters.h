@@ -13,6 +13,17 @@ namespace Mimetic
     declare_parameters(dealii::ParameterHandler &prm);
   };
 
+  /// Declares how the files of a key are read, in the present subsection. The
+  /// flow's own velocity has more choices.
+  void
+  declare_data_keys(dealii::ParameterHandler &prm,
+                    const std::string        &file_key,
+                    bool                      is_velocity);
+
+  /// Gives a @p source what those keys say in its DataSource::section.
+  void
+  read_data_keys(const Parameters &parameters, DataSource &source);
+
   /// Declares the files and variables of a field, in the present subsection.
   void
   declare_field_files(dealii::ParameterHandler &prm);

@@ -3,9 +3,11 @@
 #include <mimetic/base/exceptions.h>
 #include <mimetic/forms/reduction.h>
 
+#include "added_parameters.h"
 #include "base/text.h"
 #include "data_parameters.h"
 #include "diffusion_parameters.h"
+#include "fate_parameters.h"
 #include "io/expressions/formula_signal.h"
 #include "io/expressions/switches.h"
 #include "plugins/built_in.h"
@@ -33,6 +35,21 @@ namespace Mimetic
       {
         value.reject(error.what());
       }
+  }
+
+  std::shared_ptr<const Velocity>
+  velocity_from_expression(
+    const Expression                                            &expression,
+    const unsigned int                                           n_components,
+    const std::function<std::shared_ptr<const Velocity>(Field)> &make)
+  {
+    std::vector<VelocityTerm> terms;
+    for (FieldTerm &term : separate_time(expression, n_components))
+      terms.push_back({std::move(term.amplitude), make(std::move(term.shape))});
+    if (terms.empty())
+      return make(make_field(expression, n_components));
+
+    return velocity_from_terms(std::move(terms));
   }
 
   namespace
@@ -72,23 +89,6 @@ namespace Mimetic
             problem.inflow_by_boundary[id] =
               value.field(n, setting_of(parameters, domain));
           }
-    }
-
-    /// Where it can, as terms g(t) v(x), so that v is evaluated only once.
-    std::shared_ptr<const Velocity>
-    velocity_from_expression(
-      const Expression                                            &expression,
-      const unsigned int                                           n_components,
-      const std::function<std::shared_ptr<const Velocity>(Field)> &make)
-    {
-      std::vector<VelocityTerm> terms;
-      for (FieldTerm &term : separate_time(expression, n_components))
-        terms.push_back(
-          {std::move(term.amplitude), make(std::move(term.shape))});
-      if (terms.empty())
-        return make(make_field(expression, n_components));
-
-      return velocity_from_terms(std::move(terms));
     }
 
     std::shared_ptr<const Velocity>
@@ -135,9 +135,13 @@ namespace Mimetic
     {
       std::vector<Value> values{parameters["Problem/Velocity"],
                                 parameters["Problem/Stream function"]};
-      const std::size_t  n_of_velocity = values.size();
+      const std::size_t  n_of_flow = values.size();
+      for (const Value &value : added_velocity_formulas(parameters))
+        values.push_back(value);
+      const std::size_t n_of_velocity = values.size();
       for (const auto &more : {tracer_sources_and_inflows(parameters),
-                               diffusivity_keys(parameters)})
+                               diffusivity_keys(parameters),
+                               fate_keys(parameters)})
         for (const Value &value : more)
           values.push_back(value);
       values.push_back(parameters["Problem/Source"]);
@@ -145,17 +149,22 @@ namespace Mimetic
       for (const auto &row : parameters.table("Problem/Inflow by boundary"))
         values.push_back(row.second);
 
-      const Setting           setting = setting_of(parameters, domain);
       std::vector<Expression> formulas;
       for (std::size_t i = 0; i < values.size(); ++i)
-        if (const auto signal = values[i].empty() ?
-                                  nullptr :
-                                  signal_of(values[i].expression(setting)))
-          {
-            signal->is_of_velocity = i < n_of_velocity;
-            problem.signals.push_back(signal);
-            formulas.push_back(values[i].expression(setting));
-          }
+        {
+          Setting setting = setting_of(parameters, domain);
+          // An added velocity has no upward component.
+          if (i >= n_of_flow && i < n_of_velocity)
+            setting.has_local_vectors = false;
+          if (const auto signal = values[i].empty() ?
+                                    nullptr :
+                                    signal_of(values[i].expression(setting)))
+            {
+              signal->is_of_velocity = i < n_of_velocity;
+              problem.signals.push_back(signal);
+              formulas.push_back(values[i].expression(setting));
+            }
+        }
       problem.next_switch = find_switches(formulas);
     }
 
@@ -215,6 +224,7 @@ namespace Mimetic
     problem.closed = result.initial_potential && !problem.source;
     read_tracers(parameters, domain, result);
     read_diffusion(parameters, domain, problem);
+    read_fates(parameters, domain, problem);
     read_time_dependence(parameters, domain, problem);
     return result;
   }
@@ -318,6 +328,7 @@ namespace Mimetic
                       "The boundary ids or physical names that take no inflow "
                       "and that no mass crosses.");
     declare_diffusion(prm);
+    declare_fate(prm, boundaries);
     for (const std::string &boundary : boundaries)
       {
         prm.enter_subsection("Inflow by boundary");

@@ -68,6 +68,13 @@ namespace Mimetic
                   const Value       &value,
                   const Domain      &domain);
 
+  /// Where it can, as terms g(t) v(x), so that v is evaluated only once.
+  std::shared_ptr<const Velocity>
+  velocity_from_expression(
+    const Expression                                            &expression,
+    unsigned int                                                 n_components,
+    const std::function<std::shared_ptr<const Velocity>(Field)> &make);
+
   /// What comes from files is zero here. See read_problem_and_data().
   ProblemParameters
   read_problem(const Parameters &parameters, const Domain &domain);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "added_parameters.h"
 #include "base/collective.h"
 #include "base/text.h"
 #include "data_parameters.h"
@@ -38,6 +39,7 @@ namespace Mimetic
       Parameters parameters;
       parameters.declare_with([](dealii::ParameterHandler &ours) {
         declare_sections(ours, {any_name}, {any_name});
+        declare_added_velocities(ours);
         TimeParameters::declare_wall_time_limit(ours);
       });
 

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "data_parameters.h"
+#include "fate_parameters.h"
 #include "io/expressions/places.h"
 #include "io/expressions/sources.h"
 #include "scheme_parameters.h"
@@ -119,6 +120,7 @@ namespace Mimetic
         "If given, the diagnostics report the errors against it.");
       declare_expression("Diffusivity", "Empty: that of `Problem`.");
       declare_field_files(prm);
+      declare_fate(prm, boundaries);
       prm.declare_entry("Lower bound",
                         "",
                         ValueType::number(),
@@ -157,11 +159,13 @@ namespace Mimetic
                       ValueType::names(),
                       "Up to 1000 further fields that the flow carries. Each "
                       "may have a subsection of its name.");
-    prm.declare_entry("Kind",
-                      "density",
-                      ValueType::choice({"density", "mixing ratio"}),
-                      "Whether the tracers are masses for each volume, or for "
-                      "each mass of the density of `Problem`.");
+    prm.declare_entry(
+      "Kind",
+      "density",
+      ValueType::choice({"density", "mixing ratio", "scalar"}),
+      "Whether the tracers are masses for each volume, or for "
+      "each mass of the density of `Problem`. On a model's own grid, a "
+      "`scalar` keeps its value along the flow, and needs no such carrier.");
     for (const std::string &name : names)
       {
         prm.enter_subsection(name);

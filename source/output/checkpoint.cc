@@ -284,8 +284,9 @@ namespace Mimetic
     const std::vector<std::uint64_t> numbers =
       look_up_cells(keys, first_cell, mesh.cell_keys(), communicator);
 
-    const std::size_t n_fields = 1 + manifest.run.history.tracers.size(),
-                      size     = space.lattice.size;
+    const std::size_t n_fields = 1 + manifest.run.history.tracers.size() +
+                                 manifest.run.n_deposits.value_or(0),
+                      size = space.lattice.size;
     PieceReader             reader(folder, manifest);
     std::vector<CellRecord> records(complex.n_cells);
     collectively(communicator, [&] {

@@ -37,7 +37,8 @@ namespace Mimetic
     void
     restore_cells(Mesh &mesh) const;
 
-    /// The saved k-form and its tracers, however the ranks share the cells now.
+    /// The saved k-form, its tracers and their deposits, however the ranks
+    /// share the cells now.
     std::vector<Cochain>
     restore_states(const Mesh &mesh, unsigned int k) const;
 

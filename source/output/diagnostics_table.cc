@@ -9,28 +9,34 @@
 namespace Mimetic
 {
   std::string
-  diagnostics_header(const std::vector<std::string> &extra_columns)
+  diagnostics_header(const std::vector<std::string> &extra_columns,
+                     const bool                      has_deposits)
   {
     return "step,time,unknowns,iterations,mass,l2_norm,l1_error,l2_error,min,"
            "max,d_norm,mass_entered,mass_left,mass_produced" +
+           std::string(has_deposits ? ",mass_deposited" : "") +
            (extra_columns.empty() ? "" : ',' + join(extra_columns, ","));
   }
 
   std::vector<std::string>
-  tracer_columns(const std::vector<std::string> &names)
+  tracer_columns(const std::vector<std::string> &names, const bool has_deposits)
   {
     std::vector<std::string> columns;
     for (const std::string &name : names)
-      for (const char *measure : {".mass",
-                                  ".l2_norm",
-                                  ".l1_error",
-                                  ".l2_error",
-                                  ".min",
-                                  ".max",
-                                  ".mass_entered",
-                                  ".mass_left",
-                                  ".mass_produced"})
-        columns.push_back(name + measure);
+      {
+        for (const char *measure : {".mass",
+                                    ".l2_norm",
+                                    ".l1_error",
+                                    ".l2_error",
+                                    ".min",
+                                    ".max",
+                                    ".mass_entered",
+                                    ".mass_left",
+                                    ".mass_produced"})
+          columns.push_back(name + measure);
+        if (has_deposits)
+          columns.push_back(name + ".mass_deposited");
+      }
     return columns;
   }
 
@@ -42,7 +48,7 @@ namespace Mimetic
         "The column " + in_quotes(name) +
         " needs another name: one of letters, digits, _ and the full stop.");
     const std::vector<std::string> taken =
-      split(diagnostics_header(extra), ',');
+      split(diagnostics_header(extra, true), ',');
     if (std::count(taken.begin(), taken.end(), name) > 0)
       throw InputError("diagnostics.csv already has a column " +
                        in_quotes(name) + ". Rename one.");
@@ -64,6 +70,8 @@ namespace Mimetic
       if (is_form)
         append({of.d_norm});
       append({of.mass_entered, of.mass_left, of.mass_produced});
+      if (of.mass_deposited)
+        append({of.mass_deposited});
     };
     append_measures(row, true);
     for (const double value : row.extra)

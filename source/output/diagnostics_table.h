@@ -12,6 +12,8 @@ namespace Mimetic
   {
     std::optional<double> mass, l2_norm, l1_error, l2_error, min, max, d_norm;
     std::optional<double> mass_entered, mass_left, mass_produced;
+    /// It has a column only in a run in which anything may be deposited.
+    std::optional<double> mass_deposited;
   };
 
   /// A row of diagnostics.csv. What is absent does not apply to the run.
@@ -32,11 +34,12 @@ namespace Mimetic
 
   /// The columns for tracers of these @p names.
   std::vector<std::string>
-  tracer_columns(const std::vector<std::string> &names);
+  tracer_columns(const std::vector<std::string> &names, bool has_deposits);
 
   /// The first line of diagnostics.csv.
   std::string
-  diagnostics_header(const std::vector<std::string> &extra_columns);
+  diagnostics_header(const std::vector<std::string> &extra_columns,
+                     bool                            has_deposits);
 
   std::string
   diagnostics_line(const Diagnostics &row);

@@ -75,6 +75,19 @@ namespace Mimetic
       visit("data_times", run.data_times);
       visit("balanced_step", run.history.balanced_step);
       visit("volume_factors", run.history.volume_factors);
+      visit("deposits", run.n_deposits);
+    }
+
+    /// The last ones, of a run that has deposits.
+    template <typename Visitor>
+    void
+    visit_deposited(RunRecord &run, const Visitor &visit)
+    {
+      if (!run.n_deposits)
+        return;
+      visit("mass_deposited", run.history.budget.deposited);
+      for (Transport::TracerHistory &tracer : run.history.tracers)
+        visit("mass_deposited", tracer.budget.deposited);
     }
 
     template <typename Number>
@@ -171,6 +184,7 @@ namespace Mimetic
                              if (value)
                                put(name, *value);
                            });
+    visit_deposited(manifest.run, put);
     text += manifest.run.parameters;
     return text + checksum_line(text);
   }
@@ -210,6 +224,7 @@ namespace Mimetic
                              if (text.substr(0, text.find(' ')) == name)
                                take(name, value.emplace());
                            });
+    visit_deposited(manifest.run, take);
     manifest.run.parameters = text;
 
     const RunRecord &run = manifest.run;

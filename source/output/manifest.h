@@ -28,6 +28,8 @@ namespace Mimetic
     std::uint64_t       mesh_fingerprint = 0;
     /// ProblemParameters::data_times, if there are any.
     std::optional<std::vector<double>> data_times;
+    /// The number of Transport::deposits() that follow the states, if any do.
+    std::optional<std::uint64_t> n_deposits;
     /// The text of parameters.prm.
     std::string parameters;
   };

@@ -26,15 +26,17 @@ namespace Mimetic
     using NamePair = std::array<std::string, 2>;
   } // namespace
 
-  ModelSeries::ModelSeries(const ColumnComplex     &complex,
-                           std::vector<std::string> field_names,
-                           std::vector<std::string> field_units,
-                           std::optional<Date>      start)
+  ModelSeries::ModelSeries(const ColumnComplex      &complex,
+                           std::vector<std::string>  field_names,
+                           std::vector<std::string>  field_units,
+                           std::optional<Date>       start,
+                           std::vector<unsigned int> depositing)
     : complex(complex)
     , grid(complex.grid)
     , names(std::move(field_names))
     , units(std::move(field_units))
     , start(start)
+    , depositing(std::move(depositing))
     , has_axes(!grid.globe.on_sphere && is_rectilinear(grid))
     , dimensions(has_axes || grid.globe.on_sphere ? NamePair{"x", "y"} :
                                                     NamePair{"i", "j"})
@@ -47,7 +49,12 @@ namespace Mimetic
   {
     for (const std::string &name : names)
       if (name == level_name || name == size_name || name == "level" ||
-          name == dimensions[0] || name == dimensions[1])
+          name == dimensions[0] || name == dimensions[1] ||
+          std::any_of(this->depositing.begin(),
+                      this->depositing.end(),
+                      [&](const unsigned int field) {
+                        return name == names[field] + "_deposited";
+                      }))
         throw everywhere(InputError(
           "Tracers/Names: " + in_quotes(name) +
           " has another meaning in fields.nc. Choose another name."));
@@ -235,6 +242,15 @@ namespace Mimetic
                            {"coordinates", on_plane}},
                           true);
       }
+    for (const unsigned int field : depositing)
+      file.add_variable(names[field] + "_deposited",
+                        {cells[0], cells[cells.size() - 2], cells.back()},
+                        {{"long_name",
+                          "amount of " + names[field] +
+                            " deposited in the column"},
+                         {"cell_methods", "time: point area: sum"},
+                         {"coordinates", on_plane}},
+                        true);
     for (std::size_t field = 0; field < names.size(); ++field)
       {
         Attributes attributes = label_of_field(names[field], units[field]);
@@ -270,9 +286,10 @@ namespace Mimetic
   }
 
   void
-  ModelSeries::append(RecordFile *const  records,
-                      const double       time,
-                      const ColumnState &state) const
+  ModelSeries::append(RecordFile *const           records,
+                      const double                time,
+                      const ColumnState          &state,
+                      const std::vector<Cochain> &deposits) const
   {
     std::optional<OpenNetcdf> file;
     on_first_rank(complex.communicator, [&] {
@@ -323,6 +340,26 @@ namespace Mimetic
                      (state.is_ratio(field) ? state.mass_of_cell(0, column, k) :
                                               volume(own, k));
             });
+    for (const unsigned int field : depositing)
+      {
+        const auto first = [&](const unsigned int own) {
+          return deposits[field].begin() +
+                 std::size_t(complex.first_cells[own]) * complex.basis.size;
+        };
+        // The top level has all columns.
+        const std::vector<double> cells =
+          gather([&](const unsigned int own, const unsigned int k) {
+            return k > 0 ? 0 : std::accumulate(first(own), first(own + 1), 0.);
+          });
+        on_first_rank(complex.communicator, [&] {
+          const std::size_t size = cells.size() / grid.nz;
+          const auto        top =
+            grid.levels_rise ? cells.end() - size : cells.begin();
+          file->write(names[field] + "_deposited",
+                      {top, top + size},
+                      records->n_records);
+        });
+      }
     on_first_rank(complex.communicator,
                   [&] { records->end_record(*file, time); });
   }

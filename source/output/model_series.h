@@ -10,15 +10,21 @@ namespace Mimetic
   class ModelSeries
   {
   public:
-    /// The @p complex has to outlive it. There are @p units for each name.
-    ModelSeries(const ColumnComplex     &complex,
-                std::vector<std::string> names,
-                std::vector<std::string> units,
-                std::optional<Date>      start);
+    /// The @p complex has to outlive it. There are @p units for each name, and
+    /// some of the fields are @p depositing.
+    ModelSeries(const ColumnComplex      &complex,
+                std::vector<std::string>  names,
+                std::vector<std::string>  units,
+                std::optional<Date>       start,
+                std::vector<unsigned int> depositing);
 
     /// Adds a record to the @p file of the first rank. Others pass null.
+    /// The @p deposits are those of Transport.
     void
-    append(RecordFile *file, double time, const ColumnState &state) const;
+    append(RecordFile                 *file,
+           double                      time,
+           const ColumnState          &state,
+           const std::vector<Cochain> &deposits) const;
 
     /// Throws an InputError unless the existing @p file has this grid. It does
     /// not communicate.
@@ -47,10 +53,11 @@ namespace Mimetic
     void
     write_columns(const OpenNetcdf &file) const;
 
-    const ColumnComplex           &complex;
-    const ModelGrid               &grid;
-    const std::vector<std::string> names, units;
-    const std::optional<Date>      start;
+    const ColumnComplex            &complex;
+    const ModelGrid                &grid;
+    const std::vector<std::string>  names, units;
+    const std::optional<Date>       start;
+    const std::vector<unsigned int> depositing;
     /// Whether x and y are flat axes, each with a dimension of its own.
     const bool has_axes;
     /// The names of the dimensions along x and y, and of the coordinates.

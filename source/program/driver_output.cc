@@ -32,6 +32,11 @@ namespace Mimetic
         units.push_back(tracer.values.at("Units").text);
       }
 
+    const std::vector<Tracer> &tracers = data.problem.tracers;
+    for (unsigned int field = 0; field <= tracers.size(); ++field)
+      if ((field == 0 ? data.problem.fate : tracers[field - 1].fate).deposits())
+        layout.depositing.push_back(field);
+
     layout.station_columns =
       station_columns(output.stations, names, complex.dim, globe);
     if (!output.stations.empty() && columns != nullptr)
@@ -42,7 +47,8 @@ namespace Mimetic
     if (!output.writes_netcdf || output.field_interval == 0)
       return;
     if (columns != nullptr)
-      layout.model_cells.emplace(*columns, names, units, data.start);
+      layout.model_cells.emplace(
+        *columns, names, units, data.start, layout.depositing);
     else
       layout.regular_cells.emplace(
         NetcdfSeries::Layout{grid_around(mesh_input.description,

@@ -206,10 +206,22 @@ namespace Mimetic
     for (std::size_t k = 1; k < tracers.size(); ++k)
       tracers[k - 1].swap(tracers[k]);
     tracers.pop_back();
+    // In a checkpoint, the deposits follow the tracers.
+    std::vector<Cochain> deposits(1 + data.problem.tracers.size());
+    const bool has_deposits = tracers.size() > data.problem.tracers.size();
+    for (auto field = layout.depositing.rbegin();
+         has_deposits && field != layout.depositing.rend();
+         ++field)
+      {
+        deposits[*field].swap(tracers.back());
+        tracers.pop_back();
+      }
     if (pending_history)
       transport->resume(state, steps.time(step), *pending_history, tracers);
     else
       transport->start(state, tracers);
+    if (has_deposits)
+      transport->resume_deposits(deposits);
 
     summary.cells = mesh->n_global_cells();
     summary.unknowns =

@@ -4,6 +4,7 @@
 #include <mimetic/forms/norms.h>
 
 #include "advection/columns/column_state.h"
+#include "advection/flow/coefficients.h"
 #include "forms/shared_volumes.h"
 #include "shown_fields.h"
 
@@ -108,6 +109,9 @@ namespace Mimetic
       return;
 
     const Transport::History history = transport.history();
+    const bool               has_deposits =
+      for_any_field(data.problem,
+                    [](const Problem &field) { return field.fate.deposits(); });
     for (std::size_t field = 0; field <= row.tracers.size(); ++field)
       {
         const Budget &budget =
@@ -116,6 +120,8 @@ namespace Mimetic
         measures.mass_entered  = budget.entered;
         measures.mass_left     = budget.left;
         measures.mass_produced = budget.produced;
+        if (has_deposits)
+          measures.mass_deposited = budget.deposited;
       }
   }
 } // namespace Mimetic

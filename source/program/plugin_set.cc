@@ -35,7 +35,7 @@ namespace Mimetic
         "The velocities and terms of plugins know only times after 0. Run "
         "forward, with a plugin that gives minus the velocity at -t.");
     std::vector<std::string> taken =
-      tracer_columns(parameters["Tracers/Names"].names());
+      tracer_columns(parameters["Tracers/Names"].names(), true);
     for (const ChosenPlugin &plugin : chosen.diagnostics)
       in_name_of(plugin.name, [&] {
         for (const std::string &column :

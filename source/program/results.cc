@@ -124,13 +124,15 @@ namespace Mimetic
   {
     const auto kept_step =
       last_row ? std::optional(double(*last_row)) : std::nullopt;
-    std::vector<std::string> columns = layout.extra_columns;
-    for (const std::string &column : tracer_columns(layout.tracers))
+    std::vector<std::string> columns      = layout.extra_columns;
+    const bool               has_deposits = !layout.depositing.empty();
+    for (const std::string &column :
+         tracer_columns(layout.tracers, has_deposits))
       columns.push_back(column);
     const std::filesystem::path path = output.directory / "diagnostics.csv",
                                 station_path =
                                   output.directory / "stations.csv";
-    const std::string header = diagnostics_header(columns),
+    const std::string header = diagnostics_header(columns, has_deposits),
                       station_header =
                         "time," + join(layout.station_columns, ",");
     const bool has_stations = !layout.station_columns.empty();
@@ -241,7 +243,8 @@ namespace Mimetic
     if (layout.model_cells)
       return layout.model_cells->append(records ? &*records : nullptr,
                                         stamp,
-                                        *transport.columns());
+                                        *transport.columns(),
+                                        transport.deposits());
     const bool          bounded = has_means || is_limited;
     const ShownFields   shown(complex, problem, transport, bounded);
     std::vector<double> sums = regrid(complex,
@@ -272,6 +275,11 @@ namespace Mimetic
     std::vector<const Cochain *> states{&transport.state()};
     for (const Cochain &tracer : transport.tracers())
       states.push_back(&tracer);
+    const std::vector<Cochain> deposits = transport.deposits();
+    for (const unsigned int field : layout.depositing)
+      states.push_back(&deposits[field]);
+    if (!layout.depositing.empty())
+      run.n_deposits = layout.depositing.size();
     Mimetic::write_checkpoint(output.directory,
                               run,
                               mesh,

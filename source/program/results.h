@@ -58,6 +58,8 @@ namespace Mimetic
     Form form = Form::density;
     /// Whether the files have minus the times that Results is given.
     bool runs_backward = false;
+    /// The fields that may be deposited, where 0 is the form.
+    std::vector<unsigned int> depositing;
     /// The columns that plugins add to diagnostics.csv.
     std::vector<std::string> extra_columns;
     /// The names of the tracers, and the columns of stations.csv.

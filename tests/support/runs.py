@@ -140,8 +140,10 @@ class Runs(unittest.TestCase):
         mass, entered, left, produced = (
             table[f"{tracer}.mass{part}" if tracer else f"mass{part}"]
             for part in ("", "_entered", "_left", "_produced"))
+        deposited = table.get(
+            f"{tracer}.mass_deposited" if tracer else "mass_deposited", 0)
         self.assert_near(
-            mass - entered + left - produced, mass[0],
+            mass - entered + left - produced + deposited, mass[0],
             self.BUDGET_TOLERANCE * np.abs([mass, entered, produced]).max())
 
 

@@ -53,7 +53,7 @@ namespace Mimetic
         format_number(range.max, 6) +
         ", which its limiter does not allow. Change the bounds, or set "
         "Discretization/Limiter = none."));
-    else if (scheme.bounds)
+    else if (has_both_bounds(field))
       bounds[field] = {lower.value_or(range.min), upper.value_or(range.max)};
     else if (!saved.lower && range.min >= -noise &&
              (lower || field > 0 || problem.terms.empty()))
@@ -105,7 +105,7 @@ namespace Mimetic
   void
   ColumnLimiter::note_sink(const unsigned int field)
   {
-    if (scheme.positivity == Positivity::automatic)
+    if (scheme.positivity == Positivity::automatic && !is_scalar(field))
       bounds[field] = {};
   }
 
@@ -145,7 +145,7 @@ namespace Mimetic
     if (!is_limited(field))
       return;
     // A sink may overdraw a sub-cell, as long as its cell has enough.
-    admit(field, range_of(field, !scheme.bounds), cause, time);
+    admit(field, range_of(field, !has_both_bounds(field)), cause, time);
     if (!is_limited(field))
       return;
     std::vector<Simd> later = std::exchange(local, {});
@@ -177,7 +177,7 @@ namespace Mimetic
             {
               const Simd volume = state.complex.flow.volume(block);
               // In two dimensions the sweeps have volumes of their own.
-              const Simd scale = state.is_ratio(field) ?
+              const Simd scale = !is_compressed(field) ?
                                    Simd{} + 1 :
                                    volume * inverse_or_zero(volumes[block]);
               state.get_weights(field, block, weights.data());
@@ -336,13 +336,13 @@ namespace Mimetic
       {
         if (!is_limited(field))
           continue;
-        if (scheme.bounds && !state.is_ratio(field))
+        if (scheme.bounds && is_compressed(field))
           admit(field,
                 range_of(field, true),
                 "a flow that converges or parts",
                 time);
-        for (std::size_t a = 0; a < state.active.size() && !local.empty() &&
-                                !state.is_ratio(field);
+        for (std::size_t a = 0;
+             a < state.active.size() && !local.empty() && is_compressed(field);
              ++a)
           {
             const Strip &strip = state.strips.all[state.active[a]];

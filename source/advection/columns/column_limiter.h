@@ -75,6 +75,13 @@ namespace Mimetic
       return bounds[field].lower.has_value();
     }
 
+    /// Whether a @p field keeps its values where the flow converges.
+    bool
+    is_scalar(const unsigned int field) const
+    {
+      return field > 0 && problem.tracer_kind == TracerKind::scalar;
+    }
+
     CellBounds
     bounds_of(unsigned int field, std::size_t block) const
     {
@@ -119,6 +126,21 @@ namespace Mimetic
     std::vector<std::string> warnings;
 
   private:
+    /// Whether a @p field has an upper bound too, as a scalar has by default.
+    bool
+    has_both_bounds(const unsigned int field) const
+    {
+      return scheme.bounds ||
+             (is_scalar(field) && scheme.positivity == Positivity::automatic);
+    }
+
+    /// Whether the means of a @p field go with the volumes of the sweeps.
+    bool
+    is_compressed(const unsigned int field) const
+    {
+      return !state.is_ratio(field) && !is_scalar(field);
+    }
+
     /// Keeps this @p share of what varies along a @p direction in a block.
     void
     shrink(unsigned int field,

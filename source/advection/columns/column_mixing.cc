@@ -6,8 +6,11 @@
 
 namespace Mimetic
 {
-  ColumnMixing::ColumnMixing(ColumnState &state, const Problem &problem)
+  ColumnMixing::ColumnMixing(ColumnState   &state,
+                             ColumnFates   &fates,
+                             const Problem &problem)
     : state(state)
+    , fates(fates)
   {
     // The carrier of mixing ratios is not mixed.
     if (!state.has_ratios && problem.diffusivity)
@@ -240,6 +243,12 @@ namespace Mimetic
                                 "million parts of a step. In "
                                 "three dimensions, write it as horizontal; "
                                 "vertical. Check its units, m²/s."));
+    const auto cross_sides = [&](const double part) {
+      for (const unsigned int field : diffusivity.fields)
+        fates.cross_sides(field, part);
+    };
+    if (count == 0)
+      cross_sides(span);
     for (unsigned int cycle = 0; cycle < count; ++cycle)
       {
         // A cycle goes one sub-cell far.
@@ -247,6 +256,7 @@ namespace Mimetic
           state.choose_active(2, {});
         for (unsigned int d = 0; d < 2; ++d)
           mix_along(diffusivity, reversed ? 1 - d : d, span / count);
+        cross_sides(span / count);
       }
   }
 

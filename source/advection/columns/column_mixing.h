@@ -1,6 +1,6 @@
 #pragma once
 
-#include "column_state.h"
+#include "column_fates.h"
 
 namespace Mimetic
 {
@@ -9,13 +9,16 @@ namespace Mimetic
    * sub-cells: along the levels by explicit steps, and across them by one
    * implicit solve in each column. Both make new means that lie between old
    * ones, and the resistances of two sub-cells add up, so nothing passes where
-   * κ is zero. Nothing diffuses through a boundary. All members are collective.
+   * κ is zero. What passes a boundary is left to ColumnFates. All members are
+   * collective.
    */
   class ColumnMixing
   {
   public:
-    /// Both have to outlive this object.
-    ColumnMixing(ColumnState &state, const Problem &problem);
+    /// All three have to outlive this object.
+    ColumnMixing(ColumnState   &state,
+                 ColumnFates   &fates,
+                 const Problem &problem);
 
     /// Mixes for a @p span, in the order x, y, z or else @p reversed.
     void
@@ -80,6 +83,7 @@ namespace Mimetic
     };
 
     ColumnState             &state;
+    ColumnFates             &fates;
     std::vector<Diffusivity> diffusivities;
     /// The model's κ below each block, or nothing.
     std::vector<Simd> from_file;

@@ -15,6 +15,7 @@ namespace Mimetic
              !problem.tracers.empty() &&
                problem.tracer_kind == TracerKind::mixing_ratio)
     , limiter(fields, problem, scheme)
+    , fates(fields, problem)
     , flow(complex.flow)
     , limit(flow, complex.strips, complex.dim)
     , inflow(fields, problem)
@@ -24,7 +25,9 @@ namespace Mimetic
     , fed(inflow.fed_columns())
   {
     if (has_diffusion(problem))
-      mixing.emplace(fields, problem);
+      mixing.emplace(fields, fates, problem);
+    if (!problem.added_velocities.empty())
+      added.emplace(complex, problem);
   }
 
   double
@@ -83,10 +86,15 @@ namespace Mimetic
     flow.set_direction(direction);
     // A source acts at the ends of a step. If the flow takes a narrow one's
     // puffs farther than half a cell in between, they do not join.
-    constexpr double for_puffs = 4 * StepLimit::most_taken;
-    return std::max(limit.crossing_rate(),
-                    for_puffs *
-                      limit.crossing_rate_in(sources.narrow_places(time))) /
+    constexpr double        for_puffs = 4 * StepLimit::most_taken;
+    const double            more      = added ? added->coming_rate(time) : 0;
+    const std::vector<Simd> narrow    = sources.narrow_places(time);
+    const bool              has_narrow =
+      more > 0 &&
+      over_ranks(MPI_MAX, !narrow.empty(), fields.strips.communicator) > 0;
+    return std::max(limit.crossing_rate() + more,
+                    for_puffs * (limit.crossing_rate_in(narrow) +
+                                 (has_narrow ? more : 0))) /
            StepLimit::most_taken;
   }
 
@@ -97,7 +105,16 @@ namespace Mimetic
   {
     flow.move_to(time);
     flow.set_direction(direction);
-    return limit.first_part(time, step_size);
+    double part = limit.first_part(time, step_size, 0);
+    // What is added depends on the part, so that is shortened until it holds.
+    for (double more = 0, tried = HUGE_VAL; added && part < tried;)
+      {
+        tried = part;
+        for (const double start : {time, time + part / 2})
+          more = std::max(more, added->crossing_rate(start, part / 2));
+        part = limit.first_part(time, step_size, more);
+      }
+    return part;
   }
 
   FaceVolumes
@@ -126,6 +143,46 @@ namespace Mimetic
   }
 
   void
+  ColumnSystem::mix(const bool is_second_half)
+  {
+    const double time = start_time + (is_second_half ? size / 2 : 0);
+    fates.begin(time, size / 2, budgets);
+    if (mixing)
+      mixing->advance(time, size / 2, is_second_half);
+    fates.end(limiter, time + size / 2);
+  }
+
+  void
+  ColumnSystem::reweigh_scalars(const bool for_sweeps)
+  {
+    for (unsigned int field = 1;
+         field < fields.n_fields && limiter.is_scalar(field);
+         ++field)
+      {
+        Simd gained{};
+        for (const unsigned int s : fields.active)
+          {
+            const Strip &strip = fields.strips.all[s];
+            for (std::size_t block = strip.first_block;
+                 block < strip.first_block + strip.levels;
+                 ++block)
+              {
+                const Simd own = flow.volume(block), swept = volumes[block],
+                           change = (for_sweeps ? swept - own : own - swept) *
+                                    inverse_or_zero(for_sweeps ? own : swept);
+                Simd *const masses = fields.block(field, block);
+                gained += strip.is_own ?
+                            change * sum_of_block(masses, fields.basis.size) :
+                            Simd{};
+                for (unsigned int i = 0; i < fields.basis.size; ++i)
+                  masses[i] += strip.is_own ? change * masses[i] : Simd{};
+              }
+          }
+        budgets[field].produced += sum_of_lanes(gained);
+      }
+  }
+
+  void
   ColumnSystem::begin_step(const double time,
                            const double step_size,
                            const double direction)
@@ -138,8 +195,7 @@ namespace Mimetic
     flow.move_to(time);
     flow.set_direction(direction);
     sources.advance(time, size / 2, budgets);
-    if (mixing)
-      mixing->advance(time, size / 2, false);
+    mix(false);
 
     fields.choose_active(2, fed);
     // Without continuity, volumes only count the way through a cell. To second
@@ -153,14 +209,21 @@ namespace Mimetic
             const std::size_t block = fields.strips.all[s].first_block + k;
             volumes[block]          = flow.volume(block);
           }
+    if (added)
+      {
+        added->move_to(time, size / 2, sign = direction);
+        added->add_outflow(fields.active, volumes);
+      }
     limiter.begin_sweeps(volumes);
+    reweigh_scalars(true);
     inflow.move_to(time, size / 2);
   }
 
   void
   ColumnSystem::sweep(const unsigned int direction, const bool is_second_half)
   {
-    const FaceVolumes moved = passing(direction, is_second_half);
+    const FaceVolumes own   = passing(direction, is_second_half),
+                      moved = added ? added->added_to(own) : own;
     limiter.prepare(moved, volumes);
     std::vector<Strips::Shared> arrays = fields.shared();
     arrays.push_back({volumes.data()});
@@ -176,6 +239,8 @@ namespace Mimetic
   {
     inflow.move_to(start_time + size / 2, size / 2);
     flow.set_time(start_time + size);
+    if (added)
+      added->move_to(start_time + size / 2, size / 2, sign);
     if (fields.complex.dim == 2)
       return;
     add_outflow(true, wanted);
@@ -196,11 +261,11 @@ namespace Mimetic
   StepReport
   ColumnSystem::end_step()
   {
+    reweigh_scalars(false);
     limiter.end_sweeps(volumes, start_time + size);
     if (fields.has_ratios)
       check_carrier();
-    if (mixing)
-      mixing->advance(start_time + size / 2, size / 2, true);
+    mix(true);
     sources.advance(start_time + size / 2, size / 2, budgets);
     return {0,
             budgets[0],

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "added_flow.h"
 #include "advection/steppers/operator.h"
 #include "column_inflow.h"
 #include "column_mixing.h"
@@ -59,6 +60,7 @@ namespace Mimetic
 
     ColumnState   fields;
     ColumnLimiter limiter;
+    ColumnFates   fates;
 
   private:
     /// What a half of the step carries along a @p direction.
@@ -70,6 +72,15 @@ namespace Mimetic
     void
     add_outflow(bool is_second_half, std::vector<Simd> &result) const;
 
+    /// Mixes for one half of the step, with settling and the boundaries.
+    void
+    mix(bool is_second_half);
+
+    /// Gives the scalars their values in the #volumes of the sweeps, or else
+    /// back in the model's.
+    void
+    reweigh_scalars(bool for_sweeps);
+
     /// Throws unless the density is positive, as mixing ratios need it to be.
     void
     check_carrier() const;
@@ -79,13 +90,14 @@ namespace Mimetic
     ColumnInflow                inflow;
     ColumnSources               sources;
     std::optional<ColumnMixing> mixing;
+    std::optional<AddedFlow>    added;
 
     /// The volumes between the sweeps, and those that the vertical one leads
     /// to.
     std::vector<Simd>         volumes, wanted;
     std::vector<Strips::Lane> fed;
     std::vector<Budget>       budgets;
-    double                    start_time = 0, size = 0;
+    double                    start_time = 0, size = 0, sign = 1;
 
     /// Copies of the fields, which exist from a call for them to the next step.
     Cochain              density;

@@ -92,11 +92,14 @@ namespace Mimetic
   }
 
   double
-  StepLimit::first_part(const double time, const double step_size)
+  StepLimit::first_part(const double time,
+                        const double step_size,
+                        const double added)
   {
     update();
     double size =
-      step_size / std::max(1., std::ceil(step_size * rate / most_taken - 1e-6));
+      step_size /
+      std::max(1., std::ceil(step_size * (rate + added) / most_taken - 1e-6));
     if (has_tidal)
       {
         const auto at = [&](const std::array<double, 2> &ends, const double t) {
@@ -106,9 +109,9 @@ namespace Mimetic
         };
         for (const Tidal &cell : tidal)
           while (size * at(cell.at_start, time) >
-                   most_taken * at(cell.volume, time) ||
+                   (most_taken - size * added) * at(cell.volume, time) ||
                  size * at(cell.at_end, time + size) >
-                   most_taken * at(cell.volume, time + size))
+                   (most_taken - size * added) * at(cell.volume, time + size))
             size *= 0.7;
         size = over_ranks(MPI_MIN, size, strips.communicator);
       }

@@ -36,9 +36,10 @@ namespace Mimetic
     double
     crossing_rate_in(const std::vector<Simd> &places);
 
-    /// The first of the parts in which a step has to be taken. Collective.
+    /// The first of the parts in which a step has to be taken, if another flow
+    /// has this @p added crossing rate in every cell. Collective.
     double
-    first_part(double time, double step_size);
+    first_part(double time, double step_size, double added);
 
   private:
     /// What a cell has at both ends of the interval.

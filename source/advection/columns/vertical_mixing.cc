@@ -77,9 +77,10 @@ namespace Mimetic
           conductance *=
             smaller(capacities[i] * inverse_or_zero(sizes[i]),
                     capacities[i + 1] * inverse_or_zero(sizes[i + 1]));
-        // The trapezoidal rule, as far as that keeps the bounds.
-        row.known =
-          smaller(conductance, smaller(capacities[i], capacities[i + 1])) / 2;
+        // The trapezoidal rule, as far as that keeps the bounds, with room for
+        // rounding.
+        row.known         = smaller(conductance / 2,
+                            0.49 * smaller(capacities[i], capacities[i + 1]));
         row.unknown       = conductance - row.known;
         const Simd held   = row.capacity + from_above;
         row.inverse_pivot = inverse_or_zero(held + row.unknown);
@@ -125,15 +126,20 @@ namespace Mimetic
   void
   ColumnMixing::mix_columns(const Diffusivity &diffusivity, const double span)
   {
-    const SubCellBasis &basis = state.basis;
-    std::vector<Simd>   carrier;
+    const SubCellBasis       &basis = state.basis;
+    std::vector<Simd>         carrier;
+    std::vector<unsigned int> settling, others;
+    for (const unsigned int field : diffusivity.fields)
+      (fates.prepare_columns(field) ? settling : others).push_back(field);
     for (const unsigned int s : state.active)
       {
         const Strip &strip = state.strips.all[s];
         find_conductances(diffusivity, s, span);
-        if (!state.has_ratios)
+        for (const unsigned int field : settling)
+          fates.settle(field, s, conductances.data());
+        if (!state.has_ratios && !others.empty())
           factorize(sizes, false);
-        for (const unsigned int field : diffusivity.fields)
+        for (const unsigned int field : others)
           {
             Simd *const masses = state.block(field, strip.first_block);
             Simd        before{};

@@ -49,6 +49,7 @@ namespace Mimetic
     own.source             = tracer.source;
     own.inflow             = tracer.inflow;
     own.inflow_by_boundary = tracer.inflow_by_boundary;
+    own.fate               = tracer.fate;
     own.fixed_boundaries   = problem.fixed_boundaries;
     own.diffusivity =
       tracer.diffusivity ? tracer.diffusivity : problem.diffusivity;
@@ -70,6 +71,14 @@ namespace Mimetic
   {
     return for_any_field(problem, [](const Problem &field) {
       return bool(field.diffusivity);
+    });
+  }
+
+  bool
+  has_fates(const Problem &problem)
+  {
+    return for_any_field(problem, [](const Problem &field) {
+      return field.fate.deposits() || !field.fate.flux_by_boundary.empty();
     });
   }
 

@@ -93,6 +93,10 @@ namespace Mimetic
   bool
   has_diffusion(const Problem &problem);
 
+  /// Whether any field settles, is deposited or has a flux through a boundary.
+  bool
+  has_fates(const Problem &problem);
+
   /// Whether a @p test holds for the problem, or for that of any tracer.
   bool
   for_any_field(const Problem                              &problem,

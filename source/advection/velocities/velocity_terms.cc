@@ -2,9 +2,11 @@
 #include <mimetic/basis/lattice.h>
 
 #include <algorithm>
+#include <set>
 
 #include "base/collective.h"
 #include "stored_velocity.h"
+#include "velocity_sum.h"
 
 namespace Mimetic
 {
@@ -55,7 +57,7 @@ namespace Mimetic
       VelocityTerm term;
     };
 
-    /// Σ g(t) v(x), with the fluxes of each v stored.
+    /// Σ g(t) v, with the fluxes of each steady v stored.
     class SumVelocity : public Velocity
     {
     public:
@@ -63,7 +65,8 @@ namespace Mimetic
         : terms(std::move(summands))
       {
         for (VelocityTerm &term : terms)
-          term.shape = stored(term.shape);
+          if (term.shape->is_steady())
+            term.shape = stored(term.shape);
       }
 
       CellFluxes
@@ -94,24 +97,52 @@ namespace Mimetic
       has_fixed_shape() const override
       {
         return std::none_of(terms.begin(), terms.end(), [](const auto &term) {
-          return static_cast<bool>(term.amplitude);
+          return term.amplitude || !term.shape->is_steady();
         });
       }
 
       std::vector<WeightedShape>
-      steady_shapes(const CellComplex &, const double time) const override
+      steady_shapes(const CellComplex &complex,
+                    const double       time) const override
       {
         std::vector<WeightedShape> shapes;
         shapes.reserve(terms.size());
         for (const VelocityTerm &term : terms)
-          shapes.push_back({term.shape, amplitude_of(term, time)});
+          if (term.shape->has_fixed_shape())
+            shapes.push_back({term.shape, amplitude_of(term, time)});
+          else
+            {
+              const auto parts = term.shape->steady_shapes(complex, time);
+              if (parts.empty())
+                return {};
+              for (const auto &[shape, weight] : parts)
+                shapes.push_back(
+                  {shape,
+                   weight * (term.amplitude ? term.amplitude(time) : 1)});
+            }
         return shapes;
+      }
+
+      std::vector<double>
+      record_times() const override
+      {
+        std::set<double> all;
+        for (const VelocityTerm &term : terms)
+          for (const double time : term.shape->record_times())
+            all.insert(time);
+        return {all.begin(), all.end()};
       }
 
     private:
       std::vector<VelocityTerm> terms;
     };
   } // namespace
+
+  std::shared_ptr<const Velocity>
+  sum_of_velocities(std::vector<VelocityTerm> terms)
+  {
+    return std::make_shared<SumVelocity>(std::move(terms));
+  }
 
   std::shared_ptr<const Velocity>
   velocity_from_terms(std::vector<VelocityTerm> terms)

@@ -72,6 +72,17 @@ namespace Mimetic
       return "\"" + section + "/" + key + "\"";
     }
 
+    /// The same for the key that names the variables.
+    std::string
+    mention_variables() const
+    {
+      return section.find('/') != std::string::npos ?
+               mention("Variables") :
+             section == "Velocity data" ?
+               "\"Problem/Velocity variables\"" :
+               '"' + section.substr(0, section.find(' ')) + " variables\"";
+    }
+
     /// Local NetCDF files, classic or 4; also wildcards and folders.
     std::vector<std::filesystem::path> files;
     /// One for each component; on the sphere eastward, northward and upward.

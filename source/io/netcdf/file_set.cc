@@ -105,12 +105,10 @@ namespace Mimetic
   {
     RecordList list = std::move(lists[c]);
     if (!list.first_file)
-      throw InputError(
-        "No file has the variable " + in_quotes(source.variables[c]) + ": " +
-        mention_contents() + ". Name yours in " +
-        in_quotes(source.section.substr(0, source.section.find(' ')) +
-                  " variables") +
-        ".");
+      throw InputError("No file has the variable " +
+                       in_quotes(source.variables[c]) + ": " +
+                       mention_contents() + ". Name yours in " +
+                       source.mention_variables() + ".");
     with_origin(origin_of(*list.first_file, *list.first_variable),
                 [&] { list.finish(source, domain); });
     return list;

@@ -24,6 +24,12 @@ namespace Mimetic
                   double             end_time = 0,
                   const CellComplex *complex  = nullptr);
 
+  /// The same for a velocity, with its units and the search for its names.
+  Field
+  velocity_field_from_file(const DataSource &source,
+                           const DataDomain &domain,
+                           double            end_time);
+
   /// Replaces the steady velocity of one record, as by its projection.
   using RecordFilter = std::function<std::shared_ptr<const Velocity>(
     std::shared_ptr<const Velocity>)>;

@@ -5,6 +5,7 @@
 #include "gridded_data.h"
 #include "recorded_field.h"
 #include "regridding.h"
+#include "velocity_names.h"
 
 namespace Mimetic
 {
@@ -110,6 +111,22 @@ namespace Mimetic
               },
               structure};
     }
+
+    Field
+    field_of_series(const std::shared_ptr<DataSeries> &series,
+                    const double                       end_time)
+    {
+      std::shared_ptr<RecordedField> field;
+      collectively(series->domain.communicator, [&] {
+        field = std::make_shared<RecordedField>(series, end_time);
+      });
+      return field_of_records(series->clock,
+                              series->variables[0],
+                              end_time,
+                              [field](const KnotWeights &parts) {
+                                return sum_of_knots(field, parts);
+                              });
+    }
   } // namespace
 
   Field
@@ -120,17 +137,17 @@ namespace Mimetic
   {
     const auto series =
       std::make_shared<DataSeries>(source, domain, end_time, false);
-    std::shared_ptr<RecordedField> field;
-    collectively(domain.communicator, [&] {
-      field = std::make_shared<RecordedField>(series, end_time);
-    });
+    Field field = field_of_series(series, end_time);
     if (complex != nullptr)
       series->cover(*complex);
-    return field_of_records(series->clock,
-                            series->variables[0],
-                            end_time,
-                            [field](const KnotWeights &parts) {
-                              return sum_of_knots(field, parts);
-                            });
+    return field;
+  }
+
+  Field
+  velocity_field_from_file(const DataSource &source,
+                           const DataDomain &domain,
+                           const double      end_time)
+  {
+    return field_of_series(velocity_series(source, domain, end_time), end_time);
   }
 } // namespace Mimetic

@@ -340,26 +340,26 @@ namespace Mimetic
       /// By their knots. Callers know a record by its address.
       mutable std::map<std::size_t, std::weak_ptr<const Velocity>> handed_out;
     };
-
-    std::shared_ptr<DataSeries>
-    velocity_series(DataSource        source,
-                    const DataDomain &domain,
-                    const double      end_time)
-    {
-      if (source.variables.empty())
-        source.variables = find_velocity_names(FileSet(source, domain, false));
-      const std::size_t n = source.variables.size();
-      if (n != domain.dim && !(domain.globe.is_layer && n == 2))
-        throw everywhere(InputError(
-          "A velocity on this mesh needs " + std::to_string(domain.dim) +
-          " variables, one for each component, and not " + std::to_string(n) +
-          "."));
-      return std::make_shared<DataSeries>(std::move(source),
-                                          domain,
-                                          end_time,
-                                          true);
-    }
   } // namespace
+
+  std::shared_ptr<DataSeries>
+  velocity_series(DataSource        source,
+                  const DataDomain &domain,
+                  const double      end_time)
+  {
+    if (source.variables.empty())
+      source.variables = find_velocity_names(FileSet(source, domain, false));
+    const std::size_t n = source.variables.size();
+    if (n != domain.dim && !(domain.globe.is_layer && n == 2))
+      throw everywhere(InputError(
+        "A velocity on this mesh needs " + std::to_string(domain.dim) +
+        " variables, one for each component, and not " + std::to_string(n) +
+        "."));
+    return std::make_shared<DataSeries>(std::move(source),
+                                        domain,
+                                        end_time,
+                                        true);
+  }
 
   std::shared_ptr<const Velocity>
   velocity_from_file(const DataSource    &source,

@@ -215,7 +215,8 @@ namespace Mimetic
            std::to_string(domain.globe.is_layer ? 2 : domain.dim) +
            " components." :
          "There are several velocities: " + join(choices, " or ") + ".") +
-      " Name yours in \"Problem/Velocity variables\". The variables that could "
+      " Name yours in " + source.mention_variables() +
+      ". The variables that could "
       "be meant are " +
       list_candidates(catalogue, domain) + "."));
   }

@@ -11,4 +11,10 @@ namespace Mimetic
    */
   std::vector<std::string>
   find_velocity_names(const FileSet &files);
+
+  class DataSeries;
+
+  /// The data of a velocity, which finds its names if it has none. Collective.
+  std::shared_ptr<DataSeries>
+  velocity_series(DataSource source, const DataDomain &domain, double end_time);
 } // namespace Mimetic

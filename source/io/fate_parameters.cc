@@ -1,0 +1,142 @@
+#include "fate_parameters.h"
+
+#include "model_parameters.h"
+
+namespace Mimetic
+{
+  namespace
+  {
+    const std::string settling_key     = "Settling velocity",
+                      deposition_table = "Deposition",
+                      flux_table       = "Flux by boundary";
+
+    struct FateKey
+    {
+      /// The number of its field, where 0 is that of Problem.
+      unsigned int field;
+      /// The key or the table, and the boundary in that.
+      std::string topic, boundary;
+      Value       value;
+    };
+
+    std::vector<FateKey>
+    list_fate_keys(const Parameters &parameters)
+    {
+      std::vector<std::string> owners{"Problem/"};
+      for (const std::string &name : parameters["Tracers/Names"].names())
+        owners.push_back("Tracers/" + name + '/');
+      std::vector<FateKey> keys;
+      for (unsigned int field = 0; field < owners.size(); ++field)
+        {
+          if (const Value value = parameters[owners[field] + settling_key];
+              !value.empty())
+            keys.push_back({field, settling_key, "", value});
+          for (const std::string &table : {deposition_table, flux_table})
+            for (const auto &[name, value] :
+                 parameters.table(owners[field] + table))
+              keys.push_back({field, table, name, value});
+        }
+      for (FateKey &key : keys)
+        key.value.tracers = nullptr;
+      return keys;
+    }
+
+    void
+    check_fate_key(const FateKey    &key,
+                   const Parameters &parameters,
+                   const Domain     &domain,
+                   const Problem    &problem)
+    {
+      if (!uses_model_grid(parameters))
+        key.value.reject(
+          "It is a part of the mixing on a model's own grid, which other "
+          "meshes lack. Use a Velocity file with Mesh/Type = data.");
+      if (!problem.tracers.empty() &&
+          problem.tracer_kind == TracerKind::mixing_ratio)
+        key.value.reject(
+          "A mixing ratio cannot part from its carrier. Set Tracers/Kind to "
+          "density or scalar.");
+      if (key.topic != settling_key)
+        return;
+      if (domain.dim != 3)
+        key.value.reject(
+          "This run has one level, so nothing can settle. Use all levels, or "
+          "let a tracer decay by its Source.");
+      if (problem.reverse_at)
+        key.value.reject(
+          "What has settled cannot be taken back up, so the run has to go "
+          "forward. Remove this key, or the reversal in Time.");
+    }
+  } // namespace
+
+  void
+  declare_fate(dealii::ParameterHandler       &prm,
+               const std::vector<std::string> &boundaries)
+  {
+    prm.declare_entry(settling_key,
+                      "",
+                      ValueType::expression(),
+                      "On a model's levels: the speed in m/s at which this "
+                      "field sinks, or rises if it is negative. What reaches "
+                      "the bottom is deposited. Empty: zero.");
+    for (const auto &[table, meaning] :
+         {std::pair(deposition_table,
+                    "Its value is a speed in m/s. That times this field at the "
+                    "boundary is deposited."),
+          std::pair(flux_table,
+                    "Its value is the amount of this field that enters there "
+                    "for each area and second.")})
+      for (const std::string &boundary : boundaries)
+        {
+          prm.enter_subsection(table);
+          prm.declare_entry(boundary,
+                            "",
+                            ValueType::expression(),
+                            "On a model's own grid: each key is a boundary, "
+                            "such as `coast`, `bottom` or `top`. " +
+                              std::string(meaning));
+          prm.leave_subsection();
+        }
+  }
+
+  std::vector<Value>
+  fate_keys(const Parameters &parameters)
+  {
+    std::vector<Value> values;
+    for (FateKey &key : list_fate_keys(parameters))
+      values.push_back(std::move(key.value));
+    return values;
+  }
+
+  void
+  read_fates(const Parameters &parameters,
+             const Domain     &domain,
+             Problem          &problem)
+  {
+    if (const Value kind = parameters["Tracers/Kind"];
+        kind.is("scalar") && !uses_model_grid(parameters))
+      kind.reject("Scalar tracers need the volumes that the remap follows on a "
+                  "model's own grid. On this mesh use mixing ratios, or "
+                  "Discretization/Form = scalar for a single field.");
+    for (const FateKey &key : list_fate_keys(parameters))
+      {
+        check_fate_key(key, parameters, domain, problem);
+        Fate &fate =
+          key.field == 0 ? problem.fate : problem.tracers[key.field - 1].fate;
+        const Field field = key.value.field(1, setting_of(parameters, domain));
+        if (key.topic == settling_key)
+          {
+            fate.settling = field;
+            continue;
+          }
+        for (const unsigned int id :
+             boundary_ids_of(key.boundary, key.value, domain))
+          if (!(key.topic == flux_table ? fate.flux_by_boundary :
+                                          fate.deposition)
+                 .emplace(id, field)
+                 .second)
+            key.value.reject("Another key of this subsection names the same "
+                             "boundary. Remove one.");
+      }
+  }
+} // namespace Mimetic
