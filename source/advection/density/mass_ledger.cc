@@ -1,5 +1,7 @@
 #include "mass_ledger.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/base/exceptions.h>
 
 #include "base/text.h"
@@ -64,6 +66,19 @@ namespace Mimetic
                   largest_magnitude(faces, cells.n_faces) +
                     magnitude(masses[batch][0]));
       }
+  }
+
+  void
+  MassLedger::share_sizes(std::vector<MassLedger> &ledgers)
+  {
+    std::vector<double> sizes(ledgers.size());
+    for (std::size_t field = 0; field < sizes.size(); ++field)
+      sizes[field] = ledgers[field].largest_density;
+    dealii::Utilities::MPI::max(sizes,
+                                ledgers[0].cells.complex.communicator,
+                                sizes);
+    for (std::size_t field = 0; field < sizes.size(); ++field)
+      ledgers[field].largest_density = sizes[field];
   }
 
   void

@@ -51,6 +51,11 @@ namespace Mimetic
       return masses[batch][0] + masses[batch][1];
     }
 
+    /// Lets the @p ledgers of the fields allow for the rounding of the largest
+    /// density on any rank, to which the limiter's is relative. Collective.
+    static void
+    share_sizes(std::vector<MassLedger> &ledgers);
+
     /// What left through each face in this step, by slot.
     std::vector<Simd> outflow;
     /// What the source put into each cell in this step.

@@ -102,6 +102,7 @@ namespace Mimetic
       is_any_limited = is_any_limited || is_limited_by(limiter->bounds(field));
     if (!is_any_limited)
       return;
+    MassLedger::share_sizes(fields.ledgers);
     if (traced != y)
       combine({{y, 1}}, nullptr, n_fields);
 
