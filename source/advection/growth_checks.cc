@@ -106,6 +106,20 @@ namespace Mimetic
   }
 
   void
+  GrowthChecks::follow_release(const unsigned int field,
+                               const double       mass,
+                               const double       added_norm)
+  {
+    exact_norm.reset();
+    if (field == 0)
+      carried.allowed_norm += added_norm;
+    else if (auto &allowed = carried.tracers[field - 1].allowed_norm)
+      *allowed += added_norm;
+    if (field == 0 && carried.allowed_l1_norm)
+      *carried.allowed_l1_norm += mass;
+  }
+
+  void
   GrowthChecks::look()
   {
     const double value = measure_form();

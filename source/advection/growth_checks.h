@@ -43,6 +43,11 @@ namespace Mimetic
     void
     follow_step(double start, double step_size);
 
+    /// Raises the bounds of a @p field by a release of this @p mass and @p
+    /// norm.
+    void
+    follow_release(unsigned int field, double mass, double norm);
+
     /// Looks at the present fields.
     void
     look();

@@ -62,10 +62,11 @@ namespace Mimetic
        std::any_of(problem.tracers.begin(),
                    problem.tracers.end(),
                    [](const Tracer &tracer) { return bool(tracer.source); }));
-    return has_reactions &&
-           (problem.source || for_any_field(problem, [](const Problem &field) {
-              return has_inflow(field) || !field.fate.flux_by_boundary.empty();
-            }));
+    return has_reactions && (problem.source || problem.releases ||
+                             for_any_field(problem, [](const Problem &field) {
+                               return has_inflow(field) ||
+                                      !field.fate.flux_by_boundary.empty();
+                             }));
   }
 
   Timeline::Timeline(const CellComplex &complex,

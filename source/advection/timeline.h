@@ -85,7 +85,8 @@ namespace Mimetic
   bool
   changes_in_time(const Problem &problem);
 
-  /// Whether reactions are taken in turn with inflow, or the density's source.
+  /// Whether reactions are taken in turn with inflow, releases, or the
+  /// density's source.
   bool
   has_driven_reactions(const Problem &problem);
 } // namespace Mimetic

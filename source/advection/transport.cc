@@ -9,8 +9,9 @@
 #include "advection/density/density_system.h"
 #include "advection/limiter/limiter.h"
 #include "advection/products/product_traits.h"
+#include "advection/releases/releaser.h"
 #include "advection/steppers/form_operator.h"
-#include "base/collective.h"
+#include "base/ranks.h"
 #include "base/text.h"
 #include "budget_sum.h"
 #include "feedback.h"
@@ -69,6 +70,8 @@ namespace Mimetic
         made = problem.form == Form::density ?
                  std::make_unique<DensitySystem>(setting) :
                  make_form_operator(setting);
+      if (problem.releases)
+        releaser.emplace(complex, problem, *made);
       stepper = std::make_unique<Stepper>(setting, std::move(made));
       control.emplace(setting, *stepper);
       // No sweep of the remap can raise a norm.
@@ -126,6 +129,23 @@ namespace Mimetic
       control->balanced_step = history.balanced_step;
       carried                = std::move(history);
       budgets.assign(1 + tracers.size(), {});
+      if (releaser)
+        releaser->start(time);
+    }
+
+    /// Adds and books what the releases owe by a time.
+    void
+    release_until(const double until)
+    {
+      if (!releaser)
+        return;
+      for (const auto &[field, mass, size] : releaser->release_until(until))
+        {
+          if (this_rank(complex.communicator) == 0)
+            budgets[field].add({0, 0, mass});
+          if (growth)
+            growth->follow_release(field, mass, size);
+        }
     }
 
     /// A step on one side of the reversal.
@@ -149,6 +169,7 @@ namespace Mimetic
               const double direction)
     {
       control->check(start, step_size);
+      release_until(start + step_size / 2);
       if (coefficients)
         coefficients->begin_step(start, step_size, direction);
       const StepReport report = stepper->step(start, step_size, direction);
@@ -156,6 +177,7 @@ namespace Mimetic
       budgets[0].add(report.budget);
       for (std::size_t k = 0; k < report.tracer_budgets.size(); ++k)
         budgets[1 + k].add(report.tracer_budgets[k]);
+      release_until(time);
       control->judge_balance(report, time, step_size);
       if (limiter || columns != nullptr)
         for (std::string &warning :
@@ -188,6 +210,7 @@ namespace Mimetic
     std::optional<SchemeNorm>   norm;
     std::unique_ptr<Limiter>    limiter;
     std::unique_ptr<Stepper>    stepper;
+    std::optional<Releaser>     releaser;
     std::optional<StepControl>  control;
     std::optional<GrowthChecks> growth;
     std::vector<std::string>    warnings;
@@ -247,6 +270,8 @@ namespace Mimetic
     for (const auto &[start, size] :
          self.control->pieces_of_step(time, step_size))
       iterations += self.step(start, size);
+    // The pieces stop short of a break.
+    self.release_until(time + step_size);
     return iterations;
   }
 

@@ -5,6 +5,7 @@
 #include "output_parameters.h"
 #include "plugin_parameters.h"
 #include "problem_parameters.h"
+#include "release_parameters.h"
 #include "scheme_parameters.h"
 #include "tracer_parameters.h"
 
@@ -27,6 +28,7 @@ namespace Mimetic
       DataParameters::declare_parameters(prm);
       declare_added_velocities(prm);
       TracerParameters::declare_parameters(prm);
+      ReleaseParameters::declare_parameters(prm);
       SchemeParameters::declare_parameters(prm);
       TimeParameters::declare_parameters(prm);
       TimeParameters::declare_wall_time_limit(prm);

@@ -1,6 +1,7 @@
 #include "output_parameters.h"
 
 #include <algorithm>
+#include <set>
 
 #include "base/text.h"
 #include "model_parameters.h"
@@ -12,17 +13,23 @@ namespace Mimetic
     /// Whether a table can hold it unquoted, and no spreadsheet takes it for a
     /// formula.
     bool
-    is_station_name(const std::string &name)
+    can_head_column(const std::string &name)
     {
       return !name.empty() && valid_utf8_bytes(name) == name.size() &&
              name.find_first_of("=+-@") != 0 &&
              name.find_first_of(",\"") == std::string::npos;
     }
 
-    std::vector<Station>
-    read_stations(const Value &value)
+    /// The entries of a list such as the @p example, which is of names with
+    /// a colon and @p what follows it.
+    std::vector<std::pair<std::string, Value>>
+    named_entries(const Value       &value,
+                  const std::string &what,
+                  const std::string &example)
     {
-      std::vector<Station> stations;
+      std::vector<std::pair<std::string, Value>> entries;
+      std::set<std::string>                      names;
+      Value                                      rest = value;
       for (const std::string &entry : split(value.text, ';'))
         {
           if (entry.empty())
@@ -30,24 +37,49 @@ namespace Mimetic
           const std::size_t colon = entry.find(':');
           const std::string name(
             trim(std::string_view(entry).substr(0, colon)));
-          if (colon == std::string::npos)
-            value.reject("Expected a name, a colon and coordinates, as in "
-                         "\"buoy: 28, -34\", but found " +
+          if (colon == std::string::npos || colon + 1 == entry.size())
+            value.reject("Expected a name, a colon and " + what + ", as in " +
+                         in_quotes(example) + ", but found " +
                          in_quotes(entry) + ".");
-          if (!is_station_name(name))
+          if (!can_head_column(name))
             value.reject(
               in_quotes(name) +
               " cannot head a column. Write it in UTF-8, begin with "
               "letters or digits, and use no comma or double quote.");
-          for (const Station &station : stations)
-            if (station.name == name)
-              value.reject(in_quotes(name) + " is listed twice. Rename one.");
-          Value place = value;
-          place.type  = ValueType::number().list();
-          place.text  = trim(std::string_view(entry).substr(colon + 1));
+          if (!names.insert(name).second)
+            value.reject(in_quotes(name) + " is listed twice. Rename one.");
+          rest.text = trim(std::string_view(entry).substr(colon + 1));
+          entries.emplace_back(name, rest);
+        }
+      return entries;
+    }
+
+    std::vector<Station>
+    read_stations(const Value &value)
+    {
+      std::vector<Station> stations;
+      for (auto &[name, place] :
+           named_entries(value, "coordinates", "buoy: 28, -34"))
+        {
+          place.type = ValueType::number().list();
           stations.push_back({name, place.numbers(), value.origin()});
         }
       return stations;
+    }
+
+    void
+    read_regions(const Parameters &parameters, OutputParameters &output)
+    {
+      const Value list = parameters["Output/Regions"];
+      for (const auto &[name, condition] :
+           named_entries(list, "a condition", "deep: height < -100"))
+        output.regions.push_back({name, condition});
+      if (const Value form = parameters["Discretization/Form"];
+          !output.regions.empty() && !form.is("density"))
+        list.reject("Regions hold masses, so they need " + form.mention() +
+                    " to be density.");
+      output.arrival_threshold =
+        parameters["Output/Arrival threshold"].number();
     }
 
     void
@@ -133,6 +165,18 @@ namespace Mimetic
       ValueType::text(),
       "Places whose values go to `stations.csv` with each row of the "
       "diagnostics, such as `buoy: 28, -34; pier: 25.6, -34`.");
+    prm.declare_entry("Regions",
+                      "",
+                      ValueType::text(),
+                      "Conditions whose masses go to `regions.csv` with each "
+                      "row of the diagnostics, such as `bay: distance(5, 60) < "
+                      "2e4; deep: height < -100`.");
+    prm.declare_entry(
+      "Arrival threshold",
+      "1e-3",
+      ValueType::number(0, 1),
+      "`arrivals.csv` has the first time at which a region holds more than "
+      "this share of a field. The whole counts what has left or is deposited.");
     prm.declare_entry(
       "Field values",
       "auto",
@@ -179,6 +223,7 @@ namespace Mimetic
                       " these are more than the limit of a million snapshots. "
                       "It is a time, and not a number of steps.");
     output.stations = read_stations(parameters["Output/Stations"]);
+    read_regions(parameters, output);
     output.field_values =
       parameters["Output/Field values"].choice<FieldValues>();
     output.field_degree = static_cast<unsigned int>(

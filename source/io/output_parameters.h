@@ -30,6 +30,14 @@ namespace Mimetic
     std::string origin;
   };
 
+  /// A part of the mesh whose masses are reported.
+  struct Region
+  {
+    std::string name;
+    /// A formula that is one inside it, and zero outside.
+    Value condition;
+  };
+
   /// The section Output, and the memory that a run may plan with.
   struct OutputParameters
   {
@@ -47,6 +55,9 @@ namespace Mimetic
     std::vector<int>     grid_size;
     std::string          field_units;
     std::vector<Station> stations;
+    std::vector<Region>  regions;
+    /// The share of a field that has to be in a region for it to have arrived.
+    double arrival_threshold = 0;
     /// The degree of the Lagrange cells. Zero: automatic.
     unsigned int field_degree = 0;
     /// In steps. Zero: only the first and the last.

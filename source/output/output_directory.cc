@@ -30,6 +30,8 @@ namespace Mimetic
       for (const auto &entry : fs::directory_iterator(directory, code))
         for (const char *pattern : {"diagnostics.csv",
                                     "stations.csv",
+                                    "regions.csv",
+                                    "arrivals.csv",
                                     "fields.nc",
                                     "summary.json",
                                     "parameters.prm",

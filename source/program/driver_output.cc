@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "advection/releases/release_plan.h"
 #include "advection/timeline.h"
 #include "base/field_components.h"
 #include "base/ranks.h"
@@ -43,6 +44,19 @@ namespace Mimetic
       layout.column_stations.emplace(output.stations, *columns);
     else if (!output.stations.empty())
       layout.stations.emplace(output.stations, layout.form, globe, complex);
+
+    for (const Region &region : output.regions)
+      {
+        for (const std::string &name : names)
+          layout.region_columns.push_back(region.name + '.' + name);
+        for (const unsigned int field : layout.depositing)
+          layout.region_columns.push_back(region.name + '.' + names[field] +
+                                          "_deposited");
+      }
+    if (!output.regions.empty())
+      layout.regions.emplace(output.regions,
+                             Setting{globe, span.runs_backward},
+                             complex);
 
     if (!output.writes_netcdf || output.field_interval == 0)
       return;
@@ -146,6 +160,9 @@ namespace Mimetic
     if (const std::size_t n = data.problem.tracers.size(); n > 0)
       console.say("Tracers:  " + std::to_string(n) + ", each a " +
                   parameters["Tracers/Kind"].canonical());
+    if (data.problem.releases)
+      console.say("Releases: " +
+                  std::to_string(data.problem.releases->releases.size()));
     console.say("Method:   " + transport->description());
     if (const ColumnComplex *const columns = as_columns(mesh->complex());
         columns != nullptr && columns->flow.largest_correction > 1e-5)

@@ -9,6 +9,7 @@
 #include "io/data_parameters.h"
 #include "io/model_parameters.h"
 #include "io/models/model_files.h"
+#include "io/release_parameters.h"
 #include "io/tracer_parameters.h"
 #include "resume.h"
 
@@ -152,6 +153,11 @@ namespace Mimetic
                                  *mesh,
                                  voice_of(console),
                                  resumed_data(checkpoint.get()));
+    collectively(communicator, [&] {
+      read_releases(parameters,
+                    {complex.dim, complex.spacedim, {}, mesh_input.globe},
+                    data);
+    });
 
     if (const ColumnComplex *const columns = as_columns(complex))
       columns->flow.restore(steps.time(step),

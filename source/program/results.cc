@@ -140,6 +140,8 @@ namespace Mimetic
       TableFile::check(path, header);
     if (resumed && has_stations)
       TableFile::check(station_path, station_header);
+    if (resumed && layout.regions)
+      RegionTables::check(output.directory, layout.region_columns);
     if (layout.regular_cells || layout.model_cells)
       records = {output.directory / "fields.nc"};
     if (records && resumed && exists(records->path))
@@ -155,12 +157,41 @@ namespace Mimetic
     const bool is_whole = table->last_kept(0) == kept_step;
     if (!is_whole)
       console.warn("diagnostics.csv has lost rows from before the checkpoint.");
+    const std::optional<double> kept_time =
+      resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) : resumed;
     if (has_stations)
-      station_table = std::make_unique<TableFile>(
-        station_path,
-        station_header,
-        resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) :
-                              resumed);
+      station_table =
+        std::make_unique<TableFile>(station_path, station_header, kept_time);
+    if (layout.regions)
+      region_tables.emplace(output.directory, layout.region_columns, kept_time);
+  }
+
+  void
+  Results::write_regions(const Diagnostics &row,
+                         const double       time,
+                         const CellComplex &complex,
+                         const Transport   &transport)
+  {
+    const std::vector<double> masses =
+      layout.regions->masses(complex, transport, time);
+    const Transport::History history = transport.history();
+    std::vector<double>      thresholds(masses.size());
+    for (std::size_t c = 0; c < masses.size(); ++c)
+      {
+        const std::size_t n_fields = 1 + row.tracers.size(),
+                          place    = c % (n_fields + layout.depositing.size()),
+                          field    = place < n_fields ?
+                                       place :
+                                       layout.depositing[place - n_fields];
+        const Measures &of         = field == 0 ? row : row.tracers[field - 1];
+        const Budget   &budget =
+          field == 0 ? history.budget : history.tracers[field - 1].budget;
+        thresholds[c] =
+          output.arrival_threshold *
+          std::abs(of.mass.value_or(0) + budget.left + budget.deposited);
+      }
+    on_first_rank(communicator,
+                  [&] { region_tables->append(row.time, masses, thresholds); });
   }
 
   void
@@ -169,7 +200,8 @@ namespace Mimetic
                      const Problem     &problem,
                      const Transport   &transport)
   {
-    row.time = shown_time(row.time, layout.runs_backward);
+    const double time = row.time;
+    row.time          = shown_time(time, layout.runs_backward);
     std::vector<double> values;
     std::vector<Bounds> bounds;
     if (layout.stations)
@@ -204,6 +236,8 @@ namespace Mimetic
       if (station_table)
         station_table->append(line);
     });
+    if (layout.regions)
+      write_regions(row, time, complex, transport);
     last_row = row.step;
   }
 
@@ -267,6 +301,8 @@ namespace Mimetic
       table->sync();
       if (station_table)
         station_table->sync();
+      if (region_tables)
+        region_tables->sync();
       if (records && records->last_time)
         sync_path(output.directory / "fields.nc");
     });

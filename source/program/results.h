@@ -15,6 +15,8 @@
 #include "output/model_series.h"
 #include "output/netcdf_series.h"
 #include "output/output_directory.h"
+#include "output/region_tables.h"
+#include "output/regions.h"
 #include "output/stations.h"
 #include "output/table_file.h"
 
@@ -70,6 +72,9 @@ namespace Mimetic
     /// One of the two, if there are stations.
     std::optional<StationSampler> stations;
     std::optional<ColumnStations> column_stations;
+    /// If there are regions, and the columns of regions.csv.
+    std::optional<RegionSums> regions;
+    std::vector<std::string>  region_columns;
   };
 
   /// The files that grow during a run. All members are collective.
@@ -87,7 +92,7 @@ namespace Mimetic
             MPI_Comm           communicator,
             Console           &console);
 
-    /// Appends a row to diagnostics.csv and stations.csv. One that is not
+    /// Appends a row to diagnostics.csv and the other tables. One that is not
     /// finite ends the run.
     void
     write_row(Diagnostics        row,
@@ -129,11 +134,20 @@ namespace Mimetic
     void
     open_files(std::optional<double> resumed, Console &console);
 
+    /// Appends to regions.csv and arrivals.csv, at a @p time of the run's
+    /// clock.
+    void
+    write_regions(const Diagnostics &row,
+                  double             time,
+                  const CellComplex &complex,
+                  const Transport   &transport);
+
     OutputParameters                 output;
     ResultsLayout                    layout;
     MPI_Comm                         communicator;
     std::unique_ptr<OutputDirectory> directory;
     std::unique_ptr<TableFile>       table, station_table;
+    std::optional<RegionTables>      region_tables;
     std::optional<RecordFile>        records;
     std::unique_ptr<FieldSeries>     fields;
     std::optional<std::uint64_t>     last_row;

@@ -183,6 +183,13 @@ def tracers(**described):
         for name, keys in described.items() for word, value in keys.items()}}
 
 
+def releases(**described):
+    """The keys for releases such as a=dict(Position="0, 0", Amount=1)."""
+    return {"Releases/Names": ", ".join(described), **{
+        f"Releases/{name}/{key}": value
+        for name, keys in described.items() for key, value in keys.items()}}
+
+
 def random_run(random):
     dim = int(random.integers(1, 4))
     axes = "xyz"[:dim]

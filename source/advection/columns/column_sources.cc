@@ -86,9 +86,8 @@ namespace Mimetic
   }
 
   std::vector<Simd>
-  ColumnSources::narrow_places(const double time)
+  ColumnSources::narrow_places(const double time, std::vector<Simd> places)
   {
-    std::vector<Simd> places;
     for (FieldInTime<Shape> &source : sources)
       for (const auto &[shape, weight] : source.mean(time, 0).parts)
         if (shape->is_narrow)

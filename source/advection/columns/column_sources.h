@@ -24,10 +24,10 @@ namespace Mimetic
     void
     advance(double time, double span, std::vector<Budget> &budgets);
 
-    /// For each strip, one in the columns where a narrow source is strong. It
-    /// is empty without such sources.
+    /// For each strip, one in the columns where a narrow source is strong, and
+    /// in the @p places that are given. It is empty without either.
     std::vector<Simd>
-    narrow_places(double time);
+    narrow_places(double time, std::vector<Simd> places);
 
     /// After both halves of a step: what the SplittingWatch has found.
     Imbalance

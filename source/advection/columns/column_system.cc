@@ -88,8 +88,9 @@ namespace Mimetic
     // puffs farther than half a cell in between, they do not join.
     constexpr double        for_puffs = 4 * StepLimit::most_taken;
     const double            more      = added ? added->coming_rate(time) : 0;
-    const std::vector<Simd> narrow    = sources.narrow_places(time);
-    const bool              has_narrow =
+    const std::vector<Simd> narrow =
+      sources.narrow_places(time, release_places);
+    const bool has_narrow =
       more > 0 &&
       over_ranks(MPI_MAX, !narrow.empty(), fields.strips.communicator) > 0;
     return std::max(limit.crossing_rate() + more,

@@ -46,6 +46,14 @@ namespace Mimetic
     StepReport
     end_step() override;
 
+    void
+    expect_releases(const std::vector<unsigned int> &sites) override;
+
+    std::vector<double>
+    release(const std::vector<Dose>         &doses,
+            const std::vector<unsigned int> &changed,
+            double                           time) override;
+
     double
     crossing_rate(double time, double direction) override;
 
@@ -98,6 +106,9 @@ namespace Mimetic
     std::vector<Strips::Lane> fed;
     std::vector<Budget>       budgets;
     double                    start_time = 0, size = 0, sign = 1;
+
+    /// Empty, or for each strip one in the columns of lasting releases.
+    std::vector<Simd> release_places;
 
     /// Copies of the fields, which exist from a call for them to the next step.
     Cochain              density;

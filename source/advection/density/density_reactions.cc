@@ -128,8 +128,11 @@ namespace Mimetic
     note_norms();
     if (relations)
       relations->drop_broken();
+    std::vector<unsigned int> changed = reacting;
+    for (unsigned int &field : changed)
+      ++field;
     if (limiter != nullptr)
-      limiter->follow_reactions(reacting, time + step.step_size / 2);
+      limiter->follow_adopted(changed, time + step.step_size / 2);
   }
 
   void

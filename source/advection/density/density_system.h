@@ -49,6 +49,11 @@ namespace Mimetic
     StepReport
     end_step() override;
 
+    std::vector<double>
+    release(const std::vector<Dose>         &doses,
+            const std::vector<unsigned int> &changed,
+            double                           time) override;
+
     double
     spectral_radius(double time) override;
 

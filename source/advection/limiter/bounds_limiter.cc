@@ -278,21 +278,21 @@ namespace Mimetic
   }
 
   void
-  BoundsLimiter::follow_reactions(const std::vector<unsigned int> &tracers,
-                                  const double                     time)
+  BoundsLimiter::follow_adopted(const std::vector<unsigned int> &changed,
+                                const double                     time)
   {
-    std::vector<Range> ranges(tracers.size(), empty_range());
-    for (std::size_t k = 0; k < tracers.size(); ++k)
+    std::vector<Range> ranges(changed.size(), empty_range());
+    for (std::size_t k = 0; k < changed.size(); ++k)
       {
-        const LimitedField &field = fields[1 + tracers[k]];
+        const LimitedField &field = fields[changed[k]];
         for (unsigned int i = 0; i < graph.outside; ++i)
           include(ranges[k], {field.lowest[i], field.highest[i]});
       }
     make_global(ranges, cells.complex.communicator);
-    for (std::size_t k = 0; k < tracers.size(); ++k)
+    for (std::size_t k = 0; k < changed.size(); ++k)
       {
-        fields[1 + tracers[k]].limits.follow_reactions(ranges[k], time);
-        fields[1 + tracers[k]].size = largest_value(ranges[k]);
+        fields[changed[k]].limits.follow_reactions(ranges[k], time);
+        fields[changed[k]].size = largest_value(ranges[k]);
       }
   }
 

@@ -89,13 +89,13 @@ namespace Mimetic
       fit_with_slack(field, batch, pieces, 0);
     }
 
-    /// Takes the @p pieces that reactions have made of such a copy.
+    /// Takes the @p pieces that reactions or releases have made of such a copy.
     virtual void
     adopt(unsigned int field, unsigned int batch, const Simd *pieces) = 0;
 
-    /// Lets the bounds follow what these @p tracers adopted. Collective.
+    /// Lets the bounds follow what the @p changed fields adopted. Collective.
     virtual void
-    follow_reactions(const std::vector<unsigned int> &tracers, double time) = 0;
+    follow_adopted(const std::vector<unsigned int> &changed, double time) = 0;
 
     /// That a bound which the user chose had to give way. Each is given once.
     virtual std::vector<std::string>

@@ -391,20 +391,20 @@ namespace Mimetic
   }
 
   void
-  PositiveLimiter::follow_reactions(const std::vector<unsigned int> &tracers,
-                                    const double                     time)
+  PositiveLimiter::follow_adopted(const std::vector<unsigned int> &changed,
+                                  const double                     time)
   {
-    std::vector<Range> ranges(tracers.size());
-    for (std::size_t k = 0; k < tracers.size(); ++k)
-      ranges[k] = std::exchange(fields[1 + tracers[k]].reacted, {});
+    std::vector<Range> ranges(changed.size());
+    for (std::size_t k = 0; k < changed.size(); ++k)
+      ranges[k] = std::exchange(fields[changed[k]].reacted, {});
     make_global(ranges, cells.complex.communicator);
-    for (std::size_t k = 0; k < tracers.size(); ++k)
+    for (std::size_t k = 0; k < changed.size(); ++k)
       {
         // The solver of the reactions may err to either side of zero.
-        PositiveField &own = fields[1 + tracers[k]];
+        PositiveField &own = fields[changed[k]];
         if (own.is_on && -ranges[k].min > reaction_tolerance *
                                             std::max(own.size, ranges[k].max))
-          release(1 + tracers[k], time, "the source takes");
+          release(changed[k], time, "the source takes");
       }
   }
 

@@ -48,8 +48,8 @@ namespace Mimetic
     adopt(unsigned int field, unsigned int batch, const Simd *pieces) override;
 
     void
-    follow_reactions(const std::vector<unsigned int> &tracers,
-                     double                           time) override;
+    follow_adopted(const std::vector<unsigned int> &changed,
+                   double                           time) override;
 
     std::vector<std::string>
     take_warnings() override;

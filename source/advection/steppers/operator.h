@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "advection/reactions/splitting_watch.h"
+#include "dose.h"
 #include "time/power_series.h"
 #include "time/remap.h"
 
@@ -73,6 +74,24 @@ namespace Mimetic
     /// After the integrator: takes the second half, limits, and books.
     virtual StepReport
     end_step() = 0;
+
+    /// Tells of this rank's sites at which a release lasts for a while.
+    virtual void
+    expect_releases(const std::vector<unsigned int> & /*sites*/)
+    {}
+
+    /**
+     * Between two steps, adds this rank's @p doses to a density or its tracers.
+     * Those on all ranks go to the @p changed fields. If norms are watched, it
+     * returns for each field this rank's square of the norm of its doses.
+     */
+    virtual std::vector<double>
+    release(const std::vector<Dose> & /*doses*/,
+            const std::vector<unsigned int> & /*changed*/,
+            double /*time*/)
+    {
+      return {};
+    }
   };
 
   /// An Operator for the remap.
