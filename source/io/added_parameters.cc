@@ -102,6 +102,8 @@ namespace Mimetic
                         Problem                                 &problem)
   {
     const auto sections = parameters.named_sections(added_section);
+    if (sections.empty())
+      return;
     collectively(domain.communicator, [&] {
       for (const auto &section : sections)
         check_added_keys(parameters, section, domain);
@@ -153,7 +155,7 @@ namespace Mimetic
           terms.push_back(
             {[factor = added.factor](double) { return factor; }, velocity});
       }
-    if (terms.size() > 1)
+    if (!is_model)
       problem.velocity = sum_of_velocities(std::move(terms));
   }
 } // namespace Mimetic
