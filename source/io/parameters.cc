@@ -37,6 +37,14 @@ namespace Mimetic
       return std::string(trim(text));
     }
 
+    /// Whether a @p statement leaves a key empty, or at its @p declared value.
+    bool
+    is_unchanged(const Statement &statement, const Value &declared)
+    {
+      const std::string text = value_text(statement.entries, declared.type);
+      return text.empty() || text == declared.text;
+    }
+
     /// The place of each name in a @p list.
     std::map<std::string, unsigned int>
     places_in(const Value &list)
@@ -114,7 +122,7 @@ namespace Mimetic
         look_up(statement, declared);
       // The templates are printed too.
       else if (statement.key.find(any_name) == std::string::npos ||
-               statement.entries != std::vector<std::string>(1))
+               !is_unchanged(statement, look_up(statement, declared).value))
         {
           const Value value = set(statement);
           if (++n_set > max_keys_set)
