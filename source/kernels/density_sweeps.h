@@ -67,9 +67,44 @@ namespace Mimetic::Sweeps
   }
 
   /**
-   * Adds a line's share of the right-hand side to @p r. Each entry of D is
-   * loaded once, and serves both D and its transpose.
+   * Sets @p product to A u, and adds Aᵀ v to @p sum. The entries of A lie two
+   * apart. Each is loaded once, and serves both products.
    */
+  template <int n_rows, int n_columns, int row_length>
+  [[gnu::always_inline]] inline void
+  multiply_both_ways(const double *matrix,
+                     const Simd   *u,
+                     const Simd   *v,
+                     Simd         *product,
+                     Simd         *sum)
+  {
+    // A block of columns keeps its u and sums in registers, of which AVX-512
+    // has 32 and the others have 16.
+    constexpr int widest   = simd_width == 8 ? 14 : 6;
+    constexpr int n_blocks = (n_columns + widest - 1) / widest;
+    MIMETIC_UNROLL
+    for (int i = 0; i < n_rows; ++i)
+      product[i] = -Simd{};
+    MIMETIC_UNROLL
+    for (int block = 0; block < n_blocks; ++block)
+      {
+        const int first = block * n_columns / n_blocks,
+                  end   = (block + 1) * n_columns / n_blocks;
+        MIMETIC_UNROLL
+        for (int i = 0; i < n_rows; ++i)
+          {
+            MIMETIC_UNROLL
+            for (int j = first; j < end; ++j)
+              {
+                const double entry = matrix[i * row_length + 2 * j];
+                product[i] += entry * u[j];
+                sum[j] += entry * v[i];
+              }
+          }
+      }
+  }
+
+  /// Adds a line's share of the right-hand side to @p r.
   template <int n, int stride, int face_size>
   [[gnu::always_inline]] inline void
   transport_line(const double *table,
@@ -78,63 +113,46 @@ namespace Mimetic::Sweeps
                  const Simd   *ends,
                  Simd (&r)[n])
   {
-    constexpr int    pairs = n / 2, half = (n + 1) / 2;
-    const EvenOdd<n> u(line, stride);
-
-    EvenOdd<n> t;
+    constexpr int pairs = n / 2, half = (n + 1) / 2;
+    // v is P u, d is ½ D u, and t is ½ Dᵀ v with the terms of the ends.
+    EvenOdd<n> u, v, d, t;
     const Simd ends_even = -ends[face_size] - ends[0];
     const Simd ends_odd  = ends[face_size] - ends[0];
     MIMETIC_UNROLL
-    for (int j = 0; j < half; ++j)
+    for (int j = 0; j < pairs; ++j)
       {
-        t.even[j] = table[2 * j] * ends_even;
-        t.odd[j]  = table[2 * j + 1] * ends_odd;
+        const Simd lower = line[j * stride], upper = line[(n - 1 - j) * stride];
+        u.even[j] = lower + upper;
+        u.odd[j]  = lower - upper;
+        v.even[j] = p[j] * lower + p[n - 1 - j] * upper;
+        v.odd[j]  = p[j] * lower - p[n - 1 - j] * upper;
       }
-
-    MIMETIC_UNROLL
-    for (int i = 0; i < pairs; ++i)
-      {
-        const double *row    = table + 2 * half * (i + 1);
-        const int     mirror = n - 1 - i;
-        const Simd    upper  = p[mirror] * line[mirror * stride];
-        const Simd    v_even = p[i] * line[i * stride] + upper;
-        const Simd    v_odd  = p[i] * line[i * stride] - upper;
-        Simd          a = row[0] * u.even[0], b = row[1] * u.odd[0];
-        MIMETIC_UNROLL
-        for (int j = 0; j < half; ++j)
-          {
-            if (j > 0)
-              a += row[2 * j] * u.even[j];
-            t.even[j] += row[2 * j] * v_odd;
-            // NOLINTNEXTLINE(misc-redundant-expression): only for tiny n
-            if (j > 0 && j < pairs)
-              b += row[2 * j + 1] * u.odd[j];
-            if (j < pairs)
-              t.odd[j] += row[2 * j + 1] * v_even;
-          }
-        r[i] -= p[i] * (b + a);
-        r[mirror] -= p[mirror] * (b - a);
-      }
-
     if constexpr (half > pairs)
       {
-        const double *row = table + 2 * half * half;
-        const Simd    v   = p[pairs] * u.even[pairs];
-        Simd          b{};
-        MIMETIC_UNROLL
-        for (int j = 0; j < pairs; ++j)
-          {
-            b += row[2 * j + 1] * u.odd[j];
-            t.odd[j] += row[2 * j + 1] * v;
-          }
-        r[pairs] += t.even[pairs] - p[pairs] * b;
+        u.even[pairs] = line[pairs * stride];
+        v.even[pairs] = p[pairs] * u.even[pairs];
       }
 
+    const double *const matrix = table + 2 * half;
+    MIMETIC_UNROLL
+    for (int j = 0; j < half; ++j)
+      t.even[j] = table[2 * j] * ends_even;
+    multiply_both_ways<pairs, half, 2 * half>(
+      matrix, u.even, v.odd, d.odd, t.even);
+    MIMETIC_UNROLL
+    for (int j = 0; j < pairs; ++j)
+      t.odd[j] = table[2 * j + 1] * ends_odd;
+    multiply_both_ways<half, pairs, 2 * half>(
+      matrix + 1, u.odd, v.even, d.even, t.odd);
+
+    if constexpr (half > pairs)
+      r[pairs] += t.even[pairs] - p[pairs] * d.even[pairs];
     MIMETIC_UNROLL
     for (int j = 0; j < pairs; ++j)
       {
-        r[j] += t.even[j] + t.odd[j];
-        r[n - 1 - j] += t.even[j] - t.odd[j];
+        r[j] += t.even[j] + t.odd[j] - p[j] * (d.even[j] + d.odd[j]);
+        r[n - 1 - j] +=
+          t.even[j] - t.odd[j] - p[n - 1 - j] * (d.even[j] - d.odd[j]);
       }
   }
 
