@@ -95,17 +95,29 @@ namespace Mimetic
   double
   MassOperator::norm(const Cochain &cochain) const
   {
-    std::vector<Simd> product(evaluator.lattice.size);
-    double            square = 0;
+    const unsigned int n_components = evaluator.lattice.components.size();
+    const unsigned int n            = evaluator.n_points;
+    double             square       = 0;
     visit_batches(complex,
                   complex.space(evaluator.lattice.k),
                   cochain,
                   [&](const unsigned int batch, const Simd *values) {
-                    apply(batch, values, product.data());
-                    Simd sum{};
-                    for (unsigned int i = 0; i < product.size(); ++i)
-                      sum += values[i] * product[i];
-                    square += sum_of_lanes(sum);
+                    evaluator.evaluate(values, scratch.data());
+                    const Simd *g = metric.batch(batch);
+                    Simd        diagonal{}, mixed{};
+                    if (n_components == 1)
+                      for (unsigned int q = 0; q < n; ++q)
+                        diagonal += g[q] * scratch[q] * scratch[q];
+                    else
+                      for (unsigned int q = 0; q < n; ++q)
+                        for (unsigned int a = 0; a < n_components; ++a)
+                          {
+                            const Simd x = scratch[a * n + q];
+                            diagonal += *g++ * x * x;
+                            for (unsigned int b = a + 1; b < n_components; ++b)
+                              mixed += *g++ * x * scratch[b * n + q];
+                          }
+                    square += sum_of_lanes(diagonal + 2 * mixed);
                   });
     return std::sqrt(dealii::Utilities::MPI::sum(square, complex.communicator));
   }

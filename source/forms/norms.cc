@@ -1,12 +1,14 @@
 #include <mimetic/forms/norms.h>
 
 #include <cmath>
+#include <cstring>
 
 #include "base/collective.h"
 #include "base/compensated_sum.h"
 #include "base/position.h"
 #include "cell_reduction.h"
 #include "field_sampler.h"
+#include "kernels/simd.h"
 #include "layout.h"
 #include "mass_operator.h"
 #include "range.h"
@@ -52,6 +54,36 @@ namespace Mimetic
         });
     }
 
+    Simd
+    load_lanes(const double *values)
+    {
+      Simd lanes;
+      std::memcpy(&lanes, values, sizeof(lanes));
+      return lanes;
+    }
+
+    /// Adds @p n values to a @p total. Each lane has a compensated sum of its
+    /// own, by Knuth's two-sum.
+    void
+    add_up(const double *values, const std::size_t n, CompensatedSum &total)
+    {
+      Simd        sum{}, lost{};
+      std::size_t i = 0;
+      for (; i + simd_width <= n; i += simd_width)
+        {
+          const Simd term = load_lanes(values + i), next = sum + term,
+                     taken = next - sum;
+          lost += (sum - (next - taken)) + (term - taken);
+          sum = next;
+        }
+      for (; i < n; ++i)
+        total.add(values[i]);
+      for (unsigned int lane = 0; lane < simd_width; ++lane)
+        {
+          total.add(sum[lane]);
+          total.add(lost[lane]);
+        }
+    }
   } // namespace
 
   Norms
@@ -87,8 +119,7 @@ namespace Mimetic
 
     CompensatedSum sum;
     if (form == Form::density)
-      for (const double value : cochain)
-        sum.add(value);
+      add_up(cochain.begin(), cochain.locally_owned_size(), sum);
     else
       for_quadrature_points(complex,
                             form,
@@ -122,8 +153,19 @@ namespace Mimetic
           throw InputError("The density and the volumes differ in size. Take "
                            "both from the same complex.");
       });
-    Range range = empty_range();
-    for (unsigned int i = 0; i < density.locally_owned_size(); ++i)
+    Range             range = empty_range();
+    const std::size_t n     = density.locally_owned_size();
+    std::size_t       i     = 0;
+    Simd              least = Simd{} + range.min, most = Simd{} + range.max;
+    for (; i + simd_width <= n; i += simd_width)
+      {
+        const Simd means =
+          load_lanes(density.begin() + i) / load_lanes(volumes.begin() + i);
+        least = smaller(means, least);
+        most  = larger(means, most);
+      }
+    include(range, Range{-largest_lane(-least), largest_lane(most)});
+    for (; i < n; ++i)
       include(range, density.local_element(i) / volumes.local_element(i));
     return global_range(range, density.get_mpi_communicator());
   }
