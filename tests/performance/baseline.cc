@@ -6,6 +6,41 @@
  *
  * Usage: baseline DIM CELLS DEGREE STEPS END_TIME WAVE_NUMBER
  */
+
+// A packaged deal.II is built for few SIMD lanes, or one. Its templates are
+// compiled here for all that the processor has, as a user's own build is.
+// config.h would include numbers.h, which fixes the width, so that has to wait.
+#define dealii_numbers_h
+#include <deal.II/base/config.h>
+#undef dealii_numbers_h
+
+#if defined(__AVX512F__)
+#define BASELINE_BITS 512
+#elif defined(__AVX__)
+#define BASELINE_BITS 256
+#else
+#define BASELINE_BITS 0
+#endif
+#if DEAL_II_VECTORIZATION_WIDTH_IN_BITS < BASELINE_BITS
+#undef DEAL_II_VECTORIZATION_WIDTH_IN_BITS
+#define DEAL_II_VECTORIZATION_WIDTH_IN_BITS BASELINE_BITS
+#define FE_EVAL_FACTORY_DEGREE_MAX 1
+#define BASELINE_WIDENS
+#endif
+#include <deal.II/base/numbers.h>
+
+#ifdef BASELINE_WIDENS
+#include <deal.II/matrix_free/evaluation_template_face_factory.templates.h>
+// In deal.II 9.4, the next header has the same include guard.
+#undef dealii_matrix_free_evaluation_template_factory_templates_h
+#include <deal.II/matrix_free/evaluation_template_factory.templates.h>
+#include <deal.II/matrix_free/evaluation_template_factory_hanging_nodes.templates.h>
+#include <deal.II/matrix_free/mapping_info.templates.h>
+#include <deal.II/matrix_free/mapping_info_storage.templates.h>
+#include <deal.II/matrix_free/matrix_free.templates.h>
+#include <deal.II/matrix_free/shape_info.templates.h>
+#endif
+
 #include <deal.II/base/aligned_vector.h>
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -22,7 +57,6 @@
 #include <deal.II/matrix_free/fe_evaluation.h>
 #include <deal.II/matrix_free/matrix_free.h>
 
-
 #include <cmath>
 #include <iostream>
 #include <string>
@@ -31,6 +65,9 @@
 namespace
 {
   using namespace dealii;
+
+  static_assert(64 * VectorizedArray<double>::size() >= BASELINE_BITS,
+                "The baseline has to use all SIMD lanes.");
 
   struct Settings
   {
@@ -291,6 +328,7 @@ namespace
     baseline.run();
     const double stepping = timer.wall_time() - setup;
     std::cout << "{\"unknowns\": " << baseline.n_unknowns()
+              << ", \"lanes\": " << VectorizedArray<double>::size()
               << ", \"steps\": " << settings.steps
               << ", \"setup_seconds\": " << setup
               << ", \"stepping_seconds\": " << stepping

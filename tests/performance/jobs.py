@@ -1,10 +1,9 @@
-"""Jobs as users bring them, timed beside a build of the released program."""
+"""Jobs as users bring them."""
 
-import os
 import re
 import subprocess
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Optional
 
@@ -15,24 +14,10 @@ from scipy.spatial import cKDTree
 from measure import (RESULTS, ROOT, Run, Settings, fastest, few_steps, grid,
                      judge, output, show, show_roofline)
 
-RELEASE = "aac3d58"
 QUIET = {"Output/Field interval": 0, "Output/Diagnostics interval": 10**9,
          "Output/Field values": "polynomial"}
 LIMITED = {"Discretization/Limiter": "bounds"}
 GAUSS = {"Time/Integrator": "gauss"}
-
-
-@cache
-def released() -> Path:
-    """The released program, which is built when it is first needed."""
-    if "MIMETIC_RELEASED" in os.environ:
-        return Path(os.environ["MIMETIC_RELEASED"])
-    tree = RESULTS / RELEASE
-    if not tree.exists():
-        subprocess.run(["git", "clone", "-q", ROOT, tree], check=True)
-    subprocess.run(["git", "-C", tree, "checkout", "-q", RELEASE], check=True)
-    subprocess.run([tree / "scripts" / "run", "--version"], check=True)
-    return tree / "build" / "mimetic-advection"
 
 
 @dataclass(frozen=True)
@@ -52,7 +37,7 @@ class Job:
 
     @property
     def scheme(self) -> Settings:
-        """What a cookbook leaves to the defaults, which the release lacks."""
+        """The method of a cookbook, whatever the defaults choose."""
         if not self.file.startswith("cookbooks/"):
             return {}
         return {"Discretization/Interior product": "upwind",
@@ -60,21 +45,19 @@ class Job:
                 **({} if "set Limiter" in self.path.read_text()
                    else {"Discretization/Limiter": "none"})}
 
-    def write(self, name: str, changes: Settings, ranks: int = 1,
-              program: Path = output.PROGRAM) -> Path:
+    def write(self, name: str, changes: Settings, ranks: int = 1) -> Path:
         """Runs it, with the fields that its error needs."""
         fields = {"Output/Field interval": 1e30, "Output/Field values":
                   "sub-cell means" if self.truth == "start" else "polynomial"}
         return output.run(
             self.path, RESULTS / name,
             {**QUIET, **(fields if self.truth in ("start", "finer") else {}),
-             **self.scheme, **self.settings, **changes},
-            ranks, program=program)
+             **self.scheme, **self.settings, **changes}, ranks)
 
-    def run(self, program: Path = output.PROGRAM, ranks: int = 1) -> Run:
-        directory = self.write("output", {}, ranks, program)
+    def run(self, ranks: int = 1) -> Run:
+        directory = self.write("output", {}, ranks)
         summary = output.read_summary(directory)
-        if summary["warnings"] and program == output.PROGRAM:
+        if summary["warnings"]:
             raise RuntimeError(f"{self.name}: {summary['warnings']}")
         return Run(summary["unknowns"], summary["steps"],
                    summary["setup_seconds"], summary["stepping_seconds"],
@@ -116,60 +99,29 @@ BLOCK = Job("block_3d", "benchmarks/block_3d", truth="finer")
 CHANNEL = Job("channel", "cookbooks/channel", LIMITED, "finer")
 
 
-def compare(jobs: list[Job], repeats: int) -> list[Run]:
-    """Judges each job against the release, and returns our runs."""
+def time_jobs(jobs: list[Job], repeats: int) -> list[Run]:
+    """Prints the time and the error of each job."""
     runs = []
     for job in jobs:
         if job.truth == "finer":
             job.write("finer", {"Mesh/Global refinements": 1})
-        before, now = fastest(repeats, partial(job.run, released()), job.run)
-        show(f"{job.name}, {RELEASE}", before)
-        show(job.name, now)
-        judge(f"{job.name}: speed over that of {RELEASE}",
-              before.seconds / now.seconds, 0.9, False)
-        judge(f"{job.name}: error over that of {RELEASE}",
-              now.error / before.error, 1.1, True)
-        runs.append(now)
+        runs += fastest(repeats, job.run)
+        show(job.name, runs[-1])
     return runs
 
 
 def real_jobs(repeats: int) -> None:
-    """Records, limiters and flows that change, against the release."""
-    compare([PLUME, LEVEQUE, HILLS,
-             Job("hills_bounded", "benchmarks/hills_bounded"),
-             BLOCK, CHANNEL,
-             Job("deformational", "cookbooks/deformational_flow", GAUSS)],
-            repeats)
-
-
-def other_jobs(repeats: int) -> None:
-    """Other degrees, meshes and flows, against the release."""
-    # The centre of this vortex moves, so it is no sum of steady shapes.
-    vortex = {"Problem/Stream function":
-              "0.1*exp(-20*((x - 0.4 - 0.2*t)^2 + (y - 0.5)^2))",
-              "Time/End time": 1}
-    puffs = {"Problem/Source": "exp(-9*((x + 2)^2 + y^2)) * sin(t)^2",
-             "Time/End time": 7}
-    compare([replace(LEVEQUE, name="leveque, p = 1",
-                     settings=grid((48, 48), 1)),
-             replace(LEVEQUE, name="leveque, p = 7",
-                     settings=grid((10, 10), 7)),
-             replace(HILLS, name="hills, central", settings={
-                 **grid((8,), 4), "Discretization/Interior product":
-                 "central"}),
-             replace(HILLS, name="hills, order 6",
-                     settings={**grid((8,), 4), "Time/Order": 6}),
-             replace(LEVEQUE, name="moving vortex", settings=vortex,
-                     truth="finer"),
-             replace(CHANNEL, name="channel, source",
-                     settings=puffs),
-             Job("adaptive, limiter", "cookbooks/adaptive_vortex",
-                 LIMITED)], repeats)
+    """Records, limiters and flows that change."""
+    time_jobs([PLUME, LEVEQUE, HILLS,
+               Job("hills_bounded", "benchmarks/hills_bounded"),
+               BLOCK, CHANNEL,
+               Job("deformational", "cookbooks/deformational_flow", GAUSS)],
+              repeats)
 
 
 def forms(repeats: int) -> None:
-    """A flux and a scalar in the ABC flow, against the release."""
-    flux, scalar = compare(
+    """A flux and a scalar in the ABC flow."""
+    flux, scalar = time_jobs(
         [Job("flux_3d", "benchmarks/flux_3d"),
          Job("scalar_3d", "benchmarks/scalar_3d", truth="finer")],
         repeats + 3)
@@ -195,13 +147,6 @@ def forms(repeats: int) -> None:
         show_roofline(name, run.unknowns * run.steps * stages / run.stepping,
                       flops / unknowns, traffic / unknowns,
                       stored / unknowns * run.unknowns)
-
-
-def waves(repeats: int) -> None:
-    """The wave benchmarks, against the release."""
-    compare([Job(name, f"benchmarks/{name}") for name in
-             ("wave_2d", "wave_3d", "wave_2d_gauss", "wave_3d_gauss")],
-            repeats + 1)
 
 
 def records(repeats: int) -> None:

@@ -1,9 +1,11 @@
 """Runs the program and the benchmarks' helpers, and collects their figures."""
 
 import json
+import math
 import os
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Mapping, Optional
@@ -15,6 +17,7 @@ import mimetic_output as output  # noqa: E402
 
 BUILD = output.PROGRAM.parent
 RESULTS = BUILD / "performance"
+OUTPUT = RESULTS / "output"
 
 Settings = Mapping[str, object]
 
@@ -30,6 +33,13 @@ class Run:
     error: float
     iterations: int = 0
     memory: int = 0
+    #: The seconds from the start of the process to its end.
+    process: float = 0
+    reading: float = 0
+    diagnostics: float = 0
+    fields: float = 0
+    #: The baseline's SIMD lanes.
+    lanes: int = 0
 
     @property
     def seconds(self) -> float:
@@ -51,7 +61,8 @@ def judge(what: str, value: float, bound: float, at_most: bool) -> None:
 
 def show(what: str, run: Run) -> None:
     print(f"  {what:<24}{run.unknowns:>9} unknowns {run.steps:>5} steps "
-          f"{run.setup:6.2f} + {run.stepping:5.2f} s, error {run.error:.2e}",
+          f"{run.setup:6.2f} + {run.stepping:5.2f} s"
+          + ("" if math.isnan(run.error) else f", error {run.error:.2e}"),
           flush=True)
 
 
@@ -82,17 +93,33 @@ def show_roofline(what: str, rate: float, flops: float, traffic: float,
           f"{core['bandwidth'] / 1e9:.0f} GB/s on {working_set / 1e6:.1f} MB)")
 
 
+def run_file(path: Path, settings: Optional[Settings] = None,
+             ranks: int = 1) -> Run:
+    """Runs a parameter file into OUTPUT. The error is the last one in L2."""
+    start = time.perf_counter()
+    output.run(path, OUTPUT, settings, ranks)
+    process = time.perf_counter() - start
+    summary = output.read_summary(OUTPUT)
+    return Run(summary["unknowns"], summary["steps"], summary["setup_seconds"],
+               summary["stepping_seconds"],
+               float(output.read_diagnostics(OUTPUT)["l2_error"][-1]),
+               summary["iterations"], summary["peak_memory_bytes"], process,
+               summary["reading_seconds"], summary["diagnostics_seconds"],
+               summary["field_seconds"])
+
+
+def with_keys(settings: Settings, ranks: int = 1) -> Run:
+    """Runs the defaults, but for these settings."""
+    path = RESULTS / "defaults.prm"
+    path.write_text("set Additional shared libraries =\n")
+    return run_file(path, settings, ranks)
+
+
 def ours(case: str, settings: Optional[Settings] = None,
          ranks: int = 1) -> Run:
     """Runs a file of parameter_files/benchmarks."""
-    directory = output.run(
-        ROOT / "parameter_files" / "benchmarks" / f"{case}.prm",
-        RESULTS / "output", settings, ranks)
-    summary = output.read_summary(directory)
-    return Run(summary["unknowns"], summary["steps"], summary["setup_seconds"],
-               summary["stepping_seconds"],
-               float(output.read_diagnostics(directory)["l2_error"][-1]),
-               summary["iterations"], summary["peak_memory_bytes"])
+    return run_file(ROOT / "parameter_files" / "benchmarks" / f"{case}.prm",
+                    settings, ranks)
 
 
 def baseline(*arguments: object) -> Run:
@@ -100,7 +127,7 @@ def baseline(*arguments: object) -> Run:
     result = helper("baseline", *arguments)
     return Run(int(result["unknowns"]), int(result["steps"]),
                result["setup_seconds"], result["stepping_seconds"],
-               result["l2_error"])
+               result["l2_error"], lanes=int(result["lanes"]))
 
 
 def fastest(repeats: int, *runs: Callable[[], Run]) -> list[Run]:

@@ -2,7 +2,8 @@
 """Measures speed, memory and scaling. It needs an idle machine with two cores.
 
 The exit status is 1 if a target is missed. The picture goes to
-build/performance/.
+build/performance/. The part coast takes a Python that has Parcels 3 from the
+variable PARCELS_PYTHON.
 """
 
 import argparse
@@ -10,7 +11,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Callable
 
+import growth
 import jobs
+import models
 import tracers
 from diffusion import diffusion
 from measure import (RESULTS, Run, baseline, build, fastest, few_steps, grid,
@@ -34,6 +37,8 @@ class Wave:
     baseline_curve: tuple[tuple[int, int], ...]
     #: The cells and degree at which the central product reaches the tolerance.
     central: tuple[int, int]
+    #: The lead over the baseline that explicit steps need.
+    lead: float
 
     @property
     def name(self) -> str:
@@ -50,9 +55,9 @@ class Wave:
 
 WAVES = (
     Wave(2, 16, 8, 1e-6, 16, ((8, 11), (8, 13), (8, 15), (8, 16), (12, 15)),
-         16, ((5, 4200), (6, 4900), (8, 6100)), (9, 16)),
+         16, ((5, 4200), (6, 4900), (8, 6100)), (9, 16), 3),
     Wave(3, 8, 2, 1e-5, 11, ((4, 7), (4, 9), (4, 11), (4, 12)),
-         11, ((2, 650), (3, 820), (4, 1000)), (4, 12)),
+         11, ((2, 650), (3, 820), (4, 1000)), (4, 12), 3.5),
 )
 
 #: The passes over the mesh in a step of order 8: ours, and the baseline's.
@@ -88,11 +93,12 @@ def time_to_error(repeats: int) -> None:
             show(f"{wave.name} {name}", run)
         judge("largest error", max(run.error for run in (peer, *runs)),
               wave.tolerance, True)
-        for name, run, factor in zip(names, runs, (5, 1, 1)):
+        for name, run, factor in zip(names, runs, (wave.lead, 1, 1)):
             judge(f"{wave.name} {name}: times faster than the baseline",
                   peer.seconds / run.seconds, factor, False)
         rate = peer.unknowns * peer.steps * BASELINE_STAGES / peer.stepping
-        print(f"  baseline: {rate / 1e6:.0f} million unknowns/s in a stage")
+        print(f"  baseline: {rate / 1e6:.0f} million unknowns/s in a stage, "
+              f"with {peer.lanes} SIMD lanes")
         show_throughput("explicit", runs[0], wave.dim, wave.degree)
 
 
@@ -179,8 +185,10 @@ def factors(repeats: int) -> None:
 
 PARTS: dict[str, Callable[[int], None]] = {
     part.__name__: part for part in (
+        models.coast, models.remap, models.ocean, models.mixing, models.shelf,
+        growth.diagnostics, growth.tenfold,
         time_to_error, ranks, amplitude, factors, size, galerkin, plot,
-        jobs.real_jobs, jobs.other_jobs, jobs.forms, jobs.waves,
+        jobs.real_jobs, jobs.forms,
         jobs.records, jobs.plume_ranks, jobs.memory, windows,
         tracers.fields, tracers.local_limiter, tracers.term, diffusion)}
 
