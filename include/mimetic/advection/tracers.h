@@ -102,6 +102,9 @@ namespace Mimetic
     std::vector<unsigned int> read;
     /// Fills in the rates. It may throw, and must not communicate.
     std::function<void(const ReactionSample &)> evaluate;
+    /// A promise that the rates are zero wherever all that it reads are. Cells
+    /// without those tracers then cost nothing.
+    bool needs_tracers = false;
   };
 
   /**

@@ -235,10 +235,18 @@ namespace Mimetic
                        const double         span,
                        std::vector<Budget> &budgets)
   {
-    // A reaction may make something of nothing.
     const Strips &strips = state.strips;
-    for (unsigned int s = 0; s < strips.all.size(); ++s)
+    const bool    may_rest =
+      std::all_of(groups.begin(),
+                  groups.end(),
+                  std::mem_fn(&ReactionGroup::needs_tracers));
+    for (unsigned int s = 0; s < strips.all.size() && !may_rest; ++s)
       state.activate(s);
+    for (const unsigned int tracer : reacting)
+      for (const auto &[shape, weight] : present[1 + tracer].parts)
+        for (unsigned int s = 0; s < strips.all.size(); ++s)
+          if (any_lane(shape->largest[s] > 0))
+            state.activate(s);
     state.list_active();
 
     note_norms();
@@ -248,10 +256,16 @@ namespace Mimetic
                                                   {line, line, line}});
     collectively(strips.communicator, [&] {
       ReactingCells cells;
-      for (unsigned int first = 0, end = 0; first < strips.own.size();
-           first = end)
+      for (const unsigned int s : state.active)
         {
-          const unsigned int s = strips.own[first].strip;
+          const unsigned int first =
+            std::partition_point(strips.own.begin(),
+                                 strips.own.end(),
+                                 [&](const Strips::Lane &column) {
+                                   return column.strip < s;
+                                 }) -
+            strips.own.begin();
+          unsigned int end = first;
           for (; end < strips.own.size() && strips.own[end].strip == s; ++end)
             samplers[strips.own[end].lane].move_to_column(end);
           for (unsigned int k = 0; k < strips.all[s].levels; ++k)

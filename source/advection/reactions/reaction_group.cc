@@ -144,6 +144,14 @@ namespace Mimetic
       "limiter prevents. In C++, a stiff reaction needs its derivatives.");
   }
 
+  bool
+  ReactionGroup::needs_tracers() const
+  {
+    return std::all_of(parts.begin(), parts.end(), [](const Part &part) {
+      return part.reaction->needs_tracers;
+    });
+  }
+
   void
   ReactionGroup::advance(const ReactingCells &cells,
                          const double         time,
@@ -159,9 +167,16 @@ namespace Mimetic
         add_reaction(part, now, y, sum, jacobian);
       add_sources(cells, now, sum);
     };
+    const bool may_rest =
+      needs_tracers() && std::none_of(members.begin(),
+                                      members.end(),
+                                      [this](const unsigned int k) {
+                                        return bool(problem.tracers[k].source);
+                                      });
+    const Simd largest = largest_magnitude(means, members.size() * size);
     for (lane = 0; lane < simd_width; ++lane)
       {
-        if (cells.middles[lane] == nullptr)
+        if (cells.middles[lane] == nullptr || (may_rest && largest[lane] == 0))
           continue;
         for (std::size_t i = 0; i < points.size(); ++i)
           points[i] = cells.middles[lane][std::min(i, size - 1)];

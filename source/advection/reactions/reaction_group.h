@@ -40,6 +40,10 @@ namespace Mimetic
     void
     advance(const ReactingCells &cells, double time, double span);
 
+    /// Whether nothing happens where there is neither a member nor a source.
+    bool
+    needs_tracers() const;
+
     /// Their places in Problem::tracers, in ascending order.
     const std::vector<unsigned int> members;
 

@@ -101,6 +101,33 @@ namespace Mimetic
         }
       return parts[root];
     }
+
+    /// Whether the form of @p root shows that it is zero if all tracers are.
+    bool
+    vanishes_with_tracers(const Graph &graph, const Id root)
+    {
+      std::set<Id> zeros;
+      for (const auto &[place, id] : graph.unknowns)
+        if (place != Graph::density)
+          zeros.insert(id);
+      for (const Id id : graph.needed_by({root}))
+        {
+          const Expressions::Node node    = graph[id];
+          const auto              is_zero = [&](const unsigned int i) {
+            return zeros.count(node.arguments[i]) > 0;
+          };
+          if (graph.constant_value(id) == 0. ||
+              (node.is("*") && (is_zero(0) || is_zero(1))) ||
+              (node.is_any({"/", "0-", "abs", "sqrt", "tanh"}) && is_zero(0)) ||
+              (node.is_any({"+", "-", "min", "max"}) && is_zero(0) &&
+               is_zero(1)) ||
+              (node.is("if") && is_zero(1) && is_zero(2)) ||
+              (node.is("pow") && is_zero(0) &&
+               graph.constant_value(node.arguments[1]) > 0.))
+            zeros.insert(id);
+        }
+      return zeros.count(root) > 0;
+    }
   } // namespace
 
   TracerSource
@@ -125,7 +152,8 @@ namespace Mimetic
         variables.push_back(id);
       }
     reaction.read.pop_back();
-    reaction.evaluate = FormulaReaction(graph, reactive, variables);
+    reaction.needs_tracers = vanishes_with_tracers(graph, reactive);
+    reaction.evaluate      = FormulaReaction(graph, reactive, variables);
     return source;
   }
 } // namespace Mimetic

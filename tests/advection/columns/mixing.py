@@ -89,6 +89,16 @@ class Sources(Ocean):
             self.assert_near(self.fields(name)[-1] / exact, 1, 1e-7)
             self.assert_budget_closes(table, name)
 
+    def test_reactions_wake_the_strips_that_they_act_in(self):
+        self.write_ocean((40, 9), (4e4, 9e3), 0)
+        for source, far in (("-a/1e3", 0), ("(x > 3e4) * (1 - a)/1e3", 1),
+                            ("(x > 3e4)/1e3 - a/1e3", 1),
+                            ("if(a > 1, 0, 1 - a)/1e3", 1)):
+            self.solve({"Time/End time": 1000,
+                        **tracers(a=dict(start="x < 2e3", source=source))})
+            self.assert_near(self.fields("a")[1, :, -1],
+                             far * (1 - np.exp(-1)), 1e-7)
+
     def test_plume_of_a_narrow_source_is_level(self):
         self.write_ocean((30, 3), (3e4, 3e3), 1)
         self.solve({"Problem/Source": "hypot(x - 2500, y - 1500) < 100",
