@@ -34,8 +34,9 @@ namespace Mimetic
     Field velocity;
     /// What it is multiplied by.
     double factor = 1;
-    /// In three dimensions, it falls by a factor e over this depth.
-    double depth = 1;
+    /// In three dimensions, it falls by a factor e over this depth. With zero
+    /// it moves the top level alone.
+    double depth = 0;
   };
 
   /// The equation ∂α/∂t + L_v α = source + terms, with its boundary data.
