@@ -445,7 +445,8 @@ namespace Mimetic
     throw everywhere(RunError(
       "At t = " + format_number(time, 6) + " the source of the tracer " +
       setting.problem.tracers[tracer].name +
-      " and its diffusion or inflow undo each other within a step of " +
+      " and its diffusion, inflow or release undo each other within a step "
+      "of " +
       format_number(step_size, 3) +
       ". They are taken in turn, so their balance would be wrong. " +
       (adjusted_until ?

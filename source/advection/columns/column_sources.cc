@@ -39,7 +39,7 @@ namespace Mimetic
       reacting.insert(reacting.end(),
                       group.members.begin(),
                       group.members.end());
-    if (!groups.empty() && (has_diffusion(problem) ||
+    if (!groups.empty() && (has_diffusion(problem) || problem.releases ||
                             for_any_field(problem, [](const Problem &field) {
                               return field.inflow ||
                                      !field.inflow_by_boundary.empty();

@@ -33,7 +33,7 @@ namespace Mimetic
       }
     if (setting.scheme.bounds)
       relations.emplace(cells, sizes);
-    if (has_diffusion(setting.problem) ||
+    if (has_diffusion(setting.problem) || setting.problem.releases ||
         std::any_of(reacting.begin(), reacting.end(), [&](const auto tracer) {
           return has_inflow(problem_of_tracer(setting.problem, tracer));
         }))

@@ -168,7 +168,7 @@ class Places(Runs):
             **BOX, "Mesh/Cells": 2, "Time/Step size": step,
             **each_its_own(a=dict(Position="0, 0", Rate=1)),
             "Tracers/a/Source": "-a"})["a.mass"][-1] - (1 - np.exp(-1)))
-            for step in (0.2, 0.1)]
+            for step in (0.1, 0.05)]
         self.assert_near(np.log2(errors[0] / errors[1]), 2, 0.01)
 
 
@@ -183,6 +183,14 @@ class OnAModelsGrid(Ocean):
                          2 * 56400, 1e-6)
         # Each kilometre of the plume holds what 2000 s release.
         self.assert_near(masses[3, 4, 8:25] / 4000, 1, 0.01)
+
+    def test_steps_follow_a_fast_decay(self):
+        self.write_ocean((4, 3), (4e3, 3e3), 0)
+        table = self.solve({
+            **each_its_own(a=dict(Position="1500, 1500", Rate=1)),
+            "Tracers/a/Source": "-a", "Time/End time": 300,
+            "Output/Diagnostics interval": 0})
+        self.assert_near(table["a.mass"][-1], 1, 1e-3)
 
     def test_refusals_name_the_remedy(self):
         self.write_ocean((6, 4, 2), (6e3, 4e3), 0.1, times=[0, 86400],
