@@ -2,6 +2,9 @@
 
 #include <deal.II/numerics/rtree.h>
 
+#include <boost/geometry/algorithms/centroid.hpp>
+#include <boost/geometry/algorithms/comparable_distance.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -110,10 +113,39 @@ namespace Mimetic
   std::vector<CellPoint>
   PointSearch::find(const std::vector<double> &place) const
   {
+    const Position         x = position_of(place, {1, 0, 0});
+    const SearchPoint      point(x[0], x[1], x[2]);
+    std::vector<BoxedCell> near;
+    tree->boxes.query(boost::geometry::index::intersects(point),
+                      std::back_inserter(near));
+    // Most places are well inside the cell of the nearest middle.
+    const auto miss = [&](const BoxedCell &boxed) {
+      return boost::geometry::comparable_distance(
+        point, boost::geometry::return_centroid<SearchPoint>(boxed.first));
+    };
+    std::sort(near.begin(),
+              near.end(),
+              [&](const BoxedCell &a, const BoxedCell &b) {
+                return miss(a) < miss(b);
+              });
+
     std::vector<CellPoint> found;
-    for (const unsigned int cell : cells_near(place, 0))
+    for (const auto &[box, cell] : near)
       if (const auto xi = find_in_cell(cell, place))
-        found.push_back({cell, *xi});
+        {
+          found.push_back({cell, *xi});
+          if (std::all_of(xi->begin(),
+                          xi->begin() + complex.dim,
+                          [](const double share) {
+                            return std::abs(share - 0.5) < 0.499;
+                          }))
+            break;
+        }
+    std::sort(found.begin(),
+              found.end(),
+              [](const CellPoint &a, const CellPoint &b) {
+                return a.cell < b.cell;
+              });
     return found;
   }
 
