@@ -407,11 +407,9 @@ namespace Mimetic
                     values.at("Tracer")});
       }
     if (const Value file = parameters["Releases/File"]; !file.empty())
-      read_release_table(file,
-                         domain,
-                         data.start,
-                         data.problem.end_time,
-                         [&](const ReleaseKeys &keys) { reader.add(keys); });
+      read_release_table(file, domain, data, [&](const ReleaseKeys &keys) {
+        reader.add(keys);
+      });
     reader.finish();
   }
 } // namespace Mimetic

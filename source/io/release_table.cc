@@ -3,6 +3,7 @@
 #include <mimetic/base/exceptions.h>
 
 #include <algorithm>
+#include <set>
 
 #include "base/text.h"
 #include "csv_table.h"
@@ -19,10 +20,7 @@ namespace Mimetic
         {"longitude", "lon"},
         {"long", "lon"},
         {"lng", "lon"},
-        {"latitude", "lat"},
-        {"notes", "note"},
-        {"comment", "note"},
-        {"comments", "note"}};
+        {"latitude", "lat"}};
       const std::string name  = name_key(heading);
       const auto        found = others.find(name);
       return found == others.end() ? name : found->second;
@@ -31,21 +29,33 @@ namespace Mimetic
     /// Where each of the @p known columns is, if the @p table has it.
     std::map<std::string, std::size_t>
     find_release_columns(const CsvTable                 &table,
-                         const std::vector<std::string> &known)
+                         const std::vector<std::string> &known,
+                         const std::vector<Tracer>      &tracers)
     {
+      std::set<std::string> names_of_tracers;
+      for (const Tracer &tracer : tracers)
+        names_of_tracers.insert(lower_case(tracer.name));
       std::map<std::string, std::size_t> places;
       for (std::size_t c = 0; c < table.header.cells.size(); ++c)
         {
           const std::string &heading = table.header.cells[c],
                             name     = release_column(heading);
-          const auto is_filled       = [&](const CsvTable::Row &row) {
-            return !row.cells[c].empty();
+          const bool is_known =
+            std::count(known.begin(), known.end(), name) != 0;
+          // Numbers, dates and tracers may be meant for a key of another name.
+          const auto has_data = [&](const CsvTable::Row &row) {
+            const std::string &cell  = row.cells[c];
+            const std::size_t  first = cell.find_first_not_of("+-.");
+            return (first != std::string::npos && cell[first] >= '0' &&
+                    cell[first] <= '9') ||
+                   names_of_tracers.count(lower_case(cell)) != 0;
           };
-          if (name == "note" || heading.rfind('#', 0) == 0 ||
-              (name.empty() &&
-               std::none_of(table.rows.begin(), table.rows.end(), is_filled)))
+          if (heading.rfind('#', 0) == 0 ||
+              (!is_known &&
+               !nearest_name(name, {"radius", "amount", "tracer"}) &&
+               std::none_of(table.rows.begin(), table.rows.end(), has_data)))
             continue;
-          if (std::count(known.begin(), known.end(), name) == 0)
+          if (!is_known)
             throw InputError(
               table.header.location + ": Column " + std::to_string(c + 1) +
               " has the unknown name " + in_quotes(heading) +
@@ -89,8 +99,7 @@ namespace Mimetic
   void
   read_release_table(const Value                                    &file,
                      const Domain                                   &domain,
-                     const std::optional<Date>                      &start,
-                     const double                                    duration,
+                     const ProblemParameters                        &data,
                      const std::function<void(const ReleaseKeys &)> &take)
   {
     std::vector<std::string> axes{"x", "y", "z"};
@@ -103,16 +112,9 @@ namespace Mimetic
     std::vector<std::string> known = axes;
     if (has_depth)
       known.insert(known.end(), {"depth", "z"});
-    known.insert(known.end(),
-                 {"position",
-                  "name",
-                  "radius",
-                  "amount",
-                  "rate",
-                  "from",
-                  "to",
-                  "tracer",
-                  "note"});
+    known.insert(
+      known.end(),
+      {"position", "name", "radius", "amount", "rate", "from", "to", "tracer"});
 
     const auto is_key = [](const std::string &heading) {
       const std::string name = release_column(heading);
@@ -122,8 +124,9 @@ namespace Mimetic
       read_csv(file.path(),
                is_key,
                "name, " + join(axes, ", ") + ", amount or the like");
-    const auto columns = find_release_columns(table, known);
-    const auto refuse  = [&](const std::string &complaint) {
+    const auto columns =
+      find_release_columns(table, known, data.problem.tracers);
+    const auto refuse = [&](const std::string &complaint) {
       throw InputError(table.header.location + ": " + complaint);
     };
     if (has_depth)
@@ -151,8 +154,11 @@ namespace Mimetic
         of_numbers.push_back(c);
     use_decimal_points(table, of_numbers);
     for (const char *name : {"from", "to"})
-      if (start && columns.count(name) != 0)
-        check_day_numbers(table, columns.at(name), *start, duration);
+      if (data.start && columns.count(name) != 0)
+        check_day_numbers(table,
+                          columns.at(name),
+                          *data.start,
+                          data.problem.end_time);
 
     for (const CsvTable::Row &row : table.rows)
       {

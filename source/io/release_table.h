@@ -18,14 +18,10 @@ namespace Mimetic
   std::vector<Value>
   coordinates_in(Value position);
 
-  /**
-   * Calls @p take for each row of the table that @p file names. The run has
-   * this @p start, if it has a date, and lasts a @p duration.
-   */
+  /// Calls @p take for each row of the table that @p file names.
   void
   read_release_table(const Value                                    &file,
                      const Domain                                   &domain,
-                     const std::optional<Date>                      &start,
-                     double                                          duration,
+                     const ProblemParameters                        &data,
                      const std::function<void(const ReleaseKeys &)> &take);
 } // namespace Mimetic

@@ -33,7 +33,7 @@ class Tables(Ocean):
                 '"=a, ""5""\nb",1200.5,800,-5,1.25,,2020-01-01T00:30Z,3600,,'
                 "oil\nb,3000,2000.25,-60,,0.5,,,900,\n",
                 "\ufeffOutfalls, 2020;;\r\n\r\n"
-                "X;Y;Depth;AMOUNT;Rate;From;To;Radius;Tracer;# owner;\r\n"
+                "X;Y;Depth;AMOUNT;Rate;From;To;Radius;Tracer;Owner;\r\n"
                 "1200,5; 800;5;1,250;;01.01.2020 00:30;2020/1/1 1:00;;Oil;;"
                 "\r\n;;;;;;;;;;\r\n\r\n3000;2000,25;60;;0,5;;;900;;Ås;"):
             self.save(text)
