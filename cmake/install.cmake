@@ -38,7 +38,7 @@ install(DIRECTORY doc/tutorial doc/coupling DESTINATION ${data_folder}/examples
 file(CREATE_LINK examples ${PROJECT_BINARY_DIR}/package/doc SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/package/doc DESTINATION ${data_folder})
 install(FILES scripts/mimetic_columns.py scripts/mimetic_cut_figure.py
-  scripts/mimetic_cuts.py scripts/mimetic_output.py
+  scripts/mimetic_cuts.py scripts/mimetic_fates.py scripts/mimetic_output.py
   DESTINATION ${data_folder}/scripts)
 install(PROGRAMS scripts/mimetic_plot.py DESTINATION ${data_folder}/scripts)
 set(manual_folder ${CMAKE_INSTALL_DATADIR}/doc/mimetic-advection)

@@ -73,8 +73,22 @@ def _coast(corners: Array, is_land: Any, on_sphere: bool) -> Array:
     return np.concatenate(found)
 
 
-def _from_grid(file: Any, time: Optional[float],
-               wanted: Optional[str]) -> Columns:
+def coast_columns(columns: Columns) -> Any:
+    """For each edge of the coast of fields.nc, its column of water."""
+    assert columns.shape
+    is_land = columns.is_land.reshape(columns.shape)
+    found = []
+    for axis in (0, 1):
+        j, i = np.nonzero(np.diff(is_land, axis=axis))
+        step = is_land[j, i]
+        found.append(np.ravel_multi_index(
+            (j + step * (1 - axis), i + step * axis), columns.shape))
+    return np.concatenate(found)
+
+
+def read_grid_columns(file: Any, time: Optional[float],
+                      wanted: Optional[str]) -> Columns:
+    """As read_columns, from an open fields.nc alone."""
     times = file["time"][:]
     record = len(times) - 1 if time is None else abs(times - time).argmin()
     names = output.field_names(file, wanted)
@@ -167,7 +181,7 @@ def read_columns(directory: Path, time: Optional[float] = None,
     grid = None
     if (directory / "fields.nc").exists():
         with output.open_grid(directory) as file:
-            grid = _from_grid(file, time, field)
+            grid = read_grid_columns(file, time, field)
         if grid.faces is not None or not (directory / "solution.pvd").exists():
             return grid
     fine = _from_snapshot(output.read_snapshot(directory, time, field),

@@ -161,11 +161,12 @@ def _range(cuts: Sequence[Cut]) -> Limits:
     return (min(2 * high, 0), max(2 * high, 0)) if high else (0, 1)
 
 
-def _title(seconds: float) -> str:
+def time_label(seconds: float, digits: int = 4) -> str:
+    """Such as "t = 3 days"."""
     for unit, length, least in (("years", 365.25 * 86400, 3),
                                 ("days", 86400, 2), ("h", 3600, 1)):
         if abs(seconds) >= least * length:
-            return f"t = {seconds / length:.4g} {unit}"
+            return f"t = {seconds / length:.{digits}g} {unit}"
     return f"t = {seconds:g} s" if seconds else "t = 0"
 
 
@@ -207,7 +208,7 @@ def draw_cuts(rows: Sequence[Sequence[Cut]], columns: int = 3,
             drawn.set(cmap=colors or colors_for(whole),
                       clim=whole if is_shared else _range([cut]))
             if r == 0 or lines > 1:
-                axes.set_title(_title(cut.columns.time))
+                axes.set_title(time_label(cut.columns.time))
             if c % columns > 0:
                 axes.set_ylabel("")
             panels.append(axes)

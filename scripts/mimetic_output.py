@@ -198,7 +198,8 @@ def has_model_cells(file: Any) -> bool:
 def field_names(file: Any, field: Optional[str]) -> list[str]:
     """The fields of an open fields.nc, among which `field` has to be."""
     names = [name for name, variable in file.variables.items()
-             if "cell_methods" in variable.ncattrs()]
+             if "cell_methods" in variable.ncattrs()
+             and not variable.cell_methods.endswith("area: sum")]
     if field is not None and field not in names:
         raise ValueError(f"{file.filepath()} has no field {field}, but "
                          f"{', '.join(names)}.")

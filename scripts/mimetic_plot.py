@@ -13,6 +13,7 @@ from matplotlib.tri import Triangulation
 from mimetic_columns import is_on_model_grid, read_columns
 from mimetic_cut_figure import LAND, Limits, Window, colors_for, draw_cuts
 from mimetic_cuts import PLANES, chosen_cuts, middle_of_patch
+from mimetic_fates import DEPOSITED, draw_connectivity, draw_deposits
 from mimetic_output import Array, Snapshot, read_snapshot, snapshot_times
 
 
@@ -208,6 +209,24 @@ def _figure_of_model(options: argparse.Namespace,
         options.zoom, options.heights)
 
 
+def _figure_of(options: argparse.Namespace) -> Figure:
+    last = options.times[-1] if options.times else None
+    field = options.field or ""
+    if options.connectivity:
+        return draw_connectivity(options.directory, last, options.limits,
+                                 options.colors)
+    if options.deposited or field.endswith(DEPOSITED):
+        return draw_deposits(options.directory, last,
+                             [field.removesuffix(DEPOSITED)] if field else [],
+                             options.limits, options.colors, options.zoom)
+    known = snapshot_times(options.directory)
+    times = options.times or sorted(
+        {known[0], known[len(known) // 2], known[-1]})
+    if is_on_model_grid(options.directory):
+        return _figure_of_model(options, times)
+    return _figure_of_mesh(options, times)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("directory", type=Path)
@@ -238,15 +257,18 @@ def main() -> None:
                        help="a vertical section between two points")
     model.add_argument("--heights", type=float, nargs=2,
                        help="the part that sections show, in m or Pa")
+    fates = parser.add_argument_group(
+        "where the fields end up", "These show the last time, or the last of "
+        "--times.").add_mutually_exclusive_group()
+    fates.add_argument("--connectivity", action="store_true",
+                       help="the share of each field in each region")
+    fates.add_argument("--deposited", action="store_true",
+                       help="the shore and the bottom, coloured by what "
+                       "--field, or all fields, have deposited")
     options = parser.parse_args()
 
     try:
-        known = snapshot_times(options.directory)
-        times = options.times or sorted(
-            {known[0], known[len(known) // 2], known[-1]})
-        figure_of = (_figure_of_model if is_on_model_grid(options.directory)
-                     else _figure_of_mesh)
-        save(figure_of(options, times), options.picture)
+        save(_figure_of(options), options.picture)
     except (ImportError, OSError, ValueError) as error:
         parser.error(str(error))
 

@@ -9,7 +9,10 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
 from oceans import UNIFORM, Ocean  # noqa: E402
-from runs import RESUME, output, tracers  # noqa: E402
+from runs import RESUME, output, releases, tracers  # noqa: E402
+
+import mimetic_columns  # noqa: E402
+import mimetic_fates  # noqa: E402
 
 
 class Regions(Ocean):
@@ -55,6 +58,31 @@ class Regions(Ocean):
                          1e-14)
         self.assert_near(self.regions()["deep.density"] / (9e6 * 60), 1, 5e-3)
         self.assertGreater(table["mass"][-1], 1.08 * table["mass"][0])
+
+    def test_what_strands_is_in_its_region_and_in_the_pictures(self):
+        self.write_ocean((8, 6), (8e3, 6e3), 0, wet=lambda x, y, t: x < 6e3)
+        table = self.solve({
+            **tracers(a={"Deposition/coast": 0.01}, b={}), **releases(
+                a=dict(Position="5990, 1500", Amount=8, Tracer="a"),
+                b=dict(Position="500, 4500", Amount=3, Tracer="b", From=600)),
+            "Output/Regions": "south $: y < 3000; north: y > 3000",
+            "Time/End time": 2e4})
+        stranded = table["a.mass_deposited"]
+        self.assertGreater(stranded[-1], 1)
+        self.assert_near(self.regions()["south $.a_deposited"], stranded,
+                         1e-13)
+        _, fields, regions, shares = mimetic_fates.connectivity(self.out)
+        self.assertEqual((fields, regions), (["a", "b"], ["south $", "north"]))
+        self.assert_near(shares[..., -1], np.eye(2), 1e-13)
+        texts = mimetic_fates.draw_connectivity(self.out).axes[0].texts
+        self.assertIn("from t = 600 s", texts[3].get_text())
+
+        shore = mimetic_fates.draw_deposits(self.out).axes[0].collections[-1]
+        self.assert_near(np.sort(shore.get_segments(), axis=1),
+                         [[[6e3, 1e3], [6e3, 2e3]]], 1e-6)
+        self.assert_near(shore.get_array(), stranded[-1], 1e-13)
+        self.assertEqual(mimetic_columns.read_columns(self.out).name,
+                         "density")
 
     def test_refusals(self):
         for text, cause in (("=1+2: x > 0", "cannot head a column"),

@@ -42,14 +42,13 @@ def write_currents(is_global: bool, n_records: int) -> Path:
 def windows(repeats: int) -> None:
     """A layer of 2 degrees in a global file, and in ten times the records."""
     def job(is_global: bool, n_records: int) -> Job:
-        return replace(Job("", "cookbooks/spill", truth=None), settings={
+        return replace(Job("", "benchmarks/currents", truth=None), settings={
             "Discretization/Limiter": "bounds",
             "Discretization/Polynomial degree": 3, "Mesh/Type": "region",
             "Mesh/Dimension": 3, "Mesh/Cells": "10, 10, 5",
             "Mesh/Lower corner": "2, 59, -98", "Mesh/Upper corner": "4, 61, 0",
             "Problem/Velocity file": write_currents(is_global, n_records),
-            "Output/Stations": "",
-            "Problem/Initial condition": "exp(-(distance(3, 60)/3e4)^2)",
+            "Time/Integrator": "explicit",
             "Output/Field format": "vtu", "Time/Step size": 900,
             "Time/End time": 3600 * (n_records - 1)})
 

@@ -29,9 +29,9 @@ def main() -> None:
                     abs(misfit).max() / table["mass"].max(), 1e-13))
 
     table = diagnostics_of("spill")
-    misfit = table["mass"] + table["mass_left"] - table["mass"][0]
-    figures.append(("spill: misfit of the budget",
-                    abs(misfit).max() / table["mass"][0], 1e-13))
+    misfit = sum(table[f"mass{part}"][-1]
+                 for part in ("", "_left", "_deposited")) - 500
+    figures.append(("spill: misfit of the budget", abs(misfit) / 500, 1e-13))
     figures.append(("spill: negative means", -table["min"].min(), 0))
 
     table = diagnostics_of("outfall")
