@@ -286,7 +286,7 @@ namespace Mimetic::Testing
   TEST_F(ParallelResume, FailedWriteLeavesTheLastCheckpointGood)
   {
     const Arguments problem =
-      channel + Arguments{"Mesh/Cells=9,9",
+      channel + Arguments{"Mesh/Cells=15,15",
                           "Discretization/Polynomial degree=4",
                           "Output/Field interval=0"};
     run(file, "out", problem + half);
@@ -295,7 +295,7 @@ namespace Mimetic::Testing
     getrlimit(RLIMIT_FSIZE, &former);
     // This leaves room for all files but a piece of the checkpoint. The test's
     // own output may go to a file too, so nothing is printed meanwhile.
-    const rlimit tight{5000, former.rlim_max};
+    const rlimit tight{12000, former.rlim_max};
     const auto   handler = std::signal(SIGXFSZ, SIG_IGN);
     setrlimit(RLIMIT_FSIZE, &tight);
     const Outcome outcome = attempt(file, "out", problem + resume);
