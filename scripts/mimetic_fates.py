@@ -38,7 +38,7 @@ def connectivity(directory: Path, time: Optional[float] = None
                                 "Output/Regions.")
     masses = output.read_table(directory / "regions.csv")
     times = masses.pop("time")
-    row = len(times) - 1 if time is None else abs(times - time).argmin()
+    row = len(times) - 1 if time is None else int(abs(times - time).argmin())
     table = output.read_diagnostics(directory)
     same_row = abs(table["time"] - times[row]).argmin()
     wholes = {}
@@ -51,8 +51,9 @@ def connectivity(directory: Path, time: Optional[float] = None
     if not wholes:
         raise ValueError(f"No field has any mass at t = {times[row]:g}.")
     regions = list(dict.fromkeys(name.rpartition(".")[0] for name in masses))
-    shares = [[sum(masses[name][:row + 1] for part in ("", DEPOSITED)
-                   if (name := f"{region}.{field}{part}") in masses) / whole
+    shares = [[np.sum([masses[name][:row + 1] for part in ("", DEPOSITED)
+                       if (name := f"{region}.{field}{part}") in masses],
+                      axis=0) / whole
                for region in regions] for field, whole in wholes.items()]
     return float(times[row]), list(wholes), regions, np.array(shares)
 

@@ -10,7 +10,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
 from runs import RESUME, Runs, output  # noqa: E402
 
-RUN = {"Problem/Velocity file": "flow.nc",
+RUN = {"Mesh/Type": "box", "Problem/Velocity file": "flow.nc",
        "Problem/Velocity variables": "u, v",
        "Problem/Source file": "flow.nc", "Problem/Source variables": "s",
        "Output/Field interval": 0.5, "Output/Field format": "vtu, netcdf",

@@ -134,7 +134,7 @@ namespace Mimetic
      * the size of its steps. Gauss collocation, which is stable for any step,
      * if it is not, for other products, for a Problem with feedback, and for a
      * Scheme that changes Scheme::stages or Scheme::solver.
-     * On a model's own grid it is #remap.
+     * On a model's own grid it is the remap.
      */
     automatic,
     /// Exact moves along the lines of a model's own grid, a direction at a
