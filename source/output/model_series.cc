@@ -125,10 +125,9 @@ namespace Mimetic
   std::vector<int>
   ModelSeries::define_columns(const OpenNetcdf &file) const
   {
-    const std::vector<int> plane{file.add_dimension(dimensions[1], grid.ny - 2),
-                                 file.add_dimension(dimensions[0],
-                                                    grid.nx - 2)};
-    const int              ends = file.add_dimension("ends", has_axes ? 2 : 4);
+    std::vector<int> plane{file.add_dimension(dimensions[1], grid.ny - 2),
+                           file.add_dimension(dimensions[0], grid.nx - 2)};
+    const int        ends = file.add_dimension("ends", has_axes ? 2 : 4);
     for (unsigned int a = 0; a < 2; ++a)
       {
         std::vector<int> own = has_axes ? std::vector{plane[1 - a]} : plane;

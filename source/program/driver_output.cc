@@ -166,9 +166,13 @@ namespace Mimetic
     console.say("Method:   " + transport->description());
     if (const ColumnComplex *const columns = as_columns(mesh->complex());
         columns != nullptr && columns->flow.largest_correction > 1e-5)
-      console.say("Fluxes:   changed by " +
-                  format_number(100 * columns->flow.largest_correction, 2) +
-                  "% in the first records, to agree with the volumes");
+      console.say(
+        "Fluxes:   changed by " +
+        format_number(100 * columns->flow.largest_correction, 2) +
+        "% in the first records, to agree with the volumes" +
+        (columns->flow.largest_correction > 0.2 ?
+           ".\n          That is much. Check that the files have all levels." :
+           ""));
     const bool follows =
       !span.step_size && !keeps_steps_equal && changes_in_time(data.problem);
     console.say(
