@@ -1,7 +1,5 @@
 #include "model_series.h"
 
-#include <deal.II/base/mpi.h>
-
 #include <numeric>
 
 #include "base/ranks.h"
@@ -46,6 +44,7 @@ namespace Mimetic
     , size_name(grid.dim == 2           ? "cell_area" :
                 grid.globe.has_pressure ? "cell_mass" :
                                           "cell_volume")
+    , gathered(grid, complex.strips, true)
   {
     for (const std::string &name : names)
       if (name == level_name || name == size_name || name == "level" ||
@@ -58,49 +57,24 @@ namespace Mimetic
         throw everywhere(InputError(
           "Tracers/Names: " + in_quotes(name) +
           " has another meaning in fields.nc. Choose another name."));
-    std::vector<unsigned int> own;
-    own.reserve(complex.strips.own.size());
-    for (const Strips::OwnColumn &column : complex.strips.own)
-      own.push_back(column.column);
-    int offset = 0;
-    for (const auto &of_rank :
-         dealii::Utilities::MPI::gather(complex.communicator, own))
-      {
-        offsets.push_back(offset);
-        for (const unsigned int column : of_rank)
-          {
-            gathered_columns.push_back(column);
-            offset += int(grid.columns[column].levels);
-          }
-        counts.push_back(offset - offsets.back());
-      }
   }
 
   std::vector<double>
   ModelSeries::gather(
     const std::function<double(unsigned int, unsigned int)> &value) const
   {
-    std::vector<double> own,
-      all(counts.empty() ? 0 : offsets.back() + counts.back());
+    std::vector<double> own;
     own.reserve(complex.n_cells);
     for (unsigned int column = 0; column < complex.strips.own.size(); ++column)
       for (unsigned int k = 0; k < complex.strips.own[column].levels; ++k)
         own.push_back(value(column, k));
-    MPI_Gatherv(own.data(),
-                int(own.size()),
-                MPI_DOUBLE,
-                all.data(),
-                counts.data(),
-                offsets.data(),
-                MPI_DOUBLE,
-                0,
-                complex.communicator);
+    const std::vector<double> all = gathered.gather(own);
 
     const std::size_t   nx = grid.nx - 2, ny = grid.ny - 2;
     std::vector<double> ordered(all.empty() ? 0 : nx * ny * grid.nz,
                                 OpenNetcdf::fill);
     const double *next = all.data();
-    for (const unsigned int column : gathered_columns)
+    for (const unsigned int column : gathered.columns)
       for (unsigned int k = 0; k < grid.columns[column].levels; ++k)
         ordered[((grid.levels_rise ? grid.nz - 1 - k : k) * ny +
                  column / grid.nx - 1) *

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "advection/columns/column_state.h"
+#include "advection/columns/gathered_columns.h"
 #include "record_file.h"
 
 namespace Mimetic
@@ -63,8 +64,6 @@ namespace Mimetic
     /// The names of the dimensions along x and y, and of the coordinates.
     const std::array<std::string, 2> dimensions, coordinates;
     const std::string                level_name, size_name;
-    /// On the first rank, the columns of all ranks in turn, and their cells.
-    std::vector<unsigned int> gathered_columns;
-    std::vector<int>          counts, offsets;
+    const GatheredColumns            gathered;
   };
 } // namespace Mimetic

@@ -59,12 +59,7 @@ namespace Mimetic
              (lower || field > 0 || problem.terms.empty()))
       bounds[field].lower = 0;
     if (is_limited(field))
-      {
-        // The local bounds are not yet known.
-        std::vector<Simd> later = std::exchange(local, {});
-        fit(field);
-        local.swap(later);
-      }
+      fit_between_steps(field);
   }
 
   void
@@ -146,8 +141,13 @@ namespace Mimetic
       return;
     // A sink may overdraw a sub-cell, as long as its cell has enough.
     admit(field, range_of(field, !has_both_bounds(field)), cause, time);
-    if (!is_limited(field))
-      return;
+    if (is_limited(field))
+      fit_between_steps(field);
+  }
+
+  void
+  ColumnLimiter::fit_between_steps(const unsigned int field)
+  {
     std::vector<Simd> later = std::exchange(local, {});
     fit(field);
     local.swap(later);

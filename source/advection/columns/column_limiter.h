@@ -156,6 +156,10 @@ namespace Mimetic
     void
     fit(unsigned int field);
 
+    /// The same outside the sweeps, where the local bounds do not hold.
+    void
+    fit_between_steps(unsigned int field);
+
     void
     fit_block(unsigned int field, std::size_t block);
 

@@ -3,9 +3,9 @@
 // three rules that serves it.
 #include <mimetic/basis/polynomials.h>
 
-#include "base/atmosphere.h"
 #include "base/ranks.h"
 #include "column_complex.h"
+#include "column_search.h"
 #include "forms/line_map.h"
 #include "forms/range.h"
 #include "forms/row_field.h"
@@ -335,9 +335,7 @@ namespace Mimetic
     double mass = 0;
     for (unsigned int own = 0; own < strips.own.size(); ++own)
       {
-        std::vector<double> faces = level_faces(own);
-        for (double &face : faces)
-          face = grid.globe.has_pressure ? Atmosphere::height_at(face) : face;
+        const std::vector<double> faces = heights_of(*this, own);
         for (unsigned int k = 0; k + 1 < faces.size(); ++k)
           mass += std::abs(*of(first_cells[own] + k)) *
                   grid.columns[strips.own[own].column].area *

@@ -25,19 +25,10 @@ namespace Mimetic
   PotentialSolver::PotentialSolver(const ModelGrid &grid, const Strips &strips)
     : grid(grid)
     , strips(strips)
+    , gathered(grid, strips, false)
+    , columns(gathered.columns)
+    , rows(columns)
   {
-    std::vector<unsigned int> own;
-    own.reserve(strips.own.size());
-    for (const Strips::OwnColumn &column : strips.own)
-      own.push_back(column.column);
-    for (const auto &of_rank :
-         dealii::Utilities::MPI::gather(strips.communicator, own))
-      {
-        offsets.push_back(int(rows.size()));
-        counts.push_back(int(of_rank.size()));
-        rows.insert(rows.end(), of_rank.begin(), of_rank.end());
-      }
-    columns = rows;
     std::sort(columns.begin(), columns.end());
     for (unsigned int &row : rows)
       row =
@@ -55,19 +46,11 @@ namespace Mimetic
   std::vector<double>
   PotentialSolver::gather(const std::vector<Simd> &values) const
   {
-    std::vector<double> own, all(rows.size()), ordered(rows.size());
+    std::vector<double> own, ordered(rows.size());
     own.reserve(strips.own.size());
     for (const Strips::OwnColumn &column : strips.own)
       own.push_back(values[column.strip][column.lane]);
-    MPI_Gatherv(own.data(),
-                int(own.size()),
-                MPI_DOUBLE,
-                all.data(),
-                counts.data(),
-                offsets.data(),
-                MPI_DOUBLE,
-                0,
-                strips.communicator);
+    const std::vector<double> all = gathered.gather(own);
     for (std::size_t i = 0; i < rows.size(); ++i)
       ordered[rows[i]] = all[i];
     return ordered;
@@ -166,15 +149,7 @@ namespace Mimetic
       for (std::size_t i = 0; i < rows.size(); ++i)
         all[i] = potential.begin()[rows[i]];
     });
-    MPI_Scatterv(all.data(),
-                 counts.data(),
-                 offsets.data(),
-                 MPI_DOUBLE,
-                 own.data(),
-                 int(own.size()),
-                 MPI_DOUBLE,
-                 0,
-                 strips.communicator);
+    gathered.scatter(all, own);
     std::vector<Simd> potential(strips.all.size());
     for (std::size_t c = 0; c < own.size(); ++c)
       potential[strips.own[c].strip][strips.own[c].lane] = own[c];

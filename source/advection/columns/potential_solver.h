@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "strips.h"
+#include "gathered_columns.h"
 
 namespace Mimetic
 {
@@ -43,12 +43,12 @@ namespace Mimetic
     std::vector<double>
     gather(const std::vector<Simd> &values) const;
 
-    const ModelGrid &grid;
-    const Strips    &strips;
+    const ModelGrid      &grid;
+    const Strips         &strips;
+    const GatheredColumns gathered;
     /// On the first rank: the columns and their basins in the order of the
     /// grid, and the place there of each column of one rank after the other.
     std::vector<unsigned int> columns, basins, rows;
-    std::vector<int>          counts, offsets;
     std::unique_ptr<Matrices> matrices;
   };
 } // namespace Mimetic
