@@ -98,6 +98,8 @@ namespace Mimetic
     /// On a model's own grid, what is added to the model's flow.
     std::vector<AddedVelocity> added_velocities = {};
     /// @cond INTERNAL
+    /// Whether the steps are the transposes of a run that ends at #end_time.
+    bool is_adjoint = false;
     /// What the formulas behind all these do in time.
     std::vector<std::shared_ptr<const TimeSignal>> signals = {};
     /// What is released at given places and times. Null: nothing.
