@@ -37,9 +37,11 @@ install(DIRECTORY doc/tutorial doc/coupling DESTINATION ${data_folder}/examples
 # The manual's commands name the examples by their place in the checkout.
 file(CREATE_LINK examples ${PROJECT_BINARY_DIR}/package/doc SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/package/doc DESTINATION ${data_folder})
-install(FILES scripts/mimetic_columns.py scripts/mimetic_cut_figure.py
-  scripts/mimetic_cuts.py scripts/mimetic_fates.py scripts/mimetic_output.py
+install(FILES scripts/mimetic_columns.py scripts/mimetic_output.py
   DESTINATION ${data_folder}/scripts)
+# With these, the scripts work in a copy of the folder too.
+install(DIRECTORY python/mimetic_advection DESTINATION ${data_folder}/python
+  PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS scripts/mimetic_plot.py DESTINATION ${data_folder}/scripts)
 set(manual_folder ${CMAKE_INSTALL_DATADIR}/doc/mimetic-advection)
 install(DIRECTORY doc DESTINATION ${manual_folder}

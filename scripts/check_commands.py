@@ -25,9 +25,9 @@ from typing import Optional
 
 ROOT = Path(__file__).resolve().parent.parent
 # Not all of the checkout: a page must not write to a reader's own files there.
-LINKED = ("build", "cmake", "doc", "include", "parameter_files", "scripts",
-          "source", "tests", "CMakeLists.txt", "CITATION.cff", "LICENSE",
-          "README.md")
+LINKED = ("build", "cmake", "doc", "include", "parameter_files", "python",
+          "scripts", "source", "tests", "CMakeLists.txt", "CITATION.cff",
+          "LICENSE", "README.md")
 BLOCK = re.compile(
     r"^(?:<!-- (?P<mark>(?:slow|checkout|not run:|file:|from:)[^\n]*) -->\n+)?"
     r"```(?P<language>\w*)\n(?P<text>.*?)^```",

@@ -12,7 +12,7 @@ from oceans import UNIFORM, Ocean  # noqa: E402
 from runs import RESUME, output, releases, tracers  # noqa: E402
 
 import mimetic_columns  # noqa: E402
-import mimetic_fates  # noqa: E402
+from mimetic_advection import fates  # noqa: E402
 
 
 class Regions(Ocean):
@@ -71,13 +71,13 @@ class Regions(Ocean):
         self.assertGreater(stranded[-1], 1)
         self.assert_near(self.regions()["south $.a_deposited"], stranded,
                          1e-13)
-        _, fields, regions, shares = mimetic_fates.connectivity(self.out)
+        _, fields, regions, shares = fates.connectivity(self.out)
         self.assertEqual((fields, regions), (["a", "b"], ["south $", "north"]))
         self.assert_near(shares[..., -1], np.eye(2), 1e-13)
-        texts = mimetic_fates.draw_connectivity(self.out).axes[0].texts
+        texts = fates.draw_connectivity(self.out).axes[0].texts
         self.assertIn("from t = 600 s", texts[3].get_text())
 
-        shore = mimetic_fates.draw_deposits(self.out).axes[0].collections[-1]
+        shore = fates.draw_deposits(self.out).axes[0].collections[-1]
         self.assert_near(np.sort(shore.get_segments(), axis=1),
                          [[[6e3, 1e3], [6e3, 2e3]]], 1e-6)
         self.assert_near(shore.get_array(), stranded[-1], 1e-13)

@@ -5,8 +5,8 @@ from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 
-from mimetic_columns import Columns
-from mimetic_output import EARTH_RADIUS, Array
+from .columns import Columns
+from .output import EARTH_RADIUS, Array
 
 PLANES = ("top, bottom, depth=, height=, pressure= or level= for a map, and "
           "row=, column=, lon=, lat=, x= or y= for a vertical section")

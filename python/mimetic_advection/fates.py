@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-import mimetic_output as output
-from mimetic_columns import coast_columns, read_grid_columns
-from mimetic_cut_figure import Chart, Limits, Window, draw_map, time_label
-from mimetic_cuts import Map
-from mimetic_output import Array
+from . import output
+from .columns import coast_columns, read_grid_columns
+from .cut_figure import Chart, Limits, Window, draw_map, time_label
+from .cuts import Map
+from .output import Array
 
 DEPOSITED = "_deposited"
 

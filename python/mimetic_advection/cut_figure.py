@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from mimetic_cuts import (Cut, Map, Section, axis_labels, middle_of_patch,
-                          near)
-from mimetic_output import EARTH_RADIUS, Array
+from .cuts import Cut, Map, Section, axis_labels, middle_of_patch, near
+from .output import EARTH_RADIUS, Array
 
 Limits = tuple[float, float]
 Window = tuple[float, float, float, float]

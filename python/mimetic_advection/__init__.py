@@ -1,0 +1,1 @@
+"""Transports fields along a flow, and reads and draws the results."""
