@@ -7,6 +7,7 @@
 #include "problem_parameters.h"
 #include "release_parameters.h"
 #include "scheme_parameters.h"
+#include "solve_parameters.h"
 #include "tracer_parameters.h"
 
 namespace Mimetic
@@ -32,6 +33,7 @@ namespace Mimetic
       SchemeParameters::declare_parameters(prm);
       TimeParameters::declare_parameters(prm);
       TimeParameters::declare_wall_time_limit(prm);
+      SolveParameters::declare_parameters(prm);
       OutputParameters::declare_parameters(prm);
       PluginChoice::declare_parameters(prm);
     });

@@ -29,7 +29,8 @@ namespace Mimetic
     make_grid();
     setup_system();
     assemble_system();
-    if (!checkpoint || !keeps_steps(parameters, checkpoint->manifest.run))
+    if (solve.goal == Goal::evolution &&
+        (!checkpoint || !keeps_steps(parameters, checkpoint->manifest.run)))
       choose_steps();
     for (const std::string &warning : transport->take_warnings())
       console.warn(warning);
@@ -118,7 +119,8 @@ namespace Mimetic
 
     try
       {
-        summary.reason = time_loop(stop);
+        summary.reason = solve.goal == Goal::evolution ? time_loop(stop) :
+                                                         solve_for_goal(stop);
       }
     catch (const std::exception &error)
       {
@@ -141,6 +143,7 @@ namespace Mimetic
     summary.reading_seconds = NetcdfFile::seconds_of_reading() - read_before;
     for (double *seconds : {&summary.setup_seconds,
                             &summary.reading_seconds,
+                            &summary.solving_seconds,
                             &summary.stepping_seconds,
                             &summary.diagnostics_seconds,
                             &summary.field_seconds,

@@ -12,12 +12,14 @@
 #include "io/output_parameters.h"
 #include "io/problem_parameters.h"
 #include "io/scheme_parameters.h"
+#include "io/solve_parameters.h"
 #include "memory.h"
 #include "mesh/mesh.h"
 #include "plugin_set.h"
 #include "results.h"
 #include "stop_request.h"
 #include "summary.h"
+#include "time/solve_control.h"
 #include "time_grid.h"
 
 namespace Mimetic
@@ -154,6 +156,20 @@ namespace Mimetic
     bool
     adapt_mesh();
 
+    // In driver_solve.cc:
+
+    /// Prints what is solved for.
+    void
+    describe_solve() const;
+
+    /// As time_loop(), for any other Goal than the evolution.
+    std::string
+    solve_for_goal(StopRequest &stop);
+
+    /// Leaves the answer in the Transport or, if it is stopped, its best guess.
+    SolveReport
+    find_answer(const SolveControl &control);
+
     // In driver_output.cc:
 
     /// Finds what the files will hold.
@@ -199,6 +215,7 @@ namespace Mimetic
     Discretization    discretization;
     Scheme            scheme;
     TimeParameters    span;
+    SolveParameters   solve;
     OutputParameters  output;
     ProblemParameters data;
     RunSurvey         survey;

@@ -22,7 +22,8 @@ namespace Mimetic
     const Globe               &globe   = mesh_input.globe;
     layout.form                        = discretization.form;
     layout.runs_backward               = span.runs_backward;
-    layout.extra_columns               = plugins->columns;
+    layout.starts_anew   = solve.goal != Goal::evolution && step == 0;
+    layout.extra_columns = plugins->columns;
     std::vector<std::string> names =
                                component_names(layout.form, complex.dim, globe),
                              units(names.size(), output.field_units);
@@ -163,7 +164,10 @@ namespace Mimetic
     if (data.problem.releases)
       console.say("Releases: " +
                   std::to_string(data.problem.releases->releases.size()));
-    console.say("Method:   " + transport->description());
+    if (solve.goal == Goal::evolution)
+      console.say("Method:   " + transport->description());
+    else
+      describe_solve();
     if (const ColumnComplex *const columns = as_columns(mesh->complex());
         columns != nullptr && columns->flow.largest_correction > 1e-5)
       console.say(
@@ -175,13 +179,14 @@ namespace Mimetic
            ""));
     const bool follows =
       !span.step_size && !keeps_steps_equal && changes_in_time(data.problem);
-    console.say(
-      "Time:     " + count(expected_last_step() - step, "step") + " of " +
-      format_number(steps.step_size, 6) + " from t = " +
-      format_number(shown_time(steps.time(step), span.runs_backward), 10) +
-      " to " +
-      format_number(shown_time(span.end_time, span.runs_backward), 10) +
-      (follows ? ", at first: they follow the flow and the data" : ""));
+    if (solve.goal == Goal::evolution)
+      console.say(
+        "Time:     " + count(expected_last_step() - step, "step") + " of " +
+        format_number(steps.step_size, 6) + " from t = " +
+        format_number(shown_time(steps.time(step), span.runs_backward), 10) +
+        " to " +
+        format_number(shown_time(span.end_time, span.runs_backward), 10) +
+        (follows ? ", at first: they follow the flow and the data" : ""));
     console.say(
       "Output:   " + output.directory.string() +
       (checkpoint ? ", resumed at step " + std::to_string(step) : ""));

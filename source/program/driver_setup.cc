@@ -47,7 +47,15 @@ namespace Mimetic
       discretization = read_discretization(parameters);
       scheme         = read_scheme(parameters);
       span           = read_time(parameters);
+      solve          = read_solve(parameters);
       output         = read_output(parameters);
+      if (solve.goal != Goal::evolution)
+        {
+          // The solves need a smooth map.
+          scheme.positivity = Positivity::off;
+          scheme.bounds.reset();
+          scheme.local_bounds = false;
+        }
       check_tracer_keys(parameters);
       plugins = std::make_unique<PluginSet>(parameters, data);
       if (span.step_size && !resume)
@@ -190,6 +198,8 @@ namespace Mimetic
   {
     const CellComplex &complex = mesh->complex();
     plugins->install(complex, scheme);
+    collectively(communicator,
+                 [&] { check_solvable(parameters, data.problem); });
     survey.mesh.n_cells = double(mesh->n_global_cells());
     survey.scheme       = scheme_in_effect(data.problem, scheme);
     if (const auto &velocity = data.problem.velocity;

@@ -97,10 +97,11 @@ namespace Mimetic
     if (resumed == nullptr)
       directory = take_directory(output, communicator, console);
     else
+      on_first_rank(communicator, [&] {
+        directory = std::make_unique<OutputDirectory>(output.directory);
+      });
+    if (resumed != nullptr && !layout.starts_anew)
       {
-        on_first_rank(communicator, [&] {
-          directory = std::make_unique<OutputDirectory>(output.directory);
-        });
         const RunRecord &run = resumed->manifest.run;
         last_row             = run.last_row;
         snapshot_times       = run.snapshot_times;

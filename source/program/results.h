@@ -60,6 +60,8 @@ namespace Mimetic
     Form form = Form::density;
     /// Whether the files have minus the times that Results is given.
     bool runs_backward = false;
+    /// Whether a checkpoint is of a solve, which has written no results yet.
+    bool starts_anew = false;
     /// The fields that may be deposited, where 0 is the form.
     std::vector<unsigned int> depositing;
     /// The columns that plugins add to diagnostics.csv.

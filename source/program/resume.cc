@@ -21,6 +21,7 @@ namespace Mimetic
         return false;
       // Output/Diagnostics counts, since all rows need the same columns.
       return key == "Output/Diagnostics" || key == "Time/Direction" ||
+             key == "Time/Solve for" ||
              (section != "Time" && section != "Solver" && section != "Output" &&
               key.substr(key.rfind('/') + 1) != "Exact solution");
     }

@@ -42,6 +42,12 @@ namespace Mimetic
           {"field_seconds", field_seconds},
           {"checkpoint_seconds", checkpoint_seconds}})
       root[name] = std::isfinite(value) ? Json::Value(value) : Json::Value();
+    if (residual)
+      {
+        root["residual"] =
+          std::isfinite(*residual) ? Json::Value(*residual) : Json::Value();
+        root["solving_seconds"] = solving_seconds;
+      }
     root["warnings"] = Json::arrayValue;
     for (const std::string &warning : warnings)
       root["warnings"].append(warning);
@@ -58,6 +64,10 @@ namespace Mimetic
     std::string text = "t = " + format_number(time, 10) + " after " +
                        std::to_string(steps) +
                        (steps == 1 ? " step" : " steps");
+    if (residual)
+      text = "Residual " + format_number(*residual, 2) + " after " +
+             std::to_string(iterations) +
+             (iterations == 1 ? " iteration" : " iterations");
     const auto add_value = [&](const char                  *name,
                                const std::optional<double> &value) {
       if (value)
@@ -68,7 +78,7 @@ namespace Mimetic
     add_value(", L2 error ", diagnostics.l2_error);
     text += '\n';
 
-    const double total = setup_seconds + stepping_seconds +
+    const double total = setup_seconds + solving_seconds + stepping_seconds +
                          diagnostics_seconds + field_seconds +
                          checkpoint_seconds;
     const auto add_time = [&](const char *name, const double seconds) {
@@ -78,6 +88,7 @@ namespace Mimetic
                 " %\n";
     };
     add_time("  Set-up     ", setup_seconds);
+    add_time("  Solve      ", solving_seconds);
     add_time("  Steps      ", stepping_seconds);
     add_time("  Diagnostics", diagnostics_seconds);
     add_time("  Fields     ", field_seconds);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,7 +29,11 @@ namespace Mimetic
     double        time          = 0;
     double        step_size     = 0;
 
+    /// That of a solve which replaces the time loop.
+    std::optional<double> residual;
+
     double setup_seconds       = 0; ///< All that precedes the first output.
+    double solving_seconds     = 0; ///< Such a solve.
     double stepping_seconds    = 0; ///< The steps and changes of the mesh.
     double diagnostics_seconds = 0;
     double field_seconds       = 0;

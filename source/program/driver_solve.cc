@@ -1,0 +1,83 @@
+#include <algorithm>
+
+#include "driver.h"
+#include "output/format.h"
+
+// The members of Driver that put a solve in the place of the time loop.
+
+namespace Mimetic
+{
+  namespace
+  {
+    /// The control leaves the @p reason why it has told a solve to stop.
+    SolveControl
+    control_of_solve(const StoppingRule &rule,
+                     Console            &console,
+                     StopRequest        &stop,
+                     std::string        &reason)
+    {
+      return {rule,
+              [&console](const std::string &line) { console.say(line); },
+              [&console, watch = Stopwatch(), next = 1.](
+                const std::string &line) mutable {
+                if (const double now = watch.seconds(); now >= next)
+                  {
+                    console.say(line);
+                    next = now + std::clamp(now / 2, 2., 60.);
+                  }
+              },
+              [&stop, &reason] {
+                if (reason.empty())
+                  reason = stop.poll(0);
+                return !reason.empty();
+              }};
+    }
+  } // namespace
+
+  void
+  Driver::describe_solve() const
+  {
+    console.say(
+      "Solve:    for the " + parameters["Time/Solve for"].canonical() +
+      ", to a residual of " + format_number(solve.tolerance) +
+      (discretization.form == Form::density ? ". No limiter plays a part." :
+                                              ""));
+  }
+
+  SolveReport
+  Driver::find_answer(const SolveControl & /*control*/)
+  {
+    // A solve begins from the fields of the Transport, and leaves its own
+    // there.
+    switch (solve.goal)
+      {
+        default:
+          throw everywhere(InputError(parameters["Time/Solve for"].origin() +
+                                      ": This program cannot solve for that."));
+      }
+  }
+
+  std::string
+  Driver::solve_for_goal(StopRequest &stop)
+  {
+    stop.start_stepping(span.wall_time_limit);
+    const Stopwatch   watch;
+    std::string       reason;
+    const SolveReport report = find_answer(control_of_solve(
+      {solve.tolerance, scheme.max_iterations}, console, stop, reason));
+    summary.solving_seconds  = watch.seconds();
+    summary.iterations       = report.iterations;
+    summary.residual         = report.residual;
+
+    saved_step.reset();
+    if (!reason.empty())
+      {
+        // A resumed solve begins from this guess.
+        output_checkpoint();
+        return reason;
+      }
+    iterations = report.iterations;
+    output_results();
+    return {};
+  }
+} // namespace Mimetic
