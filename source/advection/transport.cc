@@ -418,4 +418,29 @@ namespace Mimetic
              nullptr :
              &implementation->columns->fields;
   }
+
+  void
+  Transport::tendency(const double                time,
+                      const bool                  with_data,
+                      const std::vector<Cochain> &fields,
+                      std::vector<Cochain>       &rates)
+  {
+    Implementation &self    = *implementation;
+    Stepper        &stepper = *self.stepper;
+    if (self.coefficients)
+      self.coefficients->begin_step(time, 0, 1);
+    rates.resize(fields.size());
+    for (Cochain &rate : rates)
+      rate.reinit(fields[0]);
+    if (with_data && self.releaser)
+      {
+        stepper.load(rates[0], {rates.begin() + 1, rates.end()});
+        self.releaser->start(time);
+        self.releaser->release_until(time + 1);
+        for (std::size_t k = 0; k < rates.size(); ++k)
+          rates[k] += k == 0 ? stepper.state() : stepper.tracers()[k - 1];
+      }
+    stepper.load(fields[0], {fields.begin() + 1, fields.end()});
+    stepper.add_tendency(time, with_data, rates);
+  }
 } // namespace Mimetic

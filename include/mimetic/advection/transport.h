@@ -160,6 +160,19 @@ namespace Mimetic
     /// On a model's own grid, the present fields without a copy. Else null.
     const ColumnState *
     columns() const;
+
+    /**
+     * The @p rates of change of any @p fields, a form and its tracers, by the
+     * flow, diffusion and the Fate of each, with no error in time. @p with_data
+     * adds what the boundaries and the releases bring. Sources, reactions and
+     * terms are left out, and the velocity must not depend on the state. It
+     * overwrites the state, so start() has to follow.
+     */
+    void
+    tendency(double                      time,
+             bool                        with_data,
+             const std::vector<Cochain> &fields,
+             std::vector<Cochain>       &rates);
     /// @endcond
 
   private:

@@ -126,7 +126,8 @@ namespace Mimetic
   void
   ColumnMixing::mix_along(const Diffusivity &diffusivity,
                           const unsigned int direction,
-                          const double       span)
+                          const double       span,
+                          ColumnState       &target)
   {
     const Strips       &strips = state.strips;
     const SubCellBasis &basis  = state.basis;
@@ -222,7 +223,7 @@ namespace Mimetic
                     {
                       const Simd out = j + 1 == n ? last : flux(j);
                       Simd      &mass =
-                        state.block(field, block)[first + j * stride];
+                        target.block(field, block)[first + j * stride];
                       mass = strip.is_own ? mass + (in - out) : Simd{};
                       in   = out;
                     }
@@ -255,7 +256,7 @@ namespace Mimetic
         if (cycle % (2 * state.basis.n) == 0)
           state.choose_active(2, {});
         for (unsigned int d = 0; d < 2; ++d)
-          mix_along(diffusivity, reversed ? 1 - d : d, span / count);
+          mix_along(diffusivity, reversed ? 1 - d : d, span / count, state);
         cross_sides(span / count);
       }
   }
@@ -274,6 +275,25 @@ namespace Mimetic
           mix_columns(diffusivity, span);
         if (reversed)
           mix_levels(diffusivity, span, true);
+      }
+  }
+
+  void
+  ColumnMixing::add_rates(const double time, ColumnState &rates)
+  {
+    update(time);
+    for (const Diffusivity &diffusivity : diffusivities)
+      {
+        for (unsigned int d = 0; d < 2 && diffusivity.rate > 0; ++d)
+          mix_along(diffusivity, d, 1, rates);
+        if (state.complex.dim == 2)
+          continue;
+        for (const unsigned int s : state.active)
+          {
+            find_conductances(diffusivity, s, 1);
+            for (const unsigned int field : diffusivity.fields)
+              add_column_rates(field, state.strips.all[s], rates);
+          }
       }
   }
 } // namespace Mimetic

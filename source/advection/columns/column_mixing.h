@@ -24,6 +24,10 @@ namespace Mimetic
     void
     advance(double time, double span, bool reversed);
 
+    /// Adds its rates of change at a @p time to those in @p rates.
+    void
+    add_rates(double time, ColumnState &rates);
+
   private:
     /// The κ of some fields.
     struct Diffusivity
@@ -47,16 +51,25 @@ namespace Mimetic
     void
     read_file(double time);
 
+    /// Adds one explicit step's change to the @p target, which may be the
+    /// state.
     void
     mix_along(const Diffusivity &diffusivity,
               unsigned int       direction,
-              double             span);
+              double             span,
+              ColumnState       &target);
 
     void
     mix_levels(const Diffusivity &diffusivity, double span, bool reversed);
 
     void
     mix_columns(const Diffusivity &diffusivity, double span);
+
+    /// Adds what the #conductances of a @p strip do to a @p field.
+    void
+    add_column_rates(unsigned int field,
+                     const Strip &strip,
+                     ColumnState &rates) const;
 
     /// Sets the #conductances below each layer of a strip, and its #sizes.
     void

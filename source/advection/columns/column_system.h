@@ -46,6 +46,12 @@ namespace Mimetic
     StepReport
     end_step() override;
 
+    /// The cells have to be at rest.
+    void
+    add_tendency(double                time,
+                 bool                  with_data,
+                 std::vector<Cochain> &rates) override;
+
     void
     expect_releases(const std::vector<unsigned int> &sites) override;
 
@@ -109,6 +115,9 @@ namespace Mimetic
 
     /// Empty, or for each strip one in the columns of lasting releases.
     std::vector<Simd> release_places;
+
+    /// For add_tendency().
+    std::optional<ColumnState> changes;
 
     /// Copies of the fields, which exist from a call for them to the next step.
     Cochain              density;

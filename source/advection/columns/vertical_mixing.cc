@@ -124,6 +124,35 @@ namespace Mimetic
   }
 
   void
+  ColumnMixing::add_column_rates(const unsigned int field,
+                                 const Strip       &strip,
+                                 ColumnState       &rates) const
+  {
+    const std::size_t stride  = state.basis.n_lines;
+    const Simd *const masses  = state.block(field, strip.first_block);
+    const Simd *const carrier = state.block(0, strip.first_block);
+    Simd *const       change  = rates.block(field, strip.first_block);
+    for (std::size_t i = 0; i + 1 < conductances.size(); ++i)
+      {
+        const Simd above = inverse_or_zero(sizes[i]),
+                   below = inverse_or_zero(sizes[i + 1]);
+        for (std::size_t a = i * stride, b = a + stride; a < (i + 1) * stride;
+             ++a, ++b)
+          {
+            const Simd flux =
+              conductances[i] *
+              (state.is_ratio(field) ?
+                 smaller(carrier[a] * above, carrier[b] * below) *
+                   (masses[a] * inverse_or_zero(carrier[a]) -
+                    masses[b] * inverse_or_zero(carrier[b])) :
+                 masses[a] * above - masses[b] * below);
+            change[a] -= flux;
+            change[b] += flux;
+          }
+      }
+  }
+
+  void
   ColumnMixing::mix_columns(const Diffusivity &diffusivity, const double span)
   {
     const SubCellBasis       &basis = state.basis;

@@ -49,6 +49,11 @@ namespace Mimetic
     StepReport
     end_step() override;
 
+    void
+    add_tendency(double                time,
+                 bool                  with_data,
+                 std::vector<Cochain> &rates) override;
+
     std::vector<double>
     release(const std::vector<Dose>         &doses,
             const std::vector<unsigned int> &changed,

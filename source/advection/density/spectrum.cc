@@ -5,9 +5,33 @@
 #include "density_system.h"
 #include "forms/rough_cochain.h"
 
-// The members of DensitySystem that probe its spectrum with noise.
+// The members of DensitySystem that probe its operator outside the steps.
 namespace Mimetic
 {
+  void
+  DensitySystem::add_tendency(const double          time,
+                              const bool            with_data,
+                              std::vector<Cochain> &rates)
+  {
+    move_flow_to(time);
+    present_sources.assign(n_fields, {});
+    leaves_out_diffusion = false;
+    is_diffusion_in_f    = diffusion.has_value();
+    if (diffusion)
+      {
+        diffusive_rates.resize(n_fields * size);
+        diffusion->move_to(time);
+        diffusion->set_carrier(y);
+      }
+    sweep({y, term, term}, {TermUse::compare}, 0, with_data);
+    Cochain rate = fields.make_cochain();
+    for (unsigned int field = 0; field < n_fields; ++field)
+      {
+        fields.write_cochain(term + field * size, rate);
+        rates[field] += rate;
+      }
+  }
+
   double
   DensitySystem::spectral_radius(const double time)
   {

@@ -132,6 +132,35 @@ namespace Mimetic
         return {std::exchange(iterations, 0), {}};
       }
 
+      void
+      add_tendency(const double          time,
+                   const bool            with_data,
+                   std::vector<Cochain> &rates) override
+      {
+        equation.begin_step(time, 1, 1, 1);
+        equation.check_inflow(cochain);
+        FrozenEquation now = equation.at(time);
+        if (diffusion)
+          diffusion->begin_step(now);
+        if (!with_data)
+          now = equation.linear_part(time);
+        now.source   = nullptr;
+        Cochain rate = rates[0];
+        equation.rate_of_change(now, cochain, rate);
+        rates[0] += rate;
+        if (!diffusion)
+          return;
+        FormDiffusion::Coefficients kappa = diffusion->at(time);
+        if (!with_data)
+          kappa.boundary = nullptr;
+        if (equation.has_sigma)
+          rates[0] -= exterior_derivative(complex,
+                                          equation.k - 1,
+                                          diffusion->sigma_of(kappa, cochain));
+        if (equation.needs_tau())
+          rates[0] -= diffusion->of_derivative(kappa, cochain, true);
+      }
+
       double
       pass(const Pass &pass) override
       {

@@ -75,6 +75,11 @@ namespace Mimetic
     virtual StepReport
     end_step() = 0;
 
+    /// Adds to the @p rates of the present fields as Transport::tendency()
+    /// says, but for the releases. Only load() may follow.
+    virtual void
+    add_tendency(double time, bool with_data, std::vector<Cochain> &rates) = 0;
+
     /// Tells of this rank's sites at which a release lasts for a while.
     virtual void
     expect_releases(const std::vector<unsigned int> & /*sites*/)

@@ -31,6 +31,14 @@ namespace Mimetic
       return system->tracers();
     }
 
+    void
+    add_tendency(const double          time,
+                 const bool            with_data,
+                 std::vector<Cochain> &rates)
+    {
+      system->add_tendency(time, with_data, rates);
+    }
+
     double
     spectral_radius(const double time)
     {
