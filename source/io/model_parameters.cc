@@ -72,6 +72,32 @@ namespace Mimetic
           "A model's own grid has 2 or 3. For a line, set Mesh/Type = box.");
     }
 
+    /// Continuity gives the vertical flow only if it can start at one end.
+    void
+    check_ends(const Parameters             &parameters,
+               const ModelFiles             &model,
+               const std::set<unsigned int> &walls)
+    {
+      const auto is_open = [&](const unsigned int id) {
+        return walls.count(id) == 0 && goes_on_at(model.grid, id);
+      };
+      const Value file = parameters["Problem/Velocity file"];
+      if (is_open(bottom_id) && is_open(top_id))
+        file.reject(
+          "Its levels reach neither the top nor the bottom of the model, so "
+          "the vertical flow cannot be told from them. List files with all "
+          "levels from one of the two on, or choose one \"Velocity "
+          "data/Level\". If nothing passes one end, name it in "
+          "\"Problem/Walls\": top or bottom.");
+      if (is_open(bottom_id) && model.has_doubtful_floor)
+        file.reject(
+          "The flow into its columns does not balance, and the files do not "
+          "say whether the water goes on below their last level. If it does, "
+          "add the depth of the sea floor as \"deptho\". If not, add the "
+          "height of the surface as \"zos\", or set \"Problem/Walls = "
+          "bottom\" to have the flow changed until it balances.");
+    }
+
     decltype(ModelRequest::crop)
     read_crop(const Parameters &parameters)
     {
@@ -175,6 +201,7 @@ namespace Mimetic
       const Value names = parameters["Problem/Walls"];
       for (const std::string &name : names.names())
         walls.merge(boundary_ids_of(name, names, domain));
+      check_ends(parameters, *input.model, walls);
     });
     return make_column_mesh(input.model,
                             walls,

@@ -168,15 +168,15 @@ namespace Mimetic
       console.say("Method:   " + transport->description());
     else
       describe_solve();
-    if (const ColumnComplex *const columns = as_columns(mesh->complex());
-        columns != nullptr && columns->flow.largest_correction > 1e-5)
-      console.say(
-        "Fluxes:   changed by " +
-        format_number(100 * columns->flow.largest_correction, 2) +
-        "% in the first records, to agree with the volumes" +
-        (columns->flow.largest_correction > 0.2 ?
-           ".\n          That is much. Check that the files have all levels." :
-           ""));
+    const ColumnComplex *const columns = as_columns(mesh->complex());
+    if (columns != nullptr && columns->strips.open_end)
+      console.say(std::string("Levels:   open at the ") +
+                  (columns->strips.open_end == top_id ? "top" : "bottom") +
+                  ", where the files have not all of the model's");
+    if (columns != nullptr && columns->flow.largest_correction > 1e-5)
+      console.say("Fluxes:   changed by " +
+                  format_number(100 * columns->flow.largest_correction, 2) +
+                  "% in the first records, to agree with the volumes");
     const bool follows =
       !span.step_size && !keeps_steps_equal && changes_in_time(data.problem);
     if (solve.goal == Goal::evolution)

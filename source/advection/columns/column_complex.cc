@@ -89,6 +89,10 @@ namespace Mimetic
     for (const auto &[own, face, ghost] : strips.open_faces)
       for (unsigned int k = 0; k < ghost.levels; ++k)
         boundary_faces.push_back({first_cells[own] + k, face_of(face), face});
+    for (unsigned int own = 0; own < strips.own.size(); ++own)
+      if (const Strips::Lane &column = strips.own[own];
+          strips.all[column.strip].is_open_end[column.lane] != 0)
+        boundary_faces.push_back(face_at_end(own, *strips.open_end));
     std::stable_sort(boundary_faces.begin(),
                      boundary_faces.end(),
                      [](const BoundaryFace &a, const BoundaryFace &b) {

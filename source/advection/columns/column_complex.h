@@ -25,7 +25,7 @@ namespace Mimetic
       unsigned int column, level;
     };
 
-    /// The sides 0 to 3 among the @p walls are closed. Collective.
+    /// The boundaries among the @p walls are closed. Collective.
     ColumnComplex(std::shared_ptr<Model>        model,
                   const std::set<unsigned int> &walls,
                   unsigned int                  p,
@@ -56,6 +56,15 @@ namespace Mimetic
     face_of(const unsigned int face) const
     {
       return is_mirrored && face < 2 ? 1 - face : face;
+    }
+
+    /// The end of an @p own column that has this @p id.
+    BoundaryFace
+    face_at_end(const unsigned int own, const unsigned int id) const
+    {
+      return {id == top_id ? first_cells[own] : first_cells[own + 1] - 1,
+              id,
+              id};
     }
 
     /// The present heights in m, or pressures in Pa, of the faces of an @p own

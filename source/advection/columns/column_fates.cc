@@ -21,6 +21,14 @@ namespace Mimetic
              1;
   }
 
+  bool
+  ColumnFates::is_open_at(const Strips::Lane &column,
+                          const unsigned int  end) const
+  {
+    return state.strips.open_end == (end == 0 ? top_id : bottom_id) &&
+           state.strips.all[column.strip].is_open_end[column.lane] != 0;
+  }
+
   void
   ColumnFates::begin(const double         time,
                      const double         length,
@@ -193,6 +201,8 @@ namespace Mimetic
 
     for (unsigned int end = 0; end < 2; ++end)
       {
+        solver.ends[end].lets_through[lane] =
+          end == 1 || is_open_at(column, end) ? -1 : 0;
         const auto found =
           fields[field].boundaries.find(end == 0 ? top_id : bottom_id);
         if (found == fields[field].boundaries.end())
@@ -204,7 +214,7 @@ namespace Mimetic
             const double size =
               span * area * basis.shares[line] / basis.widths[0];
             const std::size_t i = std::size_t(own) * basis.n_lines + line;
-            if (speed != nullptr)
+            if (speed != nullptr && !is_open_at(column, end))
               there.cleared[lane] += speed->now[i] * size;
             if (flux != nullptr)
               book_flux(there.entering[line][lane] = flux->now[i] * size,
@@ -246,7 +256,9 @@ namespace Mimetic
           for (unsigned int line = 0; line < basis.n_lines; ++line)
             if (const double mass =
                   solver.ends[end].deposited[line][column.lane];
-                mass != 0)
+                is_open_at(column, end))
+              (*budgets)[field].left += mass;
+            else if (mass != 0)
               {
                 deposits_of(field, block)[end * (basis.size - basis.n_lines) +
                                           line][column.lane] += mass;

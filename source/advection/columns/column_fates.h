@@ -52,8 +52,6 @@ namespace Mimetic
     resume_deposits(const std::vector<Cochain> &saved);
 
   private:
-    static constexpr unsigned int bottom_id = 4, top_id = 5;
-
     using Values = std::vector<double>;
 
     /// A face of a cell on a boundary. Those of the top and bottom are 4 and 5.
@@ -105,6 +103,12 @@ namespace Mimetic
     /// The mass of air in a m³ at this pressure, on levels of pressure. Else 1.
     double
     density_at(double pressure) const;
+
+    /// Whether the water goes on at the top (0) or the bottom (1) of a @p
+    /// column. Nothing is deposited there, and what settles through it has
+    /// left.
+    bool
+    is_open_at(const Strips::Lane &column, unsigned int end) const;
 
     void
     cross_patch(unsigned int    field,

@@ -10,9 +10,15 @@ namespace Mimetic
   {
     for (unsigned int f = 0; f < state.strips.open_faces.size(); ++f)
       faces[state.strips.open_faces[f].face].push_back(f);
+    for (unsigned int own = 0; own < state.strips.own.size(); ++own)
+      if (const Strips::Lane &column = state.strips.own[own];
+          state.strips.all[column.strip].is_open_end[column.lane] != 0)
+        faces[*state.strips.open_end].push_back(own);
     const auto add = [&](const unsigned int field, const auto &data) {
-      for (unsigned int side = 0; side < 4; ++side)
+      for (unsigned int side = 0; side < faces.size(); ++side)
         {
+          if (side >= bottom_id && side != state.strips.open_end)
+            continue;
           const auto   own = data.inflow_by_boundary.find(side);
           const Field &given =
             own == data.inflow_by_boundary.end() ? data.inflow : own->second;
@@ -49,34 +55,42 @@ namespace Mimetic
       {
         const unsigned int a = q % m / each, b = q / m / each,
                            place = complex.in_block[basis.lines[d][a + b * n]];
-        places.emplace_back(place / basis.strides[1 - d] % n +
-                              place / n / n * n,
+        places.emplace_back(d == 2 ? place % (n * n) :
+                                     place / basis.strides[1 - d] % n +
+                                       place / n / n * n,
                             rule.integrals(a, q % m) / basis.widths[a] *
                               (complex.dim == 3 ?
                                  rule.integrals(b, q / m) / basis.widths[b] :
                                  1));
       }
 
+    std::vector<BoundaryFace> open;
     for (const unsigned int f : faces[side])
-      for (unsigned int k = 0; k < state.strips.open_faces[f].ghost.levels; ++k)
-        {
-          const unsigned int cell =
-            complex.first_cells[state.strips.open_faces[f].column] + k;
-          const std::vector<double> &values =
-            sampler.sample({cell, complex.face_of(side), side}, field, time)
-              .bounded();
-          shape.resize(shape.size() + basis.n_lines);
-          double *const means = &shape[shape.size() - basis.n_lines];
-          // Differences from one of its values keep a constant exact.
-          std::vector<double> changes(basis.n_lines);
-          for (std::size_t q = 0; q < places.size(); ++q)
-            means[places[q].first] = values[q];
-          for (std::size_t q = 0; q < places.size(); ++q)
-            changes[places[q].first] +=
-              places[q].second * (values[q] - means[places[q].first]);
-          for (unsigned int line = 0; line < basis.n_lines; ++line)
-            means[line] += changes[line];
-        }
+      if (d == 2)
+        open.push_back(complex.face_at_end(f, side));
+      else
+        for (unsigned int k = 0; k < state.strips.open_faces[f].ghost.levels;
+             ++k)
+          open.push_back(
+            {complex.first_cells[state.strips.open_faces[f].column] + k,
+             complex.face_of(side),
+             side});
+    for (const BoundaryFace &face : open)
+      {
+        const std::vector<double> &values =
+          sampler.sample(face, field, time).bounded();
+        shape.resize(shape.size() + basis.n_lines);
+        double *const means = &shape[shape.size() - basis.n_lines];
+        // Differences from one of its values keep a constant exact.
+        std::vector<double> changes(basis.n_lines);
+        for (std::size_t q = 0; q < places.size(); ++q)
+          means[places[q].first] = values[q];
+        for (std::size_t q = 0; q < places.size(); ++q)
+          changes[places[q].first] +=
+            places[q].second * (values[q] - means[places[q].first]);
+        for (unsigned int line = 0; line < basis.n_lines; ++line)
+          means[line] += changes[line];
+      }
   }
 
   void
@@ -99,11 +113,13 @@ namespace Mimetic
   ColumnInflow::fed_columns() const
   {
     std::vector<Strips::Lane> fed;
-    for (const Strips::OpenFace &face : state.strips.open_faces)
+    for (unsigned int side = 0; side < faces.size(); ++side)
       if (std::any_of(inlets.begin(), inlets.end(), [&](const Inlet &inlet) {
-            return inlet.side == face.face;
+            return inlet.side == side;
           }))
-        fed.push_back(face.ghost);
+        for (const unsigned int f : faces[side])
+          fed.push_back(side < bottom_id ? state.strips.open_faces[f].ghost :
+                                           Strips::Lane(state.strips.own[f]));
     return fed;
   }
 
@@ -139,7 +155,7 @@ namespace Mimetic
     std::vector<Range> ranges(state.n_fields, empty_range());
     auto               inlet = inlets.begin();
     for (unsigned int field = 0; field < state.n_fields; ++field)
-      for (unsigned int side = 0; side < 4; ++side)
+      for (unsigned int side = 0; side < faces.size(); ++side)
         {
           const Shape *given = nullptr;
           if (inlet != inlets.end() && inlet->field == field &&
@@ -183,5 +199,51 @@ namespace Mimetic
     make_global(ranges, strips.communicator);
     for (unsigned int field = 0; field < state.n_fields; ++field)
       limiter.admit(field, ranges[field], "its inflow", now);
+  }
+
+  std::vector<Simd>
+  ColumnInflow::at_open_end(const std::vector<Simd> &wanted,
+                            const std::vector<Simd> &volumes,
+                            ColumnLimiter           &limiter) const
+  {
+    const Strips                    &strips  = state.strips;
+    const std::size_t                n_lines = state.basis.n_lines;
+    const std::vector<unsigned int> &columns = faces[*strips.open_end];
+    std::vector<Simd> values(strips.all.size() * state.n_fields * n_lines);
+    const auto        of = [&](const std::size_t s, const unsigned int field) {
+      return &values[(s * state.n_fields + field) * n_lines];
+    };
+    for (const Inlet &inlet : inlets)
+      for (std::size_t i = 0;
+           i < inlet.present.size() && inlet.side >= bottom_id;
+           ++i)
+        {
+          const Strips::Lane &column = strips.own[columns[i / n_lines]];
+          of(column.strip, inlet.field)[i % n_lines][column.lane] =
+            inlet.present[i];
+        }
+
+    std::vector<Range> ranges(state.n_fields, empty_range());
+    for (const unsigned int s : state.active)
+      {
+        const Strip &strip = strips.all[s];
+        Simd         lack{}, all{};
+        for (std::size_t k = 0; k < strip.levels; ++k)
+          {
+            lack +=
+              wanted[strip.first_block + k] - volumes[strip.first_block + k];
+            all += wanted[strip.first_block + k];
+          }
+        const LaneMask enters = strip.is_open_end & (lack > 1e-13 * all);
+        for (unsigned int field = 0; field < state.n_fields; ++field)
+          for (std::size_t line = 0; line < n_lines; ++line)
+            for (unsigned int lane = 0; lane < simd_width; ++lane)
+              if (enters[lane] != 0)
+                include(ranges[field], of(s, field)[line][lane]);
+      }
+    make_global(ranges, strips.communicator);
+    for (unsigned int field = 0; field < state.n_fields; ++field)
+      limiter.admit(field, ranges[field], "its inflow", now);
+    return values;
   }
 } // namespace Mimetic

@@ -238,14 +238,21 @@ namespace Mimetic
   void
   ColumnSystem::sweep_across()
   {
-    inflow.move_to(start_time + size / 2, size / 2);
     flow.set_time(start_time + size);
     if (added)
       added->move_to(start_time + size / 2, size / 2, sign);
-    if (fields.complex.dim == 2)
-      return;
-    add_outflow(true, wanted);
-    sweep_vertically(wanted, volumes, fields, limiter);
+    if (fields.complex.dim == 3)
+      {
+        add_outflow(true, wanted);
+        std::vector<Simd> entering;
+        if (fields.strips.open_end)
+          {
+            inflow.move_to(start_time, size);
+            entering = inflow.at_open_end(wanted, volumes, limiter);
+          }
+        sweep_vertically(wanted, entering, volumes, fields, limiter, budgets);
+      }
+    inflow.move_to(start_time + size / 2, size / 2);
   }
 
   void

@@ -33,6 +33,8 @@ namespace Mimetic
               is_open[face / 2][low.strip][low.lane] =
                 has_opening[column.strip][column.lane] = 1;
       }
+    for (unsigned int s = 0; s < strips.all.size(); ++s)
+      has_opening[s] += strips.all[s].is_open_end ? Simd{} + 1 : Simd{};
     is_closed.clear();
     for (const double openings : solver.sums_in_basins(has_opening))
       is_closed.push_back(openings == 0);
@@ -103,6 +105,7 @@ namespace Mimetic
               excess[s] += low - high;
               sizes[s] += magnitude(low) + magnitude(high);
             }
+        excess[s] = strip.is_open_end ? Simd{} : excess[s];
       }
 
     const std::vector<Simd>   held   = column_sums(strips, volumes);

@@ -13,7 +13,8 @@ namespace Mimetic
   /**
    * Makes the inflow of each column equal its change of volume. The correction
    * is the gradient of a potential on the columns, times the thickness of each
-   * face, which makes it the smallest in kinetic energy.
+   * face, which makes it the smallest in kinetic energy. A column with an open
+   * end needs none, and has the potential zero.
    */
   class Continuity
   {
@@ -26,7 +27,8 @@ namespace Mimetic
 
     /**
      * Lets the correction pass those open faces that any of these @p fluxes
-     * pass. Returns for each basin whether it has none. Collective.
+     * pass. Returns for each basin whether it has none, and no open end.
+     * Collective.
      */
     const std::vector<bool> &
     open_where(const std::array<const FaceFluxes *, 2> &fluxes);

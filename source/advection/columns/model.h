@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -8,6 +9,9 @@
 // What an ocean or weather model's files say of its own cells.
 namespace Mimetic
 {
+  /// The boundary ids of the two ends of a column. The sides have 0 to 3.
+  constexpr unsigned int bottom_id = 4, top_id = 5;
+
   /// A place in the horizontal grid of a model.
   struct ModelColumn
   {
@@ -21,6 +25,8 @@ namespace Mimetic
     };
 
     Kind kind = land;
+    /// Whether the model's water goes on below these cells, and above them.
+    bool goes_on_below = false, goes_on_above = false;
     /// Water has this many cells, from the top down.
     unsigned int levels = 0;
     /// For a copy, the number of the column that it repeats: water or land.
@@ -54,6 +60,22 @@ namespace Mimetic
     /// coordinates of the centres. The first row and column are not used.
     std::vector<std::array<double, 2>> corners;
   };
+
+  /// Whether the water of a @p column goes on beyond the end with this @p id.
+  inline bool
+  goes_on_at(const ModelColumn &column, const unsigned int id)
+  {
+    return id == top_id ? column.goes_on_above : column.goes_on_below;
+  }
+
+  /// Whether that of any column does.
+  inline bool
+  goes_on_at(const ModelGrid &grid, const unsigned int id)
+  {
+    return std::any_of(grid.columns.begin(),
+                       grid.columns.end(),
+                       [&](const ModelColumn &c) { return goes_on_at(c, id); });
+  }
 
   /// The columns from `first` to before `first + count`, all inside the ring.
   struct ColumnBox

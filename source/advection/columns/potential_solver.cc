@@ -77,6 +77,10 @@ namespace Mimetic
     std::array<std::vector<double>, 4> weights;
     for (unsigned int face = 0; face < 4; ++face)
       weights[face] = gather(conductances[face]);
+    const auto is_fixed = [&](const unsigned int column) {
+      return strips.open_end &&
+             goes_on_at(grid.columns[column], *strips.open_end);
+    };
     on_first_rank(strips.communicator, [&] {
       using Row = dealii::types::global_dof_index;
       std::vector<Row> row_of(grid.columns.size());
@@ -91,13 +95,14 @@ namespace Mimetic
       for (Row row = 0; row < columns.size(); ++row)
         {
           places = {row};
-          values = {0};
-          for (unsigned int face = 0; face < 4; ++face)
+          values = {is_fixed(columns[row]) ? 1. : 0.};
+          for (unsigned int face = 0; face < 4 && !is_fixed(columns[row]);
+               ++face)
             {
               values[0] += weights[face][row];
               const auto water =
                 water_at(grid, column_behind(grid, columns[row], face));
-              if (!water)
+              if (!water || is_fixed(*water))
                 continue;
               // Across a short seam, two faces lead to the same column.
               const std::size_t i =

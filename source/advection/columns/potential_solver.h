@@ -26,7 +26,8 @@ namespace Mimetic
     sums_in_basins(const std::vector<Simd> &values) const;
 
     /// Takes the conductances behind each face of each strip's columns. The
-    /// potential is zero outside the water, or at one column of a closed basin.
+    /// potential is zero outside the water, in a column with an open end, and
+    /// at one column of a closed basin.
     void
     set_matrix(const std::array<std::vector<Simd>, 4> &conductances,
                const std::vector<bool>                &is_closed);

@@ -61,7 +61,9 @@ namespace Mimetic
                          (1 + size(end == 0 ? 1 : last - 1) / size(last));
         const double toward = (end == 0 ? -1 : 1) * swept[f][lane],
                      taken  = ends[end].cleared[lane] +
-                             (end == 0 ? 0 : std::max(toward, 0.)),
+                             (ends[end].lets_through[lane] != 0 ?
+                                std::max(toward, 0.) :
+                                0),
                      against = against_settling(kappa, std::abs(toward)),
                      out     = against + std::max(toward, 0.),
                      back    = against + std::max(-toward, 0.);

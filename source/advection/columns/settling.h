@@ -22,7 +22,9 @@ namespace Mimetic
     {
       /// The volume that deposition clears in the span.
       Simd cleared;
-      /// For each line, the mass that enters, and that which solve() deposits.
+      /// Where it lets through what settles or rises toward it.
+      LaneMask lets_through;
+      /// For each line, the mass that enters, and that which solve() takes out.
       std::array<Simd, SubCellBasis::most * SubCellBasis::most> entering,
         deposited;
     };

@@ -53,6 +53,9 @@ namespace Mimetic
               levels[other] = std::max(levels[other], levels[column]);
         }
     lay_out(grid, levels);
+    for (const unsigned int id : {bottom_id, top_id})
+      if (walls.count(id) == 0 && goes_on_at(grid, id))
+        open_end = id;
 
     std::array<unsigned int, 2> first{grid.nx, grid.ny}, last{};
     for (const unsigned int column : columns)
@@ -134,6 +137,8 @@ namespace Mimetic
   {
     const Lane here = lane_of(grid, column, grid.columns[column].levels);
     all[here.strip].is_own[here.lane] = -1;
+    if (open_end && goes_on_at(grid.columns[column], *open_end))
+      all[here.strip].is_open_end[here.lane] = -1;
     for (unsigned int face = 0; face < 4; ++face)
       {
         const unsigned int other   = column_behind(grid, column, face);

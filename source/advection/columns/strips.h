@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <map>
+#include <optional>
 #include <set>
 #include <utility>
 
@@ -17,6 +18,8 @@ namespace Mimetic
     /// The lanes with water of this rank. The others are land, or ghosts of
     /// what lies behind a face of such water.
     LaneMask is_own{};
+    /// Those of them whose column is open at the Strips::open_end.
+    LaneMask is_open_end{};
     /// For x and y, the lanes with water on both sides of their high face.
     std::array<LaneMask, 2> is_inner{};
     /// Where that face is an open boundary: 1 if it leads in, and else -1.
@@ -95,7 +98,8 @@ namespace Mimetic
       bool                is_for_strips = false;
     };
 
-    /// The sides 0 to 3 among the @p walls are closed. Collective.
+    /// The boundaries among the @p walls are closed. That has to leave at most
+    /// one of the two ends open. Collective.
     Strips(const ModelGrid              &grid,
            const std::set<unsigned int> &walls,
            MPI_Comm                      communicator);
@@ -163,6 +167,9 @@ namespace Mimetic
     /// In the order of the grid.
     std::vector<OwnColumn> own;
     std::vector<OpenFace>  open_faces;
+    /// The bottom_id or the top_id, if a column of any rank is open there. What
+    /// passes it is what continuity leaves over.
+    std::optional<unsigned int> open_end;
     /// The strips that share() writes to.
     std::set<unsigned int> with_ghosts;
     /// The smallest that has all #own columns.

@@ -25,11 +25,15 @@ namespace Mimetic
   /**
    * Moves the faces between the levels of the active strips, any distance, so
    * that the @p volumes become the @p wanted ones. If those differ in their
-   * sum, they are scaled.
+   * sum, they are scaled. In a column with an open end the difference passes
+   * that end instead, and goes to the @p budgets. It enters with the values of
+   * ColumnInflow::at_open_end().
    */
   void
   sweep_vertically(const std::vector<Simd> &wanted,
+                   const std::vector<Simd> &entering,
                    std::vector<Simd>       &volumes,
                    ColumnState             &state,
-                   ColumnLimiter           &limiter);
+                   ColumnLimiter           &limiter,
+                   std::vector<Budget>     &budgets);
 } // namespace Mimetic

@@ -9,6 +9,9 @@ namespace Mimetic
 {
   namespace
   {
+    /// Levels that reach this depth, in metres, are taken for all of a model's.
+    constexpr double abyss = 5000;
+
     class DepthLevels : public ModelLevels
     {
     public:
@@ -41,13 +44,20 @@ namespace Mimetic
 
         const bool is_sea =
           is_wind(*store.flow[0]->list.first_variable) != true && top <= 0;
-        if (is_sea && !resting && !shares)
-          floor = store.fixed(
+        if (is_sea && ((!resting && !shares) || choice.dim == 3))
+          depths_of_sea = store.fixed(
             find_first(
               files,
               "deptho depth_ocean ht Depth h sea_floor_depth_below_geoid",
               Varies::in_a_plane),
             "m");
+        if (!resting && !shares)
+          floor = depths_of_sea;
+        // Air has no natural top, but a model of it may have a lid.
+        if (!nominal.empty())
+          above = is_over_ground()         ? Beyond::unknown :
+                  top < -0.01 * nominal[0] ? Beyond::more_levels :
+                                             Beyond::nothing;
         // Without these, the levels may be only the top of the sea.
         if (is_sea && !moving && choice.dim == 3 && top == 0 &&
             (resting || shares || floor || !are_guessed))
@@ -104,6 +114,37 @@ namespace Mimetic
                  "";
       }
 
+      std::vector<Beyond>
+      below() const override
+      {
+        const IndexBox     &frame = store.layout.frame;
+        std::vector<Beyond> result(frame.size(), Beyond::unknown);
+        const auto judge = [&](const ModelArray &array, const double last) {
+          const std::vector<double> values = array.read(0, frame);
+          for (std::size_t c = 0; c < result.size(); ++c)
+            result[c] =
+              values[c] > last ? Beyond::more_levels : Beyond::nothing;
+        };
+        // The count of levels says nothing if the first ones are missing.
+        if (const FileVariable count = find_first(store.files,
+                                                  "bottom_level mbathy kmt",
+                                                  Varies::in_a_plane);
+            count && above == Beyond::nothing)
+          judge(*store.fixed(count, ""), double(choice.length));
+        else if (nominal.empty())
+          return result;
+        else if (is_over_ground())
+          result.assign(result.size(),
+                        lowest() > 0.01 * nominal.back() ? Beyond::more_levels :
+                                                           Beyond::nothing);
+        // A model has no level whose middle would be in the ground.
+        else if (depths_of_sea)
+          judge(*depths_of_sea, nominal.back() / 2 - lowest());
+        else if (lowest() <= -abyss)
+          result.assign(result.size(), Beyond::nothing);
+        return result;
+      }
+
       std::vector<double>
       face_thicknesses(const double       time,
                        const IndexBox    &box,
@@ -132,6 +173,19 @@ namespace Mimetic
       units_for(const FileVariable &found)
       {
         return lower_case(found->short_name()) == "volcello" ? "m3" : "m";
+      }
+
+      /// The height of the last interface.
+      double
+      lowest() const
+      {
+        return top - std::accumulate(nominal.begin(), nominal.end(), 0.);
+      }
+
+      bool
+      is_over_ground() const
+      {
+        return top > 0 && lowest() > -nominal.back();
       }
 
       /// Sets the #nominal thicknesses, if the files tell them.
@@ -381,8 +435,9 @@ namespace Mimetic
       double top = 0;
       /// Thicknesses or volumes, and MITgcm's wet shares of the nominal ones.
       ArrayPointer moving, resting, shares;
-      /// The depth of the sea floor, and the height of the surface.
-      ArrayPointer                floor, surface;
+      /// The depth of the sea floor, the same if it cuts the last cell, and the
+      /// height of the surface.
+      ArrayPointer                depths_of_sea, floor, surface;
       std::array<ArrayPointer, 2> faces;
     };
   } // namespace

@@ -10,6 +10,7 @@
 #include "flux_reader.h"
 #include "model_diffusivity.h"
 #include "model_summary.h"
+#include "open_ends.h"
 
 namespace Mimetic
 {
@@ -159,6 +160,8 @@ namespace Mimetic
           parts = std::make_unique<ModelParts>(
             files, ModelComponents(files, request.dim), request, grid);
           set_knots(request.end_time);
+          if (grid.dim == 3)
+            find_open_ends(*parts->levels, *this);
         });
         const DataClock &clock = parts->store.clock;
         start                  = clock.start;

@@ -34,6 +34,8 @@ namespace Mimetic
 
     /// The date at time 0, if the files have dates.
     std::optional<Date> start;
+    /// Whether the water goes on below only by a guess that may well be wrong.
+    bool has_doubtful_floor = false;
   };
 
   /// Finds the grid, the levels and the fluxes. Collective.

@@ -22,6 +22,14 @@ namespace Mimetic
   class ModelLevels
   {
   public:
+    /// What lies beyond the first or the last of the files' levels.
+    enum class Beyond : unsigned char
+    {
+      nothing,
+      more_levels,
+      unknown
+    };
+
     /// The kind that the velocity has. The arguments have to outlive it.
     static std::unique_ptr<ModelLevels>
     find(ModelStore &store, const Metrics &metrics);
@@ -35,6 +43,10 @@ namespace Mimetic
     {
       return "";
     }
+
+    /// What lies below each column of the frame, if it has the last level.
+    virtual std::vector<Beyond>
+    below() const = 0;
 
     /// It keeps the latest two.
     const Layers &
@@ -50,6 +62,7 @@ namespace Mimetic
       return {};
     }
 
+    Beyond above = Beyond::nothing;
     /// Whether a face is as thick as the mean of its sides, and not the
     /// smaller.
     bool follow_terrain = false;

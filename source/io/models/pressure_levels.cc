@@ -8,6 +8,9 @@ namespace Mimetic
   namespace
   {
     constexpr double standard_gravity = 9.80665;
+    /// Levels that end beyond these pressures, in Pa, miss at most a twentieth
+    /// of the air at that end. They count as whole.
+    constexpr double near_ground = 95000, near_space = 5000;
 
     /// Each interface has the pressure a + b p, where p is that at the ground.
     class PressureLevels : public ModelLevels
@@ -61,11 +64,32 @@ namespace Mimetic
           usual.push_back(a[k + 1] - a[k] + 101325 * (b[k + 1] - b[k]));
         check_order(usual, of_interfaces);
         // The lowest of all the levels reaches the ground.
-        if (are_cut && !choice.bounds && a.back() > 95000)
+        if (are_cut && !choice.bounds && a.back() > near_ground)
           a.back() = 2e5;
+        // A model's own lid is where its pressures stop following the ground.
+        const bool has_lid =
+          are_hybrid && b[0] == 0 && (b[1] > 0 || a[0] == model_top);
+        if (!has_lid && a[0] + 101325 * b[0] > near_space)
+          above = Beyond::more_levels;
         words = std::string(are_hybrid ? "of hybrid pressure" : "of pressure") +
                 ", from " + of_interfaces +
                 (ground ? ", " + ground->list.first_variable->name : "");
+      }
+
+      std::vector<Beyond>
+      below() const override
+      {
+        const IndexBox     &frame = store.layout.frame;
+        std::vector<Beyond> result(frame.size(), Beyond::nothing);
+        if (follow_terrain ? b.back() > 0.9995 : a.back() > near_ground)
+          return result;
+        const std::vector<double> surface =
+          are_cut ? ground->read(0, frame) : std::vector<double>();
+        for (std::size_t c = 0; c < result.size(); ++c)
+          if (!are_cut ||
+              (is_logarithm ? std::exp(surface[c]) : surface[c]) > a.back())
+            result[c] = Beyond::more_levels;
+        return result;
       }
 
     private:
@@ -222,6 +246,7 @@ namespace Mimetic
         if (const std::vector<double> top = find_numbers(files, "P_TOP");
             !top.empty())
           {
+            model_top     = top[0];
             b             = find_numbers(files, "C3F");
             a             = find_numbers(files, "C4F");
             of_interfaces = "C3F, C4F, P_TOP";
@@ -293,6 +318,8 @@ namespace Mimetic
       std::string         of_interfaces;
       ArrayPointer        ground;
       bool                is_logarithm = false;
+      /// The pressure at the model's lid, if the files name it.
+      double model_top = -1;
     };
   } // namespace
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include "model_levels.h"
 #include "stretching.h"
@@ -81,6 +82,13 @@ namespace Mimetic
                 has_land  = true;
               }
         return has_land ? floor->list.first_variable->name : "";
+      }
+
+      std::vector<Beyond>
+      below() const override
+      {
+        return std::vector(store.layout.frame.size(),
+                           reach_floor ? Beyond::nothing : Beyond::more_levels);
       }
 
     private:
@@ -258,7 +266,16 @@ namespace Mimetic
           }
         uniform   = choice.differences(s);
         stretched = choice.differences(curve);
-        above     = {choice.top_of(s), choice.top_of(curve)};
+        skipped   = {choice.top_of(s), choice.top_of(curve)};
+        // Either of the two may be a guess that spans the whole column.
+        const auto left_below = [](const std::vector<double> &shares,
+                                   const double               over) {
+          return 1 - std::accumulate(shares.begin(), shares.end(), over);
+        };
+        reach_floor = std::max(left_below(uniform, skipped[0]),
+                               left_below(stretched, skipped[1])) < 1e-3;
+        if (std::max(skipped[0], skipped[1]) > 1e-3)
+          above = Beyond::more_levels;
         check_order(uniform, "the s of the interfaces");
         // Packing may leave nothing of C in a thin level, which s still holds
         // open.
@@ -325,7 +342,7 @@ namespace Mimetic
               h <= 0         ? (critical > 0 ? total : 0) :
                        total * critical / (transform == 1 ? h : critical + h);
             b[c]           = total - a[c];
-            layers.tops[c] = total - h - a[c] * above[0] - b[c] * above[1];
+            layers.tops[c] = total - h - a[c] * skipped[0] - b[c] * skipped[1];
           }
         for (std::size_t k = 0; k < uniform.size(); ++k)
           for (std::size_t c = 0; c < n; ++c)
@@ -342,7 +359,8 @@ namespace Mimetic
       double critical  = 0;
       /// Δs and ΔC of each level, and of all that lie above the run's.
       std::vector<double>   uniform, stretched;
-      std::array<double, 2> above{};
+      std::array<double, 2> skipped{};
+      bool                  reach_floor = true;
       std::string           of_interfaces;
       ArrayPointer          floor, surface, wet_mask;
     };
