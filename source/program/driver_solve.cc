@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "advection/steady/steady_state.h"
 #include "driver.h"
 #include "output/format.h"
 
@@ -45,12 +46,21 @@ namespace Mimetic
   }
 
   SolveReport
-  Driver::find_answer(const SolveControl & /*control*/)
+  Driver::find_answer(const SolveControl &control)
   {
     // A solve begins from the fields of the Transport, and leaves its own
     // there.
     switch (solve.goal)
       {
+        case Goal::steady_state:
+          {
+            Demand needed = demand();
+            needed.bytes +=
+              memory_of_steady_state(mesh->complex(), data.problem, scheme);
+            check_fits(needed, output.memory_limit, communicator);
+            return find_steady_state(
+              mesh->complex(), data.problem, scheme, *transport, control);
+          }
         default:
           throw everywhere(InputError(parameters["Time/Solve for"].origin() +
                                       ": This program cannot solve for that."));
