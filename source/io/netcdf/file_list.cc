@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "base/ranks.h"
+#include "memory_file.h"
 
 namespace Mimetic
 {
@@ -84,7 +85,8 @@ namespace Mimetic
       // Only the times of a checkpoint can show whether a lost file matters.
       Paths names;
       for (const std::filesystem::path &name : source.files)
-        if (source.saved_times && !matches_of(name).empty())
+        if (source.saved_times &&
+            (MountedFiles::find(name) || !matches_of(name).empty()))
           names.push_back(name);
       for (const auto &name : names.empty() ? source.files : names)
         for (const std::filesystem::path &path : expand_file_name(name))

@@ -11,6 +11,7 @@
 #include "base/collective.h"
 #include "base/ranks.h"
 #include "base/text.h"
+#include "memory_file.h"
 #include "packing.h"
 
 namespace Mimetic
@@ -86,6 +87,17 @@ namespace Mimetic
     is_numeric_type(const nc_type type)
     {
       return type >= NC_BYTE && type <= NC_UINT64 && type != NC_CHAR;
+    }
+
+    /// The number of values that come with the header.
+    std::size_t
+    n_header_values(const NetcdfVariable &variable)
+    {
+      const auto &dimensions = variable.dimensions;
+      if (!is_numeric_type(variable.type) || dimensions.size() > 1)
+        return 0;
+      const std::size_t length = dimensions.empty() ? 1 : dimensions[0].length;
+      return length <= 20'000 ? length : 0;
     }
 
     NetcdfVariable::Attribute
@@ -176,16 +188,10 @@ namespace Mimetic
                    0});
             }
           inquire_attributes(group, id, variable);
-          if (is_numeric_type(variable.type) &&
-              (rank == 0 ||
-               (rank == 1 && variable.dimensions[0].length <= 20'000)))
-            {
-              variable.values.resize(rank == 0 ? 1 :
-                                                 variable.dimensions[0].length);
-              if (nc_get_var_double(group, id, variable.values.data()) !=
-                  NC_NOERR)
-                variable.values.clear();
-            }
+          variable.values.resize(n_header_values(variable));
+          if (!variable.values.empty() &&
+              nc_get_var_double(group, id, variable.values.data()) != NC_NOERR)
+            variable.values.clear();
           variables.push_back(std::move(variable));
         }
 
@@ -200,10 +206,39 @@ namespace Mimetic
     }
 
     std::vector<NetcdfVariable>
-    inquire_file(const int id, const std::vector<AttributeEdit> &edits)
+    inquire_file(const int id, NetcdfVariable &global)
     {
-      std::vector<NetcdfVariable> all, kept;
+      std::vector<NetcdfVariable> all;
+      inquire_attributes(id, NC_GLOBAL, global);
       inquire_group(id, "", {}, all);
+      return all;
+    }
+
+    std::vector<NetcdfVariable>
+    inquire_file(const MemoryFile &file, NetcdfVariable &global)
+    {
+      std::vector<NetcdfVariable> all = file.variables;
+      global                          = file.global;
+      for (NetcdfVariable &variable : all)
+        if (const std::size_t n = n_header_values(variable),
+            rank                = variable.dimensions.size();
+            n > 0)
+          {
+            variable.values.resize(n);
+            file.read(variable.name,
+                      {std::vector<std::size_t>(rank, 0),
+                       std::vector<std::size_t>(rank, n)},
+                      variable.values.data());
+          }
+      return all;
+    }
+
+    /// Those of @p all that a reader can use, with the @p edits, and unpacked.
+    std::vector<NetcdfVariable>
+    usable_variables(std::vector<NetcdfVariable>       all,
+                     const std::vector<AttributeEdit> &edits)
+    {
+      std::vector<NetcdfVariable> kept;
       apply_attribute_edits(edits, all);
       for (NetcdfVariable &variable : all)
         if (is_numeric_type(variable.type) ||
@@ -268,6 +303,30 @@ namespace Mimetic
           preemption));
     }
 
+    /// What reads the @p blocks of a @p variable from an open file.
+    auto
+    block_reader(int                             group,
+                 const NetcdfVariable           &variable,
+                 const std::vector<NetcdfBlock> &blocks)
+    {
+      const std::vector<std::string> names = split(variable.name, '/');
+      for (std::size_t i = 0; i + 1 < names.size(); ++i)
+        check_netcdf(nc_inq_grp_ncid(group, names[i].c_str(), &group));
+      int id = 0, rank = 0;
+      check_netcdf(
+        nc_inq_varid(group, names.empty() ? "" : names.back().c_str(), &id));
+      check_netcdf(nc_inq_varndims(group, id, &rank));
+      if (std::size_t(rank) != variable.dimensions.size())
+        throw InputError("The file has changed during the run.");
+      keep_chunks(group, id, blocks);
+      return
+        [group,
+         id](const std::string &, const NetcdfBlock &block, double *values) {
+          check_netcdf(nc_get_vara_double(
+            group, id, block.start.data(), block.count.data(), values));
+        };
+    }
+
     /// Returns what @p work does, and puts a @p path before its InputError.
     template <typename Work>
     auto
@@ -328,12 +387,15 @@ namespace Mimetic
                          std::shared_ptr<OpenFiles>        files)
     : path(std::move(name))
     , open_files(std::move(files))
+    , in_memory(MountedFiles::find(path))
   {
     std::string header;
     on_first_rank(communicator, [&] {
       std::vector<NetcdfVariable> found = naming_file(path, [&] {
-        inquire_attributes(open_files->id_of(path), NC_GLOBAL, global);
-        return inquire_file(open_files->id_of(path), edits);
+        return usable_variables(in_memory ?
+                                  inquire_file(*in_memory, global) :
+                                  inquire_file(open_files->id_of(path), global),
+                                edits);
       });
       HeaderArchive               archive{false};
       archive(found);
@@ -352,6 +414,7 @@ namespace Mimetic
     NetcdfFile copy;
     copy.path       = path;
     copy.open_files = open_files;
+    copy.in_memory  = in_memory;
     return copy;
   }
 
@@ -394,22 +457,13 @@ namespace Mimetic
     const auto          start = std::chrono::steady_clock::now();
     std::vector<double> values(static_cast<std::size_t>(size));
     naming_file(path, [&] {
-      int                            group = open_files->id_of(path);
-      const std::vector<std::string> names = split(variable.name, '/');
-      for (std::size_t i = 0; i + 1 < names.size(); ++i)
-        check_netcdf(nc_inq_grp_ncid(group, names[i].c_str(), &group));
-      int id = 0, rank = 0;
-      check_netcdf(
-        nc_inq_varid(group, names.empty() ? "" : names.back().c_str(), &id));
-      check_netcdf(nc_inq_varndims(group, id, &rank));
-      if (std::size_t(rank) != variable.dimensions.size())
-        throw InputError("The file has changed during the run.");
-      keep_chunks(group, id, blocks);
+      const auto read_block =
+        in_memory ? in_memory->read :
+                    block_reader(open_files->id_of(path), variable, blocks);
       double *next = values.data();
       for (const NetcdfBlock &block : blocks)
         {
-          check_netcdf(nc_get_vara_double(
-            group, id, block.start.data(), block.count.data(), next));
+          read_block(variable.name, block, next);
           next += static_cast<std::size_t>(size_of(block));
         }
     });

@@ -73,7 +73,9 @@ namespace Mimetic
     std::vector<std::size_t> start, count;
   };
 
-  /// A local NetCDF file.
+  struct MemoryFile;
+
+  /// A local NetCDF file, or one of the MountedFiles.
   class NetcdfFile
   {
   public:
@@ -121,6 +123,8 @@ namespace Mimetic
     NetcdfFile() = default;
 
     std::shared_ptr<OpenFiles> open_files;
+    /// Null for a file on the disk.
+    std::shared_ptr<const MemoryFile> in_memory;
   };
 
   using NetcdfFiles = std::vector<std::shared_ptr<const NetcdfFile>>;
