@@ -197,6 +197,9 @@ namespace Mimetic
     std::vector<Statement> file;
     if (!command_line.file.empty())
       file = read_parameter_file(command_line.file, communicator);
+    file.insert(file.end(),
+                command_line.settings.begin(),
+                command_line.settings.end());
 
     if (load_libraries)
       {

@@ -34,8 +34,10 @@ namespace Mimetic
     std::filesystem::path file;
     /// Those of --set, and the one that --overwrite stands for.
     std::vector<std::string> assignments;
-    bool                     resume     = false;
-    Refinement               refinement = Refinement::cells;
+    /// What an interpreter sets, after the file and before the assignments.
+    std::vector<Statement> settings;
+    bool                   resume     = false;
+    Refinement             refinement = Refinement::cells;
     /// The number of runs in a convergence study.
     unsigned int levels = 4;
   };

@@ -48,7 +48,7 @@ namespace Mimetic
   {
     progress_watch = Stopwatch();
     first_step     = step;
-    next_report    = is_terminal ? 0 : 1;
+    next_report    = is_terminal || draw_progress ? 0 : 1;
   }
 
   void
@@ -61,6 +61,11 @@ namespace Mimetic
     const double elapsed = progress_watch.seconds();
     if (elapsed < next_report)
       return;
+    if (draw_progress)
+      {
+        next_report = elapsed + 0.1;
+        return draw_progress(time);
+      }
     // A log file gets its lines at growing intervals, and then one a minute.
     next_report =
       elapsed + (is_terminal ? 0.2 : std::clamp(elapsed / 2, 2., 60.));

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -65,6 +66,9 @@ namespace Mimetic
     {
       return given_warnings;
     }
+
+    /// If it is set, it is given the time in place of a line of progress.
+    std::function<void(double)> draw_progress;
 
   private:
     void

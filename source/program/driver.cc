@@ -1,5 +1,6 @@
 #include "driver.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/ranks.h"
@@ -18,6 +19,7 @@ namespace Mimetic
     , resume(resume)
     , communicator(communicator)
     , console(console)
+    , read_before(NetcdfFile::seconds_of_reading())
   {}
 
   void
@@ -70,12 +72,21 @@ namespace Mimetic
   Driver::time_loop(StopRequest &stop)
   {
     stop.start_stepping(span.wall_time_limit);
-    output_results();
+    if (!std::exchange(has_begun, true))
+      output_results();
     console.start_progress(step);
-    while (steps.time(step) < span.end_time)
+    const double slack = snapshot_times().slack;
+    while (steps.time(step) < std::min(span.end_time, pause - slack))
       {
         refine_grid();
+        // Automatic steps see the pause coming.
+        const bool is_cut =
+          span.step_size && steps.time(step + 1) > pause + slack;
+        if (is_cut)
+          steps = steps.evenly_to(step, *span.step_size, pause);
         solve_time_step();
+        if (is_cut)
+          steps = steps.continued(step, *span.step_size, span.end_time);
         if (scheme.integrator == Integrator::gauss)
           announce_method();
         output_results();
@@ -98,9 +109,16 @@ namespace Mimetic
   Summary
   Driver::run()
   {
-    const Stopwatch watch;
-    const double    read_before = NetcdfFile::seconds_of_reading();
-    StopRequest     stop(communicator);
+    StopRequest stop(communicator, wall_clock);
+    open_run();
+    proceed(stop);
+    close_run();
+    return summary;
+  }
+
+  void
+  Driver::open_run()
+  {
     prepare();
     if (resume)
       check_ahead();
@@ -115,8 +133,12 @@ namespace Mimetic
     named_methods         = {summary.method};
     summary.first_step    = step;
     summary.mean_unknowns = double(summary.unknowns);
-    summary.setup_seconds = watch.seconds();
+    summary.setup_seconds = wall_clock.seconds();
+  }
 
+  void
+  Driver::proceed(StopRequest &stop)
+  {
     try
       {
         summary.reason = solve.goal == Goal::evolution ? time_loop(stop) :
@@ -139,7 +161,11 @@ namespace Mimetic
           }
         throw;
       }
+  }
 
+  void
+  Driver::close_run()
+  {
     summary.reading_seconds = NetcdfFile::seconds_of_reading() - read_before;
     for (double *seconds : {&summary.setup_seconds,
                             &summary.reading_seconds,
@@ -164,7 +190,6 @@ namespace Mimetic
     if (!summary.reason.empty())
       console.say("Stopped by " + summary.reason +
                   ", with a checkpoint. Add --resume to the command to go on.");
-    return summary;
   }
 
   void

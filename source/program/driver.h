@@ -2,11 +2,13 @@
 
 #include <mimetic/advection/transport.h>
 
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <set>
 
 #include "console.h"
+#include "field_arrays.h"
 #include "io/adaptivity_parameters.h"
 #include "io/mesh_parameters.h"
 #include "io/output_parameters.h"
@@ -69,10 +71,67 @@ namespace Mimetic
       return transport->tracers();
     }
 
+    // In driver_pause.cc, for a caller who takes turns with the run:
+
+    /// In place of run(): all that precedes the first output.
+    void
+    start();
+
+    /// Steps to exactly this time, as the user counts it. Returns the reason if
+    /// it stops before, with a checkpoint. It can go on after that.
+    std::string
+    advance(double until);
+
+    /// Goes on from other @p states: the form, and the masses of the tracers.
+    /// The budget books the change. If they are refused, nothing has changed.
+    void
+    replace_states(const std::vector<Cochain> &states);
+
+    /// Ends the run where it is: before the end time, with a checkpoint.
+    void
+    finish();
+
+    /// Whether the steps have thrown an error, which ends the run.
+    bool
+    has_failed() const
+    {
+      return summary.status == "failed";
+    }
+
+    /// The present time and the last, as the user counts them.
+    std::pair<double, double>
+    times() const;
+
+    /// The present fields.
+    const Transport &
+    present() const
+    {
+      return *transport;
+    }
+
+    /// Their layout, while the cells keep their volumes.
+    FieldArrays
+    field_arrays() const
+    {
+      return {mesh->complex(), data.problem, mesh_input.globe};
+    }
+
   private:
     /// All that precedes the first step.
     void
     prepare();
+
+    /// prepare(), and the start of the files.
+    void
+    open_run();
+
+    /// Steps to the #pause, or solves, and leaves Summary::reason.
+    void
+    proceed(StopRequest &stop);
+
+    /// Writes the summary, and lets go of the files.
+    void
+    close_run();
 
     /// Takes a step, and writes the snapshots that fall inside it.
     void
@@ -129,7 +188,8 @@ namespace Mimetic
     void
     follow_flow();
 
-    /// The next snapshot, or a break before it that such steps are near.
+    /// The next snapshot or pause, or a break before it that such steps are
+    /// near.
     double
     next_stop(double step_size) const;
 
@@ -241,6 +301,14 @@ namespace Mimetic
     std::optional<std::uint64_t> saved_step;
     double                       saving_seconds = 0;
     Summary                      summary;
+
+    /// Where the time loop returns before the end time, and whether it has
+    /// written the results of its start.
+    double pause     = HUGE_VAL;
+    bool   has_begun = false;
+    /// Since the construction, and NetcdfFile::seconds_of_reading() then.
+    Stopwatch wall_clock;
+    double    read_before = 0;
 
     /// The methods that the console has named.
     std::set<std::string> named_methods;

@@ -54,7 +54,8 @@ namespace Mimetic
     // Steps that are evened out from this far ahead lose little by it.
     constexpr double    look_ahead = 32;
     const SnapshotTimes snapshots  = snapshot_times();
-    const double        now = steps.time(step), snapshot = snapshots.after(now);
+    const double        now = steps.time(step), next = snapshots.after(now),
+                 snapshot = pause < next - snapshots.slack ? pause : next;
     return transport
       ->next_break(now + snapshots.slack,
                    std::min(now + look_ahead * step_size,

@@ -62,8 +62,8 @@ namespace Mimetic
     return is_silenced == 0;
   }
 
-  int
-  FailureReporter::report()
+  std::pair<int, std::string>
+  FailureReporter::agree()
   {
     int         status        = 1;
     bool        on_every_rank = false;
@@ -94,16 +94,24 @@ namespace Mimetic
 
     if (on_every_rank || all_ranks_arrive())
       {
-        if (this_rank(communicator) == 0)
-          console.fail(message);
-        // Wait for the message: a launcher ends all ranks when one exits.
         MPI_Bcast(&status, 1, MPI_INT, 0, communicator);
-        return status;
+        return {status, message};
       }
     if (!is_first_to_fail())
       wait_seconds(10);
     console.fail(message);
     MPI_Abort(communicator, status);
+    return {status, message};
+  }
+
+  int
+  FailureReporter::report()
+  {
+    const auto [status, message] = agree();
+    if (this_rank(communicator) == 0)
+      console.fail(message);
+    // Wait for the message: a launcher ends all ranks when one exits.
+    MPI_Barrier(communicator);
     return status;
   }
 } // namespace Mimetic

@@ -2,6 +2,8 @@
 
 #include <mpi.h>
 
+#include <utility>
+
 #include "console.h"
 
 namespace Mimetic
@@ -24,9 +26,14 @@ namespace Mimetic
     ~FailureReporter();
 
     /**
-     * Reports the exception that is being handled, and returns the exit status.
-     * If other ranks do not get here within two seconds, it aborts them all.
+     * The exit status and the message of the exception that is being handled.
+     * If other ranks do not get here within two seconds, it reports the error
+     * and aborts them all.
      */
+    std::pair<int, std::string>
+    agree();
+
+    /// Reports what the ranks agree() on, and returns the exit status.
     int
     report();
 

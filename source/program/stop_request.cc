@@ -20,8 +20,9 @@ namespace Mimetic
     }
   } // namespace
 
-  StopRequest::StopRequest(MPI_Comm communicator)
+  StopRequest::StopRequest(MPI_Comm communicator, const Stopwatch watch)
     : communicator(communicator)
+    , watch(watch)
   {
     received_signal = 0;
     sigaction(SIGUSR1, nullptr, &former_usr1);
@@ -51,7 +52,10 @@ namespace Mimetic
 
     const double          now = watch.seconds();
     std::array<double, 4> latest{
-      {double(received_signal), now, now - last_poll, seconds_for_checkpoint}};
+      {double(std::max<int>(received_signal, is_interrupted ? SIGINT : 0)),
+       now,
+       now - last_poll,
+       seconds_for_checkpoint}};
     MPI_Allreduce(
       MPI_IN_PLACE, latest.data(), 4, MPI_DOUBLE, MPI_MAX, communicator);
     const auto [signal, elapsed, gap, saving] = latest;
@@ -64,7 +68,9 @@ namespace Mimetic
     longest_gap          = std::max(longest_gap, gap);
 
     if (signal != 0)
-      return signal == SIGTERM ? "SIGTERM" : "SIGUSR1";
+      return signal == SIGTERM ? "SIGTERM" :
+             signal == SIGINT  ? "an interrupt" :
+                                 "SIGUSR1";
     if (wall_time_limit &&
         elapsed + longest_gap + 2 * saving >= *wall_time_limit)
       return "the wall time limit";

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <atomic>
 #include <csignal>
 #include <cstdint>
 #include <optional>
@@ -13,13 +14,14 @@ namespace Mimetic
 {
   /**
    * Decides, alike on all ranks, when a run has to save itself and stop: after
-   * SIGTERM or SIGUSR1 on any rank, or in time for a wall-time limit.
+   * SIGTERM, SIGUSR1 or an interrupt on any rank, or in time for a wall-time
+   * limit.
    */
   class StopRequest
   {
   public:
-    /// Starts the clock and listens for SIGUSR1.
-    explicit StopRequest(MPI_Comm communicator);
+    /// Listens for SIGUSR1. The wall time is that of the @p watch.
+    explicit StopRequest(MPI_Comm communicator, Stopwatch watch = {});
 
     StopRequest(const StopRequest &) = delete;
     StopRequest &
@@ -39,6 +41,9 @@ namespace Mimetic
      */
     std::string
     poll(double seconds_for_checkpoint);
+
+    /// An interpreter's Ctrl-C. Whoever sets it has to clear it.
+    static inline std::atomic<bool> is_interrupted{false};
 
   private:
     std::optional<double> wall_time_limit;
