@@ -1,4 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
+include(cmake/missing.cmake)
 project(MimeticAdvection VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Mimetic spectral element advection of differential forms")
 
@@ -9,7 +10,14 @@ set(MIMETIC_ARCH native CACHE STRING
   "The processor that the kernels are built for, as -march names it")
 option(MIMETIC_WERROR "Treat warnings in the library as errors" OFF)
 option(MIMETIC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
-option(MIMETIC_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+# SKBUILD is set if pip is building the Python package.
+if(SKBUILD)
+  set(MIMETIC_TESTS OFF)
+  set(MIMETIC_PYTHON ON)
+else()
+  option(MIMETIC_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+  option(MIMETIC_PYTHON "Build the Python package" ${MIMETIC_TESTS})
+endif()
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
@@ -41,8 +49,13 @@ add_executable(mimetic-advection source/program/main.cc)
 target_link_libraries(mimetic-advection PRIVATE mimetic)
 mimetic_set_compile_options(mimetic-advection)
 
-include(cmake/install.cmake)
-if(PROJECT_IS_TOP_LEVEL)
+if(NOT SKBUILD)
+  include(cmake/install.cmake)
+endif()
+if(MIMETIC_PYTHON)
+  add_subdirectory(python)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   include(cmake/package.cmake)
 endif()
 

@@ -1,11 +1,37 @@
 # deal.II as the target MimeticAdvection::deal_II, and the libraries that only
 # the implementation uses as MIMETIC_PRIVATE_LIBRARIES.
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT deal.II_FOUND)
-  message(FATAL_ERROR
-    "mimetic-advection needs deal.II 9.4 or later, and found none. Install "
-    "libdeal.ii-dev, or name its prefix with -DDEAL_II_DIR=PATH.")
+find_package(CLI11 QUIET)
+find_package(jsoncpp QUIET)
+find_package(ZLIB QUIET)
+find_library(MIMETIC_NETCDF netcdf)
+find_library(MIMETIC_UDUNITS udunits2)
+find_library(MIMETIC_PROJ proj)
+set(needed deal.II_FOUND "deal.II 9.4 or later" CLI11_FOUND CLI11
+  jsoncpp_FOUND JsonCpp ZLIB_FOUND zlib MIMETIC_NETCDF NetCDF
+  MIMETIC_UDUNITS UDUNITS-2)
+if(MIMETIC_PYTHON)
+  # Debian's modules belong to its own Python, which may not be first on PATH.
+  if(NOT Python_EXECUTABLE AND EXISTS /etc/debian_version AND
+     EXISTS /usr/bin/python3)
+    set(Python_EXECUTABLE /usr/bin/python3)
+  endif()
+  find_package(Python 3.9 QUIET COMPONENTS Interpreter Development.Module)
+  list(APPEND needed Python_FOUND "the headers of Python 3.9 or later")
+  if(Python_FOUND)
+    find_package(pybind11 CONFIG QUIET)
+    list(APPEND needed pybind11_FOUND pybind11)
+  endif()
 endif()
+set(missing)
+while(needed)
+  list(POP_FRONT needed variable name)
+  if(NOT ${variable})
+    list(APPEND missing "${name}")
+  endif()
+endwhile()
+mimetic_refuse_missing(${missing})
+
 if(CMAKE_BUILD_TYPE STREQUAL "Debug")
   set(MIMETIC_DEAL_II_FLAVOUR DEBUG)
 else()
@@ -13,12 +39,6 @@ else()
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 
-find_library(MIMETIC_NETCDF netcdf REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(jsoncpp REQUIRED)
-find_package(ZLIB REQUIRED)
-find_library(MIMETIC_UDUNITS udunits2 REQUIRED)
-find_library(MIMETIC_PROJ proj)
 set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} ${MIMETIC_UDUNITS}
   CLI11::CLI11 JsonCpp::JsonCpp ZLIB::ZLIB ${CMAKE_DL_LIBS})
 

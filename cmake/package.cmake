@@ -33,12 +33,18 @@ set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-  "A program, and a C++ library for deal.II, that transport scalars,
-circulations, fluxes and densities with exact conservation.")
+  "A program, a C++ library for deal.II and a Python package that transport
+scalars, circulations, fluxes and densities with exact conservation.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The headers include deal.II's, and MPI needs its launcher even for one rank.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev, openmpi-bin")
+if(MIMETIC_PYTHON)
+  math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
+    ", python3 (>= 3.${Python_VERSION_MINOR}), python3 (<< 3.${next_minor})"
+    ", python3-matplotlib, python3-netcdf4, python3-tqdm, python3-xarray")
+endif()
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, cmake, g++, make, \
 gmsh, python3-matplotlib, python3-netcdf4")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS paraview)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-mpi4py")
 include(CPack)

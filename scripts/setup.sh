@@ -37,19 +37,24 @@ install_packages() {
 
 # With DEAL_II_DIR, the libraries are the user's own, as on a cluster.
 install_build_packages() {
-  [ -n "${DEAL_II_DIR:-}" ] ||
-    install_packages g++ cmake make ninja-build lld libdeal.ii-dev openmpi-bin \
-      libopenblas0-serial libnetcdf-dev libudunits2-dev libproj-dev \
-      libjsoncpp-dev libcli11-dev zlib1g-dev "$@"
+  local packages
+  mapfile -t packages <"$root/cmake/debian_packages.txt"
+  [ -n "${DEAL_II_DIR:-}" ] || install_packages "${packages[@]}" "$@"
 }
 
 # What the commands of the manual's guides need, beside the program.
 guide_packages=(python3 python3-numpy python3-matplotlib python3-pil
   python3-netcdf4 gmsh)
 
+# What the Python package imports, and what its compiled part is built with.
+python_packages=(python3-cftime python3-matplotlib python3-netcdf4 python3-numpy
+  python3-pandas python3-pil python3-tqdm python3-xarray)
+binding_packages=(python3-dev pybind11-dev)
+
 install_test_packages() {
-  install_build_packages "${guide_packages[@]}" libgtest-dev python3-scipy \
-    python3-vtk9
+  install_build_packages "${guide_packages[@]}" "${python_packages[@]}" \
+    "${binding_packages[@]}" libgtest-dev python3-dask python3-ipykernel \
+    python3-mpi4py python3-nbclient python3-scipy python3-vtk9
 }
 
 # One for each core, while each has 3 GB.
@@ -73,9 +78,9 @@ configure() {
     "${generator[@]}" "${options[@]}" "$@" >&2
 }
 
-# build_target TARGET, in build/.
+# build_target TARGET..., in build/.
 build_target() {
-  cmake --build "$root/build" --parallel "$(parallel_jobs)" --target "$1" >&2
+  cmake --build "$root/build" --parallel "$(parallel_jobs)" --target "$@" >&2
 }
 
 # Lets mpirun work as root, and with more ranks than cores. Open MPI 5 takes

@@ -18,6 +18,10 @@ if(MIMETIC_SANITIZE)
   list(APPEND MIMETIC_TEST_ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 endif()
 
+if(MIMETIC_PYTHON)
+  list(APPEND MIMETIC_TEST_ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
+
 include_directories(${PROJECT_SOURCE_DIR}/source)
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cc)
@@ -87,6 +91,10 @@ endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders support CMakeLists.txt)
+# Python cannot load a module whose sanitizer it has not started with.
+if(NOT MIMETIC_PYTHON OR MIMETIC_SANITIZE)
+  list(REMOVE_ITEM folders python)
+endif()
 foreach(folder ${folders})
   mimetic_add_tests(${folder})
 endforeach()

@@ -1,5 +1,6 @@
 """Draws maps and sections of a model's columns, with the coast and bottom."""
 
+import io
 from typing import Any, Optional, Sequence
 
 import numpy as np
@@ -12,6 +13,15 @@ from .output import EARTH_RADIUS, Array
 Limits = tuple[float, float]
 Window = tuple[float, float, float, float]
 LAND, GROUND, OUTLINE, PATH = "#cdbf9f", "#8f8672", "0.15", "#e8590c"
+
+
+class Picture(Figure):
+    """A figure that a notebook shows, even without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        self.savefig(stream, format="png")
+        return stream.getvalue()
 
 
 def colors_for(limits: Limits) -> str:
@@ -160,12 +170,20 @@ def _range(cuts: Sequence[Cut]) -> Limits:
     return (min(2 * high, 0), max(2 * high, 0)) if high else (0, 1)
 
 
-def time_label(seconds: float, digits: int = 4) -> str:
-    """Such as "t = 3 days"."""
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The name and the length of the unit that suits a time."""
     for unit, length, least in (("years", 365.25 * 86400, 3),
                                 ("days", 86400, 2), ("h", 3600, 1)):
         if abs(seconds) >= least * length:
-            return f"t = {seconds / length:.{digits}g} {unit}"
+            return unit, length
+    return "s", 1
+
+
+def time_label(seconds: float, digits: int = 4) -> str:
+    """Such as "t = 3 days"."""
+    unit, length = time_unit(seconds)
+    if length > 1:
+        return f"t = {seconds / length:.{digits}g} {unit}"
     return f"t = {seconds:g} s" if seconds else "t = 0"
 
 
@@ -184,8 +202,8 @@ def draw_cuts(rows: Sequence[Sequence[Cut]], columns: int = 3,
     width = min(9 / columns, 4 / ratio)
     inches = [width * ratio + 0.9 if isinstance(row[0], Map) else 2.7
               for row in rows for _ in range(lines)]
-    figure = Figure(((width + 0.4) * columns + 1.2, sum(inches)),
-                    layout="constrained")
+    figure = Picture(((width + 0.4) * columns + 1.2, sum(inches)),
+                     layout="constrained")
     grid = figure.add_gridspec(len(inches), columns, height_ratios=inches)
 
     for r, row in enumerate(rows):

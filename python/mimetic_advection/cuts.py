@@ -141,8 +141,8 @@ def grid_line(columns: Columns, kind: str, position: float) -> Section:
     """The section along a `row` or `column` of fields.nc."""
     _faces(columns)
     if columns.shape is None:
-        raise ValueError("Only fields.nc numbers the rows and columns. Use "
-                         "--section, or run with Field format = netcdf.")
+        raise ValueError("Only fields.nc numbers the rows and columns. Draw "
+                         "a section, or run with Field format = netcdf.")
     lines = np.arange(len(columns.corners)).reshape(columns.shape)
     lines = lines if kind == "row" else lines.T
     numbers = lines[_index(kind, position, len(lines))]
@@ -249,7 +249,7 @@ def plane(columns: Columns, text: str) -> Cut:
     axes = _axes(columns)
     if not number or kind not in ("depth", "height", "pressure", "level",
                                   "row", "column", *axes):
-        raise ValueError(f"--plane {text}: it takes {PLANES}. This grid has "
+        raise ValueError(f"plane {text}: it takes {PLANES}. This grid has "
                          f"{axes[0]} and {axes[1]}.")
     if kind in axes:
         return _across(columns, axes.index(kind), float(number))

@@ -12,11 +12,15 @@ from matplotlib.figure import Figure
 
 from . import output
 from .columns import coast_columns, read_grid_columns
-from .cut_figure import Chart, Limits, Window, draw_map, time_label
+from .cut_figure import Chart, Limits, Picture, Window, draw_map, time_label
 from .cuts import Map
 from .output import Array
 
 DEPOSITED = "_deposited"
+
+
+class NothingDeposited(ValueError):
+    """There is no map of deposits yet."""
 
 
 def read_arrivals(directory: Path) -> dict[str, float]:
@@ -65,8 +69,8 @@ def draw_connectivity(directory: Path, time: Optional[float] = None,
     time, fields, regions, course = connectivity(directory, time)
     shares = course[..., -1]
     arrivals = read_arrivals(directory)
-    figure = Figure((min(3.5 + 1.3 * len(regions), 16),
-                     min(1.4 + 0.7 * len(fields), 12)), layout="constrained")
+    figure = Picture((min(3.5 + 1.3 * len(regions), 16),
+                      min(1.4 + 0.7 * len(fields), 12)), layout="constrained")
     axes = figure.add_subplot()
     low, high = limits or (0, 100 * shares.max() or 1)
     drawn = axes.imshow(100 * shares, colors or "Blues", vmin=low, vmax=high,
@@ -113,7 +117,8 @@ def draw_deposits(directory: Path, time: Optional[float] = None,
                           for name in fields or known], axis=0).ravel()
     largest = np.nanmax(amounts)
     if not largest > 0:
-        raise ValueError(f"Nothing is deposited by t = {columns.time:g}.")
+        raise NothingDeposited(
+            f"Nothing is deposited by t = {columns.time:g}.")
     low, high = limits or (largest / 1000, largest)
     style = {"norm": LogNorm(low or high / 1000, high),
              "cmap": colors or "YlOrRd"}
@@ -121,8 +126,8 @@ def draw_deposits(directory: Path, time: Optional[float] = None,
     water = Map(columns, "", 0 * amounts)
     chart = Chart([Map(columns, "", amounts)], zoom)
     width = min(8, 5.5 / chart.ratio)
-    figure = Figure((width + 2.4, width * chart.ratio + 0.7),
-                    layout="constrained")
+    figure = Picture((width + 2.4, width * chart.ratio + 0.7),
+                     layout="constrained")
     axes = figure.add_subplot()
     draw_map(axes, water, chart).set(cmap="Blues", clim=(-1, 9))
     is_shown = np.nan_to_num(amounts) >= style["norm"].vmin

@@ -1,17 +1,17 @@
-"""Draws the snapshots of an output directory as a PNG file."""
+"""Draws the snapshots of an output directory as a figure."""
 
-import argparse
 from pathlib import Path
-from typing import Any, Optional, Sequence
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
+from .budget import draw_budget
 from .columns import is_on_model_grid, read_columns
-from .cut_figure import LAND, Limits, Window, colors_for, draw_cuts
-from .cuts import PLANES, chosen_cuts, middle_of_patch
+from .cut_figure import LAND, Limits, Picture, Window, colors_for, draw_cuts
+from .cuts import chosen_cuts, middle_of_patch
 from .fates import DEPOSITED, draw_connectivity, draw_deposits
 from .output import Array, Snapshot, read_snapshot, snapshot_times
 
@@ -147,8 +147,8 @@ def draw_panels(snapshots: Sequence[Snapshot], columns: int = 3,
     columns = min(columns, len(snapshots))
     rows = -(-len(snapshots) // columns)
     width = min(8 / columns, 4 / ratio)
-    figure = Figure((width * columns + 1, (width * ratio + 0.4) * rows),
-                    layout="constrained")
+    figure = Picture((width * columns + 1, (width * ratio + 0.4) * rows),
+                     layout="constrained")
     for number, snapshot in enumerate(snapshots):
         axes = figure.add_subplot(rows, columns, number + 1)
         drawn = draw(axes, snapshot, component, limits,
@@ -174,99 +174,76 @@ def _plane_of(snapshot: Snapshot, plane: str) -> Snapshot:
     if axis == "depth":
         return snapshot.level(float(position))
     if axis not in ("x", "y", "z"):
-        raise ValueError(f"--plane {plane}: this mesh takes x=, y=, z= or "
+        raise ValueError(f"plane {plane}: this mesh takes x=, y=, z= or "
                          "depth=, and a number.")
     return snapshot.section("xyz".index(axis), float(position))
 
 
-def _figure_of_mesh(options: argparse.Namespace,
-                    times: Sequence[float]) -> Figure:
-    if options.sum or options.section:
-        raise ValueError("--sum and --section need a run on a model's own "
-                         "grid. Use --plane.")
-    snapshots = [read_snapshot(options.directory, time, options.field)
-                 for time in times]
-    if snapshots[0].dim == 3:
-        snapshots = [_plane_of(snapshot, plane) for plane
-                     in options.plane or ["z=0"] for snapshot in snapshots]
-    return draw_panels(snapshots, options.columns, options.component,
-                       options.limits, options.colors, options.mesh,
-                       options.zoom)
+def plot(directory: Path, *, times: Union[float, Sequence[float], None] = None,
+         field: Optional[str] = None, plane: Union[str, Sequence[str]] = (),
+         sum: bool = False, section: Sequence[Any] = (),
+         deposited: bool = False, connectivity: bool = False,
+         budget: bool = False, component: Optional[int] = None,
+         limits: Optional[Limits] = None, colors: Optional[str] = None,
+         zoom: Optional[Window] = None, heights: Optional[Limits] = None,
+         mesh: bool = False, columns: int = 3) -> Figure:
+    """Draws a run: curves in 1D, and else maps, with the coast if there is
+    one. On a model's levels the default is the column sum, and a section
+    through its peak.
 
-
-def _figure_of_model(options: argparse.Namespace,
-                     times: Sequence[float]) -> Figure:
-    states = [read_columns(options.directory, time, options.field)
-              for time in times]
-    if (not options.times and len(states) > 1
-            and not np.nan_to_num(states[0].values).any()):
-        # A run with a source starts empty.
-        del states[0]
-    return draw_cuts(
-        chosen_cuts(states, options.sum, options.plane, options.section),
-        options.columns, options.limits, options.colors, options.mesh,
-        options.zoom, options.heights)
-
-
-def _figure_of(options: argparse.Namespace) -> Figure:
-    last = options.times[-1] if options.times else None
-    field = options.field or ""
-    if options.connectivity:
-        return draw_connectivity(options.directory, last, options.limits,
-                                 options.colors)
-    if options.deposited or field.endswith(DEPOSITED):
-        return draw_deposits(options.directory, last,
+    :param directory: The run's `Output/Directory`.
+    :param times: The nearest snapshots are drawn. The default is the first,
+        the middle and the last.
+    :param field: A tracer. The default is the field of `Problem`.
+    :param plane: In 3D, one or several such as `"top"`, `"depth=10"`,
+        `"lat=60"` or `"z=0"`.
+    :param sum: Draws the amount in each column, for each square metre.
+    :param section: Draws a vertical section from `(x0, y0, x1, y1)`, or from
+        each of several.
+    :param deposited: Draws what is on the shore and on the bottom.
+    :param connectivity: Draws the share of each field in each region.
+    :param budget: Draws what is present, deposited and gone, over time.
+    :param component: That of a vector. The default is its length.
+    :param limits: The ends of the colour scale.
+    :param colors: A colour map of matplotlib.
+    :param zoom: The west, east, south and north edges of a map.
+    :param heights: The part that sections show, in m or Pa.
+    :param mesh: Draws the cells.
+    :param columns: The most panels in a row.
+    """
+    chosen = [] if times is None else [float(t) for t in np.ravel(times)]
+    planes = [plane] if isinstance(plane, str) else plane
+    last = chosen[-1] if chosen else None
+    if columns < 1 or np.size(section) % 4:
+        raise ValueError("There has to be a column of panels, and a section "
+                         "has four numbers: x0, y0, x1, y1.")
+    if budget:
+        return draw_budget(directory, field, columns)
+    if connectivity:
+        return draw_connectivity(directory, last, limits, colors)
+    if deposited or (field or "").endswith(DEPOSITED):
+        return draw_deposits(directory, last,
                              [field.removesuffix(DEPOSITED)] if field else [],
-                             options.limits, options.colors, options.zoom)
-    known = snapshot_times(options.directory)
-    times = options.times or sorted(
-        {known[0], known[len(known) // 2], known[-1]})
-    if is_on_model_grid(options.directory):
-        return _figure_of_model(options, times)
-    return _figure_of_mesh(options, times)
+                             limits, colors, zoom)
 
+    known = snapshot_times(directory)
+    shown = chosen or sorted({known[0], known[len(known) // 2], known[-1]})
+    if is_on_model_grid(directory):
+        states = [read_columns(directory, time, field) for time in shown]
+        if (not chosen and len(states) > 1
+                and not np.nan_to_num(states[0].values).any()):
+            # A run with a source starts empty.
+            del states[0]
+        cuts = chosen_cuts(states, sum, planes,
+                           np.reshape(section, (-1, 4)).tolist())
+        return draw_cuts(cuts, columns, limits, colors, mesh, zoom, heights)
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("directory", type=Path)
-    parser.add_argument("picture", type=Path)
-    parser.add_argument("--times", type=float, nargs="+",
-                        help="default: the first, the middle and the last")
-    parser.add_argument("--field", help="a tracer; default: the form")
-    parser.add_argument("--columns", type=int, default=3)
-    parser.add_argument("--component", type=int, choices=range(3),
-                        help="of a vector; default: its length")
-    parser.add_argument("--limits", type=float, nargs=2)
-    parser.add_argument("--colors", help="a colour map of matplotlib")
-    parser.add_argument("--mesh", action="store_true", help="draw the cells")
-    parser.add_argument("--plane", action="append", default=[],
-                        help="in 3D, a plane of cell faces; default: z=0. "
-                        "In a layer, a level such as depth=10, below its top")
-    parser.add_argument("--zoom", type=float, nargs=4,
-                        metavar=("WEST", "EAST", "SOUTH", "NORTH"))
-    model = parser.add_argument_group(
-        "a model's own grid with levels",
-        f"There --plane takes {PLANES}. Each --plane, --sum and --section "
-        "adds a row of panels. The default is the sum, and a section through "
-        "its peak.")
-    model.add_argument("--sum", action="store_true",
-                       help="the amount in each column, for each square metre")
-    model.add_argument("--section", type=float, nargs=4, action="append",
-                       default=[], metavar=("X0", "Y0", "X1", "Y1"),
-                       help="a vertical section between two points")
-    model.add_argument("--heights", type=float, nargs=2,
-                       help="the part that sections show, in m or Pa")
-    fates = parser.add_argument_group(
-        "where the fields end up", "These show the last time, or the last of "
-        "--times.").add_mutually_exclusive_group()
-    fates.add_argument("--connectivity", action="store_true",
-                       help="the share of each field in each region")
-    fates.add_argument("--deposited", action="store_true",
-                       help="the shore and the bottom, coloured by what "
-                       "--field, or all fields, have deposited")
-    options = parser.parse_args()
-
-    try:
-        save(_figure_of(options), options.picture)
-    except (ImportError, OSError, ValueError) as error:
-        parser.error(str(error))
+    if sum or len(section):
+        raise ValueError("A sum and a section need a run on a model's own "
+                         "grid. Choose a plane.")
+    snapshots = [read_snapshot(directory, time, field) for time in shown]
+    if snapshots[0].dim == 3:
+        snapshots = [_plane_of(snapshot, text) for text in planes or ["z=0"]
+                     for snapshot in snapshots]
+    return draw_panels(snapshots, columns, component, limits, colors, mesh,
+                       zoom)

@@ -13,7 +13,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
 from runs import DEGREE, EAST, NORTH, RADIUS, SPEED, Runs, output  # noqa: E402
 
-from mimetic_advection import pictures  # noqa: E402
+from mimetic_advection import __main__ as command  # noqa: E402
 
 METRES = {"units": "m"}
 DEPTHS = (np.array([5., 15, 25, 35]), {"units": "m", "positive": "down"})
@@ -49,8 +49,8 @@ class Pictures(Runs):
     def draw(self, options=""):
         words = ["plot", str(self.out), "a.png", *options.split()]
         with mock.patch("sys.argv", words), \
-                mock.patch("mimetic_advection.pictures.save") as save:
-            pictures.main()
+                mock.patch("mimetic_advection.__main__.save") as save:
+            command.main()
         return [Panel(axes) for axes in save.call_args[0][0].axes
                 if axes.get_label() != "<colorbar>"]
 
