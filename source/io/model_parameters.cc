@@ -45,9 +45,10 @@ namespace Mimetic
                      "Problem/Fixed boundaries",
                      "Time/Stages",
                      "Time/Order",
-                     "Solver/Type",
                      "Output/Grid size",
                      "Output/Field degree"});
+      if (!parameters["Time/Solve for"].is("steady state"))
+        unused.emplace_back("Solver/Type");
       for (const std::string &key : unused)
         if (!parameters.is_default(key))
           parameters[key].reject("It has no meaning" + other);

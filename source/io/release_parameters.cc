@@ -311,11 +311,17 @@ namespace Mimetic
         if (const auto signal = signal_of(formula))
           problem.signals.push_back(signal);
 
-      problem.next_switch =
-        [ends   = std::move(ends),
-         others = std::array{problem.next_switch,
-                             find_switches(formulas)}](const double from,
-                                                       double       to) {
+      const auto switches = find_switches(formulas);
+      if (switches || std::any_of(releases.begin(),
+                                  releases.end(),
+                                  [](const Release &release) {
+                                    return release.from > 0 ||
+                                           std::isfinite(release.to);
+                                  }))
+        problem.next_switch = [ends   = std::move(ends),
+                               others = std::array{problem.next_switch,
+                                                   switches}](const double from,
+                                                              double       to) {
           std::optional<double> first;
           if (const auto end = std::upper_bound(ends.begin(), ends.end(), from);
               end != ends.end() && *end <= to)

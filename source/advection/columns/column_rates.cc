@@ -143,35 +143,73 @@ namespace Mimetic
           }
     }
 
-    /// Adds the rates across the levels, where the flux downward makes up for
-    /// the @p outflows of the blocks along them.
+    /// The fluxes down through the faces of a @p strip's levels, which make up
+    /// for the @p outflows of the blocks along them.
+    std::vector<Simd>
+    vertical_fluxes(const Strips            &strips,
+                    const Strip             &strip,
+                    const std::vector<Simd> &outflows)
+    {
+      std::vector<Simd> fluxes(strip.levels + 1);
+      for (unsigned int k = strip.levels; k-- > 0;)
+        fluxes[k] = fluxes[k + 1] + outflows[strip.first_block + k];
+      const Simd total = fluxes[0];
+      for (Simd &flux : fluxes)
+        flux -= strips.open_end == bottom_id && any_lane(strip.is_open_end) ?
+                  (strip.is_open_end ? total : Simd{}) :
+                  Simd{};
+      fluxes[0] = strip.is_open_end ? fluxes[0] : Simd{};
+      return fluxes;
+    }
+
+    /// Adds the rates across the levels. What is @p entering at an open end is
+    /// as ColumnInflow::at_open_end() gives it, or empty.
     void
     add_vertical_rates(const std::vector<Simd> &outflows,
+                       const std::vector<Simd> &entering,
                        const ColumnState       &state,
                        ColumnState             &rates)
     {
-      const LineRates  lines(state.basis);
-      const ModelFlow &flow = state.complex.flow;
-      for (const Strip &strip : state.strips.all)
+      const SubCellBasis &basis = state.basis;
+      const LineRates     lines(basis);
+      // A cell of unit volume beyond either end.
+      std::vector<Simd> beyond(basis.size);
+      for (std::size_t s = 0; s < state.strips.all.size(); ++s)
         {
-          Simd below{};
-          for (unsigned int k = strip.levels; k-- > 0;)
+          const Strip &strip  = state.strips.all[s];
+          const auto   fluxes = vertical_fluxes(state.strips, strip, outflows);
+          for (unsigned int field = 0; field < state.n_fields; ++field)
             {
-              const std::size_t block = strip.first_block + k;
-              const Simd above   = k == 0 ? Simd{} : below + outflows[block];
-              const bool is_last = k + 1 == strip.levels;
-              for (unsigned int field = 0; field < state.n_fields; ++field)
-                lines.add(
-                  2,
-                  {k == 0 ? nullptr : state.block(field, block - 1),
-                   state.block(field, block),
-                   is_last ? nullptr : state.block(field, block + 1)},
-                  {k == 0 ? Simd{} : inverse_or_zero(flow.volume(block - 1)),
-                   inverse_or_zero(flow.volume(block)),
-                   is_last ? Simd{} : inverse_or_zero(flow.volume(block + 1))},
-                  {above, below},
-                  rates.block(field, block));
-              below = above;
+              for (unsigned int i = 0; i < basis.size && !entering.empty(); ++i)
+                {
+                  const Simd *const values =
+                    &entering[s * state.n_fields * basis.n_lines +
+                              i % basis.n_lines];
+                  beyond[i] = basis.shares[i] *
+                              values[std::size_t(field) * basis.n_lines] *
+                              (state.is_ratio(field) ? values[0] : Simd{} + 1);
+                }
+              for (unsigned int k = 0; k < strip.levels; ++k)
+                {
+                  std::array<const Simd *, 3> masses{};
+                  std::array<Simd, 3>         inverses{};
+                  for (unsigned int b = 0; b < 3; ++b)
+                    {
+                      const std::size_t block = strip.first_block + k + b - 1;
+                      const bool is_inside = k + b > 0 && k + b <= strip.levels;
+                      masses[b] =
+                        is_inside ? state.block(field, block) : beyond.data();
+                      inverses[b] =
+                        is_inside ?
+                          inverse_or_zero(state.complex.flow.volume(block)) :
+                          Simd{} + 1;
+                    }
+                  lines.add(2,
+                            masses,
+                            inverses,
+                            {fluxes[k], fluxes[k + 1]},
+                            rates.block(field, strip.first_block + k));
+                }
             }
         }
     }
@@ -233,7 +271,12 @@ namespace Mimetic
         clear_ghosts();
       }
     if (is_3d)
-      add_vertical_rates(outflows, fields, *changes);
+      add_vertical_rates(outflows,
+                         with_data && strips.open_end ?
+                           inflow.at_open_end(volumes, volumes, limiter) :
+                           std::vector<Simd>(),
+                         fields,
+                         *changes);
     for (unsigned int field = 1;
          field < fields.n_fields && limiter.is_scalar(field);
          ++field)

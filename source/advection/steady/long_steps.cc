@@ -30,6 +30,8 @@ namespace Mimetic
     , layout(setting.layout)
     , fields(fields)
     , report(report)
+    , has_reactions(layout.first_field > 0 &&
+                    !setting.problem.reactions.empty())
     , local(layout, setting.problem, fields[0])
     , state(layout.make_vector())
   {
@@ -90,7 +92,7 @@ namespace Mimetic
       }
     MPI_Comm ranks = layout.complex.communicator;
     leaving        = over_ranks(MPI_SUM, leaving, ranks);
-    usual_step =
+    step_size = wanted_step = usual_step =
       usual_times *
       (leaving > 0 ? over_ranks(MPI_SUM, volume, ranks) / leaving : 1);
   }
@@ -178,23 +180,31 @@ namespace Mimetic
     return largest;
   }
 
+  bool
+  LongSteps::is_against(const Cochain &change, const Cochain &rates) const
+  {
+    const Sizes own = layout.norms(state), moved = layout.norms(change);
+    double      product = 0;
+    for (unsigned int field = 0; field < layout.n_fields; ++field)
+      for (std::size_t s = 0; s < layout.n_sub_cells && moved[field] > 0; ++s)
+        {
+          const double unit = std::max(own[field], moved[field]);
+          const auto   i    = layout.place(field, s);
+          product += change.local_element(i) / unit *
+                     (rates.local_element(i) / unit) / local.weights[s];
+        }
+    return over_ranks(MPI_SUM, product, layout.complex.communicator) < 0 &&
+           relative_size(change, own) > 1e-7;
+  }
+
   double
   LongSteps::error_of_step(const Cochain &change, const Cochain &next) const
   {
-    if (layout.first_field == 0 || setting.problem.reactions.empty())
+    if (!has_reactions)
       return 0;
-    Sizes       both      = layout.norms(next);
-    const Sizes old       = layout.norms(state),
-                was_below = layout.norms(state, true),
-                is_below  = layout.norms(next, true);
+    Sizes both = layout.norms(next);
     for (unsigned int field = 0; field < layout.n_fields; ++field)
-      {
-        if (local.is_extended[field] && growth * step_size > 1 &&
-            is_below[field] - was_below[field] > 0.1 * old[field] &&
-            is_below[field] > 0.1 * both[field])
-          return HUGE_VAL;
-        both[field] = std::max(both[field], sizes[field]);
-      }
+      both[field] = std::max(both[field], sizes[field]);
     Cochain defect = local.at(state);
     local.add_product(change, defect);
     defect -= local.at(next);
@@ -214,8 +224,7 @@ namespace Mimetic
       if (local.is_extended[field] && below[field] > share * all[field])
         {
           local.is_extended[field] = false;
-          has_changed =
-            layout.first_field > 0 && !setting.problem.reactions.empty();
+          has_changed              = has_reactions;
         }
     return has_changed;
   }
@@ -243,114 +252,135 @@ namespace Mimetic
            ", most of all near (" + join(words, ", ") + ")";
   }
 
+  Cochain
+  LongSteps::present_rates()
+  {
+    Cochain rates = transported(state, true);
+    rates += local.at(state);
+    if (!std::isfinite(rates.l1_norm()))
+      throw everywhere(RunError(
+        "The reactions are not finite at the state from which the solve goes "
+        "on. Look for a division by zero, and give the tracers an Initial "
+        "condition nearer to the answer."));
+    return rates;
+  }
+
+  void
+  LongSteps::renew_matrix()
+  {
+    growth = local.linearize(state);
+    // A long step would jump to a state whether it is stable or not. Steps that
+    // grow by and by let each unstable mode show.
+    if (growth > 0 && !std::exchange(has_seen_growth, true))
+      step_size = std::min(step_size, 0.5 / growth);
+    matrix.emplace(layout,
+                   setting.network,
+                   transport_rows,
+                   local,
+                   step_size,
+                   setting.solver);
+  }
+
+  bool
+  LongSteps::take_step(const Cochain &rates, Cochain &change)
+  {
+    if (!matrix)
+      renew_matrix();
+    const bool is_solved = solve(rates, change);
+    Cochain    next      = state;
+    next += change;
+    const double error = growth * step_size > 1 && is_against(change, rates) ?
+                           1 :
+                           error_of_step(change, next);
+    if (error > 0.75)
+      {
+        step_size /= error > 100 ? 100 : 4;
+        matrix.reset();
+        last_residual = HUGE_VAL;
+        return false;
+      }
+
+    state.swap(next);
+    const Sizes norms = layout.norms(state);
+    for (unsigned int field = 0; field < layout.n_fields; ++field)
+      sizes[field] = std::max(sizes[field], norms[field]);
+    report.residual     = relative_size(change, sizes);
+    const bool is_found = is_solved && step_size >= usual_step &&
+                          report.residual <= setting.control.rule.tolerance;
+    if (admit_negative(is_found ? 1e-3 : 0.1))
+      matrix.reset();
+    else if (is_found)
+      return true;
+
+    // A change that does not fall belongs to a mode that is slower still.
+    const double longest = usual_step * (most_times / usual_times);
+    if (is_solved && step_size == wanted_step && error < 0.1 &&
+        report.residual > 0.1 * last_residual)
+      {
+        if (wanted_step > 0.5 * longest &&
+            report.residual > std::max(1e-3, 0.5 * last_residual))
+          throw everywhere(InputError(
+            "There is no steady state. Nothing takes away what is added to " +
+            describe(change) +
+            ". Give it a sink there, such as a decay, or a way out by the flow "
+            "or by diffusion."));
+        wanted_step = std::min(1e3 * wanted_step, longest);
+      }
+    const double factor = error > 0.1  ? 2 :
+                          growth > 0   ? 3 :
+                          error > 1e-3 ? 10 :
+                                         1e3;
+    const double before =
+      std::exchange(step_size, std::min(wanted_step, factor * step_size));
+    last_residual = step_size == before ? report.residual : HUGE_VAL;
+    if (step_size != before || error > 1e-3)
+      matrix.reset();
+    return false;
+  }
+
+  void
+  LongSteps::iterate()
+  {
+    if (is_rounding(present_rates()))
+      return;
+    prepare();
+    const StoppingRule &rule    = setting.control.rule;
+    const double        earlier = std::exchange(report.residual, 1);
+    const std::uint64_t limit   = report.iterations + rule.max_iterations;
+    Cochain             change;
+    for (unsigned int n = 0;
+         n < most_steps && report.iterations < limit &&
+         *std::max_element(sizes.begin(), sizes.end()) < 1e100;
+         ++n)
+      if (take_step(present_rates(), change))
+        {
+          report.residual = std::max(report.residual, earlier);
+          return;
+        }
+    throw everywhere(NoConvergence(
+      "No steady state was found in " + std::to_string(report.iterations) +
+      " iterations. The residual is " + format_number(report.residual, 3) +
+      ", and Solver/Final residual is " + format_number(rule.tolerance) +
+      ". What still changes is " + describe(change) +
+      (has_seen_growth ? ". Its reactions may grow or swing for ever: follow "
+                         "the evolution to see." :
+                         ".") +
+      (report.iterations < limit ? "" :
+                                   " Raise Solver/Maximum iterations, set "
+                                   "Solver/Type = direct, or add diffusion.")));
+  }
+
   void
   LongSteps::run()
-  try
-    {
-      const auto find_rates = [&] {
-        Cochain rates = transported(state, true);
-        rates += local.at(state);
-        if (!std::isfinite(rates.l1_norm()))
-          throw everywhere(RunError(
-            "The reactions are not finite at the state from which the solve "
-            "goes on. Look for a division by zero, and give the tracers an "
-            "Initial condition nearer to the answer."));
-        return rates;
-      };
-      Cochain rates = find_rates(), change;
-      if (is_rounding(rates))
-        return layout.spread(state, fields);
-      prepare();
-
-      const StoppingRule &rule    = setting.control.rule;
-      const double        earlier = report.residual;
-      const std::uint64_t limit   = report.iterations + rule.max_iterations;
-      // The step that the slowest mode calls for, and the last change by it.
-      double wanted = usual_step, last = HUGE_VAL;
-      step_size       = wanted;
-      report.residual = 1;
-      for (unsigned int n = 0; n < most_steps && report.iterations < limit; ++n)
-        {
-          if (!matrix)
-            {
-              growth = local.linearize(state);
-              matrix.emplace(layout,
-                             setting.network,
-                             transport_rows,
-                             local,
-                             step_size,
-                             setting.solver);
-            }
-          const bool is_solved = solve(rates, change);
-          Cochain    next      = state;
-          next += change;
-          const double error = error_of_step(change, next);
-          if (error > 0.75)
-            {
-              step_size /= error > 100 ? 100 : 8;
-              if (std::isinf(error) && growth > 0)
-                step_size =
-                  std::max(step_size, std::min(0.7 / growth, 12 * step_size));
-              matrix.reset();
-              last = HUGE_VAL;
-              continue;
-            }
-
-          state.swap(next);
-          const Sizes norms = layout.norms(state);
-          for (unsigned int field = 0; field < layout.n_fields; ++field)
-            sizes[field] = std::max(sizes[field], norms[field]);
-          report.residual     = relative_size(change, sizes);
-          const bool is_found = is_solved && step_size >= usual_step &&
-                                report.residual <= rule.tolerance;
-          const bool has_other_rates = admit_negative(is_found ? 1e-3 : 0.1);
-          if (is_found && !has_other_rates)
-            {
-              report.residual = std::max(report.residual, earlier);
-              return layout.spread(state, fields);
-            }
-          if (*std::max_element(sizes.begin(), sizes.end()) > 1e100)
-            break;
-
-          // A change that does not fall belongs to a mode that is slower still.
-          const double before = step_size;
-          if (is_solved && step_size == wanted && error < 0.1 &&
-              report.residual > 0.1 * last)
-            {
-              if (wanted > 0.5 * usual_step * most_times / usual_times &&
-                  report.residual > std::max(1e-3, 0.5 * last))
-                throw everywhere(InputError(
-                  "There is no steady state. Nothing takes away what is added "
-                  "to " +
-                  describe(change) +
-                  ". Give it a sink there, such as a decay, or a way out by "
-                  "the flow or by diffusion."));
-              wanted =
-                std::min(1e3 * wanted, usual_step * most_times / usual_times);
-            }
-          step_size =
-            std::min(wanted,
-                     step_size * (growth * step_size > 0.3 && error < 0.1 ? 2 :
-                                  error < 1e-3 ? 1e3 :
-                                  error < 0.1  ? 10 :
-                                                 2));
-          last = step_size == before ? report.residual : HUGE_VAL;
-          if (step_size != before || error > 1e-3 || has_other_rates)
-            matrix.reset();
-          rates = find_rates();
-        }
-      throw everywhere(NoConvergence(
-        "No steady state was found in " + std::to_string(report.iterations) +
-        " iterations. The residual is " + format_number(report.residual, 3) +
-        ", and Solver/Final residual is " + format_number(rule.tolerance) +
-        ". What still changes is " + describe(change) +
-        (report.iterations < limit ?
-           ". Its reactions may grow or swing for ever: follow the evolution." :
-           ". Raise Solver/Maximum iterations, set Solver/Type = direct, or "
-           "add diffusion.")));
-    }
-  catch (const Interruption &)
-    {
-      layout.spread(state, fields);
-    }
+  {
+    try
+      {
+        iterate();
+      }
+    catch (const Interruption &)
+      {
+        // The last state is the best guess.
+      }
+    layout.spread(state, fields);
+  }
 } // namespace Mimetic

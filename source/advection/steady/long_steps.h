@@ -65,10 +65,13 @@ namespace Mimetic
     double
     relative_size(const Cochain &vector, const Sizes &sizes) const;
 
-    /**
-     * The error of the linearization in a step to a @p next state, as a share
-     * of the step. It is infinite if the step has passed an unstable state.
-     */
+    /// Whether a @p change goes against the @p rates, as it does toward an
+    /// unstable state.
+    bool
+    is_against(const Cochain &change, const Cochain &rates) const;
+
+    /// The error of the linearization in a step to a @p next state, as a share
+    /// of the step.
     double
     error_of_step(const Cochain &change, const Cochain &next) const;
 
@@ -81,10 +84,25 @@ namespace Mimetic
     std::string
     describe(const Cochain &change) const;
 
+    /// F at the present state.
+    Cochain
+    present_rates();
+
+    void
+    renew_matrix();
+
+    /// Tries a step, and chooses the next. Returns whether it was the last.
+    bool
+    take_step(const Cochain &rates, Cochain &change);
+
+    void
+    iterate();
+
     const Setting         setting;
     const FieldLayout    &layout;
     std::vector<Cochain> &fields;
     SolveReport          &report;
+    const bool            has_reactions;
     LocalRates            local;
     Cochain               state;
     /// For each field, the largest norm that it has had.
@@ -92,11 +110,13 @@ namespace Mimetic
 
     BlockRows                     transport_rows;
     std::optional<ImplicitMatrix> matrix;
-    /// Δt, and what that is unless the reactions or a slow mode call for
-    /// another.
-    double step_size = 0, usual_step = 0;
+    /// Δt; its usual size; and that which the slowest mode calls for.
+    double step_size = 0, usual_step = 0, wanted_step = 0;
+    /// That of the step before, if it had the same size.
+    double last_residual = HUGE_VAL;
     /// The fastest rate at which a tracer makes more of itself.
-    double               growth = 0;
+    double               growth          = 0;
+    bool                 has_seen_growth = false;
     std::vector<Cochain> all_rates;
   };
 } // namespace Mimetic
