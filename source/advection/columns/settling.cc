@@ -8,14 +8,51 @@ namespace Mimetic
 {
   namespace
   {
-    /// What passes against the settling, for each difference of the means.
-    double
-    against_settling(const double mixed, const double speed)
+    /// The flux between the means of two layers that is exact for every profile
+    /// with a constant flux. For any other it is a weighted mean of the flux.
+    struct FittedFlux
     {
-      return speed == 0 || mixed == 0 ? mixed :
-             speed > 700 * mixed      ? 0 :
-                                        speed / std::expm1(speed / mixed);
-    }
+      /// For layers of the sizes @p from and @p to, in the direction of a @p
+      /// speed that is not negative.
+      FittedFlux(const double mixed,
+                 const double speed,
+                 const double from,
+                 const double to)
+      {
+        const double gap = (from + to) / 2;
+        if (speed <= 1e-3 * mixed)
+          {
+            shift   = (to - from) / 3;
+            spread  = (from * from - from * to + to * to) / 6;
+            against = mixed - speed * (shift + from / 2) / gap;
+            upwind  = speed > 0 ? speed / mixed / 6 : 0;
+            return;
+          }
+        // The means of exp(z / length) over both layers.
+        const double length = mixed / speed * gap;
+        const auto   mean   = [&](const double size) {
+          return size == 0 ?
+                       1 :
+                       std::expm1(std::min(size / length, 700.)) * length / size;
+        };
+        const double ratio =
+          length > 1e-12 * gap ? mean(-from) / (mean(to) - mean(-from)) : 0;
+        against = speed * ratio;
+        shift   = length - from / 2 - ratio * gap;
+        spread  = (from * from + ratio * (from * from - to * to)) / 3 +
+                 2 * length * shift;
+        upwind =
+          std::clamp(((to - from) / 3 - shift) / (to / 3 + from / 6), 0., 1.);
+      }
+
+      /// What passes against the settling, for each difference of the means.
+      double against;
+      /// The first two moments of the weight, about the face.
+      double shift, spread;
+      /// How far that has gone from where it is for mixing to where it is for
+      /// settling alone.
+      double upwind;
+    };
   } // namespace
 
   void
@@ -35,24 +72,27 @@ namespace Mimetic
       {
         Face        &face  = faces[f];
         const double kappa = mixed[f][lane], w = swept[f][lane],
-                     speed   = std::abs(w),
-                     against = against_settling(kappa, speed);
-        face.down[lane]      = against + std::max(w, 0.);
-        face.up[lane]        = against + std::max(-w, 0.);
-        if (speed == 0)
-          continue;
-        face.upwind[lane] = speed < 1e-4 * kappa ?
-                              speed / kappa / 6 :
-                              1 + 2 * (against - kappa) / speed;
-        courant           = std::max(courant,
-                           std::min(30 * face.upwind[lane], 1.) * speed /
-                             size(w > 0 ? f - 1 : f));
-        fastest           = std::max(fastest, speed);
+                     speed = std::abs(w), from = size(w < 0 ? f : f - 1),
+                     to = size(w < 0 ? f - 1 : f);
+        const FittedFlux flux(kappa, speed, from, to);
+        face.down[lane]   = flux.against + std::max(w, 0.);
+        face.up[lane]     = flux.against + std::max(-w, 0.);
+        face.shift[lane]  = w < 0 ? -flux.shift : flux.shift;
+        face.spread[lane] = flux.spread;
+        face.upwind[lane] = flux.upwind;
+        // The trapezoidal rule has to hold for a mixing that is comparable.
+        constexpr double comparable = 16;
+        courant                     = std::max(courant,
+                           std::min(speed + 1.5 * flux.against,
+                                    comparable *
+                                      std::min(30 * flux.upwind, 1.) * speed) /
+                             from);
+        fastest                     = std::max(fastest, speed);
       }
 
     for (unsigned int end = 0; end < 2; ++end)
       {
-        // The profile from the middle of the last layer gives the value at the
+        // The profile in the last layer gives the value at the
         // end. Where nothing mixes, that layer's own stands for it.
         const std::size_t f = end == 0 ? 0 : count, last = end * (count - 1);
         const double      kappa =
@@ -64,16 +104,27 @@ namespace Mimetic
                              (ends[end].lets_through[lane] != 0 ?
                                 std::max(toward, 0.) :
                                 0),
-                     against = against_settling(kappa, std::abs(toward)),
-                     out     = against + std::max(toward, 0.),
-                     back    = against + std::max(-toward, 0.);
+                     own = size(last);
+        const FittedFlux flux(kappa,
+                              std::abs(toward),
+                              toward < 0 ? 0 : own,
+                              toward < 0 ? own : 0);
+        const double     out = flux.against + std::max(toward, 0.),
+                     back    = flux.against + std::max(-toward, 0.);
         const double loss =
           kappa == 0 || taken == 0 ? taken : out * (taken / (taken + back));
         admitted[end][lane] =
           kappa == 0 || taken == 0 ? 1 : back / (taken + back);
         (end == 0 ? faces[f].up : faces[f].down)[lane] = loss;
-        if (end == 1 && kappa == 0 && toward > 0)
-          faces[f].upwind[lane] = 1;
+        // What is given or shut off is the flux at the face itself.
+        const double fitted = taken == 0 || (kappa == 0 && toward <= 0) ?
+                                0 :
+                                taken / (taken + back);
+        faces[f].shift[lane] =
+          fitted * flux.shift * ((end == 0) == (toward < 0) ? 1 : -1);
+        faces[f].spread[lane] = fitted * flux.spread;
+        if (end == 1 && toward > 0)
+          faces[f].upwind[lane] = fitted * flux.upwind;
         faces[f].is_bottom[lane] = end == 0 ? 0 : -1;
         courant                  = std::max(courant, loss / size(last));
         fastest                  = std::max(fastest, loss);
@@ -95,32 +146,56 @@ namespace Mimetic
     const auto        size  = [&](const std::size_t i) {
       return i < count ? sizes[i] : Simd{};
     };
-    // A flux is that of a place this far below its face.
-    const auto shift = [&](const std::size_t f) {
-      return faces[f].upwind / 2 * (faces[f].sinks ? -size(f - 1) : size(f));
-    };
-    // The distance between those places at both faces of a layer.
-    const auto inverse_gap = [&](const std::size_t i) {
-      return i < count ? inverse_or_zero(sizes[i] + shift(i + 1) - shift(i)) :
-                         Simd{};
-    };
     for (std::size_t f = 1; f <= count; ++f)
       {
-        Face      &face = faces[f];
-        const Simd from = face.sinks ? size(f - 1) : size(f),
+        Face       &face  = faces[f];
+        const Face &upper = faces[f - 1],
+                   &lower = faces[std::min(f + 1, count)];
+        const Simd above = size(f - 1), below = size(f),
+                   w = face.down - face.up,
+                   kappa =
+                     mixed[f] * inverse_or_zero(n_cycles) * (above + below) / 2,
                    courant =
-                     magnitude(face.down - face.up) * inverse_or_zero(from),
-                   share = face.upwind * larger(1 - courant, Simd{}),
-                   above = share * from / 2 * inverse_gap(f - 1),
-                   below = share * from / 2 * inverse_gap(f);
-        // These weights make it of third order on even layers.
-        face.from_behind = face.is_bottom ?
-                             above :
-                             (face.sinks ? above : below) * (1 + courant) / 3;
-        face.from_ahead  = face.is_bottom ?
-                             Simd{} :
-                             (face.sinks ? below : above) * (2 - courant) / 3;
-        face.most_behind = share * inverse_or_zero(courant);
+                     magnitude(w) * inverse_or_zero(face.sinks ? above : below),
+                   early = (1 + face.upwind) / 2;
+        // The mean of the flux J over a cycle is the one that is taken, and
+        // these times J' and J''. In time, J changes by κ J'' - w J'.
+        const Simd of_slope = -face.shift - w * (early - 0.5),
+                   of_curve = -face.spread / 2 + kappa * (early - 0.5) +
+                              w * w * (early / 2 - 1. / 3) +
+                              (1 - early) * face.shift * w;
+        // The same for the changes of the flux over the layers above and below.
+        const Simd slope_above = face.shift + above - upper.shift,
+                   slope_below = below + lower.shift - face.shift,
+                   curve_above = (face.spread - upper.spread -
+                                  above * (above - 2 * upper.shift)) /
+                                 2,
+                   curve_below = (below * (below + 2 * lower.shift) +
+                                  lower.spread - face.spread) /
+                                 2;
+        const Simd inverse = inverse_or_zero(slope_above * curve_below -
+                                             slope_below * curve_above);
+        const Simd from_above =
+                     face.is_bottom ?
+                       of_slope * inverse_or_zero(slope_above) :
+                       (of_slope * curve_below - of_curve * slope_below) *
+                         inverse,
+                   from_below =
+                     face.is_bottom ?
+                       Simd{} :
+                       (of_curve * slope_above - of_slope * curve_above) *
+                         inverse;
+
+        // It fades where the cycle turns implicit. Where the settling parts,
+        // both faces of a layer have the flux of one place.
+        const LaneMask applies =
+          (swept[f] != 0) & (courant < 1) & (slope_above > 0.2 * above) &
+          (face.is_bottom ? face.upwind > 0 : slope_below > 0.2 * below);
+        const Simd share = applies ? face.known / early : Simd{};
+        face.from_behind = share * (face.sinks ? from_above : -from_below);
+        face.from_ahead  = share * (face.sinks ? from_below : -from_above);
+        face.most_behind =
+          share * face.upwind * (1 - courant) * inverse_or_zero(courant);
       }
   }
 
@@ -203,16 +278,20 @@ namespace Mimetic
                                    (behind > 0 ? whole[f] : -whole[f]) :
                                  face.sinks ? lower :
                                               -upper;
-        const Simd size = smaller(smaller(face.from_behind * magnitude(behind) +
-                                            face.from_ahead * magnitude(ahead),
-                                          face.upwind * magnitude(ahead)),
-                                  face.most_behind * magnitude(behind));
+        // Within that range it makes no new extremum. Mixing widens it.
+        const Simd most  = smaller(face.upwind * magnitude(ahead),
+                                  face.most_behind * magnitude(behind)),
+                   slack = (1 - face.upwind) / 4 *
+                           (magnitude(behind) + magnitude(ahead)),
+                   highest =
+                     slack + ((behind > 0) & (ahead > 0) ? most : Simd{}),
+                   lowest =
+                     slack + ((behind < 0) & (ahead < 0) ? most : Simd{});
         const Simd moved =
-          (behind > 0) & (ahead > 0) ?
-            smaller(size, spare) :
-          (behind < 0) & (ahead < 0) ?
-            -(face.is_bottom ? size : smaller(size, next_spare)) :
-            Simd{};
+          larger(smaller(face.from_behind * behind + face.from_ahead * ahead,
+                         smaller(highest, spare)),
+                 -smaller(lowest,
+                          face.is_bottom ? magnitude(fluxes[f]) : next_spare));
         line[f - 1] -= moved;
         if (f < count)
           line[f] += face.is_bottom ? Simd{} : moved;

@@ -11,8 +11,9 @@ namespace Mimetic
    * The flux between two layers is that of the exponential profile in which
    * settling and mixing balance, after Scharfetter and Gummel, so the balance
    * holds for a step of any length. Where settling dominates, that flux is the
-   * upwind one. A limited slope of the flux itself then raises its order, and
-   * vanishes in the balance. No mass turns negative.
+   * upwind one. A limited correction by the slope and the curvature of the flux
+   * itself raises it to third order, and vanishes in the balance. No mass turns
+   * negative.
    */
   class Settling
   {
@@ -55,8 +56,11 @@ namespace Mimetic
       Simd known;
       /// The share of the upwind flux in it: 0 for mixing and 1 for settling.
       Simd upwind;
+      /// It is a mean of the true flux, with these moments about the face.
+      Simd shift, spread;
       /// The correction is `from_behind` and `from_ahead` times the changes of
-      /// the flux there, and at most `most_behind` times the former.
+      /// the flux there. Without mixing it is at most `most_behind` times the
+      /// former.
       Simd     from_behind, from_ahead, most_behind;
       LaneMask sinks, is_bottom;
     };

@@ -32,7 +32,7 @@ class Column(Ocean):
             rows.append({key: column[-1] for key, column in table.items()})
         return {key: np.array([row[key] for row in rows]) for key in rows[0]}
 
-    def test_clouds_sink_rise_and_spread_at_second_order(self):
+    def test_clouds_sink_rise_and_spread_at_third_order(self):
         def cloud(height, speed, kappa):
             spread = f"(64 + 4*{kappa}*t)"
             exact = (f"8/sqrt({spread})"
@@ -46,10 +46,8 @@ class Column(Ocean):
                            between=cloud(35, 1e-3, 3e-4))
         for name in ("sinks", "rises", "spreads", "between"):
             errors = found[f"{name}.l1_error"] / found[f"{name}.mass"]
-            self.assertLess(errors[-1], 0.01)
-            # Finer levels take that one from the regime of "sinks", which is
-            # nearly of third order, to that of "spreads".
-            self.assert_orders(errors, 1 if name == "between" else 1.8)
+            self.assertLess(errors[-1], 0.002)
+            self.assert_orders(errors, 2.7)
 
     def test_balances_with_mixing_hold_in_long_steps(self):
         def balance(exact, **keys):
@@ -68,8 +66,7 @@ class Column(Ocean):
                 "Flux by boundary/top": 3.2e-3, "Deposition/top": 1e-3,
                 "Deposition/bottom": 1e-4}))
         for name in ("oil", "silt"):
-            self.assert_orders(found[f"{name}.l1_error"], 1.8)
-            self.assertLess(found[f"{name}.l1_error"][-1], 2e-3 * 1e8)
+            self.assertLess(found[f"{name}.l1_error"].max(), 1e-5 * 1e8)
         self.assertLess(found["gas.l1_error"].max(), 1e-9 * 1e8)
         self.assertEqual(found["oil.mass_deposited"].max(), 0)
 
