@@ -127,6 +127,9 @@ namespace Mimetic
     bool holds = false;
     /// Whether the volumes or the tops may differ between the knots.
     bool has_moving_levels = false;
+    /// Whether a flux takes the mean of the velocities at two centres, and
+    /// whether a face is as thick as the mean of its cells and not the thinner.
+    bool has_centred_velocities = false, follows_terrain = false;
     /// Whether the fluxes of a single level are to be freed of divergence.
     bool is_projected    = false;
     bool has_diffusivity = false;

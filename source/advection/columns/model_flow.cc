@@ -19,6 +19,8 @@ namespace Mimetic
   {
     if (has_levels || model.is_projected)
       continuity.emplace(model.grid, strips);
+    if (model.has_centred_velocities)
+      face_means.emplace(strips, model.follows_terrain, film);
   }
 
   void
@@ -76,6 +78,9 @@ namespace Mimetic
                 faces[2 * k + 1][column.lane] = low[d == 0 ? 1 : in_row];
               }
           }
+
+        if (face_means)
+          face_means->improve(d, record.volumes, outward);
 
         // The two sides of a seam or a fold need not agree in the files.
         constexpr std::array<unsigned int, 2> swap{1, 0};

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "continuity.h"
+#include "face_means.h"
 
 namespace Mimetic
 {
@@ -179,6 +180,7 @@ namespace Mimetic
     const Strips             &strips;
     const bool                has_levels;
     std::optional<Continuity> continuity;
+    std::optional<FaceMeans>  face_means;
     std::array<Record, 2>     records;
     std::array<FaceFluxes, 2> corrected;
     /// Whether the cells differ between the ends of the interval.

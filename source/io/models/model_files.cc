@@ -159,6 +159,9 @@ namespace Mimetic
         collectively(request.communicator, [&] {
           parts = std::make_unique<ModelParts>(
             files, ModelComponents(files, request.dim), request, grid);
+          has_centred_velocities =
+            parts->layout.staggering.kind == Staggering::a_grid;
+          follows_terrain = grid.dim == 3 && parts->levels->follow_terrain;
           set_knots(request.end_time);
           if (grid.dim == 3)
             find_open_ends(*parts->levels, *this);

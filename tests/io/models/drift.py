@@ -48,6 +48,21 @@ class Drift(ModelRuns):
                     "hybi": ("half", [0, 0, 0.5, 1])},
                    "hybrid", np.array([2e4, 3.5e4, 3.5e4]) / 9.80665)
 
+    def test_a_grid_has_fluxes_of_fourth_order(self):
+        errors = []
+        for k, ranks in ((1e-3, 1), (5e-4, 3)):
+            x, y = k * X, k * Y[:, None]
+            self.write_model({
+                **AXES, "u": ("y x", np.sin(x) * np.cos(y), SPEED),
+                "v": ("y x", np.cos(x) * np.sin(y) / 2, SPEED)})
+            self.follow({"Problem/Initial condition": 1,
+                         "Time/End time": 0.01}, ranks=ranks)
+            # The mean of the divergence over each cell.
+            exact = 1.5 * np.cos(x) * np.cos(y) * np.sinc(k * 500 / np.pi)**2
+            found = (1 - self.values[1]) / (0.01 * k)
+            errors.append(np.abs(found - exact)[2:-2, 2:-2].max())
+        self.assertGreater(errors[0] / errors[1], 2**3.7, errors)
+
     def test_b_grid_on_partial_cells(self):
         self.check({**AXES, "xu": ("xu", X + 500, METRES),
                     "yv": ("yv", Y + 500, METRES),
