@@ -6,6 +6,7 @@ become the site's menu, and each public header gets a page of the reference.
 """
 
 import argparse
+import json
 import os
 import re
 import shutil
@@ -24,6 +25,17 @@ FIRST_LINK_OF_ROW = re.compile(r"^\| \[([^]]+)\]\(([^)#]+)\.md\)",
                                re.MULTILINE)
 LANGUAGES = {".cc": "cpp", ".h": "cpp", ".py": "python", ".txt": "cmake"}
 PICTURES = (".png", ".svg")
+PYTHON_REFERENCE = """
+```{eval-rst}
+.. autofunction:: mimetic_advection.run
+.. autoclass:: mimetic_advection.Simulation
+.. autofunction:: mimetic_advection.open
+.. autoclass:: mimetic_advection.Result
+.. autofunction:: mimetic_advection.pictures.plot
+.. autoclass:: mimetic_advection.Animation
+.. automodule:: mimetic_advection.errors
+```
+"""
 
 
 def place(file: Path) -> Path:
@@ -38,12 +50,21 @@ def write(path: Path, text: str) -> None:
     path.write_text(text, "utf-8")
 
 
+def cells_of(notebook: str) -> Iterator[str]:
+    """Its text and its code, as Markdown under the title of a listing."""
+    for cell in json.loads(notebook)["cells"]:
+        text = "".join(cell["source"])
+        yield (f"```python\n{text}\n```\n" if cell["cell_type"] == "code"
+               else re.sub("(?m)^#", "##", text) + "\n")
+
+
 def listing(file: Path) -> str:
     """A page that shows the file, and is in no menu."""
+    text = file.read_text("utf-8")
     return (f"---\norphan: true\n---\n# {file.name}\n\n"
             f"This is `{file.relative_to(ROOT)}`.\n\n"
-            f"````{LANGUAGES.get(file.suffix, 'text')}\n"
-            f"{file.read_text('utf-8')}````\n")
+            + ("\n".join(cells_of(text)) if file.suffix == ".ipynb" else
+               f"````{LANGUAGES.get(file.suffix, 'text')}\n{text}````\n"))
 
 
 def relinked(page: Path, site: Path) -> str:
@@ -134,6 +155,8 @@ def main() -> None:
         elif page == DOC / "classes.md":
             text += toctree(write_reference(options.site, options.xml),
                             ":titlesonly:")
+        elif page == DOC / "python-reference.md":
+            text += PYTHON_REFERENCE
         write(options.site / place(page), text)
 
 

@@ -1,7 +1,10 @@
 """Sphinx's settings for the site that scripts/manual builds."""
 
+import sys
+from pathlib import Path
+
 project = html_title = "mimetic-advection"
-extensions = ["myst_parser", "breathe"]
+extensions = ["myst_parser", "breathe", "sphinx.ext.autodoc"]
 
 # Links to headings and formulas between $$ are written as GitHub takes them.
 myst_heading_anchors = 4
@@ -13,6 +16,13 @@ smartquotes = False
 breathe_default_project = "mimetic"
 breathe_default_members = ("members", "protected-members")
 breathe_show_include = False
+
+# The docstrings are read from the checkout, so the site needs no compiler.
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "python"))
+autodoc_mock_imports = ["mimetic_advection._core"]
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_typehints = "none"
+default_role = "literal"
 
 html_theme = "furo"
 html_static_path = ["static"]

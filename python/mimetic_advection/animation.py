@@ -1,6 +1,7 @@
 """Draws the snapshots of an output directory as a film."""
 
 import base64
+import contextlib
 import io
 import os
 from pathlib import Path
@@ -10,8 +11,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .columns import is_on_model_grid
-from .fates import NothingDeposited
+from .columns import is_on_model_grid, read_columns
+from .cut_figure import Limits, colors_for
+from .fates import DEPOSITED, NothingDeposited
 from .output import snapshot_times
 from .pictures import plot
 
@@ -40,23 +42,21 @@ def _scales(figure: Figure) -> list[Any]:
             for cells in axes.collections if cells.get_array() is not None]
 
 
-def _ranges(figure: Figure) -> list[tuple[float, float]]:
-    """Of each panel: the colours, or for curves the vertical axis. A blank
-    panel has none."""
-    return [cells.get_clim() if np.any(cells.get_array()) else (np.nan, np.nan)
+def _ranges(figure: Figure) -> list[Limits]:
+    """Of the values in each panel."""
+    return [(cells.get_array().min(), cells.get_array().max())
             for cells in _scales(figure)] or [figure.axes[0].get_ylim()]
 
 
-def _common_range(ranges: Any) -> tuple[float, float]:
+def _common_range(ranges: Any) -> Limits:
     """That of all frames. But a release would leave all but the first blank,
     so then it ends at the largest value of a typical frame."""
-    if np.isnan(ranges).all():
-        return 0, 1
-    lows, highs = ranges[~np.isnan(ranges[:, 0])].T
-    typical = np.median(highs)
-    is_release = highs.max() > 4 * typical > 0 and highs.argmax() < len(
-        highs) / 2
-    return lows.min(), typical if is_release else highs.max()
+    lows, highs = ranges.T
+    low, high, typical = lows.min(), highs.max(), np.median(highs)
+    if high > 4 * typical > 0 and highs.argmax() < len(highs) / 2:
+        return low, typical
+    return (low, high) if high - low > 1e-9 * abs(high) else (
+        low - 1, high + 1)
 
 
 def animate(directory: Path, times: Optional[Sequence[float]] = None,
@@ -69,37 +69,45 @@ def animate(directory: Path, times: Optional[Sequence[float]] = None,
                          "already. Plot them.")
     if not 0.01 <= fps <= 50:
         raise ValueError("A GIF takes from 0.01 to 50 frames a second.")
-    if is_on_model_grid(directory) and not (options.get("plane")
-                                            or options.get("section")):
-        options["sum"] = True
     moments = snapshot_times(directory) if times is None else list(times)
     if not moments:
         raise ValueError("There are no times to draw.")
+    of_deposits = (options.get("deposited")
+                   or (options.get("field") or "").endswith(DEPOSITED))
+    if (is_on_model_grid(directory) and not options.get("plane")
+            and not len(options.get("section", ()))):
+        options["sum"] = (options.get("sum")
+                          or read_columns(directory).faces is not None)
 
     def figures() -> Iterator[Figure]:
         for time in moments:
-            try:
-                yield plot(directory, times=[time], **options)
-            except NothingDeposited:
-                if time == moments[-1]:
-                    raise
+            with contextlib.suppress(NothingDeposited):
+                yield plot(directory, times=time, **options)
 
-    # Drawing twice keeps only one snapshot in memory.
-    ranges = [] if options.get("limits") else [
-        _common_range(panel) for panel in
-        np.array([_ranges(figure) for figure in figures()]).swapaxes(0, 1)]
+    ranges: list[Limits] = []
+    if of_deposits:
+        last = plot(directory, times=moments[-1], **options)
+        options["limits"] = _scales(last)[-1].get_clim()
+    elif not options.get("limits"):
+        # Drawing twice keeps only one snapshot in memory.
+        found = np.array([_ranges(figure) for figure in figures()])
+        ranges = [_common_range(panel) for panel in found.swapaxes(0, 1)]
 
     def frames() -> Iterator[Any]:
         places: list[Any] = []
         for figure in figures():
             for cells, limits in zip(_scales(figure), ranges):
-                cells.set_clim(limits)
+                cells.set(clim=limits,
+                          cmap=options.get("colors") or colors_for(limits))
             if ranges and not _scales(figure):
                 figure.axes[0].set_ylim(ranges[0])
             # The panels must not jump with the widths of their labels.
             for axes, place in zip(figure.axes, places):
                 figure.set_layout_engine("none")
                 axes.set_position(place)
+            if not places:
+                # The labels of a map fit only after further passes.
+                figure.draw_without_rendering()
             stream = io.BytesIO()
             figure.savefig(stream, format="png", dpi=90)
             places = places or [axes.get_position(original=True)
