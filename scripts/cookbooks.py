@@ -79,6 +79,17 @@ def channel(directory: Path) -> Figure:
                        colors="Blues")
 
 
+def ideal_age(directory: Path) -> Figure:
+    table = read_diagnostics(directory)
+    print(f"mean age {table['mass'][-1]:.1f}, oldest {table['max'][-1]:.1f}")
+    figure = draw_panels([read_snapshot(directory)])
+    figure.axes[0].set(title="Age in years", xlabel="south to north",
+                       ylabel="height", aspect=0.5)
+    figure.axes[1].set_ylabel("")
+    figure.set_size_inches(7, 3.4)
+    return figure
+
+
 def williamson_1(directory: Path) -> Figure:
     print(f"relative l2 error {relative_error(directory):.2e}")
     return draw_panels([read_snapshot(directory, turns * 2 * np.pi)
@@ -95,7 +106,7 @@ def deformational_flow(directory: Path) -> Figure:
 REPORTS: dict[str, Callable[[Path], Figure]] = {
     report.__name__: report for report in (
         field_loop, winding, abc_flow, roberts_dynamo, channel, williamson_1,
-        deformational_flow)}
+        deformational_flow, ideal_age)}
 
 
 def coarsest_spacing(work: Path, degree: int, ranks: int) -> None:
