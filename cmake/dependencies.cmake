@@ -6,10 +6,11 @@ find_package(jsoncpp QUIET)
 find_package(ZLIB QUIET)
 find_library(MIMETIC_NETCDF netcdf)
 find_library(MIMETIC_UDUNITS udunits2)
+find_library(MIMETIC_PARPACK parpack)
 find_library(MIMETIC_PROJ proj)
 set(needed deal.II_FOUND "deal.II 9.4 or later" CLI11_FOUND CLI11
   jsoncpp_FOUND JsonCpp ZLIB_FOUND zlib MIMETIC_NETCDF NetCDF
-  MIMETIC_UDUNITS UDUNITS-2)
+  MIMETIC_UDUNITS UDUNITS-2 MIMETIC_PARPACK PARPACK)
 if(MIMETIC_PYTHON)
   # Debian's modules belong to its own Python, which may not be first on PATH.
   if(NOT Python_EXECUTABLE AND EXISTS /etc/debian_version AND
@@ -40,7 +41,7 @@ endif()
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 
 set(MIMETIC_PRIVATE_LIBRARIES ${MIMETIC_NETCDF} ${MIMETIC_UDUNITS}
-  CLI11::CLI11 JsonCpp::JsonCpp ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  ${MIMETIC_PARPACK} CLI11::CLI11 JsonCpp::JsonCpp ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # On a cluster, each library has a prefix of its own.
 function(mimetic_include_header library header)
@@ -51,6 +52,7 @@ function(mimetic_include_header library header)
 endfunction()
 mimetic_include_header(MIMETIC_NETCDF netcdf.h)
 mimetic_include_header(MIMETIC_UDUNITS udunits2.h)
+mimetic_include_header(MIMETIC_PARPACK arpack/parpack.h)
 
 # Only files that give a map projection and no longitudes need PROJ.
 if(MIMETIC_PROJ)

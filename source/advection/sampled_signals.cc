@@ -29,9 +29,7 @@ namespace Mimetic
     class SampledSignal : public TimeSignal
     {
     public:
-      using Sampler = std::function<std::vector<double>(double time)>;
-
-      explicit SampledSignal(Sampler sampler)
+      explicit SampledSignal(SamplesInTime sampler)
         : sampler(std::move(sampler))
       {
         is_distributed = true;
@@ -44,77 +42,76 @@ namespace Mimetic
       }
 
     private:
-      const Sampler sampler;
+      const SamplesInTime sampler;
     };
+  } // namespace
 
-    SampledSignal::Sampler
-    field_sampler(const CellComplex &complex,
-                  const Field       &field,
-                  const bool         on_boundary)
-    {
-      std::vector<Position> points;
-      if (on_boundary)
-        {
-          auto faces = face_geometries(complex, {probe_place});
-          for (const BoundaryFace &face : complex.boundary_faces)
-            {
-              faces[face.face].reinit(face.cell);
-              points.push_back(faces[face.face].points[0]);
-            }
-        }
-      else
-        {
-          CellGeometry geometry(complex,
-                                tensor_grid(complex.dim, {probe_place}),
-                                false);
-          for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-            {
-              geometry.reinit(cell);
-              points.push_back(geometry.points[0]);
-            }
-        }
-      return [&complex, &field, points](const double time) {
-        std::vector<double> values(points.size() * field.n_components);
-        collectively(complex.communicator, [&] {
-          if (!points.empty())
-            field.evaluate(points.data(), points.size(), time, values.data());
-        });
-        return values;
-      };
-    }
-
-    /// The weights of a sum, or else the fluxes through some of the cells.
-    std::vector<double>
-    sample_velocity(const CellComplex &complex,
-                    const Velocity    &velocity,
-                    const double       time)
-    {
-      if (velocity.has_fixed_shape())
-        return {velocity.amplitude(time)};
-      std::vector<double> values;
-      for (const auto &part : velocity.steady_shapes(complex, time))
-        values.push_back(part.weight);
-      if (!values.empty())
-        return values;
-
-      const auto        shape = velocity.shape(complex, complex.degree, time);
-      const std::size_t size =
-        Lattice(complex.dim, complex.dim - 1, complex.degree).size;
-      collectively(complex.communicator, [&] {
+  SamplesInTime
+  field_sampler(const CellComplex &complex,
+                const Field       &field,
+                const bool         on_boundary)
+  {
+    std::vector<Position> points;
+    if (on_boundary)
+      {
+        auto faces = face_geometries(complex, {probe_place});
+        for (const BoundaryFace &face : complex.boundary_faces)
+          {
+            faces[face.face].reinit(face.cell);
+            points.push_back(faces[face.face].points[0]);
+          }
+      }
+    else
+      {
+        CellGeometry geometry(complex,
+                              tensor_grid(complex.dim, {probe_place}),
+                              false);
         for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
-          if (complex.addresses[cell].root == 0 ||
-              std::fmod(lot_of(complex.addresses[cell]), 32) == 0)
-            {
-              values.resize(values.size() + size);
-              shape(cell, &values[values.size() - size]);
-            }
-        const double amplitude = velocity.amplitude(time);
-        for (double &value : values)
-          value *= amplitude;
+          {
+            geometry.reinit(cell);
+            points.push_back(geometry.points[0]);
+          }
+      }
+    return [&complex, &field, points](const double time) {
+      std::vector<double> values(points.size() * field.n_components);
+      collectively(complex.communicator, [&] {
+        if (!points.empty())
+          field.evaluate(points.data(), points.size(), time, values.data());
       });
       return values;
-    }
-  } // namespace
+    };
+  }
+
+  std::vector<double>
+  sample_velocity(const CellComplex &complex,
+                  const Velocity    &velocity,
+                  const double       time)
+  {
+    if (velocity.has_fixed_shape())
+      return {velocity.amplitude(time)};
+    std::vector<double> values;
+    for (const auto &part : velocity.steady_shapes(complex, time))
+      values.push_back(part.weight);
+    if (!values.empty())
+      return values;
+
+    const auto        shape = velocity.shape(complex, complex.degree, time);
+    const std::size_t size =
+      Lattice(complex.dim, complex.dim - 1, complex.degree).size;
+    collectively(complex.communicator, [&] {
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        if (complex.addresses[cell].root == 0 ||
+            std::fmod(lot_of(complex.addresses[cell]), 32) == 0)
+          {
+            values.resize(values.size() + size);
+            shape(cell, &values[values.size() - size]);
+          }
+      const double amplitude = velocity.amplitude(time);
+      for (double &value : values)
+        value *= amplitude;
+    });
+    return values;
+  }
 
   Probes
   make_probes(const CellComplex &complex)

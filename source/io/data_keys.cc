@@ -145,7 +145,10 @@ namespace Mimetic
     const Value span = value("Outside the time span"), period = value("Period");
     source.outside_time_span =
       span.is("repeat") ? GapRule::repeat : span.choice<GapRule>();
-    source.period = period.optional_number().value_or(0);
+    source.period      = period.optional_number().value_or(0);
+    const Value goal   = parameters["Time/Solve for"];
+    source.must_repeat = source.section != "Initial data" &&
+                         (goal.is("periodic state") || goal.is("modes"));
     if (span.is("repeat") && period.empty())
       span.reject("It needs " + source.mention("Period") +
                   ", such as 365*86400.");

@@ -140,7 +140,8 @@ namespace Mimetic
       ValueType::number(0).or_word("auto"),
       "The time between field files. They are written at the start, at each "
       "multiple, and at the end. 0 writes none. So does `auto`, unless `Field "
-      "format` has `netcdf`: then it writes the start and the end.");
+      "format` has `netcdf` or `Time/Solve for` is set: then it writes the "
+      "start and the end.");
     prm.declare_entry(
       "Field format",
       "auto",
@@ -217,7 +218,9 @@ namespace Mimetic
     const Value end      = parameters["Time/End time"];
     read_formats(parameters, output);
     output.field_interval = interval.optional_number().value_or(
-      output.writes_netcdf ? std::max(end.number(), 1.) : 0);
+      output.writes_netcdf || !parameters["Time/Solve for"].is("evolution") ?
+        std::max(end.number(), 1.) :
+        0);
     if (output.field_interval > 0 && end.number() > 1e6 * output.field_interval)
       interval.reject("Up to " + end.mention() +
                       " these are more than the limit of a million snapshots. "

@@ -9,6 +9,7 @@
 #include "mesh_parameters.h"
 #include "plugin_parameters.h"
 #include "scheme_parameters.h"
+#include "solve_parameters.h"
 #include "tracer_parameters.h"
 
 namespace Mimetic
@@ -41,6 +42,7 @@ namespace Mimetic
         declare_sections(ours, {any_name}, {any_name});
         declare_added_velocities(ours);
         TimeParameters::declare_wall_time_limit(ours);
+        SolveParameters::declare_parameters(ours);
       });
 
       dealii::ParameterHandler declared;

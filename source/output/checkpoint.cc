@@ -285,7 +285,8 @@ namespace Mimetic
       look_up_cells(keys, first_cell, mesh.cell_keys(), communicator);
 
     const std::size_t n_fields = 1 + manifest.run.history.tracers.size() +
-                                 manifest.run.n_deposits.value_or(0),
+                                 manifest.run.n_deposits.value_or(0) +
+                                 manifest.run.n_solve_forms.value_or(0),
                       size = space.lattice.size;
     PieceReader             reader(folder, manifest);
     std::vector<CellRecord> records(complex.n_cells);

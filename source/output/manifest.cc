@@ -76,6 +76,8 @@ namespace Mimetic
       visit("balanced_step", run.history.balanced_step);
       visit("volume_factors", run.history.volume_factors);
       visit("deposits", run.n_deposits);
+      visit("solve_notes", run.solve_notes);
+      visit("solve_forms", run.n_solve_forms);
     }
 
     /// The last ones, of a run that has deposits.

@@ -30,6 +30,9 @@ namespace Mimetic
     std::optional<std::vector<double>> data_times;
     /// The number of Transport::deposits() that follow the states, if any do.
     std::optional<std::uint64_t> n_deposits;
+    /// What a solve has noted, and the number of its forms after those.
+    std::optional<std::vector<double>> solve_notes;
+    std::optional<std::uint64_t>       n_solve_forms;
     /// The text of parameters.prm.
     std::string parameters;
   };

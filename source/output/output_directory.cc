@@ -32,6 +32,8 @@ namespace Mimetic
                                     "stations.csv",
                                     "regions.csv",
                                     "arrivals.csv",
+                                    "modes.csv",
+                                    "onset.csv",
                                     "fields.nc",
                                     "summary.json",
                                     "parameters.prm",

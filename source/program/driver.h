@@ -19,6 +19,7 @@
 #include "mesh/mesh.h"
 #include "plugin_set.h"
 #include "results.h"
+#include "solves/period_map.h"
 #include "stop_request.h"
 #include "summary.h"
 #include "time/solve_control.h"
@@ -166,6 +167,10 @@ namespace Mimetic
     void
     make_grid();
 
+    /// Reads the problem and its releases.
+    void
+    read_equation(const Voice &voice);
+
     /// Reads the problem, and finds the first state.
     void
     setup_system();
@@ -226,9 +231,51 @@ namespace Mimetic
     std::string
     solve_for_goal(StopRequest &stop);
 
-    /// Leaves the answer in the Transport or, if it is stopped, its best guess.
-    SolveReport
+    /// What a solve has found, and what writes that to the files.
+    struct Answer
+    {
+      SolveReport           report;
+      std::function<void()> write;
+    };
+
+    /// If it is stopped, it leaves its best guess in the Transport.
+    Answer
     find_answer(const SolveControl &control);
+
+    /// Writes a checkpoint of a solve if that @p is_needed, or if the user
+    /// wants any.
+    void
+    save_solve(bool is_needed);
+
+    // In driver_solve_setup.cc:
+
+    /// Refuses data that have no periodic state or modes, and fits the scheme.
+    void
+    prepare_solve();
+
+    /// Builds the operators anew, with this @p value of the searched constant.
+    void
+    change_constant(double value);
+
+    // In driver_periodic.cc:
+
+    /// Gives the @p map the steps that a run from these @p fields would take.
+    void
+    plan_period(PeriodMap &map, const AllFields &fields);
+
+    /// Takes them once more, with the usual output.
+    void
+    output_period(PeriodMap &map, const AllFields &fields);
+
+    Answer
+    find_periodic_answer(const SolveControl &control);
+
+    // In mode_search.cc:
+
+    class ModeSearch;
+
+    Answer
+    find_modes_answer(const SolveControl &control);
 
     // In driver_output.cc:
 
@@ -309,6 +356,8 @@ namespace Mimetic
     /// Since the construction, and NetcdfFile::seconds_of_reading() then.
     Stopwatch wall_clock;
     double    read_before = 0;
+
+    SolveMemory solve_memory;
 
     /// The methods that the console has named.
     std::set<std::string> named_methods;

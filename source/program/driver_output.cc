@@ -110,7 +110,7 @@ namespace Mimetic
     record.parameters       = parameters.to_prm();
     if (!data.data_times.empty())
       record.data_times = data.data_times;
-    results->write_checkpoint(record, *mesh, *transport);
+    results->write_checkpoint(record, *mesh, *transport, solve_memory);
     saved_step     = step;
     saving_seconds = watch.seconds();
     summary.checkpoint_seconds += saving_seconds;

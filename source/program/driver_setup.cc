@@ -153,20 +153,23 @@ namespace Mimetic
   }
 
   void
-  Driver::setup_system()
+  Driver::read_equation(const Voice &voice)
   {
     const CellComplex &complex = mesh->complex();
-    data                       = read_problem_and_data(parameters,
-                                 mesh_input,
-                                 *mesh,
-                                 voice_of(console),
-                                 resumed_data(checkpoint.get()));
+    data                       = read_problem_and_data(
+      parameters, mesh_input, *mesh, voice, resumed_data(checkpoint.get()));
     collectively(communicator, [&] {
       read_releases(parameters,
                     {complex.dim, complex.spacedim, {}, mesh_input.globe},
                     data);
     });
+  }
 
+  void
+  Driver::setup_system()
+  {
+    const CellComplex &complex = mesh->complex();
+    read_equation(voice_of(console));
     if (const ColumnComplex *const columns = as_columns(complex))
       columns->flow.restore(steps.time(step),
                             checkpoint ?
@@ -189,8 +192,15 @@ namespace Mimetic
             return plugins->initial_states(cells);
           },
           data.problem.tracer_kind);
-    if (checkpoint)
-      pending_history = checkpoint->manifest.run.history;
+    if (!checkpoint)
+      return;
+    const RunRecord &saved = checkpoint->manifest.run;
+    pending_history        = saved.history;
+    const auto first_extra =
+      pending_states.end() - std::ptrdiff_t(saved.n_solve_forms.value_or(0));
+    if (saved.solve_notes && keeps_solve(parameters, saved))
+      solve_memory = {*saved.solve_notes, {first_extra, pending_states.end()}};
+    pending_states.erase(first_extra, pending_states.end());
   }
 
   void
@@ -200,6 +210,7 @@ namespace Mimetic
     plugins->install(complex, scheme);
     collectively(communicator,
                  [&] { check_solvable(parameters, data.problem); });
+    prepare_solve();
     survey.mesh.n_cells = double(mesh->n_global_cells());
     survey.scheme       = scheme_in_effect(data.problem, scheme);
     if (const auto &velocity = data.problem.velocity;

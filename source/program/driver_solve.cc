@@ -45,7 +45,7 @@ namespace Mimetic
                                               ""));
   }
 
-  SolveReport
+  Driver::Answer
   Driver::find_answer(const SolveControl &control)
   {
     // A solve begins from the fields of the Transport, and leaves its own
@@ -58,36 +58,48 @@ namespace Mimetic
             needed.bytes +=
               memory_of_steady_state(mesh->complex(), data.problem, scheme);
             check_fits(needed, output.memory_limit, communicator);
-            return find_steady_state(
-              mesh->complex(), data.problem, scheme, *transport, control);
+            return {find_steady_state(mesh->complex(),
+                                      data.problem,
+                                      scheme,
+                                      *transport,
+                                      control),
+                    [this] { output_results(); }};
           }
+        case Goal::periodic_state:
+          return find_periodic_answer(control);
         default:
-          throw everywhere(InputError(parameters["Time/Solve for"].origin() +
-                                      ": This program cannot solve for that."));
+          return find_modes_answer(control);
       }
+  }
+
+  void
+  Driver::save_solve(const bool is_needed)
+  {
+    saved_step.reset();
+    if (is_needed || resume || output.checkpoint_interval > 0)
+      output_checkpoint();
   }
 
   std::string
   Driver::solve_for_goal(StopRequest &stop)
   {
     stop.start_stepping(span.wall_time_limit);
-    const Stopwatch   watch;
-    std::string       reason;
-    const SolveReport report = find_answer(control_of_solve(
-      {solve.tolerance, scheme.max_iterations}, console, stop, reason));
-    summary.solving_seconds  = watch.seconds();
-    summary.iterations       = report.iterations;
-    summary.residual         = report.residual;
+    const Stopwatch    watch;
+    std::string        reason;
+    const SolveControl control = control_of_solve(
+      {solve.tolerance, scheme.max_iterations}, console, stop, reason);
+    const Answer answer     = find_answer(control);
+    summary.solving_seconds = watch.seconds();
+    summary.iterations      = answer.report.iterations;
+    summary.residual        = answer.report.residual;
+    iterations              = answer.report.iterations;
 
     saved_step.reset();
+    if (reason.empty())
+      answer.write();
+    // A resumed solve begins from this guess.
     if (!reason.empty())
-      {
-        // A resumed solve begins from this guess.
-        output_checkpoint();
-        return reason;
-      }
-    iterations = report.iterations;
-    output_results();
-    return {};
+      save_solve(true);
+    return reason;
   }
 } // namespace Mimetic

@@ -110,7 +110,8 @@ namespace Mimetic
 
     on_first_rank(communicator, [&] {
       open_files(time, console);
-      std::filesystem::remove(output.directory / "summary.json");
+      for (const char *name : {"summary.json", "modes.csv", "onset.csv"})
+        std::filesystem::remove(output.directory / name);
       replace_file(output.directory / "parameters.prm", parameter_text);
     });
     if (resumed != nullptr)
@@ -293,9 +294,10 @@ namespace Mimetic
   }
 
   void
-  Results::write_checkpoint(RunRecord        run,
-                            const Mesh      &mesh,
-                            const Transport &transport)
+  Results::write_checkpoint(RunRecord          run,
+                            const Mesh        &mesh,
+                            const Transport   &transport,
+                            const SolveMemory &memory)
   {
     fields->sync();
     on_first_rank(communicator, [&] {
@@ -317,6 +319,13 @@ namespace Mimetic
       states.push_back(&deposits[field]);
     if (!layout.depositing.empty())
       run.n_deposits = layout.depositing.size();
+    for (const Cochain &form : memory.forms)
+      states.push_back(&form);
+    if (!memory.notes.empty())
+      {
+        run.solve_notes   = memory.notes;
+        run.n_solve_forms = memory.forms.size();
+      }
     Mimetic::write_checkpoint(output.directory,
                               run,
                               mesh,

@@ -19,6 +19,7 @@
 #include "output/regions.h"
 #include "output/stations.h"
 #include "output/table_file.h"
+#include "solve_memory.h"
 
 namespace Mimetic
 {
@@ -111,9 +112,10 @@ namespace Mimetic
 
     /// Saves a @p run, with the state of these files, after they are on disk.
     void
-    write_checkpoint(RunRecord        run,
-                     const Mesh      &mesh,
-                     const Transport &transport);
+    write_checkpoint(RunRecord          run,
+                     const Mesh        &mesh,
+                     const Transport   &transport,
+                     const SolveMemory &memory);
 
     /// settle_directory() for this run. It does not communicate.
     bool

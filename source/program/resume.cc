@@ -147,4 +147,20 @@ namespace Mimetic
                                  change.key != "Time/Wall time limit";
                         });
   }
+
+  bool
+  keeps_solve(const Parameters &parameters, const RunRecord &run)
+  {
+    const auto changes = parameters.differences(saved_parameters(run));
+    return std::all_of(changes.begin(),
+                       changes.end(),
+                       [](const Parameters::Difference &change) {
+                         return change.is_path ||
+                                change.key.rfind("Output/", 0) == 0 ||
+                                change.key == "Time/Wall time limit" ||
+                                change.key == "Solver/Maximum iterations" ||
+                                change.key == "Solver/Modes" ||
+                                change.key == "Solver/Onset range";
+                       });
+  }
 } // namespace Mimetic

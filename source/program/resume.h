@@ -32,4 +32,9 @@ namespace Mimetic
   /// Whether the steps that the @p run had laid out still serve @p parameters.
   bool
   keeps_steps(const Parameters &parameters, const RunRecord &run);
+
+  /// Whether what a solve has found so far still holds with these @p
+  /// parameters.
+  bool
+  keeps_solve(const Parameters &parameters, const RunRecord &run);
 } // namespace Mimetic

@@ -48,6 +48,8 @@ namespace Mimetic
           std::isfinite(*residual) ? Json::Value(*residual) : Json::Value();
         root["solving_seconds"] = solving_seconds;
       }
+    if (onset)
+      root["onset"] = *onset;
     root["warnings"] = Json::arrayValue;
     for (const std::string &warning : warnings)
       root["warnings"].append(warning);
@@ -65,8 +67,9 @@ namespace Mimetic
                        std::to_string(steps) +
                        (steps == 1 ? " step" : " steps");
     if (residual)
-      text = "Residual " + format_number(*residual, 2) + " after " +
-             std::to_string(iterations) +
+      text = (status == "finished" ? "Residual " + format_number(*residual, 2) :
+                                     "No answer yet") +
+             " after " + std::to_string(iterations) +
              (iterations == 1 ? " iteration" : " iterations");
     const auto add_value = [&](const char                  *name,
                                const std::optional<double> &value) {

@@ -31,6 +31,8 @@ namespace Mimetic
 
     /// That of a solve which replaces the time loop.
     std::optional<double> residual;
+    /// The value of a constant at which the modes begin to grow.
+    std::optional<double> onset;
 
     double setup_seconds       = 0; ///< All that precedes the first output.
     double solving_seconds     = 0; ///< Such a solve.

@@ -25,6 +25,17 @@ namespace Mimetic
               CellValues &form,
               CellValues *flux_sum);
 
+    /// Writes the @p rate of change of those by diffusion alone.
+    void
+    find_rate(const double      time,
+              const bool        with_data,
+              const CellValues &form,
+              CellValues       &rate)
+    {
+      now = diffusion.at(time);
+      apply(form.values.data(), with_data, 0, rate.values.data());
+    }
+
   private:
     double
     spectral_radius() const override

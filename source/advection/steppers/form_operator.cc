@@ -139,26 +139,35 @@ namespace Mimetic
       {
         equation.begin_step(time, 1, 1, 1);
         equation.check_inflow(cochain);
-        FrozenEquation now = equation.at(time);
+        instant        = equation.at(time);
+        instant.source = nullptr;
+        if (!with_data)
+          instant.of_form.boundary = instant.of_derivative.boundary = nullptr;
+        if (!is_explicit)
+          restart_from_state();
+        CellValues rate(complex, form.size);
         if (diffusion)
-          diffusion->begin_step(now);
-        if (!with_data)
-          now = equation.linear_part(time);
-        now.source   = nullptr;
-        Cochain rate = rates[0];
-        equation.rate_of_change(now, cochain, rate);
-        rates[0] += rate;
-        if (!diffusion)
+          {
+            if (!split)
+              split.emplace(*diffusion, equation, &cochain);
+            diffusion->begin_step(instant);
+            split->find_rate(time, with_data, form, rate);
+          }
+        evaluate(
+          form, [&](const unsigned int batch, const Simd *loss, const Simd *) {
+            Simd *const sum = rate.batch(batch);
+            std::transform(sum, sum + rate.size, loss, sum, std::minus());
+          });
+        rates[0] += operators.to_cochain(equation.k, rate);
+        if (!instant.trace_rule || with_data)
           return;
-        FormDiffusion::Coefficients kappa = diffusion->at(time);
-        if (!with_data)
-          kappa.boundary = nullptr;
-        if (equation.has_sigma)
-          rates[0] -= exterior_derivative(complex,
-                                          equation.k - 1,
-                                          diffusion->sigma_of(kappa, cochain));
-        if (equation.needs_tau())
-          rates[0] -= diffusion->of_derivative(kappa, cochain, true);
+        // What FormInflow::impose() does between steps, for zero data.
+        for (const DrawnEntry &entry : instant.trace_rule->drawn)
+          rates[0].local_element(entry.index) -=
+            instant.of_derivative.scale * entry.rate *
+            cochain.local_element(entry.index);
+        for (const unsigned int i : equation.inflow.held_entries(instant))
+          rates[0].local_element(i) = 0;
       }
 
       double

@@ -130,6 +130,8 @@ namespace Mimetic
     GapRule outside_time_span = GapRule::error;
     /// For GapRule::repeat, on the run's clock.
     double period = 0;
+    /// Whether the data have to be the same again after the run's end time.
+    bool must_repeat = false;
     /// The seconds between two records that may be bridged.
     std::optional<double> longest_gap;
     /// The section of the parameter file that messages send the user to.

@@ -186,6 +186,19 @@ namespace Mimetic
     if (source.runs_backward)
       std::reverse(slots.begin(), slots.end());
 
+    if (source.must_repeat && source.outside_time_span != GapRule::repeat)
+      variable.reject("changes in time, but Time/Solve for needs data that are "
+                      "periodic. For a climatology, set " +
+                      source.mention("Outside the time span") +
+                      " to repeat. Or choose one " + source.mention("Record") +
+                      ".");
+    if (source.must_repeat &&
+        std::abs(std::remainder(end_time, source.period)) > 1e-9 * end_time)
+      variable.reject("repeats after " + format_number(source.period, 10) +
+                      ", so it is not periodic with Time/End time = " +
+                      format_number(end_time, 10) +
+                      ". Make that a multiple of " + source.mention("Period") +
+                      ".");
     if (const double begin = source.resumed_at.value_or(0);
         source.outside_time_span == GapRule::error &&
         (first() > begin + margin || last() < end_time - margin))
