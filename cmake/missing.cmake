@@ -19,10 +19,16 @@ function(mimetic_refuse_missing)
     "others in CMAKE_PREFIX_PATH, as variables of CMake or of the environment.")
 endfunction()
 
-# Those who install with pip may have no compiler either.
-if(SKBUILD AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
-  find_program(MIMETIC_ANY_COMPILER NAMES c++ g++ clang++ icpx CC)
-  if(NOT MIMETIC_ANY_COMPILER)
+# Those who install with pip may have no compiler either. CXX may then name the
+# one that their Python was built with, and options.
+if(SKBUILD AND NOT CMAKE_CXX_COMPILER AND NOT EXISTS "$ENV{CXX}")
+  string(REGEX REPLACE " .*" "" named "$ENV{CXX}")
+  find_program(named_compiler NAMES "${named}" NO_CACHE)
+  find_program(usual_compiler NAMES c++ g++ clang++ NO_CACHE)
+  if(NOT named_compiler AND NOT usual_compiler)
     mimetic_refuse_missing("a C++ compiler")
+  elseif(NOT named_compiler)
+    unset(ENV{CXX})
+    unset(ENV{CC})
   endif()
 endif()

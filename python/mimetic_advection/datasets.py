@@ -73,7 +73,7 @@ def _packed(variable: xr.Variable, attributes: dict[str, Any]) -> Encoder:
     attributes.update({name: variable.encoding[name] for name in
                        ("scale_factor", "add_offset") if name
                        in variable.encoding})
-    scale = float(np.ravel(attributes.get("scale_factor", 1))[0])
+    scale = float(np.ravel(attributes.get("scale_factor", 1))[0]) or 1
     offset = float(np.ravel(attributes.get("add_offset", 0))[0])
     stored = np.dtype(variable.encoding.get("dtype", float))
     noise = 0.
@@ -142,12 +142,13 @@ class DatasetFile:
         elif stored.kind == "f":
             if "scale_factor" in encoding or "add_offset" in encoding:
                 self._encoders[name] = _packed(variable, attributes)
-                stored = np.dtype(encoding.get("dtype", stored))
+                if np.dtype(encoding.get("dtype", float)).kind in "iu":
+                    stored = np.dtype(encoding["dtype"])
             elif stored.itemsize not in (4, 8):
                 stored = np.dtype(float)
         dimensions = [(str(along), length, along in self._unlimited)
                       for along, length in variable.sizes.items()]
-        return (name, f"{getattr(stored, 'kind')}{stored.itemsize}"
+        return (name, f"{stored.kind}{stored.itemsize}"
                 if stored.kind in "iuf" else "text", dimensions,
                 _attributes(attributes))
 

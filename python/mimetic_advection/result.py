@@ -1,6 +1,7 @@
 """The files of a run, as xarray and pandas objects."""
 
 import os
+from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Union
@@ -59,9 +60,10 @@ class Result:
         return path
 
     def _table(self, name: str, remedy: str) -> pd.DataFrame:
-        # A name such as "NA.oil" stays text.
-        return pd.read_csv(self._path(f"{name}.csv", remedy), na_values=[""],
-                           keep_default_na=name != "arrivals",
+        # A mass is no integer because it happens to be whole.
+        kinds = defaultdict(lambda: "float", arrival="str", step="int",
+                            unknowns="int", iterations="int")
+        return pd.read_csv(self._path(f"{name}.csv", remedy), dtype=kinds,
                            float_precision="round_trip")
 
     @cached_property
@@ -101,6 +103,11 @@ class Result:
     def modes(self) -> pd.DataFrame:
         """`modes.csv`: the `rate`, `frequency` and `residual` of each mode."""
         return self._table("modes", "Run with Time/Solve for = modes.")
+
+    @cached_property
+    def onset(self) -> pd.DataFrame:
+        """`onset.csv`: the values that a search for an onset has tried."""
+        return self._table("onset", "Only a search for an onset writes it.")
 
     @cached_property
     def summary(self) -> dict[str, Any]:

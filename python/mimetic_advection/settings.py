@@ -32,6 +32,8 @@ NAMED_SECTIONS = ("tracers", "releases", "addedvelocities")
 OWN_NAMES = (*NAMED_SECTIONS, "deposition", "fluxbyboundary",
              "inflowbyboundary")
 XARRAY = (xr.Dataset, xr.DataArray)
+DATES = (datetime.date, np.datetime64, cftime.datetime)
+DURATIONS = (datetime.timedelta, np.timedelta64)
 
 Duration = Union[float, datetime.timedelta, np.timedelta64]
 
@@ -54,7 +56,8 @@ def seconds(duration: Duration) -> float:
 
 def _is_list(value: Any) -> bool:
     return (isinstance(value, (list, tuple, range))
-            or (not isinstance(value, XARRAY) and np.ndim(value) == 1))
+            or (not isinstance(value, XARRAY)
+                and getattr(value, "ndim", 0) == 1))
 
 
 def _is_data(value: Any) -> bool:
@@ -62,20 +65,32 @@ def _is_data(value: Any) -> bool:
         isinstance(value, xr.DataArray) and value.ndim > 0)
 
 
+def _check_kind_of_time(key: str, value: Any) -> None:
+    """As text, the date 2020-06-05 would pass for the number 2009."""
+    name = _plain(key.rpartition("/")[2])
+    if isinstance(value, DATES) and name not in ("start", "from", "to",
+                                                 "level"):
+        raise InputError(f"{key}: This key takes no date. Give a duration, "
+                         "such as the date less the start of the run.")
+    if isinstance(value, DURATIONS) and name == "start":
+        raise InputError(f"{key}: This key takes no duration. Give a date.")
+    if isinstance(value, np.timedelta64) and value.dtype.str[-3:] in ("[Y]",
+                                                                      "[M]"):
+        raise InputError(f"{key}: Months and years have no fixed length. "
+                         "Give the duration in days.")
+
+
 def _text(key: str, value: Any) -> str:
     if isinstance(value, (xr.DataArray, np.ndarray)) and value.ndim == 0:
         value = np.asarray(value)[()]
+    _check_kind_of_time(key, value)
     if value is None:
         return ""
     if isinstance(value, (str, os.PathLike)):
         return str(os.fspath(value))
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
-    if isinstance(value, (datetime.timedelta, np.timedelta64)):
-        if isinstance(value, np.timedelta64) and value.dtype.str[-3:] in (
-                "[Y]", "[M]"):
-            raise InputError(f"{key}: Months and years have no fixed length. "
-                             "Give the duration in days.")
+    if isinstance(value, DURATIONS):
         return repr(seconds(value))
     if isinstance(value, numbers.Integral):
         return str(int(value))
@@ -83,10 +98,10 @@ def _text(key: str, value: Any) -> str:
         return repr(float(value))
     if isinstance(value, np.datetime64):
         return str(value.astype("M8[us]")).removesuffix(".000000")
-    if isinstance(value, (datetime.date, cftime.datetime)):
+    if isinstance(value, DATES):
         return str(value.isoformat())
     raise InputError(
-        f"{key}: A {type(value).__name__} is no value for this key. Give "
+        f"{key}: This {type(value).__name__} is no value for this key. Give "
         "text, a number, a date, a duration, or a list of those. A field may "
         "be an xarray object where the manual has a key for its file.")
 
@@ -145,7 +160,6 @@ class Settings:
         #: By the file names that stand for them.
         self.datasets: dict[str, xr.Dataset] = {}
         self._implied: list[tuple[str, list[str]]] = []
-        self._names: dict[int, str] = {}
         pairs = list(_flat(given))
         pairs += [(KEYWORDS[word], value) for word, value in keywords.items()
                   if value is not None]
@@ -189,8 +203,8 @@ class Settings:
             if not isinstance(entry, XARRAY):
                 paths.append(_text(files, entry))
                 continue
-            path = self._names.setdefault(id(entry), "<" + label + (
-                f" {number}" if len(entries) > 1 else "") + " in memory>")
+            which = f" {number}" if len(entries) > 1 else ""
+            path = f"<{label}{which} in memory>"
             paths.append(path)
             if isinstance(entry, xr.DataArray):
                 name = f"field_{number}" if entry.name is None else entry.name

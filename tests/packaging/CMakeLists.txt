@@ -11,6 +11,13 @@ add_test(NAME trilinos_without_packages
 set_tests_properties(trilinos_without_packages PROPERTIES
   PASS_REGULAR_EXPRESSION "lacks[ \n]+Epetra,[ \n]+EpetraExt\\.")
 
+add_test(NAME missing_packages
+  COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B missing_packages
+          -DSKBUILD=2 -DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON
+          -DCMAKE_DISABLE_FIND_PACKAGE_jsoncpp=ON)
+set_tests_properties(missing_packages PROPERTIES PASS_REGULAR_EXPRESSION
+  "later,[ \n]+JsonCpp.*apt-get install [^\n]*libdeal.ii-dev[^\n]*python3-dev")
+
 add_test(NAME fetch_content_configures
   COMMAND ${CMAKE_COMMAND} -S ${CMAKE_CURRENT_SOURCE_DIR}/fetch_content
           -B fetch_content -G ${CMAKE_GENERATOR} -Ddeal.II_DIR=${deal.II_DIR}

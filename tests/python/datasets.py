@@ -103,6 +103,12 @@ class Datasets(HostedRuns):
         self.assert_near(speed({"Velocity data/Attributes": "u:units = mm/s"},
                                units="cm/s"), 0.05, 0.01)
 
+    def test_one_array_for_both_components(self):
+        both = uniform([0.5], [0.], units="m/s").isel(time=0, drop=True)
+        self.assert_same_run(
+            self.go(BOX, velocity=[both, both]),
+            self.go(BOX, velocity=xr.Dataset({"u": both, "v": both})))
+
     def test_a_result_starts_the_next_run(self):
         first = self.go(SLICK, velocity=CURRENTS)
         second = self.go({"Time/End time": 0, "Tracers/oil/Initial condition":

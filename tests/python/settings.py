@@ -67,6 +67,8 @@ class Settings(HostedRuns):
                 ({"Tme": {}}, "Time"),
                 ({"Time/End time": float("nan")}, "End time"),
                 ({"Time/End time": np.timedelta64(1, "M")}, "fixed length"),
+                ({"Time/End time": datetime.date(2020, 6, 5)}, "no date"),
+                ({"Velocity data/Start": DAY}, "no duration"),
                 ({"Time/End time": print}, "no value for this key"),
                 ({"Mesh/Cells": [[1, 2], [3]]}, "no value for this key"),
                 ({"Output/Regions": {"a: 1; b": "x < 0"}}, "separates"),
