@@ -1,5 +1,7 @@
 #include "column_stations.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/basis/polynomials.h>
 
 #include "advection/columns/column_search.h"
