@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "advection/limiter/limiter.h"
 #include "advection/products/boundary_data.h"
 #include "advection/products/equation.h"
 #include "base/ranks.h"
@@ -32,6 +33,7 @@ namespace Mimetic
     , problem(setting.problem)
     , scheme(setting.scheme)
     , product(traits_of(scheme))
+    , limiter(setting.limiter)
     , stepper(stepper)
     , control(control)
     , norm(norm)
@@ -160,7 +162,8 @@ namespace Mimetic
   {
     if (!watch && !past_steps)
       return stepper.state().l2_norm();
-    if (problem.form == Form::density && product.is_stable)
+    if (problem.form == Form::density && product.is_stable &&
+        !norm.is_collocation_exact())
       return norm.collocated(stepper.state());
     if (!exact_norm)
       exact_norm = norm.exact(stepper.state());
@@ -282,6 +285,9 @@ namespace Mimetic
   GrowthChecks::check_l1_norm()
   {
     if (!carried.allowed_l1_norm || carried.has_outgrown)
+      return;
+    // What cannot be negative has its mass for that norm.
+    if (limiter != nullptr && limiter->bounds(0).lower.value_or(-1) >= 0)
       return;
     // The ripples beside a spike may double its L1 norm in each direction.
     const double margin = std::max(3., 1.25 * (1U << complex.dim));

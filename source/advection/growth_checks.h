@@ -97,6 +97,7 @@ namespace Mimetic
     const Problem            &problem;
     const Scheme             &scheme;
     const ProductTraits       product;
+    const Limiter *const      limiter;
     Stepper                  &stepper;
     const StepControl        &control;
     const SchemeNorm         &norm;

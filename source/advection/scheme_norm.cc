@@ -5,7 +5,9 @@
 #include <cmath>
 
 #include "advection/batches/cell_batches.h"
+#include "base/ranks.h"
 #include "forms/mass_operator.h"
+#include "kernels/weighted_sum.h"
 
 namespace Mimetic
 {
@@ -19,9 +21,33 @@ namespace Mimetic
 
   SchemeNorm::~SchemeNorm() = default;
 
+  bool
+  SchemeNorm::is_collocation_exact() const
+  {
+    if (form != Form::density || cells == nullptr)
+      return false;
+    if (!is_affine)
+      {
+        CellMap        map(complex);
+        const GridLine ends(complex.geometry_degree, {0, 1});
+        bool           is_curved = false;
+        for (unsigned int cell = 0; cell < complex.n_cells && !is_curved;
+             ++cell)
+          {
+            map.reinit(cell);
+            map.evaluate({&ends, &ends, &ends}, 1);
+            is_curved = map.n_frames > 1;
+          }
+        is_affine = over_ranks(MPI_MAX, is_curved, complex.communicator) == 0;
+      }
+    return *is_affine;
+  }
+
   double
   SchemeNorm::exact(const Cochain &cochain) const
   {
+    if (is_collocation_exact())
+      return collocated(cochain);
     // The stored metric is several times the size of the form. A large run
     // needs that memory more than it needs quick diagnostics.
     constexpr unsigned int most_stored_unknowns = 200000;
@@ -44,10 +70,9 @@ namespace Mimetic
       {
         cells->points.gather(density, batch, pieces.data());
         cells->points.to_moments(pieces.data(), moments.data());
-        const Simd *inverse_mass =
-          cells->inverse_mass + batch * cells->cell_size;
-        for (const Simd moment : moments)
-          sum += moment * moment * *inverse_mass++;
+        sum += weighted_squares(cells->inverse_mass + batch * cells->cell_size,
+                                moments.data(),
+                                moments.size());
       }
     const double square = sum_of_lanes(sum);
     return std::sqrt(dealii::Utilities::MPI::sum(square, complex.communicator));

@@ -4,6 +4,7 @@
 #include <mimetic/forms/form_space.h>
 
 #include <memory>
+#include <optional>
 
 namespace Mimetic
 {
@@ -27,10 +28,15 @@ namespace Mimetic
     double
     collocated(const Cochain &density) const;
 
+    /// Whether those two agree, as for a density on affine cells. Collective.
+    bool
+    is_collocation_exact() const;
+
   private:
     const CellComplex                    &complex;
     const Form                            form;
     const CellBatches                    *cells;
     mutable std::unique_ptr<MassOperator> mass;
+    mutable std::optional<bool>           is_affine;
   };
 } // namespace Mimetic

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "base/collective.h"
+#include "kernels/transposition.h"
 #include "layout.h"
 
 namespace Mimetic
@@ -86,6 +87,13 @@ namespace Mimetic
                  Simd              *out,
                  const Signs        signs = Signs::apply)
     {
+      // The entries of a density are in the order of the cells.
+      if (const std::size_t size = space.lattice.size;
+          space.lattice.k == complex.dim)
+        return cells_to_lanes(cochain.begin() + batch * size * simd_width,
+                              n_lanes(complex, batch),
+                              size,
+                              out);
       if (n_lanes(complex, batch) < simd_width)
         std::fill_n(out, space.lattice.size, Simd{});
       const double *entries = cochain.begin();

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/position.h"
+#include "kernels/weighted_sum.h"
 
 namespace Mimetic
 {
@@ -97,7 +98,7 @@ namespace Mimetic
   {
     const unsigned int n_components = evaluator.lattice.components.size();
     const unsigned int n            = evaluator.n_points;
-    double             square       = 0;
+    Simd               square{};
     visit_batches(complex,
                   complex.space(evaluator.lattice.k),
                   cochain,
@@ -106,19 +107,26 @@ namespace Mimetic
                     const Simd *g = metric.batch(batch);
                     Simd        diagonal{}, mixed{};
                     if (n_components == 1)
-                      for (unsigned int q = 0; q < n; ++q)
-                        diagonal += g[q] * scratch[q] * scratch[q];
+                      diagonal = weighted_squares(g, scratch.data(), n);
                     else
                       for (unsigned int q = 0; q < n; ++q)
-                        for (unsigned int a = 0; a < n_components; ++a)
-                          {
-                            const Simd x = scratch[a * n + q];
-                            diagonal += *g++ * x * x;
-                            for (unsigned int b = a + 1; b < n_components; ++b)
-                              mixed += *g++ * x * scratch[b * n + q];
-                          }
-                    square += sum_of_lanes(diagonal + 2 * mixed);
+                        {
+                          // These sums do not wait for those of other points.
+                          Simd own{}, others{};
+                          for (unsigned int a = 0; a < n_components; ++a)
+                            {
+                              const Simd x = scratch[a * n + q];
+                              own += *g++ * x * x;
+                              for (unsigned int b = a + 1; b < n_components;
+                                   ++b)
+                                others += *g++ * x * scratch[b * n + q];
+                            }
+                          diagonal += own;
+                          mixed += others;
+                        }
+                    square += diagonal + 2 * mixed;
                   });
-    return std::sqrt(dealii::Utilities::MPI::sum(square, complex.communicator));
+    return std::sqrt(
+      dealii::Utilities::MPI::sum(sum_of_lanes(square), complex.communicator));
   }
 } // namespace Mimetic

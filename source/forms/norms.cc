@@ -5,53 +5,35 @@
 
 #include "base/collective.h"
 #include "base/compensated_sum.h"
-#include "base/position.h"
+#include "cell_loop.h"
 #include "cell_reduction.h"
-#include "field_sampler.h"
 #include "kernels/simd.h"
 #include "layout.h"
-#include "mass_operator.h"
+#include "quadrature_values.h"
 #include "range.h"
 
 namespace Mimetic
 {
   namespace
   {
-    /// Calls `visit(weight, value)` for the form less @p exact, at each point.
+    /// Shows @p visit the QuadratureValues of each cell.
     template <typename Visit>
     void
-    for_quadrature_points(const CellComplex &complex,
-                          const Form         form,
-                          const Cochain     &cochain,
-                          const Field       &exact,
-                          const double       time,
-                          const Visit       &visit)
+    for_cell_values(const CellComplex &complex,
+                    const Form         form,
+                    const Cochain     &cochain,
+                    const Field       &subtracted,
+                    const double       time,
+                    const Visit       &visit)
     {
-      const unsigned int  dim     = complex.dim;
-      const FormSpace    &space   = complex.space(form_degree(form, dim));
-      const Rule          rule    = l2_rule(complex.degree);
-      const auto          weights = tensor_weights(dim, rule.weights);
-      const unsigned int  n       = weights.size();
-      const unsigned int  width   = n_field_components(form, complex.spacedim);
-      FieldSampler        sampler(complex, form, rule.points);
-      std::vector<double> values, given(n * width);
-      visit_cells(
-        complex, space, cochain, [&](unsigned int cell, const double *dofs) {
-          sampler.sample(cell, dofs, values);
-          if (exact)
-            exact.evaluate(sampler.geometry.points.data(),
-                           n,
-                           time,
-                           given.data());
-          for (unsigned int q = 0; q < n; ++q)
-            {
-              Position value{};
-              for (unsigned int i = 0; i < width; ++i)
-                value[i] =
-                  values[q * sampler.n_components + i] - given[q * width + i];
-              visit(weights[q] * sampler.geometry.frames[q].volume, value);
-            }
-        });
+      QuadratureValues points(complex, form, subtracted);
+      visit_cells(complex,
+                  complex.space(form_degree(form, complex.dim)),
+                  cochain,
+                  [&](const unsigned int cell, const double *dofs) {
+                    points.sample(cell, dofs, time);
+                    visit(points);
+                  });
     }
 
     Simd
@@ -95,15 +77,22 @@ namespace Mimetic
   {
     check_components(complex, form, exact, "The exact solution");
     CompensatedSum l1, l2;
-    for_quadrature_points(complex,
-                          form,
-                          cochain,
-                          exact,
-                          time,
-                          [&](const double weight, const Position &value) {
-                            l1.add(weight * std::sqrt(dot(value, value)));
-                            l2.add(weight * dot(value, value));
-                          });
+    for_cell_values(
+      complex, form, cochain, exact, time, [&](const QuadratureValues &points) {
+        Simd lengths{}, squares{};
+        for (std::size_t s = 0; s < points.weights.size(); ++s)
+          {
+            Simd square{};
+            for (const std::vector<Simd> &component : points.values)
+              square += component[s] * component[s];
+            squares += points.weights[s] * square;
+            lengths += points.weights[s] * (points.values.size() == 1 ?
+                                              magnitude(points.values[0][s]) :
+                                              square_root(square));
+          }
+        l1.add(sum_of_lanes(lengths));
+        l2.add(sum_of_lanes(squares));
+      });
     return {l1.total(complex.communicator),
             std::sqrt(l2.total(complex.communicator))};
   }
@@ -121,14 +110,13 @@ namespace Mimetic
     if (form == Form::density)
       add_up(cochain.begin(), cochain.locally_owned_size(), sum);
     else
-      for_quadrature_points(complex,
-                            form,
-                            cochain,
-                            {},
-                            0,
-                            [&](const double weight, const Position &value) {
-                              sum.add(weight * value[0]);
-                            });
+      for_cell_values(
+        complex, form, cochain, {}, 0, [&](const QuadratureValues &points) {
+          Simd of_cell{};
+          for (std::size_t s = 0; s < points.weights.size(); ++s)
+            of_cell += points.weights[s] * points.values[0][s];
+          sum.add(sum_of_lanes(of_cell));
+        });
     return sum.total(complex.communicator);
   }
 
@@ -153,16 +141,17 @@ namespace Mimetic
           throw InputError("The density and the volumes differ in size. Take "
                            "both from the same complex.");
       });
-    Range             range = empty_range();
-    const std::size_t n     = density.locally_owned_size();
-    std::size_t       i     = 0;
-    Simd              least = Simd{} + range.min, most = Simd{} + range.max;
+    Range               range  = empty_range();
+    const std::size_t   n      = density.locally_owned_size();
+    const double *const masses = density.begin(), *const sizes =
+                                                    volumes.begin();
+    std::size_t i     = 0;
+    Simd        least = Simd{} + range.min, most = Simd{} + range.max;
     for (; i + simd_width <= n; i += simd_width)
       {
-        const Simd means =
-          load_lanes(density.begin() + i) / load_lanes(volumes.begin() + i);
-        least = smaller(means, least);
-        most  = larger(means, most);
+        const Simd means = load_lanes(masses + i) / load_lanes(sizes + i);
+        least            = smaller(means, least);
+        most             = larger(means, most);
       }
     include(range, Range{-largest_lane(-least), largest_lane(most)});
     for (; i < n; ++i)

@@ -18,12 +18,16 @@ namespace Mimetic
       unsigned int layers; ///< The product of the slower extents.
     };
 
+    /// Four lines side by side, where there are too few for all lanes.
+    using FourLines = double __attribute__((vector_size(32)));
+
     /**
      * A block of the matrix's rows times one line. The sums stay in registers
-     * and are independent, which hides the latency of the multiply-adds.
+     * and are independent, which hides the latency of the multiply-adds. A Sum
+     * that is wider than a Number takes several lines at once.
      */
-    template <unsigned int block, bool across_lines, typename Number>
-    inline void
+    template <unsigned int block, typename Sum, typename Number>
+    [[gnu::always_inline]] inline void
     multiply_line(const double     *rows,
                   const std::size_t columns,
                   const std::size_t stride,
@@ -31,7 +35,6 @@ namespace Mimetic
                   Number           *out,
                   const bool        add)
     {
-      using Sum = std::conditional_t<across_lines, Simd, Number>;
       Sum sums[block];
 #pragma GCC unroll 8
       for (unsigned int i = 0; i < block; ++i)
@@ -53,7 +56,7 @@ namespace Mimetic
         std::memcpy(out + i * stride, &sums[i], sizeof(Sum));
     }
 
-    template <unsigned int block, typename Number>
+    template <unsigned int block, typename Sum, typename Number>
     void
     multiply_lines(const Matrix      &matrix,
                    const unsigned int first_row,
@@ -68,26 +71,80 @@ namespace Mimetic
       out += first_row * lines.stride;
       for (unsigned int layer = 0; layer < lines.layers; ++layer)
         {
-          unsigned int i = 0;
-          if constexpr (std::is_same_v<Number, double>)
-            for (; i + simd_width <= lines.stride; i += simd_width)
-              multiply_line<block, true>(
-                rows, n, lines.stride, in + i, out + i, add);
+          constexpr unsigned int width = sizeof(Sum) / sizeof(Number);
           // A result that is not added may as well be written twice.
-          if constexpr (std::is_same_v<Number, double>)
-            if (!add && i > 0 && i < lines.stride)
-              {
-                const unsigned int last = lines.stride - simd_width;
-                multiply_line<block, true>(
-                  rows, n, lines.stride, in + last, out + last, add);
-                i = lines.stride;
-              }
-          for (; i < lines.stride; ++i)
-            multiply_line<block, false>(
+          const unsigned int last = lines.stride - width;
+          unsigned int       i    = 0;
+          for (; add ? i <= last : i < lines.stride; i += width)
+            multiply_line<block, Sum>(rows,
+                                      n,
+                                      lines.stride,
+                                      in + std::min(i, last),
+                                      out + std::min(i, last),
+                                      add);
+          for (; width > 1 && i < lines.stride; ++i)
+            multiply_line<block, Number>(
               rows, n, lines.stride, in + i, out + i, add);
           in += n * lines.stride;
           out += m * lines.stride;
         }
+    }
+
+    template <typename Sum, typename Number>
+    void
+    multiply_in_blocks(const Matrix &matrix,
+                       const Lines   lines,
+                       const Number *in,
+                       Number       *out,
+                       const bool    add)
+    {
+      static constexpr std::array kernels{multiply_lines<1, Sum, Number>,
+                                          multiply_lines<2, Sum, Number>,
+                                          multiply_lines<3, Sum, Number>,
+                                          multiply_lines<4, Sum, Number>,
+                                          multiply_lines<5, Sum, Number>,
+                                          multiply_lines<6, Sum, Number>,
+                                          multiply_lines<7, Sum, Number>,
+                                          multiply_lines<8, Sum, Number>};
+      // They are of nearly equal size.
+      unsigned int row = 0;
+      for (unsigned int left = (matrix.rows + 7) / 8; left > 0; --left)
+        {
+          const unsigned int block =
+            left == 1 ? matrix.rows - row : (matrix.rows - row) / left;
+          kernels[block - 1](matrix, row, lines, in, out, add);
+          row += block;
+        }
+    }
+
+    /// Lines of @p n entries, which stay in registers.
+    template <unsigned int n>
+    void
+    multiply_short_lines(const Matrix &matrix,
+                         const Lines   lines,
+                         const Simd   *in,
+                         Simd         *out)
+    {
+      const std::size_t   m = matrix.rows, stride = lines.stride;
+      const double *const entries = matrix.entries.data();
+      for (unsigned int layer = 0; layer < lines.layers;
+           ++layer, in += n * stride, out += m * stride)
+        for (std::size_t first = 0; first < stride; ++first)
+          {
+            std::array<Simd, n> line;
+#pragma GCC unroll 8
+            for (unsigned int j = 0; j < n; ++j)
+              line[j] = in[first + j * stride];
+#pragma GCC unroll 2
+            for (std::size_t i = 0; i < m; ++i)
+              {
+                Simd sum{};
+#pragma GCC unroll 8
+                for (unsigned int j = 0; j < n; ++j)
+                  sum += entries[i * n + j] * line[j];
+                out[first + i * stride] = sum;
+              }
+          }
     }
   } // namespace
 
@@ -100,27 +157,30 @@ namespace Mimetic
               Number            *out,
               const bool         add)
   {
-    static constexpr std::array kernels{multiply_lines<1, Number>,
-                                        multiply_lines<2, Number>,
-                                        multiply_lines<3, Number>,
-                                        multiply_lines<4, Number>,
-                                        multiply_lines<5, Number>,
-                                        multiply_lines<6, Number>,
-                                        multiply_lines<7, Number>,
-                                        multiply_lines<8, Number>};
-    Lines                       lines{1, 1};
+    Lines lines{1, 1};
     for (unsigned int a = 0; a < 3; ++a)
       if (a != direction)
         (a < direction ? lines.stride : lines.layers) *= extents[a];
 
-    // Blocks of nearly equal size.
-    unsigned int row = 0;
-    for (unsigned int left = (matrix.rows + 7) / 8; left > 0; --left)
+    if constexpr (std::is_same_v<Number, double>)
       {
-        const unsigned int block = (matrix.rows - row) / left;
-        kernels[block - 1](matrix, row, lines, in, out, add);
-        row += block;
+        if (lines.stride >= simd_width)
+          return multiply_in_blocks<Simd>(matrix, lines, in, out, add);
+        if constexpr (simd_width > 4)
+          if (lines.stride >= 4)
+            return multiply_in_blocks<FourLines>(matrix, lines, in, out, add);
       }
+    else
+      {
+        static constexpr std::array kernels{multiply_short_lines<2>,
+                                            multiply_short_lines<3>,
+                                            multiply_short_lines<4>,
+                                            multiply_short_lines<5>,
+                                            multiply_short_lines<6>};
+        if (!add && matrix.columns - 2 < kernels.size())
+          return kernels[matrix.columns - 2](matrix, lines, in, out);
+      }
+    multiply_in_blocks<Number>(matrix, lines, in, out, add);
   }
 
   template <typename Number>

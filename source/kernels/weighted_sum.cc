@@ -53,4 +53,21 @@ namespace Mimetic
                                                                 out);
       }
   }
+
+  Simd
+  weighted_squares(const Simd       *weights,
+                   const Simd       *values,
+                   const std::size_t size)
+  {
+    // Four sums do not wait for each other.
+    std::array<Simd, 4> sums{};
+    std::size_t         i = 0;
+    for (; i + 4 <= size; i += 4)
+#pragma GCC unroll 4
+      for (std::size_t j = 0; j < 4; ++j)
+        sums[j] += weights[i + j] * values[i + j] * values[i + j];
+    for (; i < size; ++i)
+      sums[0] += weights[i] * values[i] * values[i];
+    return sums[0] + sums[1] + sums[2] + sums[3];
+  }
 } // namespace Mimetic

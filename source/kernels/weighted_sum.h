@@ -35,4 +35,8 @@ namespace Mimetic
     write_weighted_sum(terms, first, size, room);
     return room;
   }
+
+  /// The sum of the squares of @p size values, each times its weight.
+  Simd
+  weighted_squares(const Simd *weights, const Simd *values, std::size_t size);
 } // namespace Mimetic

@@ -7,6 +7,7 @@
 #include "basis/quadrature.h"
 #include "forms/cell_loop.h"
 #include "kernels/tensor_product.h"
+#include "kernels/transposition.h"
 
 namespace Mimetic
 {
@@ -30,14 +31,11 @@ namespace Mimetic
                             const unsigned int batch,
                             Simd              *integrals) const
   {
-    const unsigned int size  = space.lattice.size,
-                       lanes = n_lanes(complex, batch);
-    std::fill_n(integrals, size, Simd{});
-    std::size_t entry = std::size_t(batch) * simd_width * size;
-    for (unsigned int lane = 0; lane < lanes; ++lane)
-      for (unsigned int i = 0; i < size; ++i, ++entry)
-        integrals[i][lane] =
-          space.signs[entry] * density.local_element(space.indices[entry]);
+    const std::size_t size = space.lattice.size;
+    cells_to_lanes(density.begin() + batch * size * simd_width,
+                   n_lanes(complex, batch),
+                   size,
+                   integrals);
   }
 
   void
@@ -45,13 +43,11 @@ namespace Mimetic
                              const unsigned int batch,
                              Cochain           &density) const
   {
-    const unsigned int size  = space.lattice.size,
-                       lanes = n_lanes(complex, batch);
-    std::size_t entry        = std::size_t(batch) * simd_width * size;
-    for (unsigned int lane = 0; lane < lanes; ++lane)
-      for (unsigned int i = 0; i < size; ++i, ++entry)
-        density.local_element(space.indices[entry]) =
-          space.signs[entry] * integrals[i][lane];
+    const std::size_t size = space.lattice.size;
+    lanes_to_cells(integrals,
+                   n_lanes(complex, batch),
+                   size,
+                   density.begin() + batch * size * simd_width);
   }
 
   void
