@@ -12,6 +12,23 @@ namespace Mimetic
     constexpr double sign_noise = 1e-9;
     /// A bound does not give way to this share of the largest value.
     constexpr double bound_rounding = 1e-12;
+
+    /// The least of the masses of a block, or zero.
+    Simd
+    least_of_block(const Simd *masses, const std::size_t size)
+    {
+      std::array<Simd, 3> least{};
+      std::size_t         i = 0;
+      for (; i + 3 <= size; i += 3)
+        {
+          least[0] = smaller(least[0], masses[i]);
+          least[1] = smaller(least[1], masses[i + 1]);
+          least[2] = smaller(least[2], masses[i + 2]);
+        }
+      for (; i < size; ++i)
+        least[0] = smaller(least[0], masses[i]);
+      return smaller(least[0], smaller(least[1], least[2]));
+    }
   } // namespace
 
   ColumnLimiter::ColumnLimiter(ColumnState   &state,
@@ -249,44 +266,6 @@ namespace Mimetic
   }
 
   void
-  ColumnLimiter::prepare(const FaceVolumes       &passing,
-                         const std::vector<Simd> &volumes)
-  {
-    if (state.basis.n == 1 ||
-        std::none_of(bounds.begin(), bounds.end(), is_limited_by))
-      return;
-    with_constant(state.basis.n, [&](const auto n) {
-      const CellPieces<n> pieces(state.basis);
-      for (const unsigned int s : state.active)
-        for (unsigned int k = 0; k < state.strips.all[s].levels; ++k)
-          {
-            const Strip      &strip = state.strips.all[s];
-            const std::size_t block = strip.first_block + k;
-            // All fields share them, and most need none.
-            std::optional<std::array<typename CellPieces<n>::Row, 3>> parts;
-            flatten<n>(
-              block, passing.direction, volumes[block], [&](const auto &see) {
-                if (!parts)
-                  {
-                    const Simd inverse = inverse_or_zero(volumes[block]),
-                               low = larger(-passing.low(strip, k), Simd{}) *
-                                     inverse,
-                               high = larger(passing.high(strip, k), Simd{}) *
-                                      inverse;
-                    parts = {{pieces.mass_of({Simd{}, low}),
-                              pieces.mass_of({1 - high, high}),
-                              {}}};
-                    for (unsigned int j = 0; j < n; ++j)
-                      (*parts)[2][j] = 1 - (*parts)[0][j] - (*parts)[1][j];
-                  }
-                for (const auto &part : *parts)
-                  see(part);
-              });
-          }
-    });
-  }
-
-  void
   ColumnLimiter::shrink(const unsigned int field,
                         const std::size_t  block,
                         const unsigned int direction,
@@ -334,7 +313,7 @@ namespace Mimetic
   {
     for (unsigned int field = 0; field < state.n_fields; ++field)
       {
-        if (!is_limited(field))
+        if (!is_limited(field) || is_fitted_on_the_way(field))
           continue;
         if (scheme.bounds && is_compressed(field))
           admit(field,
@@ -358,35 +337,35 @@ namespace Mimetic
       }
   }
 
+  bool
+  ColumnLimiter::is_out_of_bounds(const unsigned int field,
+                                  const Strip       &strip,
+                                  const std::size_t  block)
+  {
+    const unsigned int size   = state.basis.size;
+    const Simd *const  masses = state.block(field, block);
+    if (has_sign_alone(field))
+      return any_lane(strip.is_own & (least_of_block(masses, size) < 0));
+    const CellBounds limits = bounds_of(field, block);
+    state.get_weights(field, block, weights.data());
+    LaneMask is_out{};
+    for (unsigned int i = 0; i < size; ++i)
+      is_out |= (masses[i] < limits.lower * weights[i]) |
+                (masses[i] > limits.upper * weights[i]);
+    return any_lane(is_out & strip.is_own);
+  }
+
   void
   ColumnLimiter::fit(const unsigned int field)
   {
-    const SubCellBasis &basis = state.basis;
-    const bool          is_sign_alone =
-      *bounds[field].lower == 0 && !bounds[field].upper;
     for (const unsigned int s : state.active)
       {
         const Strip &strip = state.strips.all[s];
         for (std::size_t block = strip.first_block;
              block < strip.first_block + strip.levels;
              ++block)
-          {
-            const Simd *const masses = state.block(field, block);
-            LaneMask          is_out{};
-            if (is_sign_alone)
-              for (unsigned int i = 0; i < basis.size; ++i)
-                is_out |= masses[i] < 0;
-            else
-              {
-                const CellBounds limits = bounds_of(field, block);
-                state.get_weights(field, block, weights.data());
-                for (unsigned int i = 0; i < basis.size; ++i)
-                  is_out |= (masses[i] < limits.lower * weights[i]) |
-                            (masses[i] > limits.upper * weights[i]);
-              }
-            if (any_lane(is_out & strip.is_own))
-              fit_block(field, block);
-          }
+          if (is_out_of_bounds(field, strip, block))
+            fit_block(field, block);
       }
   }
 

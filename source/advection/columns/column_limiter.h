@@ -51,14 +51,21 @@ namespace Mimetic
     void
     begin_sweeps(const std::vector<Simd> &volumes);
 
-    /// Flattens the cells for a horizontal sweep.
-    void
-    prepare(const FaceVolumes &passing, const std::vector<Simd> &volumes);
-
     /// After Strips::share(): the local bounds take in those of the cells that
     /// flow in.
     void
     follow(const FaceVolumes &passing);
+
+    /// The last sweep calls this for each block that it has moved, which spares
+    /// end_sweeps() a pass over most fields.
+    void
+    keep_sign(const unsigned int field,
+              const Strip       &strip,
+              const std::size_t  block)
+    {
+      if (is_fitted_on_the_way(field) && is_out_of_bounds(field, strip, block))
+        fit_block(field, block);
+    }
 
     /// Ends the sweeps, which have led to these @p volumes. Collective.
     void
@@ -110,14 +117,16 @@ namespace Mimetic
     add_shared(std::vector<Strips::Shared> &arrays) const;
 
     /**
-     * Flattens a block along a @p direction until some of its pieces are within
-     * the bounds. `visit(see)` has to call `see(CellPieces<n>::mass_of(piece))`
-     * for each of them.
+     * Flattens the own cells of a block along a @p direction until some of
+     * their pieces are within the bounds. `visit(see)` has to call
+     * `see(CellPieces<n>::mass_of(piece))` for each of them. A carrier comes
+     * before its mixing ratios.
      */
-    template <unsigned int n, typename Visit>
+    template <unsigned int n, unsigned int direction, typename Visit>
     void
-    flatten(std::size_t  block,
-            unsigned int direction,
+    flatten(unsigned int field,
+            const Strip &strip,
+            std::size_t  block,
             Simd         volume,
             const Visit &visit);
 
@@ -132,6 +141,18 @@ namespace Mimetic
     {
       return scheme.bounds ||
              (is_scalar(field) && scheme.positivity == Positivity::automatic);
+    }
+
+    bool
+    has_sign_alone(const unsigned int field) const
+    {
+      return bounds[field].lower == 0. && !bounds[field].upper;
+    }
+
+    bool
+    is_fitted_on_the_way(const unsigned int field) const
+    {
+      return has_sign_alone(field) && !state.has_ratios;
     }
 
     /// Whether the means of a @p field go with the volumes of the sweeps.
@@ -160,6 +181,9 @@ namespace Mimetic
     void
     fit_between_steps(unsigned int field);
 
+    bool
+    is_out_of_bounds(unsigned int field, const Strip &strip, std::size_t block);
+
     void
     fit_block(unsigned int field, std::size_t block);
 
@@ -172,77 +196,69 @@ namespace Mimetic
     std::vector<Simd>         weights;
   };
 
-  template <unsigned int n, typename Visit>
-  void
-  ColumnLimiter::flatten(const std::size_t  block,
-                         const unsigned int direction,
+  template <unsigned int n, unsigned int direction, typename Visit>
+  [[gnu::always_inline]] inline void
+  ColumnLimiter::flatten(const unsigned int field,
+                         const Strip       &strip,
+                         const std::size_t  block,
                          const Simd         volume,
                          const Visit       &visit)
   {
-    using Row                 = typename CellPieces<n>::Row;
-    const SubCellBasis &basis = state.basis;
-    // The masses of the slices across the direction.
-    const auto slices = [&](const unsigned int field) {
-      const Simd *const masses = state.block(field, block);
-      Row               sums{};
-      for (const unsigned int first : basis.lines[direction])
-#pragma GCC unroll 6
-        for (unsigned int j = 0; j < n; ++j)
-          sums[j] += masses[first + j * basis.strides[direction]];
-      return sums;
+    if (n == 1 || !is_limited(field))
+      return;
+    using Row                     = typename CellPieces<n>::Row;
+    const SubCellBasis &basis     = state.basis;
+    const auto          slices_of = [&](const unsigned int of) {
+      return CellPieces<n>::template slices<direction>(state.block(of, block),
+                                                       basis.n_lines);
     };
-    Row carrier;
+    const Row masses = slices_of(field);
+    Row       carrier;
 #pragma GCC unroll 6
     for (unsigned int j = 0; j < n; ++j)
       carrier[j] = volume * basis.widths[j];
+    if (state.is_ratio(field))
+      carrier = slices_of(0);
 
-    for (unsigned int field = 0; field < state.n_fields; ++field)
+    const CellBounds limits = bounds_of(field, block);
+    Simd             share  = Simd{} + 1;
+    for (unsigned int side = 0; side < (limits.has_upper ? 2 : 1); ++side)
       {
-        if (field == 1 && state.has_ratios)
-          carrier = slices(0);
-        if (!is_limited(field))
-          continue;
-        const Row        masses = slices(field);
-        const CellBounds limits = bounds_of(field, block);
-        Simd             share  = Simd{} + 1;
-        for (unsigned int side = 0; side < (limits.has_upper ? 2 : 1); ++side)
+        Row room;
+#pragma GCC unroll 6
+        for (unsigned int j = 0; j < n; ++j)
+          room[j] = side == 0 ? masses[j] - limits.lower * carrier[j] :
+                                limits.upper * carrier[j] - masses[j];
+        Simd least{};
+#pragma GCC unroll 6
+        for (unsigned int i = 0; i < n; ++i)
           {
-            Row room;
+            Simd coefficient{};
 #pragma GCC unroll 6
             for (unsigned int j = 0; j < n; ++j)
-              room[j] = side == 0 ? masses[j] - limits.lower * carrier[j] :
-                                    limits.upper * carrier[j] - masses[j];
-            Simd least{};
-#pragma GCC unroll 6
-            for (unsigned int i = 0; i < n; ++i)
-              {
-                Simd coefficient{};
-#pragma GCC unroll 6
-                for (unsigned int j = 0; j < n; ++j)
-                  coefficient +=
-                    basis.to_bernstein.entries[i * n + j] * room[j];
-                least = smaller(least, coefficient);
-              }
-            if (!any_lane(least < 0))
-              continue;
-            const Simd whole = larger(CellPieces<n>::sum(room), Simd{}),
-                       mean_room =
-                         whole * inverse_or_zero(CellPieces<n>::sum(carrier));
-            visit([&](const Row &piece) {
-              // A piece that is as thin as rounding does not count.
-              const Simd     has      = CellPieces<n>::dot(piece, room);
-              const LaneMask is_short = has < 1e-13 * least;
-              if (!any_lane(is_short))
-                return;
-              const Simd flat =
-                larger(mean_room * CellPieces<n>::dot(piece, carrier), Simd{});
-              share = is_short ?
-                        smaller(share, flat * inverse_or_zero(flat - has)) :
-                        share;
-            });
+              coefficient += basis.to_bernstein.entries[i * n + j] * room[j];
+            least = smaller(least, coefficient);
           }
-        if (any_lane(share < 1))
-          shrink(field, block, direction, share);
+        const LaneMask may_be_short = strip.is_own & (least < 0);
+        if (!any_lane(may_be_short))
+          continue;
+        const Simd whole = larger(CellPieces<n>::sum(room), Simd{}),
+                   mean_room =
+                     whole * inverse_or_zero(CellPieces<n>::sum(carrier));
+        visit([&](const Row &piece) {
+          // A piece that is as thin as rounding does not count.
+          const Simd     has      = CellPieces<n>::dot(piece, room);
+          const LaneMask is_short = may_be_short & (has < 1e-13 * least);
+          if (!any_lane(is_short))
+            return;
+          const Simd flat =
+            larger(mean_room * CellPieces<n>::dot(piece, carrier), Simd{});
+          share = is_short ?
+                    smaller(share, flat * inverse_or_zero(flat - has)) :
+                    share;
+        });
       }
+    if (any_lane(share < 1))
+      shrink(field, block, direction, share);
   }
 } // namespace Mimetic

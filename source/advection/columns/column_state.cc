@@ -7,31 +7,75 @@ namespace Mimetic
 {
   namespace
   {
-    /// The integral of the square of the polynomial with these @p masses over
-    /// the unit cell. It overwrites them.
-    template <unsigned int n>
-    Simd
-    square_of_polynomial(const SubCellBasis &basis, Simd *masses)
+    /// Maps the lines of a cell along a direction with this @p stride.
+    template <unsigned int n, unsigned int size, unsigned int stride>
+    [[gnu::always_inline]] inline void
+    map_lines(const double *matrix, std::array<Simd, size> &cell)
     {
-      const double *const matrix = basis.to_legendre.entries.data();
-      for (unsigned int a = 0; a < 3; ++a)
-        for (const unsigned int first : basis.lines[a])
+      for (unsigned int layer = 0; layer < size; layer += n * stride)
+#pragma GCC unroll 3
+        for (unsigned int first = layer; first < layer + stride; ++first)
           {
-            const auto line =
-              CellPieces<n>::line(masses + first, basis.strides[a]);
+            const auto line = CellPieces<n>::line(&cell[first], stride);
 #pragma GCC unroll 6
             for (unsigned int i = 0; i < n; ++i)
               {
-                Simd sum{};
+                Simd sum = matrix[i * n] * line[0];
 #pragma GCC unroll 6
-                for (unsigned int j = 0; j < n; ++j)
+                for (unsigned int j = 1; j < n; ++j)
                   sum += matrix[i * n + j] * line[j];
-                masses[first + i * basis.strides[a]] = sum;
+                cell[first + i * stride] = sum;
               }
           }
-      for (unsigned int i = 0; i < basis.size; ++i)
-        masses[i] *= masses[i];
-      return sum_of_block(masses, basis.size);
+    }
+
+    /// What ColumnState::measure() takes from the cells of a block.
+    struct BlockSums
+    {
+      /// The square is the integral of that of the polynomial on the unit cell.
+      Simd mass, least, greatest, square;
+    };
+
+    /// The means of the sub-cells are these @p masses over their shares.
+    template <unsigned int n, unsigned int size>
+    BlockSums
+    sums_of_block(const SubCellBasis &basis,
+                  const double       *inverse_shares,
+                  const Simd         *masses)
+    {
+      using Row = typename CellPieces<n>::Row;
+      std::array<double, n * n> matrix;
+      std::copy_n(basis.to_legendre.entries.begin(), n * n, matrix.begin());
+      std::array<Simd, size> cell;
+      BlockSums              sums{{}, Simd{} + HUGE_VAL, Simd{} - HUGE_VAL, {}};
+      for (unsigned int first = 0; first < size; first += n)
+        {
+          prefetch<n>(masses + first + 3 * size);
+          const Row line = CellPieces<n>::line(masses + first, 1);
+          Simd      low = line[0] * inverse_shares[first], high = low;
+#pragma GCC unroll 6
+          for (unsigned int j = 0; j < n; ++j)
+            {
+              cell[first + j] = line[j];
+              if (j == 0)
+                continue;
+              low  = smaller(low, line[j] * inverse_shares[first + j]);
+              high = larger(high, line[j] * inverse_shares[first + j]);
+            }
+          sums.mass += CellPieces<n>::sum(line);
+          sums.least    = smaller(sums.least, low);
+          sums.greatest = larger(sums.greatest, high);
+        }
+      map_lines<n, size, 1>(matrix.data(), cell);
+      map_lines<n, size, n>(matrix.data(), cell);
+      if constexpr (size > n * n)
+        map_lines<n, size, n * n>(matrix.data(), cell);
+      for (unsigned int first = 0; first < size; first += n)
+        {
+          const Row line = CellPieces<n>::line(&cell[first], 1);
+          sums.square += CellPieces<n>::dot(line, line);
+        }
+      return sums;
     }
   } // namespace
 
@@ -48,6 +92,7 @@ namespace Mimetic
     , is_active(strips.all.size())
     , is_marked(is_active)
     , marks(is_active.size())
+    , orders{{{complex.grid, strips, 0}, {complex.grid, strips, 1}}}
   {}
 
   void
@@ -209,39 +254,43 @@ namespace Mimetic
   {
     CompensatedSum      mass;
     Simd                squares{}, least = Simd{} + HUGE_VAL, greatest = -least;
-    std::vector<Simd>   means(basis.size);
+    std::vector<Simd>   ratios(basis.size);
     std::vector<double> inverse_shares = basis.shares;
     for (double &share : inverse_shares)
       share = 1 / share;
+    decltype(&sums_of_block<1, 1>) sums_of = nullptr;
+    with_constant(basis.n, [&](const auto n) {
+      sums_of = complex.dim == 3 ? sums_of_block<n, n * n * n> :
+                                   sums_of_block<n, n * n>;
+    });
     for (const unsigned int s : active)
       {
         const Strip &strip = strips.all[s];
         Simd         of_strip{};
-        for (unsigned int k = 0; k < strip.levels; ++k)
+        for (std::size_t number = strip.first_block;
+             number < strip.first_block + strip.levels;
+             ++number)
           {
-            const Simd *const masses = block(field, strip.first_block + k);
-            const Simd volume     = complex.flow.volume(strip.first_block + k),
-                       inverse    = inverse_or_zero(volume);
-            const LaneMask counts = strip.is_own & (volume > 0);
-            Simd           low = Simd{} + HUGE_VAL, high = -low, square{};
-            for (unsigned int i = 0; i < basis.size; ++i)
-              {
-                const Simd mean =
-                  masses[i] *
-                  (is_ratio(field) ?
-                     inverse_or_zero(block(0, strip.first_block + k)[i]) :
-                     inverse * inverse_shares[i]);
-                low      = smaller(low, mean);
-                high     = larger(high, mean);
-                means[i] = mean * basis.shares[i];
-              }
-            with_constant(basis.n, [&](const auto n) {
-              square = square_of_polynomial<n>(basis, means.data());
-            });
-            of_strip += counts ? sum_of_block(masses, basis.size) : Simd{};
-            squares += counts ? square * volume : Simd{};
-            least    = counts ? smaller(least, low) : least;
-            greatest = counts ? larger(greatest, high) : greatest;
+            const Simd *const masses = block(field, number);
+            const Simd        volume = complex.flow.volume(number);
+            const LaneMask    counts = strip.is_own & (volume > 0);
+            for (unsigned int i = 0; i < basis.size && is_ratio(field); ++i)
+              ratios[i] = masses[i] * inverse_or_zero(block(0, number)[i]) *
+                          basis.shares[i];
+            const BlockSums sums =
+              sums_of(basis,
+                      inverse_shares.data(),
+                      is_ratio(field) ? ratios.data() : masses);
+            const Simd scale =
+              is_ratio(field) ? Simd{} + 1 : inverse_or_zero(volume);
+            of_strip += counts ?
+                          (is_ratio(field) ? sum_of_block(masses, basis.size) :
+                                             sums.mass) :
+                          Simd{};
+            squares += counts ? sums.square * scale * scale * volume : Simd{};
+            least = counts ? smaller(least, scale * sums.least) : least;
+            greatest =
+              counts ? larger(greatest, scale * sums.greatest) : greatest;
           }
         mass.add(sum_of_lanes(of_strip));
       }

@@ -5,6 +5,7 @@
 #include "column_complex.h"
 #include "forms/range.h"
 #include "kernels/simd_arena.h"
+#include "sweep_order.h"
 
 namespace Mimetic
 {
@@ -114,6 +115,13 @@ namespace Mimetic
       return mass;
     }
 
+    /// The active blocks in the order of a sweep along x or y.
+    const std::vector<SweepOrder::Visit> &
+    visits_along(const unsigned int direction)
+    {
+      return orders[direction].visits_to(active);
+    }
+
     /// The number of the strip behind a @p face, if that is active. Else -1.
     int
     active_behind(const Strip &strip, const unsigned int face) const
@@ -135,11 +143,22 @@ namespace Mimetic
     Simd *const       values;
     std::vector<char> is_active;
     /// Zeros, but for the time of choose_active().
-    std::vector<char> is_marked;
-    std::vector<Simd> marks;
+    std::vector<char>         is_marked;
+    std::vector<Simd>         marks;
+    std::array<SweepOrder, 2> orders;
     /// While all strips are active, it is seldom checked that they need be.
     unsigned int n_skipped = 0;
   };
+
+  /// Asks for @p n numbers to be brought into the second cache.
+  template <std::size_t n>
+  [[gnu::always_inline]] inline void
+  prefetch(const Simd *numbers)
+  {
+#pragma GCC unroll 36
+    for (std::size_t i = 0; i < n; i += 64 / sizeof(Simd))
+      __builtin_prefetch(numbers + i, 0, 2);
+  }
 
   /// The sum of the masses of a block.
   inline Simd

@@ -225,14 +225,10 @@ namespace Mimetic
   {
     const FaceVolumes own   = passing(direction, is_second_half),
                       moved = added ? added->added_to(own) : own;
-    limiter.prepare(moved, volumes);
-    std::vector<Strips::Shared> arrays = fields.shared();
-    arrays.push_back({volumes.data()});
-    limiter.add_shared(arrays);
-    fields.strips.share(arrays, direction);
     inflow.fill_ghosts(moved, volumes, limiter);
+    const bool is_last = is_second_half && direction == 0;
+    sweep_along(moved, volumes, fields, limiter, budgets, is_last);
     limiter.follow(moved);
-    sweep_along(moved, volumes, fields, budgets);
   }
 
   void

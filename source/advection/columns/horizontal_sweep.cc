@@ -1,4 +1,3 @@
-#include "forms/row_field.h"
 #include "sweeps.h"
 
 namespace Mimetic
@@ -12,66 +11,69 @@ namespace Mimetic
       HorizontalSweep(const FaceVolumes   &passing,
                       std::vector<Simd>   &volumes,
                       ColumnState         &state,
+                      ColumnLimiter       &limiter,
                       std::vector<Budget> &budgets)
         : passing(passing)
         , volumes(volumes)
         , state(state)
+        , limiter(limiter)
         , budgets(budgets)
         , pieces(state.basis)
         , n_lines(state.basis.n_lines)
-        , of_field(n_lines * (n + 1))
-        , of_level(1 + std::size_t(state.n_fields) * of_field)
-        , zeros(of_level)
+        , trail_size(n_lines * (n + 1))
+        , trails(state.n_fields * trail_size)
+        , zeros(state.basis.size)
       {}
 
       void
-      run()
+      run(const bool is_last_of_step)
       {
-        const ModelGrid &grid = state.complex.grid;
-        // The sweep works in place, so each strip leaves for the next one in
-        // its line its old volumes and masses, and what has passed between
-        // them.
-        thread_local std::vector<Simd> left_behind;
-        const std::size_t              of_strip = grid.nz * of_level;
-        // Row by row, what all lines leave may not fit into the cache.
-        constexpr std::size_t cached = (1 << 18) / sizeof(Simd);
-        const bool            by_rows =
-          direction == 1 && of_strip * n_batches_for(grid.nx) < cached;
-        const auto line_of = [&](const unsigned int s) {
-          return state.strips.all[s].column % grid.nx / simd_width;
+        const std::vector<Visit> &visits = state.visits_along(direction);
+        for (const Visit &visit : visits)
+          for (unsigned int field = 0;
+               field < state.n_fields && is_flattened_first(visit);
+               ++field)
+            flatten(field, visit);
+        std::vector<Strips::Shared> arrays = state.shared();
+        arrays.push_back({volumes.data()});
+        limiter.add_shared(arrays);
+        state.strips.share(arrays, direction);
+
+        // One field after another goes through a few blocks, whose maps stay in
+        // the first cache. Meanwhile the next turn's masses are fetched.
+        constexpr std::size_t turn =
+          std::max<std::size_t>(20000 / sizeof(Map), 3);
+        std::array<Map, turn> maps;
+        const auto later = [&](const std::size_t i) -> const Visit & {
+          return visits[std::min(i, visits.size() - 1)];
         };
-        std::vector<unsigned int> order = state.active;
-        if (direction == 1 && !by_rows)
-          std::stable_sort(order.begin(),
-                           order.end(),
-                           [&](const unsigned int a, const unsigned int b) {
-                             return line_of(a) < line_of(b);
-                           });
-        Simd *const all =
-          at_least(left_behind,
-                   of_strip * (by_rows ? n_batches_for(grid.nx) : 1));
-        for (const unsigned int s : order)
+        for (std::size_t first = 0; first < visits.size(); first += turn)
           {
-            const Strip &strip  = state.strips.all[s];
-            Simd *const  trail  = all + (by_rows ? line_of(s) * of_strip : 0);
-            const int    before = state.active_behind(strip, low_face),
-                      after     = state.active_behind(strip, low_face + 1);
-            const auto levels   = [&](const int other) {
-              return other < 0 ? 0 : state.strips.all[other].levels;
-            };
-            for (unsigned int k = 0; k < strip.levels; ++k)
-              move_block(
-                strip,
-                k,
-                k < levels(before) ? trail + k * of_level : zeros.data(),
-                k < levels(after) ?
-                  std::ptrdiff_t(state.strips.all[after].first_block + k) :
-                  -1,
-                trail + k * of_level);
+            const std::size_t end = std::min(first + turn, visits.size());
+            for (std::size_t i = first; i < end; ++i)
+              {
+                prefetch_flow(later(i + turn + 1));
+                find_map(visits[i], maps[i - first]);
+              }
+            for (unsigned int field = 0; field < state.n_fields; ++field)
+              for (std::size_t i = first; i < end; ++i)
+                {
+                  move_block(field,
+                             &visits[i],
+                             maps[i - first],
+                             field + 1 < state.n_fields ?
+                               state.block(field + 1, later(i + 1).block) :
+                               state.block(0, later(i + turn + 1).block));
+                  if (is_last_of_step)
+                    limiter.keep_sign(field, *visits[i].strip, visits[i].block);
+                }
+            for (std::size_t i = first; i < end; ++i)
+              volumes[visits[i].block] = maps[i - first].volume;
           }
       }
 
     private:
+      using Visit                            = SweepOrder::Visit;
       using Row                              = typename CellPieces<n>::Row;
       static constexpr unsigned int low_face = 2 * direction,
                                     stride   = direction == 0 ? 1 : n;
@@ -79,34 +81,81 @@ namespace Mimetic
       /// What a sweep does to each line of a block.
       struct Map
       {
-        /// All rows but the last, which follows from the mass.
-        std::array<Row, n> from_low, from_own, from_high;
+        /**
+         * All rows but the last, which follows from the mass. A cell takes from
+         * one side, which is the low one if the flow enters there. Only where
+         * it enters on both is the third matrix needed, for the high side.
+         */
+        std::array<Row, n> from_own, from_side, from_high;
         /// The mass that passes the high face, from the side that it leaves.
-        Row      passes;
-        LaneMask leaves;
-        bool     takes_low, takes_high;
+        Row passes;
+        /// The volumes that pass the faces, and the new one of the cell.
+        Simd low, high, volume;
+        bool takes_both;
       };
 
-      [[gnu::always_inline]] void
-      move_block(const Strip         &strip,
-                 const unsigned int   k,
-                 const Simd          *before,
-                 const std::ptrdiff_t after,
-                 Simd                *trail)
+      /// What is sent has to be flat by then, and mixing ratios need their
+      /// carrier as it was. All else is flattened just before it is read.
+      bool
+      is_flattened_first(const Visit &visit) const
       {
-        const std::size_t block = strip.first_block + k;
-        const Simd low = passing.low(strip, k), high = passing.high(strip, k),
-                   volume = volumes[block], next = volume + low - high, zero{};
-        const Simd inverse     = inverse_or_zero(volume),
-                   to_next     = inverse_or_zero(next),
-                   inverse_low = behind_face(low_face, inverse, before[0]),
-                   inverse_high =
-                     behind_face(low_face + 1,
+        return visit.is_sent || state.has_ratios;
+      }
+
+      [[gnu::always_inline]] void
+      prefetch_flow(const Visit &visit) const
+      {
+        __builtin_prefetch(&visit.strip->is_own, 0, 2);
+        prefetch<1>(&volumes[visit.block]);
+        prefetch<1>(passing.ends[0] + visit.block);
+        prefetch<1>(passing.ends[1] + visit.block);
+      }
+
+      void
+      flatten(const unsigned int field, const Visit &visit)
+      {
+        const Strip &strip  = *visit.strip;
+        const Simd   volume = volumes[visit.block];
+        limiter.flatten<n, direction>(
+          field, strip, visit.block, volume, [&](const auto &see) {
+            const Simd inverse = inverse_or_zero(volume),
+                       low = larger(-passing.low(strip, visit.level), Simd{}) *
+                             inverse,
+                       high = larger(passing.high(strip, visit.level), Simd{}) *
+                              inverse;
+            std::array<Row, 3> parts{pieces.mass_of({Simd{}, low}),
+                                     pieces.mass_of({1 - high, high})};
+            for (unsigned int j = 0; j < n; ++j)
+              parts[2][j] = 1 - parts[0][j] - parts[1][j];
+            for (const Row &part : parts)
+              see(part);
+          });
+      }
+
+      void
+      find_map(const Visit &visit, Map &map)
+      {
+        const Simd high   = passing.high(visit.block),
+                   low    = visit.has_before ?
+                              behind_face(low_face, high, high_before) :
+                              passing.low(*visit.strip, visit.level),
+                   volume = volumes[visit.block], zero{};
+        map.low           = low;
+        map.high          = high;
+        map.volume        = volume + low - high;
+        const Simd inverse =
+                     visit.has_before ? inverse_after : inverse_or_zero(volume),
+                   to_next = inverse_or_zero(map.volume),
+                   inverse_low =
+                     behind_face(low_face,
                                  inverse,
-                                 after < 0 ? zero :
-                                             inverse_or_zero(volumes[after]));
-        trail[0]       = inverse;
-        volumes[block] = next;
+                                 visit.has_before ? inverse_before : zero);
+        high_before    = high;
+        inverse_before = inverse;
+        inverse_after =
+          visit.has_after ? inverse_or_zero(volumes[(&visit)[1].block]) : zero;
+        const Simd inverse_high =
+          behind_face(low_face + 1, inverse, inverse_after);
 
         const Simd in_low = larger(low, zero), in_high = larger(-high, zero),
                    out_low  = larger(-low, zero) * inverse,
@@ -114,100 +163,132 @@ namespace Mimetic
                    of_low   = in_low * inverse_low,
                    of_high = in_high * inverse_high, to_low = in_low * to_next,
                    to_high = in_high * to_next;
-        Map map;
-        map.takes_low  = any_lane(low > 0);
-        map.takes_high = any_lane(high < 0);
-        map.leaves     = high > 0;
         map.from_own =
           pieces.template move<n - 1>({out_low, 1 - out_low - out_high},
                                       {to_low, 1 - to_low - to_high});
-        map.from_low =
-          map.takes_low ?
-            pieces.template move<n - 1>({1 - of_low, of_low}, {zero, to_low}) :
-            map.from_own;
-        map.from_high = map.takes_high ?
-                          pieces.template move<n - 1>({zero, of_high},
-                                                      {1 - to_high, to_high}) :
-                          map.from_own;
+        const LaneMask takes_low = low > 0;
+        map.from_side            = pieces.template move<n - 1>(
+          {takes_low ? 1 - of_low : zero, takes_low ? of_low : of_high},
+          {takes_low ? zero : 1 - to_high, takes_low ? to_low : to_high});
+        map.takes_both = any_lane(takes_low & (high < 0));
+        if (map.takes_both)
+          map.from_high =
+            pieces.template move<n - 1>({zero, takes_low ? of_high : zero},
+                                        {1 - to_high, to_high});
         // Against the direction, the stretch runs backward and counts as
         // negative.
         map.passes = pieces.mass_of(
-          {map.leaves ? 1 - out_high : of_high, out_high - of_high});
+          {high > 0 ? 1 - out_high : of_high, out_high - of_high});
+      }
 
-        for (unsigned int field = 0; field < state.n_fields; ++field)
+      /// Meanwhile it fetches the block @p ahead.
+      [[gnu::always_inline]] void
+      move_block(const unsigned int field,
+                 const Visit *const visit,
+                 const Map         &map,
+                 const Simd *const  ahead)
+      {
+        Simd *const trail = &trails[field * trail_size];
+        if (!visit->has_before)
           {
-            const Simd passed =
-              apply(map,
-                    strip.is_own,
-                    before + 1 + field * of_field,
-                    state.block(field, block),
-                    after < 0 ? zeros.data() : state.block(field, after),
-                    trail + 1 + field * of_field);
-            if (!strip.has_open_face)
-              continue;
-            const Simd inward = strip.inward[direction];
-            budgets[field].entered +=
-              sum_of_lanes(inward * high > 0 ? inward * passed : zero);
-            budgets[field].left -=
-              sum_of_lanes(inward * high < 0 ? inward * passed : zero);
+            std::fill_n(trail, trail_size, Simd{});
+            if (!is_flattened_first(*visit))
+              flatten(field, *visit);
           }
+        if (visit->has_after && !is_flattened_first(visit[1]))
+          flatten(field, visit[1]);
+
+        const Strip &strip = *visit->strip;
+        const Simd   passed =
+          apply(map,
+                strip.is_own,
+                state.block(field, visit->block),
+                visit->has_after ? state.block(field, visit[1].block) :
+                                   zeros.data(),
+                trail,
+                ahead);
+        if (!visit->has_open_face)
+          return;
+        const Simd inward = strip.inward[direction];
+        budgets[field].entered +=
+          sum_of_lanes(inward * map.high > 0 ? inward * passed : Simd{});
+        budgets[field].left -=
+          sum_of_lanes(inward * map.high < 0 ? inward * passed : Simd{});
       }
 
       /// Returns the mass that has passed the high faces.
-      [[gnu::always_inline]] Simd
-      apply(const Map     &map,
+      [[gnu::noinline]] Simd
+      apply(const Map &__restrict map,
             const LaneMask is_own,
-            const Simd    *before,
-            Simd          *masses,
-            const Simd    *after,
-            Simd          *trail) const
+            Simd *__restrict masses,
+            const Simd *__restrict after,
+            Simd *__restrict trail,
+            const Simd *ahead) const
       {
-        Simd all_passed{};
-        for (unsigned int line = 0; line < n_lines;
-             ++line, before += n + 1, trail += n + 1)
-          {
-            const unsigned int first =
-              direction == 0 ? line * n : line / n * n * n + line % n;
-            const Row own = CellPieces<n>::line(masses + first, stride);
-            Row       low, high, upwind;
+        const LaneMask takes_low = map.low > 0, leaves = map.high > 0;
+        Simd           all_passed{};
+        for (unsigned int plane = 0, end = n_lines; plane < end;
+             plane += n, masses += n * n, after += n * n)
+#pragma GCC unroll 3
+          for (unsigned int line = 0; line < n;
+               ++line, trail += n + 1, ahead += n)
+            {
+              prefetch<n>(ahead);
+              const unsigned int first = direction == 0 ? line * n : line;
+              const Row own = CellPieces<n>::line(masses + first, stride);
+              Row       side, high, upwind;
 #pragma GCC unroll 6
-            for (unsigned int j = 0; j < n; ++j)
-              {
-                low[j] = behind_face(low_face, own[j], before[j]);
-                high[j] =
-                  behind_face(low_face + 1, own[j], after[first + j * stride]);
-                upwind[j] = map.leaves ? own[j] : high[j];
-                trail[j]  = own[j];
-              }
-            const Simd passed = CellPieces<n>::dot(map.passes, upwind);
-            Simd       rest   = CellPieces<n>::sum(own) +
-                        (behind_face(low_face, passed, before[n]) - passed);
-            trail[n] = passed;
-            all_passed += passed;
+              for (unsigned int j = 0; j < n; ++j)
+                {
+                  high[j]   = behind_face(low_face + 1,
+                                        own[j],
+                                        after[first + j * stride]);
+                  side[j]   = takes_low ?
+                                behind_face(low_face, own[j], trail[j]) :
+                                high[j];
+                  upwind[j] = leaves ? own[j] : high[j];
+                  trail[j]  = own[j];
+                }
+              const Simd passed = CellPieces<n>::dot(map.passes, upwind);
+              Simd       rest   = CellPieces<n>::sum(own) +
+                          (behind_face(low_face, passed, trail[n]) - passed);
+              trail[n] = passed;
+              all_passed += passed;
+              Row next;
 #pragma GCC unroll 6
-            for (unsigned int i = 0; i != n - 1; ++i)
-              {
-                Simd mass = CellPieces<n>::dot(map.from_own[i], own);
-                if (map.takes_low)
-                  mass += CellPieces<n>::dot(map.from_low[i], low);
-                if (map.takes_high)
-                  mass += CellPieces<n>::dot(map.from_high[i], high);
-                rest -= mass;
-                masses[first + i * stride] = is_own ? mass : Simd{};
-              }
-            masses[first + (n - 1) * stride] = is_own ? rest : Simd{};
-          }
+              for (unsigned int i = 0; i != n - 1; ++i)
+                next[i] = CellPieces<n>::dot(map.from_own[i], own) +
+                          CellPieces<n>::dot(map.from_side[i], side);
+              if (map.takes_both)
+#pragma GCC unroll 6
+                for (unsigned int i = 0; i != n - 1; ++i)
+                  next[i] += CellPieces<n>::dot(map.from_high[i], high);
+#pragma GCC unroll 6
+              for (unsigned int i = 0; i != n - 1; ++i)
+                {
+                  rest -= next[i];
+                  masses[first + i * stride] = is_own ? next[i] : Simd{};
+                }
+              masses[first + (n - 1) * stride] = is_own ? rest : Simd{};
+            }
         return all_passed;
       }
 
-      const FaceVolumes      &passing;
-      std::vector<Simd>      &volumes;
-      ColumnState            &state;
-      std::vector<Budget>    &budgets;
-      const CellPieces<n>     pieces;
-      const unsigned int      n_lines;
-      const std::size_t       of_field, of_level;
+      const FaceVolumes   &passing;
+      std::vector<Simd>   &volumes;
+      ColumnState         &state;
+      ColumnLimiter       &limiter;
+      std::vector<Budget> &budgets;
+      const CellPieces<n>  pieces;
+      const unsigned int   n_lines;
+      /// The sweep works in place, so each block leaves for the next one its
+      /// old masses, and what has passed between them.
+      const std::size_t       trail_size;
+      std::vector<Simd>       trails;
       const std::vector<Simd> zeros;
+      /// For the last block with a map: what passes its high faces, and one
+      /// over its old volumes and over those of the next.
+      Simd high_before{}, inverse_before{}, inverse_after{};
     };
   } // namespace
 
@@ -215,13 +296,17 @@ namespace Mimetic
   sweep_along(const FaceVolumes   &passing,
               std::vector<Simd>   &volumes,
               ColumnState         &state,
-              std::vector<Budget> &budgets)
+              ColumnLimiter       &limiter,
+              std::vector<Budget> &budgets,
+              const bool           is_last_of_step)
   {
     with_constant(state.basis.n, [&](const auto n) {
       if (passing.direction == 0)
-        HorizontalSweep<n, 0>(passing, volumes, state, budgets).run();
+        HorizontalSweep<n, 0>(passing, volumes, state, limiter, budgets)
+          .run(is_last_of_step);
       else
-        HorizontalSweep<n, 1>(passing, volumes, state, budgets).run();
+        HorizontalSweep<n, 1>(passing, volumes, state, limiter, budgets)
+          .run(is_last_of_step);
     });
   }
 } // namespace Mimetic

@@ -11,10 +11,15 @@ namespace Mimetic
   struct FaceVolumes
   {
     Simd
+    high(const std::size_t block) const
+    {
+      return weights[0] * ends[0][block] + weights[1] * ends[1][block];
+    }
+
+    Simd
     high(const Strip &strip, const unsigned int level) const
     {
-      const std::size_t block = strip.first_block + level;
-      return weights[0] * ends[0][block] + weights[1] * ends[1][block];
+      return high(strip.first_block + level);
     }
 
     /// Like high(), it is positive toward the higher index.

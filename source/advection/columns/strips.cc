@@ -4,6 +4,7 @@
 
 #include "base/disjoint_sets.h"
 #include "base/ranks.h"
+#include "forms/row_field.h"
 #include "partition.h"
 
 namespace Mimetic
@@ -175,8 +176,11 @@ namespace Mimetic
             continue;
           const unsigned int levels = grid.columns[*water].levels;
           if (ranks[*water] == rank)
-            links[face / 2][ranks[column]].sent.push_back(
-              lane_of(grid, *water, levels));
+            {
+              const Lane sent = lane_of(grid, *water, levels);
+              links[face / 2][ranks[column]].sent.push_back(sent);
+              all[sent.strip].is_sent[face / 2] = true;
+            }
           if (ranks[column] != rank)
             continue;
           with_ghosts.insert(lane_of(grid, ghost, levels).strip);
@@ -219,38 +223,42 @@ namespace Mimetic
                    (array.is_for_strips ? column.strip : block_of(column, k)));
     };
 
+    const auto size_of = [&](const Lane &column) {
+      std::size_t size = 0;
+      for (const Shared &array : arrays)
+        size += array.width * (array.is_for_strips ? 1 : column.levels);
+      return size;
+    };
+
     const int                rank = int(this_rank(communicator));
     constexpr int            tag  = 71;
     std::vector<MPI_Request> requests;
     for (const auto &entry : links[direction])
       {
-        const int   other = entry.first;
-        const Link &link  = entry.second;
-        link.outgoing.clear();
+        const int   other  = entry.first;
+        const Link &link   = entry.second;
+        std::size_t n_sent = 0, n_received = 0;
+        for (const Lane &column : link.sent)
+          n_sent += size_of(column);
+        double *next = at_least(link.outgoing, n_sent);
         for (const Lane &column : link.sent)
           visit(column, [&](const Shared &array, const Simd *values) {
             for (unsigned int i = 0; i < array.width; ++i)
-              link.outgoing.push_back(values[i][column.lane]);
+              *next++ = values[i][column.lane];
           });
         if (other == rank)
-          {
-            link.incoming.swap(link.outgoing);
-            continue;
-          }
-        std::size_t size = 0;
+          continue;
         for (const auto &ghost : link.received_and_turned)
-          visit(ghost.first,
-                [&](const Shared &array, Simd *) { size += array.width; });
-        link.incoming.resize(size);
-        MPI_Irecv(link.incoming.data(),
-                  int(size),
+          n_received += size_of(ghost.first);
+        MPI_Irecv(at_least(link.incoming, n_received),
+                  int(n_received),
                   MPI_DOUBLE,
                   other,
                   tag,
                   communicator,
                   &requests.emplace_back());
         MPI_Isend(link.outgoing.data(),
-                  int(link.outgoing.size()),
+                  int(n_sent),
                   MPI_DOUBLE,
                   other,
                   tag,
@@ -261,7 +269,9 @@ namespace Mimetic
 
     for (const auto &entry : links[direction])
       {
-        const double *next = entry.second.incoming.data();
+        const double *next =
+          (entry.first == rank ? entry.second.outgoing : entry.second.incoming)
+            .data();
         for (const auto &ghost : entry.second.received_and_turned)
           visit(ghost.first, [&](const Shared &array, Simd *values) {
             const bool turns = ghost.second && array.turn != nullptr;

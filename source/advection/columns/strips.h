@@ -36,6 +36,8 @@ namespace Mimetic
     /// The strip behind each face, or -1.
     std::array<int, 4> neighbors{};
     bool               has_open_face = false;
+    /// For x and y, whether Strips::share() reads any of its columns.
+    std::array<bool, 2> is_sent{};
   };
 
   /// Lanes @p shift and up of @p a, and then the first of @p b.

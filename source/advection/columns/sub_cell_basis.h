@@ -165,6 +165,27 @@ namespace Mimetic
       return row;
     }
 
+    /// The masses of the slices across a @p direction of a cell that has
+    /// @p n_lines lines along it.
+    template <unsigned int direction>
+    [[gnu::always_inline]] static Row
+    slices(const Simd *masses, const unsigned int n_lines)
+    {
+      constexpr std::size_t along  = direction == 0 ? 1 :
+                                     direction == 1 ? n :
+                                                      n * n,
+                            beside = direction == 0 ? n : 1;
+      Row sums{};
+      for (unsigned int line = 0; line < n_lines;
+           line += n, masses += direction == 2 ? n : n * n)
+#pragma GCC unroll 6
+        for (unsigned int i = 0; i < n; ++i)
+#pragma GCC unroll 6
+          for (unsigned int j = 0; j < n; ++j)
+            sums[j] += masses[i * beside + j * along];
+      return sums;
+    }
+
   private:
     [[gnu::always_inline]] Simd
     place(const Stretch &part, const unsigned int g) const

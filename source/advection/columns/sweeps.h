@@ -8,19 +8,24 @@
  * face. So each new cell is a known stretch of the old line, and the old
  * polynomials there are projected on the new one. The matrices of that depend
  * on the flow alone, and serve all fields.
+ *
+ * Many fields outgrow the caches. So a sweep fetches each block from memory
+ * once, ahead of time, and the limiter works on it on the way.
  */
 namespace Mimetic
 {
   /**
    * Moves the active strips along x or y, and changes their @p volumes by what
-   * is @p passing, which no cell may be short of. The ghosts have to be up to
-   * date. What crosses open faces goes to the @p budgets.
+   * is @p passing, which no cell may be short of. The ghosts of open faces
+   * have to be filled. What crosses those goes to the @p budgets. Collective.
    */
   void
   sweep_along(const FaceVolumes   &passing,
               std::vector<Simd>   &volumes,
               ColumnState         &state,
-              std::vector<Budget> &budgets);
+              ColumnLimiter       &limiter,
+              std::vector<Budget> &budgets,
+              bool                 is_last_of_step);
 
   /**
    * Moves the faces between the levels of the active strips, any distance, so

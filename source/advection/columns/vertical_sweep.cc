@@ -26,21 +26,14 @@ namespace Mimetic
       {
         line_up(strip, wanted, volumes);
         find_overlaps();
-        for (unsigned int k = 0; k < strip.levels && n > 1; ++k)
-          limiter.flatten<n>(
-            strip.first_block + k, 2, volumes[k], [&](const auto &see) {
-              for (const unsigned int number : of_sources[offset + k])
-                {
-                  Row sums{};
-                  for (const Row &row : overlaps[number].matrix)
-                    for (unsigned int j = 0; j < n; ++j)
-                      sums[j] += row[j];
-                  see(sums);
-                }
-            });
-        std::copy_n(&targets[offset], strip.levels, volumes);
+        // Mixing ratios are flattened beside their carrier as it was.
+        for (unsigned int field = 0; field < state.n_fields && state.has_ratios;
+             ++field)
+          flatten(field, strip, volumes);
         for (unsigned int field = 0; field < state.n_fields; ++field)
           {
+            if (!state.has_ratios)
+              flatten(field, strip, volumes);
             move_field(strip, field, entering);
             if (Simd *const bounds =
                   limiter.local_bounds(field, strip.first_block))
@@ -48,6 +41,7 @@ namespace Mimetic
                           strip.levels,
                           beyond ? entering + field * n * n : nullptr);
           }
+        std::copy_n(&targets[offset], strip.levels, volumes);
       }
 
     private:
@@ -142,6 +136,61 @@ namespace Mimetic
           }
       }
 
+      void
+      flatten(const unsigned int field, const Strip &strip, const Simd *volumes)
+      {
+        for (unsigned int k = 0; k < strip.levels; ++k)
+          {
+            const auto visit = [&](const auto &see) {
+              for (const unsigned int number : of_sources[offset + k])
+                {
+                  Row sums{};
+                  for (const Row &row : overlaps[number].matrix)
+                    for (unsigned int j = 0; j < n; ++j)
+                      sums[j] += row[j];
+                  see(sums);
+                }
+            };
+            limiter.flatten<n, 2>(
+              field, strip, strip.first_block + k, volumes[k], visit);
+          }
+      }
+
+      /// Makes a @p cell of what some overlaps give it of the #old ones.
+      /// Meanwhile it fetches the block @p ahead.
+      void
+      fill_cell(Simd          *cell,
+                const Overlap *first,
+                const Overlap *end,
+                const Simd    *ahead) const
+      {
+        // The sums of n lines stay in registers.
+        for (unsigned int row = 0; row < n * n; row += n)
+          {
+            prefetch<n * n>(ahead + row * n);
+            std::array<Row, n> sums{};
+            for (const Overlap *overlap = first; overlap != end; ++overlap)
+              {
+                const Simd *const source = &old[overlap->source * size + row];
+#pragma GCC unroll 6
+                for (unsigned int j = 0; j < n; ++j)
+                  {
+                    const Row from = CellPieces<n>::line(source + j * n * n, 1);
+#pragma GCC unroll 6
+                    for (unsigned int i = 0; i < n; ++i)
+#pragma GCC unroll 6
+                      for (unsigned int line = 0; line < n; ++line)
+                        sums[i][line] += overlap->matrix[i][j] * from[line];
+                  }
+              }
+#pragma GCC unroll 6
+            for (unsigned int i = 0; i < n; ++i)
+#pragma GCC unroll 6
+              for (unsigned int line = 0; line < n; ++line)
+                cell[i * n * n + row + line] = sums[i][line];
+          }
+      }
+
       /// Fills the cell beyond the end with what enters of a @p field. The
       /// values are for all fields.
       void
@@ -163,27 +212,25 @@ namespace Mimetic
         Simd *const        masses = state.block(field, strip.first_block);
         old.resize(sources.size() * size);
         std::copy_n(masses, levels * size, &old[offset * size]);
-        std::fill_n(masses, levels * size, Simd{});
         if (beyond)
           fill_beyond(field, entering);
         Simd before{};
         for (std::size_t k = 0; k < sources.size(); ++k)
           before += sum_of_block(&old[k * size], size);
-        for (const Overlap &overlap : overlaps)
+        const Simd *const ahead = field + 1 < state.n_fields ?
+                                    state.block(field + 1, strip.first_block) :
+                                    state.block(0, strip.first_block + levels);
+        // The overlaps are in the order of their targets.
+        const Overlap       *next = overlaps.data();
+        const Overlap *const end  = next + overlaps.size();
+        for (unsigned int k = 0; k < levels; ++k)
           {
-            if (overlap.target == beyond)
-              continue;
-            const std::array<Row, n> matrix = overlap.matrix;
-            const Simd *const        source = &old[overlap.source * size];
-            Simd *const target = masses + (overlap.target - offset) * size;
-            for (unsigned int line = 0; line < n * n; ++line)
-              {
-                const Row from = CellPieces<n>::line(source + line, n * n);
-#pragma GCC unroll 6
-                for (unsigned int i = 0; i < n; ++i)
-                  target[line + i * n * n] +=
-                    CellPieces<n>::dot(matrix[i], from);
-              }
+            while (next != end && next->target < offset + k)
+              ++next;
+            const Overlap *const first = next;
+            while (next != end && next->target == offset + k)
+              ++next;
+            fill_cell(masses + k * size, first, next, ahead + k * size);
           }
         if (beyond)
           {
