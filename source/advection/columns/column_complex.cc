@@ -12,6 +12,33 @@ namespace Mimetic
 {
   namespace
   {
+    /// Points on the unit circle, which are kept while they are asked for.
+    class Arc
+    {
+    public:
+      /// At some @p shares of the shorter way between two angles in degrees.
+      const std::vector<Position> &
+      points_at(const double               from,
+                const double               to,
+                const std::vector<double> &shares)
+      {
+        if (ends == std::array{from, to} && kept_shares == shares)
+          return points;
+        ends        = {from, to};
+        kept_shares = shares;
+        points.clear();
+        for (const double share : shares)
+          points.push_back(
+            on_unit_sphere(from + share * std::remainder(to - from, 360), 0));
+        return points;
+      }
+
+    private:
+      std::array<double, 2> ends{};
+      std::vector<double>   kept_shares;
+      std::vector<Position> points;
+    };
+
     class ModelVelocity : public Velocity
     {
     public:
@@ -185,20 +212,18 @@ namespace Mimetic
       {
         const auto &low  = grid.corners[column],
                    &high = grid.corners[column + grid.nx + 1];
-        for (const double x : along_x)
-          points.push_back(
-            on_unit_sphere(low[0] + x * std::remainder(high[0] - low[0], 360),
-                           0));
-        points.resize(along_x.size() * along_y.size());
-        for (std::size_t j = along_y.size(); j-- > 0;)
-          {
-            const Position north =
-              on_unit_sphere(0, low[1] + along_y[j] * (high[1] - low[1]));
-            for (std::size_t i = 0; i < along_x.size(); ++i)
-              points[j * along_x.size() + i] = {north[0] * points[i][0],
-                                                north[0] * points[i][1],
-                                                north[2]};
-          }
+        // A row repeats one arc of latitude, and the longitudes of the last.
+        thread_local std::vector<Arc> longitudes;
+        thread_local Arc              latitudes;
+        const std::vector<Position>  &meridians =
+          at_least(longitudes, grid.nx)[column % grid.nx].points_at(low[0],
+                                                                    high[0],
+                                                                    along_x);
+        for (const Position &north :
+             latitudes.points_at(low[1], high[1], along_y))
+          for (const Position &east : meridians)
+            points.push_back(
+              {north[0] * east[0], north[0] * east[1], north[1]});
         return points;
       }
 

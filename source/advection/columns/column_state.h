@@ -116,10 +116,11 @@ namespace Mimetic
     }
 
     /// The active blocks in the order of a sweep along x or y.
-    const std::vector<SweepOrder::Visit> &
-    visits_along(const unsigned int direction)
+    const SweepOrder &
+    order_along(const unsigned int direction)
     {
-      return orders[direction].visits_to(active);
+      orders[direction].cover(active);
+      return orders[direction];
     }
 
     /// The number of the strip behind a @p face, if that is active. Else -1.
@@ -150,14 +151,21 @@ namespace Mimetic
     unsigned int n_skipped = 0;
   };
 
-  /// Asks for @p n numbers to be brought into the second cache.
-  template <std::size_t n>
+  /// As __builtin_prefetch() numbers them.
+  enum class Cache
+  {
+    second = 2,
+    first  = 3
+  };
+
+  /// Asks for @p n numbers to be brought into a @p cache.
+  template <std::size_t n, Cache cache = Cache::second>
   [[gnu::always_inline]] inline void
   prefetch(const Simd *numbers)
   {
 #pragma GCC unroll 36
     for (std::size_t i = 0; i < n; i += 64 / sizeof(Simd))
-      __builtin_prefetch(numbers + i, 0, 2);
+      __builtin_prefetch(numbers + i, 0, static_cast<int>(cache));
   }
 
   /// The sum of the masses of a block.

@@ -21,14 +21,16 @@ namespace Mimetic
         , pieces(state.basis)
         , n_lines(state.basis.n_lines)
         , trail_size(n_lines * (n + 1))
-        , trails(state.n_fields * trail_size)
+        , order(state.order_along(direction))
+        , visits(order.visits)
+        , trails(state.n_fields * trail_size * order.n_under_way)
+        , lines(order.n_under_way)
         , zeros(state.basis.size)
       {}
 
       void
       run(const bool is_last_of_step)
       {
-        const std::vector<Visit> &visits = state.visits_along(direction);
         for (const Visit &visit : visits)
           for (unsigned int field = 0;
                field < state.n_fields && is_flattened_first(visit);
@@ -40,11 +42,11 @@ namespace Mimetic
         state.strips.share(arrays, direction);
 
         // One field after another goes through a few blocks, whose maps stay in
-        // the first cache. Meanwhile the next turn's masses are fetched.
-        constexpr std::size_t turn =
-          std::max<std::size_t>(20000 / sizeof(Map), 3);
+        // the first cache. The masses are fetched some blocks ahead.
+        constexpr std::size_t lead = 3,
+                              turn = std::max(20000 / sizeof(Map), lead);
         std::array<Map, turn> maps;
-        const auto later = [&](const std::size_t i) -> const Visit & {
+        const auto visit = [&](const std::size_t i) -> const Visit & {
           return visits[std::min(i, visits.size() - 1)];
         };
         for (std::size_t first = 0; first < visits.size(); first += turn)
@@ -52,18 +54,21 @@ namespace Mimetic
             const std::size_t end = std::min(first + turn, visits.size());
             for (std::size_t i = first; i < end; ++i)
               {
-                prefetch_flow(later(i + turn + 1));
+                prefetch_flow(visit(i + turn));
                 find_map(visits[i], maps[i - first]);
               }
             for (unsigned int field = 0; field < state.n_fields; ++field)
               for (std::size_t i = first; i < end; ++i)
                 {
+                  const std::size_t j = i + lead;
                   move_block(field,
-                             &visits[i],
+                             visits[i],
                              maps[i - first],
+                             j < first + turn ?
+                               state.block(field, visit(j).fetched) :
                              field + 1 < state.n_fields ?
-                               state.block(field + 1, later(i + 1).block) :
-                               state.block(0, later(i + turn + 1).block));
+                               state.block(field + 1, visit(j - turn).fetched) :
+                               state.block(0, visit(j).fetched));
                   if (is_last_of_step)
                     limiter.keep_sign(field, *visits[i].strip, visits[i].block);
                 }
@@ -94,6 +99,13 @@ namespace Mimetic
         bool takes_both;
       };
 
+      /// For the last block of a line that has a map: what passes its high
+      /// faces, and one over its old volumes and over those of the next.
+      struct Line
+      {
+        Simd high, inverse, inverse_after;
+      };
+
       /// What is sent has to be flat by then, and mixing ratios need their
       /// carrier as it was. All else is flattened just before it is read.
       bool
@@ -106,7 +118,7 @@ namespace Mimetic
       prefetch_flow(const Visit &visit) const
       {
         __builtin_prefetch(&visit.strip->is_own, 0, 2);
-        prefetch<1>(&volumes[visit.block]);
+        prefetch<1>(&volumes[visit.fetched]);
         prefetch<1>(passing.ends[0] + visit.block);
         prefetch<1>(passing.ends[1] + visit.block);
       }
@@ -132,30 +144,41 @@ namespace Mimetic
           });
       }
 
+      [[gnu::always_inline]] static void
+      keep_rows(const std::array<Row, n> &matrix, std::array<Row, n> &kept)
+      {
+#pragma GCC unroll 6
+        for (unsigned int i = 0; i != n - 1; ++i)
+#pragma GCC unroll 6
+          for (unsigned int j = 0; j < n; ++j)
+            kept[i][j] = matrix[i][j];
+      }
+
       void
       find_map(const Visit &visit, Map &map)
       {
-        const Simd high   = passing.high(visit.block),
-                   low    = visit.has_before ?
-                              behind_face(low_face, high, high_before) :
-                              passing.low(*visit.strip, visit.level),
-                   volume = volumes[visit.block], zero{};
-        map.low           = low;
-        map.high          = high;
-        map.volume        = volume + low - high;
-        const Simd inverse =
-                     visit.has_before ? inverse_after : inverse_or_zero(volume),
+        Line      &line    = lines[visit.line];
+        const Simd high    = passing.high(visit.block),
+                   low     = visit.has_before ?
+                               behind_face(low_face, high, line.high) :
+                               passing.low(*visit.strip, visit.level),
+                   volume  = volumes[visit.block], zero{};
+        map.low            = low;
+        map.high           = high;
+        map.volume         = volume + low - high;
+        const Simd inverse = visit.has_before ? line.inverse_after :
+                                                inverse_or_zero(volume),
                    to_next = inverse_or_zero(map.volume),
                    inverse_low =
                      behind_face(low_face,
                                  inverse,
-                                 visit.has_before ? inverse_before : zero);
-        high_before    = high;
-        inverse_before = inverse;
-        inverse_after =
-          visit.has_after ? inverse_or_zero(volumes[(&visit)[1].block]) : zero;
-        const Simd inverse_high =
-          behind_face(low_face + 1, inverse, inverse_after);
+                                 visit.has_before ? line.inverse : zero),
+                   inverse_after = visit.after > 0 ?
+                                     inverse_or_zero(volumes[visit.fetched]) :
+                                     zero,
+                   inverse_high =
+                     behind_face(low_face + 1, inverse, inverse_after);
+        line = {high, inverse, inverse_after};
 
         const Simd in_low = larger(low, zero), in_high = larger(-high, zero),
                    out_low  = larger(-low, zero) * inverse,
@@ -163,18 +186,21 @@ namespace Mimetic
                    of_low   = in_low * inverse_low,
                    of_high = in_high * inverse_high, to_low = in_low * to_next,
                    to_high = in_high * to_next;
-        map.from_own =
-          pieces.template move<n - 1>({out_low, 1 - out_low - out_high},
-                                      {to_low, 1 - to_low - to_high});
+        keep_rows(pieces.template move<n - 1>({out_low, 1 - out_low - out_high},
+                                              {to_low, 1 - to_low - to_high}),
+                  map.from_own);
         const LaneMask takes_low = low > 0;
-        map.from_side            = pieces.template move<n - 1>(
-          {takes_low ? 1 - of_low : zero, takes_low ? of_low : of_high},
-          {takes_low ? zero : 1 - to_high, takes_low ? to_low : to_high});
+        keep_rows(pieces.template move<n - 1>({takes_low ? 1 - of_low : zero,
+                                               takes_low ? of_low : of_high},
+                                              {takes_low ? zero : 1 - to_high,
+                                               takes_low ? to_low : to_high}),
+                  map.from_side);
         map.takes_both = any_lane(takes_low & (high < 0));
         if (map.takes_both)
-          map.from_high =
-            pieces.template move<n - 1>({zero, takes_low ? of_high : zero},
-                                        {1 - to_high, to_high});
+          keep_rows(pieces.template move<n - 1>({zero,
+                                                 takes_low ? of_high : zero},
+                                                {1 - to_high, to_high}),
+                    map.from_high);
         // Against the direction, the stretch runs backward and counts as
         // negative.
         map.passes = pieces.mass_of(
@@ -184,30 +210,36 @@ namespace Mimetic
       /// Meanwhile it fetches the block @p ahead.
       [[gnu::always_inline]] void
       move_block(const unsigned int field,
-                 const Visit *const visit,
+                 const Visit       &visit,
                  const Map         &map,
                  const Simd *const  ahead)
       {
-        Simd *const trail = &trails[field * trail_size];
-        if (!visit->has_before)
+        Simd *const trail =
+          &trails[(std::size_t(field) * order.n_under_way + visit.line) *
+                  trail_size];
+        if (!visit.has_before)
           {
             std::fill_n(trail, trail_size, Simd{});
-            if (!is_flattened_first(*visit))
-              flatten(field, *visit);
+            if (!is_flattened_first(visit))
+              flatten(field, visit);
           }
-        if (visit->has_after && !is_flattened_first(visit[1]))
-          flatten(field, visit[1]);
+        const Simd *after = zeros.data();
+        if (visit.after > 0)
+          {
+            const Visit &next = visits[visit.after];
+            after             = state.block(field, next.block);
+            if (!is_flattened_first(next))
+              flatten(field, next);
+          }
 
-        const Strip &strip = *visit->strip;
-        const Simd   passed =
-          apply(map,
-                strip.is_own,
-                state.block(field, visit->block),
-                visit->has_after ? state.block(field, visit[1].block) :
-                                   zeros.data(),
-                trail,
-                ahead);
-        if (!visit->has_open_face)
+        const Strip &strip  = *visit.strip;
+        const Simd   passed = apply(map,
+                                  strip.is_own,
+                                  state.block(field, visit.block),
+                                  after,
+                                  trail,
+                                  ahead);
+        if (!visit.has_open_face)
           return;
         const Simd inward = strip.inward[direction];
         budgets[field].entered +=
@@ -233,7 +265,7 @@ namespace Mimetic
           for (unsigned int line = 0; line < n;
                ++line, trail += n + 1, ahead += n)
             {
-              prefetch<n>(ahead);
+              prefetch<n, Cache::first>(ahead);
               const unsigned int first = direction == 0 ? line * n : line;
               const Row own = CellPieces<n>::line(masses + first, stride);
               Row       side, high, upwind;
@@ -274,21 +306,21 @@ namespace Mimetic
         return all_passed;
       }
 
-      const FaceVolumes   &passing;
-      std::vector<Simd>   &volumes;
-      ColumnState         &state;
-      ColumnLimiter       &limiter;
-      std::vector<Budget> &budgets;
-      const CellPieces<n>  pieces;
-      const unsigned int   n_lines;
-      /// The sweep works in place, so each block leaves for the next one its
-      /// old masses, and what has passed between them.
-      const std::size_t       trail_size;
+      const FaceVolumes        &passing;
+      std::vector<Simd>        &volumes;
+      ColumnState              &state;
+      ColumnLimiter            &limiter;
+      std::vector<Budget>      &budgets;
+      const CellPieces<n>       pieces;
+      const unsigned int        n_lines;
+      const std::size_t         trail_size;
+      const SweepOrder         &order;
+      const std::vector<Visit> &visits;
+      /// The sweep works in place, so each block leaves for the next one in its
+      /// line its old masses, and what has passed between them.
       std::vector<Simd>       trails;
+      std::vector<Line>       lines;
       const std::vector<Simd> zeros;
-      /// For the last block with a map: what passes its high faces, and one
-      /// over its old volumes and over those of the next.
-      Simd high_before{}, inverse_before{}, inverse_after{};
     };
   } // namespace
 

@@ -1,6 +1,7 @@
 #include "model_flow.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "base/ranks.h"
 
@@ -10,6 +11,21 @@ namespace Mimetic
   {
     /// Steps end within this share of an interval from its end.
     constexpr double knot_slack = 1e-9;
+
+    /// The @p numbers from the @p first on, or zero where there are none. An
+    /// index below zero has wrapped round.
+    Simd
+    lanes_from(const std::vector<double> &numbers, const std::size_t first)
+    {
+      Simd lanes{};
+      if (first < numbers.size() && first + simd_width <= numbers.size())
+        std::memcpy(&lanes, &numbers[first], sizeof(lanes));
+      else
+        for (unsigned int lane = 0; lane < simd_width; ++lane)
+          if (first + lane < numbers.size())
+            lanes[lane] = numbers[first + lane];
+      return lanes;
+    }
   } // namespace
 
   ModelFlow::ModelFlow(Model &model, const Strips &strips)
@@ -67,17 +83,18 @@ namespace Mimetic
         });
         const std::size_t in_row   = box.count[0] + 1 - d,
                           in_level = in_row * (box.count[1] + d);
-        for (const Strips::OwnColumn &column : strips.own)
-          {
-            const double *low =
-              &given[place_in_box(model.grid, box, column.column, 1 - d)];
-            Simd *faces = &outward[2 * strips.block_of(column, 0)];
-            for (unsigned int k = 0; k < column.levels; ++k, low += in_level)
-              {
-                faces[2 * k][column.lane]     = -low[0];
-                faces[2 * k + 1][column.lane] = low[d == 0 ? 1 : in_row];
-              }
-          }
+        for (const Strip &strip : strips.all)
+          for (unsigned int k = 0; k < strip.levels && any_lane(strip.is_own);
+               ++k)
+            {
+              // Lanes that are not our own may lie outside the box.
+              const std::size_t low =
+                k * in_level +
+                place_in_box(model.grid, box, strip.column, 1 - d);
+              Simd *const faces = &outward[2 * (strip.first_block + k)];
+              faces[0]          = -lanes_from(given, low);
+              faces[1] = lanes_from(given, low + (d == 0 ? 1 : in_row));
+            }
 
         if (face_means)
           face_means->improve(d, record.volumes, outward);

@@ -102,14 +102,27 @@ namespace Mimetic
     if (valid[0] > valid[1] || is_coordinate(variable))
       valid = {-infinity, infinity};
 
-    for (double &value : values)
+    constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+    // Most variables have two fill values at most, which need no search.
+    fills.resize(std::max<std::size_t>(fills.size(), 2), missing);
+    for (std::size_t k = 2; k < fills.size(); ++k)
+      for (double &value : values)
+        value = as_stored(value) == fills[k] ? missing : value;
+    const double first_fill = fills[0], second_fill = fills[1],
+                 least = valid[0], most = valid[1];
+    double *const     numbers = values.data();
+    const std::size_t size    = values.size();
+#pragma omp simd
+    for (std::size_t i = 0; i < size; ++i)
       {
-        const double stored = as_stored(value);
-        value               = scale * stored + offset;
-        const double tested = range_is_unpacked ? value : stored;
-        if (!std::isfinite(value) || tested < valid[0] || tested > valid[1] ||
-            std::find(fills.begin(), fills.end(), stored) != fills.end())
-          value = std::numeric_limits<double>::quiet_NaN();
+        const double stored =
+                       numbers[i] + (std::isless(numbers[i], 0) ? wrap : -0.),
+                     value  = scale * stored + offset,
+                     tested = range_is_unpacked ? value : stored;
+        const bool is_given = (std::abs(value) < infinity) & (tested >= least) &
+                              (tested <= most) & (stored != first_fill) &
+                              (stored != second_fill);
+        numbers[i] = is_given ? value : missing;
       }
   }
 } // namespace Mimetic
