@@ -20,7 +20,10 @@ namespace Mimetic
   public:
     /// The @p strips have to outlive this object. A face counts if it is
     /// thicker than a @p film.
-    FaceMeans(const Strips &strips, bool follow_terrain, double film);
+    FaceMeans(const Strips &strips,
+              bool          has_levels,
+              bool          follow_terrain,
+              double        film);
 
     /**
      * Changes the @p outward fluxes along a @p direction, of which each block
@@ -32,14 +35,29 @@ namespace Mimetic
             std::vector<Simd>       &outward);
 
   private:
+    /// Writes the sizes to some @p faces, as #all_faces has them.
+    void
+    find_sizes(unsigned int             direction,
+               const std::vector<Simd> &volumes,
+               std::vector<Simd>       &faces) const;
+
+    template <unsigned int direction>
+    void
+    add_differences(const std::vector<Simd> &faces,
+                    std::vector<Simd>       &outward) const;
+
     const Strips &strips;
-    const bool    follow_terrain;
+    const bool    has_levels, follow_terrain;
     const double  film;
     /// For each strip, one over its areas, and for x and y its faces' lengths.
     std::vector<Simd>                inverse_areas;
     std::array<std::vector<Simd>, 2> lengths;
     /// For each block, the two outward speeds, and the sizes of the two faces.
-    /// Those are zero unless water is on both sides.
-    std::vector<Simd> faces;
+    /// Those are zero unless water is on both sides. A last block of zeros
+    /// stands for those that do not exist. Without levels the sizes last, so x
+    /// and y each have their own.
+    std::array<std::vector<Simd>, 2> all_faces;
+    /// For each block, those behind its faces.
+    std::vector<std::array<unsigned int, 4>> neighbors;
   };
 } // namespace Mimetic

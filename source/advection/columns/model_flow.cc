@@ -36,7 +36,7 @@ namespace Mimetic
     if (has_levels || model.is_projected)
       continuity.emplace(model.grid, strips);
     if (model.has_centred_velocities)
-      face_means.emplace(strips, model.follows_terrain, film);
+      face_means.emplace(strips, has_levels, model.follows_terrain, film);
   }
 
   void

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 #include "base/text.h"
+#include "kernels/simd.h"
 
 namespace Mimetic
 {
@@ -102,27 +104,25 @@ namespace Mimetic
     if (valid[0] > valid[1] || is_coordinate(variable))
       valid = {-infinity, infinity};
 
-    constexpr double missing = std::numeric_limits<double>::quiet_NaN();
-    // Most variables have two fill values at most, which need no search.
-    fills.resize(std::max<std::size_t>(fills.size(), 2), missing);
-    for (std::size_t k = 2; k < fills.size(); ++k)
-      for (double &value : values)
-        value = as_stored(value) == fills[k] ? missing : value;
-    const double first_fill = fills[0], second_fill = fills[1],
-                 least = valid[0], most = valid[1];
-    double *const     numbers = values.data();
-    const std::size_t size    = values.size();
-#pragma omp simd
-    for (std::size_t i = 0; i < size; ++i)
-      {
-        const double stored =
-                       numbers[i] + (std::isless(numbers[i], 0) ? wrap : -0.),
-                     value  = scale * stored + offset,
-                     tested = range_is_unpacked ? value : stored;
-        const bool is_given = (std::abs(value) < infinity) & (tested >= least) &
-                              (tested <= most) & (stored != first_fill) &
-                              (stored != second_fill);
-        numbers[i] = is_given ? value : missing;
-      }
+    const Simd missing = Simd{} + std::numeric_limits<double>::quiet_NaN();
+    const auto unpack  = [&](double *const numbers, const auto n) {
+      Simd stored{};
+      std::memcpy(&stored, numbers, n * sizeof(double));
+      stored            = stored < 0 ? stored + wrap : stored;
+      const Simd value  = scale * stored + offset,
+                 tested = range_is_unpacked ? value : stored;
+      Simd result       = (magnitude(value) < infinity) & (tested >= valid[0]) &
+                        (tested <= valid[1]) ?
+                             value :
+                             missing;
+      for (const double fill : fills)
+        result = stored == fill ? missing : result;
+      std::memcpy(numbers, &result, n * sizeof(double));
+    };
+    const std::size_t rest = values.size() % simd_width;
+    for (std::size_t i = rest; i < values.size(); i += simd_width)
+      unpack(&values[i], std::integral_constant<std::size_t, simd_width>());
+    if (rest > 0)
+      unpack(values.data(), rest);
   }
 } // namespace Mimetic
