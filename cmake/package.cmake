@@ -39,6 +39,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The headers include deal.II's, and MPI needs its launcher even for one rank.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev, openmpi-bin")
 if(MIMETIC_PYTHON)
+  # The module fits one version of Python.
   math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
     ", python3 (>= 3.${Python_VERSION_MINOR}), python3 (<< 3.${next_minor})"

@@ -9,7 +9,8 @@ set_target_properties(_core PROPERTIES CXX_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH_USE_LINK_PATH ON)
 
 file(MAKE_DIRECTORY ${package})
-file(GLOB files CONFIGURE_DEPENDS mimetic_advection/*.py*)
+file(GLOB files CONFIGURE_DEPENDS mimetic_advection/*.py*
+  mimetic_advection/py.typed)
 foreach(file IN LISTS files)
   cmake_path(GET file FILENAME name)
   file(CREATE_LINK ${file} ${package}/${name} SYMBOLIC)

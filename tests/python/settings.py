@@ -106,6 +106,11 @@ class Settings(HostedRuns):
         with self.assertRaisesRegex(FileNotFoundError, "overwritten"):
             results[2].summary
 
+    def test_the_modes_are_a_table(self):
+        modes = self.go({**BLOB, "Problem/Diffusivity": 0.1, "Solver/Modes": 2,
+                         "Time": {"Solve for": "modes"}}).modes
+        self.assert_near(modes.rate, [0, -0.1 * np.pi ** 2], 1e-3)
+
     def test_one_version(self):
         project = tomllib.loads((output.ROOT / "pyproject.toml").read_text())
         self.assertEqual(project["project"]["version"], ma.__version__)
