@@ -8,7 +8,8 @@ from typing import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
-from mimetic_output import ROOT, read_diagnostics, read_snapshot, run
+from mimetic_output import (ROOT, read_diagnostics, read_snapshot,
+                            read_summary, read_table, run)
 from mimetic_plot import draw, draw_panels, save
 
 COOKBOOKS = ROOT / "parameter_files" / "cookbooks"
@@ -69,6 +70,33 @@ def roberts_dynamo(directory: Path) -> Figure:
     return figure
 
 
+def dynamo_onset(directory: Path) -> Figure:
+    tried = read_table(directory / "onset.csv")
+    onset = tried["value"][-1]
+    print(f"onset {onset:.5f} after {len(tried['value'])} trials")
+    figure = Figure((9, 3.6), layout="constrained")
+    plane, curve = figure.subplots(1, 2)
+    field = read_snapshot(directory).section(2, 0)
+    strongest = float(np.linalg.norm(field.values, axis=-1).max())
+    figure.colorbar(draw(plane, field, None, (0, strongest), "viridis"))
+    plane.set_title("|B| of the mode at z = 0")
+    order = np.argsort(tried["value"])
+    curve.axhline(0, color="gray", linewidth=0.8)
+    curve.plot(tried["value"][order], tried["rate"][order], "o:")
+    curve.set(xlabel="Rm", ylabel="rate", title=f"Onset at Rm = {onset:.3f}")
+    return figure
+
+
+def seasonal_gyres(directory: Path) -> Figure:
+    masses = read_diagnostics(directory)["mass"]
+    print(f"{read_summary(directory)['iterations']} periods, the mass returns "
+          f"to {abs(masses[-1] / masses[0] - 1):.0e}")
+    figure = draw_panels([read_snapshot(directory, t)
+                          for t in (0, 2.5, 5, 7.5)], columns=2)
+    figure.set_size_inches(9, 4.6)
+    return figure
+
+
 def channel(directory: Path) -> Figure:
     table = read_diagnostics(directory)
     entered, left = table["mass_entered"], table["mass_left"]
@@ -106,7 +134,7 @@ def deformational_flow(directory: Path) -> Figure:
 REPORTS: dict[str, Callable[[Path], Figure]] = {
     report.__name__: report for report in (
         field_loop, winding, abc_flow, roberts_dynamo, channel, williamson_1,
-        deformational_flow, ideal_age)}
+        deformational_flow, ideal_age, seasonal_gyres, dynamo_onset)}
 
 
 def coarsest_spacing(work: Path, degree: int, ranks: int) -> None:

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "advection/steady/steady_state.h"
 #include "driver.h"
 #include "solves/periodic_state.h"
 
@@ -95,6 +96,21 @@ namespace Mimetic
       map->start(*fields);
       save_solve(is_needed);
     };
+    std::optional<Solver> mean_flow;
+    if (has_sparse_operator(data.problem, scheme))
+      try
+        {
+          Demand needed = demand();
+          needed.bytes +=
+            memory_of_steady_state(mesh->complex(), data.problem, scheme);
+          check_fits(needed, output.memory_limit, communicator);
+          mean_flow = scheme.solver;
+        }
+      catch (const InputError &)
+        {
+          // The solve does without, in more periods.
+        }
+
     double residual = NAN;
     try
       {
@@ -103,7 +119,8 @@ namespace Mimetic
         console.say(map->description());
         for (;;)
           {
-            residual = find_periodic_state(*map, *fields, [&] { save(false); });
+            residual = find_periodic_state(
+              *map, *fields, [&] { save(false); }, mean_flow);
             if (span.step_size || data.problem.reactions.empty())
               break;
             const StepPieces taken = map->steps;

@@ -80,8 +80,7 @@ namespace Mimetic
     const double    of_flow  = upwind_radius(map.complex.degree) *
                            std::abs(velocity.amplitude(0)) *
                            crossing_rate(map.complex, velocity, 0);
-    filter_degree =
-      static_cast<unsigned int>(std::min(16., 0.7 * radius / of_flow));
+    filter_degree = static_cast<unsigned int>(std::min(16., radius / of_flow));
   }
 
   AllFields
@@ -120,6 +119,8 @@ namespace Mimetic
                          AllFields                   &out,
                          const std::function<void()> &after_each_step)
   {
+    // The other forms have the weight one.
+    const bool is_density = map.problem.form == Form::density;
     if (takes_steps)
       {
         out = map(to_fields(in) *= beyond_data, after_each_step);
@@ -132,12 +133,14 @@ namespace Mimetic
         map.control.show_progress("Evaluation " + std::to_string(count + 1) +
                                   map.status);
         for (unsigned int f = 0; f < in.n_blocks(); ++f)
-          (fields[f] = in.block(f)).scale(inverse_weights);
+          fields[f] = in.block(f);
+        for (unsigned int f = 0; f < in.n_blocks() && is_density; ++f)
+          fields[f].scale(inverse_weights);
         map.transport.tendency(0, false, fields, rates);
         for (unsigned int f = 0; f < in.n_blocks(); ++f)
-          out.block(f) = rates[f];
+          out.block(f).swap(rates[f]);
       }
-    for (unsigned int f = 0; f < out.n_blocks(); ++f)
+    for (unsigned int f = 0; f < out.n_blocks() && is_density; ++f)
       out.block(f).scale(weights);
     ++count;
   }

@@ -11,6 +11,7 @@
 #include "closed_basins.h"
 #include "data_tests.h"
 #include "forms/rough_cochain.h"
+#include "mean_flow_inverse.h"
 
 namespace Mimetic
 {
@@ -43,8 +44,11 @@ namespace Mimetic
     class PeriodicNewton
     {
     public:
-      PeriodicNewton(PeriodMap &map, AllFields &fields)
+      PeriodicNewton(PeriodMap                  &map,
+                     AllFields                  &fields,
+                     const std::optional<Solver> mean_flow)
         : map(map)
+        , mean_flow(mean_flow)
         , rule(map.control.rule)
         , is_linear(is_affine(map.complex, map.problem, map.length()))
         , x(fields)
@@ -67,6 +71,11 @@ namespace Mimetic
             if (map.count >= rule.max_iterations)
               give_up("Raise Solver/Maximum iterations, and add --resume.");
             const AllFields step = newton_step();
+            if (is_slow && !inverse && !is_interrupted)
+              {
+                inverse.emplace(map, image, *mean_flow);
+                continue;
+              }
             if (is_linear)
               take_whole(step);
             else if (!take_part(step))
@@ -78,12 +87,13 @@ namespace Mimetic
         return residual;
       }
 
-      /// 1 - Φ' for GMRES, between scaled vectors.
+      /// 1 - Φ' after the preconditioner, between scaled vectors.
       void
-      vmult(AllFields &out, const AllFields &in) const
+      vmult(AllFields &out, const AllFields &given) const
       {
-        out               = in;
-        const double size = in.l2_norm();
+        const AllFields in = preconditioned(given);
+        out                = in;
+        const double size  = in.l2_norm();
         if (size == 0)
           return;
         const double factor = (is_linear ? 1 : 1e-5) / size;
@@ -127,6 +137,16 @@ namespace Mimetic
       unscaled(const AllFields &fields) const
       {
         return scaled(fields, true);
+      }
+
+      AllFields
+      preconditioned(const AllFields &change) const
+      {
+        if (!inverse)
+          return change;
+        AllFields result = unscaled(change);
+        inverse->apply(result);
+        return scaled(result);
       }
 
       AllFields
@@ -189,9 +209,17 @@ namespace Mimetic
                                         reduction * defect.l2_norm()),
                                false,
                                false);
+        // The matrix of the mean flow pays only where a few periods do little.
+        constexpr unsigned int trial_periods = 4;
+        const std::uint64_t    judged_at     = map.count + trial_periods;
+        if (inverse)
+          inverse->linearize(image);
         control.goes_on = [&](const double estimate) {
+          if (mean_flow && !inverse && map.count == judged_at &&
+              map.count + trial_periods < rule.max_iterations)
+            is_slow = estimate > 0.3 * defect.l2_norm();
           map.status = ", residual " + format_number(estimate, 2);
-          return !is_interrupted;
+          return !is_interrupted && (inverse || !is_slow);
         };
 
         using Gmres = dealii::SolverGMRES<AllFields>;
@@ -207,7 +235,7 @@ namespace Mimetic
           {
             // The next cycle goes on from here.
           }
-        return step;
+        return preconditioned(step);
       }
 
       void
@@ -316,25 +344,29 @@ namespace Mimetic
           format_number(rule.tolerance) + ". " + advice));
       }
 
-      PeriodMap         &map;
-      const StoppingRule rule;
-      const bool         is_linear;
+      PeriodMap                  &map;
+      const std::optional<Solver> mean_flow;
+      const StoppingRule          rule;
+      const bool                  is_linear;
       /// The guess, Φ of it, and their scaled difference.
-      AllFields          &x;
-      AllFields           image, defect;
-      Cochain             weights;
-      std::vector<double> sizes, first_sizes;
-      double              residual       = 0;
-      unsigned int        n_plain        = 1;
-      mutable bool        is_interrupted = false;
+      AllFields                     &x;
+      AllFields                      image, defect;
+      Cochain                        weights;
+      std::vector<double>            sizes, first_sizes;
+      double                         residual       = 0;
+      unsigned int                   n_plain        = 1;
+      mutable bool                   is_interrupted = false;
+      bool                           is_slow        = false;
+      std::optional<MeanFlowInverse> inverse;
     };
   } // namespace
 
   double
   find_periodic_state(PeriodMap                   &map,
                       AllFields                   &fields,
-                      const std::function<void()> &on_progress)
+                      const std::function<void()> &on_progress,
+                      const std::optional<Solver>  mean_flow)
   {
-    return PeriodicNewton(map, fields).solve(on_progress);
+    return PeriodicNewton(map, fields, mean_flow).solve(on_progress);
   }
 } // namespace Mimetic

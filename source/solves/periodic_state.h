@@ -15,10 +15,12 @@ namespace Mimetic
    * The residual is the largest ‖Φ(x) - x‖ / ‖x‖ of any field, and it is
    * returned. The @p fields are the first guess, and at all times the best one.
    * It calls @p on_progress when they have changed, and may throw an
-   * Interruption or a NoConvergence. Collective.
+   * Interruption or a NoConvergence. Given a solver for the @p mean_flow, it
+   * takes up a MeanFlowInverse if GMRES is slow. Collective.
    */
   double
   find_periodic_state(PeriodMap                   &map,
                       AllFields                   &fields,
-                      const std::function<void()> &on_progress);
+                      const std::function<void()> &on_progress,
+                      std::optional<Solver>        mean_flow = {});
 } // namespace Mimetic

@@ -7,16 +7,11 @@
 
 namespace Mimetic
 {
-  namespace
+  unsigned int
+  reach_of(const CellComplex &complex, const Problem &problem)
   {
-    /// The cells that an evaluation reaches. Diffusion on a mesh goes through
-    /// the gradient in the next cell.
-    unsigned int
-    reach_of(const CellComplex &complex, const Problem &problem)
-    {
-      return has_diffusion(problem) && as_columns(complex) == nullptr ? 2 : 1;
-    }
-  } // namespace
+    return has_diffusion(problem) && as_columns(complex) == nullptr ? 2 : 1;
+  }
 
   bool
   has_sparse_operator(const Problem &problem, const Scheme &scheme)

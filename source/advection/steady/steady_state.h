@@ -11,6 +11,11 @@ namespace Mimetic
   bool
   has_sparse_operator(const Problem &problem, const Scheme &scheme);
 
+  /// The cells that an evaluation reaches. Diffusion on a mesh goes through the
+  /// gradient in the next cell.
+  unsigned int
+  reach_of(const CellComplex &complex, const Problem &problem);
+
   /// The bytes that it needs beside those of the Transport, on all ranks.
   double
   memory_of_steady_state(const CellComplex &complex,
