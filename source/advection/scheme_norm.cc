@@ -1,5 +1,7 @@
 #include "scheme_norm.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <mimetic/forms/norms.h>
 
 #include <cmath>

@@ -1,5 +1,7 @@
 #include "mass_operator.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <cmath>
 
 #include "base/position.h"

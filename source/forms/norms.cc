@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <numeric>
 
 #include "base/collective.h"
 #include "base/compensated_sum.h"
@@ -34,6 +35,14 @@ namespace Mimetic
                     points.sample(cell, dofs, time);
                     visit(points);
                   });
+    }
+
+    double
+    weighted_total(const std::vector<Simd> &weights,
+                   const std::vector<Simd> &values)
+    {
+      return sum_of_lanes(std::inner_product(
+        weights.begin(), weights.end(), values.begin(), Simd{}));
     }
 
     Simd
@@ -76,22 +85,23 @@ namespace Mimetic
               const double       time)
   {
     check_components(complex, form, exact, "The exact solution");
-    CompensatedSum l1, l2;
+    CompensatedSum    l1, l2;
+    std::vector<Simd> sizes;
     for_cell_values(
       complex, form, cochain, exact, time, [&](const QuadratureValues &points) {
-        Simd lengths{}, squares{};
-        for (std::size_t s = 0; s < points.weights.size(); ++s)
-          {
-            Simd square{};
-            for (const std::vector<Simd> &component : points.values)
-              square += component[s] * component[s];
-            squares += points.weights[s] * square;
-            lengths += points.weights[s] * (points.values.size() == 1 ?
-                                              magnitude(points.values[0][s]) :
-                                              square_root(square));
-          }
-        l1.add(sum_of_lanes(lengths));
-        l2.add(sum_of_lanes(squares));
+        const std::size_t n = points.weights.size();
+        sizes.assign(n, Simd{});
+        for (const std::vector<Simd> &component : points.values)
+          for (std::size_t s = 0; s < n; ++s)
+            sizes[s] += component[s] * component[s];
+        l2.add(weighted_total(points.weights, sizes));
+        auto *const numbers = reinterpret_cast<double *>(sizes.data());
+        if (points.values.size() > 1)
+          square_roots(numbers, n * simd_width, numbers);
+        else
+          for (std::size_t s = 0; s < n; ++s)
+            sizes[s] = magnitude(points.values[0][s]);
+        l1.add(weighted_total(points.weights, sizes));
       });
     return {l1.total(complex.communicator),
             std::sqrt(l2.total(complex.communicator))};
@@ -112,10 +122,7 @@ namespace Mimetic
     else
       for_cell_values(
         complex, form, cochain, {}, 0, [&](const QuadratureValues &points) {
-          Simd of_cell{};
-          for (std::size_t s = 0; s < points.weights.size(); ++s)
-            of_cell += points.weights[s] * points.values[0][s];
-          sum.add(sum_of_lanes(of_cell));
+          sum.add(weighted_total(points.weights, points.values[0]));
         });
     return sum.total(complex.communicator);
   }

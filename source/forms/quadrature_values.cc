@@ -20,6 +20,30 @@ namespace Mimetic
               a[0] * b[1] - a[1] * b[0]};
     }
 
+    Simd
+    root_in_lanes(Simd x)
+    {
+      auto *const lanes = reinterpret_cast<double *>(&x);
+      square_roots(lanes, simd_width, lanes);
+      return x;
+    }
+
+    /// As Frame::push_forward() for a vector field. The @p factor is 1 / det J.
+    SimdVector
+    field_of_component(const Form                       form,
+                       const unsigned int               edges,
+                       const std::array<SimdVector, 3> &tangents,
+                       Simd                             factor)
+    {
+      const bool         is_flux = form == Form::flux;
+      const unsigned int a       = __builtin_ctz(is_flux ? ~edges : edges);
+      const SimdVector   along =
+        is_flux ? tangents[a] :
+                    cross_in_lanes(tangents[(a + 1) % 3], tangents[(a + 2) % 3]);
+      factor *= double(is_flux ? wedge_sign(a, edges) : 1);
+      return {factor * along[0], factor * along[1], factor * along[2]};
+    }
+
     [[gnu::always_inline]] inline Simd
     dot_in_lanes(const SimdVector &a, const SimdVector &b)
     {
@@ -99,6 +123,9 @@ namespace Mimetic
     std::array<SimdVector, 3> tangents{
       {{one, zero, zero}, {zero, one, zero}, {zero, zero, one}}};
     Simd volume = one, inverse = one;
+    // A vector field has one component for each direction of the cell.
+    const bool is_vector = form == Form::flux || form == Form::circulation;
+    std::array<SimdVector, dim> units{};
     for (std::size_t s = 0, q = 0; s < weights.size(); ++s, q += simd_width)
       {
         if (s == 0 || map.n_frames > 1)
@@ -112,45 +139,42 @@ namespace Mimetic
                                    zero + *map.tangent(a, i);
             const SimdVector normal = cross_in_lanes(tangents[0], tangents[1]);
             volume                  = spacedim > dim ?
-                                        square_root(dot_in_lanes(normal, normal)) :
+                                        root_in_lanes(dot_in_lanes(normal, normal)) :
                                         dot_in_lanes(normal, tangents[2]);
             inverse                 = 1 / volume;
             if (spacedim > dim)
               tangents[2] = {normal[0] * inverse,
                              normal[1] * inverse,
                              normal[2] * inverse};
+            for (unsigned int c = 0; c < dim && is_vector; ++c)
+              units[c] = field_of_component(form,
+                                            lattice.components[c].edges,
+                                            tangents,
+                                            inverse);
           }
         std::memcpy(&weights[s], &unit_weights[q], sizeof(Simd));
         weights[s] *= volume;
 
-        SimdVector    field{};
-        const double *row = components.data();
-        for (const Lattice::Component &component : lattice.components)
+        if (!is_vector)
           {
-            const Simd coefficient = lanes_of(row, q);
-            row += length;
-            if (form == Form::scalar || form == Form::density)
-              {
-                field[0] =
-                  form == Form::scalar ? coefficient : coefficient * inverse;
-                continue;
-              }
-            const bool         is_flux = form == Form::flux;
-            const unsigned int a =
-              __builtin_ctz(is_flux ? ~component.edges : component.edges);
-            const SimdVector along =
-              is_flux ?
-                tangents[a] :
-                cross_in_lanes(tangents[(a + 1) % 3], tangents[(a + 2) % 3]);
-            const Simd factor =
-              coefficient * inverse *
-              double(is_flux ? wedge_sign(a, component.edges) : 1);
-#pragma GCC unroll 3
-            for (unsigned int i = 0; i < spacedim; ++i)
-              field[i] += factor * along[i];
+            values[0][s] = lanes_of(components.data(), q) *
+                             (form == Form::density ? inverse : one) -
+                           lanes_of(given.data(), q);
+            continue;
           }
-        for (std::size_t i = 0; i < values.size(); ++i)
-          values[i][s] = field[i] - lanes_of(&given[i * length], q);
+        std::array<Simd, dim> coefficients;
+#pragma GCC unroll 3
+        for (unsigned int c = 0; c < dim; ++c)
+          coefficients[c] = lanes_of(&components[c * length], q);
+#pragma GCC unroll 3
+        for (unsigned int i = 0; i < spacedim; ++i)
+          {
+            Simd sum{};
+#pragma GCC unroll 3
+            for (unsigned int c = 0; c < dim; ++c)
+              sum += coefficients[c] * units[c][i];
+            values[i][s] = sum - lanes_of(&given[i * length], q);
+          }
       }
   }
 

@@ -8,14 +8,6 @@
 
 namespace Mimetic
 {
-  inline Simd
-  square_root(Simd x)
-  {
-    auto *const lanes = reinterpret_cast<double *>(&x);
-    square_roots(lanes, simd_width, lanes);
-    return x;
-  }
-
   /**
    * The physical field of a form, less a given field, at the points of
    * l2_rule() in one cell at a time. A SIMD lane has one point.

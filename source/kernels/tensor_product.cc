@@ -176,7 +176,9 @@ namespace Mimetic
                                             multiply_short_lines<3>,
                                             multiply_short_lines<4>,
                                             multiply_short_lines<5>,
-                                            multiply_short_lines<6>};
+                                            multiply_short_lines<6>,
+                                            multiply_short_lines<7>,
+                                            multiply_short_lines<8>};
         if (!add && matrix.columns - 2 < kernels.size())
           return kernels[matrix.columns - 2](matrix, lines, in, out);
       }

@@ -62,6 +62,25 @@ namespace Mimetic
       if (const double share = shares.local_element(i); share != 0)
         cover.parts.push_back(
           {i, volumes ? share / volumes->local_element(i) : share});
+
+    const ColumnComplex *const cells = as_columns(complex);
+    cover.places.clear();
+    // The parts ascend, and so do their columns.
+    for (unsigned int p = 0, own = 0;
+         cells != nullptr && p < cover.parts.size();
+         ++p)
+      {
+        const unsigned int size  = cells->basis.size,
+                           index = cover.parts[p].index, cell = index / size;
+        while (cells->first_cells[own + 1] <= cell)
+          ++own;
+        const Strips::OwnColumn &column = cells->strips.own[own];
+        const std::size_t        block =
+          cells->strips.block_of(column, cell - cells->first_cells[own]);
+        cover.places.push_back((block * size + cells->in_block[index % size]) *
+                                 simd_width +
+                               column.lane);
+      }
   }
 
   std::vector<double>
@@ -92,23 +111,10 @@ namespace Mimetic
                                         transport.tracers()[field - 1]);
             else
               {
-                // The parts ascend, and so do their columns.
-                const ColumnComplex &cells = columns->complex;
-                const unsigned int   size  = cells.basis.size;
-                unsigned int         own   = 0;
-                for (const auto &[index, share] : cover.parts)
-                  {
-                    const unsigned int cell = index / size;
-                    while (cells.first_cells[own + 1] <= cell)
-                      ++own;
-                    const Strips::OwnColumn &column = cells.strips.own[own];
-                    sum +=
-                      share *
-                      columns->block(field,
-                                     cells.strips.block_of(
-                                       column, cell - cells.first_cells[own]))
-                        [cells.in_block[index % size]][column.lane];
-                  }
+                const auto *const numbers =
+                  reinterpret_cast<const double *>(columns->block(field, 0));
+                for (std::size_t p = 0; p < cover.parts.size(); ++p)
+                  sum += cover.parts[p].share * numbers[cover.places[p]];
               }
             result.push_back(sum);
           }

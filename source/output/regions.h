@@ -36,6 +36,8 @@ namespace Mimetic
       /// The identity of the mesh that the #parts belong to.
       unsigned long long mesh  = 0;
       std::vector<Part>  parts = {};
+      /// On a model's own grid, where each is among the numbers of a field.
+      std::vector<std::size_t> places = {};
     };
 
     static void
