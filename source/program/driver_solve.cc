@@ -53,18 +53,14 @@ namespace Mimetic
     switch (solve.goal)
       {
         case Goal::steady_state:
-          {
-            Demand needed = demand();
-            needed.bytes +=
-              memory_of_steady_state(mesh->complex(), data.problem, scheme);
-            check_fits(needed, output.memory_limit, communicator);
-            return {find_steady_state(mesh->complex(),
+          return {has_sparse_operator(data.problem, scheme) ?
+                    find_steady_state(mesh->complex(),
                                       data.problem,
                                       scheme,
                                       *transport,
-                                      control),
-                    [this] { output_results(); }};
-          }
+                                      control) :
+                    find_periodic_answer(control).report,
+                  [this] { output_results(); }};
         case Goal::periodic_state:
           return find_periodic_answer(control);
         default:

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "advection/steady/steady_state.h"
 #include "driver.h"
 #include "output/format.h"
 #include "solves/arnoldi.h"
@@ -8,14 +9,14 @@
 #include "solves/mode_operator.h"
 #include "solves/periodic_state.h"
 
-// The members of Driver that fit a problem to a periodic state or to modes.
+// The members of Driver that fit a problem to its solve.
 
 namespace Mimetic
 {
   void
   Driver::prepare_solve()
   {
-    if (solve.goal != Goal::periodic_state && solve.goal != Goal::modes)
+    if (solve.goal == Goal::evolution)
       return;
     const CellComplex &complex   = mesh->complex();
     Problem           &problem   = data.problem;
@@ -26,6 +27,20 @@ namespace Mimetic
       throw everywhere(InputError(value.origin() + ": " + complaint));
     };
 
+    if (solve.goal == Goal::steady_state)
+      {
+        if (has_sparse_operator(problem, scheme))
+          {
+            Demand needed = demand();
+            needed.bytes += memory_of_steady_state(complex, problem, scheme);
+            return check_fits(needed, output.memory_limit, communicator);
+          }
+        // Any time is a period. In too short a one, no state would change.
+        if (const double crossing = cell_crossing_time();
+            std::isfinite(crossing))
+          span.end_time = std::max(span.end_time, 4 * crossing);
+        output.field_interval = output.field_interval > 0 ? span.end_time : 0;
+      }
     if (has_modes && !is_affine(complex, problem, span.end_time))
       refuse(goal,
              "Mixing ratios, and reactions that are not linear, have no modes. "

@@ -6,11 +6,6 @@
 
 namespace Mimetic
 {
-  /// What all ranks throw when SolveControl::must_stop() ends a solve early.
-  struct Interruption : std::exception
-  {
-  };
-
   /**
    * The map Φ from the fields at time 0 to those at the end of some steps,
    * which are the same each time. All members are collective.

@@ -23,6 +23,11 @@ namespace Mimetic
     std::function<bool()> must_stop;
   };
 
+  /// What all ranks throw when SolveControl::must_stop() ends a solve early.
+  struct Interruption : std::exception
+  {
+  };
+
   /// How such a solve went.
   struct SolveReport
   {

@@ -16,11 +16,6 @@ namespace Mimetic
     /// longer one would multiply rounding errors to the size of the fields.
     constexpr double       usual_times = 1e7, most_times = 1e13;
     constexpr unsigned int most_steps = 300;
-
-    /// Thrown through GMRES when the run has to stop.
-    struct Interruption
-    {
-    };
   } // namespace
 
   LongSteps::LongSteps(const Setting        &setting,

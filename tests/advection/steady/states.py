@@ -72,6 +72,21 @@ class OnMeshes(Runs):
             })["l2_error"] for n in (8, 16)]
             self.assert_near(np.log2(errors[0] / errors[1]), degree + 1, 0.15)
 
+    def test_other_forms_and_products_have_one(self):
+        # A layer at the outlet, in units in which a time of 1 is nothing.
+        keys = {
+            "Mesh/Dimension": 1, "Mesh/Lower corner": 0, "Mesh/Cells": 8,
+            "Mesh/Upper corner": 1, "Problem/Velocity": 1e-6,
+            "Problem/Diffusivity": 2e-7, "Problem/Inflow values": "x",
+            "Problem/Fixed boundaries": "0, 1", "Problem/Exact solution":
+            "(exp(5*x) - 1)/(exp(5) - 1)"}
+        for more in ({"Discretization/Form": "scalar"},
+                     {"Discretization/Interior product": "galerkin"},
+                     {"Discretization/Interior product": "central"}):
+            row = self.answer({**keys, **more})
+            self.assertLess(row["l2_error"], 1e-3)
+            self.assertEqual(row["time"], 0)
+
     def test_solvers_and_ranks_agree_on_curved_meshes(self):
         for dim, cells, degree, error in ((2, 12, 3, 4e-3), (3, 4, 1, 0.9)):
             keys = {**wave(dim), "Mesh/Cells": cells,
