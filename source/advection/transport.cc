@@ -5,7 +5,8 @@
 #include <cmath>
 #include <utility>
 
-#include "advection/columns/column_system.h"
+#include "adjoint.h"
+#include "advection/columns/column_adjoint.h"
 #include "advection/density/density_system.h"
 #include "advection/limiter/limiter.h"
 #include "advection/products/product_traits.h"
@@ -54,9 +55,14 @@ namespace Mimetic
       std::unique_ptr<Operator> made;
       if (const ColumnComplex *const grid = as_columns(complex))
         {
-          auto system = std::make_unique<ColumnSystem>(*grid, problem, scheme);
-          columns     = system.get();
-          made        = std::move(system);
+          if (problem.is_adjoint)
+            problem = without_data(std::move(problem));
+          auto system =
+            problem.is_adjoint ?
+              std::make_unique<ColumnAdjoint>(*grid, problem, scheme) :
+              std::make_unique<ColumnSystem>(*grid, problem, scheme);
+          columns = system.get();
+          made    = std::move(system);
         }
       else
         prepare_mesh();
@@ -70,12 +76,13 @@ namespace Mimetic
         made = problem.form == Form::density ?
                  std::make_unique<DensitySystem>(setting) :
                  make_form_operator(setting);
-      if (problem.releases)
+      if (problem.releases && !problem.is_adjoint)
         releaser.emplace(complex, problem, *made);
       stepper = std::make_unique<Stepper>(setting, std::move(made));
       control.emplace(setting, *stepper);
-      // No sweep of the remap can raise a norm.
-      if (columns == nullptr)
+      // No sweep of the remap can raise a norm, and a transposed step has the
+      // norm of the forward one.
+      if (columns == nullptr && !problem.is_adjoint)
         growth.emplace(setting, *stepper, *control, *norm, carried, warnings);
     }
 
@@ -89,8 +96,13 @@ namespace Mimetic
           velocity_of_present_state(problem, [this]() -> const Cochain & {
             return stepper->state();
           });
+      // The operator of an adjoint still sees the data, which choose its
+      // method.
       if (problem.form == Form::density || problem.form == Form::scalar)
-        coefficients.emplace(complex, problem, scheme);
+        coefficients.emplace(complex,
+                             problem.is_adjoint ? without_data(problem) :
+                                                  problem,
+                             scheme);
       norm.emplace(complex,
                    problem.form,
                    coefficients ? &coefficients->cells : nullptr);
@@ -104,7 +116,10 @@ namespace Mimetic
          const double                start_time,
          History                     history)
     {
-      check_states(complex, problem, state, tracers);
+      if (problem.is_adjoint)
+        rehearsal->go_back_to(start_time);
+      else
+        check_states(complex, problem, state, tracers);
       history.tracers.resize(tracers.size());
       if (columns != nullptr)
         {
@@ -137,7 +152,7 @@ namespace Mimetic
     void
     release_until(const double until)
     {
-      if (!releaser)
+      if (!releaser || rehearsal)
         return;
       for (const auto &[field, mass, size] : releaser->release_until(until))
         {
@@ -169,6 +184,11 @@ namespace Mimetic
               const double direction)
     {
       control->check(start, step_size);
+      if (rehearsal)
+        {
+          rehearsal->add({start, step_size, direction});
+          return 0;
+        }
       release_until(start + step_size / 2);
       if (coefficients)
         coefficients->begin_step(start, step_size, direction);
@@ -187,6 +207,41 @@ namespace Mimetic
       if (growth)
         growth->follow_step(start, step_size);
       return report.iterations;
+    }
+
+    /// Takes the transposes of the noted steps from a time on.
+    unsigned int
+    step_back_to(const double until)
+    {
+      unsigned int iterations = 0;
+      while (const std::optional<Rehearsal::Part> part =
+               rehearsal->take_last(until))
+        {
+          const auto [start, size, direction] = *part;
+          if (coefficients)
+            coefficients->begin_step(start, size, -direction);
+          iterations += stepper->step(start, size, direction).iterations;
+        }
+      time = until;
+      return iterations;
+    }
+
+    /// Ends the rehearsal of an adjoint, if this is one.
+    static Implementation &
+    turn_round(std::unique_ptr<Implementation> &self)
+    {
+      if (!self->rehearsal || self->problem.is_adjoint)
+        return *self;
+      const CellComplex &complex = self->complex;
+      Rehearsal          noted   = std::move(*self->rehearsal);
+      Problem            problem = self->problem;
+      const Scheme       scheme  = self->scheme;
+      problem.is_adjoint         = true;
+      self.reset();
+      self =
+        std::make_unique<Implementation>(complex, std::move(problem), scheme);
+      self->rehearsal.emplace(std::move(noted));
+      return *self;
     }
 
     /// The same run with Gauss steps, from a @p history on.
@@ -214,6 +269,9 @@ namespace Mimetic
     std::optional<StepControl>  control;
     std::optional<GrowthChecks> growth;
     std::vector<std::string>    warnings;
+    /// For an adjoint. While it notes the steps, the #problem is the forward
+    /// one.
+    std::optional<Rehearsal> rehearsal;
     /// The stepper's operator on a model's own grid, which has its own
     /// coefficients, norm and limiter.
     ColumnSystem *columns = nullptr;
@@ -228,10 +286,14 @@ namespace Mimetic
   Transport::Transport(const CellComplex &complex,
                        Problem            problem,
                        Scheme             scheme)
-    : implementation(std::make_unique<Implementation>(complex,
+  {
+    const bool is_adjoint = std::exchange(problem.is_adjoint, false);
+    implementation        = std::make_unique<Implementation>(complex,
                                                       std::move(problem),
-                                                      std::move(scheme)))
-  {}
+                                                      std::move(scheme));
+    if (is_adjoint)
+      implementation->rehearsal.emplace(complex);
+  }
 
   Transport::~Transport() = default;
 
@@ -240,7 +302,7 @@ namespace Mimetic
                    const std::vector<Cochain> &tracers,
                    const double                time)
   {
-    Implementation &self = *implementation;
+    Implementation &self = Implementation::turn_round(implementation);
     self.load(state, tracers, time, {});
     if (self.growth)
       self.growth->start(time, true);
@@ -252,7 +314,8 @@ namespace Mimetic
                     const History              &history,
                     const std::vector<Cochain> &tracers)
   {
-    implementation->load(state, tracers, time, history);
+    Implementation::turn_round(implementation)
+      .load(state, tracers, time, history);
     if (implementation->growth)
       implementation->growth->start(time, false);
   }
@@ -263,6 +326,8 @@ namespace Mimetic
     if (!(step_size > 0) || !std::isfinite(time + step_size))
       throw everywhere(InputError("A step has to be positive and finite. To go "
                                   "back, reverse the velocity."));
+    if (implementation->problem.is_adjoint)
+      return implementation->step_back_to(time);
     if (implementation->needs_own_steps)
       implementation = implementation->with_gauss_steps(history());
     Implementation &self       = *implementation;
@@ -327,7 +392,8 @@ namespace Mimetic
                                            history.budget :
                                            history.tracers[field - 1].budget,
                                          self.complex.communicator);
-        if (self.limiter || self.columns != nullptr)
+        if (self.limiter ||
+            (self.columns != nullptr && !self.problem.is_adjoint))
           (field == 0 ? history.bounds : history.tracers[field - 1].bounds) =
             self.limiter ? self.limiter->bounds(field) :
                            self.columns->limiter.bounds[field];
@@ -349,8 +415,9 @@ namespace Mimetic
   {
     if (const ColumnState *const fields = columns())
       return fields->measure(0).l2_norm;
-    const std::optional<double> &known = implementation->growth->exact_norm;
-    return known ? *known : l2_norm(state());
+    const std::optional<GrowthChecks> &growth = implementation->growth;
+    return growth && growth->exact_norm ? *growth->exact_norm :
+                                          l2_norm(state());
   }
 
   double
@@ -416,7 +483,7 @@ namespace Mimetic
   {
     return implementation->columns == nullptr ?
              nullptr :
-             &implementation->columns->fields;
+             &implementation->columns->shown();
   }
 
   void

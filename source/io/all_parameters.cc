@@ -1,5 +1,6 @@
 #include "adaptivity_parameters.h"
 #include "added_parameters.h"
+#include "adjoint_parameters.h"
 #include "data_parameters.h"
 #include "mesh_parameters.h"
 #include "output_parameters.h"
@@ -34,6 +35,7 @@ namespace Mimetic
       TimeParameters::declare_parameters(prm);
       TimeParameters::declare_wall_time_limit(prm);
       SolveParameters::declare_parameters(prm);
+      declare_receptor(prm);
       OutputParameters::declare_parameters(prm);
       PluginChoice::declare_parameters(prm);
     });

@@ -193,11 +193,14 @@ namespace Mimetic
                       "1",
                       ValueType::number(0),
                       "The run goes from 0 to exactly this time.");
-    prm.declare_entry("Direction",
-                      "forward",
-                      ValueType::choice({"forward", "backward"}),
-                      "`backward` goes from t = 0 to t = -`End time`, against "
-                      "the flow. A source still adds to the field.");
+    prm.declare_entry(
+      "Direction",
+      "forward",
+      ValueType::choice({"forward", "backward", "adjoint"}),
+      "`backward` goes from t = 0 to t = -`End time`, against "
+      "the flow. A source still adds to the field. `adjoint` takes the "
+      "initial condition as a weight at `End time`, and the transposes of the "
+      "forward steps from there to 0.");
     prm.declare_entry("Reverse at",
                       "",
                       ValueType::number(0),
@@ -246,6 +249,7 @@ namespace Mimetic
     time.step_size     = step.optional_number();
     time.end_time      = end.number();
     time.runs_backward = parameters["Time/Direction"].is("backward");
+    time.is_adjoint    = parameters["Time/Direction"].is("adjoint");
     if (const Value reversal = parameters["Time/Reverse at"];
         time.runs_backward && !reversal.empty())
       reversal.reject("A backward run cannot be reversed. Clear this key, or " +

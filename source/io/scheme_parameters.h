@@ -31,6 +31,8 @@ namespace Mimetic
     double                end_time = 0;
     /// Whether the user's time is minus that which has elapsed.
     bool runs_backward = false;
+    /// Whether the run takes the transposes of the forward steps.
+    bool is_adjoint = false;
     /// In seconds. Absent: none.
     std::optional<double> wall_time_limit;
   };

@@ -110,8 +110,11 @@ namespace Mimetic
       next->parameters = parameters_in(prm, boundaries, tracers, file);
       next->scheme     = read_scheme(next->parameters);
       next->span       = read_time(next->parameters);
-      degree           = read_discretization(next->parameters).degree;
-      input            = read_mesh(next->parameters);
+      if (next->span.is_adjoint)
+        next->parameters["Time/Direction"].reject(
+          "Only a whole run, as that of a Simulation, can be an adjoint.");
+      degree = read_discretization(next->parameters).degree;
+      input  = read_mesh(next->parameters);
     });
 
     next->mesh = make_mesh(without_land(next->parameters, input, communicator),

@@ -42,6 +42,40 @@ namespace Mimetic
     });
   }
 
+  std::pair<unsigned int, std::vector<double>>
+  ColumnStations::read_at(const Visit &visit, const ColumnComplex &complex)
+  {
+    const SubCellBasis &basis = complex.basis;
+    const auto [k, depth] =
+      level_at(heights_of(complex, visit.own), visit.height);
+    const Matrix edges = edge_values(basis.nodes, {visit.x, visit.y, depth});
+    std::vector<double> shapes(basis.size);
+    for (unsigned int i = 0, n = basis.n; i < basis.size; ++i)
+      shapes[i] = edges(0, i % n) * edges(1, i / n % n) *
+                  (complex.dim == 3 ? edges(2, i / n / n) : 1);
+    return {k, shapes};
+  }
+
+  Cochain
+  ColumnStations::factors(const std::size_t    station,
+                          const ColumnComplex &complex) const
+  {
+    Cochain result = complex.space(complex.dim).make_cochain();
+    for (const Visit &visit : visits)
+      if (visit.station == station)
+        {
+          const Strips::OwnColumn &column = complex.strips.own[visit.own];
+          const auto [k, shapes]          = read_at(visit, complex);
+          const double volume             = complex.flow.volume(
+            complex.strips.block_of(column, k))[column.lane];
+          double *factor = result.begin() +
+                           (complex.first_cells[visit.own] + k) * shapes.size();
+          for (const unsigned int i : complex.in_block)
+            *factor++ = shapes[i] / volume;
+        }
+    return result;
+  }
+
   std::vector<double>
   ColumnStations::values(const ColumnState &state) const
   {
@@ -50,18 +84,15 @@ namespace Mimetic
     std::vector<double>  result(n_stations * state.n_fields);
     for (const Visit &visit : visits)
       {
-        const Strips::OwnColumn &column = complex.strips.own[visit.own];
-        const auto [k, depth] =
-          level_at(heights_of(complex, visit.own), visit.height);
-        const Matrix edges =
-          edge_values(basis.nodes, {visit.x, visit.y, depth});
-        const std::size_t block      = complex.strips.block_of(column, k);
-        const auto        at_station = [&](const unsigned int field) {
+        const Strips::OwnColumn &column  = complex.strips.own[visit.own];
+        const auto               reading = read_at(visit, complex);
+        const std::size_t        block =
+          complex.strips.block_of(column, reading.first);
+        const auto at_station = [&](const unsigned int field) {
           double sum = 0;
-          for (unsigned int i = 0, n = basis.n; i < basis.size; ++i)
-            sum += state.block(field, block)[i][column.lane] * edges(0, i % n) *
-                   edges(1, i / n % n) *
-                   (complex.dim == 3 ? edges(2, i / n / n) : 1);
+          for (unsigned int i = 0; i < basis.size; ++i)
+            sum +=
+              state.block(field, block)[i][column.lane] * reading.second[i];
           return sum;
         };
         for (unsigned int field = 0; field < state.n_fields; ++field)

@@ -22,6 +22,10 @@ namespace Mimetic
     std::vector<double>
     values(const ColumnState &state) const;
 
+    /// The factor of each sub-cell's mass in the present value at a @p station.
+    Cochain
+    factors(std::size_t station, const ColumnComplex &complex) const;
+
   private:
     /// A station in a column of this rank.
     struct Visit
@@ -31,6 +35,11 @@ namespace Mimetic
       /// The shares of the column's width, and the height.
       double x, y, height;
     };
+
+    /// The level that a @p visit is in now, and the values there of the
+    /// polynomials of its sub-cells.
+    static std::pair<unsigned int, std::vector<double>>
+    read_at(const Visit &visit, const ColumnComplex &complex);
 
     std::size_t        n_stations;
     std::vector<Visit> visits;

@@ -159,12 +159,13 @@ namespace Mimetic
   }
 
   void
-  RecordFile::keep_until(const double limit)
+  RecordFile::keep_until(const double limit, const double origin)
   {
     OpenNetcdf file(path, false);
     for (const double time : file.read("time", file.length("time")))
-      if (std::abs(time) <= limit &&
-          !(last_time && std::abs(time) <= std::abs(*last_time)))
+      if (const double apart = std::abs(time - origin);
+          apart <= limit &&
+          !(last_time && apart <= std::abs(*last_time - origin)))
         {
           last_time = time;
           ++n_records;

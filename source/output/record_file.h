@@ -78,10 +78,10 @@ namespace Mimetic
    */
   struct RecordFile
   {
-    /// Drops the records of the existing file beyond this magnitude of the
-    /// time.
+    /// Drops the records of the existing file whose time is farther than the
+    /// @p limit from the @p origin.
     void
-    keep_until(double limit);
+    keep_until(double limit, double origin);
 
     /// Ends a record of the open @p file, and closes that.
     void

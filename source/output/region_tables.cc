@@ -14,12 +14,14 @@ namespace Mimetic
 
   RegionTables::RegionTables(const std::filesystem::path &directory,
                              std::vector<std::string>     names,
-                             const std::optional<double>  limit)
+                             const std::optional<double>  limit,
+                             const double                 origin)
     : columns(std::move(names))
     , masses_table(directory / "regions.csv",
                    "time," + join(columns, ","),
-                   limit)
-    , arrivals_table(directory / "arrivals.csv", arrivals_header, limit)
+                   limit,
+                   origin)
+    , arrivals_table(directory / "arrivals.csv", arrivals_header, limit, origin)
   {
     std::set<std::string> earlier;
     std::ifstream         kept(directory / "arrivals.csv");

@@ -10,10 +10,11 @@ namespace Mimetic
   class RegionTables
   {
   public:
-    /// The @p columns are such as "bay.oil". See TableFile for the @p limit.
+    /// The @p columns are such as "bay.oil". See TableFile for the last two.
     RegionTables(const std::filesystem::path &directory,
                  std::vector<std::string>     columns,
-                 std::optional<double>        limit);
+                 std::optional<double>        limit,
+                 double                       origin);
 
     /// As TableFile::check().
     static void

@@ -83,6 +83,20 @@ namespace Mimetic
       }
   }
 
+  Cochain
+  RegionSums::factors(const std::size_t  region,
+                      const CellComplex &complex,
+                      const double       time)
+  {
+    Cover &cover = covers[region];
+    if (cover.changes)
+      find_parts(complex, time, cover);
+    Cochain result = complex.space(complex.dim).make_cochain();
+    for (const auto &[index, share] : cover.parts)
+      result.local_element(index) = share;
+    return result;
+  }
+
   std::vector<double>
   RegionSums::masses(const CellComplex &complex,
                      const Transport   &transport,

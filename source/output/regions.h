@@ -20,6 +20,10 @@ namespace Mimetic
     std::vector<double>
     masses(const CellComplex &complex, const Transport &transport, double time);
 
+    /// The factor of each sub-cell's mass in that of a @p region. Collective.
+    Cochain
+    factors(std::size_t region, const CellComplex &complex, double time);
+
   private:
     /// A sub-cell that is in a region, by its place in a Cochain.
     struct Part

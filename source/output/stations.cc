@@ -194,6 +194,25 @@ namespace Mimetic
     return counts[s] > 0;
   }
 
+  Cochain
+  StationSampler::factors(const std::size_t s, const CellComplex &complex)
+  {
+    const FormSpace    &space  = complex.space(complex.dim);
+    const std::size_t   size   = space.lattice.size;
+    Cochain             result = space.make_cochain();
+    std::vector<double> masses(size), sample;
+    for (auto &[station, cell, sampler] : visits)
+      for (std::size_t i = 0; i < size && station == s; ++i)
+        {
+          masses[i] = space.signs[cell * size + i];
+          sampler.sample(cell, masses.data(), sample);
+          masses[i] = 0;
+          result.local_element(space.indices[cell * size + i]) +=
+            sample[0] / counts[s];
+        }
+    return result;
+  }
+
   std::vector<double>
   StationSampler::values(const CellComplex            &complex,
                          const std::vector<NamedForm> &fields)

@@ -39,6 +39,11 @@ namespace Mimetic
     std::vector<double>
     values(const CellComplex &complex, const std::vector<NamedForm> &fields);
 
+    /// For a density, the factor of each sub-cell's mass in the value at a
+    /// @p station.
+    Cochain
+    factors(std::size_t station, const CellComplex &complex);
+
   private:
     /// A station in a cell of this rank.
     struct Visit

@@ -12,7 +12,8 @@ namespace Mimetic
   TableFile::Kept
   TableFile::find_kept(const std::filesystem::path &path,
                        const std::string           &header,
-                       const double                 limit)
+                       const double                 limit,
+                       const double                 origin)
   {
     Kept          kept;
     std::ifstream table(path, std::ios::binary);
@@ -29,7 +30,7 @@ namespace Mimetic
     while (std::getline(table, line) && !table.eof())
       {
         const auto first = parse_number(line.substr(0, line.find(',')));
-        if (!first || std::abs(*first) > limit)
+        if (!first || std::abs(*first - origin) > limit)
           break;
         kept.bytes += line.size() + 1;
         kept.last_row = line;
@@ -39,8 +40,9 @@ namespace Mimetic
 
   TableFile::TableFile(const std::filesystem::path &path,
                        const std::string           &header,
-                       const std::optional<double>  limit)
-    : kept(limit ? find_kept(path, header, *limit) : Kept())
+                       const std::optional<double>  limit,
+                       const double                 origin)
+    : kept(limit ? find_kept(path, header, *limit, origin) : Kept())
     , file(path, kept.bytes)
   {
     if (kept.bytes == 0)

@@ -13,17 +13,18 @@ namespace Mimetic
   public:
     /**
      * Starts the table. With a @p limit, the rows of an existing one stay
-     * while the magnitude of their first number does not exceed it.
+     * while their first number is no farther than that from the @p origin.
      */
     TableFile(const std::filesystem::path &path,
               const std::string           &header,
-              std::optional<double>        limit);
+              std::optional<double>        limit,
+              double                       origin = 0);
 
     /// Throws the InputError of a table that cannot go on. Changes nothing.
     static void
     check(const std::filesystem::path &path, const std::string &header)
     {
-      find_kept(path, header, -1);
+      find_kept(path, header, -1, 0);
     }
 
     /// Appends a row, which is in the file on return.
@@ -48,7 +49,8 @@ namespace Mimetic
     static Kept
     find_kept(const std::filesystem::path &path,
               const std::string           &header,
-              double                       limit);
+              double                       limit,
+              double                       origin);
 
     Kept       kept;
     OutputFile file;

@@ -31,7 +31,7 @@ namespace Mimetic
     make_grid();
     setup_system();
     assemble_system();
-    if (solve.goal == Goal::evolution &&
+    if (solve.goal == Goal::evolution && !span.is_adjoint &&
         (!checkpoint || !keeps_steps(parameters, checkpoint->manifest.run)))
       choose_steps();
     for (const std::string &warning : transport->take_warnings())
@@ -41,25 +41,35 @@ namespace Mimetic
   }
 
   void
-  Driver::solve_time_step()
+  Driver::step_forward(const std::function<void(double)> &at_snapshot)
   {
-    const Stopwatch watch;
     if (!span.step_size && !keeps_steps_equal)
       follow_flow();
     const SnapshotTimes snapshots = snapshot_times();
-    const double end = steps.time(step + 1), writing = summary.field_seconds;
-    double       time = steps.time(step), size = steps.size(step);
+    const double        end       = steps.time(step + 1);
+    double              time = steps.time(step), size = steps.size(step);
     iterations = 0;
     for (double next = 0;
          (next = snapshots.after(time)) < end - snapshots.slack;)
       {
         iterations += transport->step(time, next - time);
-        output_snapshot(next);
+        at_snapshot(next);
         time = next;
         size = end - time;
       }
     iterations += transport->step(time, size);
     ++step;
+  }
+
+  void
+  Driver::solve_time_step()
+  {
+    const Stopwatch watch;
+    const double    writing = summary.field_seconds;
+    if (span.is_adjoint)
+      step_back();
+    else
+      step_forward([this](const double time) { output_snapshot(time); });
     summary.iterations += iterations;
     summary.mean_unknowns +=
       (double(summary.unknowns) - summary.mean_unknowns) /
@@ -92,7 +102,7 @@ namespace Mimetic
         output_results();
         console.show_progress(step,
                               expected_last_step(),
-                              shown_time(steps.time(step), span.runs_backward));
+                              shown_time(present_time(), span.runs_backward));
 
         if (std::string reason = stop.poll(saving_seconds);
             !reason.empty() && steps.time(step) < span.end_time)
@@ -195,9 +205,12 @@ namespace Mimetic
   void
   Driver::check_ahead()
   {
-    const double now = steps.time(step);
-    check_data_ahead(
-      mesh->complex(), data, *present_velocity(), now, span.end_time);
+    const double now = present_time();
+    check_data_ahead(mesh->complex(),
+                     data,
+                     *present_velocity(),
+                     span.is_adjoint ? 0 : now,
+                     span.is_adjoint ? now : span.end_time);
     for (const auto &term : data.problem.terms)
       term(mesh->complex(), transport->state(), now);
     plugins->measure(*transport, now);

@@ -138,6 +138,10 @@ namespace Mimetic
     void
     solve_time_step();
 
+    /// That step of a forward run. It calls a function @p at_snapshot.
+    void
+    step_forward(const std::function<void(double)> &at_snapshot);
+
     /// Looks for bad input that the steps would meet only later.
     void
     check_ahead();
@@ -277,6 +281,31 @@ namespace Mimetic
     Answer
     find_modes_answer(const SolveControl &control);
 
+    // In driver_adjoint.cc:
+
+    /// The time of the state, on the clock of the data.
+    double
+    present_time() const;
+
+    /// Finds the steps and the first state, before the Transport is started.
+    void
+    prepare_adjoint();
+
+    /// Lets the Transport note the forward steps, and lists their #stops.
+    void
+    rehearse();
+
+    /// The fields at the end time, and their empty footprints.
+    std::vector<Cochain>
+    adjoint_weights();
+
+    /// Takes the transpose of a step.
+    void
+    step_back();
+
+    void
+    describe_adjoint() const;
+
     // In driver_output.cc:
 
     /// Finds what the files will hold.
@@ -344,6 +373,8 @@ namespace Mimetic
     TimeGrid      steps{1, 0};
     std::uint64_t step       = 0;
     unsigned int  iterations = 0;
+    /// In an adjoint run, the times between the forward steps, from 0.
+    std::vector<double> stops;
     /// The step of the newest checkpoint, and how long it took to write.
     std::optional<std::uint64_t> saved_step;
     double                       saving_seconds = 0;

@@ -83,6 +83,8 @@ namespace Mimetic
   std::uint64_t
   Driver::expected_last_step() const
   {
+    if (!stops.empty())
+      return stops.size() - 1;
     const double later = (span.end_time - steps.end_time) / steps.step_size;
     return steps.last_step + std::llround(std::min(later, 1e18));
   }

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "data_checks.h"
 #include "driver.h"
+#include "io/adjoint_parameters.h"
 #include "measures.h"
 
 // The members of Driver that write to the files and to the console.
@@ -23,6 +24,7 @@ namespace Mimetic
     layout.form                        = discretization.form;
     layout.runs_backward               = span.runs_backward;
     layout.starts_anew   = solve.goal != Goal::evolution && step == 0;
+    layout.first_time    = span.is_adjoint ? span.end_time : 0;
     layout.extra_columns = plugins->columns;
     std::vector<std::string> names =
                                component_names(layout.form, complex.dim, globe),
@@ -35,7 +37,13 @@ namespace Mimetic
       }
 
     const std::vector<Tracer> &tracers = data.problem.tracers;
-    for (unsigned int field = 0; field <= tracers.size(); ++field)
+    for (std::size_t k = 0; k <= tracers.size() && span.is_adjoint; ++k)
+      names.push_back(layout.tracers.emplace_back(footprint_name(names[k])));
+    // Those of the forward fields do not hold for their sensitivities.
+    if (span.is_adjoint)
+      units.assign(names.size(), "");
+    for (unsigned int field = 0; field <= tracers.size() && !span.is_adjoint;
+         ++field)
       if ((field == 0 ? data.problem.fate : tracers[field - 1].fate).deposits())
         layout.depositing.push_back(field);
 
@@ -82,7 +90,7 @@ namespace Mimetic
     const Stopwatch watch;
     Diagnostics    &row = summary.diagnostics;
     row.step            = step;
-    row.time            = steps.time(step);
+    row.time            = present_time();
     row.iterations      = iterations;
     transport->check();
     measure_fields(mesh->complex(), data, *transport, row);
@@ -136,7 +144,7 @@ namespace Mimetic
     for (const std::string &warning : transport->take_warnings())
       console.warn(warning);
 
-    if (const double time = steps.time(step);
+    if (const double time = present_time();
         output.field_interval > 0 &&
         (is_end ||
          (step > summary.first_step && snapshot_times().contains(time))))
@@ -158,7 +166,7 @@ namespace Mimetic
     console.say("Form:     " + parameters["Discretization/Form"].canonical() +
                 " of degree " + std::to_string(discretization.degree) + ", " +
                 count(summary.unknowns, "unknown"));
-    if (const std::size_t n = data.problem.tracers.size(); n > 0)
+    if (const std::size_t n = parameters["Tracers/Names"].names().size(); n > 0)
       console.say("Tracers:  " + std::to_string(n) + ", each a " +
                   parameters["Tracers/Kind"].canonical());
     if (data.problem.releases)
@@ -168,6 +176,8 @@ namespace Mimetic
       console.say("Method:   " + transport->description());
     else
       describe_solve();
+    if (span.is_adjoint)
+      describe_adjoint();
     const ColumnComplex *const columns = as_columns(mesh->complex());
     if (columns != nullptr && columns->strips.open_end)
       console.say(std::string("Levels:   open at the ") +
@@ -183,9 +193,11 @@ namespace Mimetic
       console.say(
         "Time:     " + count(expected_last_step() - step, "step") + " of " +
         format_number(steps.step_size, 6) + " from t = " +
-        format_number(shown_time(steps.time(step), span.runs_backward), 10) +
+        format_number(shown_time(present_time(), span.runs_backward), 10) +
         " to " +
-        format_number(shown_time(span.end_time, span.runs_backward), 10) +
+        format_number(shown_time(span.is_adjoint ? 0 : span.end_time,
+                                 span.runs_backward),
+                      10) +
         (follows ? ", at first: they follow the flow and the data" : ""));
     console.say(
       "Output:   " + output.directory.string() +
@@ -215,7 +227,9 @@ namespace Mimetic
       std::any_of(formula.text.begin(),
                   formula.text.end(),
                   [](const unsigned char c) { return std::isalpha(c) != 0; });
-    if (step == 0 && has_names && !data.initial_condition.depends_on_time &&
+    if (step == 0 && has_names &&
+        !(span.is_adjoint && read_receptor(parameters)) &&
+        !data.initial_condition.depends_on_time &&
         (transport->columns() != nullptr ?
            largest_value(transport->columns()->measure(0).range) :
            transport->state().linfty_norm()) < 1e-30)
@@ -246,7 +260,7 @@ namespace Mimetic
   {
     summary.ranks     = rank_count(communicator);
     summary.steps     = step;
-    summary.time      = shown_time(steps.time(step), span.runs_backward);
+    summary.time      = shown_time(present_time(), span.runs_backward);
     summary.step_size = steps.step_size;
     summary.warnings  = console.warnings();
     if (this_rank(communicator) == 0)

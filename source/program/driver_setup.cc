@@ -6,6 +6,7 @@
 #include "base/ranks.h"
 #include "base/text.h"
 #include "driver.h"
+#include "io/adjoint_parameters.h"
 #include "io/data_parameters.h"
 #include "io/model_parameters.h"
 #include "io/models/model_files.h"
@@ -20,12 +21,13 @@ namespace Mimetic
   namespace
   {
     std::optional<ResumedData>
-    resumed_data(const Checkpoint *checkpoint)
+    resumed_data(const Checkpoint *checkpoint, const TimeParameters &span)
     {
       if (checkpoint == nullptr)
         return {};
       const RunRecord &run = checkpoint->manifest.run;
-      return ResumedData{saved_steps(run).time(run.step),
+      // An adjoint needs the data from the start.
+      return ResumedData{span.is_adjoint ? 0 : saved_steps(run).time(run.step),
                          run.data_times.value_or(std::vector<double>())};
     }
 
@@ -49,9 +51,11 @@ namespace Mimetic
       span           = read_time(parameters);
       solve          = read_solve(parameters);
       output         = read_output(parameters);
-      if (solve.goal != Goal::evolution)
+      if (span.is_adjoint)
+        check_adjoint_keys(parameters);
+      if (solve.goal != Goal::evolution || span.is_adjoint)
         {
-          // The solves need a smooth map.
+          // The solves need a smooth map, and an adjoint a linear one.
           scheme.positivity = Positivity::off;
           scheme.bounds.reset();
           scheme.local_bounds = false;
@@ -116,7 +120,7 @@ namespace Mimetic
       mesh_input = read_model_grid(parameters,
                                    communicator,
                                    voice_of(console),
-                                   resumed_data(checkpoint.get()));
+                                   resumed_data(checkpoint.get(), span));
     collectively(communicator, [&] {
       if (!is_model)
         mesh_input = read_mesh(parameters);
@@ -130,16 +134,20 @@ namespace Mimetic
                 scheme,
                 rank_count(communicator),
                 adaptivity.refinements > 0};
+      // The footprints, and the stages or copies that go with them.
+      if (span.is_adjoint)
+        survey.problem.n_tracers = 3 * survey.problem.n_tracers + 2;
     });
     check_memory();
 
-    mesh = is_model ? make_model_mesh(parameters, mesh_input, communicator) :
-                      make_mesh(without_land(parameters,
-                                             mesh_input,
-                                             communicator,
-                                             resumed_data(checkpoint.get())),
-                                discretization.degree,
-                                communicator);
+    mesh = is_model ?
+             make_model_mesh(parameters, mesh_input, communicator) :
+             make_mesh(without_land(parameters,
+                                    mesh_input,
+                                    communicator,
+                                    resumed_data(checkpoint.get(), span)),
+                       discretization.degree,
+                       communicator);
     for (const std::string &notice : mesh->notices())
       console.say(notice);
 
@@ -156,8 +164,11 @@ namespace Mimetic
   Driver::read_equation(const Voice &voice)
   {
     const CellComplex &complex = mesh->complex();
-    data                       = read_problem_and_data(
-      parameters, mesh_input, *mesh, voice, resumed_data(checkpoint.get()));
+    data                       = read_problem_and_data(parameters,
+                                 mesh_input,
+                                 *mesh,
+                                 voice,
+                                 resumed_data(checkpoint.get(), span));
     collectively(communicator, [&] {
       read_releases(parameters,
                     {complex.dim, complex.spacedim, {}, mesh_input.globe},
@@ -171,14 +182,18 @@ namespace Mimetic
     const CellComplex &complex = mesh->complex();
     read_equation(voice_of(console));
     if (const ColumnComplex *const columns = as_columns(complex))
-      columns->flow.restore(steps.time(step),
-                            checkpoint ?
+      columns->flow.restore(span.is_adjoint ? 0 : steps.time(step),
+                            checkpoint && !span.is_adjoint ?
                               checkpoint->manifest.run.history.volume_factors :
                               std::nullopt);
     lay_out_results();
     if (checkpoint)
       checkpoint->restore_cells(*mesh);
 
+    // An adjoint's weights need the cells as they are at the end.
+    data.problem.is_adjoint = span.is_adjoint;
+    if (span.is_adjoint && !checkpoint)
+      return;
     pending_states =
       checkpoint ?
         checkpoint->restore_states(*mesh,
@@ -208,8 +223,14 @@ namespace Mimetic
   {
     const CellComplex &complex = mesh->complex();
     plugins->install(complex, scheme);
-    collectively(communicator,
-                 [&] { check_solvable(parameters, data.problem); });
+    collectively(communicator, [&] {
+      check_solvable(parameters, data.problem);
+      if (span.is_adjoint)
+        check_adjoint_problem(
+          parameters,
+          {complex.dim, complex.spacedim, {}, mesh_input.globe},
+          data.problem);
+    });
     prepare_solve();
     survey.mesh.n_cells = double(mesh->n_global_cells());
     survey.scheme       = scheme_in_effect(data.problem, scheme);
@@ -227,6 +248,8 @@ namespace Mimetic
         *span.step_size * upwind_radius(complex.degree) / cell_crossing_time();
     check_memory();
     transport = std::make_unique<Transport>(complex, data.problem, scheme);
+    if (span.is_adjoint)
+      prepare_adjoint();
     std::vector<Cochain> tracers = std::exchange(pending_states, {});
     Cochain              state;
     state.swap(tracers[0]);
@@ -244,9 +267,9 @@ namespace Mimetic
         tracers.pop_back();
       }
     if (pending_history)
-      transport->resume(state, steps.time(step), *pending_history, tracers);
+      transport->resume(state, present_time(), *pending_history, tracers);
     else
-      transport->start(state, tracers);
+      transport->start(state, tracers, span.is_adjoint ? span.end_time : 0);
     if (has_deposits)
       transport->resume_deposits(deposits);
 

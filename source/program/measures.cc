@@ -105,7 +105,7 @@ namespace Mimetic
       measure_on_columns(*columns, data, row);
     else
       measure_on_mesh(complex, data, transport, row);
-    if (data.problem.form != Form::density)
+    if (data.problem.form != Form::density || data.problem.is_adjoint)
       return;
 
     const Transport::History history = transport.history();

@@ -152,7 +152,7 @@ namespace Mimetic
           layout.model_cells->check_grid(*records);
         else
           layout.regular_cells->reopen(*records);
-        records->keep_until(*resumed);
+        records->keep_until(*resumed, layout.first_time);
       }
 
     table               = std::make_unique<TableFile>(path, header, kept_step);
@@ -160,12 +160,20 @@ namespace Mimetic
     if (!is_whole)
       console.warn("diagnostics.csv has lost rows from before the checkpoint.");
     const std::optional<double> kept_time =
-      resumed && is_whole ? std::abs(table->last_kept(1).value_or(0)) : resumed;
+      resumed && is_whole ?
+        std::abs(table->last_kept(1).value_or(layout.first_time) -
+                 layout.first_time) :
+        resumed;
     if (has_stations)
-      station_table =
-        std::make_unique<TableFile>(station_path, station_header, kept_time);
+      station_table = std::make_unique<TableFile>(station_path,
+                                                  station_header,
+                                                  kept_time,
+                                                  layout.first_time);
     if (layout.regions)
-      region_tables.emplace(output.directory, layout.region_columns, kept_time);
+      region_tables.emplace(output.directory,
+                            layout.region_columns,
+                            kept_time,
+                            layout.first_time);
   }
 
   void
@@ -250,7 +258,8 @@ namespace Mimetic
                        const Transport   &transport)
   {
     const auto is_new = [&](const double last) {
-      return std::abs(last) < time * (1 - 2e-15);
+      return std::abs(last - layout.first_time) <
+             std::abs(time - layout.first_time) * (1 - 2e-15);
     };
     const double              stamp  = shown_time(time, layout.runs_backward);
     const std::vector<Bounds> bounds = bounds_of_fields(transport);

@@ -61,6 +61,8 @@ namespace Mimetic
     Form form = Form::density;
     /// Whether the files have minus the times that Results is given.
     bool runs_backward = false;
+    /// The time that the run starts from. An adjoint's times fall from there.
+    double first_time = 0;
     /// Whether a checkpoint is of a solve, which has written no results yet.
     bool starts_anew = false;
     /// The fields that may be deposited, where 0 is the form.
@@ -133,8 +135,8 @@ namespace Mimetic
 
   private:
     /// Opens the files that the first rank writes alone. A run that goes on
-    /// from a checkpoint passes the time at which it is @p resumed. If one of
-    /// them is refused, none has changed.
+    /// from a checkpoint passes the time that has elapsed when it is @p
+    /// resumed. If one of them is refused, none has changed.
     void
     open_files(std::optional<double> resumed, Console &console);
 

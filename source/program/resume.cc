@@ -114,7 +114,12 @@ namespace Mimetic
                                    " in the checkpoint";
         const bool has_moved =
           is_path && may_have_moved(parameters[key], saved[key]);
+        // An adjoint has taken the last of the forward steps already.
+        const bool changes_steps =
+          (key.rfind("Time/", 0) == 0 && key != "Time/Wall time limit") ||
+          key == "Output/Field interval" || key == "Solver/Type";
         if ((defines_solution(key) && !has_moved) ||
+            (changes_steps && saved["Time/Direction"].is("adjoint")) ||
             (key == "Time/Reverse at" &&
              (is_past(parameters[key]) || is_past(saved[key]))))
           throw InputError(

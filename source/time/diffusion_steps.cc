@@ -116,7 +116,38 @@ namespace Mimetic
           mean[i] = y[i] + span * product[i];
         return finish(mean.data(), span, y);
       }
+    take_by_series(is_second, span, y, nullptr);
+  }
 
+  void
+  DiffusionSteps::begin_transposed(const double span)
+  {
+    is_weak = span * system.spectral_radius() <= 1;
+  }
+
+  void
+  DiffusionSteps::take_transposed(const bool   is_second,
+                                  const double span,
+                                  Simd        *y,
+                                  Simd        *footprint)
+  {
+    // A pair of weak halves is its own transpose, with their times exchanged.
+    if (is_second)
+      is_paired = is_weak && span * system.spectral_radius() <= 1.05;
+    if (!(is_second ? is_paired : is_weak))
+      return take_by_series(is_second, span, y, footprint);
+    const bool looks_ahead = is_paired && !is_second;
+    for (std::size_t i = 0; i < mean.size(); ++i)
+      mean[i] = looks_ahead ? y[i] + span * product[i] : y[i];
+    finish(mean.data(), span, y);
+  }
+
+  void
+  DiffusionSteps::take_by_series(const bool   is_second,
+                                 const double span,
+                                 Simd        *y,
+                                 Simd        *footprint)
+  {
     const Simd *source = is_weak ? nullptr : system.source();
     for (double left = span; left > 0;)
       {
@@ -127,16 +158,28 @@ namespace Mimetic
         // A few sizes serve all steps.
         const double stiffness = std::exp2(
           std::ceil(4 * std::log2(std::max(wanted * piece / left, 1.))) / 4);
-        const double ahead = is_second ? -left : span - left;
+        const double before = footprint != nullptr ? left - piece : span - left,
+                     ahead  = is_second ? before - span : before;
         for (std::size_t i = 0; i < mean.size(); ++i)
           mean[i] = source != nullptr ? y[i] + ahead * source[i] : y[i];
         if (find_mean(piece, stiffness, source))
           {
             finish(mean.data(), piece, y);
+            // This is t (ȳ - y) with the y before, and `ahead` times its
+            // change.
+            for (std::size_t i = 0;
+                 i < mean.size() && footprint != nullptr && !is_weak;
+                 ++i)
+              footprint[i] +=
+                piece * (mean[i] - y[i] + (piece + ahead) * product[i]);
             left -= piece;
           }
-        else
+        else if (footprint == nullptr)
           margin *= 1.5;
+        else
+          throw everywhere(RunError(
+            "On this mesh, explicit steps adapt their diffusion to the field, "
+            "so they have no transpose. Take Gauss steps in both runs."));
       }
   }
 } // namespace Mimetic

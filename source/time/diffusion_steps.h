@@ -63,7 +63,22 @@ namespace Mimetic
     void
     take_half(bool is_second, double span, Simd *y);
 
+    /// Before a transposed step, with the system at the forward first half.
+    void
+    begin_transposed(double span);
+
+    /**
+     * The transpose of that half, in the norm in which L is symmetric. The
+     * second comes first. What a source adds through it joins the @p footprint.
+     */
+    void
+    take_transposed(bool is_second, double span, Simd *y, Simd *footprint);
+
   private:
+    /// A half by the series. With a @p footprint, it is the transpose.
+    void
+    take_by_series(bool is_second, double span, Simd *y, Simd *footprint);
+
     /**
      * Turns #mean from the start into ȳ. Returns false if the spectrum exceeds
      * the @p stiffness.
@@ -80,6 +95,8 @@ namespace Mimetic
     double margin = 1;
     /// Whether the first half of this step was weak.
     bool is_weak = false;
+    /// In a transposed step, whether the second half was too.
+    bool is_paired = false;
     /// The coefficients of φ on [-stiffness, 0].
     std::map<double, std::vector<double>> series;
   };

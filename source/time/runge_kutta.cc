@@ -65,6 +65,27 @@ namespace Mimetic
     height = 1;
   }
 
+  void
+  ExplicitMethod::transpose_steps()
+  {
+    if (!tableau && (system.is_autonomous() || !low_storage))
+      return;
+    const Tableau      given  = tableau ? *tableau : low_storage->tableau;
+    const unsigned int last   = given.b.size() - 1;
+    Tableau           &mirror = tableau.emplace(given);
+    for (unsigned int q = 0; q <= last; ++q)
+      {
+        const double weight = given.b[last - q];
+        if (weight == 0)
+          bare_stages.insert(q);
+        mirror.b[q] = weight == 0 ? 1 : weight;
+        mirror.c[q] = 1 - given.c[last - q];
+        for (unsigned int r = 0; r < q; ++r)
+          mirror.a(q, r) =
+            mirror.b[r] * given.a(last - r, last - q) / mirror.b[q];
+      }
+  }
+
   unsigned int
   ExplicitMethod::n_stages() const
   {
@@ -81,7 +102,8 @@ namespace Mimetic
       if (tableau)
         system.find_rate({time + tableau->c[q] * step_size,
                           row_sum(tableau->a, q, rates, step_size),
-                          step_size * tableau->b[q]},
+                          step_size * tableau->b[q],
+                          bare_stages.count(q) == 0},
                          rates.block(q));
       else if (system.is_autonomous())
         system.pass(series_pass(polynomial.series, q, q + 1 == n, step_size));

@@ -2,6 +2,8 @@
 
 #include <mimetic/basis/tableau.h>
 
+#include <set>
+
 #include "power_series.h"
 #include "system.h"
 
@@ -38,6 +40,15 @@ namespace Mimetic
     /// A system that @p dissipates outweighs a slight growth of the method.
     ExplicitMethod(System &system, unsigned int order, bool dissipates);
 
+    /**
+     * From now on a step is the transpose of this method's, if the system is
+     * y' = Lᵀ(-t) y. With β = b, or 1 where that is zero, it has the stages in
+     * the opposite order, with a(q, r) ← β_r a(r, q) / β_q and the weights β. A
+     * power series is its own transpose.
+     */
+    void
+    transpose_steps();
+
     void
     step(double time, double step_size);
 
@@ -59,5 +70,7 @@ namespace Mimetic
     const std::optional<LowStorageMethod> low_storage;
     std::optional<Tableau>                tableau;
     StageVector                           rates;
+    /// The stages of a transposed tableau whose b was zero. They lack y.
+    std::set<unsigned int> bare_stages;
   };
 } // namespace Mimetic

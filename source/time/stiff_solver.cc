@@ -13,13 +13,14 @@ namespace Mimetic
 
   StiffSolver::StiffSolver(const std::vector<std::set<unsigned int>> &pattern,
                            const std::size_t                          length,
-                           const double                               tolerance)
-    : n_unknowns(pattern.size())
+                           const double                               tolerance,
+                           const std::size_t                          n_sums)
+    : n_unknowns(pattern.size() - n_sums)
     , length(length)
     , tolerance(tolerance)
     , jacobian(pattern, length)
     , scales(n_unknowns)
-    , euler(n_unknowns * length)
+    , euler(pattern.size() * length)
     , stage(euler)
     , increment(euler)
   {
@@ -121,9 +122,10 @@ namespace Mimetic
             for (std::size_t q = 0; q < euler.size(); ++q)
               {
                 const Simd result = y[q] + table[0][q];
-                y[q]              = (y[q] >= 0) & (y[q] + euler[q] >= 0) ?
-                                      larger(result, Simd{}) :
-                                      result;
+                y[q]              = q >= n_unknowns * length ? result :
+                                    (y[q] >= 0) & (y[q] + euler[q] >= 0) ?
+                                                               larger(result, Simd{}) :
+                                                               result;
               }
             return row;
           }

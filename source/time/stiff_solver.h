@@ -25,10 +25,12 @@ namespace Mimetic
     using Rates =
       std::function<void(double, const Simd *, Simd *, PointwiseMatrix *)>;
 
-    /// The first two arguments are those of J.
+    /// The first two arguments are those of J. The last @p n_sums unknowns are
+    /// integrals of the others, and have no say in the steps.
     StiffSolver(const std::vector<std::set<unsigned int>> &pattern,
                 std::size_t                                length,
-                double                                     tolerance);
+                double                                     tolerance,
+                std::size_t                                n_sums = 0);
 
     /// Advances @p y from @p time by @p span. Returns false if it cannot.
     bool
@@ -54,6 +56,7 @@ namespace Mimetic
     double
     error(const Simd *y, const Simd *a, const Simd *b) const;
 
+    /// The unknowns that the tolerance is for.
     const std::size_t n_unknowns, length;
     const double      tolerance;
     PointwiseMatrix   jacobian;

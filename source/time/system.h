@@ -14,6 +14,8 @@ namespace Mimetic
     StageSum change;
     /// The factor with which K will join y, and its fluxes the step's.
     double share;
+    /// Whether y is a part of the argument. Only a transposed method has less.
+    bool has_state = true;
   };
 
   /// One evaluation of f, and the update of y and of one term T along with it.

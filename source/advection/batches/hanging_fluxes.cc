@@ -143,7 +143,8 @@ namespace Mimetic
   void
   HangingFluxes::compute(const double upwinding,
                          const Simd  *velocity,
-                         Simd        *traces)
+                         Simd        *traces,
+                         const bool   is_transposed)
   {
     for (const Batch &batch : batches)
       {
@@ -152,7 +153,8 @@ namespace Mimetic
                               velocity,
                               velocity + face.size,
                               values.data(),
-                              results.data());
+                              results.data(),
+                              is_transposed);
         write(batch.fluxes, of_fluxes, traces);
         velocity += face.size + face.n_coarse;
       }

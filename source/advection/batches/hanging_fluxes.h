@@ -33,9 +33,12 @@ namespace Mimetic
     std::vector<Simd>
     read_velocity(std::vector<Simd> traces, TraceExchange &exchange);
 
-    /// Writes the outward fluxes of this rank's sides.
+    /// Writes the outward fluxes of this rank's sides, as HalvedFace has them.
     void
-    compute(double upwinding, const Simd *velocity, Simd *traces);
+    compute(double      upwinding,
+            const Simd *velocity,
+            Simd       *traces,
+            bool        is_transposed);
 
     /**
      * For diffusion, in the terms of kernels/diffusion_kernel.h: writes the

@@ -41,10 +41,13 @@ namespace Mimetic
     for (unsigned int field = 0; field < fields.size(); ++field)
       if (!fields[field].diffuses)
         {
-          cross_sides(field, span);
+          if (!is_adjoint)
+            cross_sides(field, span);
           if (prepare_columns(field))
             for (const unsigned int s : state.active)
               settle(field, s, nullptr);
+          if (is_adjoint)
+            cross_sides(field, span);
         }
   }
 
@@ -103,12 +106,19 @@ namespace Mimetic
         const double       entering = given(boundary.flux) * part * area *
                                 basis.shares[i] / basis.widths[0];
         const double mass = masses[i][lane], there = mass + entering;
-        if (mass == 0 && entering == 0)
+        if (mass == 0 && entering == 0 &&
+            !(solver.is_linear && n > 1 && masses[place(line, 1)][lane] != 0))
           continue;
         double loss = 0;
         if (const double rate = given(boundary.speed) * part * (1 + a) /
                                 (width * basis.widths[0]);
-            rate > 0)
+            rate > 0 && is_adjoint)
+          {
+            loss = mass * (rate / (1 + rate));
+            if (n > 1)
+              masses[place(line, 1)][lane] += loss * a / (1 + a);
+          }
+        else if (rate > 0)
           {
             // By backward Euler it sees the same means as the explicit mixing
             // before it, so the two balance. It stops at this mass.
@@ -116,9 +126,9 @@ namespace Mimetic
                                   0 :
                                   masses[place(line, 1)][lane] * a / (1 + a) *
                                     basis.widths[0] / basis.widths[1];
-            loss              = std::clamp((there - rest) * (rate / (1 + rate)),
-                              std::min(there, 0.),
-                              std::max(there, 0.));
+            loss              = (there - rest) * (rate / (1 + rate));
+            if (!solver.is_linear)
+              loss = std::clamp(loss, std::min(there, 0.), std::max(there, 0.));
             deposits_of(field, block)[i][lane] += loss;
           }
         masses[i][lane] = there - loss;
@@ -131,13 +141,21 @@ namespace Mimetic
   void
   ColumnFates::cross_sides(const unsigned int field, const double part)
   {
-    for (const auto &[id, boundary] : fields[field].boundaries)
+    // Faces of one cell do not commute, so an adjoint takes the last first.
+    const auto &all     = fields[field].boundaries;
+    const auto in_order = [this](const std::size_t i, const std::size_t count) {
+      return is_adjoint ? count - 1 - i : i;
+    };
+    for (std::size_t b = 0; b < all.size(); ++b)
       {
+        const auto &[id, boundary] =
+          *std::next(all.begin(), in_order(b, all.size()));
         if (id == top_id || id == bottom_id)
           continue;
         const std::vector<Patch> &list = patches.at(id);
-        for (std::size_t p = 0; p < list.size(); ++p)
-          if (boundary.flux != nullptr ||
+        for (std::size_t i = 0; i < list.size(); ++i)
+          if (const std::size_t p = in_order(i, list.size());
+              boundary.flux != nullptr ||
               std::binary_search(state.active.begin(),
                                  state.active.end(),
                                  state.strips.own[list[p].own].strip))
@@ -244,6 +262,9 @@ namespace Mimetic
          ++own)
       describe_column(field, own);
     solver.prepare();
+    if (is_adjoint)
+      return solver.solve_transposed(state.block(field, strip.first_block),
+                                     basis.n_lines);
     solver.solve(state.block(field, strip.first_block), basis.n_lines);
 
     for (unsigned int own = first_own[number]; own < first_own[number + 1];

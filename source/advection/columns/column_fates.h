@@ -15,8 +15,11 @@ namespace Mimetic
   class ColumnFates
   {
   public:
-    /// Both have to outlive this object.
-    ColumnFates(ColumnState &state, const Problem &problem);
+    /// The first two have to outlive this object. Without a limiter, all that
+    /// it does is linear. In an adjoint, it does the transpose of that.
+    ColumnFates(ColumnState   &state,
+                const Problem &problem,
+                const Scheme  &scheme);
 
     /**
      * Begins a span whose masses go to these @p budgets, and takes all of it
@@ -125,6 +128,7 @@ namespace Mimetic
     deposits_of(unsigned int field, std::size_t block);
 
     ColumnState                               &state;
+    const bool                                 is_adjoint;
     std::map<unsigned int, std::vector<Patch>> patches;
     std::list<Datum>                           data;
     std::vector<OfField>                       fields;

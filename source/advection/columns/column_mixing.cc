@@ -11,6 +11,7 @@ namespace Mimetic
                              const Problem &problem)
     : state(state)
     , fates(fates)
+    , is_adjoint(problem.is_adjoint)
   {
     // The carrier of mixing ratios is not mixed.
     if (!state.has_ratios && problem.diffusivity)
@@ -255,9 +256,12 @@ namespace Mimetic
         // A cycle goes one sub-cell far.
         if (cycle % (2 * state.basis.n) == 0)
           state.choose_active(2, {});
+        if (is_adjoint)
+          cross_sides(span / count);
         for (unsigned int d = 0; d < 2; ++d)
           mix_along(diffusivity, reversed ? 1 - d : d, span / count, state);
-        cross_sides(span / count);
+        if (!is_adjoint)
+          cross_sides(span / count);
       }
   }
 
@@ -269,11 +273,11 @@ namespace Mimetic
     update(time + span / 2);
     for (const Diffusivity &diffusivity : diffusivities)
       {
-        if (!reversed)
+        if (reversed == is_adjoint)
           mix_levels(diffusivity, span, false);
         if (state.complex.dim == 3)
           mix_columns(diffusivity, span);
-        if (reversed)
+        if (reversed != is_adjoint)
           mix_levels(diffusivity, span, true);
       }
   }

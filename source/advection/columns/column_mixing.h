@@ -20,7 +20,8 @@ namespace Mimetic
                  ColumnFates   &fates,
                  const Problem &problem);
 
-    /// Mixes for a @p span, in the order x, y, z or else @p reversed.
+    /// Mixes for a @p span, in the order x, y, z or else @p reversed. In an
+    /// adjoint it is the transpose of that.
     void
     advance(double time, double span, bool reversed);
 
@@ -86,6 +87,10 @@ namespace Mimetic
     void
     solve(Simd *first, unsigned int count) const;
 
+    /// The explicit part of that alone.
+    void
+    exchange_known(Simd *first, unsigned int count) const;
+
     /// One layer in the solve of a column.
     struct Row
     {
@@ -97,6 +102,7 @@ namespace Mimetic
 
     ColumnState             &state;
     ColumnFates             &fates;
+    const bool               is_adjoint;
     std::vector<Diffusivity> diffusivities;
     /// The model's κ below each block, or nothing.
     std::vector<Simd> from_file;

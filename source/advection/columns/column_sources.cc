@@ -39,11 +39,11 @@ namespace Mimetic
       reacting.insert(reacting.end(),
                       group.members.begin(),
                       group.members.end());
-    if (!groups.empty() && (has_diffusion(problem) || problem.releases ||
-                            for_any_field(problem, [](const Problem &field) {
-                              return field.inflow ||
-                                     !field.inflow_by_boundary.empty();
-                            })))
+    if (!groups.empty() && !problem.is_adjoint &&
+        (has_diffusion(problem) || problem.releases ||
+         for_any_field(problem, [](const Problem &field) {
+           return field.inflow || !field.inflow_by_boundary.empty();
+         })))
       watch.emplace(reacting.size(), state.strips.communicator);
   }
 
@@ -138,10 +138,9 @@ namespace Mimetic
     std::vector<bool> needs_look(state.n_fields);
     for (unsigned int field = 0; field < state.n_fields; ++field)
       {
-        present[field] = sources[field].mean(time, span);
-        const bool reacts =
-          std::count(reacting.begin(), reacting.end(), field - 1) > 0;
-        const Range  range = present[field].range(&Shape::range);
+        present[field]      = sources[field].mean(time, span);
+        const bool   reacts = this->reacts(field);
+        const Range  range  = present[field].range(&Shape::range);
         const double least = range.min, size = largest_value(range);
         // A sum of shapes may be positive although one of them is not.
         needs_look[field] =
@@ -210,8 +209,9 @@ namespace Mimetic
 
     for (ReactionGroup &group : groups)
       {
-        cells.means = at_least(means, group.members.size() * size);
-        Simd *mean  = cells.means;
+        cells.means     = at_least(means, group.members.size() * size);
+        Simd *mean      = cells.means;
+        cells.integrals = at_least(integrals, group.members.size() * size);
         for (const unsigned int tracer : group.members)
           for (unsigned int i = 0; i < size; ++i)
             *mean++ =
@@ -226,6 +226,12 @@ namespace Mimetic
               masses[i] = *mean++ * weights[i];
             budgets[1 + tracer].produced += sum_of_lanes(
               strip.is_own ? sum_of_block(masses, size) - before : Simd{});
+            if (!take_integral)
+              continue;
+            for (unsigned int i = 0; i < size; ++i)
+              cells.integrals[i] *= weights[i];
+            take_integral(1 + tracer, block, cells.integrals);
+            cells.integrals += size;
           }
       }
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 
 #include "advection/reactions/reaction_group.h"
@@ -32,6 +33,18 @@ namespace Mimetic
     /// After both halves of a step: what the SplittingWatch has found.
     Imbalance
     imbalance();
+
+    /// Whether a @p field has reactions, of which its source is then a part.
+    bool
+    reacts(const unsigned int field) const
+    {
+      return std::count(reacting.begin(), reacting.end(), field - 1) > 0;
+    }
+
+    /// An adjoint takes the integral over the span of the masses of each field
+    /// that reacts, block by block. It may overwrite them.
+    std::function<void(unsigned int field, std::size_t block, Simd *)>
+      take_integral;
 
   private:
     struct Shape
@@ -81,6 +94,6 @@ namespace Mimetic
     /// The members of all groups, as tracers.
     std::vector<unsigned int>     reacting;
     std::optional<SplittingWatch> watch;
-    std::vector<Simd>             weights, density, means;
+    std::vector<Simd>             weights, density, means, integrals;
   };
 } // namespace Mimetic

@@ -15,7 +15,8 @@ namespace Mimetic
              !problem.tracers.empty() &&
                problem.tracer_kind == TracerKind::mixing_ratio)
     , limiter(fields, problem, scheme)
-    , fates(fields, problem)
+    , fates(fields, problem, scheme)
+    , is_adjoint(problem.is_adjoint)
     , flow(complex.flow)
     , limit(flow, complex.strips, complex.dim)
     , inflow(fields, problem)
@@ -156,10 +157,10 @@ namespace Mimetic
   void
   ColumnSystem::reweigh_scalars(const bool for_sweeps)
   {
-    for (unsigned int field = 1;
-         field < fields.n_fields && limiter.is_scalar(field);
-         ++field)
+    for (unsigned int field = 0; field < fields.n_fields; ++field)
       {
+        if (limiter.is_scalar(field) == is_adjoint)
+          continue;
         Simd gained{};
         for (const unsigned int s : fields.active)
           {
@@ -184,9 +185,9 @@ namespace Mimetic
   }
 
   void
-  ColumnSystem::begin_step(const double time,
-                           const double step_size,
-                           const double direction)
+  ColumnSystem::open_step(const double time,
+                          const double step_size,
+                          const double direction)
   {
     Cochain().swap(density);
     tracer_masses.clear();
@@ -195,10 +196,12 @@ namespace Mimetic
     budgets.assign(fields.n_fields, {});
     flow.move_to(time);
     flow.set_direction(direction);
-    sources.advance(time, size / 2, budgets);
-    mix(false);
+    sign = direction;
+  }
 
-    fields.choose_active(2, fed);
+  void
+  ColumnSystem::find_first_volumes()
+  {
     // Without continuity, volumes only count the way through a cell. To second
     // order they have to be the true ones in the middle of the step.
     if (fields.complex.dim == 2)
@@ -212,19 +215,39 @@ namespace Mimetic
           }
     if (added)
       {
-        added->move_to(time, size / 2, sign = direction);
+        added->move_to(start_time, size / 2, sign);
         added->add_outflow(fields.active, volumes);
       }
+  }
+
+  void
+  ColumnSystem::begin_step(const double time,
+                           const double step_size,
+                           const double direction)
+  {
+    open_step(time, step_size, direction);
+    sources.advance(time, size / 2, budgets);
+    mix(false);
+
+    fields.choose_active(2, fed);
+    find_first_volumes();
     limiter.begin_sweeps(volumes);
     reweigh_scalars(true);
     inflow.move_to(time, size / 2);
   }
 
+  FaceVolumes
+  ColumnSystem::swept_volumes(const unsigned int direction,
+                              const bool         is_second_half)
+  {
+    const FaceVolumes own = passing(direction, is_second_half);
+    return added ? added->added_to(own) : own;
+  }
+
   void
   ColumnSystem::sweep(const unsigned int direction, const bool is_second_half)
   {
-    const FaceVolumes own   = passing(direction, is_second_half),
-                      moved = added ? added->added_to(own) : own;
+    const FaceVolumes moved = swept_volumes(direction, is_second_half);
     inflow.fill_ghosts(moved, volumes, limiter);
     const bool is_last = is_second_half && direction == 0;
     sweep_along(moved, volumes, fields, limiter, budgets, is_last);

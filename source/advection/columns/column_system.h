@@ -72,11 +72,30 @@ namespace Mimetic
     void
     sweep_across() override;
 
+    /// What the output reads.
+    virtual const ColumnState &
+    shown() const
+    {
+      return fields;
+    }
+
     ColumnState   fields;
     ColumnLimiter limiter;
     ColumnFates   fates;
 
-  private:
+  protected:
+    /// Moves the flow to the start of a step.
+    void
+    open_step(double time, double step_size, double direction);
+
+    /// Sets the #volumes to those before the first sweep.
+    void
+    find_first_volumes();
+
+    /// What a sweep carries, with the added flow.
+    virtual FaceVolumes
+    swept_volumes(unsigned int direction, bool is_second_half);
+
     /// What a half of the step carries along a @p direction.
     FaceVolumes
     passing(unsigned int direction, bool is_second_half) const;
@@ -91,7 +110,7 @@ namespace Mimetic
     mix(bool is_second_half);
 
     /// Gives the scalars their values in the #volumes of the sweeps, or else
-    /// back in the model's.
+    /// back in the model's. In an adjoint, the densities take their place.
     void
     reweigh_scalars(bool for_sweeps);
 
@@ -99,6 +118,7 @@ namespace Mimetic
     void
     check_carrier() const;
 
+    const bool                  is_adjoint;
     ModelFlow                  &flow;
     StepLimit                   limit;
     ColumnInflow                inflow;

@@ -8,11 +8,15 @@
 
 namespace Mimetic
 {
-  ColumnFates::ColumnFates(ColumnState &state, const Problem &problem)
+  ColumnFates::ColumnFates(ColumnState   &state,
+                           const Problem &problem,
+                           const Scheme  &scheme)
     : state(state)
+    , is_adjoint(problem.is_adjoint)
     , fields(state.n_fields)
     , first_own(state.strips.all.size() + 1)
   {
+    solver.is_linear = scheme.positivity == Positivity::off && !scheme.bounds;
     for (const Strips::OwnColumn &column : state.strips.own)
       ++first_own[column.strip + 1];
     std::partial_sum(first_own.begin(), first_own.end(), first_own.begin());
@@ -37,14 +41,17 @@ namespace Mimetic
         OfField    &own  = fields[f];
         own.diffuses =
           problem.diffusivity || (f > 0 && problem.tracers[f - 1].diffusivity);
-        own.has_deposits = fate.deposits();
+        own.has_deposits = fate.deposits() && !is_adjoint;
         own.deposits.resize(own.has_deposits ? state.strips.n_blocks : 0);
         if (fate.settling)
           own.settling = add(fate.settling, {}, false);
         for (const auto &[id, speed] : fate.deposition)
           own.boundaries[id].speed = add(speed, id, true);
         for (const auto &[id, flux] : fate.flux_by_boundary)
-          own.boundaries[id].flux = add(flux, id, false);
+          {
+            find_patches(id);
+            own.boundaries[id].flux = flux ? add(flux, id, false) : nullptr;
+          }
       }
   }
 

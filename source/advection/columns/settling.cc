@@ -287,11 +287,13 @@ namespace Mimetic
                      slack + ((behind > 0) & (ahead > 0) ? most : Simd{}),
                    lowest =
                      slack + ((behind < 0) & (ahead < 0) ? most : Simd{});
+        const Simd wanted = face.from_behind * behind + face.from_ahead * ahead;
         const Simd moved =
-          larger(smaller(face.from_behind * behind + face.from_ahead * ahead,
-                         smaller(highest, spare)),
-                 -smaller(lowest,
-                          face.is_bottom ? magnitude(fluxes[f]) : next_spare));
+          is_linear ? wanted :
+                      larger(smaller(wanted, smaller(highest, spare)),
+                             -smaller(lowest,
+                                      face.is_bottom ? magnitude(fluxes[f]) :
+                                                       next_spare));
         line[f - 1] -= moved;
         if (f < count)
           line[f] += face.is_bottom ? Simd{} : moved;

@@ -13,7 +13,7 @@ namespace Mimetic
    * holds for a step of any length. Where settling dominates, that flux is the
    * upwind one. A limited correction by the slope and the curvature of the flux
    * itself raises it to third order, and vanishes in the balance. No mass turns
-   * negative.
+   * negative. Without that limit, the solve is linear and has a transpose.
    */
   class Settling
   {
@@ -38,6 +38,12 @@ namespace Mimetic
     void
     solve(Simd *masses, unsigned int n_lines);
 
+    /// Its transpose, for masses whose means are the factors of the others.
+    void
+    solve_transposed(Simd *masses, unsigned int n_lines);
+
+    /// Whether the slope goes without its limit.
+    bool is_linear = false;
     /// The volume of each layer. It is zero below a column's bottom.
     std::vector<Simd> sizes;
     /// For the face above each layer, and one more: the volumes that mixing
@@ -85,6 +91,13 @@ namespace Mimetic
     /// Solves for the rest, and adds what crosses the ends to the #fluxes.
     void
     take_unknown();
+
+    /// The transposes of the two, on the means in the #line.
+    void
+    take_unknown_transposed();
+
+    void
+    take_known_transposed();
 
     std::vector<Face>  faces;
     std::vector<Layer> layers;

@@ -1,5 +1,7 @@
 // The members of ColumnMixing that solve in the columns. A *layer* is a level
 // of sub-cells.
+#include <utility>
+
 #include "base/atmosphere.h"
 #include "column_mixing.h"
 
@@ -99,9 +101,9 @@ namespace Mimetic
         Simd *const       masses = first + i * stride;
         const Simd *const below  = i < last ? masses + stride : masses;
         const Row        &row    = rows[i];
-        const Simd        out    = row.known * row.inverse_capacity,
-                   in =
-                     row.known * rows[std::min(i + 1, last)].inverse_capacity,
+        const Simd        known  = is_adjoint ? Simd{} : row.known,
+                   out           = known * row.inverse_capacity,
+                   in = known * rows[std::min(i + 1, last)].inverse_capacity,
                    passed_on = row.unknown * row.inverse_pivot;
         for (unsigned int line = 0; line < count; ++line)
           {
@@ -119,6 +121,29 @@ namespace Mimetic
             carried[line] =
               (masses[line] + row.unknown * carried[line]) * row.inverse_pivot;
             masses[line] = row.capacity * carried[line];
+          }
+      }
+    // Both parts are symmetric, so the transpose has them in the other order.
+    if (is_adjoint)
+      exchange_known(first, count);
+  }
+
+  void
+  ColumnMixing::exchange_known(Simd *const        first,
+                               const unsigned int count) const
+  {
+    const std::size_t stride = state.basis.n_lines;
+    for (Simd *masses = first; masses < first + count; ++masses)
+      {
+        Simd above{};
+        for (std::size_t i = 0; i < rows.size(); ++i)
+          {
+            const std::size_t next = std::min(i + 1, rows.size() - 1);
+            const Simd        flux =
+              rows[i].known *
+              (masses[i * stride] * rows[i].inverse_capacity -
+               masses[next * stride] * rows[next].inverse_capacity);
+            masses[i * stride] += std::exchange(above, flux) - flux;
           }
       }
   }

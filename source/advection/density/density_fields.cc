@@ -11,13 +11,15 @@ namespace Mimetic
   DensityFields::DensityFields(const CellBatches &cells,
                                const unsigned int n_fields,
                                Limiter *const     limiter,
-                               Simd *const        y)
+                               Simd *const        y,
+                               const bool         keep_mass)
     : y(y)
     , size(cells.n_batches * cells.cell_size)
     , ledgers(n_fields, MassLedger(cells))
     , cells(cells)
     , n_fields(n_fields)
     , limiter(limiter)
+    , keep_mass(keep_mass)
     , cochain(make_cochain())
     , room(2 * cells.cell_size)
     , scratch(room.data())
@@ -47,7 +49,8 @@ namespace Mimetic
                                    const unsigned int batch)
   {
     Simd *pieces = read_pieces(field, batch);
-    ledgers[field].correct(batch, pieces);
+    if (keep_mass)
+      ledgers[field].correct(batch, pieces);
     if (limiter != nullptr)
       limiter->remove_round_off(field, batch, pieces);
     return pieces;

@@ -14,10 +14,12 @@ namespace Mimetic
   {
   public:
     /// The values lie at @p y. The @p limiter may be null. All outlive this.
+    /// The ledgers count only for fields that @p keep_mass.
     DensityFields(const CellBatches &cells,
                   unsigned int       n_fields,
                   Limiter           *limiter,
-                  Simd              *y);
+                  Simd              *y,
+                  bool               keep_mass);
 
     void
     load(const Cochain &density, const std::vector<Cochain> &tracers);
@@ -81,6 +83,7 @@ namespace Mimetic
     const CellBatches &cells;
     const unsigned int n_fields;
     Limiter *const     limiter;
+    const bool         keep_mass;
     /// The state and the tracers, and whether each is that of y.
     Cochain              cochain;
     std::vector<Cochain> tracer_cochains;

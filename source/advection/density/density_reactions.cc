@@ -5,6 +5,7 @@
 
 #include "advection/products/boundary_data.h"
 #include "base/collective.h"
+#include "kernels/tensor_product.h"
 
 namespace Mimetic
 {
@@ -16,10 +17,13 @@ namespace Mimetic
     , fields(fields)
     , limiter(setting.limiter)
     , has_ratios(setting.problem.tracer_kind == TracerKind::mixing_ratio)
+    , is_adjoint(setting.problem.is_adjoint)
     , groups(make_reaction_groups(setting.problem,
                                   cells.complex,
                                   setting.scheme.reaction_tolerance,
                                   has_ratios))
+    , to_factors(transpose(cells.points.edge_moments))
+    , from_factors(inverse(to_factors))
   {
     if (groups.empty())
       return;
@@ -40,6 +44,7 @@ namespace Mimetic
       splitting_watch.emplace(reacting.size(), cells.complex.communicator);
     middles = sub_cell_middles(cells.complex);
     means.resize(reacting.size() * cells.cell_size);
+    integrals.resize(means.size());
     mean_weights.resize(cells.cell_size);
     mean_density.resize(cells.cell_size);
   }
@@ -64,6 +69,63 @@ namespace Mimetic
   }
 
   void
+  DensityReactions::advance_means(const unsigned int batch, const double time)
+  {
+    const std::size_t n = cells.cell_size;
+    ReactingCells     here;
+    for (unsigned int lane = 0; lane < n_lanes(cells.complex, batch); ++lane)
+      here.middles[lane] = &middles[(batch * simd_width + lane) * n];
+    here.density   = mean_density.data();
+    here.means     = means.data();
+    here.integrals = integrals.data();
+    here.sources   = [&](const unsigned int        tracer,
+                       const double              now,
+                       const ReactingCells::Add &add) {
+      for (const auto &[shape, weight] :
+           step.source_of(1 + tracer).at(now).parts)
+        add(&shape->sub_cell_means[batch * n], weight);
+    };
+    for (ReactionGroup &group : groups)
+      {
+        group.advance(here, time, step.step_size / 2);
+        here.means += group.members.size() * n;
+        here.integrals += group.members.size() * n;
+      }
+  }
+
+  void
+  DensityReactions::react_back_in_batch(const unsigned int batch,
+                                        const double       time)
+  {
+    // Reactions act on the sub-cells' masses, so their transpose acts on the
+    // factors that those have in ∫ a ρ.
+    const std::size_t  n   = cells.cell_size;
+    const unsigned int dim = cells.complex.dim;
+    const auto         map =
+      [&](const Matrix &matrix, const Simd *in, Simd *out, const bool add) {
+        apply_tensor(in_each_direction(dim, matrix),
+                     cube_extents(dim, matrix.rows),
+                     in,
+                     out,
+                     add);
+      };
+    const auto values = [&](const std::size_t field) {
+      return fields.y + field * fields.size + batch * n;
+    };
+    for (std::size_t k = 0; k < reacting.size(); ++k)
+      map(to_factors, values(1 + reacting[k]), &means[k * n], false);
+    advance_means(batch, time);
+    for (std::size_t k = 0; k < reacting.size(); ++k)
+      {
+        map(from_factors, &means[k * n], values(1 + reacting[k]), false);
+        map(from_factors,
+            &integrals[k * n],
+            values(step.n_fields() + 1 + reacting[k]),
+            true);
+      }
+  }
+
+  void
   DensityReactions::react_in_batch(const unsigned int batch, const double time)
   {
     const std::size_t n = cells.cell_size;
@@ -77,23 +139,7 @@ namespace Mimetic
 
     if (relations)
       relations->restore(means.data());
-    ReactingCells here;
-    for (unsigned int lane = 0; lane < n_lanes(cells.complex, batch); ++lane)
-      here.middles[lane] = &middles[(batch * simd_width + lane) * n];
-    here.density = mean_density.data();
-    here.means   = means.data();
-    here.sources = [&](const unsigned int        tracer,
-                       const double              now,
-                       const ReactingCells::Add &add) {
-      for (const auto &[shape, weight] :
-           step.source_of(1 + tracer).at(now).parts)
-        add(&shape->sub_cell_means[batch * n], weight);
-    };
-    for (ReactionGroup &group : groups)
-      {
-        group.advance(here, time, step.step_size / 2);
-        here.means += group.members.size() * n;
-      }
+    advance_means(batch, time);
     if (relations)
       relations->verify(means.data());
 
@@ -123,7 +169,10 @@ namespace Mimetic
       });
     collectively(cells.complex.communicator, [&] {
       for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-        react_in_batch(batch, time);
+        if (is_adjoint)
+          react_back_in_batch(batch, time);
+        else
+          react_in_batch(batch, time);
     });
     note_norms();
     if (relations)

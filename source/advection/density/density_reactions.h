@@ -47,14 +47,22 @@ namespace Mimetic
     void
     read_means(unsigned int batch);
 
+    /// Lets the groups advance the #means.
+    void
+    advance_means(unsigned int batch, double time);
+
     void
     react_in_batch(unsigned int batch, double time);
+
+    /// Its transpose, which also adds to the footprints.
+    void
+    react_back_in_batch(unsigned int batch, double time);
 
     const Coefficients        &step;
     const CellBatches         &cells;
     DensityFields             &fields;
     Limiter *const             limiter;
-    const bool                 has_ratios;
+    const bool                 has_ratios, is_adjoint;
     std::vector<ReactionGroup> groups;
     /// The members of all groups, in their order.
     std::vector<unsigned int>     reacting;
@@ -64,5 +72,9 @@ namespace Mimetic
     /// In the sub-cells of one batch: the means of the #reacting tracers, what
     /// turns those into masses, and the means of ρ.
     std::vector<Simd> means, mean_weights, mean_density;
+    /// In an adjoint: the integrals of those means in time, and the maps from
+    /// the values to the factors of the sub-cells' masses, and back.
+    std::vector<Simd> integrals;
+    const Matrix      to_factors, from_factors;
   };
 } // namespace Mimetic

@@ -62,9 +62,10 @@ namespace Mimetic
     , has_ratios(n_fields > 1 &&
                  problem.tracer_kind == TracerKind::mixing_ratio)
     , size(cells.n_batches * cells.cell_size)
-    , arena(2 * n_fields * (size + cells.traces_size) + cells.faces_size +
-            3 * cells.cell_size)
-    , y(arena.take(n_fields * size))
+    , stage_sums(problem.is_adjoint ? n_fields * size : 0)
+    , arena(2 * n_fields * (size + cells.traces_size) + stage_sums.size() +
+            cells.faces_size + 3 * cells.cell_size)
+    , y(arena.take(n_fields * size + stage_sums.size()))
     , term(arena.take(n_fields * size))
     , traces(arena.take(n_fields * cells.traces_size))
     , new_traces(arena.take(n_fields * cells.traces_size))
@@ -74,7 +75,11 @@ namespace Mimetic
     // So many batches keep their velocity in the second cache, and are long
     // enough for the processor to fetch a field ahead.
     , kept_velocities(1 + 4096 / cells.cell_size)
-    , fields(cells, n_fields, limiter, y)
+    , fields(cells,
+             (problem.is_adjoint ? 2 : 1) * n_fields,
+             limiter,
+             y,
+             !problem.is_adjoint)
     , reactions(setting, fields)
     , solver(scheme.solver)
     , present_sources(n_fields)
@@ -128,7 +133,7 @@ namespace Mimetic
   void
   DensitySystem::move_flow_to(const std::optional<double> time)
   {
-    const double now = time.value_or(step.start);
+    const double now = instant_of(time);
     if (problem.velocity_of_state)
       step.move_to(frozen_at(now)->velocity(direction), now);
     else
@@ -138,11 +143,11 @@ namespace Mimetic
   void
   DensitySystem::move_to(const std::optional<double> time)
   {
-    const double now = time.value_or(step.start);
+    const double now = instant_of(time);
     move_flow_to(time);
     for (unsigned int field = 0; field < n_fields; ++field)
       if (const Source &source = step.source_of(field); !source.on_sub_cells)
-        present_sources[field] = time ? source.at(*time) : source.mean;
+        present_sources[field] = time ? source.at(now) : source.mean;
     if (!problem.terms.empty())
       {
         present_terms = frozen_at(now);
@@ -261,6 +266,8 @@ namespace Mimetic
     const unsigned int count = vectors.content == Vectors::probe ? 1 : n_fields;
     if (traced != vectors.input)
       combine({{vectors.input, 1}}, nullptr, count);
+    for (std::size_t i = 0; i < stage_sums.size() && share != 0; ++i)
+      stage_sums[i] += share * vectors.input[i];
     FlowMixer   &velocity  = step.velocity;
     const double amplitude = has_kernel ? velocity.amplitude : 1;
     weights.scale *= amplitude;
@@ -298,7 +305,8 @@ namespace Mimetic
         budgets[field].left += share * crossing.left;
         cells.hanging.compute(dissipates ? std::copysign(1., amplitude) : 0,
                               hanging_velocity,
-                              own);
+                              own,
+                              problem.is_adjoint);
       }
 
     const WeightedArray rest{at_rest.data(), 1};
@@ -423,6 +431,7 @@ namespace Mimetic
         traced = nullptr;
       }
     std::fill(budgets.begin(), budgets.end(), Budget());
+    std::fill(stage_sums.begin(), stage_sums.end(), Simd{});
     summed_terms = 0.;
     if (is_diffusion_in_f)
       diffusion->forget_fluxes();

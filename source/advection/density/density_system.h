@@ -22,6 +22,9 @@ namespace Mimetic
    *
    * With tracers, a vector holds one field after the other, numbered as in
    * Coefficients. They share the velocity and the messages of a sweep.
+   *
+   * In an adjoint, the Coefficients have the opposite velocity and no data, and
+   * the integrator's clock shows minus the time. The footprints follow y.
    */
   class DensitySystem : public RateOperator, public IterableSystem
   {
@@ -85,7 +88,7 @@ namespace Mimetic
     void
     find_rate(const RateStage &stage, Cochain &rate) override
     {
-      iterate_rate(stage, {true, true}, rate, rate);
+      iterate_rate(stage, {stage.has_state, true}, rate, rate);
     }
 
     void
@@ -198,6 +201,13 @@ namespace Mimetic
       } content = fields;
     };
 
+    /// The time of the data for that of an integrator, or the step's start.
+    double
+    instant_of(const std::optional<double> time) const
+    {
+      return !time ? step.start : problem.is_adjoint ? 0 - *time : *time;
+    }
+
     /// Sets the coefficients to those of a @p time, or to the step's means.
     void
     move_to(std::optional<double> time);
@@ -253,9 +263,13 @@ namespace Mimetic
     void
     book_diffusion();
 
-    /// Advances the reactions from @p time by half a step.
+    /// Takes a half of the step's reactions.
     void
-    react(double time);
+    react(bool is_second);
+
+    /// Moves the #stage_sums to the footprints. Reactions find their own.
+    void
+    add_to_footprints();
 
     Coefficients  &step;
     CellBatches   &cells;
@@ -273,6 +287,10 @@ namespace Mimetic
     const bool          has_ratios;
     /// The size of one field in a vector.
     const std::size_t size;
+
+    /// In an adjoint, the inputs of the step's sweeps times their shares. A
+    /// forward source joins each sweep, so that is what it adds.
+    std::vector<Simd> stage_sums;
 
     SimdArena arena;
     Simd     *y, *term, *traces, *new_traces, *face_values, *scratch, *sources;

@@ -1,9 +1,30 @@
 #include "advection/velocities/courant.h"
+#include "base/collective.h"
+#include "base/ranks.h"
 #include "density_system.h"
 
 // The members of DensitySystem that serve the stages of a Gauss step.
 namespace Mimetic
 {
+  namespace
+  {
+    /// Where the velocity jumps, the matrices are not those of the kernel.
+    void
+    refuse_jumps(const Coefficients &step)
+    {
+      bool jumps = false;
+      for (const auto &part : step.flow.mean.parts)
+        for (const std::vector<Simd> &behind : part.shape->behind_jumps)
+          jumps = jumps || !behind.empty();
+      if (over_ranks(MPI_MAX, jumps, step.cells.complex.communicator) > 0)
+        throw everywhere(InputError(
+          "The velocity jumps between cells, as where a periodic mesh has a "
+          "velocity that is not periodic. Then only matrix-free steps have an "
+          "adjoint. Mend the velocity, or set Solver/Type = matrix-free in "
+          "both runs."));
+    }
+  } // namespace
+
   IterableSystem::Traits
   DensitySystem::traits() const
   {
@@ -40,12 +61,17 @@ namespace Mimetic
                       [&] { return stiffness(); });
     if (solver == Solver::matrix_free && (has_kernel || is_diffusion_in_f))
       return LongStep::gmres;
+    if (problem.is_adjoint && !is_diffusion_in_f)
+      refuse_jumps(step);
     if (!sub_face_fluxes)
       sub_face_fluxes.emplace(step, problem, scheme);
     if (!flux_stages)
       flux_stages.emplace(cells.complex, cells.complex.dim, scheme, solver);
-    return is_diffusion_in_f ? LongStep::gmres_with_inverse :
-                               LongStep::solve_stages;
+    // The matrices of the reversed flow are the transposes only if it has no
+    // divergence.
+    return is_diffusion_in_f || problem.is_adjoint ?
+             LongStep::gmres_with_inverse :
+             LongStep::solve_stages;
   }
 
   Cochain

@@ -17,11 +17,12 @@ namespace Mimetic
   }
 
   void
-  DensitySystem::react(const double time)
+  DensitySystem::react(const bool is_second)
   {
     if (!reactions)
       return;
-    reactions.react(time);
+    reactions.react(step.start +
+                    (is_second != problem.is_adjoint ? step.step_size / 2 : 0));
     traced = nullptr;
   }
 
@@ -50,13 +51,35 @@ namespace Mimetic
       return;
     if (!is_second)
       diffusion->forget_fluxes();
-    const double middle =
-      step.start + (is_second ? 0.75 : 0.25) * step.step_size;
+    const double half = step.step_size / 2;
+    if (problem.is_adjoint && !is_second)
+      {
+        diffusion->move_to(step.start + 0.25 * step.step_size);
+        split_diffusion->begin_transposed(half);
+      }
+    const bool   is_late = is_second != problem.is_adjoint;
+    const double middle = step.start + (is_late ? 0.75 : 0.25) * step.step_size;
     step.move_to(step.flow.at(middle), middle);
     diffusion->move_to(middle);
     diffusion->set_carrier(y);
-    split_diffusion->take_half(is_second, step.step_size / 2, y);
+    if (problem.is_adjoint)
+      split_diffusion->take_transposed(is_late, half, y, stage_sums.data());
+    else
+      split_diffusion->take_half(is_second, half, y);
+    add_to_footprints();
     traced = nullptr;
+  }
+
+  void
+  DensitySystem::add_to_footprints()
+  {
+    Simd *const footprints = y + n_fields * size;
+    for (unsigned int field = 0; field < n_fields && problem.is_adjoint;
+         ++field)
+      if (!step.source_of(field).on_sub_cells)
+        for (std::size_t i = field * size; i < (field + 1) * size; ++i)
+          footprints[i] += stage_sums[i];
+    std::fill(stage_sums.begin(), stage_sums.end(), Simd{});
   }
 
   void
@@ -138,7 +161,7 @@ namespace Mimetic
     direction = sign;
     reactions.reacted.assign(n_fields, 0.);
     place_diffusion();
-    react(step.start);
+    react(false);
     start_over(false);
     diffuse(false);
     if (scheme.integrator == Integrator::gauss)
@@ -149,6 +172,7 @@ namespace Mimetic
   DensitySystem::end_step()
   {
     fields.note_change();
+    add_to_footprints();
     diffuse(true);
     book_diffusion();
     // The kernel neglects a divergence or a jump of the size of their rounding.
@@ -169,7 +193,7 @@ namespace Mimetic
       apply_limiter();
     if (has_ratios)
       fields.check_carrier(step.start + step.step_size);
-    react(step.start + step.step_size / 2);
+    react(true);
     for (unsigned int field = 0; field < n_fields; ++field)
       {
         const std::vector<Simd> &made = fields.ledgers[field].production;

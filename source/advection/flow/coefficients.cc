@@ -46,6 +46,7 @@ namespace Mimetic
     Problem       own;
     own.velocity           = problem.velocity;
     own.walls              = problem.walls;
+    own.is_adjoint         = problem.is_adjoint;
     own.source             = tracer.source;
     own.inflow             = tracer.inflow;
     own.inflow_by_boundary = tracer.inflow_by_boundary;
@@ -107,7 +108,7 @@ namespace Mimetic
            problem.velocity,
            problem.velocity_of_state ? 1 :
                                        samples_in_step(problem.form, scheme))
-    , velocity(cells)
+    , velocity(cells, problem.is_adjoint)
   {
     for (unsigned int field = 0; field <= problem.tracers.size(); ++field)
       fields.emplace_back(*this,

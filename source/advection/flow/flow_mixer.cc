@@ -26,8 +26,9 @@ namespace Mimetic
             copy(velocity.divergence_term, cells.cell_size)};
   }
 
-  FlowMixer::FlowMixer(const CellBatches &cells)
+  FlowMixer::FlowMixer(const CellBatches &cells, const bool is_transposed)
     : cells(cells)
+    , is_transposed(is_transposed)
     , faces(cells.faces_size)
     , divergences(cells.cell_size)
     , neighbor_faces(cells.faces_size)
@@ -52,7 +53,7 @@ namespace Mimetic
         line_shapes.push_back({shape->on_lines, weight});
         face_shapes.push_back({shape->on_faces, weight});
         diverges = diverges || shape->convergence.min < shape->convergence.max;
-        jumps    = jumps || !shape->behind_jumps.empty();
+        jumps    = jumps || (!is_transposed && !shape->behind_jumps.empty());
       }
   }
 
@@ -62,7 +63,8 @@ namespace Mimetic
     terms.clear();
     for (const auto &[shape, weight] : mixture.parts)
       if (!shape->divergence_term[batch].empty())
-        terms.push_back({shape->divergence_term[batch].data(), weight});
+        terms.push_back({shape->divergence_term[batch].data(),
+                         is_transposed ? -weight : weight});
     return terms.empty() ?
              nullptr :
              weighted_sum(terms, 0, divergences.size(), divergences.data());

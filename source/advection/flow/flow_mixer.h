@@ -35,7 +35,12 @@ namespace Mimetic
   class FlowMixer
   {
   public:
-    explicit FlowMixer(const CellBatches &cells);
+    /**
+     * If it @p is_transposed, the kernel applies the transpose of what it does
+     * for minus the velocity. In the split form, only the sign of the term of
+     * the divergence differs, and each cell sees its own G alone.
+     */
+    explicit FlowMixer(const CellBatches &cells, bool is_transposed = false);
 
     /// Sets the velocity to #amplitude times what the other members give.
     void
@@ -98,6 +103,7 @@ namespace Mimetic
 
   private:
     const CellBatches         &cells;
+    const bool                 is_transposed;
     std::vector<WeightedArray> line_shapes, face_shapes, terms;
     std::vector<Simd>          faces, divergences, neighbor_faces, hanging;
   };

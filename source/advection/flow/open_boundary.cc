@@ -26,6 +26,7 @@ namespace Mimetic
     , entered_values(empty_range())
     , cells(cells)
     , carrier(carrier)
+    , is_adjoint(problem.is_adjoint)
     , diffuses(problem.diffusivity)
     , is_steady(problem.velocity->has_fixed_shape() &&
                 !has_inflow(problem, true) &&
@@ -46,17 +47,19 @@ namespace Mimetic
     sampler = std::make_unique<FaceSampler>(complex, rule, problem.form);
     fluxes.resize(n_entries(cube_extents(complex.dim - 1, rule.points.size())));
     for (const BoundaryFace &face : complex.boundary_faces)
-      if (problem.walls.count(face.id) == 0)
-        faces.push_back({face,
-                         &inflow_field(problem, face.id),
-                         cells.exchange.place(face.cell, face.face),
-                         cells.flux_place(face),
-                         std::vector<double>(cells.face_size),
-                         std::vector<double>(cells.face_size),
-                         nullptr,
-                         empty_range(),
-                         empty_range(),
-                         problem.fixed_boundaries.count(face.id) > 0});
+      if (const bool is_wall = problem.walls.count(face.id) > 0;
+          !is_wall || is_adjoint)
+        (is_wall ? walls : faces)
+          .push_back({face,
+                      &inflow_field(problem, face.id),
+                      cells.exchange.place(face.cell, face.face),
+                      cells.flux_place(face),
+                      std::vector<double>(cells.face_size),
+                      std::vector<double>(cells.face_size),
+                      nullptr,
+                      empty_range(),
+                      empty_range(),
+                      problem.fixed_boundaries.count(face.id) > 0});
   }
 
   void
@@ -92,6 +95,9 @@ namespace Mimetic
             if (diffuses)
               find_held_values(face, time, negligible);
           }
+        for (Face &face : walls)
+          for (unsigned int q = 0; q < cells.face_size; ++q)
+            face.velocity[q] = velocity.on_face(face.own, q);
       }
     last_signed_weight = signed_weight_of(velocity);
     for (Face &face : faces)
@@ -124,7 +130,8 @@ namespace Mimetic
       {
         face.holds[q] =
           face.is_fixed ||
-          (amplitude > 0 ? -1 : 1) * face.velocity[q] > negligible;
+          ((amplitude > 0) != is_adjoint ? -1 : 1) * face.velocity[q] >
+            negligible;
         any_holds = any_holds || face.holds[q];
       }
     if (face.is_fixed && !*face.field)
@@ -197,6 +204,10 @@ namespace Mimetic
             }
           traces[face.flux.slot * size + q][face.flux.lane] = flux;
         }
+    for (const Face &face : walls)
+      for (unsigned int q = 0; q < size; ++q)
+        traces[face.flux.slot * size + q][face.flux.lane] =
+          face.velocity[q] * traces[face.own.slot * size + q][face.own.lane];
     return rates;
   }
 

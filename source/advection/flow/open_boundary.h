@@ -103,9 +103,13 @@ namespace Mimetic
     void
     apply(const Matrix &matrix, const double *in, double *out) const;
 
-    const CellBatches           &cells;
-    const OpenBoundary *const    carrier;
-    std::vector<Face>            faces;
+    const CellBatches        &cells;
+    const OpenBoundary *const carrier;
+    std::vector<Face>         faces;
+    /// In an adjoint, whose velocity is reversed, also the walls. The forward
+    /// flow piles mass up there, so the transpose has the flux G u.
+    std::vector<Face>            walls;
+    const bool                   is_adjoint;
     Matrix                       to_samples, to_moments, to_points;
     const bool                   diffuses;
     std::unique_ptr<FaceSampler> sampler;

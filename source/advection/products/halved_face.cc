@@ -54,7 +54,8 @@ namespace Mimetic
                                const Simd  *flow,
                                const Simd  *excess,
                                const Simd  *traces,
-                               Simd        *fluxes) const
+                               Simd        *fluxes,
+                               const bool   is_transposed) const
   {
     Simd net_excess{}, carried{}, fine_mean{};
     for (std::size_t j = 0; j < n_coarse; ++j)
@@ -62,6 +63,11 @@ namespace Mimetic
         net_excess += weights[j] * excess[j];
         carried += weights[j] * excess[j] * traces[j];
       }
+    // All else is skew, or symmetric where it upwinds.
+    for (std::size_t j = 0; j < n_coarse && is_transposed; ++j)
+      carried -= weights[j] * net_excess * traces[j];
+    if (is_transposed)
+      net_excess = Simd{};
 
     embed(traces, fluxes + n_coarse);
     for (std::size_t i = n_coarse; i < size; ++i)

@@ -41,14 +41,16 @@ namespace Mimetic
      * With the term in e, b(1, u_c) and b(u_f, 1) are the halves that the sides
      * have kept, so mass and constants are exact as well. Both sides add
      * @p upwinding times ½ |F_f| (u_c - u_f). Given e, the flux on a fine face
-     * needs nothing of the other fine faces.
+     * needs nothing of the other fine faces. If it @p is_transposed, the result
+     * is the transpose of that for minus the flow.
      */
     void
     find_mass_fluxes(double      upwinding,
                      const Simd *flow,
                      const Simd *excess,
                      const Simd *traces,
-                     Simd       *fluxes) const;
+                     Simd       *fluxes,
+                     bool        is_transposed = false) const;
 
     const unsigned int face_dim;
     const Matrix       embedding, restriction;

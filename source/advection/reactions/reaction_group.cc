@@ -32,10 +32,11 @@ namespace Mimetic
     , spacedim(complex.spacedim)
     , cell_size(n_entries(cube_extents(complex.dim, complex.degree + 1)))
     , length(row_length(cell_size) / simd_width)
+    , n_integrals(problem.is_adjoint ? members.size() : 0)
     , parts(parts_of(reactions))
-    , solver(pattern(), length, tolerance)
+    , solver(pattern(), length, tolerance, n_integrals)
     , points(length * simd_width)
-    , state(members.size() * length)
+    , state((members.size() + n_integrals) * length)
     , carrier(length)
   {}
 
@@ -59,10 +60,13 @@ namespace Mimetic
   std::vector<std::set<unsigned int>>
   ReactionGroup::pattern() const
   {
-    std::vector<std::set<unsigned int>> rows(members.size());
+    std::vector<std::set<unsigned int>> rows(members.size() + n_integrals);
     for (const Part &part : parts)
       for (const unsigned int i : part.changed)
-        rows[i].insert(part.read.begin(), part.read.end());
+        for (const unsigned int j : part.read)
+          rows[problem.is_adjoint ? j : i].insert(problem.is_adjoint ? i : j);
+    for (unsigned int k = 0; k < n_integrals; ++k)
+      rows[members.size() + k].insert(k);
     return rows;
   }
 
@@ -76,18 +80,17 @@ namespace Mimetic
   }
 
   void
-  ReactionGroup::add_reaction(const Part      &part,
-                              const double     time,
-                              const Simd      *y,
-                              Simd            *rates,
-                              PointwiseMatrix *jacobian)
+  ReactionGroup::evaluate(const Part  &part,
+                          const double time,
+                          const Simd  *y,
+                          const bool   with_slopes)
   {
     const std::size_t n_read    = part.read.size(),
                       n_changed = part.changed.size();
     at_least(inputs, n_read * length);
     for (std::size_t j = 0; j < n_read; ++j)
       std::copy_n(y + part.read[j] * length, length, &inputs[j * length]);
-    const std::size_t n_rows = n_changed * (jacobian ? 1 + n_read : 1);
+    const std::size_t n_rows = n_changed * (with_slopes ? 1 + n_read : 1);
     std::fill_n(at_least(outputs, n_rows * length), n_rows * length, Simd{});
     Simd *const slopes = outputs.data() + n_changed * length;
 
@@ -98,8 +101,20 @@ namespace Mimetic
        reinterpret_cast<const double *>(carrier.data()),
        reinterpret_cast<const double *>(inputs.data()),
        reinterpret_cast<double *>(outputs.data()),
-       jacobian ? reinterpret_cast<double *>(slopes) : nullptr});
+       with_slopes ? reinterpret_cast<double *>(slopes) : nullptr});
+  }
 
+  void
+  ReactionGroup::add_reaction(const Part      &part,
+                              const double     time,
+                              const Simd      *y,
+                              Simd            *rates,
+                              PointwiseMatrix *jacobian)
+  {
+    const std::size_t n_read    = part.read.size(),
+                      n_changed = part.changed.size();
+    evaluate(part, time, y, jacobian != nullptr);
+    const Simd *const slopes = outputs.data() + n_changed * length;
     for (std::size_t i = 0; i < n_changed; ++i)
       {
         add_row(&outputs[i * length], length, rates + part.changed[i] * length);
@@ -108,6 +123,36 @@ namespace Mimetic
                   length,
                   jacobian->entry(part.changed[i], part.read[j]));
       }
+  }
+
+  void
+  ReactionGroup::add_transposed(const Part      &part,
+                                const double     time,
+                                const Simd      *y,
+                                Simd            *rates,
+                                PointwiseMatrix *jacobian)
+  {
+    evaluate(part, time, y, true);
+    const Simd *slopes = outputs.data() + part.changed.size() * length;
+    for (const unsigned int i : part.changed)
+      for (const unsigned int j : part.read)
+        {
+          for (std::size_t q = 0; q < length; ++q)
+            rates[j * length + q] += slopes[q] * y[i * length + q];
+          if (jacobian != nullptr)
+            add_row(slopes, length, jacobian->entry(j, i));
+          slopes += length;
+        }
+  }
+
+  void
+  ReactionGroup::add_integrals(const Simd      *y,
+                               Simd            *rates,
+                               PointwiseMatrix *jacobian) const
+  {
+    add_row(y, n_integrals * length, rates + members.size() * length);
+    for (unsigned int k = 0; k < n_integrals && jacobian != nullptr; ++k)
+      std::fill_n(jacobian->entry(members.size() + k, k), length, Simd{} + 1);
   }
 
   void
@@ -159,13 +204,19 @@ namespace Mimetic
   {
     const std::size_t        size  = cell_size;
     Simd *const              means = cells.means;
-    const StiffSolver::Rates rates = [this, &cells](const double     now,
-                                                    const Simd      *y,
-                                                    Simd            *sum,
-                                                    PointwiseMatrix *jacobian) {
+    const StiffSolver::Rates rates = [&](const double     now,
+                                         const Simd      *y,
+                                         Simd            *sum,
+                                         PointwiseMatrix *jacobian) {
       for (const Part &part : parts)
-        add_reaction(part, now, y, sum, jacobian);
-      add_sources(cells, now, sum);
+        if (problem.is_adjoint)
+          add_transposed(part, time + (span - (now - time)), y, sum, jacobian);
+        else
+          add_reaction(part, now, y, sum, jacobian);
+      if (problem.is_adjoint)
+        add_integrals(y, sum, jacobian);
+      else
+        add_sources(cells, now, sum);
     };
     const bool may_rest =
       needs_tracers() && std::none_of(members.begin(),
@@ -174,6 +225,7 @@ namespace Mimetic
                                         return bool(problem.tracers[k].source);
                                       });
     const Simd largest = largest_magnitude(means, members.size() * size);
+    std::fill_n(cells.integrals, n_integrals * size, Simd{});
     for (lane = 0; lane < simd_width; ++lane)
       {
         if (cells.middles[lane] == nullptr || (may_rest && largest[lane] == 0))
@@ -183,12 +235,19 @@ namespace Mimetic
         to_row(cells.density, carrier.data());
         for (std::size_t k = 0; k < members.size(); ++k)
           to_row(means + k * size, &state[k * length]);
+        std::fill_n(state.rbegin(), n_integrals * length, Simd{});
         if (!solver.advance(rates, time, span, state.data()))
           give_up(time);
-        for (std::size_t k = 0; k < members.size(); ++k)
-          for (std::size_t i = 0; i < size; ++i)
-            means[k * size + i][lane] =
-              state[k * length + i / simd_width][i % simd_width];
+        for (std::size_t k = 0; k < members.size() + n_integrals; ++k)
+          {
+            Simd *const result =
+              k < members.size() ?
+                means + k * size :
+                cells.integrals + (k - members.size()) * size;
+            for (std::size_t i = 0; i < size; ++i)
+              result[i][lane] =
+                state[k * length + i / simd_width][i % simd_width];
+          }
       }
   }
 

@@ -17,6 +17,8 @@ namespace Mimetic
     /// The means of ρ, and those of each member of a group in turn.
     const Simd *density = nullptr;
     Simd       *means   = nullptr;
+    /// In an adjoint, where the integrals of those means over the span go.
+    Simd *integrals = nullptr;
     /// Adds what does not depend on tracers in the rate of one, at a time.
     std::function<void(unsigned int tracer, double time, const Add &)> sources;
   };
@@ -36,7 +38,10 @@ namespace Mimetic
                   const std::vector<const Reaction *> &reactions,
                   double                               tolerance);
 
-    /// Advances the means of some @p cells from @p time by @p span.
+    /**
+     * Advances the means of some @p cells from @p time by @p span. In an
+     * adjoint, whose rates are J y, they go back over it with the rates Jᵀ y.
+     */
     void
     advance(const ReactingCells &cells, double time, double span);
 
@@ -72,6 +77,22 @@ namespace Mimetic
                  Simd            *rates,
                  PointwiseMatrix *jacobian);
 
+    /// The same for Jᵀ y.
+    void
+    add_transposed(const Part      &part,
+                   double           time,
+                   const Simd      *y,
+                   Simd            *rates,
+                   PointwiseMatrix *jacobian);
+
+    /// Asks a reaction. Its rates, and any derivatives, are the #outputs.
+    void
+    evaluate(const Part &part, double time, const Simd *y, bool with_slopes);
+
+    /// The rates of the integrals, which follow the members in an adjoint.
+    void
+    add_integrals(const Simd *y, Simd *rates, PointwiseMatrix *jacobian) const;
+
     void
     add_sources(const ReactingCells &cells, double time, Simd *rates);
 
@@ -82,6 +103,7 @@ namespace Mimetic
     const unsigned int spacedim, cell_size;
     /// The Simd numbers in a row, which holds the sub-cells of one cell.
     const std::size_t       length;
+    const std::size_t       n_integrals;
     const std::vector<Part> parts;
     StiffSolver             solver;
 

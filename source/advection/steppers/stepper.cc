@@ -9,6 +9,7 @@ namespace Mimetic
                    std::unique_ptr<Operator> made)
     : scheme(setting.scheme)
     , dissipates(traits_of(scheme).dissipates)
+    , is_adjoint(setting.problem.is_adjoint)
     , system(std::move(made))
     , rated(dynamic_cast<RateOperator *>(system.get()))
     , swept(dynamic_cast<SweptOperator *>(system.get()))
@@ -23,6 +24,9 @@ namespace Mimetic
                      setting.complex.communicator);
     else
       method.emplace(*rated, scheme.order, dissipates);
+    // Gauss collocation and the remap are their own transposes.
+    if (method && is_adjoint)
+      method->transpose_steps();
   }
 
   void
@@ -39,13 +43,15 @@ namespace Mimetic
                 const double direction)
   {
     system->begin_step(time, step_size, direction);
+    // The clock of a transposed step shows minus the time.
+    const double start      = is_adjoint ? -(time + step_size) : time;
     unsigned int iterations = 0;
     if (swept != nullptr)
       remap_step(*swept);
     else if (method)
-      method->step(time, step_size);
+      method->step(start, step_size);
     else
-      iterations = stages->step(time, step_size);
+      iterations = stages->step(start, step_size);
     StepReport report = system->end_step();
     report.iterations += iterations;
     return report;

@@ -68,7 +68,8 @@ namespace Mimetic
                                 swept->first_part(time, step_size, direction);
     }
 
-    /// One step, with the velocity multiplied by @p direction, which is ±1.
+    /// One step, with the velocity multiplied by @p direction, which is ±1. In
+    /// an adjoint it is the transpose of that.
     StepReport
     step(double time, double step_size, double direction);
 
@@ -95,7 +96,7 @@ namespace Mimetic
 
   private:
     const Scheme                   &scheme;
-    const bool                      dissipates;
+    const bool                      dissipates, is_adjoint;
     const std::unique_ptr<Operator> system;
     /// It is one of these two.
     RateOperator *const  rated;

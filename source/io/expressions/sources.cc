@@ -128,6 +128,39 @@ namespace Mimetic
         }
       return zeros.count(root) > 0;
     }
+
+    bool
+    is_linear_in_tracers(const Graph &graph, const Id root)
+    {
+      std::set<Id> linear, dependent;
+      for (const auto &[place, id] : graph.unknowns)
+        {
+          dependent.insert(id);
+          if (place != Graph::density)
+            linear.insert(id);
+        }
+      for (const Id id : graph.needed_by({root}))
+        {
+          const Expressions::Node node      = graph[id];
+          const auto              is_linear = [&](const unsigned int i) {
+            return linear.count(node.arguments[i]) > 0;
+          };
+          const auto is_given = [&](const unsigned int i) {
+            return dependent.count(node.arguments[i]) == 0;
+          };
+          if (node.operation != nullptr &&
+              !(is_given(0) && is_given(1) && is_given(2)))
+            dependent.insert(id);
+          if (graph.constant_value(id) == 0. ||
+              (node.is("0-") && is_linear(0)) ||
+              (node.is_any({"+", "-"}) && is_linear(0) && is_linear(1)) ||
+              (node.is_any({"*", "/"}) && is_linear(0) && is_given(1)) ||
+              (node.is("*") && is_given(0) && is_linear(1)) ||
+              (node.is("if") && is_given(0) && is_linear(1) && is_linear(2)))
+            linear.insert(id);
+        }
+      return linear.count(root) > 0;
+    }
   } // namespace
 
   TracerSource
@@ -152,6 +185,7 @@ namespace Mimetic
         variables.push_back(id);
       }
     reaction.read.pop_back();
+    source.is_linear       = is_linear_in_tracers(graph, reactive);
     reaction.needs_tracers = vanishes_with_tracers(graph, reactive);
     reaction.evaluate      = FormulaReaction(graph, reactive, variables);
     return source;

@@ -13,6 +13,9 @@ namespace Mimetic
   {
     Field                   field;
     std::optional<Reaction> reaction;
+    /// Whether the form of the latter shows it to be linear in the tracers,
+    /// with factors that do not name the density.
+    bool is_linear = true;
   };
 
   /// The source of the tracer at this @p place.
