@@ -119,7 +119,7 @@ namespace Mimetic
         std::vector<Cochain> states(values.size());
         for (std::size_t k = 0; k < values.size(); ++k)
           {
-            measured->means(values[k], time).swap(states[k]);
+            measured->means_with_shore(values[k], time).swap(states[k]);
             if (kind != TracerKind::mixing_ratio)
               measured->weigh(states[k]);
             else

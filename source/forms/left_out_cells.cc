@@ -19,30 +19,25 @@
 
 namespace Mimetic
 {
-  namespace
+  Field
+  zero_where_it_fails(const Field &field)
   {
-    /// A formula need not be finite on land.
-    Field
-    zero_where_it_fails(const Field &field)
-    {
-      Field forgiving    = field;
-      forgiving.evaluate = [&field](const Position   *points,
-                                    const std::size_t n,
-                                    const double      time,
-                                    double           *values) {
-        try
-          {
-            field.evaluate(points, n, time, values);
-          }
-        catch (const InputError &)
-          {
-            std::fill_n(values, n, 0.);
-          }
-      };
-      return forgiving;
-    }
-
-  } // namespace
+    Field forgiving    = field;
+    forgiving.evaluate = [&field](const Position   *points,
+                                  const std::size_t n,
+                                  const double      time,
+                                  double           *values) {
+      try
+        {
+          field.evaluate(points, n, time, values);
+        }
+      catch (const InputError &)
+        {
+          std::fill_n(values, n, 0.);
+        }
+    };
+    return forgiving;
+  }
 
   /// The faces of the coast on all ranks, and the nearest to each sub-cell.
   class LeftOutCells::Shore

@@ -8,6 +8,11 @@
 
 namespace Mimetic
 {
+  /// A formula need not be finite on land. The @p field has to outlive the
+  /// result.
+  Field
+  zero_where_it_fails(const Field &field);
+
   /**
    * This rank's share of the cells that a mesh has left out as land. They have
    * shapes and sub-cells, but no forms.

@@ -16,6 +16,11 @@ namespace Mimetic
     virtual Cochain
     means(const Field &field, double time) const = 0;
 
+    /// The same for an initial value or a source. If that is a small release,
+    /// what it has on land is in the nearest water. Collective.
+    virtual Cochain
+    means_with_shore(const Field &field, double time) const = 0;
+
     /// Multiplies some @p values by the present volumes of their sub-cells.
     virtual void
     weigh(Cochain &values) const = 0;

@@ -88,7 +88,7 @@ namespace Mimetic
     if (const MeasuredComplex *const measured = as_measured(complex);
         measured != nullptr && form == Form::density)
       {
-        Cochain masses = measured->means(field, time);
+        Cochain masses = measured->means_with_shore(field, time);
         measured->weigh(masses);
         return masses;
       }

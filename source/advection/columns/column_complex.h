@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mimetic/advection/velocity.h>
+#include <mimetic/basis/polynomials.h>
 
 #include "forms/measured_complex.h"
 #include "model_flow.h"
@@ -40,6 +41,23 @@ namespace Mimetic
     Cochain
     means(const Field &field, double time) const override;
 
+    Cochain
+    means_with_shore(const Field &field, double time) const override;
+
+    /// The outline of a #column of the grid, with the levels of an #own one.
+    struct Stack
+    {
+      unsigned int own, column;
+    };
+
+    /// Writes the @p means of a formula over the sub-cells of one of the @p
+    /// stacks after the other. Collective.
+    void
+    find_means(const std::vector<Stack> &stacks,
+               const Field              &field,
+               double                    time,
+               double                   *means) const;
+
     void
     weigh(Cochain &values) const override;
 
@@ -72,6 +90,15 @@ namespace Mimetic
     std::vector<double>
     level_faces(unsigned int own) const;
 
+    /// Where the geometry nodes of a cell are.
+    CellGrid
+    grid_of_nodes() const
+    {
+      const std::vector<double> up = gauss_lobatto(geometry_degree + 1).points,
+                                down(up.rbegin(), up.rend());
+      return {is_mirrored ? down : up, up, down};
+    }
+
     /// The present points of one cell at a time.
     class Sampler
     {
@@ -80,6 +107,13 @@ namespace Mimetic
 
       void
       move_to_column(unsigned int own);
+
+      void
+      move_to(const Stack &stack)
+      {
+        faces   = complex.level_faces(stack.own);
+        outline = complex.outline(stack.column, grid[0], grid[1]);
+      }
 
       /// A row for each coordinate, with x running fastest.
       const double *
@@ -122,10 +156,13 @@ namespace Mimetic
     void
     survey_outlines();
 
-    std::vector<unsigned int>        own_columns;
-    bool                             is_mirrored = false;
-    mutable std::optional<FormSpace> densities;
-    mutable std::optional<Sampler>   at_nodes;
+    std::vector<unsigned int> own_columns;
+    bool                      is_mirrored = false;
+    /// The land near this rank's water, once means_with_shore() has needed it.
+    struct Shore;
+    mutable std::shared_ptr<const Shore> shore;
+    mutable std::optional<FormSpace>     densities;
+    mutable std::optional<Sampler>       at_nodes;
   };
 
   /// The @p complex, if it is a model's own grid.

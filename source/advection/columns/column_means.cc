@@ -15,21 +15,42 @@ namespace Mimetic
 {
   namespace
   {
-    /// Some cells of a complex, as shapes alone.
+    /// The cells of some stacks, numbered one stack after the other.
+    struct StackedCells
+    {
+      StackedCells(const ColumnComplex                     &complex,
+                   const std::vector<ColumnComplex::Stack> &stacks)
+        : complex(complex)
+        , stacks(stacks)
+      {
+        for (const ColumnComplex::Stack &stack : stacks)
+          firsts.push_back(firsts.back() +
+                           complex.strips.own[stack.own].levels);
+      }
+
+      const ColumnComplex                     &complex;
+      const std::vector<ColumnComplex::Stack> &stacks;
+      /// The first cell of each, and the end of the last.
+      std::vector<unsigned int> firsts{0};
+    };
+
+    /// Some of those, as shapes alone.
     class ChosenCells : public CellComplex
     {
     public:
-      ChosenCells(const CellComplex               &whole,
+      ChosenCells(const StackedCells              &all,
                   const std::vector<unsigned int> &cells)
-        : whole(whole)
+        : all(all)
         , cells(cells)
+        , at_nodes(all.complex, all.complex.grid_of_nodes())
       {
-        dim             = whole.dim;
-        spacedim        = whole.spacedim;
-        degree          = whole.degree;
-        geometry_degree = whole.geometry_degree;
-        communicator    = whole.communicator;
-        n_cells         = cells.size();
+        const CellComplex &whole = all.complex;
+        dim                      = whole.dim;
+        spacedim                 = whole.spacedim;
+        degree                   = whole.degree;
+        geometry_degree          = whole.geometry_degree;
+        communicator             = whole.communicator;
+        n_cells                  = cells.size();
       }
 
       const FormSpace &
@@ -41,12 +62,19 @@ namespace Mimetic
       void
       geometry_nodes(const unsigned int cell, Position *nodes) const override
       {
-        whole.geometry_nodes(cells[cell], nodes);
+        const std::size_t s =
+          std::upper_bound(all.firsts.begin(), all.firsts.end(), cells[cell]) -
+          all.firsts.begin() - 1;
+        at_nodes.move_to(all.stacks[s]);
+        const std::vector<Position> &points =
+          at_nodes.points(cells[cell] - all.firsts[s]);
+        std::copy(points.begin(), points.end(), nodes);
       }
 
     private:
-      const CellComplex               &whole;
+      const StackedCells              &all;
       const std::vector<unsigned int> &cells;
+      mutable ColumnComplex::Sampler   at_nodes;
     };
 
     Range
@@ -221,22 +249,21 @@ namespace Mimetic
     /// wanted, with the @p sampler at that column. Collective.
     template <typename Wanted, typename Work>
     void
-    for_wanted_cells(const ColumnComplex    &complex,
+    for_wanted_cells(const StackedCells     &all,
                      ColumnComplex::Sampler &sampler,
                      const Wanted           &wanted,
                      const Work             &work)
     {
-      collectively(complex.communicator, [&] {
-        for (unsigned int own = 0; own < complex.strips.own.size(); ++own)
+      collectively(all.complex.communicator, [&] {
+        for (std::size_t s = 0; s < all.stacks.size(); ++s)
           {
-            const unsigned int first    = complex.first_cells[own];
+            const unsigned int first    = all.firsts[s];
             bool               is_there = false;
-            for (unsigned int cell = first; cell < complex.first_cells[own + 1];
-                 ++cell)
+            for (unsigned int cell = first; cell < all.firsts[s + 1]; ++cell)
               if (wanted(cell))
                 {
                   if (!std::exchange(is_there, true))
-                    sampler.move_to_column(own);
+                    sampler.move_to(all.stacks[s]);
                   work(cell - first, cell);
                 }
           }
@@ -246,11 +273,12 @@ namespace Mimetic
     /// The cells that have a sharp feature of a @p field. Where flat edges are
     /// so many that their errors average out, those get an infinite tail.
     std::vector<unsigned int>
-    sharp_cells(const ColumnComplex &complex,
+    sharp_cells(const StackedCells  &all,
                 const Field         &field,
                 const double         time,
                 std::vector<double> &tails)
     {
+      const ColumnComplex &complex = all.complex;
       // An edge along a face is in neither cell.
       const std::vector      line{1e-4, 0.5, 1 - 1e-4};
       ColumnComplex::Sampler sampler(complex, {line, line, line});
@@ -258,7 +286,7 @@ namespace Mimetic
       std::vector<double> rows(levels.n_components * row_length(sampler.size));
       std::vector<unsigned int> sharp, flat;
       for_wanted_cells(
-        complex,
+        all,
         sampler,
         [](unsigned int) { return true; },
         [&](const unsigned int level, const unsigned int cell) {
@@ -285,27 +313,43 @@ namespace Mimetic
   Cochain
   ColumnComplex::means(const Field &field, const double time) const
   {
-    Cochain    result = space(dim).make_cochain();
-    const auto of     = [&](const std::size_t cell) {
-      return result.begin() + cell * basis.size;
-    };
+    Cochain result = space(dim).make_cochain();
     if (!field)
       return result;
     if (has_own_means(field))
       {
         collectively(communicator, [&] {
           for (unsigned int cell = 0; cell < n_cells; ++cell)
-            field.structure->means(*this, {cell}, of(cell));
+            field.structure->means(
+              *this, {cell}, result.begin() + std::size_t(cell) * basis.size);
         });
         return result;
       }
 
+    std::vector<Stack> stacks;
+    stacks.reserve(strips.own.size());
+    for (unsigned int own = 0; own < strips.own.size(); ++own)
+      stacks.push_back({own, strips.own[own].column});
+    find_means(stacks, field, time, result.begin());
+    return result;
+  }
+
+  void
+  ColumnComplex::find_means(const std::vector<Stack> &stacks,
+                            const Field              &field,
+                            const double              time,
+                            double *const             means) const
+  {
+    const StackedCells all(*this, stacks);
+    const auto         of = [&](const std::size_t cell) {
+      return means + cell * basis.size;
+    };
     const RowField      rows = in_rows(field);
-    std::vector<double> tails(n_cells);
+    std::vector<double> tails(all.firsts.back());
     double              scale = 0;
     MeanRule            quick = interpolating_rule(*this);
     for_wanted_cells(
-      *this,
+      all,
       quick.sampler,
       [](unsigned int) { return true; },
       [&](const unsigned int level, const unsigned int cell) {
@@ -317,12 +361,12 @@ namespace Mimetic
     scale = over_ranks(MPI_MAX, scale, communicator);
 
     const std::vector<unsigned int> sharp =
-      needs_care(field) ? sharp_cells(*this, field, time, tails) :
+      needs_care(field) ? sharp_cells(all, field, time, tails) :
                           std::vector<unsigned int>();
     const double resolved = 2e-4 * scale;
     MeanRule     fine     = composite_rule(*this);
     for_wanted_cells(
-      *this,
+      all,
       fine.sampler,
       [&](const unsigned int cell) { return tails[cell] > resolved; },
       [&](const unsigned int level, const unsigned int cell) {
@@ -330,21 +374,21 @@ namespace Mimetic
       });
 
     if (over_ranks(MPI_SUM, double(sharp.size()), communicator) == 0)
-      return result;
+      return;
     // The mass guides the halving, which knows volumes only by the shapes.
     double mass = 0;
-    for (unsigned int own = 0; own < strips.own.size(); ++own)
+    for (std::size_t s = 0; s < stacks.size(); ++s)
       {
+        const unsigned int        own   = stacks[s].own;
         const std::vector<double> faces = heights_of(*this, own);
         for (unsigned int k = 0; k + 1 < faces.size(); ++k)
-          mass += std::abs(*of(first_cells[own] + k)) *
+          mass += std::abs(*of(all.firsts[s] + k)) *
                   grid.columns[strips.own[own].column].area *
                   (dim == 3 ? faces[k] - faces[k + 1] : 1);
       }
-    const ChosenCells chosen(*this, sharp);
+    const ChosenCells chosen(all, sharp);
     for (const CellMeans &cell : careful_means(
            chosen, {{&field, over_ranks(MPI_SUM, mass, communicator)}}, time))
       std::copy(cell.means.begin(), cell.means.end(), of(sharp[cell.cell]));
-    return result;
   }
 } // namespace Mimetic

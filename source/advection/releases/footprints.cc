@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "forms/link_values.h"
 
 namespace Mimetic
 {
@@ -79,6 +80,65 @@ namespace Mimetic
       corner[direction] = size - 1;
       return index_of(corner, {size, size, size});
     }
+
+    /// The shifts between the two sides of periodic faces, each with one of
+    /// its signs. Collective.
+    std::vector<Position>
+    find_periods(const CellComplex &complex)
+    {
+      const std::size_t   n_faces = 2 * std::size_t(complex.dim);
+      auto                faces   = face_geometries(complex, {0.5});
+      std::vector<double> middles;
+      for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
+        for (CellGeometry &face : faces)
+          {
+            face.reinit(cell);
+            middles.insert(middles.end(),
+                           face.points[0].begin(),
+                           face.points[0].end());
+          }
+      const std::vector<double> behind =
+        values_behind_links(complex, 3 * n_faces, middles);
+
+      std::vector<Position> periods;
+      const auto            add = [&](const Position &shift) {
+        for (const Position &known : periods)
+          for (const double sign : {1, -1})
+            if (distance_between(scaled(sign, shift), known) <
+                1e-6 * std::sqrt(dot(known, known)))
+              return;
+        if (periods.size() <= complex.dim)
+          periods.push_back(shift);
+      };
+      for (std::size_t l = 0; l < complex.face_links.size(); ++l)
+        {
+          const FaceLink &link = complex.face_links[l];
+          const auto at = [&](const double *of_cell, const std::size_t face) {
+            return Position{of_cell[3 * face],
+                            of_cell[3 * face + 1],
+                            of_cell[3 * face + 2]};
+          };
+          const double *const own  = &middles[3 * n_faces * link.cell];
+          const Position      here = at(own, link.face),
+                         there =
+                           at(&behind[3 * n_faces * l], link.neighbor_face);
+          if (link.level_difference == 0 &&
+              distance_between(here, there) >
+                distance_between(here, at(own, link.face ^ 1U)) / 2)
+            add({there[0] - here[0], there[1] - here[1], there[2] - here[2]});
+        }
+      std::vector<double> own;
+      for (const Position &shift : std::exchange(periods, {}))
+        own.insert(own.end(), shift.begin(), shift.end());
+      for (const auto &of_rank :
+           dealii::Utilities::MPI::all_gather(complex.communicator, own))
+        for (std::size_t i = 0; i < of_rank.size(); i += 3)
+          add({of_rank[i], of_rank[i + 1], of_rank[i + 2]});
+      // More than that are no shifts, but a turn.
+      if (periods.size() > complex.dim)
+        periods.clear();
+      return periods;
+    }
   } // namespace
 
   Footprints::Footprints(const CellComplex &complex, const Globe &globe)
@@ -94,6 +154,8 @@ namespace Mimetic
       {
         cell_search.emplace(complex, globe);
         geometry.emplace(complex, tensor_grid(dim, nodes), false);
+        if (!globe.on_sphere)
+          periods = find_periods(complex);
       }
   }
 
@@ -185,6 +247,31 @@ namespace Mimetic
   std::vector<Spot>
   Footprints::of_ball(const Place &centre, const double radius) const
   {
+    std::vector<Place> images{centre};
+    for (const Position &period : periods)
+      {
+        // A ball that is many times wider than the mesh covers it evenly.
+        const int reach =
+          1 + int(std::min(radius / std::sqrt(dot(period, period)), 3.));
+        for (const Place &image : std::exchange(images, {}))
+          for (int k = -reach; k <= reach; ++k)
+            {
+              Place &shifted = images.emplace_back(image);
+              for (std::size_t i = 0; i < shifted.size(); ++i)
+                shifted[i] += k * period[i];
+            }
+      }
+    std::vector<Spot> spots;
+    for (const Place &image : images)
+      add_ball(image, radius, spots);
+    return spots;
+  }
+
+  void
+  Footprints::add_ball(const Place       &centre,
+                       const double       radius,
+                       std::vector<Spot> &spots) const
+  {
     std::vector<unsigned int> sites;
     if (columns == nullptr)
       sites = cell_search->cells_near(centre, radius);
@@ -199,7 +286,6 @@ namespace Mimetic
     const auto length = [](const Position &x) { return std::sqrt(dot(x, x)); };
     const Extents extents    = cube_extents(dim, complex.degree + 1),
                   of_lattice = cube_extents(dim, nodes.size());
-    std::vector<Spot> spots;
     for (const unsigned int site : sites)
       {
         const std::vector<Position> &lattice  = lattice_of(site);
@@ -243,7 +329,6 @@ namespace Mimetic
         if (*std::max_element(shares.begin(), shares.end()) > 0)
           spots.push_back({site, std::move(shares)});
       }
-    return spots;
   }
 
   std::string

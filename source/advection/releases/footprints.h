@@ -23,7 +23,7 @@ namespace Mimetic
       double width = HUGE_VAL;
     };
 
-    /// The @p complex has to outlive this.
+    /// The @p complex has to outlive this. Collective.
     Footprints(const CellComplex &complex, const Globe &globe);
 
     Home
@@ -52,6 +52,12 @@ namespace Mimetic
     nearest_water(const Place &place) const;
 
   private:
+    /// Adds the @p spots of one of the periodic images of a ball.
+    void
+    add_ball(const Place       &centre,
+             double             radius,
+             std::vector<Spot> &spots) const;
+
     /// The corners of the sub-cells of a site, with x running fastest.
     const std::vector<Position> &
     lattice_of(unsigned int site) const;
@@ -67,6 +73,8 @@ namespace Mimetic
     /// The dimension of a site.
     const unsigned int        dim;
     const std::vector<double> nodes;
+    /// The shifts that the mesh is periodic by.
+    std::vector<Position> periods;
     /// One of the two.
     std::optional<ColumnSearch> column_search;
     std::optional<PointSearch>  cell_search;

@@ -285,5 +285,29 @@ class Output(Ocean):
                      "Mesh/Type = data")
 
 
+class Shore(Ocean):
+    def setUp(self):
+        super().setUp()
+        self.write_ocean((40, 30, 2), (4e4, 3e4), 0,
+                         wet=lambda x, y, t: x < 3e4 + 0*y)
+
+    def test_a_small_release_keeps_what_it_has_on_land(self):
+        peak = "exp(-((x - 29500)^2 + (y - 15e3)^2)/1e6)"
+        table = self.solve({
+            "Problem/Initial condition": peak, "Time/End time": 10, **tracers(
+                ashore={"source": "hypot(x - 31500, y - 9e3) < 200"},
+                band={"start": "abs(y - 15e3) < 3e3"})}, ranks=3)
+        self.assert_near(table["mass"] / (100 * np.pi * 1e6), 1, 1e-4)
+        self.assert_near(table["ashore.mass"][-1] / (1e3 * np.pi * 4e4), 1,
+                         2e-3)
+        self.assertEqual(self.fields("ashore")[-1, :, :, :29].max(), 0)
+        self.assert_near(table["band.max"], 1, 1e-12)
+
+    def test_one_far_inland_is_refused(self):
+        self.refusal({"Problem/Initial condition":
+                      "exp(-((x - 36e3)^2 + (y - 15e3)^2)/1e6)"},
+                     "Initial condition", "model's land")
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -55,6 +55,15 @@ class Amounts(Ocean):
                                  1, 1e-10 if name == "pulse" else 1e-14)
                 self.assert_budget_closes(table, name)
 
+    def test_a_disc_reaches_round_periodic_boundaries(self):
+        self.solve({**BOX, **MEANS, "Mesh/Periodic directions": "x, y",
+                    "Time/End time": 1e-3, **each_its_own(
+                        middle=dict(Position="0.1, 0", Amount=1, Radius=0.4),
+                        corner=dict(Position="-0.9, 1", Amount=1, Radius=0.4))
+                    }, ranks=3)
+        self.assert_near(np.sort(self.means("corner"), None),
+                         np.sort(self.means("middle"), None), 1e-6)
+
     def test_on_meshes_with_each_integrator_and_limiter(self):
         flat = awkward("0.25, 0.1", "t - 0.5, 0.3*sin(5*t)", 0.4, 1)
         flow = {**BOX, "Problem/Velocity": "-y; x"}
