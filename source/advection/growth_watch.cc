@@ -42,7 +42,8 @@ namespace Mimetic
         return false;
     // The mass of a mixing ratio diffuses toward that of its carrier.
     const Problem own = problem_of_tracer(problem, tracer);
-    return !(own.source && step.source_of(1 + tracer).on_sub_cells) &&
+    return is_empty(own.fate) && problem.tracer_kind != TracerKind::scalar &&
+           !(own.source && step.source_of(1 + tracer).on_sub_cells) &&
            !(problem.tracer_kind == TracerKind::mixing_ratio &&
              own.diffusivity);
   }
@@ -99,12 +100,16 @@ namespace Mimetic
       bound = bound > 0 ? std::fmin(bound, unbounded) : 0;
     };
     raise(0, history.allowed_norm);
+    // Settling gathers a field at a wall, and a given flux has no norm.
+    const bool is_fed = !problem.fate.flux_by_boundary.empty();
+    if (problem.fate.settling || is_fed)
+      history.allowed_norm = unbounded;
     for (unsigned int field = 1; field < n; ++field)
       if (auto &bound = history.tracers[field - 1].allowed_norm)
         raise(field, *bound);
     // Diffusion feeds a converging flow without end.
     if (auto &bound = history.allowed_l1_norm)
-      bound = diffuses_in[0] ?
+      bound = diffuses_in[0] || is_fed ?
                 unbounded :
                 *bound + entered[n] +
                   step.step_size * std::sqrt(volume) * source_norm(0);

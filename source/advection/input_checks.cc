@@ -6,6 +6,8 @@
 #include <algorithm>
 
 #include "advection/flow/coefficients.h"
+#include "advection/limiter/limiter.h"
+#include "advection/products/product_traits.h"
 #include "base/collective.h"
 #include "base/text.h"
 #include "forms/cell_reduction.h"
@@ -73,13 +75,48 @@ namespace Mimetic
     }
 
     void
-    check_fates(const Problem &problem, const Scheme &scheme)
+    check_fates(const CellComplex &complex,
+                const Problem     &problem,
+                const Scheme      &scheme)
     {
-      if (scheme.integrator != Integrator::remap &&
-          (has_fates(problem) || !problem.added_velocities.empty() ||
-           problem.tracer_kind == TracerKind::scalar))
-        throw InputError("A Fate, added velocities and scalar tracers need the "
-                         "remap on a model's own grid. Remove them.");
+      const bool is_remap = scheme.integrator == Integrator::remap;
+      if (!is_remap && !problem.added_velocities.empty())
+        throw InputError("Added velocities need a model's own grid. On this "
+                         "mesh, make them a part of the velocity.");
+      if (!problem.tracers.empty() &&
+          problem.tracer_kind == TracerKind::scalar &&
+          !traits_of(scheme).is_stable)
+        throw InputError(
+          "Scalar tracers need the upwind or the central interior "
+          "product. Choose one of them, or use mixing ratios.");
+      if (has_fates(problem) && problem.form != Form::density)
+        throw InputError("Only a density or a tracer can have a Fate.");
+      if (!is_remap && problem.is_adjoint &&
+          (has_fates(problem) || (!problem.tracers.empty() &&
+                                  problem.tracer_kind == TracerKind::scalar)))
+        throw InputError(
+          "On this mesh there is no adjoint of settling, deposition, "
+          "boundary fluxes or scalar tracers. Remove them.");
+      for (unsigned int field = 0; field <= problem.tracers.size() && !is_remap;
+           ++field)
+        {
+          const Fate &fate = fate_of(problem, field);
+          if (fate.settling &&
+              (problem.vertical ? problem.vertical.n_components != complex.dim :
+                                  complex.dim != complex.spacedim))
+            throw InputError(
+              "Nothing can settle on a surface, and a vertical needs "
+              "as many components as the mesh has dimensions.");
+          if (is_empty(fate) || !scheme.bounds)
+            continue;
+          if (const Bounds &own =
+                field == 0 ? *scheme.bounds : problem.tracers[field - 1].bounds;
+              own.upper || own.lower.value_or(0) != 0)
+            throw InputError(
+              "Settling, deposition and fluxes through the boundary keep "
+              "no bound but zero. Remove the bounds of " +
+              name_of_field(problem, field) + '.');
+        }
       if (has_fates(problem) && !problem.tracers.empty() &&
           problem.tracer_kind == TracerKind::mixing_ratio)
         throw InputError(
@@ -108,7 +145,7 @@ namespace Mimetic
         throw InputError("The limiter bounds densities only. Turn it off for "
                          "this form.");
       check_tracers(problem);
-      check_fates(problem, scheme);
+      check_fates(complex, problem, scheme);
       check_diffusion(problem, complex.degree);
       if (!(scheme.tolerance > 0 && scheme.reaction_tolerance > 0))
         throw InputError("The solver's tolerance has to be positive.");

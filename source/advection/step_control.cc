@@ -39,6 +39,15 @@ namespace Mimetic
     , is_explicit(setting.scheme.integrator != Integrator::gauss)
     , is_remap(setting.scheme.integrator == Integrator::remap)
     , has_records(!velocity.is_steady() && !velocity.record_times().empty())
+    , settles(!is_remap && for_any_field(setting.problem,
+                                         [](const Problem &field) {
+                                           return bool(field.fate.settling);
+                                         }))
+    , settles_against_diffusion(for_any_field(setting.problem,
+                                              [](const Problem &field) {
+                                                return field.fate.settling &&
+                                                       field.diffusivity;
+                                              }))
     // The other products have no bound, but stay far below this one.
     , safe_courant_number(stepper.courant_limit().value_or(
         stepper.stability_limit() / upwind_radius(setting.complex.degree + 1) /
@@ -56,11 +65,15 @@ namespace Mimetic
   double
   StepControl::spectral_radius(const double time)
   {
+    const double of_settling = settles ?
+                                 upwind_radius(setting.complex.degree) *
+                                   setting.coefficients->try_settling(time, 0) :
+                                 0;
     if (!velocity.has_fixed_shape())
-      return stepper.spectral_radius(time);
+      return stepper.spectral_radius(time) + of_settling;
     if (!radius_of_shape && scale_at(time) > 0)
       radius_of_shape = stepper.spectral_radius(time) / scale_at(time);
-    return scale_at(time) * radius_of_shape.value_or(0);
+    return scale_at(time) * radius_of_shape.value_or(0) + of_settling;
   }
 
   double
@@ -123,7 +136,7 @@ namespace Mimetic
           }
         largest = std::max(largest, rate);
       }
-    return largest;
+    return largest + setting.coefficients->try_settling(time, step_size);
   }
 
   double
@@ -143,6 +156,8 @@ namespace Mimetic
   double
   StepControl::longest_step_past_bound()
   {
+    if (settles)
+      return 0;
     // About a third of where instability was seen to begin.
     return is_explicit && has_diffusion(setting.problem) ?
              0.1 / stepper.diffusive_radius() :
@@ -231,7 +246,8 @@ namespace Mimetic
     return has_diffusion(setting.problem) ?
              std::max(duration / least_steps,
                       1.9 / stepper.diffusive_radius()) :
-             HUGE_VAL;
+           has_fates(setting.problem) ? duration / least_steps :
+                                        HUGE_VAL;
   }
 
   double
@@ -376,6 +392,23 @@ namespace Mimetic
         all.emplace_back(start + done, size - done);
       }
     return all;
+  }
+
+  double
+  StepControl::first_part(const double time,
+                          const double step_size,
+                          const double direction)
+  {
+    if (!settles || !is_explicit)
+      return stepper.first_part(time, step_size, direction);
+    double parts =
+      step_size / safe_courant_number * crossing_rate_in(time, step_size, 0);
+    // Taken in turn, settling would pile up at a wall what diffusion should
+    // keep away, unless the halves follow even the shortest waves.
+    if (settles_against_diffusion)
+      parts =
+        std::max(parts, step_size * stepper.diffusive_radius_at(time) / 1.9);
+    return step_size / std::max(1., std::ceil(parts - 1e-6));
   }
 
   void

@@ -38,6 +38,11 @@ namespace Mimetic
     StepPieces
     pieces_of_step(double time, double step_size);
 
+    /// The first of the parts into which settling or the remap divides one of
+    /// those.
+    double
+    first_part(double time, double step_size, double direction);
+
     /// Throws a RunError if an explicit step is past the stability limit.
     void
     check(double time, double step_size);
@@ -109,6 +114,7 @@ namespace Mimetic
     longest_step_past_bound();
 
     /// The largest crossing rate in a step, or a bound on it below @p enough.
+    /// That of the settling is added.
     double
     crossing_rate_in(double time, double step_size, double enough = 0);
 
@@ -120,6 +126,9 @@ namespace Mimetic
     const Velocity      &velocity;
     Stepper             &stepper;
     const bool           is_explicit, is_remap, has_records;
+    /// Whether a field settles as a part of f, and whether one of those
+    /// diffuses.
+    const bool settles, settles_against_diffusion;
     /// A product of step and crossing rate that is stable for any velocity.
     const double safe_courant_number;
 

@@ -22,7 +22,7 @@ namespace Mimetic
       if (scheme.integrator == Integrator::gauss)
         return std::min(2 * scheme.stages, 8U);
       return scheme.integrator == Integrator::remap || has_diffusion(problem) ||
-                 has_driven_reactions(problem) ?
+                 has_fates(problem) || has_driven_reactions(problem) ?
                2 :
                scheme.order;
     }

@@ -72,10 +72,14 @@ namespace Mimetic
                                    scheme,
                                    coefficients ? &*coefficients : nullptr,
                                    limiter.get()};
-      if (!made)
-        made = problem.form == Form::density ?
-                 std::make_unique<DensitySystem>(setting) :
-                 make_form_operator(setting);
+      if (!made && problem.form == Form::density)
+        {
+          auto system = std::make_unique<DensitySystem>(setting);
+          deposits    = &system->deposits();
+          made        = std::move(system);
+        }
+      else if (!made)
+        made = make_form_operator(setting);
       if (problem.releases && !problem.is_adjoint)
         releaser.emplace(complex, problem, *made);
       stepper = std::make_unique<Stepper>(setting, std::move(made));
@@ -171,7 +175,7 @@ namespace Mimetic
         problem.reverse_at && start + step_size / 2 > *problem.reverse_at ? -1 :
                                                                             1;
       for (double part = 0;
-           (part = stepper->first_part(start, step_size, direction)) <
+           (part = control->first_part(start, step_size, direction)) <
            step_size;
            start += part, step_size -= part)
         take_part(start, part, direction);
@@ -252,6 +256,8 @@ namespace Mimetic
       stable.integrator = Integrator::gauss;
       auto next = std::make_unique<Implementation>(complex, problem, stable);
       next->load(stepper->state(), stepper->tracers(), time, history);
+      for (std::size_t k = 0; deposits != nullptr && k < deposits->size(); ++k)
+        (*next->deposits)[k].masses = (*deposits)[k].masses;
       next->growth->start(time, false);
       return next;
     }
@@ -275,6 +281,8 @@ namespace Mimetic
     /// The stepper's operator on a model's own grid, which has its own
     /// coefficients, norm and limiter.
     ColumnSystem *columns = nullptr;
+    /// Those of a density and its tracers on any other mesh.
+    std::vector<Deposits> *deposits = nullptr;
 
     double time = 0;
     /// Its budget is the one at the start, and #budgets has this rank's since,
@@ -356,9 +364,12 @@ namespace Mimetic
   Transport::deposits() const
   {
     const Implementation &self = *implementation;
-    return self.columns != nullptr ?
-             self.columns->fates.deposits() :
-             std::vector<Cochain>(1 + self.problem.tracers.size());
+    if (self.columns != nullptr)
+      return self.columns->fates.deposits();
+    std::vector<Cochain> all(1 + self.problem.tracers.size());
+    for (std::size_t k = 0; k < all.size() && self.deposits != nullptr; ++k)
+      all[k] = (*self.deposits)[k].masses;
+    return all;
   }
 
   void
@@ -378,6 +389,9 @@ namespace Mimetic
                    "what deposits() has returned."));
     if (self.columns != nullptr)
       self.columns->fates.resume_deposits(saved);
+    for (std::size_t k = 0; k < saved.size() && self.deposits != nullptr; ++k)
+      if (saved[k].size() > 0)
+        (*self.deposits)[k].masses.copy_locally_owned_data_from(saved[k]);
   }
 
   Transport::History

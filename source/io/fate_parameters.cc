@@ -47,10 +47,9 @@ namespace Mimetic
                    const Domain     &domain,
                    const Problem    &problem)
     {
-      if (!uses_model_grid(parameters))
+      if (problem.form != Form::density)
         key.value.reject(
-          "It is a part of the mixing on a model's own grid, which other "
-          "meshes lack. Use a Velocity file with Mesh/Type = data.");
+          "It moves mass, so it needs Discretization/Form = density.");
       if (!problem.tracers.empty() &&
           problem.tracer_kind == TracerKind::mixing_ratio)
         key.value.reject(
@@ -58,7 +57,9 @@ namespace Mimetic
           "density or scalar.");
       if (key.topic != settling_key)
         return;
-      if (domain.dim != 3)
+      if (domain.dim != 3 &&
+          (uses_model_grid(parameters) || domain.globe.on_sphere ||
+           domain.spacedim > domain.dim))
         key.value.reject(
           "This run has one level, so nothing can settle. Use all levels, or "
           "let a tracer decay by its Source.");
@@ -76,12 +77,13 @@ namespace Mimetic
     prm.declare_entry(settling_key,
                       "",
                       ValueType::expression(),
-                      "On a model's levels: the speed in m/s at which this "
-                      "field sinks, or rises if it is negative. What reaches "
+                      "The speed at which this "
+                      "field sinks, or rises if it is negative. On a flat "
+                      "mesh, down is against the last coordinate. What reaches "
                       "the bottom is deposited. Empty: zero.");
     for (const auto &[table, meaning] :
          {std::pair(deposition_table,
-                    "Its value is a speed in m/s. That times this field at the "
+                    "Its value is a speed. That times this field at the "
                     "boundary is deposited."),
           std::pair(flux_table,
                     "Its value is the amount of this field that enters there "
@@ -92,7 +94,7 @@ namespace Mimetic
           prm.declare_entry(boundary,
                             "",
                             ValueType::expression(),
-                            "On a model's own grid: each key is a boundary, "
+                            "Each key is a boundary, "
                             "such as `coast`, `bottom` or `top`. " +
                               std::string(meaning));
           prm.leave_subsection();
@@ -113,11 +115,6 @@ namespace Mimetic
              const Domain     &domain,
              Problem          &problem)
   {
-    if (const Value kind = parameters["Tracers/Kind"];
-        kind.is("scalar") && !uses_model_grid(parameters))
-      kind.reject("Scalar tracers need the volumes that the remap follows on a "
-                  "model's own grid. On this mesh use mixing ratios, or "
-                  "Discretization/Form = scalar for a single field.");
     for (const FateKey &key : list_fate_keys(parameters))
       {
         check_fate_key(key, parameters, domain, problem);
@@ -127,6 +124,10 @@ namespace Mimetic
         if (key.topic == settling_key)
           {
             fate.settling = field;
+            if (domain.globe.is_layer)
+              problem.vertical =
+                make_field({"0; 0; 1", "", {}, setting_of(parameters, domain)},
+                           3);
             continue;
           }
         for (const unsigned int id :

@@ -338,20 +338,28 @@ namespace Mimetic
   } // namespace
 
   void
-  ReleaseParameters::declare_parameters(dealii::ParameterHandler &prm)
+  ReleaseParameters::declare_table(dealii::ParameterHandler &prm)
   {
     prm.enter_subsection("Releases");
-    prm.declare_entry("Names",
-                      "",
-                      ValueType::names(),
-                      "Masses that enter at given places and times. Each has a "
-                      "subsection of its name.");
     prm.declare_entry("File",
                       "",
                       ValueType::input_path(),
                       "A CSV table of further releases, a row each. Its "
                       "columns are `name`; `lon`, `lat` and `height` or "
                       "`depth`, or else `x`, `y` and `z`; and the keys below.");
+    prm.leave_subsection();
+  }
+
+  void
+  ReleaseParameters::declare_parameters(dealii::ParameterHandler &prm)
+  {
+    declare_table(prm);
+    prm.enter_subsection("Releases");
+    prm.declare_entry("Names",
+                      "",
+                      ValueType::names(),
+                      "Masses that enter at given places and times. Each has a "
+                      "subsection of its name.");
     prm.enter_subsection(any_name);
     prm.declare_entry("Position",
                       "",

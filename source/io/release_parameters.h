@@ -9,6 +9,10 @@ namespace Mimetic
   {
     static void
     declare_parameters(dealii::ParameterHandler &prm);
+
+    /// Only its key File, which needs no subsections.
+    static void
+    declare_table(dealii::ParameterHandler &prm);
   };
 
   /// Adds the releases to @p data that have their tracers and their date, and

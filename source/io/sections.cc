@@ -8,6 +8,7 @@
 #include "data_parameters.h"
 #include "mesh_parameters.h"
 #include "plugin_parameters.h"
+#include "release_parameters.h"
 #include "scheme_parameters.h"
 #include "solve_parameters.h"
 #include "tracer_parameters.h"
@@ -26,6 +27,7 @@ namespace Mimetic
       ProblemParameters::declare_parameters(prm, boundaries);
       DataParameters::declare_parameters(prm);
       TracerParameters::declare_parameters(prm, tracers, boundaries);
+      ReleaseParameters::declare_table(prm);
       SchemeParameters::declare_parameters(prm);
       TimeParameters::declare_parameters(prm);
     }
@@ -41,6 +43,7 @@ namespace Mimetic
       parameters.declare_with([](dealii::ParameterHandler &ours) {
         declare_sections(ours, {any_name}, {any_name});
         declare_added_velocities(ours);
+        ReleaseParameters::declare_parameters(ours);
         TimeParameters::declare_wall_time_limit(ours);
         SolveParameters::declare_parameters(ours);
       });
@@ -127,6 +130,12 @@ namespace Mimetic
     };
     next->data =
       read_problem_and_data(next->parameters, input, *next->mesh, voice);
+    const CellComplex &forms = next->mesh->complex();
+    collectively(communicator, [&] {
+      read_releases(next->parameters,
+                    {forms.dim, forms.spacedim, {}, input.globe},
+                    next->data);
+    });
     content = std::move(next);
   }
 

@@ -164,7 +164,7 @@ namespace Mimetic
       "density",
       ValueType::choice({"density", "mixing ratio", "scalar"}),
       "Whether the tracers are masses for each volume, or for "
-      "each mass of the density of `Problem`. On a model's own grid, a "
+      "each mass of the density of `Problem`. A "
       "`scalar` keeps its value along the flow, and needs no such carrier.");
     for (const std::string &name : names)
       {

@@ -10,6 +10,7 @@
 #include "advection/velocities/courant.h"
 #include "base/collective.h"
 #include "forms/link_values.h"
+#include "forms/shared_volumes.h"
 
 namespace Mimetic
 {
@@ -28,7 +29,7 @@ namespace Mimetic
           const Roughness rough =
             roughness(complex,
                       form,
-                      kind == TracerKind::density ?
+                      kind != TracerKind::mixing_ratio ?
                         states[k] :
                         mixing_ratio(complex, states[0], states[k]));
           for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
@@ -36,6 +37,30 @@ namespace Mimetic
               std::max(largest.cells[cell], rough.cells[cell]);
         }
       return largest;
+    }
+
+    /// The same @p masses with one density in each cell. A thin layer's
+    /// polynomial would swing below zero on finer cells.
+    Cochain
+    spread_in_cells(const CellComplex &complex, Cochain masses)
+    {
+      const FormSpace &space   = complex.space(complex.dim);
+      const auto       volumes = shared_volumes(complex);
+      for (std::size_t first = 0; first < space.indices.size();
+           first += space.lattice.size)
+        {
+          const unsigned int *const index = &space.indices[first];
+          double                    mass = 0, volume = 0;
+          for (unsigned int i = 0; i < space.lattice.size; ++i)
+            {
+              mass += masses.local_element(index[i]);
+              volume += volumes->local_element(index[i]);
+            }
+          for (unsigned int i = 0; i < space.lattice.size; ++i)
+            masses.local_element(index[i]) =
+              mass / volume * volumes->local_element(index[i]);
+        }
+      return masses;
     }
 
     /// For each cell, +1 to split it, -1 to merge it with its siblings, or 0.
@@ -108,10 +133,16 @@ namespace Mimetic
         const Form            form,
         const Adaptivity     &adaptivity,
         std::vector<Cochain> &states,
-        const TracerKind      kind)
+        const TracerKind      kind,
+        const std::size_t     n_deposits)
   {
+    std::vector<Cochain> deposits(states.end() - std::ptrdiff_t(n_deposits),
+                                  states.end());
+    states.resize(states.size() - n_deposits);
     const std::vector<int> changes =
       level_changes(mesh, form, adaptivity, states, kind);
+    for (Cochain &masses : deposits)
+      states.push_back(spread_in_cells(mesh.complex(), std::move(masses)));
     std::vector<FormTransfer> transfers;
     transfers.reserve(states.size());
     for (const Cochain &state : states)

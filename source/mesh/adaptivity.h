@@ -38,7 +38,8 @@ namespace Mimetic
   /**
    * Splits and merges cells by one level where the roughness of any of the
    * @p states calls for it, and carries them along with a FormTransfer. They
-   * are the form, and then any tracers of this @p kind. Returns whether the
+   * are the form, then any tracers of this @p kind, and last @p n_deposits
+   * which only keep the mass of each cell. Returns whether the
    * mesh has changed, which ends the life of its former complex. Collective.
    */
   bool
@@ -46,7 +47,8 @@ namespace Mimetic
         Form                  form,
         const Adaptivity     &adaptivity,
         std::vector<Cochain> &states,
-        TracerKind            kind = TracerKind::density);
+        TracerKind            kind       = TracerKind::density,
+        std::size_t           n_deposits = 0);
 
   /**
    * Refines a mesh until it resolves the states that @p initial_states makes on

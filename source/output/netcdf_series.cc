@@ -67,10 +67,10 @@ namespace Mimetic
     std::vector<int>
     define_axes(const OpenNetcdf &file, const NetcdfSeries::Layout &layout)
     {
-      const auto &[grid, names, units, start] = layout;
-      std::vector<int> dimensions{
-        file.begin_series("Means of " + names[0] + " on a regular grid",
-                          start)};
+      const RegularGrid &grid = layout.grid;
+      std::vector<int>   dimensions{
+        file.begin_series("Means of " + layout.names[0] + " on a regular grid",
+                          layout.start)};
       const int ends = file.add_dimension("ends", 2);
       for (unsigned int a = grid.dim; a-- > 0;)
         {
@@ -145,6 +145,17 @@ namespace Mimetic
                                          layout.names[k],
                                          layout.units[k]),
                         true);
+    std::vector<int> of_columns = dimensions;
+    if (grid.dim == 3)
+      of_columns.erase(of_columns.begin() + 1);
+    for (const unsigned int field : layout.depositing)
+      file.add_variable(layout.names[field] + "_deposited",
+                        of_columns,
+                        {{"long_name",
+                          "amount of " + layout.names[field] +
+                            " deposited in the " +
+                            (grid.dim == 3 ? "column" : "cell")}},
+                        true);
     file.end_definitions();
 
     for (unsigned int a = 0; a < grid.dim; ++a)
@@ -163,9 +174,10 @@ namespace Mimetic
   }
 
   void
-  NetcdfSeries::append(RecordFile         &records,
-                       const double        time,
-                       std::vector<double> sums)
+  NetcdfSeries::append(RecordFile                &records,
+                       const double               time,
+                       std::vector<double>        sums,
+                       const std::vector<double> &deposits)
   {
     if (volumes.empty())
       create(records, sums);
@@ -189,6 +201,23 @@ namespace Mimetic
                           sums[cell * width + c] / volumes[cell] :
                           OpenNetcdf::fill;
         file.write(layout.names[c - 1], means, records.n_records);
+      }
+    const std::size_t n = layout.depositing.size(),
+                      n_columns =
+                        volumes.size() / (grid.dim == 3 ? grid.size[2] : 1);
+    for (std::size_t k = 0; k < n; ++k)
+      {
+        std::vector<double> amounts(n_columns, OpenNetcdf::fill);
+        for (std::size_t cell = 0; cell < volumes.size(); ++cell)
+          if (const double amount = deposits[cell * (1 + n) + 1 + k];
+              volumes[cell] > 0 || amount != 0)
+            {
+              double &sum = amounts[cell % n_columns];
+              sum         = sum == OpenNetcdf::fill ? amount : sum + amount;
+            }
+        file.write(layout.names[layout.depositing[k]] + "_deposited",
+                   amounts,
+                   records.n_records);
       }
     records.end_record(file, time);
   }

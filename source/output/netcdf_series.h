@@ -19,6 +19,8 @@ namespace Mimetic
       std::vector<std::string> units;
       /// The date at time 0.
       std::optional<Date> start;
+      /// The places among the names of the fields that may be deposited.
+      std::vector<unsigned int> depositing = {};
     };
 
     explicit NetcdfSeries(Layout layout)
@@ -30,8 +32,12 @@ namespace Mimetic
     reopen(const RecordFile &records);
 
     /// Appends the means that the @p sums of regrid() give, for each name.
+    /// Those of the @p deposits are written as the amounts in the columns.
     void
-    append(RecordFile &records, double time, std::vector<double> sums);
+    append(RecordFile                &records,
+           double                     time,
+           std::vector<double>        sums,
+           const std::vector<double> &deposits = {});
 
     const Layout layout;
 

@@ -155,12 +155,18 @@ namespace Mimetic
     states.insert(states.end(),
                   transport->tracers().begin(),
                   transport->tracers().end());
+    const std::vector<Cochain> deposits = transport->deposits();
+    const std::size_t          n_fields = states.size();
+    for (const Cochain &deposit : deposits)
+      if (deposit.size() > 0)
+        states.push_back(deposit);
     pending_history = transport->history();
     if (!adapt(*mesh,
                discretization.form,
                adaptivity,
                states,
-               data.problem.tracer_kind))
+               data.problem.tracer_kind,
+               states.size() - n_fields))
       return false;
     transport.reset();
     cell_crossing.reset();

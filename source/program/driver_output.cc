@@ -81,7 +81,8 @@ namespace Mimetic
                                          output.grid_size),
                              names,
                              units,
-                             data.start});
+                             data.start,
+                             layout.depositing});
   }
 
   void

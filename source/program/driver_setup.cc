@@ -256,16 +256,16 @@ namespace Mimetic
     for (std::size_t k = 1; k < tracers.size(); ++k)
       tracers[k - 1].swap(tracers[k]);
     tracers.pop_back();
-    // In a checkpoint, the deposits follow the tracers.
+    // In a checkpoint and across a change of the mesh, the deposits follow the
+    // tracers.
     std::vector<Cochain> deposits(1 + data.problem.tracers.size());
     const bool has_deposits = tracers.size() > data.problem.tracers.size();
-    for (auto field = layout.depositing.rbegin();
-         has_deposits && field != layout.depositing.rend();
-         ++field)
-      {
-        deposits[*field].swap(tracers.back());
-        tracers.pop_back();
-      }
+    for (unsigned int field = deposits.size(); has_deposits && field-- > 0;)
+      if (fate_of(data.problem, field).deposits())
+        {
+          deposits[field].swap(tracers.back());
+          tracers.pop_back();
+        }
     if (pending_history)
       transport->resume(state, present_time(), *pending_history, tracers);
     else

@@ -297,8 +297,19 @@ namespace Mimetic
                                       shown.forms,
                                       layout.regular_cells->layout.grid,
                                       bounded);
+    std::vector<double> deposited;
+    if (!layout.depositing.empty())
+      {
+        const std::vector<Cochain> deposits = transport.deposits();
+        std::vector<NamedForm>     forms;
+        forms.reserve(layout.depositing.size());
+        for (const unsigned int field : layout.depositing)
+          forms.push_back({"", &deposits[field]});
+        deposited = regrid(
+          complex, layout.form, forms, layout.regular_cells->layout.grid, true);
+      }
     on_first_rank(communicator, [&] {
-      layout.regular_cells->append(*records, stamp, std::move(sums));
+      layout.regular_cells->append(*records, stamp, std::move(sums), deposited);
     });
   }
 

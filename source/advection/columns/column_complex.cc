@@ -277,8 +277,7 @@ namespace Mimetic
   void
   ColumnComplex::Sampler::move_to_column(const unsigned int own)
   {
-    faces   = complex.level_faces(own);
-    outline = complex.outline(complex.strips.own[own].column, grid[0], grid[1]);
+    move_to({own, complex.strips.own[own].column});
   }
 
   const double *
@@ -322,12 +321,7 @@ namespace Mimetic
   ColumnComplex::geometry_nodes(const unsigned int cell, Position *nodes) const
   {
     if (!at_nodes)
-      {
-        const std::vector<double> up =
-                                    gauss_lobatto(geometry_degree + 1).points,
-                                  down(up.rbegin(), up.rend());
-        at_nodes.emplace(*this, CellGrid{is_mirrored ? down : up, up, down});
-      }
+      at_nodes.emplace(*this, grid_of_nodes());
     at_nodes->move_to_column(own_columns[cell]);
     const std::vector<Position> &points =
       at_nodes->points(place_of(cell).level);

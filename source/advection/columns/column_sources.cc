@@ -52,7 +52,7 @@ namespace Mimetic
   {
     const Strips      &strips = state.strips;
     const unsigned int size   = state.basis.size;
-    const Cochain      given  = state.complex.means(field, time);
+    const Cochain      given  = state.complex.means_with_shore(field, time);
     shape.range               = empty_range();
     for (const double mean : given)
       include(shape.range, mean);

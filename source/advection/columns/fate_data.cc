@@ -1,8 +1,8 @@
 // The members of ColumnFates that find the boundaries, and the data on them.
 #include <numeric>
 
+#include "advection/fates/deposits.h"
 #include "base/collective.h"
-#include "base/text.h"
 #include "column_fates.h"
 #include "partition.h"
 
@@ -148,23 +148,9 @@ namespace Mimetic
         for (std::size_t i = 0; i < shape->size(); ++i)
           datum.now[i] += weight * (*shape)[i];
       }
-    if (!datum.is_speed)
-      return;
-    collectively(state.strips.communicator, [&] {
-      double least = 0, greatest = 0;
-      for (double &speed : datum.now)
-        {
-          least    = std::min(least, speed);
-          greatest = std::max(greatest, speed);
-          speed    = std::max(speed, 0.);
-        }
-      if (least < -1e-12 * greatest)
-        throw InputError(
-          (datum.field.structure ? datum.field.structure->origin :
-                                   "A speed of deposition") +
-          ": it is " + format_number(least, 6) +
-          " at t = " + format_number(time, 6) + ", and must not be negative.");
-    });
+    if (datum.is_speed)
+      collectively(state.strips.communicator,
+                   [&] { check_speeds(datum.field, time, datum.now); });
   }
 
   Simd *
@@ -187,12 +173,13 @@ namespace Mimetic
         all[f].reinit(complex.space(complex.dim).partitioner);
         double *mass = all[f].begin();
         for (const Strips::OwnColumn &column : state.strips.own)
-          for (unsigned int k = 0; k < column.levels; ++k)
+          for (unsigned int k = 0; k < column.levels;
+               ++k, mass += state.basis.size)
             {
               const std::vector<Simd> &block =
                 fields[f].deposits[state.strips.block_of(column, k)];
-              for (const unsigned int i : complex.in_block)
-                *mass++ = block.empty() ? 0 : block[i][column.lane];
+              for (std::size_t i = 0; i < block.size(); ++i)
+                mass[i] = block[complex.in_block[i]][column.lane];
             }
       }
     return all;

@@ -29,7 +29,7 @@ namespace Mimetic
     TermWeights    weights;
     FaceValue      choice;
     double         share, amplitude;
-    bool           with_data, with_diffusion, with_more;
+    bool           with_data, with_rates, with_more;
   };
 
   DensitySystem::DensitySystem(const StepperSetting &setting)
@@ -46,7 +46,11 @@ namespace Mimetic
                                field.diffusivity.depends_on_time;
                       }))
     , has_steady_data(!has_feedback(problem) && !has_unsteady_diffusion &&
-                      !for_any_field(problem, has_unsteady_data))
+                      !for_any_field(problem,
+                                     [](const Problem &field) {
+                                       return has_unsteady_data(field) ||
+                                              changes_in_time(field.fate);
+                                     }))
     , has_inflow_or_source(for_any_field(problem,
                                          [](const Problem &field) {
                                            return has_inflow(field) ||
@@ -54,7 +58,8 @@ namespace Mimetic
                                          }))
     , has_forcing(for_any_field(problem,
                                 [](const Problem &field) {
-                                  return field.source || field.diffusivity;
+                                  return field.source || field.diffusivity ||
+                                         !is_empty(field.fate);
                                 }))
     , limiter(setting.limiter)
     , kernel(cells.complex.dim, cells.complex.degree + 1)
@@ -81,6 +86,7 @@ namespace Mimetic
              y,
              !problem.is_adjoint)
     , reactions(setting, fields)
+    , fates(step, problem, kernel, dissipates, fields)
     , solver(scheme.solver)
     , present_sources(n_fields)
     , budgets(n_fields)
@@ -109,11 +115,15 @@ namespace Mimetic
         at_rest.resize(
           std::max(cells.complex.dim * cells.cell_size, cells.faces_size));
       }
-    if (has_diffusion(problem))
+    if (fates.has_rates)
+      further_rates.resize(n_fields * size);
+    if (for_any_field(problem, [](const Problem &field) {
+          return field.diffusivity || has_exchange(field.fate);
+        }))
       {
         diffusion.emplace(step, problem, kernel);
         if (scheme.integrator == Integrator::gauss)
-          diffusive_rates.resize(n_fields * size);
+          further_rates.resize(n_fields * size);
         if (scheme.integrator != Integrator::gauss || reactions)
           split_diffusion.emplace(*diffusion, n_fields * size);
       }
@@ -155,6 +165,7 @@ namespace Mimetic
       }
     if (is_diffusion_in_f)
       diffusion->move_to(now);
+    fates.move_to(time);
   }
 
   void
@@ -197,10 +208,10 @@ namespace Mimetic
   {
     const std::size_t first = batch * cells.cell_size;
     batch_terms.clear();
-    if (pass.with_diffusion)
+    if (pass.with_rates)
       {
         for (std::size_t i = 0; i < cells.cell_size; ++i)
-          sources[i] = diffusive_rates[field * size + first + i] /
+          sources[i] = further_rates[field * size + first + i] /
                        cells.inverse_mass[first + i];
         batch_terms.push_back({sources, 1});
       }
@@ -276,6 +287,8 @@ namespace Mimetic
     // The probes of the spectrum see the flow alone.
     const bool with_diffusion = is_diffusion_in_f && !leaves_out_diffusion &&
                                 vectors.content == Vectors::fields;
+    const bool with_fates =
+      fates.has_rates && vectors.content == Vectors::fields;
     const Sweep pass{vectors,
                      weights,
                      !dissipates   ? FaceValue::mean :
@@ -284,14 +297,18 @@ namespace Mimetic
                      share,
                      amplitude,
                      with_data,
-                     with_diffusion,
-                     with_diffusion || !has_kernel};
+                     with_diffusion || with_fates,
+                     with_diffusion || with_fates || !has_kernel};
     if (!has_kernel && vectors.content != Vectors::sources_alone)
       find_transport(pass, count);
     if (with_data && summed_terms.size() > 0)
       summed_terms.add(share, present_terms->term);
-    if (pass.with_diffusion)
-      diffusion->apply(vectors.input, with_data, share, diffusive_rates.data());
+    if (with_diffusion)
+      diffusion->apply(vectors.input, with_data, share, further_rates.data());
+    else if (with_fates)
+      std::fill(further_rates.begin(), further_rates.end(), Simd{});
+    if (with_fates)
+      fates.add_rates(vectors.input, traces, share, further_rates.data());
 
     const Simd *hanging_velocity =
       cells.complex.has_hanging_faces ? velocity.on_hanging_faces() : nullptr;
@@ -433,6 +450,7 @@ namespace Mimetic
     std::fill(budgets.begin(), budgets.end(), Budget());
     std::fill(stage_sums.begin(), stage_sums.end(), Simd{});
     summed_terms = 0.;
+    fates.start_over();
     if (is_diffusion_in_f)
       diffusion->forget_fluxes();
     for (MassLedger &ledger : fields.ledgers)

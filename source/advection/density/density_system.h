@@ -8,6 +8,7 @@
 #include "advection/steppers/flux_stages.h"
 #include "advection/steppers/operator.h"
 #include "advection/steppers/solver_choice.h"
+#include "density_fates.h"
 #include "density_reactions.h"
 #include "frozen_stage.h"
 #include "sub_face_fluxes.h"
@@ -72,6 +73,13 @@ namespace Mimetic
     diffusive_radius() override;
 
     double
+    diffusive_radius_at(const double time) override
+    {
+      diffusion->move_to(time);
+      return diffusion->inner_radius();
+    }
+
+    double
     noise_growth(const PowerSeries &series,
                  double             time,
                  double             step_size) override;
@@ -103,6 +111,13 @@ namespace Mimetic
     {
       return is_steady() || (has_kernel && has_steady_data && !has_forcing &&
                              problem.velocity->has_fixed_shape());
+    }
+
+    /// For each field.
+    std::vector<Deposits> &
+    deposits()
+    {
+      return fates.deposits;
     }
 
   private:
@@ -170,13 +185,16 @@ namespace Mimetic
       return has_steady_data && problem.velocity->is_steady();
     }
 
-    /// This step times the spectral radius of the diffusion that is part of f.
-    double
-    collocated_stiffness() const
+    /// Whether f has a part that is linear in y beside the transport.
+    bool
+    has_further_rates() const
     {
-      return is_diffusion_in_f ? step.step_size * diffusion->spectral_radius() :
-                                 0;
+      return is_diffusion_in_f || fates.has_rates;
     }
+
+    /// This step times the spectral radius of those parts.
+    double
+    collocated_stiffness() const;
 
     /// Sets the #scales that let each field converge to its own size.
     void
@@ -279,7 +297,7 @@ namespace Mimetic
     const bool has_kernel, dissipates;
     /// Whether the diffusivity of any field depends on time.
     const bool has_unsteady_diffusion;
-    /// Of all fields together. Forcing is a source or diffusion.
+    /// Of all fields together. Forcing is a source, diffusion or a Fate.
     const bool          has_steady_data, has_inflow_or_source, has_forcing;
     Limiter *const      limiter;
     const DensityKernel kernel;
@@ -302,6 +320,7 @@ namespace Mimetic
 
     DensityFields    fields;
     DensityReactions reactions;
+    DensityFates     fates;
     /// The sign of the step's velocity.
     double direction = 1;
 
@@ -331,8 +350,8 @@ namespace Mimetic
     bool                            is_diffusion_in_f = false;
     std::optional<DensityDiffusion> diffusion;
     std::optional<DiffusionSteps>   split_diffusion;
-    /// What it adds to the present sweep.
-    std::vector<Simd> diffusive_rates;
+    /// What it and the #fates add to the present sweep.
+    std::vector<Simd> further_rates;
     bool              leaves_out_diffusion = false;
     /// For mixing ratios, the carrier of this step's stages, by their time.
     std::map<double, std::vector<Simd>> stage_carriers;

@@ -29,11 +29,19 @@ namespace Mimetic
   DensitySystem::traits() const
   {
     return {has_kernel,
-            (has_kernel || is_diffusion_in_f) && !has_matrices(scheme.solver),
+            (has_kernel || has_further_rates()) && !has_matrices(scheme.solver),
             is_steady(),
             has_inflow_or_source || diffusion || has_feedback(problem),
             has_ratios && is_diffusion_in_f,
             scales};
+  }
+
+  double
+  DensitySystem::collocated_stiffness() const
+  {
+    return step.step_size *
+           ((is_diffusion_in_f ? diffusion->spectral_radius() : 0) +
+            upwind_radius(cells.complex.degree) * step.settling_rate());
   }
 
   double
@@ -49,9 +57,9 @@ namespace Mimetic
   DensitySystem::long_step()
   {
     // The matrices hold the transport alone, so they are of no help to a
-    // diffusion that is stiffer.
+    // diffusion or a settling that is stiffer.
     if (scheme.solver == Solver::automatic ?
-          is_diffusion_in_f :
+          is_diffusion_in_f || step.settling_rate() > 0 :
           2 * collocated_stiffness() > stiffness())
       return LongStep::gmres;
     if (solver == Solver::automatic)
@@ -59,9 +67,9 @@ namespace Mimetic
         choose_solver(stage_system(cells.complex, problem, cells.complex.dim),
                       scheme,
                       [&] { return stiffness(); });
-    if (solver == Solver::matrix_free && (has_kernel || is_diffusion_in_f))
+    if (solver == Solver::matrix_free && (has_kernel || has_further_rates()))
       return LongStep::gmres;
-    if (problem.is_adjoint && !is_diffusion_in_f)
+    if (problem.is_adjoint && !has_further_rates())
       refuse_jumps(step);
     if (!sub_face_fluxes)
       sub_face_fluxes.emplace(step, problem, scheme);
@@ -69,7 +77,7 @@ namespace Mimetic
       flux_stages.emplace(cells.complex, cells.complex.dim, scheme, solver);
     // The matrices of the reversed flow are the transposes only if it has no
     // divergence.
-    return is_diffusion_in_f || problem.is_adjoint ?
+    return has_further_rates() || problem.is_adjoint ?
              LongStep::gmres_with_inverse :
              LongStep::solve_stages;
   }

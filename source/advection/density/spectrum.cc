@@ -14,12 +14,13 @@ namespace Mimetic
                               std::vector<Cochain> &rates)
   {
     move_flow_to(time);
+    fates.move_to(time);
     present_sources.assign(n_fields, {});
     leaves_out_diffusion = false;
     is_diffusion_in_f    = diffusion.has_value();
     if (diffusion)
       {
-        diffusive_rates.resize(n_fields * size);
+        further_rates.resize(n_fields * size);
         diffusion->move_to(time);
         diffusion->set_carrier(y);
       }

@@ -29,7 +29,7 @@ namespace Mimetic
   double
   DensitySystem::diffusive_radius()
   {
-    return has_unsteady_diffusion ? HUGE_VAL : diffusion->spectral_radius();
+    return has_unsteady_diffusion ? HUGE_VAL : diffusion->inner_radius();
   }
 
   void
@@ -40,7 +40,8 @@ namespace Mimetic
     if (!is_diffusion_in_f)
       return;
     diffusion->move_to(step.start + step.step_size / 2);
-    if (reactions && collocated_stiffness() > stiffest_in_f)
+    if (reactions &&
+        step.step_size * diffusion->spectral_radius() > stiffest_in_f)
       is_diffusion_in_f = false;
   }
 
@@ -112,12 +113,16 @@ namespace Mimetic
           field == 0 && summed_terms.size() > 0 ?
               mean_range(summed_terms, *cells.sub_cell_volumes) :
               Range();
-        totals.push_back({fields.ledgers[field].outflow.data(),
-                          fields.ledgers[field].production.data(),
-                          own_masses,
-                          {step.step_size * rates.min + of_terms.min,
-                           step.step_size * rates.max + of_terms.max},
-                          &budgets[field]});
+        totals.push_back(
+          {fields.ledgers[field].outflow.data(),
+           fields.ledgers[field].production.data(),
+           own_masses,
+           {step.step_size * rates.min + of_terms.min,
+            step.step_size * rates.max + of_terms.max},
+           &budgets[field],
+           fates.by_divergence[field].data(),
+           diffusion && diffusion->exchanges[field] &&
+             diffusion->exchanges[field]->tally.budget.left > 0});
       }
     limiter->update(totals, diffusion ? step.step_size * diffusion->rate() : 0);
     bool is_any_limited = false;
@@ -182,6 +187,10 @@ namespace Mimetic
         flux = std::max(flux, velocity.norm(&FlowShape::largest_flux));
         rate = std::max(rate, velocity.norm(&FlowShape::crossing_rate));
       }
+    for (unsigned int field = 0; field < n_fields; ++field)
+      if (const Flow *const settling = step.settling_of(field))
+        flux = std::max(flux, settling->mean.norm(&FlowShape::largest_flux));
+    rate += step.settling_rate();
     const double n = cells.complex.degree + 1;
     for (MassLedger &ledger : fields.ledgers)
       ledger.close_step(
@@ -189,6 +198,9 @@ namespace Mimetic
         1e-14 * (1 + step.step_size *
                        (rate * n * n +
                         (diffusion ? diffusion->spectral_radius() : 0))));
+    fates.end_step(diffusion ? &*diffusion : nullptr, limiter, budgets);
+    if (limiter != nullptr && fates.has_deposits)
+      traced = nullptr;
     if (limiter != nullptr)
       apply_limiter();
     if (has_ratios)
@@ -197,7 +209,7 @@ namespace Mimetic
     for (unsigned int field = 0; field < n_fields; ++field)
       {
         const std::vector<Simd> &made = fields.ledgers[field].production;
-        budgets[field].produced =
+        budgets[field].produced +=
           reactions.reacted[field] +
           sum_of_lanes(std::accumulate(made.begin(), made.end(), Simd{}));
       }

@@ -44,8 +44,17 @@ namespace Mimetic
       diffusivity_of.push_back(tracer.diffusivity ? make(tracer.diffusivity) :
                                                     common);
     for (unsigned int field = 0; field < step.n_fields(); ++field)
-      if (diffusivity_of[field] != nullptr)
-        fields.push_back(field);
+      {
+        const Fate &fate = fate_of(problem, field);
+        exchanges.push_back(
+          has_exchange(fate) ?
+            std::make_unique<BoundaryExchange>(step, field, fate) :
+            nullptr);
+        if (diffusivity_of[field] != nullptr)
+          fields.push_back(field);
+        if (diffusivity_of[field] != nullptr || exchanges[field])
+          changed.push_back(field);
+      }
   }
 
   void
@@ -85,6 +94,19 @@ namespace Mimetic
       for (Diffusivity &diffusivity : diffusivities)
         if (diffusivity.field.depends_on_time)
           load(diffusivity);
+
+    // What is faster than the step, the flow and the diffusion, is at once.
+    const double n = cells.complex.degree + 1;
+    for (const auto &exchange : exchanges)
+      if (exchange)
+        exchange->move_to(
+          time,
+          std::exp2(std::ceil(std::log2(
+            1.01 * std::max({4 / step.step_size,
+                             inner_radius(),
+                             2 * n * n *
+                               (step.flow.mean.norm(&FlowShape::crossing_rate) +
+                                step.settling_rate())})))));
   }
 
   void
@@ -115,14 +137,17 @@ namespace Mimetic
   double
   DensityDiffusion::spectral_radius() const
   {
-    return kernel.unit_radius * rate();
+    double largest = 0;
+    for (const auto &exchange : exchanges)
+      largest = std::max(largest, exchange ? exchange->spectral_radius : 0);
+    return inner_radius() + largest;
   }
 
   const Simd *
   DensityDiffusion::source()
   {
     sources.clear();
-    for (const unsigned int field : fields)
+    for (const unsigned int field : changed)
       if (const Source &own = step.source_of(field); !own.on_sub_cells)
         for (const auto &[shape, weight] : own.at(now).parts)
           {
@@ -140,6 +165,9 @@ namespace Mimetic
     std::fill(entered.begin(), entered.end(), 0.);
     for (std::vector<Simd> &totals : outflow)
       std::fill(totals.begin(), totals.end(), Simd{});
+    for (const auto &exchange : exchanges)
+      if (exchange)
+        exchange->tally.clear();
   }
 
   const Simd *
@@ -167,6 +195,7 @@ namespace Mimetic
   DensityDiffusion::begin_batch(const unsigned int field,
                                 const unsigned int batch,
                                 const Simd        *in,
+                                const bool         with_data,
                                 Simd              *out)
   {
     const std::size_t n = cells.face_size, first = batch * cells.cell_size;
@@ -184,20 +213,32 @@ namespace Mimetic
             jump[q] = is_given < 0 ? other : 0.5 * (other - own[q]);
           });
       }
-    kernel.begin(values_in(in + field * size, batch),
-                 diffusivity_of[field]->tensors.batch(batch),
-                 has_ratios ? &safe_carrier[first] : nullptr,
-                 jumps,
-                 out + field * size + first);
+    const auto make_offers = [&](Simd *const of_jumps) {
+      kernel.begin(values_in(in + field * size, batch),
+                   diffusivity_of[field]->tensors.batch(batch),
+                   has_ratios ? &safe_carrier[first] : nullptr,
+                   of_jumps,
+                   out + field * size + first);
+    };
+    if (exchanges[field] && exchanges[field]->is_stiff(batch))
+      {
+        std::copy_n(jumps, faces.size(), faces.begin());
+        make_offers(faces.data());
+        exchanges[field]->add_jumps(batch,
+                                    all + batch * cells.faces_size,
+                                    faces.data(),
+                                    with_data,
+                                    jumps);
+      }
+    make_offers(jumps);
   }
 
   void
-  DensityDiffusion::finish_batch(const unsigned int field,
-                                 const unsigned int batch,
-                                 const double       share,
-                                 Simd              *out)
+  DensityDiffusion::find_fluxes(const unsigned int field,
+                                const unsigned int batch,
+                                const double       share)
   {
-    const std::size_t n = cells.face_size, first = batch * cells.cell_size;
+    const std::size_t n   = cells.face_size;
     const Simd       *all = &offers[field * cells.traces_size];
     // A lane without a cell must not take the flux of the one that it repeats.
     LaneMask has_cell = Simd{} == 0;
@@ -219,6 +260,23 @@ namespace Mimetic
           });
         outflow[field][slot] -= share * total;
       }
+  }
+
+  void
+  DensityDiffusion::finish_batch(const unsigned int field,
+                                 const unsigned int batch,
+                                 const bool         with_data,
+                                 const double       share,
+                                 Simd              *out)
+  {
+    const std::size_t first = batch * cells.cell_size;
+    if (exchanges[field])
+      exchanges[field]->add_fluxes(
+        batch,
+        &traces[field * cells.traces_size + batch * cells.faces_size],
+        with_data,
+        share,
+        faces.data());
     Simd *const moments = out + field * size + first;
     kernel.finish(faces.data(), moments);
     for (std::size_t i = 0; i < cells.cell_size; ++i)
@@ -253,14 +311,27 @@ namespace Mimetic
         cells.hanging.write_jumps(traces.data() + field * stride);
       }
 
-    cells.exchange.write_and_share({offers.data(), step.n_fields(), stride},
-                                   for_each([&](const unsigned int field,
-                                                const unsigned int batch) {
-                                     begin_batch(field, batch, in, out);
-                                   }));
+    cells.exchange.write_and_share(
+      {offers.data(), step.n_fields(), stride},
+      for_each([&](const unsigned int field, const unsigned int batch) {
+        begin_batch(field, batch, in, with_data, out);
+      }));
     for (unsigned int field = 0; field < step.n_fields(); ++field)
       if (diffusivity_of[field] == nullptr)
-        std::fill_n(out + field * size, size, Simd{});
+        {
+          std::fill_n(out + field * size, size, Simd{});
+          for (unsigned int batch = 0;
+               batch < cells.n_batches && exchanges[field];
+               ++batch)
+            if (exchanges[field]->has_faces(batch))
+              {
+                extrapolation.extrapolate(
+                  in + field * size + batch * cells.cell_size,
+                  &traces[field * stride + batch * cells.faces_size]);
+                std::fill(faces.begin(), faces.end(), Simd{});
+                finish_batch(field, batch, with_data, share, out);
+              }
+        }
       else
         {
           Simd *const own = offers.data() + field * stride;
@@ -268,7 +339,10 @@ namespace Mimetic
             share * step.boundary_of(field).write_diffusive_fluxes(own);
           cells.hanging.write_diffusive_fluxes(own);
           for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-            finish_batch(field, batch, share, out);
+            {
+              find_fluxes(field, batch, share);
+              finish_batch(field, batch, with_data, share, out);
+            }
         }
   }
 
@@ -276,7 +350,7 @@ namespace Mimetic
   DensityDiffusion::energies(const Simd *values) const
   {
     std::vector<double> squares;
-    for (const unsigned int field : fields)
+    for (const unsigned int field : changed)
       {
         Simd sum{};
         for (std::size_t i = 0; i < size; ++i)

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "advection/flow/coefficients.h"
+#include "advection/fates/boundary_exchange.h"
 #include "advection/products/cell_metric.h"
 #include "kernels/diffusion_kernel.h"
 #include "time/diffusion_steps.h"
@@ -12,8 +12,9 @@ namespace Mimetic
   /**
    * The diffusion of a density and its tracers, on the vectors of a
    * DensitySystem. An evaluation sends two messages for all fields together:
-   * their traces, and the fluxes that the cells offer. All members are
-   * collective.
+   * their traces, and the fluxes that the cells offer. It includes the
+   * BoundaryExchange of each field, whether that diffuses or not. All members
+   * are collective.
    */
   class DensityDiffusion : public DiffusiveSystem
   {
@@ -35,6 +36,13 @@ namespace Mimetic
     double
     rate() const;
 
+    /// That without the exchanges.
+    double
+    inner_radius() const
+    {
+      return kernel.unit_radius * rate();
+    }
+
     double
     spectral_radius() const override;
 
@@ -55,6 +63,8 @@ namespace Mimetic
     /// what has entered the mesh on this rank.
     std::vector<std::vector<Simd>> outflow;
     std::vector<double>            entered;
+    /// For each field, null or its exchange, which has its own tally.
+    std::vector<std::unique_ptr<BoundaryExchange>> exchanges;
 
   private:
     /// The tensor G of kernels/diffusion_kernel.h for one diffusivity.
@@ -78,11 +88,17 @@ namespace Mimetic
     begin_batch(unsigned int field,
                 unsigned int batch,
                 const Simd  *in,
+                bool         with_data,
                 Simd        *out);
+
+    /// Sets the #faces to the diffusive fluxes into a batch, and books them.
+    void
+    find_fluxes(unsigned int field, unsigned int batch, double share);
 
     void
     finish_batch(unsigned int field,
                  unsigned int batch,
+                 bool         with_data,
                  double       share,
                  Simd        *out);
 
@@ -94,8 +110,9 @@ namespace Mimetic
     const std::size_t    size;
 
     std::deque<Diffusivity> diffusivities;
-    /// The fields that diffuse, and for each field its diffusivity or null.
-    std::vector<unsigned int>  fields;
+    /// The fields that diffuse, those and the ones with an exchange, and for
+    /// each field its diffusivity or null.
+    std::vector<unsigned int>  fields, changed;
     std::vector<Diffusivity *> diffusivity_of;
     /// ρ, and ρ kept away from zero where it rings.
     std::vector<Simd> carrier, safe_carrier;

@@ -79,14 +79,48 @@ namespace Mimetic
   has_fates(const Problem &problem)
   {
     return for_any_field(problem, [](const Problem &field) {
-      return field.fate.deposits() || !field.fate.flux_by_boundary.empty();
+      return !is_empty(field.fate);
     });
   }
 
-  Coefficients::OfField::OfField(const Coefficients &step,
-                                 const Problem      &whole,
-                                 const unsigned int  field,
-                                 const unsigned int  n_samples)
+  bool
+  changes_in_time(const Fate &fate)
+  {
+    bool changes = fate.settling && fate.settling.depends_on_time;
+    for (const auto *table : {&fate.deposition, &fate.flux_by_boundary})
+      for (const auto &[id, field] : *table)
+        changes = changes || (field && field.depends_on_time);
+    return changes;
+  }
+
+  std::shared_ptr<const Velocity>
+  downward_velocity(const CellComplex &complex,
+                    const Problem     &problem,
+                    const Field       &speed)
+  {
+    const unsigned int dim = complex.spacedim;
+    return velocity_from_field(
+      {dim,
+       speed.depends_on_time,
+       [speed, dim, up = problem.vertical](const Position   *points,
+                                           const std::size_t n,
+                                           const double      time,
+                                           double           *values) {
+         std::vector<double> speeds(n);
+         speed.evaluate(points, n, time, speeds.data());
+         if (up)
+           up.evaluate(points, n, time, values);
+         for (std::size_t i = 0; i < n * dim; ++i)
+           values[i] = -speeds[i / dim] * (up                 ? values[i] :
+                                           i % dim + 1 == dim ? 1 :
+                                                                0);
+       }});
+  }
+
+  Coefficients::OfField::OfField(Coefficients      &step,
+                                 const Problem     &whole,
+                                 const unsigned int field,
+                                 const unsigned int n_samples)
     : problem(field == 0 ? whole : problem_of_tracer(whole, field - 1))
     , boundary(step.cells,
                problem,
@@ -97,7 +131,14 @@ namespace Mimetic
              problem.source,
              n_samples,
              field > 0 && has_source_on_sub_cells(whole, field - 1))
-  {}
+  {
+    if (problem.fate.settling)
+      settling.emplace(step.cells,
+                       downward_velocity(step.cells.complex,
+                                         whole,
+                                         problem.fate.settling),
+                       n_samples);
+  }
 
   Coefficients::Coefficients(const CellComplex &complex,
                              const Problem     &problem,
@@ -125,7 +166,30 @@ namespace Mimetic
     start     = time;
     step_size = size;
     flow.begin_step(time, size, direction);
+    for (OfField &field : fields)
+      if (field.settling)
+        field.settling->begin_step(time, size);
     begin_data(time, size);
+  }
+
+  double
+  Coefficients::settling_rate() const
+  {
+    double rate = 0;
+    for (const OfField &field : fields)
+      if (field.settling)
+        for (const FlowMixture &now : field.settling->at_samples)
+          rate = std::max(rate, now.norm(&FlowShape::crossing_rate));
+    return rate;
+  }
+
+  double
+  Coefficients::try_settling(const double time, const double size)
+  {
+    for (OfField &field : fields)
+      if (field.settling)
+        field.settling->try_step(time, size);
+    return settling_rate();
   }
 
   void

@@ -57,6 +57,21 @@ namespace Mimetic
       return fields[field].source;
     }
 
+    /// The settling velocity of a field in the step, or null.
+    const Flow *
+    settling_of(const unsigned int field) const
+    {
+      return fields[field].settling ? &*fields[field].settling : nullptr;
+    }
+
+    /// A bound on the crossing rates of all those in the step.
+    double
+    settling_rate() const;
+
+    /// The same for a step that may yet be taken. Collective.
+    double
+    try_settling(double time, double size);
+
     CellBatches cells;
     Flow        flow;
     FlowMixer   velocity;
@@ -65,14 +80,15 @@ namespace Mimetic
   private:
     struct OfField
     {
-      OfField(const Coefficients &step,
-              const Problem      &whole,
-              unsigned int        field,
-              unsigned int        n_samples);
+      OfField(Coefficients  &step,
+              const Problem &whole,
+              unsigned int   field,
+              unsigned int   n_samples);
 
-      const Problem problem;
-      OpenBoundary  boundary;
-      Source        source;
+      const Problem       problem;
+      OpenBoundary        boundary;
+      Source              source;
+      std::optional<Flow> settling;
     };
 
     void
@@ -92,6 +108,43 @@ namespace Mimetic
   /// Whether any field has a diffusivity.
   bool
   has_diffusion(const Problem &problem);
+
+  /// The Fate of a @p field, where 0 is the form.
+  inline const Fate &
+  fate_of(const Problem &problem, const unsigned int field)
+  {
+    return field == 0 ? problem.fate : problem.tracers[field - 1].fate;
+  }
+
+  /// Whether a @p fate has deposition or a flux through a boundary.
+  inline bool
+  has_exchange(const Fate &fate)
+  {
+    return !fate.deposition.empty() || !fate.flux_by_boundary.empty();
+  }
+
+  inline bool
+  is_empty(const Fate &fate)
+  {
+    return !fate.settling && !has_exchange(fate);
+  }
+
+  bool
+  changes_in_time(const Fate &fate);
+
+  /// The velocity with this @p speed against Problem::vertical, or else against
+  /// the last coordinate.
+  std::shared_ptr<const Velocity>
+  downward_velocity(const CellComplex &complex,
+                    const Problem     &problem,
+                    const Field       &speed);
+
+  /// Whether a @p field is a tracer of TracerKind::scalar.
+  inline bool
+  is_scalar_tracer(const Problem &problem, const unsigned int field)
+  {
+    return field > 0 && problem.tracer_kind == TracerKind::scalar;
+  }
 
   /// Whether any field settles, is deposited or has a flux through a boundary.
   bool

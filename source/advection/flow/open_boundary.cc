@@ -243,6 +243,20 @@ namespace Mimetic
                           0;
   }
 
+  const std::vector<bool> *
+  OpenBoundary::held_points(const BoundaryFace &place) const
+  {
+    auto face =
+      std::partition_point(faces.begin(), faces.end(), [&](const Face &other) {
+        return other.place.cell < place.cell;
+      });
+    for (; diffuses && face != faces.end() && face->place.cell == place.cell;
+         ++face)
+      if (face->place.face == place.face)
+        return &face->holds;
+    return nullptr;
+  }
+
   double
   OpenBoundary::write_diffusive_fluxes(Simd *offers) const
   {

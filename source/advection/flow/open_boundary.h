@@ -58,6 +58,11 @@ namespace Mimetic
     void
     write_jumps(bool with_values, Simd *traces) const;
 
+    /// For each point of a @p face, whether diffusion holds the field there
+    /// after an update(). It is null for a wall, and without diffusion.
+    const std::vector<bool> *
+    held_points(const BoundaryFace &face) const;
+
     /// Writes f̂ from the @p offers, and returns the rate at which mass enters.
     double
     write_diffusive_fluxes(Simd *offers) const;

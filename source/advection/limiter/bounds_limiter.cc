@@ -30,10 +30,11 @@ namespace Mimetic
     }
   } // namespace
 
-  BoundsLimiter::BoundsLimiter(const Coefficients &step,
-                               const Problem      &problem,
-                               const Bounds       &given,
-                               const bool          is_local)
+  BoundsLimiter::BoundsLimiter(const Coefficients              &step,
+                               const Problem                   &problem,
+                               const Bounds                    &given,
+                               const bool                       is_local,
+                               const std::vector<unsigned int> &chosen)
     : Limiter(step, problem)
     , step(step)
     , is_local(is_local)
@@ -53,6 +54,10 @@ namespace Mimetic
                           MovingBounds(f == 0 ? given :
                                                 problem.tracers[f - 1].bounds,
                                        name_of_field(problem, f)));
+    for (unsigned int f = 0; f < step.n_fields(); ++f)
+      if (chosen.empty() || std::count(chosen.begin(), chosen.end(), f) > 0)
+        (is_ratio(f) || is_scalar_tracer(problem, f) ? others : densities)
+          .push_back(f);
   }
 
   void
@@ -69,6 +74,23 @@ namespace Mimetic
     graph.net_inflow(fluxes, field.gain);
     for (unsigned int i = 0; i < graph.outside; ++i)
       field.gain[i] += field.produced[i];
+  }
+
+  double
+  BoundsLimiter::admit_divergence(LimitedField &field) const
+  {
+    double rest = 0;
+    for (unsigned int i = 0; i < graph.outside; ++i)
+      {
+        const double mass     = field.masses[i] + field.gain[i],
+                     admitted = std::clamp(
+                       field.by_divergence[i],
+                       std::min(field.lower[i] * volumes[i] - mass, 0.),
+                       std::max(field.upper[i] * volumes[i] - mass, 0.));
+        field.gain[i] += admitted;
+        rest += field.by_divergence[i] - admitted;
+      }
+    return rest;
   }
 
   Range
@@ -147,19 +169,21 @@ namespace Mimetic
   }
 
   bool
-  BoundsLimiter::update_fields(const unsigned int             first,
-                               const unsigned int             end,
-                               const CarryingFlow            &carrying,
-                               const Range                   &compression,
-                               const std::vector<StepTotals> &totals)
+  BoundsLimiter::update_fields(const std::vector<unsigned int> &numbers,
+                               const CarryingFlow              &carrying,
+                               const Range                     &compression,
+                               const std::vector<StepTotals>   &totals)
   {
     // For each field, its unlimited means and what has entered.
     std::vector<Range> ranges;
     LimitedFields      group, corrected;
-    for (unsigned int f = first; f < end; ++f)
+    for (const unsigned int f : numbers)
       {
         group.push_back(&fields[f]);
         find_gain(fields[f].wanted, fields[f]);
+        for (unsigned int i = 0; i < graph.outside && carrying.keeps_values;
+             ++i)
+          fields[f].gain[i] += fields[f].by_divergence[i];
         ranges.push_back(reached_means(fields[f], carrying.after));
         ranges.push_back(step.boundary_of(f).entered_values);
       }
@@ -168,12 +192,13 @@ namespace Mimetic
     const unsigned int reach =
       carrying.n_sub_steps() +
       static_cast<unsigned int>(5 * std::sqrt(diffusion_number));
-    for (unsigned int f = first; f < end; ++f)
+    for (std::size_t k = 0; k < numbers.size(); ++k)
       {
-        LimitedField &field     = fields[f];
-        const Range  &unlimited = ranges[2 * (f - first)];
-        field.limits.noise      = 4 * flow.noise;
-        field.limits.follow(ranges[2 * (f - first) + 1],
+        const unsigned int f         = numbers[k];
+        LimitedField      &field     = fields[f];
+        const Range       &unlimited = ranges[2 * k];
+        field.limits.noise           = 4 * flow.noise;
+        field.limits.follow(ranges[2 * k + 1],
                             totals[f].added,
                             compression,
                             field.size,
@@ -193,8 +218,9 @@ namespace Mimetic
       }
     for (unsigned int hop = 0; hop < reach && is_local; ++hop)
       widen_to_neighbors(graph, group);
-    for (unsigned int f = first; f < end && is_local; ++f)
+    for (std::size_t k = 0; k < numbers.size() && is_local; ++k)
       {
+        const unsigned int f = numbers[k];
         // The source acts on what a neighbor has sent, too.
         widen_by_source(graph, step.source_of(f), step.step_size, fields[f]);
         finish_local_bounds(graph,
@@ -215,6 +241,10 @@ namespace Mimetic
     if (!corrected.empty())
       correct_fluxes(corrected, carrying);
     book(&LimitedField::fluxes, 1);
+    for (LimitedField *field : corrected)
+      if (carrying.keeps_values)
+        totals[field - fields.data()].budget->produced -=
+          admit_divergence(*field);
     add_within(graph, carrying.after, group);
     return !corrected.empty();
   }
@@ -242,31 +272,41 @@ namespace Mimetic
   {
     diffusion_number = step_diffusion_number;
     std::vector<std::pair<const Simd *, CellGraph::Edges *>> outflows;
-    for (unsigned int f = 0; f < fields.size(); ++f)
-      {
-        outflows.emplace_back(totals[f].outflow, &fields[f].wanted);
-        for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
-          graph.set_batch(fields[f].produced,
-                          batch,
-                          totals[f].production[batch]);
-      }
+    for (const auto *numbers : {&densities, &others})
+      for (const unsigned int f : *numbers)
+        {
+          outflows.emplace_back(totals[f].outflow, &fields[f].wanted);
+          const bool is_scalar = numbers == &others && !has_ratios;
+          fields[f].by_divergence.resize(is_scalar ? volumes.size() : 0);
+          for (unsigned int batch = 0; batch < cells.n_batches; ++batch)
+            {
+              graph.set_batch(fields[f].produced,
+                              batch,
+                              totals[f].production[batch]);
+              if (is_scalar)
+                graph.set_batch(fields[f].by_divergence,
+                                batch,
+                                totals[f].by_divergence[batch]);
+            }
+        }
     graph.read_fluxes(outflows);
     flow.prepare(step);
 
     const LimitedField &density = fields[0];
     if (has_ratios)
       carrier_before = density.masses;
-    const bool is_corrected = update_fields(0,
-                                            has_ratios ? 1 : fields.size(),
-                                            flow.as_carrying_flow(),
-                                            flow.compression,
-                                            totals);
+    const bool is_corrected =
+      !densities.empty() && update_fields(densities,
+                                          flow.as_carrying_flow(),
+                                          flow.compression,
+                                          totals);
+    if (!has_ratios && !others.empty())
+      update_fields(others, flow.for_scalars(), {1, 1}, totals);
     if (!has_ratios)
       return;
     const CellGraph::Edges &moved =
       is_corrected ? density.fluxes : density.wanted;
-    update_fields(1,
-                  fields.size(),
+    update_fields(others,
                   {moved,
                    1,
                    carrier_before,

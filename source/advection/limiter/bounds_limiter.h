@@ -15,12 +15,14 @@ namespace Mimetic
   public:
     /**
      * The coefficients of the @p step have to outlive this object. If it @p
-     * is_local, each cell's bounds are also those of the cells around it.
+     * is_local, each cell's bounds are also those of the cells around it. It
+     * serves the @p chosen fields, or without any all.
      */
-    BoundsLimiter(const Coefficients &step,
-                  const Problem      &problem,
-                  const Bounds       &given,
-                  bool                is_local = false);
+    BoundsLimiter(const Coefficients              &step,
+                  const Problem                   &problem,
+                  const Bounds                    &given,
+                  bool                             is_local = false,
+                  const std::vector<unsigned int> &chosen   = {});
 
     void
     start(Cochain &state, const Bounds &saved, unsigned int field) override;
@@ -96,18 +98,22 @@ namespace Mimetic
     bool
     is_overdrawn_slightly(const LimitedField &field) const;
 
-    /// update() for the fields from @p first to before @p end. Returns whether
-    /// it has corrected any fluxes.
+    /// update() for the fields with these @p numbers. Returns whether it has
+    /// corrected any fluxes.
     bool
-    update_fields(unsigned int                   first,
-                  unsigned int                   end,
-                  const CarryingFlow            &carrying,
-                  const Range                   &compression,
-                  const std::vector<StepTotals> &totals);
+    update_fields(const std::vector<unsigned int> &numbers,
+                  const CarryingFlow              &carrying,
+                  const Range                     &compression,
+                  const std::vector<StepTotals>   &totals);
 
     /// Sets the gain of some fields to that of the corrected fluxes.
     void
     correct_fluxes(const LimitedFields &group, const CarryingFlow &carrying);
+
+    /// Adds to the gain of a scalar as much of what its divergence still wants
+    /// as the bounds allow. Returns the rest.
+    double
+    admit_divergence(LimitedField &field) const;
 
     /// The largest share of the carrier's mass that leaves a cell. Collective.
     double
@@ -118,6 +124,8 @@ namespace Mimetic
     std::vector<Simd>         sub_cell_volumes;
     CellFlow                  flow;
     std::vector<LimitedField> fields;
+    /// Those that it serves: the densities, and the scalars or mixing ratios.
+    std::vector<unsigned int> densities, others;
     /// The size of the present step times κ/h², at most.
     double diffusion_number = 0;
 

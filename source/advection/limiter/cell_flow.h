@@ -25,6 +25,19 @@ namespace Mimetic
       return {shape, factor, volumes, volumes, courant_number};
     }
 
+    /// The same for scalars.
+    CarryingFlow
+    for_scalars() const
+    {
+      return {shape,
+              factor,
+              volumes,
+              volumes,
+              std::abs(factor) * std::max(-rates.min, rates.max),
+              nullptr,
+              true};
+    }
+
     /// The range of the factors by which the flow changes a density.
     Range compression{1, 1};
     /// The velocity's rounding may change a density by this share.

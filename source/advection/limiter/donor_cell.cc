@@ -65,6 +65,9 @@ namespace Mimetic
              (carrying.after[i] - carrying.before[i]) * step / n;
     };
 
+    CellGraph::Nodes converging;
+    if (carrying.keeps_values)
+      graph.net_inflow(carrying.fluxes, converging = graph.make_nodes());
     for (LimitedField *field : fields)
       {
         for (unsigned int i = 0; i < graph.outside; ++i)
@@ -93,6 +96,14 @@ namespace Mimetic
                     gain[from] -= flux;
                     gain[to] += flux;
                   }
+              }
+            for (unsigned int i = 0; i < graph.outside && carrying.keeps_values;
+                 ++i)
+              {
+                const double made = -share * converging[i] * means[i];
+                field->produced[i] += made;
+                field->by_divergence[i] -= made;
+                gain[i] += made;
               }
             for (unsigned int i = 0; i < graph.outside && step < n; ++i)
               means[i] =

@@ -29,13 +29,17 @@ namespace Mimetic
     double courant_number;
     /// What a limiter has kept the carrier from moving, if anything.
     const CellGraph::Edges *withheld = nullptr;
+    /// Whether the fields are scalars, which keep their values where it
+    /// converges. Then the Courant number counts what flows in, too.
+    bool keeps_values = false;
   };
 
   /**
    * Sets the `fluxes` of the @p fields to those of the scheme. What enters the
    * domain is what is `wanted`, with its value brought into the cell's bounds.
    * What was withheld from the carrier is taken out of the `wanted` fluxes,
-   * with the field that it would have carried. Collective.
+   * with the field that it would have carried. What the scheme's divergence
+   * makes of a scalar moves from `by_divergence` to `produced`. Collective.
    */
   void
   find_donor_cell_fluxes(CellGraph           &graph,

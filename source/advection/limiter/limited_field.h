@@ -36,6 +36,8 @@ namespace Mimetic
     CellGraph::Nodes lowest, highest;
     /// What the source adds during the step, and what all adds.
     CellGraph::Nodes produced, gain;
+    /// For a scalar, what the flow's divergence wants to add beyond that.
+    CellGraph::Nodes by_divergence;
     /// The fluxes of the step that the limiter has yet to admit, and has.
     CellGraph::Edges wanted, fluxes;
     /// The shares of the wanted inflow and outflow that a cell can take, in

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "bounds_limiter.h"
+#include "limiter_pair.h"
 #include "positive_limiter.h"
 
 namespace Mimetic
@@ -34,14 +35,30 @@ namespace Mimetic
   std::unique_ptr<Limiter>
   make_limiter(Coefficients &step, const Problem &problem, const Scheme &scheme)
   {
-    if (scheme.bounds)
-      return std::make_unique<BoundsLimiter>(step,
-                                             problem,
-                                             *scheme.bounds,
-                                             scheme.local_bounds);
-    if (scheme.positivity == Positivity::off)
+    if (!scheme.bounds && scheme.positivity == Positivity::off)
       return nullptr;
-    return std::make_unique<PositiveLimiter>(step, problem, scheme);
+    std::vector<unsigned int> bounded;
+    for (unsigned int field = 0; field < step.n_fields(); ++field)
+      if (is_empty(fate_of(problem, field)) &&
+          (scheme.bounds || (is_scalar_tracer(problem, field) &&
+                             scheme.positivity == Positivity::automatic)))
+        bounded.push_back(field);
+    std::array<std::unique_ptr<Limiter>, 2> both;
+    if (bounded.size() < step.n_fields())
+      both[0] = std::make_unique<PositiveLimiter>(step, problem, scheme);
+    if (!bounded.empty())
+      both[1] =
+        std::make_unique<BoundsLimiter>(step,
+                                        problem,
+                                        scheme.bounds.value_or(Bounds()),
+                                        scheme.local_bounds,
+                                        bounded);
+    if (!both[0] || !both[1])
+      return std::move(both[both[0] ? 0 : 1]);
+    return std::make_unique<LimiterPair>(step,
+                                         problem,
+                                         std::move(both),
+                                         bounded);
   }
 
   bool

@@ -36,6 +36,10 @@ namespace Mimetic
       Range added;
       /// What the limiter stops is taken out of this.
       Budget *budget;
+      /// For a scalar, by batch: what the flow's divergence has made besides.
+      const Simd *by_divergence = nullptr;
+      /// Whether a given flux has taken mass out through this rank's boundary.
+      bool is_drained = false;
     };
 
     virtual ~Limiter() = default;
@@ -122,8 +126,9 @@ namespace Mimetic
   };
 
   /**
-   * The limiter of a @p scheme in effect, or null. The first two arguments have
-   * to outlive it.
+   * The limiter of a @p scheme in effect, or null. Scalars have two bounds by
+   * default, and a field with a Fate never has an upper one. The first two
+   * arguments have to outlive it.
    */
   std::unique_ptr<Limiter>
   make_limiter(Coefficients  &step,

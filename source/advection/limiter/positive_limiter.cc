@@ -57,6 +57,8 @@ namespace Mimetic
     , evenness(cells.n_batches)
     , fields(step.n_fields())
   {
+    for (PositiveField &field : fields)
+      field.pending.resize(cells.n_batches);
     const std::vector<double> weights =
       tensor_weights(cells.complex.dim,
                      gauss(cells.complex.degree + 1).weights);
@@ -253,7 +255,8 @@ namespace Mimetic
         }))
       return;
 
-    // For each field the means of the cells, the inflow and the source.
+    // For each field the means of the cells, the inflow, the source, and
+    // whether it is drained.
     std::vector<Range> ranges;
     for (unsigned int f = 0; f < fields.size(); ++f)
       {
@@ -273,7 +276,8 @@ namespace Mimetic
         ranges.insert(ranges.end(),
                       {{-largest_lane(-least), largest_lane(most)},
                        data.inflow,
-                       data.source});
+                       data.source,
+                       {0, totals[f].is_drained ? 1. : 0.}});
       }
     make_global(ranges, cells.complex.communicator);
 
@@ -282,11 +286,14 @@ namespace Mimetic
     std::vector<std::pair<const Simd *, CellGraph::Edges *>> outflows;
     for (unsigned int f = 0; f < fields.size(); ++f)
       {
-        const Range *of_field = &ranges[3 * f];
+        const Range *of_field = &ranges[4 * f];
         fields[f].size        = of_field[0].max;
         if (fields[f].is_on &&
             has_negative_data(f, {of_field[1], of_field[2]}, step.step_size))
           release(f, step.start, "the inflow takes");
+        if (fields[f].is_on && of_field[3].max > 0 &&
+            goes_below_zero(of_field[0], 0))
+          release(f, step.start, "a flux through the boundary takes");
         if (!fields[f].is_on || !(of_field[0].min < 0))
           continue;
         short_fields.push_back(f);

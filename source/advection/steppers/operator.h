@@ -128,6 +128,13 @@ namespace Mimetic
     virtual double
     diffusive_radius() = 0;
 
+    /// That at one @p time. Only the operator of a density is asked.
+    virtual double
+    diffusive_radius_at(double /*time*/)
+    {
+      return diffusive_radius();
+    }
+
     /// The factor by which a trial of such steps amplifies noise, if it can be
     /// made.
     virtual double

@@ -51,6 +51,12 @@ namespace Mimetic
       return rated->diffusive_radius();
     }
 
+    double
+    diffusive_radius_at(const double time)
+    {
+      return rated->diffusive_radius_at(time);
+    }
+
     /// Only for the remap, as that of the SweptOperator.
     double
     crossing_rate(const double time, const double direction)

@@ -9,7 +9,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "support"))
 from oceans import Ocean  # noqa: E402
-from runs import NO_FILE, RATIOS, RESUME, tracers  # noqa: E402
+from runs import RATIOS, RESUME, tracers  # noqa: E402
 
 SETTLING = "Settling velocity"
 
@@ -161,8 +161,7 @@ class Coast(Ocean):
                 ({f"Problem/{SETTLING}": 1}, SETTLING, "one level"),
                 ({"Problem/Deposition/top": 1}, "Deposition/top", "coast"),
                 ({"Problem/Deposition/east": -1}, "east", "negative"),
-                ({coast: 1, **RATIOS, **tracers(a={})}, coast, "carrier"),
-                ({coast: 1, **NO_FILE}, coast, "own grid")):
+                ({coast: 1, **RATIOS, **tracers(a={})}, coast, "carrier")):
             self.refusal(keys, *parts)
 
 

@@ -20,7 +20,8 @@ LINE = {"Mesh/Dimension": 1, "Mesh/Lower corner": 0, "Mesh/Upper corner": 1,
         "Discretization/Polynomial degree": 2}
 SQUARE = {"Mesh/Lower corner": "0, 0", "Mesh/Upper corner": "1, 1",
           "Discretization/Polynomial degree": 2}
-CURVED = {**SQUARE, "Mesh/Deformation": 0.05}
+CURVED = {**SQUARE, "Mesh/Deformation":
+          "0.04*sin(2*pi*x)*sin(pi*y); 0.04*sin(2*pi*x)*sin(2*pi*y)"}
 MAPS = {"Output/Field interval": 1e9, "Output/Field format": "netcdf"}
 
 
@@ -103,7 +104,8 @@ class Exact(Fates):
 
 class Budgets(Fates):
     def test_what_settles_is_deposited_in_steps_of_any_length(self):
-        for scheme in ({}, {"Time/Step size": 1}, GAUSS, GALERKIN, LOCAL):
+        for scheme in ({}, {"Time/Step size": 1, "Time/Integrator": "explicit"},
+                       GAUSS, GALERKIN, LOCAL):
             with self.subTest(scheme):
                 table = self.run_fields(
                     {**SQUARE, **MAPS, **scheme, "Mesh/Cells": "2, 8"},
@@ -190,7 +192,6 @@ class Budgets(Fates):
         for more in ({**flow, "Mesh/Periodic directions": "x"},
                      {**flow, "Mesh/Adaptive refinements": 1},
                      {**flow, "Discretization/Interior product": "central"},
-                     {**flow, **GALERKIN},
                      {"Mesh/Type": "sphere", "Problem/Velocity": "1; cos(lat)",
                       "Problem/Initial condition": 0}):
             with self.subTest(more):
@@ -205,6 +206,7 @@ class Budgets(Fates):
                 ({**settles, "Discretization/Form": "scalar"}, "density"),
                 ({**settles, **LOCAL, "Discretization/Upper bound": 1},
                  "no bound but zero"),
+                ({**SCALARS, **GALERKIN, **tracers(a={})}, "upwind"),
                 ({"Problem/Deposition/left": "y"}, "left", "negative")):
             self.refusal(keys, *parts)
 
