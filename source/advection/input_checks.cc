@@ -91,12 +91,10 @@ namespace Mimetic
           "product. Choose one of them, or use mixing ratios.");
       if (has_fates(problem) && problem.form != Form::density)
         throw InputError("Only a density or a tracer can have a Fate.");
-      if (!is_remap && problem.is_adjoint &&
-          (has_fates(problem) || (!problem.tracers.empty() &&
-                                  problem.tracer_kind == TracerKind::scalar)))
-        throw InputError(
-          "On this mesh there is no adjoint of settling, deposition, "
-          "boundary fluxes or scalar tracers. Remove them.");
+      if (!is_remap && problem.is_adjoint && !problem.tracers.empty() &&
+          problem.tracer_kind == TracerKind::scalar)
+        throw InputError("Scalar tracers have an adjoint only on a model's own "
+                         "grid. Make them densities.");
       for (unsigned int field = 0; field <= problem.tracers.size() && !is_remap;
            ++field)
         {

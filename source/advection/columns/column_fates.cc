@@ -52,6 +52,24 @@ namespace Mimetic
   }
 
   void
+  ColumnFates::begin_rates(const double time,
+                           const bool   counts_data,
+                           ColumnState &target)
+  {
+    rates     = &target;
+    with_data = counts_data;
+    unread.assign(fields.size(), {});
+    begin(time, 1, unread);
+  }
+
+  void
+  ColumnFates::end_rates()
+  {
+    rates     = nullptr;
+    with_data = true;
+  }
+
+  void
   ColumnFates::end(ColumnLimiter &limiter, const double time) const
   {
     for (unsigned int field = 0; field < fields.size(); ++field)
@@ -102,17 +120,27 @@ namespace Mimetic
           return datum == nullptr ? 0 :
                                     datum->now[number * basis.n_lines + line];
         };
-        const unsigned int i        = place(line, 0);
-        const double       entering = given(boundary.flux) * part * area *
-                                basis.shares[i] / basis.widths[0];
+        const unsigned int i  = place(line, 0);
+        const double entering = given(with_data ? boundary.flux : nullptr) *
+                                part * area * basis.shares[i] / basis.widths[0];
         const double mass = masses[i][lane], there = mass + entering;
-        if (mass == 0 && entering == 0 &&
-            !(solver.is_linear && n > 1 && masses[place(line, 1)][lane] != 0))
+        // Deposition stops at the mass `rest`.
+        const double rate = given(boundary.speed) * part * (1 + a) /
+                            (width * basis.widths[0]),
+                     rest = n == 1 ?
+                              0 :
+                              masses[place(line, 1)][lane] * a / (1 + a) *
+                                basis.widths[0] / basis.widths[1];
+        if (rates != nullptr)
+          {
+            rates->block(field, block)[i][lane] +=
+              entering - rate * (mass - rest);
+            continue;
+          }
+        if (mass == 0 && entering == 0 && !(solver.is_linear && rest != 0))
           continue;
         double loss = 0;
-        if (const double rate = given(boundary.speed) * part * (1 + a) /
-                                (width * basis.widths[0]);
-            rate > 0 && is_adjoint)
+        if (rate > 0 && is_adjoint)
           {
             loss = mass * (rate / (1 + rate));
             if (n > 1)
@@ -121,12 +149,8 @@ namespace Mimetic
         else if (rate > 0)
           {
             // By backward Euler it sees the same means as the explicit mixing
-            // before it, so the two balance. It stops at this mass.
-            const double rest = n == 1 ?
-                                  0 :
-                                  masses[place(line, 1)][lane] * a / (1 + a) *
-                                    basis.widths[0] / basis.widths[1];
-            loss              = (there - rest) * (rate / (1 + rate));
+            // before it, so the two balance.
+            loss = (there - rest) * (rate / (1 + rate));
             if (!solver.is_linear)
               loss = std::clamp(loss, std::min(there, 0.), std::max(there, 0.));
             deposits_of(field, block)[i][lane] += loss;
@@ -234,7 +258,7 @@ namespace Mimetic
             const std::size_t i = std::size_t(own) * basis.n_lines + line;
             if (speed != nullptr && !is_open_at(column, end))
               there.cleared[lane] += speed->now[i] * size;
-            if (flux != nullptr)
+            if (flux != nullptr && with_data)
               book_flux(there.entering[line][lane] = flux->now[i] * size,
                         (*budgets)[field]);
           }
@@ -261,7 +285,11 @@ namespace Mimetic
     for (unsigned int own = first_own[number]; own < first_own[number + 1];
          ++own)
       describe_column(field, own);
-    solver.prepare();
+    solver.prepare(rates != nullptr);
+    if (rates != nullptr)
+      return solver.add_rates(state.block(field, strip.first_block),
+                              basis.n_lines,
+                              rates->block(field, strip.first_block));
     if (is_adjoint)
       return solver.solve_transposed(state.block(field, strip.first_block),
                                      basis.n_lines);

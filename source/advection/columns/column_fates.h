@@ -28,6 +28,16 @@ namespace Mimetic
     void
     begin(double time, double span, std::vector<Budget> &budgets);
 
+    /**
+     * The same for an instant: until end_rates(), all members leave the fields
+     * alone, and add to their @p rates. Given fluxes count only @p with_data.
+     */
+    void
+    begin_rates(double time, bool with_data, ColumnState &rates);
+
+    void
+    end_rates();
+
     /// Lets the bounds take in what has become of the fields. Collective.
     void
     end(ColumnLimiter &limiter, double time) const;
@@ -137,5 +147,9 @@ namespace Mimetic
     Settling                  solver;
     double                    span    = 0;
     std::vector<Budget>      *budgets = nullptr;
+    /// The arguments of begin_rates(), and books that nobody reads.
+    ColumnState        *rates     = nullptr;
+    bool                with_data = true;
+    std::vector<Budget> unread;
   };
 } // namespace Mimetic

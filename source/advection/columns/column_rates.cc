@@ -285,8 +285,10 @@ namespace Mimetic
           changes->block(field, block)[i] +=
             spread[block] * inverse_or_zero(flow.volume(block)) *
             fields.block(field, block)[i];
+    fates.begin_rates(time, with_data, *changes);
     if (mixing)
       mixing->add_rates(time, *changes);
+    fates.end_rates();
     clear_ghosts();
 
     Cochain rate;

@@ -1,6 +1,7 @@
 #include "settling.h"
 
 #include <cmath>
+#include <utility>
 
 #include "strips.h"
 
@@ -140,7 +141,7 @@ namespace Mimetic
   }
 
   void
-  Settling::prepare_corrections()
+  Settling::prepare_corrections(const bool for_rates)
   {
     const std::size_t count = sizes.size();
     const auto        size  = [&](const std::size_t i) {
@@ -152,9 +153,10 @@ namespace Mimetic
         const Face &upper = faces[f - 1],
                    &lower = faces[std::min(f + 1, count)];
         const Simd above = size(f - 1), below = size(f),
-                   w = face.down - face.up,
-                   kappa =
-                     mixed[f] * inverse_or_zero(n_cycles) * (above + below) / 2,
+                   w     = for_rates ? Simd{} : face.down - face.up,
+                   kappa = for_rates ? Simd{} :
+                                       mixed[f] * inverse_or_zero(n_cycles) *
+                                         (above + below) / 2,
                    courant =
                      magnitude(w) * inverse_or_zero(face.sinks ? above : below),
                    early = (1 + face.upwind) / 2;
@@ -200,7 +202,7 @@ namespace Mimetic
   }
 
   void
-  Settling::prepare()
+  Settling::prepare(const bool for_rates)
   {
     const std::size_t count = sizes.size();
     faces.assign(count + 1, Face{});
@@ -212,6 +214,8 @@ namespace Mimetic
     admitted = {};
     for (unsigned int lane = 0; lane < simd_width; ++lane)
       fit_faces(lane);
+    if (for_rates)
+      n_cycles = Simd{} + 1;
     for (std::size_t f = 0; f <= count; ++f)
       {
         faces[f].down *= inverse_or_zero(n_cycles);
@@ -221,7 +225,7 @@ namespace Mimetic
       }
 
     // Rounding must not overdraw a layer either.
-    for (std::size_t i = 0; i < count; ++i)
+    for (std::size_t i = 0; i < count && !for_rates; ++i)
       {
         const Simd out     = faces[i].up + faces[i + 1].down,
                    allowed = out > 0 ?
@@ -230,7 +234,9 @@ namespace Mimetic
         for (const std::size_t f : {i, i + 1})
           faces[f].known = smaller(faces[f].known, allowed);
       }
-    prepare_corrections();
+    prepare_corrections(for_rates);
+    for (std::size_t f = 0; f <= count && for_rates; ++f)
+      faces[f].known = Simd{} + 1;
 
     // No difference is formed, so any flux may dwarf the sizes.
     Simd kept = Simd{} + 1;
@@ -319,6 +325,25 @@ namespace Mimetic
         fluxes[i + 1] += (1 - below.known) * below.down * mean;
       }
     fluxes[0] -= (1 - faces[0].known) * faces[0].up * mean;
+  }
+
+  void
+  Settling::add_rates(const Simd *const  masses,
+                      const unsigned int n_lines,
+                      Simd *const        rates)
+  {
+    const bool was_linear = std::exchange(is_linear, true);
+    for (unsigned int l = 0; l < n_lines; ++l)
+      {
+        for (std::size_t i = 0; i < sizes.size(); ++i)
+          line[i] = sizes[i] > 0 ? masses[i * n_lines + l] : Simd{};
+        take_known(admitted[0] * ends[0].entering[l],
+                   admitted[1] * ends[1].entering[l]);
+        for (std::size_t i = 0; i < sizes.size(); ++i)
+          rates[i * n_lines + l] +=
+            sizes[i] > 0 ? fluxes[i] - fluxes[i + 1] : Simd{};
+      }
+    is_linear = was_linear;
   }
 
   void

@@ -30,9 +30,13 @@ namespace Mimetic
         deposited;
     };
 
-    /// Sets up the solve from the members below.
+    /// Sets up the solve from the members below, or the rates of an instant.
     void
-    prepare();
+    prepare(bool for_rates);
+
+    /// Adds the limit of solve() for short spans, for a span of one.
+    void
+    add_rates(const Simd *masses, unsigned int n_lines, Simd *rates);
 
     /// Moves the @p masses, which have @p n_lines for each layer.
     void
@@ -80,8 +84,9 @@ namespace Mimetic
     void
     fit_faces(unsigned int lane);
 
+    /// They make up for the time that passes, unless they are @p for_rates.
     void
-    prepare_corrections();
+    prepare_corrections(bool for_rates);
 
     /// Sets the #fluxes to the explicit ones of a cycle, with these from
     /// outside, and applies them to the #line.

@@ -15,7 +15,7 @@ namespace Mimetic
       {
         const Fate &fate      = fate_of(problem, field);
         const bool  is_scalar = is_scalar_tracer(problem, field);
-        deposits.emplace_back(cells, fate);
+        deposits.emplace_back(cells, problem.is_adjoint ? Fate() : fate);
         by_divergence.emplace_back(is_scalar ? cells.n_batches : 0);
         settling.push_back(
           fate.settling ?
@@ -70,7 +70,8 @@ namespace Mimetic
                          const Limiter *const          limiter,
                          std::vector<Budget>          &budgets)
   {
-    for (unsigned int field = 0; field < settling.size(); ++field)
+    for (unsigned int field = 0; field < settling.size() && !problem.is_adjoint;
+         ++field)
       {
         MassLedger &ledger = fields.ledgers[field];
         for (unsigned int batch = 0; batch < by_divergence[field].size();

@@ -165,7 +165,7 @@ namespace Mimetic
       }
     if (is_diffusion_in_f)
       diffusion->move_to(now);
-    fates.move_to(time);
+    fates.move_to(time ? std::optional(now) : time);
   }
 
   void

@@ -45,11 +45,10 @@ namespace Mimetic
                                                     common);
     for (unsigned int field = 0; field < step.n_fields(); ++field)
       {
-        const Fate &fate = fate_of(problem, field);
-        exchanges.push_back(
-          has_exchange(fate) ?
-            std::make_unique<BoundaryExchange>(step, field, fate) :
-            nullptr);
+        exchanges.push_back(has_exchange(fate_of(problem, field)) ?
+                              std::make_unique<BoundaryExchange>(
+                                step, field, step.fate_in_effect(field)) :
+                              nullptr);
         if (diffusivity_of[field] != nullptr)
           fields.push_back(field);
         if (diffusivity_of[field] != nullptr || exchanges[field])

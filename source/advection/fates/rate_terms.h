@@ -20,7 +20,7 @@ namespace Mimetic
   /**
    * The upwind transport of one field by its settling velocity, beside that by
    * the flow. What sinks through the boundary is deposited. What rises stays,
-   * and nothing enters.
+   * and nothing enters. In an adjoint it is the transpose of that.
    */
   class SettlingTerm
   {
@@ -45,6 +45,7 @@ namespace Mimetic
     CellBatches         &cells;
     const DensityKernel &kernel;
     const Flow          &flow;
+    const bool           is_adjoint;
     FlowMixer            velocity;
     /// For each boundary face, where its flux is expected, and whether it
     /// looks down.

@@ -11,7 +11,8 @@ namespace Mimetic
     , cells(step.cells)
     , kernel(kernel)
     , flow(*step.settling_of(field))
-    , velocity(cells)
+    , is_adjoint(problem.is_adjoint)
+    , velocity(cells, is_adjoint)
     , faces(cells.faces_size)
     , rates(cells.cell_size)
     , scratch(2 * cells.cell_size + cells.faces_size)
@@ -48,7 +49,10 @@ namespace Mimetic
       for (std::size_t q = 0; q < size; ++q)
         field.traces[place.slot * size + q][place.lane] = 0;
     if (cells.complex.has_hanging_faces)
-      cells.hanging.compute(1, velocity.on_hanging_faces(), field.traces);
+      cells.hanging.compute(std::copysign(1., amplitude),
+                            velocity.on_hanging_faces(),
+                            field.traces,
+                            is_adjoint);
 
     const auto &boundary = cells.complex.boundary_faces;
     Simd        unused{};
@@ -57,7 +61,7 @@ namespace Mimetic
         const std::size_t slot   = batch * cells.n_faces,
                           first  = batch * cells.cell_size;
         const BatchVelocity here = velocity.in_batch(batch);
-        face_terms(FaceValue::upwind,
+        face_terms(amplitude < 0 ? FaceValue::downwind : FaceValue::upwind,
                    cells.neighbors,
                    {cells.n_faces,
                     slot,
@@ -70,12 +74,18 @@ namespace Mimetic
                    faces.data());
         for (; f < boundary.size() && boundary[f].cell / simd_width == batch;
              ++f)
-          for (std::size_t q = 0; q < size && is_floor[f]; ++q)
+          for (std::size_t q = 0; q < size; ++q)
             {
               const std::size_t  i    = boundary[f].face * size + q;
               const unsigned int lane = boundary[f].cell % simd_width;
-              const double flux = std::max<double>(here.on_faces[i][lane], 0) *
-                                  field.traces[slot * size + i][lane];
+              // The boundary's term is symmetric. With the reversed G of an
+              // adjoint, the kernel's half of it is off by G u.
+              const double out = here.on_faces[i][lane];
+              const bool   passes =
+                is_floor[f] && (is_adjoint ? -1 : 1) * amplitude * out > 0;
+              const double flux = passes != is_adjoint ?
+                                    out * field.traces[slot * size + i][lane] :
+                                    0;
               faces[i][lane] += flux;
               tally.gained[f] -= field.share * amplitude * flux;
               tally.deposited[f * size + q] += field.share * amplitude * flux;

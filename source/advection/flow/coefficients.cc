@@ -168,7 +168,9 @@ namespace Mimetic
     flow.begin_step(time, size, direction);
     for (OfField &field : fields)
       if (field.settling)
-        field.settling->begin_step(time, size);
+        field.settling->begin_step(time,
+                                   size,
+                                   field.problem.is_adjoint ? -1 : 1);
     begin_data(time, size);
   }
 

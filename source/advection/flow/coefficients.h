@@ -64,7 +64,14 @@ namespace Mimetic
       return fields[field].settling ? &*fields[field].settling : nullptr;
     }
 
-    /// A bound on the crossing rates of all those in the step.
+    /// In an adjoint it has no given fluxes.
+    const Fate &
+    fate_in_effect(const unsigned int field) const
+    {
+      return fields[field].problem.fate;
+    }
+
+    /// A bound on the crossing rates of all settling in the step.
     double
     settling_rate() const;
 

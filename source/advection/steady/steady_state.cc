@@ -10,7 +10,11 @@ namespace Mimetic
   unsigned int
   reach_of(const CellComplex &complex, const Problem &problem)
   {
-    return has_diffusion(problem) && as_columns(complex) == nullptr ? 2 : 1;
+    // On a model's grid, settling reads two layers of sub-cells on each side.
+    const bool is_wide = as_columns(complex) == nullptr ?
+                           has_diffusion(problem) :
+                           complex.degree == 0 && has_fates(problem);
+    return is_wide ? 2 : 1;
   }
 
   bool

@@ -10,7 +10,8 @@ from numpy.polynomial import legendre
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "support"))
 from oceans import Ocean  # noqa: E402
-from runs import RESUME, UNLIMITED, output, releases, tracers  # noqa: E402
+from runs import (LOCAL, RESUME, UNLIMITED, output,  # noqa: E402
+                  releases, tracers)
 
 ADJOINT = {"Time/Direction": "adjoint"}
 MEANS = {**UNLIMITED, "Output/Field format": "vtu",
@@ -101,6 +102,21 @@ class Identity(Ocean):
             keys = {**GUSTS, "Time/Integrator": integrator,
                     "Problem/Source": self.sources["density"]}
             self.assertLess(self.misfit(keys, random, 2, ranks), 1e-12)
+
+    def test_settling_and_deposition_on_a_mesh(self):
+        random = np.random.default_rng(6)
+        self.sources = {"density": "x*y + x"}
+        fates = {**GUSTS, "Problem/Source": self.sources["density"],
+                 "Problem/Settling velocity": "cos(2*x + 3*t) + y/2",
+                 "Problem/Deposition/left": "0.3 + t",
+                 "Problem/Deposition/bottom": 500,
+                 **tracers(a={"Settling velocity": -0.7})}
+        for keys, ranks in (({"Time/Integrator": "explicit"}, 3),
+                            ({"Time/Integrator": "gauss"}, 1),
+                            ({"Problem/Diffusivity": 0, **LOCAL}, 1)):
+            with self.subTest(keys):
+                self.assertLess(
+                    self.misfit({**fates, **keys}, random, 2, ranks), 1e-12)
 
     def random_sea(self, random, dim):
         def maybe(keys):

@@ -21,7 +21,7 @@ LINE = {"Mesh/Dimension": 1, "Mesh/Lower corner": 0, "Mesh/Upper corner": 1,
 SQUARE = {"Mesh/Lower corner": "0, 0", "Mesh/Upper corner": "1, 1",
           "Discretization/Polynomial degree": 2}
 CURVED = {**SQUARE, "Mesh/Deformation":
-          "0.04*sin(2*pi*x)*sin(pi*y); 0.04*sin(2*pi*x)*sin(2*pi*y)"}
+          "x + 0.04*sin(2*pi*x)*sin(pi*y); y + 0.04*sin(2*pi*x)*sin(2*pi*y)"}
 MAPS = {"Output/Field interval": 1e9, "Output/Field format": "netcdf"}
 
 
@@ -43,7 +43,6 @@ class Fates(Runs):
             errors.append([table[f"{name}.l2_error"][-1]
                            for name in described])
         orders = np.log2(np.divide(*errors))
-        print(self.id(), orders.round(2), errors[1]) if VERBOSE else None
         self.assertGreaterEqual(orders.min(), least, f"errors {errors}")
         return table
 
@@ -212,5 +211,4 @@ class Budgets(Fates):
 
 
 if __name__ == "__main__":
-    VERBOSE = True
     unittest.main()

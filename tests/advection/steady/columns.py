@@ -51,12 +51,20 @@ class OnColumns(Ocean):
                 "Added velocities/wind/Velocity": "0.05*sin(y/2e3); 0.02"}
         pipe = releases(pipe={"Position": "4.4e3, 2.3e3, -8", "Rate": 3e4,
                               "Tracer": "c"})
+        shore = {"Tracers/c/Deposition/coast": 0.2,
+                 "Tracers/c/Flux by boundary/coast": "0.1 + x/1e5"}
+        fates = {**shore, "Tracers/c/Settling velocity": "5e-3*cos(x/2e3)",
+                 "Tracers/c/Deposition/bottom": 2e-3,
+                 "Tracers/c/Flux by boundary/top": 0.01}
         for seed, (dim, degree, ranks, keys) in enumerate((
                 (2, 2, 1, {"Problem/Diffusivity": 20, **wind}),
                 (2, 1, 2, {"Tracers/Kind": "scalar"}),
                 (3, 0, 1, MIXED),
                 (3, 1, 3, {**MIXED, **pipe}),
-                (3, 2, 1, {**MIXED, **UNIFORM, **RATIOS}))):
+                (3, 2, 1, {**MIXED, **UNIFORM, **RATIOS}),
+                (2, 2, 2, {"Problem/Diffusivity": 20, **shore}),
+                (3, 0, 1, {**MIXED, **fates}),
+                (3, 1, 1, fates))):
             with self.subTest(seed=seed):
                 self.write_steady_ocean(seed, dim)
                 self.assert_is_limit_of_runs(
@@ -77,6 +85,17 @@ class OnColumns(Ocean):
             errors.append(abs(table["age.mass"][-1] / 2e8 / mean - 1))
         self.assertLess(errors[1], 1e-3)
         self.assert_orders(errors, 1.8)
+
+    def test_what_falls_on_the_sea_settles_through_it(self):
+        # The flux w c - κ c' is that at the top, and (w + v) c at the bottom.
+        self.write_ocean((2, 1, 8), (2e3, 1e3), 0)
+        self.solve({**STEADY, "Problem/Diffusivity": "0; 0.01",
+                    "Problem/Settling velocity": 2e-4,
+                    "Problem/Flux by boundary/top": 2e-4,
+                    "Problem/Deposition/bottom": 6e-4})
+        faces = np.exp(np.linspace(0, -2, 9))
+        self.assert_near(self.fields("density")[-1][:, 0, 0],
+                         1 + 0.75 * np.diff(faces) / 0.25, 1e-8)
 
     def test_each_basin_keeps_its_mass(self):
         self.write_ocean((9, 3, 2), (9e3, 3e3), 0, wet=lambda x, y, t: (
