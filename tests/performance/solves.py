@@ -66,7 +66,7 @@ CASES = {
                   "Discretization/Polynomial degree": 5,
                   "Problem/Diffusivity": 1, "Problem/Velocity": "0; 0; 0",
                   "Problem/Fixed boundaries": 0},
-                 5e-4 + 1j, 2, (0.05, 0.02))}
+                 5e-4 + 1j, 1, (0.05, 0.02))}
 
 
 def seconds(keys: Settings) -> float:
@@ -93,11 +93,10 @@ def is_near(case: Case, found: complex, exact: complex) -> bool:
 def fitting_seconds(case: Case, exact: complex) -> float:
     """Those of the shortest run whose last 40% give this exponent."""
     for step in case.steps:
-        whole = seconds({**EVOLUTION, **case.keys, "Time/Step size": step,
-                         "Time/Integrator": "explicit",
-                         "Time/End time": case.end_time,
-                         "Output/Diagnostics interval":
-                         max(1, int(case.end_time / step / 400))})
+        keys = {**EVOLUTION, **case.keys, "Time/Step size": step,
+                "Time/Integrator": "explicit", "Output/Diagnostics interval":
+                max(1, int(case.end_time / step / 400))}
+        whole = seconds({**keys, "Time/End time": case.end_time})
         table = output.read_diagnostics(OUTPUT)
         times, norms = table["time"], table["l2_norm"]
         shortest = None
@@ -110,7 +109,7 @@ def fitting_seconds(case: Case, exact: complex) -> float:
         print(f"  steps of {step}: " + (f"enough at t = {shortest:.3g}"
               if shortest else f"off by {found - exact:.1e}"), flush=True)
         if shortest:
-            return whole * shortest / case.end_time
+            return seconds({**keys, "Time/End time": shortest})
     return whole
 
 
@@ -145,22 +144,22 @@ def onset() -> None:
 
 def periodic() -> None:
     file = COOKBOOKS / "seasonal_gyres.prm"
-    output.run(file, OUTPUT)
+    output.run(file, OUTPUT, {"Solver/Final residual": 1e-8})
     summary = output.read_summary(OUTPUT)
     periods = summary["iterations"]
-    first, last = (output.read_snapshot(OUTPUT, t).values for t in (0, 10))
-    judge(f"periodic: change in one more period, after {periods}",
-          float(np.linalg.norm(last - first) / np.linalg.norm(last)), 1e-8,
-          True)
 
-    # The change of the norm is less than that of the field.
+    def change(period: int) -> float:
+        first, last = (output.read_snapshot(OUTPUT, 10 * n).values
+                       for n in (period - 1, period))
+        return float(np.linalg.norm(last - first) / np.linalg.norm(last))
+
+    judge(f"periodic: change in one more period, after {periods}", change(1),
+          1e-8, True)
     output.run(file, OUTPUT, {
         "Time/Solve for": "evolution", "Discretization/Limiter": "none",
-        "Time/End time": 15000, "Time/Step size": 10 / summary["steps"],
-        "Time/Integrator": "explicit", "Output/Field interval": 0,
-        "Output/Diagnostics interval": summary["steps"]})
-    norms = output.read_diagnostics(OUTPUT)["l2_norm"]
-    needed = int(np.nonzero(np.abs(np.diff(norms)) > 1e-8 * norms[1:])[0][-1])
+        "Time/End time": 6000, "Time/Step size": 10 / summary["steps"],
+        "Time/Integrator": "explicit", "Output/Field interval": 10})
+    needed = next(n for n in range(2, 601) if change(n) <= 1e-8)
     judge(f"periodic: {needed} plain periods over those", needed / periods, 10,
           False)
 

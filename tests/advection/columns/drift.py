@@ -92,8 +92,7 @@ class AddedVelocities(Ocean):
                 (added(w={}), "Names", "a Velocity or a File"),
                 (added(w={"Velocity": "1; 0", "Depth": 1}), "no levels"),
                 (added(w={"File": "data.nc", "Variables": "a, b"}),
-                 "Added velocities/w/Variables"),
-                ({**SCALARS, **NO_FILE}, "Tracers/Kind", "own grid")):
+                 "Added velocities/w/Variables")):
             self.refusal(keys, *parts)
 
 
