@@ -191,7 +191,8 @@ namespace Mimetic
   std::unique_ptr<Mesh>
   make_model_mesh(const Parameters &parameters,
                   const MeshInput  &input,
-                  MPI_Comm          communicator)
+                  MPI_Comm          communicator,
+                  std::vector<int>  ranks)
   {
     std::set<unsigned int> walls;
     collectively(communicator, [&] {
@@ -207,6 +208,7 @@ namespace Mimetic
     return make_column_mesh(input.model,
                             walls,
                             read_discretization(parameters).degree,
-                            communicator);
+                            communicator,
+                            std::move(ranks));
   }
 } // namespace Mimetic

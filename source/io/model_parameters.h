@@ -17,9 +17,11 @@ namespace Mimetic
                   const Voice                      &voice,
                   const std::optional<ResumedData> &resumed);
 
-  /// The mesh of that @p input. Collective.
+  /// The mesh of that @p input, with the @p ranks of its columns or else even
+  /// shares. Collective.
   std::unique_ptr<Mesh>
   make_model_mesh(const Parameters &parameters,
                   const MeshInput  &input,
-                  MPI_Comm          communicator);
+                  MPI_Comm          communicator,
+                  std::vector<int>  ranks = {});
 } // namespace Mimetic

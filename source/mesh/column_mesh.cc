@@ -42,8 +42,10 @@ namespace Mimetic
       ColumnMesh(std::shared_ptr<Model>        model,
                  const std::set<unsigned int> &walls,
                  const unsigned int            degree,
-                 MPI_Comm                      communicator)
-        : columns(std::move(model), walls, degree, communicator)
+                 MPI_Comm                      communicator,
+                 std::vector<int>              ranks)
+        : columns(
+            std::move(model), walls, degree, communicator, std::move(ranks))
         , n_cells(count_cells(columns.grid))
       {}
 
@@ -144,12 +146,11 @@ namespace Mimetic
   make_column_mesh(std::shared_ptr<Model>        model,
                    const std::set<unsigned int> &walls,
                    const unsigned int            degree,
-                   MPI_Comm                      communicator)
+                   MPI_Comm                      communicator,
+                   std::vector<int>              ranks)
   {
-    return std::make_unique<ColumnMesh>(std::move(model),
-                                        walls,
-                                        degree,
-                                        communicator);
+    return std::make_unique<ColumnMesh>(
+      std::move(model), walls, degree, communicator, std::move(ranks));
   }
 
   std::uint64_t

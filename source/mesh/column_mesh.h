@@ -12,13 +12,15 @@ namespace Mimetic
 
   /**
    * The mesh of a @p model's own cells, for polynomials of this @p degree, with
-   * the boundary ids of the @p walls closed. It cannot be refined. Collective.
+   * the boundary ids of the @p walls closed. It cannot be refined. The @p ranks
+   * of its columns may be empty. Collective.
    */
   std::unique_ptr<Mesh>
   make_column_mesh(std::shared_ptr<Model>        model,
                    const std::set<unsigned int> &walls,
                    unsigned int                  degree,
-                   MPI_Comm                      communicator);
+                   MPI_Comm                      communicator,
+                   std::vector<int>              ranks);
 
   /// The wet cells of a @p grid.
   std::uint64_t

@@ -34,9 +34,7 @@ namespace Mimetic
             {
               visits.push_back(
                 {s, *own, best.x, best.y, grid.dim == 3 ? given[2] : 0});
-              check_height(heights_of(complex, *own),
-                           visits.back().height,
-                           subject);
+              check_height(complex, *own, visits.back().height, subject);
             }
         }
     });

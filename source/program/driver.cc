@@ -89,6 +89,7 @@ namespace Mimetic
     while (steps.time(step) < std::min(span.end_time, pause - slack))
       {
         refine_grid();
+        share_work();
         // Automatic steps see the pause coming.
         const bool is_cut =
           span.step_size && steps.time(step + 1) > pause + slack;
@@ -134,7 +135,7 @@ namespace Mimetic
       check_ahead();
     results = std::make_unique<Results>(output,
                                         parameters.to_prm(),
-                                        std::move(layout),
+                                        std::move(*first_layout),
                                         checkpoint.get(),
                                         communicator,
                                         console);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <set>
 
+#include "advection/columns/work_sharing.h"
 #include "console.h"
 #include "field_arrays.h"
 #include "io/adaptivity_parameters.h"
@@ -225,6 +226,15 @@ namespace Mimetic
     bool
     adapt_mesh();
 
+    /// Gives a model's columns other ranks, if that is due before the next
+    /// step.
+    void
+    share_work();
+
+    /// The form, the tracers and then any deposits, as in #pending_states.
+    std::vector<Cochain>
+    all_states() const;
+
     // In driver_solve.cc:
 
     /// Prints what is solved for.
@@ -309,8 +319,8 @@ namespace Mimetic
     // In driver_output.cc:
 
     /// Finds what the files will hold.
-    void
-    lay_out_results();
+    ResultsLayout
+    lay_out_results() const;
 
     /// Writes what is due after this step, or at the start.
     void
@@ -355,7 +365,8 @@ namespace Mimetic
     OutputParameters  output;
     ProblemParameters data;
     RunSurvey         survey;
-    ResultsLayout     layout;
+    /// Until the #results take it.
+    std::optional<ResultsLayout> first_layout;
 
     std::unique_ptr<Checkpoint> checkpoint;
     std::unique_ptr<Mesh>       mesh;
@@ -367,6 +378,7 @@ namespace Mimetic
     std::unique_ptr<Transport>        transport;
     std::unique_ptr<Results>          results;
 
+    WorkSharing sharing;
     /// cell_crossing_time(), once it is known.
     std::optional<double> cell_crossing;
 

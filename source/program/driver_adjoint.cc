@@ -75,10 +75,11 @@ namespace Mimetic
         states[field] = weight_with_factors(
           complex,
           !is_station ?
-            layout.regions->factors(place, complex, span.end_time) :
-          layout.stations ?
-            layout.stations->factors(place, complex) :
-            layout.column_stations->factors(place, *as_columns(complex)));
+            first_layout->regions->factors(place, complex, span.end_time) :
+          first_layout->stations ?
+            first_layout->stations->factors(place, complex) :
+            first_layout->column_stations->factors(place,
+                                                   *as_columns(complex)));
       }
     else
       {
@@ -115,8 +116,8 @@ namespace Mimetic
       pending_states = adjoint_weights();
     // To the output, the footprints are further tracers.
     std::vector<Tracer> &tracers = data.problem.tracers;
-    for (std::size_t k = tracers.size(); k < layout.tracers.size(); ++k)
-      tracers.push_back({layout.tracers[k]});
+    for (std::size_t k = tracers.size(); k < first_layout->tracers.size(); ++k)
+      tracers.push_back({first_layout->tracers[k]});
     data.exact_tracers.resize(tracers.size());
   }
 

@@ -6,9 +6,10 @@
 #include "advection/products/product_traits.h"
 #include "advection/timeline.h"
 #include "advection/velocities/courant.h"
-#include "base/collective.h"
+#include "base/ranks.h"
 #include "base/text.h"
 #include "driver.h"
+#include "io/model_parameters.h"
 
 // The members of Driver that make the steps and the mesh follow the flow.
 
@@ -148,25 +149,30 @@ namespace Mimetic
     return static_cast<std::uint64_t>(std::clamp(count, 1., 1e15));
   }
 
-  bool
-  Driver::adapt_mesh()
+  std::vector<Cochain>
+  Driver::all_states() const
   {
     std::vector<Cochain> states(1, transport->state());
     states.insert(states.end(),
                   transport->tracers().begin(),
                   transport->tracers().end());
-    const std::vector<Cochain> deposits = transport->deposits();
-    const std::size_t          n_fields = states.size();
-    for (const Cochain &deposit : deposits)
+    for (const Cochain &deposit : transport->deposits())
       if (deposit.size() > 0)
         states.push_back(deposit);
-    pending_history = transport->history();
+    return states;
+  }
+
+  bool
+  Driver::adapt_mesh()
+  {
+    std::vector<Cochain> states = all_states();
+    pending_history             = transport->history();
     if (!adapt(*mesh,
                discretization.form,
                adaptivity,
                states,
                data.problem.tracer_kind,
-               states.size() - n_fields))
+               states.size() - 1 - data.problem.tracers.size()))
       return false;
     transport.reset();
     cell_crossing.reset();
@@ -174,5 +180,36 @@ namespace Mimetic
     pending_states = std::move(states);
     assemble_system();
     return true;
+  }
+
+  void
+  Driver::share_work()
+  {
+    // An adjoint has noted the volumes of its own columns, and a caller who
+    // takes turns may hold arrays of them.
+    if (transport->columns() == nullptr || rank_count(communicator) == 1 ||
+        span.is_adjoint || pause < HUGE_VAL)
+      return;
+    const Stopwatch watch;
+    if (auto ranks = sharing.better_ranks(*transport->columns()))
+      {
+        pending_states  = all_states();
+        pending_history = transport->history();
+        transport.reset();
+        auto                 next    = make_model_mesh(parameters,
+                                    mesh_input,
+                                    communicator,
+                                    std::move(*ranks));
+        const ColumnComplex &columns = *as_columns(next->complex());
+        for (Cochain &state : pending_states)
+          on_other_ranks(state, *as_columns(mesh->complex()), columns)
+            .swap(state);
+        mesh = std::move(next);
+        columns.flow.restore(present_time(), pending_history->volume_factors);
+        results->move_to(lay_out_results());
+        assemble_system();
+        ++summary.repartitions;
+      }
+    summary.stepping_seconds += watch.seconds();
   }
 } // namespace Mimetic

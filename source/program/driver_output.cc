@@ -15,9 +15,10 @@
 
 namespace Mimetic
 {
-  void
-  Driver::lay_out_results()
+  ResultsLayout
+  Driver::lay_out_results() const
   {
+    ResultsLayout              layout;
     const CellComplex         &complex = mesh->complex();
     const ColumnComplex *const columns = as_columns(complex);
     const Globe               &globe   = mesh_input.globe;
@@ -68,7 +69,7 @@ namespace Mimetic
                              complex);
 
     if (!output.writes_netcdf || output.field_interval == 0)
-      return;
+      return layout;
     if (columns != nullptr)
       layout.model_cells.emplace(
         *columns, names, units, data.start, layout.depositing);
@@ -83,6 +84,7 @@ namespace Mimetic
                              units,
                              data.start,
                              layout.depositing});
+    return layout;
   }
 
   void

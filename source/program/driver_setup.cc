@@ -186,7 +186,7 @@ namespace Mimetic
                             checkpoint && !span.is_adjoint ?
                               checkpoint->manifest.run.history.volume_factors :
                               std::nullopt);
-    lay_out_results();
+    first_layout.emplace(lay_out_results());
     if (checkpoint)
       checkpoint->restore_cells(*mesh);
 

@@ -100,7 +100,7 @@ namespace Mimetic
       on_first_rank(communicator, [&] {
         directory = std::make_unique<OutputDirectory>(output.directory);
       });
-    if (resumed != nullptr && !layout.starts_anew)
+    if (resumed != nullptr && !layout->starts_anew)
       {
         const RunRecord &run = resumed->manifest.run;
         last_row             = run.last_row;
@@ -126,33 +126,33 @@ namespace Mimetic
   {
     const auto kept_step =
       last_row ? std::optional(double(*last_row)) : std::nullopt;
-    std::vector<std::string> columns      = layout.extra_columns;
-    const bool               has_deposits = !layout.depositing.empty();
+    std::vector<std::string> columns      = layout->extra_columns;
+    const bool               has_deposits = !layout->depositing.empty();
     for (const std::string &column :
-         tracer_columns(layout.tracers, has_deposits))
+         tracer_columns(layout->tracers, has_deposits))
       columns.push_back(column);
     const std::filesystem::path path = output.directory / "diagnostics.csv",
                                 station_path =
                                   output.directory / "stations.csv";
     const std::string header = diagnostics_header(columns, has_deposits),
                       station_header =
-                        "time," + join(layout.station_columns, ",");
-    const bool has_stations = !layout.station_columns.empty();
+                        "time," + join(layout->station_columns, ",");
+    const bool has_stations = !layout->station_columns.empty();
     if (resumed)
       TableFile::check(path, header);
     if (resumed && has_stations)
       TableFile::check(station_path, station_header);
-    if (resumed && layout.regions)
-      RegionTables::check(output.directory, layout.region_columns);
-    if (layout.regular_cells || layout.model_cells)
+    if (resumed && layout->regions)
+      RegionTables::check(output.directory, layout->region_columns);
+    if (layout->regular_cells || layout->model_cells)
       records = {output.directory / "fields.nc"};
     if (records && resumed && exists(records->path))
       {
-        if (layout.model_cells)
-          layout.model_cells->check_grid(*records);
+        if (layout->model_cells)
+          layout->model_cells->check_grid(*records);
         else
-          layout.regular_cells->reopen(*records);
-        records->keep_until(*resumed, layout.first_time);
+          layout->regular_cells->reopen(*records);
+        records->keep_until(*resumed, layout->first_time);
       }
 
     table               = std::make_unique<TableFile>(path, header, kept_step);
@@ -161,19 +161,19 @@ namespace Mimetic
       console.warn("diagnostics.csv has lost rows from before the checkpoint.");
     const std::optional<double> kept_time =
       resumed && is_whole ?
-        std::abs(table->last_kept(1).value_or(layout.first_time) -
-                 layout.first_time) :
+        std::abs(table->last_kept(1).value_or(layout->first_time) -
+                 layout->first_time) :
         resumed;
     if (has_stations)
       station_table = std::make_unique<TableFile>(station_path,
                                                   station_header,
                                                   kept_time,
-                                                  layout.first_time);
-    if (layout.regions)
+                                                  layout->first_time);
+    if (layout->regions)
       region_tables.emplace(output.directory,
-                            layout.region_columns,
+                            layout->region_columns,
                             kept_time,
-                            layout.first_time);
+                            layout->first_time);
   }
 
   void
@@ -183,16 +183,16 @@ namespace Mimetic
                          const Transport   &transport)
   {
     const std::vector<double> masses =
-      layout.regions->masses(complex, transport, time);
+      layout->regions->masses(complex, transport, time);
     const Transport::History history = transport.history();
     std::vector<double>      thresholds(masses.size());
     for (std::size_t c = 0; c < masses.size(); ++c)
       {
         const std::size_t n_fields = 1 + row.tracers.size(),
-                          place    = c % (n_fields + layout.depositing.size()),
+                          place    = c % (n_fields + layout->depositing.size()),
                           field    = place < n_fields ?
                                        place :
-                                       layout.depositing[place - n_fields];
+                                       layout->depositing[place - n_fields];
         const Measures &of         = field == 0 ? row : row.tracers[field - 1];
         const Budget   &budget =
           field == 0 ? history.budget : history.tracers[field - 1].budget;
@@ -211,14 +211,14 @@ namespace Mimetic
                      const Transport   &transport)
   {
     const double time = row.time;
-    row.time          = shown_time(time, layout.runs_backward);
+    row.time          = shown_time(time, layout->runs_backward);
     std::vector<double> values;
     std::vector<Bounds> bounds;
-    if (layout.stations)
-      values = layout.stations->values(
+    if (layout->stations)
+      values = layout->stations->values(
         complex, ShownFields(complex, problem, transport, false).forms);
-    if (layout.column_stations)
-      values = layout.column_stations->values(*transport.columns());
+    if (layout->column_stations)
+      values = layout->column_stations->values(*transport.columns());
     if (!values.empty())
       bounds = bounds_of_fields(transport);
     for (std::size_t i = 0; i < values.size(); ++i)
@@ -246,7 +246,7 @@ namespace Mimetic
       if (station_table)
         station_table->append(line);
     });
-    if (layout.regions)
+    if (layout->regions)
       write_regions(row, time, complex, transport);
     last_row = row.step;
   }
@@ -258,10 +258,10 @@ namespace Mimetic
                        const Transport   &transport)
   {
     const auto is_new = [&](const double last) {
-      return std::abs(last - layout.first_time) <
-             std::abs(time - layout.first_time) * (1 - 2e-15);
+      return std::abs(last - layout->first_time) <
+             std::abs(time - layout->first_time) * (1 - 2e-15);
     };
-    const double              stamp  = shown_time(time, layout.runs_backward);
+    const double              stamp  = shown_time(time, layout->runs_backward);
     const std::vector<Bounds> bounds = bounds_of_fields(transport);
     const bool                is_limited =
       std::any_of(bounds.begin(), bounds.end(), is_limited_by);
@@ -279,37 +279,43 @@ namespace Mimetic
                             *shared_volumes(complex));
         else
           fields->add_field(
-            stamp, complex, layout.form, shown.forms, output.field_degree);
+            stamp, complex, layout->form, shown.forms, output.field_degree);
       }
     const bool is_due =
       records && (!records->last_time || is_new(*records->last_time));
     if (over_ranks(MPI_MAX, is_due, communicator) == 0)
       return;
-    if (layout.model_cells)
-      return layout.model_cells->append(records ? &*records : nullptr,
-                                        stamp,
-                                        *transport.columns(),
-                                        transport.deposits());
+    if (layout->model_cells)
+      return layout->model_cells->append(records ? &*records : nullptr,
+                                         stamp,
+                                         *transport.columns(),
+                                         transport.deposits());
     const bool          bounded = has_means || is_limited;
     const ShownFields   shown(complex, problem, transport, bounded);
     std::vector<double> sums = regrid(complex,
-                                      layout.form,
+                                      layout->form,
                                       shown.forms,
-                                      layout.regular_cells->layout.grid,
+                                      layout->regular_cells->layout.grid,
                                       bounded);
     std::vector<double> deposited;
-    if (!layout.depositing.empty())
+    if (!layout->depositing.empty())
       {
         const std::vector<Cochain> deposits = transport.deposits();
         std::vector<NamedForm>     forms;
-        forms.reserve(layout.depositing.size());
-        for (const unsigned int field : layout.depositing)
+        forms.reserve(layout->depositing.size());
+        for (const unsigned int field : layout->depositing)
           forms.push_back({"", &deposits[field]});
-        deposited = regrid(
-          complex, layout.form, forms, layout.regular_cells->layout.grid, true);
+        deposited = regrid(complex,
+                           layout->form,
+                           forms,
+                           layout->regular_cells->layout.grid,
+                           true);
       }
     on_first_rank(communicator, [&] {
-      layout.regular_cells->append(*records, stamp, std::move(sums), deposited);
+      layout->regular_cells->append(*records,
+                                    stamp,
+                                    std::move(sums),
+                                    deposited);
     });
   }
 
@@ -335,10 +341,10 @@ namespace Mimetic
     for (const Cochain &tracer : transport.tracers())
       states.push_back(&tracer);
     const std::vector<Cochain> deposits = transport.deposits();
-    for (const unsigned int field : layout.depositing)
+    for (const unsigned int field : layout->depositing)
       states.push_back(&deposits[field]);
-    if (!layout.depositing.empty())
-      run.n_deposits = layout.depositing.size();
+    if (!layout->depositing.empty())
+      run.n_deposits = layout->depositing.size();
     for (const Cochain &form : memory.forms)
       states.push_back(&form);
     if (!memory.notes.empty())
@@ -349,7 +355,7 @@ namespace Mimetic
     Mimetic::write_checkpoint(output.directory,
                               run,
                               mesh,
-                              form_degree(layout.form, mesh.complex().dim),
+                              form_degree(layout->form, mesh.complex().dim),
                               states);
     has_progress = run.step > 0;
   }

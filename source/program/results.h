@@ -97,6 +97,13 @@ namespace Mimetic
             MPI_Comm           communicator,
             Console           &console);
 
+    /// Goes on with the same files, from the cells of the @p next layout.
+    void
+    move_to(ResultsLayout next)
+    {
+      layout.emplace(std::move(next));
+    }
+
     /// Appends a row to diagnostics.csv and the other tables. One that is not
     /// finite ends the run.
     void
@@ -149,7 +156,7 @@ namespace Mimetic
                   const Transport   &transport);
 
     OutputParameters                 output;
-    ResultsLayout                    layout;
+    std::optional<ResultsLayout>     layout;
     MPI_Comm                         communicator;
     std::unique_ptr<OutputDirectory> directory;
     std::unique_ptr<TableFile>       table, station_table;

@@ -25,6 +25,7 @@ namespace Mimetic
     root["reason"]            = reason;
     root["method"]            = method;
     root["ranks"]             = ranks;
+    root["repartitions"]      = repartitions;
     root["cells"]             = Json::UInt64(cells);
     root["unknowns"]          = Json::UInt64(unknowns);
     root["first_step"]        = Json::UInt64(first_step);

@@ -26,8 +26,10 @@ namespace Mimetic
     std::uint64_t steps         = 0; ///< Since time zero.
     std::uint64_t iterations    = 0; ///< Since the first step.
     unsigned int  ranks         = 1;
-    double        time          = 0;
-    double        step_size     = 0;
+    /// How often a model's columns have got other ranks, since the first step.
+    unsigned int repartitions = 0;
+    double       time         = 0;
+    double       step_size    = 0;
 
     /// That of a solve which replaces the time loop.
     std::optional<double> residual;

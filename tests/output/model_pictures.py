@@ -154,7 +154,8 @@ class Pictures(Runs):
                     "lat": (np.arange(-75., 90, 30), NORTH),
                     "lon": (np.arange(0., 360, 30), EAST)},
                    {"u": (0, SPEED), "v": (0, SPEED)})
-        table = self.solve({"Problem/Initial condition": "2 + cos(lon)"})
+        table = self.solve({"Problem/Initial condition": "2 + cos(lon)",
+                            "Problem/Walls": "bottom"})
         sums, level, ring = self.draw("--sum --plane pressure=5e4 "
                                       "--plane lat=10")
         # A column on the seam is drawn at both sides.

@@ -85,10 +85,11 @@ namespace Mimetic
   ColumnComplex::ColumnComplex(std::shared_ptr<Model>        given,
                                const std::set<unsigned int> &walls,
                                const unsigned int            p,
-                               MPI_Comm                      ranks)
+                               MPI_Comm                      ranks,
+                               std::vector<int>              owners)
     : model(std::move(given))
     , grid(model->grid)
-    , strips(grid, walls, ranks)
+    , strips(grid, walls, ranks, std::move(owners))
     , basis(grid.dim, p)
     , flow(*model, strips)
   {

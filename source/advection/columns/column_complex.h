@@ -26,11 +26,13 @@ namespace Mimetic
       unsigned int column, level;
     };
 
-    /// The boundaries among the @p walls are closed. Collective.
+    /// The @p walls and the @p owners of the columns are as for Strips.
+    /// Collective.
     ColumnComplex(std::shared_ptr<Model>        model,
                   const std::set<unsigned int> &walls,
                   unsigned int                  p,
-                  MPI_Comm                      ranks);
+                  MPI_Comm                      ranks,
+                  std::vector<int>              owners);
 
     const FormSpace &
     space(unsigned int k) const override;

@@ -183,12 +183,19 @@ namespace Mimetic
   }
 
   void
-  check_height(const std::vector<double> &faces,
-               const double               height,
-               const std::string         &subject)
+  check_height(const ColumnComplex &complex,
+               const unsigned int   own,
+               const double         height,
+               const std::string   &subject)
   {
+    const std::vector<double> faces = heights_of(complex, own);
+    // What was in the column at the start is asked about again when a run goes
+    // on. By then the tide or the weather may have moved its ends.
+    const double slack =
+      complex.flow.now == 0 ? 0 : 10 + 0.03 * (faces[0] - faces.back());
     // The sea surface is near height 0, wherever the tide has it.
-    if (height < faces.back() - 1e-6 || height > std::max(faces[0], 0.) + 1)
+    if (height < faces.back() - 1e-6 - slack ||
+        height > std::max(faces[0], 0.) + 1 + slack)
       throw InputError(
         subject + " is not in its column, which has the heights from " +
         format_number(faces.back(), 5) + " to " + format_number(faces[0], 5) +

@@ -66,10 +66,11 @@ namespace Mimetic
   std::pair<unsigned int, double>
   level_at(const std::vector<double> &faces, double height);
 
-  /// Throws an InputError about a @p subject unless a @p height lies between
-  /// those @p faces, or just above.
+  /// Throws an InputError about a @p subject unless a @p height lies in an @p
+  /// own column, or just above.
   void
-  check_height(const std::vector<double> &faces,
-               double                     height,
-               const std::string         &subject);
+  check_height(const ColumnComplex &complex,
+               unsigned int         own,
+               double               height,
+               const std::string   &subject);
 } // namespace Mimetic

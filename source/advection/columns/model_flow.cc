@@ -220,6 +220,7 @@ namespace Mimetic
   void
   ModelFlow::set_time(const double time)
   {
+    now   = time;
     share = share_at(time);
   }
 

@@ -91,9 +91,9 @@ namespace Mimetic
     void
     at_start(const Work &work)
     {
-      const double now = std::exchange(share, 0);
+      const double present = std::exchange(share, 0);
       work();
-      share = now;
+      share = present;
     }
 
     /// Makes the fluxes those for a velocity times this @p sign. Collective.
@@ -133,6 +133,8 @@ namespace Mimetic
     void
     restore(double time, const std::optional<std::vector<double>> &saved);
 
+    /// The present time.
+    double now = 0;
     /// The ends of the interval. One may be infinite.
     double from = 0, to = 0;
     /// They grow whenever the cells at the start of the interval change, and

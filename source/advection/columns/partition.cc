@@ -13,15 +13,17 @@ namespace Mimetic
     /// The grid in a corner of one tree, whose leaves of a #level are columns.
     struct ColumnTree
     {
-      const ModelGrid &grid;
-      int              level;
+      const ModelGrid                  &grid;
+      int                               level;
+      const std::vector<unsigned char> &is_busy;
+      int                               weight;
     };
 
     /// The first column of a @p quadrant, or null outside the grid.
     const ModelColumn *
     column_of(const p4est_t *forest, const p4est_quadrant_t *quadrant)
     {
-      const auto &[grid, level] =
+      const auto &[grid, level, is_busy, weight] =
         *static_cast<const ColumnTree *>(forest->user_pointer);
       const unsigned int i = quadrant->x / P4EST_QUADRANT_LEN(level),
                          j = quadrant->y / P4EST_QUADRANT_LEN(level);
@@ -39,20 +41,28 @@ namespace Mimetic
     wet_cells(p4est_t *forest, p4est_topidx_t, p4est_quadrant_t *quadrant)
     {
       const ModelColumn *column = column_of(forest, quadrant);
-      return column != nullptr && column->kind == ModelColumn::water ?
-               int(column->levels) :
-               0;
+      if (column == nullptr || column->kind != ModelColumn::water)
+        return 0;
+      const auto &[grid, level, is_busy, weight] =
+        *static_cast<const ColumnTree *>(forest->user_pointer);
+      return int(column->levels) *
+             (!is_busy.empty() && is_busy[column - grid.columns.data()] != 0 ?
+                weight :
+                1);
     }
   } // namespace
 
   std::vector<int>
-  partition_columns(const ModelGrid &grid, MPI_Comm communicator)
+  partition_columns(const ModelGrid                  &grid,
+                    MPI_Comm                          communicator,
+                    const std::vector<unsigned char> &is_busy,
+                    const int                         weight)
   {
     std::vector<int> ranks(grid.columns.size());
     if (rank_count(communicator) == 1)
       return ranks;
 
-    ColumnTree tree{grid, 0};
+    ColumnTree tree{grid, 0, is_busy, weight};
     while (1U << tree.level < std::max(grid.nx, grid.ny))
       ++tree.level;
     p4est_connectivity_t *const square = p4est_connectivity_new_unitsquare();

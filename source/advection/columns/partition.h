@@ -10,10 +10,14 @@ namespace Mimetic
 {
   /**
    * The rank of each column of a @p grid. p4est cuts its curve through the
-   * columns into pieces with equal numbers of wet cells. Collective.
+   * columns into pieces with equal numbers of wet cells. Those of a column
+   * that @p is_busy count this @p weight each. Collective.
    */
   std::vector<int>
-  partition_columns(const ModelGrid &grid, MPI_Comm communicator);
+  partition_columns(const ModelGrid                  &grid,
+                    MPI_Comm                          communicator,
+                    const std::vector<unsigned char> &is_busy = {},
+                    int                               weight  = 1);
 
   /// The column of water that a @p column is or stands for, if any.
   inline std::optional<unsigned int>

@@ -35,11 +35,13 @@ namespace Mimetic
 
   Strips::Strips(const ModelGrid              &grid,
                  const std::set<unsigned int> &walls,
-                 MPI_Comm                      communicator)
+                 MPI_Comm                      communicator,
+                 std::vector<int>              given)
     : communicator(communicator)
+    , ranks(given.empty() ? partition_columns(grid, communicator) :
+                            std::move(given))
   {
-    const std::vector<int>    ranks = partition_columns(grid, communicator);
-    const int                 rank  = int(this_rank(communicator));
+    const int                 rank = int(this_rank(communicator));
     std::vector<unsigned int> columns, levels(grid.columns.size());
     for (const unsigned int column : columns_of_water(grid))
       if (ranks[column] == rank)
@@ -71,7 +73,7 @@ namespace Mimetic
       }
     if (!columns.empty())
       box = {first, {last[0] + 1 - first[0], last[1] + 1 - first[1]}};
-    link_ghosts(grid, ranks);
+    link_ghosts(grid);
     find_basins(grid);
   }
 
@@ -163,7 +165,7 @@ namespace Mimetic
   }
 
   void
-  Strips::link_ghosts(const ModelGrid &grid, const std::vector<int> &ranks)
+  Strips::link_ghosts(const ModelGrid &grid)
   {
     // Both ends of a link go through the grid alike, so their lists match.
     const int rank = int(this_rank(communicator));

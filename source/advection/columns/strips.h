@@ -101,10 +101,12 @@ namespace Mimetic
     };
 
     /// The boundaries among the @p walls are closed. That has to leave at most
-    /// one of the two ends open. Collective.
+    /// one of the two ends open. Without @p ranks for the columns, all get
+    /// equal numbers of cells. Collective.
     Strips(const ModelGrid              &grid,
            const std::set<unsigned int> &walls,
-           MPI_Comm                      communicator);
+           MPI_Comm                      communicator,
+           std::vector<int>              ranks);
 
     /// Gives the ghosts along a @p direction the values of their columns,
     /// across ranks, seams and folds. Collective.
@@ -163,6 +165,8 @@ namespace Mimetic
     }
 
     MPI_Comm communicator;
+    /// The owner of each column of the grid.
+    const std::vector<int> ranks;
     /// Row by row.
     std::vector<Strip> all;
     std::size_t        n_blocks = 0;
@@ -202,7 +206,7 @@ namespace Mimetic
                    unsigned int                  column);
 
     void
-    link_ghosts(const ModelGrid &grid, const std::vector<int> &ranks);
+    link_ghosts(const ModelGrid &grid);
 
     void
     find_basins(const ModelGrid &grid);

@@ -222,7 +222,7 @@ namespace Mimetic
   {
     if (columns != nullptr && complex.dim == 3)
       for (const CellPoint &point : home.points)
-        check_height(heights_of(*columns, point.cell), place[2], subject);
+        check_height(*columns, point.cell, place[2], subject);
   }
 
   std::vector<Spot>
