@@ -110,17 +110,21 @@ namespace Mimetic
     for (unsigned int a = 0, stride = 1; a < 3; stride *= geometry.extents[a++])
       {
         double change = 0;
-        for (unsigned int q = 0; q < values.size() && geometry.extents[a] > 1;
-             ++q)
-          {
-            const unsigned int i = q / stride % n, first = q - i * stride;
-            const double       rise = level(q) - level(first),
-                         whole = level(first + (n - 1) * stride) - level(first);
-            change             = std::max(change, std::abs(rise));
-            bend               = std::max(bend,
-                            std::abs(rise - whole * (x[i] - x[0]) /
-                                              (x[n - 1] - x[0])));
-          }
+        for (unsigned int layer = 0;
+             layer < values.size() && geometry.extents[a] > 1;
+             layer += n * stride)
+          for (unsigned int first = layer; first < layer + stride; ++first)
+            {
+              const double slope =
+                (level(first + (n - 1) * stride) - level(first)) /
+                (x[n - 1] - x[0]);
+              for (unsigned int i = 1; i < n; ++i)
+                {
+                  const double rise = level(first + i * stride) - level(first);
+                  change            = std::max(change, std::abs(rise));
+                  bend = std::max(bend, std::abs(rise - slope * (x[i] - x[0])));
+                }
+            }
         if (change > 0.2 * spread)
           {
             demand.directions |= 1U << a;

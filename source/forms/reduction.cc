@@ -5,6 +5,7 @@
 #include "cell_reduction.h"
 #include "field_reduction.h"
 #include "left_out_cells.h"
+#include "local_field.h"
 #include "measured_complex.h"
 #include "range.h"
 #include "shared_volumes.h"
@@ -31,6 +32,26 @@ namespace Mimetic
                                      mean_of_cells(complex, space, fill);
     }
 
+    /// The same for a density, which may be a sum of very many spots.
+    Cochain
+    reduce_locally(const CellComplex &complex,
+                   const Field       &field,
+                   const double       time)
+    {
+      LocalField                    local(complex, field, time);
+      std::optional<FieldReduction> reduction;
+      double                        scale = 0;
+      return assign_cells(complex,
+                          complex.space(complex.dim),
+                          [&](const unsigned int cell, double *values) {
+                            if (local.move_to(cell))
+                              reduction.emplace(exact_reduction(complex,
+                                                                Form::density,
+                                                                local.field()));
+                            reduction->reduce(cell, time, scale, values);
+                          });
+    }
+
     /// In a faint tail, the rules err by round-off of either sign.
     void
     remove_negative_rounding(Cochain &integrals)
@@ -49,14 +70,10 @@ namespace Mimetic
                    const Field       &field,
                    const double       time)
     {
-      const FormSpace &space = complex.space(complex.dim);
-      Cochain          integrals =
-        has_own_means(field) ?
-                   space.make_cochain() :
-                   reduce_by_rules(complex,
-                          Form::density,
-                          exact_reduction(complex, Form::density, field),
-                          time);
+      const FormSpace &space     = complex.space(complex.dim);
+      Cochain          integrals = has_own_means(field) ?
+                                     space.make_cochain() :
+                                     reduce_locally(complex, field, time);
       if (needs_care(field))
         {
           const std::vector<CellMeans> found =

@@ -5,6 +5,7 @@
 
 #include "base/position.h"
 #include "base/ranks.h"
+#include "local_field.h"
 
 namespace Mimetic
 {
@@ -13,10 +14,15 @@ namespace Mimetic
     /// A cell, and the places of some fields that are sharp in it.
     using SharpCell = std::pair<unsigned int, std::vector<std::size_t>>;
 
-    CellGeometry
-    outline_of(const CellComplex &complex)
+    std::deque<LocalField>
+    local_fields(const CellComplex            &complex,
+                 const std::vector<Integrand> &integrands,
+                 const double                  time)
     {
-      return {complex, tensor_grid(complex.dim, equidistant_points(5)), false};
+      std::deque<LocalField> all;
+      for (const Integrand &integrand : integrands)
+        all.emplace_back(complex, *integrand.field, time);
+      return all;
     }
 
     std::vector<SharpCell>
@@ -28,11 +34,14 @@ namespace Mimetic
       constexpr std::size_t  most_together = 8;
       std::vector<SharpCell> found;
       CellGeometry           outline = outline_of(complex);
+      std::deque<LocalField> fields  = local_fields(complex, integrands, time);
       for (unsigned int cell = 0; cell < complex.n_cells; ++cell)
         {
           outline.reinit(cell);
+          for (LocalField &local : fields)
+            local.move_to(cell);
           for (std::size_t k = 0; k < integrands.size(); ++k)
-            if (const Field &field = *integrands[k].field;
+            if (const Field &field = fields[k].field();
                 field.structure && field.structure->levels &&
                 may_be_sharp(field, outline.points, time, complex.degree))
               {
@@ -43,25 +52,6 @@ namespace Mimetic
               }
         }
       return found;
-    }
-
-    /// What a @p field is in the cell that has these @p points all over it.
-    Field
-    part_in_cell(const Field                 &field,
-                 const std::vector<Position> &points,
-                 const double                 time)
-    {
-      // A curved cell bulges between the points.
-      const double margin =
-        0.1 * distance_between(points.front(), points.back());
-      Position low = points[0], high = low;
-      for (const Position &x : points)
-        for (unsigned int i = 0; i < 3; ++i)
-          {
-            low[i]  = std::min(low[i], x[i] - margin);
-            high[i] = std::max(high[i], x[i] + margin);
-          }
-      return field.structure->within(low, high, time);
     }
 
     void
@@ -93,6 +83,7 @@ namespace Mimetic
         Halving                  halving(complex);
         std::vector<double>      masses(sub_cells.size()), sums;
         CellGeometry             outline = outline_of(complex);
+        std::deque<LocalField> fields = local_fields(complex, integrands, time);
         for (const auto &[cell, candidates] : cells)
           {
             outline.reinit(cell);
@@ -101,10 +92,15 @@ namespace Mimetic
             std::vector<std::size_t> places;
             for (const std::size_t k : candidates)
               {
-                Integrand here = integrands[k];
+                fields[k].move_to(cell);
+                Integrand here{&fields[k].field(), integrands[k].mass};
                 if (here.field->structure->within)
                   here.field = &parts.emplace_back(
-                    part_in_cell(*here.field, outline.points, time));
+                    part_near(*here.field,
+                              outline.points,
+                              distance_between(outline.points.front(),
+                                               outline.points.back()),
+                              time));
                 if (!here.field->structure->levels)
                   continue;
                 together.push_back(here);

@@ -232,8 +232,8 @@ namespace Mimetic
     share_work();
 
     /// The form, the tracers and then any deposits, as in #pending_states.
-    std::vector<Cochain>
-    all_states() const;
+    void
+    visit_states(const std::function<void(const Cochain &)> &visit) const;
 
     // In driver_solve.cc:
 

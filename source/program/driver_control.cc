@@ -149,24 +149,23 @@ namespace Mimetic
     return static_cast<std::uint64_t>(std::clamp(count, 1., 1e15));
   }
 
-  std::vector<Cochain>
-  Driver::all_states() const
+  void
+  Driver::visit_states(const std::function<void(const Cochain &)> &visit) const
   {
-    std::vector<Cochain> states(1, transport->state());
-    states.insert(states.end(),
-                  transport->tracers().begin(),
-                  transport->tracers().end());
+    visit(transport->state());
+    for (const Cochain &tracer : transport->tracers())
+      visit(tracer);
     for (const Cochain &deposit : transport->deposits())
       if (deposit.size() > 0)
-        states.push_back(deposit);
-    return states;
+        visit(deposit);
   }
 
   bool
   Driver::adapt_mesh()
   {
-    std::vector<Cochain> states = all_states();
-    pending_history             = transport->history();
+    std::vector<Cochain> states;
+    visit_states([&](const Cochain &state) { states.push_back(state); });
+    pending_history = transport->history();
     if (!adapt(*mesh,
                discretization.form,
                adaptivity,
@@ -191,21 +190,30 @@ namespace Mimetic
         span.is_adjoint || pause < HUGE_VAL)
       return;
     const Stopwatch watch;
-    if (auto ranks = sharing.better_ranks(*transport->columns()))
+    if (auto ranks = sharing.better_ranks(*transport->columns(),
+                                          double(expected_last_step() - step)))
       {
-        pending_states  = all_states();
+        const ColumnComplex      &before       = *as_columns(mesh->complex());
+        const std::vector<int>    former_ranks = before.strips.ranks;
+        std::vector<MovingMasses> moving;
+        visit_states([&](const Cochain &state) {
+          moving.emplace_back(state, before, *ranks);
+        });
         pending_history = transport->history();
         transport.reset();
-        auto                 next    = make_model_mesh(parameters,
-                                    mesh_input,
-                                    communicator,
-                                    std::move(*ranks));
-        const ColumnComplex &columns = *as_columns(next->complex());
-        for (Cochain &state : pending_states)
-          on_other_ranks(state, *as_columns(mesh->complex()), columns)
-            .swap(state);
-        mesh = std::move(next);
-        columns.flow.restore(present_time(), pending_history->volume_factors);
+        mesh.reset();
+
+        mesh                       = make_model_mesh(parameters,
+                               mesh_input,
+                               communicator,
+                               std::move(*ranks));
+        const ColumnComplex &after = *as_columns(mesh->complex());
+        after.flow.restore(present_time(), pending_history->volume_factors);
+        for (pending_states.resize(moving.size()); !moving.empty();
+             moving.pop_back())
+          moving.back()
+            .arrive(after, former_ranks)
+            .swap(pending_states[moving.size() - 1]);
         results->move_to(lay_out_results());
         assemble_system();
         ++summary.repartitions;

@@ -4,8 +4,8 @@ from functools import partial
 from random import Random
 from typing import Callable
 
-from measure import (ROOT, Run, Settings, fastest, few_steps, grid, judge,
-                     run_file, with_keys)
+from measure import (OUTPUT, ROOT, Run, Settings, fastest, few_steps, grid,
+                     judge, output, run_file, with_keys)
 
 
 def diagnostics(_: int) -> None:
@@ -13,8 +13,10 @@ def diagnostics(_: int) -> None:
     for path in sorted((ROOT / "parameter_files" / "cookbooks").glob("*.prm")):
         run = run_file(path, {"Output/Field interval": 0,
                               "Time/Wall time limit": 10})
-        judge(f"{path.stem}, {run.stepping:.2f} s",
-              run.diagnostics / run.stepping, 0.2, True)
+        # A solve takes the place of the steps.
+        work = run.stepping + output.read_summary(OUTPUT).get(
+            "solving_seconds", 0)
+        judge(f"{path.stem}, {work:.2f} s", run.diagnostics / work, 0.2, True)
 
 
 def in_square(cells: int, keys: Settings) -> Run:

@@ -130,6 +130,19 @@ def on_shelf(n: int, keys: Settings) -> Run:
         "Time/Step size": 900, "Time/End time": 14400, **keys})
 
 
+def sharing(repeats: int) -> None:
+    """A release in one corner of 200 by 200 by 30 cells, on 1 and 2 ranks."""
+    one, two = fastest(repeats, *(partial(with_keys, {
+        **NO_FIELDS, "Problem/Velocity file": model_files.shelf(200),
+        "Problem/Initial condition": "exp(-(distance(4.9, 59.45)/4000)^2)",
+        "Time/Step size": 100, "Time/End time": 86400}, ranks)
+        for ranks in (1, 2)))
+    show("1 rank", one)
+    show("2 ranks", two)
+    print(f"  steps: {one.stepping / two.stepping:.2f} times faster on 2 ranks, "
+          f"with {two.memory / one.memory:.1f} times the memory")
+
+
 def mixing(repeats: int) -> None:
     """Vertical mixing of up to 0.1 m²/s in cells of 1 m, against none."""
     plain, mixed = fastest(repeats, partial(on_shelf, 63, {}), partial(

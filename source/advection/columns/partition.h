@@ -10,8 +10,8 @@ namespace Mimetic
 {
   /**
    * The rank of each column of a @p grid. p4est cuts its curve through the
-   * columns into pieces with equal numbers of wet cells. Those of a column
-   * that @p is_busy count this @p weight each. Collective.
+   * strips into pieces with equal numbers of blocks. Those of a strip with a
+   * column that @p is_busy count this @p weight each. Collective.
    */
   std::vector<int>
   partition_columns(const ModelGrid                  &grid,

@@ -13,46 +13,34 @@ namespace Mimetic
     // The unit of work is a step of one sub-cell of one field.
 
     /// For each cell of a rank: a record, and a change of the ranks.
-    constexpr double work_of_record = 6, work_of_change = 150;
+    constexpr double work_of_record = 6, work_of_change = 300;
     /// What a change costs every rank for each column of the whole grid.
     constexpr double work_of_partition = 200;
 
     /// Memory limits a rank to this multiple of an even share of the cells.
     constexpr double most_shares = 4;
 
-    /// For each column of the grid, whether it is busy. Collective.
+    /// For each column of the grid, whether its owner finds that it @p holds.
+    /// Collective.
+    template <typename Test>
     std::vector<unsigned char>
-    busy_columns(const ColumnState &state)
+    columns_where(const ColumnComplex &complex, const Test &holds)
     {
-      std::vector<unsigned char> is_busy(state.complex.grid.columns.size());
-      for (const Strips::OwnColumn &column : state.strips.own)
-        is_busy[column.column] = std::binary_search(state.active.begin(),
-                                                    state.active.end(),
-                                                    column.strip);
+      std::vector<unsigned char> marks(complex.grid.columns.size());
+      for (unsigned int own = 0; own < complex.strips.own.size(); ++own)
+        marks[complex.strips.own[own].column] = holds(own);
       MPI_Allreduce(MPI_IN_PLACE,
-                    is_busy.data(),
-                    int(is_busy.size()),
+                    marks.data(),
+                    int(marks.size()),
                     MPI_UNSIGNED_CHAR,
                     MPI_MAX,
-                    state.strips.communicator);
-      return is_busy;
-    }
-
-    /// The number of own cells for each of the ranks that they have @p
-    /// elsewhere, and where each rank's begin if they are put in that order.
-    std::pair<std::vector<int>, std::vector<int>>
-    counts_and_firsts(const Strips &strips, const std::vector<int> &elsewhere)
-    {
-      std::vector<int> counts(rank_count(strips.communicator)), firsts(counts);
-      for (const Strips::OwnColumn &column : strips.own)
-        counts[elsewhere[column.column]] += int(column.levels);
-      std::exclusive_scan(counts.begin(), counts.end(), firsts.begin(), 0);
-      return {counts, firsts};
+                    complex.communicator);
+      return marks;
     }
   } // namespace
 
   std::optional<std::vector<int>>
-  WorkSharing::better_ranks(const ColumnState &state)
+  WorkSharing::better_ranks(const ColumnState &state, const double steps_left)
   {
     const Strips    &strips   = state.strips;
     const ModelGrid &grid     = state.complex.grid;
@@ -67,18 +55,26 @@ namespace Mimetic
     std::array<double, 2> most{n_busy, double(state.complex.n_cells)};
     MPI_Allreduce(
       MPI_IN_PLACE, most.data(), 2, MPI_DOUBLE, MPI_MAX, strips.communicator);
-    lost +=
-      work_of_step *
-      (most[0] - over_ranks(MPI_SUM, n_busy, strips.communicator) / n_ranks);
-    if (lost < patience * ((work_of_change + work_of_step) * most[1] +
-                           work_of_partition * double(grid.columns.size())))
+    const double waiting =
+                   work_of_step *
+                   (most[0] -
+                    over_ranks(MPI_SUM, n_busy, strips.communicator) / n_ranks),
+                 change = (work_of_change + work_of_step) * most[1] +
+                          work_of_partition * double(grid.columns.size());
+    lost += waiting;
+    if (lost < patience * change / 2 || waiting * steps_left < change)
       return {};
 
     const double of_records =
       work_of_record * double(state.complex.flow.n_changes - first_change) /
       n_steps;
-    n_steps = lost                           = 0;
-    const std::vector<unsigned char> is_busy = busy_columns(state);
+    n_steps = lost = 0;
+    const std::vector<unsigned char> is_busy =
+      columns_where(state.complex, [&](const unsigned int own) {
+        return std::binary_search(state.active.begin(),
+                                  state.active.end(),
+                                  strips.own[own].strip);
+      });
     const auto work_with = [&](const std::vector<int> &ranks) {
       std::vector<double> busy(std::size_t(n_ranks), 0), all(busy);
       for (std::size_t c = 0; c < ranks.size(); ++c)
@@ -111,52 +107,70 @@ namespace Mimetic
     return best;
   }
 
-  Cochain
-  on_other_ranks(const Cochain       &masses,
-                 const ColumnComplex &from,
-                 const ColumnComplex &to)
+  MovingMasses::Packing::Packing(const ColumnComplex              &complex,
+                                 const std::vector<int>           &ranks,
+                                 const std::vector<unsigned char> &is_sent)
+    : counts(rank_count(complex.communicator))
+    , firsts(counts)
   {
-    // Both ranks of a message have its columns in the order of the grid.
-    const std::size_t size = from.basis.size;
-    const auto [sent, first_sent] =
-      counts_and_firsts(from.strips, to.strips.ranks);
-    const auto [received, first_received] =
-      counts_and_firsts(to.strips, from.strips.ranks);
-    std::vector<double> outgoing(from.n_cells * size),
-      incoming(to.n_cells * size);
-    std::vector<int> next = first_sent;
-    const double    *mass = masses.begin();
-    for (const Strips::OwnColumn &column : from.strips.own)
-      {
-        int &place = next[to.strips.ranks[column.column]];
-        std::copy_n(mass, column.levels * size, &outgoing[place * size]);
-        mass += column.levels * size;
-        place += int(column.levels);
-      }
+    for (const Strips::OwnColumn &column : complex.strips.own)
+      counts[ranks[column.column]] +=
+        int(column.levels * is_sent[column.column]);
+    std::exclusive_scan(counts.begin(), counts.end(), firsts.begin(), 0);
+    const std::size_t size = complex.basis.size;
+    masses.resize(std::size_t(firsts.back() + counts.back()) * size);
+    std::vector<int> next = firsts;
+    for (unsigned int own = 0; own < complex.strips.own.size(); ++own)
+      if (const Strips::OwnColumn &column = complex.strips.own[own];
+          is_sent[column.column] != 0)
+        {
+          int &place = next[ranks[column.column]];
+          pieces.push_back({complex.first_cells[own] * size,
+                            place * size,
+                            column.levels * size});
+          place += int(column.levels);
+        }
+  }
 
+  MovingMasses::MovingMasses(const Cochain          &masses,
+                             const ColumnComplex    &from,
+                             const std::vector<int> &ranks)
+    : is_sent(columns_where(
+        from,
+        [&](const unsigned int own) {
+          const std::size_t size = from.basis.size;
+          return std::any_of(masses.begin() + from.first_cells[own] * size,
+                             masses.begin() + from.first_cells[own + 1] * size,
+                             [](const double mass) { return mass != 0; });
+        }))
+    , outgoing(from, ranks, is_sent)
+  {
+    for (const auto &[own, packed, length] : outgoing.pieces)
+      std::copy_n(masses.begin() + own, length, &outgoing.masses[packed]);
+  }
+
+  Cochain
+  MovingMasses::arrive(const ColumnComplex    &to,
+                       const std::vector<int> &former_ranks) const
+  {
+    Packing      incoming(to, former_ranks, is_sent);
     MPI_Datatype cell = MPI_DATATYPE_NULL;
-    MPI_Type_contiguous(int(size), MPI_DOUBLE, &cell);
+    MPI_Type_contiguous(int(to.basis.size), MPI_DOUBLE, &cell);
     MPI_Type_commit(&cell);
-    MPI_Alltoallv(outgoing.data(),
-                  sent.data(),
-                  first_sent.data(),
+    MPI_Alltoallv(outgoing.masses.data(),
+                  outgoing.counts.data(),
+                  outgoing.firsts.data(),
                   cell,
-                  incoming.data(),
-                  received.data(),
-                  first_received.data(),
+                  incoming.masses.data(),
+                  incoming.counts.data(),
+                  incoming.firsts.data(),
                   cell,
-                  from.communicator);
+                  to.communicator);
     MPI_Type_free(&cell);
 
     Cochain result = to.space(to.dim).make_cochain();
-    double *end    = result.begin();
-    next           = first_received;
-    for (const Strips::OwnColumn &column : to.strips.own)
-      {
-        int &place = next[from.strips.ranks[column.column]];
-        end = std::copy_n(&incoming[place * size], column.levels * size, end);
-        place += int(column.levels);
-      }
+    for (const auto &[own, packed, length] : incoming.pieces)
+      std::copy_n(&incoming.masses[packed], length, result.begin() + own);
     return result;
   }
 } // namespace Mimetic

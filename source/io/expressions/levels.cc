@@ -178,8 +178,20 @@ namespace Mimetic
 
         Field field     = field_of(local, {copy.back()}, 1, expression);
         field.structure = std::make_shared<FieldStructure>(
-          levels_of_nodes(local, {copy.back()}, expression));
+          structure_of(local, {copy.back()}, expression));
         return field;
+      }
+
+      /// The levels of some @p roots, and where they are many, their parts.
+      static FieldStructure
+      structure_of(Graph                 &graph,
+                   const std::vector<Id> &roots,
+                   const Expression      &expression)
+      {
+        FieldStructure structure = levels_of_nodes(graph, roots, expression);
+        if (structure.levels && structure.levels.n_components > 4)
+          structure.within = LocalFormula(graph, roots[0], expression);
+        return structure;
       }
 
     private:
@@ -196,10 +208,9 @@ namespace Mimetic
                       const unsigned int     n_components,
                       const Expression      &expression)
   {
-    Field          field     = field_of(graph, nodes, n_components, expression);
-    FieldStructure structure = levels_of_nodes(graph, nodes, expression);
-    if (structure.levels && structure.levels.n_components > 4)
-      structure.within = LocalFormula(graph, nodes[0], expression);
+    Field          field = field_of(graph, nodes, n_components, expression);
+    FieldStructure structure =
+      LocalFormula::structure_of(graph, nodes, expression);
     if (field.depends_on_time)
       structure.terms = terms_of_nodes(
         graph, nodes, n_components, expression, structured_field_of);

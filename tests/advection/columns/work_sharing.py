@@ -35,7 +35,7 @@ class WorkSharing(Ocean):
             # In 3D both are above the water at low tide.
             place = "6e3, 6e3" + ", 2.5" * (dim == 3)
             keys = {
-                "Time/End time": 6e4, "Time/Step size": 250,
+                "Time/End time": 6e4, "Time/Step size": 100,
                 "Output/Field interval": 2e4, "Output/Diagnostics interval": 20,
                 "Problem/Initial condition": "exp(-((x - 4e3)^2 + y^2)/4e6)",
                 "Problem/Diffusivity": "2; 1e-4" if dim == 3 else 2,
@@ -60,7 +60,7 @@ class WorkSharing(Ocean):
 
     def test_a_full_sea_keeps_its_ranks(self):
         self.write_tidal_sea(2)
-        self.solve({"Time/End time": 6e4, "Time/Step size": 250,
+        self.solve({"Time/End time": 6e4, "Time/Step size": 100,
                     "Problem/Initial condition": 1}, 2)
         self.assertEqual(output.read_summary(self.out)["repartitions"], 0)
 
