@@ -104,13 +104,18 @@ def _calendar_of(variable: xr.Variable) -> Optional[str]:
 
 
 class DatasetFile:
-    """The header of a Dataset, and its values block by block. No more is
-    loaded than is asked for."""
+    """The header of a Dataset, and its values block by block. Of a large
+    variable, no more is loaded than is asked for."""
+
+    #: A variable of at most so many numbers is loaded once, since xarray takes
+    #: longer to find a block of it than to read it.
+    SMALL = 2**17
 
     def __init__(self, dataset: xr.Dataset) -> None:
         self._arrays = {str(name): variable
                         for name, variable in dataset.variables.items()}
         self._encoders: dict[str, Encoder] = {}
+        self._loaded: dict[str, Any] = {}
         self._unlimited = dataset.encoding.get("unlimited_dims") or ()
         self._coordinates = [str(name) for name in dataset.coords
                              if name not in dataset.dims]
@@ -165,9 +170,12 @@ class DatasetFile:
     def read(self, name: str, start: list[int], count: list[int]) -> Any:
         """The stored values of a block, as a flat array of float64."""
         try:
-            block = self._arrays[name][tuple(
+            variable = self._arrays[name]
+            if name not in self._loaded and variable.size <= self.SMALL:
+                self._loaded[name] = variable.compute().values
+            block = self._loaded.get(name, variable)[tuple(
                 slice(first, first + n) for first, n in zip(start, count))]
-            values = np.ravel(block.values)
+            values = np.ravel(np.asarray(block))
             if name in self._encoders:
                 values = self._encoders[name](values)
             return np.ascontiguousarray(values, float)

@@ -134,6 +134,8 @@ namespace Mimetic
           driver.change_constant(built_for = value);
         build();
       }
+    for (const Trial &trial : trials)
+      system->slow_rate = std::max(system->slow_rate, std::abs(trial.rate));
     if (!modes.empty() && found.groups.empty())
       {
         // The noise lets another mode take the lead.

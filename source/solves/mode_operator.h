@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
 
 #include "period_map.h"
@@ -45,6 +47,13 @@ namespace Mimetic
               const AllFields     &real,
               const AllFields     &imaginary);
 
+    /// The most that the eigenvalues of two slow modes are taken to differ.
+    double
+    widest_gap() const
+    {
+      return takes_steps ? HUGE_VAL : std::max(1e-6, slow_rate / radius);
+    }
+
     /// The fields that a @p vector stands for.
     AllFields
     to_fields(AllFields vector) const;
@@ -55,6 +64,8 @@ namespace Mimetic
     std::optional<SpuriousModes> spurious;
     /// That of a ChebyshevFilter which suits the spectrum. Below 3, none does.
     unsigned int filter_degree = 1;
+    /// A rate that is known to be that of a slow mode, or zero.
+    double slow_rate = 0;
     /// The number of periods, or of evaluations of A.
     std::uint64_t count = 0;
 

@@ -105,7 +105,8 @@ namespace Mimetic
                     number,
                     residual,
                     "Raise Solver/Maximum iterations, and add --resume. With "
-                    "too little diffusion, no mode stands out.");
+                    "too little diffusion, or one that varies a millionfold, "
+                    "no mode stands out.");
       }
 
       ModeOperator       &system;
@@ -167,10 +168,12 @@ namespace Mimetic
               (pair.parts[0].l2_norm() > pair.parts[1].l2_norm() ? 1 : 0));
 
           // A residual that is small beside the fastest rates of a stiff
-          // equation may still be large beside these.
+          // equation may still be large beside these. Until it is small, all
+          // slow modes look like one, and the gap is that to the fast ones.
+          const double gap = std::min(pair.gap, system.widest_gap());
           const double needed =
-            std::max(1e4 * wanted *
-                       std::max(std::abs(pair.value - 1.), pair.gap) / size,
+            std::max(1e4 * wanted * std::max(std::abs(pair.value - 1.), gap) /
+                       size,
                      1e-15);
           if (tolerance <= 2 * needed)
             return pair.parts;

@@ -72,6 +72,19 @@ class Waves(Finding, Runs):
             [-DECAY / 4 - 0.05], 1e-7)
         self.assertLess(self.table["l2_error"][0], 1e-6)
 
+    def test_a_stiff_part_does_not_hide_the_slow_modes(self):
+        # Either holds the left end of a rod at zero, whose length is 2 or 1.
+        rod = {**ROD, "Problem/Fixed boundaries": "", "Mesh/Cells": 4}
+        self.assert_modes(self.modes({**rod, "Problem/Deposition/left": 1e9}),
+                          [-DECAY / 16], 1e-8)
+        self.assert_modes(
+            self.modes({**rod, "Problem/Fixed boundaries": 0,
+                        "Problem/Diffusivity": f"x < 0 ? 1e5 : {KAPPA}"}),
+            [-DECAY / 4], 1e-5)
+        self.refusal({**rod, "Problem/Fixed boundaries": 0, "Mesh/Cells": 8,
+                      "Problem/Diffusivity": "x < 0 ? 1e8 : 1"},
+                     "Mode 1 was not found", status=1)
+
     def test_equal_rates_come_with_their_number(self):
         keys = {"Mesh/Periodic directions": "", "Problem/Velocity": "0; 0",
                 "Discretization/Form": "flux", "Solver/Modes": 4}

@@ -95,17 +95,22 @@ namespace Mimetic
           load(diffusivity);
 
     // What is faster than the step, the flow and the diffusion, is at once.
+    // The rates of an instant have no step.
     const double n = cells.complex.degree + 1;
     for (const auto &exchange : exchanges)
       if (exchange)
-        exchange->move_to(
-          time,
-          std::exp2(std::ceil(std::log2(
-            1.01 * std::max({4 / step.step_size,
-                             inner_radius(),
-                             2 * n * n *
-                               (step.flow.mean.norm(&FlowShape::crossing_rate) +
-                                step.settling_rate())})))));
+        {
+          const double rate =
+            std::max({step.step_size > 0 ? 4 / step.step_size : 0,
+                      inner_radius(),
+                      2 * n * n *
+                        (step.flow.mean.norm(&FlowShape::crossing_rate) +
+                         step.settling_rate())});
+          exchange->move_to(time,
+                            rate > 0 ?
+                              std::exp2(std::ceil(std::log2(1.01 * rate))) :
+                              HUGE_VAL);
+        }
   }
 
   void

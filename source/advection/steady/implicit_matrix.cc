@@ -176,8 +176,11 @@ namespace Mimetic
                             const double       unknowns,
                             const Solver       solver)
   {
+    // In 3D, the factors of polynomials fill in far more than those of means.
+    const double share = complex.dim == 3 && complex.degree > 0 ? 0.2 : 1;
     return solver == Solver::direct ||
-           (solver == Solver::automatic && unknowns <= most_factored(complex));
+           (solver == Solver::automatic &&
+            unknowns <= share * most_factored(complex));
   }
 
   ImplicitMatrix::ImplicitMatrix(const FieldLayout &layout,

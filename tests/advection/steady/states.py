@@ -43,6 +43,20 @@ class OnMeshes(Runs):
         return {name: column[-1] for name, column
                 in self.solve(*arguments, **options).items()}
 
+    def test_settling_deposition_and_scalars_have_their_exact_states(self):
+        for exact, keys in (
+                ("1 - y", {"Settling velocity": 1}),
+                ("3 - (x - 1)^2/2", {"Diffusivity": 1, "Deposition/left": 2}),
+                ("2.5 - (x - 1)^2/2 + x/2", {
+                    "Diffusivity": 1, "Deposition/left": 1e12,
+                    "Flux by boundary/right": 0.5})):
+            found = self.answer(tracers(c=dict(source=1, exact=exact, **keys)))
+            self.assertLess(found["c.l2_error"], 1e-9, exact)
+        found = self.answer({
+            "Problem/Velocity": "2 - x; 0", "Tracers/Kind": "scalar",
+            **tracers(age=dict(source=1, exact="log(3/(2 - x))"))})
+        self.assertLess(found["age.l2_error"], 1e-4)
+
     def test_smith_hutton(self):
         self.solve({
             "Mesh/Lower corner": "-1, 0", "Mesh/Cells": "12, 6",
