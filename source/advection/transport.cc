@@ -79,7 +79,7 @@ namespace Mimetic
           made        = std::move(system);
         }
       else if (!made)
-        made = make_form_operator(setting);
+        made = std::make_unique<FormOperator>(setting);
       if (problem.releases && !problem.is_adjoint)
         releaser.emplace(complex, problem, *made);
       stepper = std::make_unique<Stepper>(setting, std::move(made));

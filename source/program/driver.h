@@ -396,6 +396,8 @@ namespace Mimetic
     /// written the results of its start.
     double pause     = HUGE_VAL;
     bool   has_begun = false;
+    /// Whether start() has taken the place of run().
+    bool takes_turns = false;
     /// Since the construction, and NetcdfFile::seconds_of_reading() then.
     Stopwatch wall_clock;
     double    read_before = 0;

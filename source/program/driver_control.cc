@@ -187,7 +187,7 @@ namespace Mimetic
     // An adjoint has noted the volumes of its own columns, and a caller who
     // takes turns may hold arrays of them.
     if (transport->columns() == nullptr || rank_count(communicator) == 1 ||
-        span.is_adjoint || pause < HUGE_VAL)
+        span.is_adjoint || takes_turns)
       return;
     const Stopwatch watch;
     if (auto ranks = sharing.better_ranks(*transport->columns(),

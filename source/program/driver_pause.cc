@@ -21,6 +21,7 @@ namespace Mimetic
         parameters["Time/Direction"].reject(
           "An adjoint run does not go step by step. Run it in one piece.");
     });
+    takes_turns = true;
     open_run();
   }
 
