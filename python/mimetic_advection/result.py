@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Union
@@ -27,6 +28,15 @@ def _mark(directory: Path) -> Optional[tuple[int, int]]:
     except (FileNotFoundError, NotADirectoryError):
         return None
     return status.st_ino, status.st_mtime_ns
+
+
+class _Store(xr.backends.NetCDF4DataStore):
+    """Closes its file with the last array that reads it. Cycles of references
+    would keep that open until the garbage collector comes."""
+
+    def __del__(self) -> None:
+        with suppress(RuntimeError):
+            self.close()  # type: ignore[no-untyped-call]
 
 
 class Result:
@@ -75,7 +85,7 @@ class Result:
         # By its name, xarray could reopen it later and find another run's.
         file = netCDF4.Dataset(path)
         return xr.open_dataset(
-            xr.backends.NetCDF4DataStore(file),  # type: ignore[arg-type]
+            _Store(file),  # type: ignore[arg-type]
             decode_times="comment" not in file["time"].ncattrs(),
             decode_timedelta=False)
 

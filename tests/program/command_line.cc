@@ -47,7 +47,7 @@ namespace Mimetic::Testing
     refused({"--resume=no"}, "resume was given");
     refused({"--set"}, "--set: 1 required");
     refused({"--convergence=cells", "--resume"}, "excludes");
-    refused({"--convergence=cells", "--levels=1"}, "range 2 to 30");
+    refused({"--convergence=cells", "--levels=1"}, "not in range");
     refused({"--levels=3"}, "--convergence");
     refused({"--convergence=time"}, "cells, degree");
     refused({"--validate", "--print-parameters"}, "excludes");
