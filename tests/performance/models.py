@@ -139,8 +139,8 @@ def sharing(repeats: int) -> None:
         for ranks in (1, 2)))
     show("1 rank", one)
     show("2 ranks", two)
-    print(f"  steps: {one.stepping / two.stepping:.2f} times faster on 2 ranks, "
-          f"with {two.memory / one.memory:.1f} times the memory")
+    print(f"  steps: {one.stepping / two.stepping:.2f} times faster on 2 "
+          f"ranks, with {two.memory / one.memory:.1f} times the memory")
 
 
 def mixing(repeats: int) -> None:

@@ -185,8 +185,8 @@ def factors(repeats: int) -> None:
 
 PARTS: dict[str, Callable[[int], None]] = {
     part.__name__: part for part in (
-        models.coast, models.remap, models.ocean, models.sharing, models.mixing,
-        models.shelf, growth.diagnostics, growth.tenfold,
+        models.coast, models.remap, models.ocean, models.sharing,
+        models.mixing, models.shelf, growth.diagnostics, growth.tenfold,
         time_to_error, ranks, amplitude, factors, size, galerkin, plot,
         jobs.real_jobs, jobs.forms,
         jobs.records, jobs.plume_ranks, jobs.memory, windows,

@@ -36,7 +36,8 @@ class WorkSharing(Ocean):
             place = "6e3, 6e3" + ", 2.5" * (dim == 3)
             keys = {
                 "Time/End time": 6e4, "Time/Step size": 100,
-                "Output/Field interval": 2e4, "Output/Diagnostics interval": 20,
+                "Output/Field interval": 2e4,
+                "Output/Diagnostics interval": 20,
                 "Problem/Initial condition": "exp(-((x - 4e3)^2 + y^2)/4e6)",
                 "Problem/Diffusivity": "2; 1e-4" if dim == 3 else 2,
                 "Output/Stations": f"buoy: {place}",

@@ -103,7 +103,8 @@ class Exact(Fates):
 
 class Budgets(Fates):
     def test_what_settles_is_deposited_in_steps_of_any_length(self):
-        for scheme in ({}, {"Time/Step size": 1, "Time/Integrator": "explicit"},
+        for scheme in ({},
+                       {"Time/Step size": 1, "Time/Integrator": "explicit"},
                        GAUSS, GALERKIN, LOCAL):
             with self.subTest(scheme):
                 table = self.run_fields(

@@ -29,7 +29,8 @@ def wave(dim):
         "Mesh/Lower corner": ", ".join(["-1"] * dim),
         "Mesh/Upper corner": ", ".join(["1"] * dim),
         "Mesh/Deformation": "; ".join(f"{a} + 0.05*{bend}" for a in axes),
-        "Problem/Velocity": "; ".join(["1"] * dim), "Problem/Diffusivity": 0.01,
+        "Problem/Velocity": "; ".join(["1"] * dim),
+        "Problem/Diffusivity": 0.01,
         **tracers(c={
             "exact": f"2 + sin({phase})",
             "source": f"{dim}*pi*cos({phase}) + 0.01*{dim}*pi^2*sin({phase})"
@@ -153,7 +154,8 @@ class OnMeshes(Runs):
     def test_a_release_balances_a_decay(self):
         row = self.answer({
             **STIRRED, **tracers(c={"source": "-c/5"}),
-            **releases(pipe={"Position": "0.3, 0.2", "Rate": 7, "Tracer": "c"})})
+            **releases(pipe={"Position": "0.3, 0.2", "Rate": 7,
+                             "Tracer": "c"})})
         self.assert_near(row["c.mass"], 35, 1e-9)
 
     def test_a_source_without_a_sink_is_refused(self):

@@ -75,7 +75,8 @@ class Cuts(ModelRuns):
                 ("high air", air, top,
                  "((x - 5e3)/2e3)^2 + ((pressure - 35e3)/1e4)^2", "bottom")):
             with self.subTest(name):
-                keys = {**LONG, "Problem/Initial condition": f"exp(-({patch}))"}
+                keys = {**LONG,
+                        "Problem/Initial condition": f"exp(-({patch}))"}
                 self.write_model(write(ALL))
                 self.follow(keys)
                 self.assertNotIn("open at", self.log)
