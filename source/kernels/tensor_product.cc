@@ -65,13 +65,14 @@ namespace Mimetic
                    Number            *out,
                    const bool         add)
     {
-      const unsigned int n    = matrix.columns;
-      const unsigned int m    = matrix.rows;
-      const double      *rows = matrix.entries.data() + first_row * n;
+      const unsigned int     n     = matrix.columns;
+      const unsigned int     m     = matrix.rows;
+      const double          *rows  = matrix.entries.data() + first_row * n;
+      constexpr unsigned int bytes = sizeof(Sum),
+                             width = bytes / sizeof(Number);
       out += first_row * lines.stride;
       for (unsigned int layer = 0; layer < lines.layers; ++layer)
         {
-          constexpr unsigned int width = sizeof(Sum) / sizeof(Number);
           // A result that is not added may as well be written twice.
           const unsigned int last = lines.stride - width;
           unsigned int       i    = 0;
