@@ -267,6 +267,10 @@ namespace Mimetic
     void
     prepare_solve();
 
+    /// As check_memory(), with the matrix of a steady solve.
+    void
+    check_memory_with_matrix() const;
+
     /// Builds the operators anew, with this @p value of the searched constant.
     void
     change_constant(double value);

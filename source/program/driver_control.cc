@@ -2,6 +2,7 @@
 #include <cmath>
 #include <utility>
 
+#include "advection/columns/moving_masses.h"
 #include "advection/products/equation.h"
 #include "advection/products/product_traits.h"
 #include "advection/timeline.h"

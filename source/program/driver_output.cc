@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "advection/flow/coefficients.h"
 #include "advection/releases/release_plan.h"
 #include "advection/timeline.h"
 #include "base/field_components.h"
@@ -45,7 +46,7 @@ namespace Mimetic
       units.assign(names.size(), "");
     for (unsigned int field = 0; field <= tracers.size() && !span.is_adjoint;
          ++field)
-      if ((field == 0 ? data.problem.fate : tracers[field - 1].fate).deposits())
+      if (fate_of(data.problem, field).deposits())
         layout.depositing.push_back(field);
 
     layout.station_columns =

@@ -100,10 +100,7 @@ namespace Mimetic
     if (has_sparse_operator(data.problem, scheme))
       try
         {
-          Demand needed = demand();
-          needed.bytes +=
-            memory_of_steady_state(mesh->complex(), data.problem, scheme);
-          check_fits(needed, output.memory_limit, communicator);
+          check_memory_with_matrix();
           mean_flow = scheme.solver;
         }
       catch (const InputError &)

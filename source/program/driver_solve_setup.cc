@@ -14,6 +14,15 @@
 namespace Mimetic
 {
   void
+  Driver::check_memory_with_matrix() const
+  {
+    Demand needed = demand();
+    needed.bytes +=
+      memory_of_steady_state(mesh->complex(), data.problem, scheme);
+    check_fits(needed, output.memory_limit, communicator);
+  }
+
+  void
   Driver::prepare_solve()
   {
     if (solve.goal == Goal::evolution)
@@ -30,11 +39,7 @@ namespace Mimetic
     if (solve.goal == Goal::steady_state)
       {
         if (has_sparse_operator(problem, scheme))
-          {
-            Demand needed = demand();
-            needed.bytes += memory_of_steady_state(complex, problem, scheme);
-            return check_fits(needed, output.memory_limit, communicator);
-          }
+          return check_memory_with_matrix();
         // Any time is a period. In too short a one, no state would change.
         if (const double crossing = cell_crossing_time();
             std::isfinite(crossing))

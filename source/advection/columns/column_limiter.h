@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "advection/flow/coefficients.h"
 #include "column_state.h"
 
 namespace Mimetic
@@ -86,7 +87,7 @@ namespace Mimetic
     bool
     is_scalar(const unsigned int field) const
     {
-      return field > 0 && problem.tracer_kind == TracerKind::scalar;
+      return is_scalar_tracer(problem, field);
     }
 
     CellBounds

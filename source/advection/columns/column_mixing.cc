@@ -292,19 +292,13 @@ namespace Mimetic
           mix_along(diffusivity, d, 1, rates);
         for (const unsigned int field : diffusivity.fields)
           fates.cross_sides(field, 1);
-        if (state.complex.dim == 2)
-          continue;
-        std::vector<unsigned int> settling, others;
-        for (const unsigned int field : diffusivity.fields)
-          (fates.prepare_columns(field) ? settling : others).push_back(field);
-        for (const unsigned int s : state.active)
-          {
-            find_conductances(diffusivity, s, 1);
-            for (const unsigned int field : settling)
-              fates.settle(field, s, conductances.data());
-            for (const unsigned int field : others)
-              add_column_rates(field, state.strips.all[s], rates);
-          }
+        if (state.complex.dim == 3)
+          visit_columns(diffusivity,
+                        1,
+                        [&](const Strip &strip, const auto &fields) {
+                          for (const unsigned int field : fields)
+                            add_column_rates(field, strip, rates);
+                        });
       }
   }
 } // namespace Mimetic

@@ -66,6 +66,14 @@ namespace Mimetic
     void
     mix_columns(const Diffusivity &diffusivity, double span);
 
+    /// Finds the #conductances of each active strip, and lets the fates take
+    /// their fields there. The others are left to `mix(strip, fields)`.
+    void
+    visit_columns(const Diffusivity &diffusivity,
+                  double             span,
+                  const std::function<void(
+                    const Strip &, const std::vector<unsigned int> &)> &mix);
+
     /// Adds what the #conductances of a @p strip do to a @p field.
     void
     add_column_rates(unsigned int field,

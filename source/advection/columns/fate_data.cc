@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "advection/fates/deposits.h"
+#include "advection/flow/coefficients.h"
 #include "base/collective.h"
 #include "column_fates.h"
 #include "partition.h"
@@ -37,7 +38,7 @@ namespace Mimetic
     };
     for (unsigned int f = 0; f < state.n_fields; ++f)
       {
-        const Fate &fate = f == 0 ? problem.fate : problem.tracers[f - 1].fate;
+        const Fate &fate = fate_of(problem, f);
         OfField    &own  = fields[f];
         own.diffuses =
           problem.diffusivity || (f > 0 && problem.tracers[f - 1].diffusivity);

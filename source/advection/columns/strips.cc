@@ -211,6 +211,21 @@ namespace Mimetic
       column.basin = basins[sets.find_set<std::size_t>(column.column)];
   }
 
+  std::vector<unsigned char>
+  Strips::columns_where(const std::function<bool(unsigned int)> &holds) const
+  {
+    std::vector<unsigned char> marks(ranks.size());
+    for (unsigned int place = 0; place < own.size(); ++place)
+      marks[own[place].column] = holds(place);
+    MPI_Allreduce(MPI_IN_PLACE,
+                  marks.data(),
+                  int(marks.size()),
+                  MPI_UNSIGNED_CHAR,
+                  MPI_MAX,
+                  communicator);
+    return marks;
+  }
+
   void
   Strips::share(const std::vector<Shared> &arrays,
                 const unsigned int         direction) const

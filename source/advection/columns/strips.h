@@ -102,7 +102,7 @@ namespace Mimetic
 
     /// The boundaries among the @p walls are closed. That has to leave at most
     /// one of the two ends open. Without @p ranks for the columns, all get
-    /// equal numbers of cells. Collective.
+    /// even shares. Collective.
     Strips(const ModelGrid              &grid,
            const std::set<unsigned int> &walls,
            MPI_Comm                      communicator,
@@ -120,6 +120,11 @@ namespace Mimetic
       share(arrays, 0);
       share(arrays, 1);
     }
+
+    /// For each column of the grid, whether `holds(its place in #own)` on its
+    /// owner. Collective.
+    std::vector<unsigned char>
+    columns_where(const std::function<bool(unsigned int)> &holds) const;
 
     /// The block of a @p level behind a @p face of a @p strip, or -1.
     std::ptrdiff_t

@@ -178,19 +178,31 @@ namespace Mimetic
   }
 
   void
-  ColumnMixing::mix_columns(const Diffusivity &diffusivity, const double span)
+  ColumnMixing::visit_columns(
+    const Diffusivity &diffusivity,
+    const double       span,
+    const std::function<void(const Strip &, const std::vector<unsigned int> &)>
+      &mix)
   {
-    const SubCellBasis       &basis = state.basis;
-    std::vector<Simd>         carrier;
     std::vector<unsigned int> settling, others;
     for (const unsigned int field : diffusivity.fields)
       (fates.prepare_columns(field) ? settling : others).push_back(field);
     for (const unsigned int s : state.active)
       {
-        const Strip &strip = state.strips.all[s];
         find_conductances(diffusivity, s, span);
         for (const unsigned int field : settling)
           fates.settle(field, s, conductances.data());
+        mix(state.strips.all[s], others);
+      }
+  }
+
+  void
+  ColumnMixing::mix_columns(const Diffusivity &diffusivity, const double span)
+  {
+    const SubCellBasis &basis = state.basis;
+    std::vector<Simd>   carrier;
+    visit_columns(
+      diffusivity, span, [&](const Strip &strip, const auto &others) {
         if (!state.has_ratios && !others.empty())
           factorize(sizes, false);
         for (const unsigned int field : others)
@@ -218,6 +230,6 @@ namespace Mimetic
                                 basis.size,
                                 strip.is_own ? before : Simd{});
           }
-      }
+      });
   }
 } // namespace Mimetic

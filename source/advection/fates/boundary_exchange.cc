@@ -18,7 +18,7 @@ namespace Mimetic
   BoundaryExchange::BoundaryExchange(const Coefficients &step,
                                      const unsigned int  field,
                                      const Fate         &fate)
-    : tally(step.cells, true)
+    : tally(step.cells)
     , cells(step.cells)
     , is_steady(!changes_in_time(fate))
     , firsts(cells.n_batches + 1)

@@ -12,8 +12,8 @@
 
 namespace Mimetic
 {
-  FateTally::FateTally(const CellBatches &cells, const bool has_fate)
-    : gained(has_fate ? cells.complex.boundary_faces.size() : 0)
+  FateTally::FateTally(const CellBatches &cells)
+    : gained(cells.complex.boundary_faces.size())
     , deposited(gained.size() * cells.face_size)
   {}
 
@@ -58,8 +58,7 @@ namespace Mimetic
       {
         std::fill(amounts.begin(), amounts.end(), 0.);
         for (const FateTally *tally : tallies)
-          for (std::size_t q = 0; q < amounts.size() && !tally->gained.empty();
-               ++q)
+          for (std::size_t q = 0; q < amounts.size(); ++q)
             amounts[q] += tally->deposited[f * amounts.size() + q];
         double total = std::accumulate(amounts.begin(), amounts.end(), 0.);
         if (total == 0)

@@ -9,8 +9,7 @@ namespace Mimetic
   /// What a Fate has moved through the boundary faces of this rank in a step.
   struct FateTally
   {
-    /// It is empty unless the field @p has_fate.
-    FateTally(const CellBatches &cells, bool has_fate);
+    explicit FateTally(const CellBatches &cells);
 
     void
     clear();

@@ -7,7 +7,7 @@ namespace Mimetic
                              const DensityKernel &kernel,
                              const Problem       &problem,
                              const unsigned int   field)
-    : tally(step.cells, true)
+    : tally(step.cells)
     , cells(step.cells)
     , kernel(kernel)
     , flow(*step.settling_of(field))
