@@ -47,7 +47,9 @@ namespace Mimetic::Testing
     refused({"--resume=no"}, "resume was given");
     refused({"--set"}, "--set: 1 required");
     refused({"--convergence=cells", "--resume"}, "excludes");
-    refused({"--convergence=cells", "--levels=1"}, "not in range");
+    // CLI11 writes "2 to 30" or "[2 - 30]".
+    for (const char *part : {"--levels: Value 1 not in range", " 30"})
+      refused({"--convergence=cells", "--levels=1"}, part);
     refused({"--levels=3"}, "--convergence");
     refused({"--convergence=time"}, "cells, degree");
     refused({"--validate", "--print-parameters"}, "excludes");
